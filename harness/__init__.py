@@ -1,0 +1,36 @@
+"""Fair, repeatable benchmarks of truck-and-drone routing solvers.
+
+The public API is the names below, `harness.model` and `harness.protocol`. Every other module is private.
+Names load on first use, so that a solver's process and `harness --help` pay for none of the rest.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from harness.api import Result, load, load_plan, run, save, solve
+    from harness.model import InputError, Instance, Node, Plan, Route, Rules, Sortie, evaluate
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Node",
+    "Plan",
+    "Result",
+    "Route",
+    "Rules",
+    "Sortie",
+    "evaluate",
+    "load",
+    "load_plan",
+    "run",
+    "save",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'harness' has no attribute {name!r}")
+    model = import_module("harness.model")
+    return getattr(model if hasattr(model, name) else import_module("harness.api"), name)

@@ -1,0 +1,139 @@
+"""Rows of cells from CSV text or a workbook, and the numbers that people type in them."""
+
+import csv
+import datetime
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from harness.formats.text import MAX_BYTES, Source, read_bytes
+from harness.model import InputError
+
+Row = tuple[int, list[str]]
+
+DELIMITERS = (",", ";", "\t", "|", " ")
+MAX_COLUMNS = 256
+
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_NUMERIC = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?")
+_CLOCK = re.compile(r"(\d{1,3})[:h](\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
+
+
+def csv_rows(source: Source, delimiter: str) -> Iterator[Row]:
+    """The rows that hold something, with stripped cells and the line on which each starts."""
+    lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", source.text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            if any(stripped := [cell.strip() for cell in cells]):
+                yield start, stripped
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise source.error(start, f"not valid CSV ({error}); look for a quote that is never closed") from None
+
+
+def plain_rows(source: Source) -> Iterator[Row]:
+    """The rows of a benchmark's CSV file, which has no header. A line that starts with % is a comment."""
+    head = [line for _, line in islice(source.lines(), 5)]
+    delimiter = next((each for each in ";\t|" if any(each in line for line in head)), ",")
+    for line, cells in csv_rows(source, delimiter):
+        if not cells[0].startswith(("%", "#", "sep=")):
+            while not cells[-1]:
+                cells.pop()
+            yield line, cells
+
+
+def sheets(path: Path) -> Iterator[Iterator[Row]]:
+    """The rows of each visible sheet of an .xlsx file, as text."""
+    import openpyxl
+
+    read_bytes(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+                raise InputError(f"{path}: it unpacks to more than {MAX_BYTES / 1e6:.0f} MB, the most")
+        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+                if sheet.sheet_state == "visible":
+                    sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs state a wrong size
+                    yield _sheet_rows(path, sheet.iter_rows(values_only=True))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets whatever its XML and zip libraries raise through
+        raise _damaged(path, error) from None
+
+
+def _sheet_rows(path: Path, rows: Iterable[tuple[object, ...]]) -> Iterator[Row]:
+    try:
+        for number, values in enumerate(rows, 1):
+            if any(cells := [_cell_text(value) for value in values[:MAX_COLUMNS]]):
+                yield number, cells
+    except Exception as error:
+        raise _damaged(path, error) from None
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path}: not a readable .xlsx workbook ({error}); save it again as .xlsx or CSV")
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime.timedelta):
+        return repr(value.total_seconds() / 60)
+    if isinstance(value, float) and _THOUSANDS.fullmatch(repr(value)):
+        return f"{value!r}0"  # a true number is never ambiguous
+    return "" if value is None else str(value).replace("\u00a0", " ").strip()
+
+
+def minutes(text: str) -> float | None:
+    """A clock time such as 08:30 or 2:15 PM as minutes after midnight, or None if it is not one."""
+    match = _CLOCK.fullmatch(text)
+    if not match or int(match[2]) > 59:
+        return None
+    hours = int(match[1])
+    if match[4]:
+        hours = hours % 12 + 12 * (match[4].lower() == "p")
+    return 60 * hours + int(match[2]) + float(match[3] or 0) / 60
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How a table writes numbers: the decimal marks that its cells prove, and the mark to assume if none."""
+
+    marks: frozenset[str]
+
+    @classmethod
+    def of(cls, cells: Iterable[str], *, dot_is_usual: bool) -> "Notation":
+        marks = set()
+        for text in map(_ungrouped, cells):
+            if _NUMERIC.fullmatch(text) and not any(each.fullmatch(text) for each in _GROUPED.values()):
+                marks.update(re.findall("[.,]", text)[-1:])
+        return cls(frozenset(marks or ("." if dot_is_usual else "")))
+
+    def number(self, source: Source, line: int, cell: str, what: str) -> float:
+        text = _ungrouped(cell)
+        found = re.findall("[.,]", text)
+        if _THOUSANDS.fullmatch(text):
+            # 1.234 or 1,234. Grouping is believed only on proof that the other mark is the decimal one.
+            if len(self.marks) != 1:
+                advice = f"write {re.sub('[.,]', '', text)} or {text}0"
+                raise source.error(
+                    line, f"{what} is {cell!r}, which may have thousands or decimals; {advice}"
+                )
+            grouping = "" if found[0] in self.marks else found[0]
+        else:
+            grouping = found[0] if len(found) > 1 else ""
+            whole = text if len(set(found)) == 1 else re.split("[.,](?=[^.,]*$)", text)[0]
+            if grouping and not _GROUPED[grouping].fullmatch(whole):
+                grouping = ""
+        return source.number(line, text.replace(grouping, "") if grouping else text, what)
+
+
+def _ungrouped(text: str) -> str:
+    text = text.replace("\N{MINUS SIGN}", "-").removeprefix("'")
+    return re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))", "", text)

@@ -1,0 +1,29 @@
+"""Writing files so that a crash or a full disk never leaves half of one."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+
+def write_text(path: Path, text: str, *, sync: bool = False) -> None:
+    """Replace a file as a whole. With `sync`, the new text is on disk before it takes the name."""
+    if path.exists() and not path.is_file():  # such as /dev/stdout
+        path.write_text(text, encoding="utf-8")
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            file.write(text)
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def json_line(value: Any) -> str:
+    """Compact, strict JSON on one line."""
+    return json.dumps(value, separators=(",", ":"), allow_nan=False) + "\n"

@@ -1,0 +1,136 @@
+"""Our own instance format, as JSON or TOML."""
+
+import hashlib
+import json
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from harness.formats import documents
+from harness.formats.documents import Document
+from harness.formats.text import Source
+from harness.model import InputError, Instance, Node, Rules
+from harness.model.instance import MATRICES, check_size
+
+FORMAT = 1
+GEOGRAPHIC_RULES = Rules(truck_speed=0.5, drone_speed=1.0)  # km a minute: 30 and 60 km/h
+
+
+class _Node(Document):
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+    name: str | None = None
+    demand: float | None = None
+    service: float | None = None
+    drone: bool = True
+    window: tuple[float, float | None] | None = None
+    site: bool = False
+
+
+class _Instance(Document):
+    format: int = FORMAT
+    name: str | None = None
+    nodes: list[_Node] | None = None
+    truck_time: list[list[float]] | None = None
+    drone_time: list[list[float]] | None = None
+    truck_distance: list[list[float]] | None = None
+    drone_distance: list[list[float]] | None = None
+    rules: dict[str, Any] | None = None
+    notes: tuple[str, ...] = ()
+
+
+def read_json(source: Source) -> Instance:
+    with source.locating(partial(documents.json_line, source.text)):
+        return from_document(documents.parse_json(source), source.path.stem, source.notes)
+
+
+def read_toml(source: Source) -> Instance:
+    with source.locating(partial(documents.toml_line, source.text)):
+        return from_document(documents.parse_toml(source), source.path.stem, source.notes)
+
+
+def from_document(value: object, name: str = "", notes: tuple[str, ...] = ()) -> Instance:
+    if isinstance(value, dict) and "routes" in value:
+        raise InputError("this is a plan, not an instance", ("routes",))
+    documents.check_format(value, FORMAT)
+    document = documents.validate(_Instance, value, _Node.model_fields)
+    matrices = {key: rows for key in MATRICES if (rows := getattr(document, key)) is not None}
+    nodes = document.nodes or [_Node()] * len(next(iter(matrices.values()), ()))
+    check_size(len(nodes))
+    geographic = any(node.lat is not None or node.lon is not None for node in nodes)
+    return Instance(
+        [_node(node, geographic) for node in nodes],
+        (GEOGRAPHIC_RULES if geographic else Rules()).updated(document.rules or {}),
+        name=document.name or name,
+        matrices=matrices,
+        geographic=geographic,
+        notes=document.notes + notes,
+    )
+
+
+def to_document(instance: Instance) -> dict[str, Any]:
+    rules = instance.rules._changes()
+    if instance.geographic:
+        rules |= {"truck_speed": instance.rules.truck_speed, "drone_speed": instance.rules.drone_speed}
+    return {
+        "format": FORMAT,
+        "name": instance.name,
+        "nodes": [_node_document(node, instance.geographic) for node in instance.nodes],
+        **{name: np.asarray(matrix).tolist() for name, matrix in instance.matrices.items()},
+        "rules": rules,
+        **({"notes": list(instance.notes)} if instance.notes else {}),
+    }
+
+
+def data_hash(instance: Instance) -> str:
+    """Identifies the numbers of an instance: not its rules, its names, or how its file was saved."""
+    nodes = [_node_document(node, instance.geographic) for node in instance.nodes]
+    unnamed = [{key: value for key, value in node.items() if key != "name"} for node in nodes]
+    digest = hashlib.sha256(json.dumps(unnamed, sort_keys=True).encode())
+    for name in sorted(instance.matrices):
+        digest.update(name.encode() + np.asarray(instance.matrices[name], dtype="<f8").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def rules_text(rules: Rules) -> str:
+    """The rules that differ from plain FSTSP, as `key=value` words. Equal rules give equal text."""
+    return " ".join(f"{name}={str(value).lower()}" for name, value in sorted(rules._changes().items()))
+
+
+def fingerprint(instance: Instance) -> str:
+    """Identifies data and rules together, which is what a reference value belongs to."""
+    return hashlib.sha256(f"{data_hash(instance)} {rules_text(instance.rules)}".encode()).hexdigest()[:16]
+
+
+def _node(node: _Node, geographic: bool) -> Node:
+    window = node.window and (node.window[0], math.inf if node.window[1] is None else node.window[1])
+    return Node(
+        *((node.lon, node.lat) if geographic else (node.x, node.y)),
+        name=node.name or "",
+        demand=0.0 if node.demand is None else node.demand,
+        service=node.service,
+        drone=node.drone,
+        window=window,
+        site=node.site,
+    )
+
+
+def _node_document(node: Node, geographic: bool) -> dict[str, Any]:
+    def number(value: float | None) -> float | None:
+        return None if value is None or value == math.inf else float(value) + 0.0
+
+    document = {
+        "lon" if geographic else "x": number(node.x),
+        "lat" if geographic else "y": number(node.y),
+        "name": node.name or None,
+        "demand": number(node.demand or None),
+        "service": number(node.service),
+        "drone": None if node.drone else False,
+        "window": node.window and [number(time) for time in node.window],
+        "site": True if node.site else None,
+    }
+    return {key: value for key, value in document.items() if value is not None}

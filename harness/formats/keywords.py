@@ -1,0 +1,72 @@
+"""The layout that TSPLIB, VRPLIB and Ha's files share: `KEY: value` lines, then sections of numbers."""
+
+import re
+from dataclasses import dataclass
+
+from harness.formats.text import Source
+from harness.model.instance import MAX_NODES, check_size
+
+_KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]+)(?:\s*[:=]\s*|\s+|$)(.*)")
+
+
+@dataclass(frozen=True)
+class Keywords:
+    """A file's values and sections by upper-case name, each with its line."""
+
+    source: Source
+    values: dict[str, tuple[int, str]]
+    sections: dict[str, list[tuple[int, str]]]
+
+    @classmethod
+    def of(cls, source: Source) -> "Keywords":
+        found = cls(source, {}, {})
+        section: list[tuple[int, str]] | None = None
+        for line, text in source.lines():
+            match = _KEYWORD.match(text)
+            if text.upper() == "EOF":
+                break
+            if match and match[1].lower() not in ("nan", "inf"):
+                key = match[1].upper()
+                found.values[key] = line, match[2].strip('"')
+                section = found.sections.setdefault(key, []) if key.endswith("_SECTION") else None
+                if key == "DIMENSION":
+                    with source.locating(lambda _: found.values["DIMENSION"][0]):
+                        check_size(found.size)
+            elif section is not None and not text.startswith("#"):
+                section.append((line, text))
+                if len(section) > MAX_NODES and key != "EDGE_WEIGHT_SECTION":
+                    raise source.error(line, f"there are more than {MAX_NODES:,} nodes, which is the most")
+            elif not text.startswith("#"):
+                raise source.error(line, f"found {text[:40]!r} outside any section; expected KEY: value")
+        return found
+
+    @property
+    def size(self) -> int:
+        line, text = self.require("DIMENSION")
+        return self.source.whole(line, text, "DIMENSION")
+
+    def require(self, key: str) -> tuple[int, str]:
+        if key not in self.values:
+            raise self.source.error(None, f"{key} is missing")
+        return self.values[key]
+
+    def text(self, key: str, default: str = "") -> str:
+        return self.values.get(key, (0, default))[1]
+
+    def number(self, key: str) -> float:
+        return self.source.number(*self.require(key), key)
+
+    def node_rows(self, section: str, names: tuple[str, ...]) -> list[tuple[int, list[float]]]:
+        """A section with a row for each node, in the order of the ids that start the rows."""
+        self.require(section)
+        rows = [
+            (n, self.source.numbers(n, text.split(), ("id", *names))) for n, text in self.sections[section]
+        ]
+        if len(rows) != self.size:
+            message = f"DIMENSION is {self.size}, but {section} has {len(rows)} rows"
+            raise self.source.error(self.values["DIMENSION"][0], message)
+        rows.sort(key=lambda row: row[1][0])
+        for index, (line, values) in enumerate(rows):
+            if values[0] != (wanted := index + min(rows[0][1][0], 1)):
+                raise self.source.error(line, f"the id is {values[0]:g}; the next in order is {wanted:g}")
+        return [(line, values[1:]) for line, values in rows]

@@ -1,0 +1,96 @@
+"""Murray and Raj's road instances. The files are in metres and seconds; instances in km and minutes."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from harness.formats.cells import plain_rows
+from harness.formats.text import Source, node_lines, read_source
+from harness.model import InputError, Instance, Node, Rules
+from harness.model.geometry import Matrix, distances
+from harness.model.instance import check_size
+
+LOCATIONS = "tbl_locations.csv"
+
+_VEHICLE = ("climb", "cruise", "descent", "yaw", "altitude", "payload", "launch", "recovery", "service")
+# Seconds of flight by battery (joules): the authors' own fixed-endurance variant of their energy model.
+_ENDURANCE = {457503: 350, 904033: 700, 291094: 700, 562990: 1400}
+_DRONES = 4
+
+
+def read_folder(folder: Path) -> Instance:
+    places = read_source(folder / LOCATIONS)
+    nodes, lines = _nodes(places)
+    with places.locating(node_lines(lines)):
+        points = np.asarray(Instance(nodes, geographic=True).points)
+    vehicles = _vehicle_file(folder)
+    truck_service, drone, endurance = _vehicles(vehicles)
+    seconds, metres = _roads(read_source(folder / "tbl_truck_travel_data_PG.csv"), len(nodes))
+    km = distances(points, geographic=True)
+    vertical = drone["altitude"] / drone["climb"] + drone["altitude"] / drone["descent"]
+    flying = np.where(km > 0, km * 1000 / drone["cruise"] + vertical + 180 / drone["yaw"], 0)
+    with vehicles.locating():
+        rules = Rules(
+            drones=_DRONES,
+            drone_payload=drone["payload"],
+            launch_time=drone["launch"] / 60,
+            recovery_time=drone["recovery"] / 60,
+            truck_service=truck_service / 60,
+            drone_service=drone["service"] / 60,
+            endurance=endurance / 60,
+        )
+        matrices = {"truck_time": seconds / 60, "truck_distance": metres / 1000, "drone_time": flying / 60}
+        return Instance(nodes, rules, name=folder.resolve().name, matrices=matrices, geographic=True)
+
+
+def _nodes(source: Source) -> tuple[list[Node], list[int]]:
+    nodes: list[Node] = []
+    lines = []
+    for line, cells in plain_rows(source):
+        number, _, lat, lon, _, pounds = source.numbers(
+            line, cells, ("id", "type", "lat", "lon", "alt", "lbs")
+        )
+        if number != len(nodes):
+            raise source.error(line, f"the id is {number:g}; the next in order is {len(nodes)}")
+        nodes.append(Node(lon, lat, demand=pounds if nodes else 0.0))
+        lines.append(line)
+        with source.locating():
+            check_size(len(nodes))
+    return nodes, lines
+
+
+def _vehicle_file(folder: Path) -> Source:
+    name = f"tbl_vehicles_{os.environ.get('HARNESS_MFSTSP_VEHICLE', '101')}.csv"
+    for place in (folder, folder.resolve().parent):
+        if (place / name).is_file():
+            return read_source(place / name)
+    raise InputError(f"{folder}: found no {name} in this folder or beside it")
+
+
+def _vehicles(source: Source) -> tuple[float, dict[str, float], float]:
+    """The truck's service time, and the first drone's figures and endurance."""
+    rows = list(plain_rows(source))
+    if len(rows) < 2 or any(len(cells) != 13 for _, cells in rows[:2]):
+        raise source.error(None, "it needs a truck row and then a drone row, of 13 values each")
+    (truck_line, truck), (line, cells) = rows[:2]
+    drone = dict(zip(_VEHICLE, source.numbers(line, cells[2:11], _VEHICLE), strict=True))
+    if min(drone[key] for key in _VEHICLE[:4]) <= 0:
+        raise source.error(line, "a drone's speeds must be above 0")
+    if (battery := source.whole(line, cells[11], "the battery")) not in _ENDURANCE:
+        raise source.error(line, f"the battery is {battery}; an endurance is known for {list(_ENDURANCE)}")
+    return source.number(truck_line, truck[10], "service"), drone, _ENDURANCE[battery]
+
+
+def _roads(source: Source, size: int) -> tuple[Matrix, Matrix]:
+    seconds, metres = np.full((2, size, size), np.nan)
+    np.fill_diagonal(seconds, 0)
+    np.fill_diagonal(metres, 0)
+    for line, cells in plain_rows(source):
+        i, j, time, length = source.numbers(line, cells, ("from", "to", "time", "distance"))
+        if not (0 <= i < size and 0 <= j < size and time >= 0 and length >= 0):
+            raise source.error(line, f"nodes must be 0 to {size - 1}, and time and distance 0 or more")
+        seconds[int(i), int(j)], metres[int(i), int(j)] = time, length
+    for i, j in np.argwhere(np.isnan(seconds))[:1]:
+        raise source.error(None, f"there is no row from {i} to {j}")
+    return seconds, metres

@@ -1,0 +1,27 @@
+"""One model of instance, rules and plan, and the evaluator that referees it."""
+
+from harness.model.errors import InputError
+from harness.model.evaluator import Evaluation, Violation, evaluate
+from harness.model.features import FEATURES, features
+from harness.model.instance import Instance, Node
+from harness.model.plan import Plan, Route, Sortie
+from harness.model.rules import Rules
+from harness.model.schedule import Flight, Schedule, Visit
+
+__all__ = [
+    "FEATURES",
+    "Evaluation",
+    "Flight",
+    "InputError",
+    "Instance",
+    "Node",
+    "Plan",
+    "Route",
+    "Rules",
+    "Schedule",
+    "Sortie",
+    "Violation",
+    "Visit",
+    "evaluate",
+    "features",
+]

@@ -1,0 +1,177 @@
+"""The referee. Plain Python that shares no code with any solver."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from harness.model.instance import Instance
+from harness.model.plan import Plan, Route
+from harness.model.schedule import Schedule, schedule, sorties_by_drone
+
+TOLERANCE = 1e-9
+
+Finding = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule: its name, and what happened in words."""
+
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The verdict on a plan. `objective` is None if it breaks a rule.
+
+    `schedules` has one entry for each route, or none at all if some route is too malformed to play through.
+    """
+
+    objective: float | None
+    violations: tuple[Violation, ...]
+    schedules: tuple[Schedule, ...]
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+
+def evaluate(instance: Instance, plan: Plan) -> Evaluation:
+    """Score a plan, or list every rule that it breaks."""
+    violations = [Violation(*finding) for finding in _check_plan(instance, plan)]
+    schedules = []
+    for number, route in enumerate(plan.routes):
+        findings = list(_check_form(instance, route))
+        if not findings:
+            findings += _check_stops(instance, route)
+            findings += _check_sorties(instance, route)
+            overlaps = list(_check_overlaps(route))
+            findings += overlaps
+            if not overlaps:
+                schedules.append(schedule(instance, route))
+                findings += _check_times(instance, route, schedules[-1])
+        violations += [Violation(rule, f"route {number}: {message}") for rule, message in findings]
+    played = tuple(schedules) if len(schedules) == len(plan.routes) else ()
+    return Evaluation(None if violations else objective(instance, plan, played), tuple(violations), played)
+
+
+def objective(instance: Instance, plan: Plan, schedules: tuple[Schedule, ...]) -> float:
+    """The makespan or the cost of a plan that could be played through."""
+    rules = instance.rules
+    if rules.objective == "makespan":
+        return max((each.duration for each in schedules), default=0.0)
+    driven = flown = 0.0
+    for route in plan.routes:
+        driven += sum(instance.truck_distance.item(leg) for leg in pairwise(route.stops))
+        for sortie in route.sorties:
+            path = (route.stops[sortie.launch], *sortie.customers, route.stops[sortie.land])
+            flown += sum(instance.drone_distance.item(leg) for leg in pairwise(path))
+    return driven * rules.truck_cost + flown * rules.drone_cost
+
+
+def exceeds(value: float, limit: float | None) -> bool:
+    """Whether a value is over a limit by more than floating-point noise."""
+    return limit is not None and value > limit + TOLERANCE * max(1.0, limit)
+
+
+def _served(route: Route) -> list[int]:
+    """The nodes that a route serves, if they are customers. Coming back to a stop serves nobody again."""
+    return [*dict.fromkeys(route.stops), *(node for sortie in route.sorties for node in sortie.customers)]
+
+
+def _check_plan(instance: Instance, plan: Plan) -> Iterator[Finding]:
+    served = Counter(node for route in plan.routes for node in _served(route))
+    for customer in instance.customers:
+        if customer not in served:
+            yield "unserved", f"customer {customer} is not served"
+        elif served[customer] > 1:
+            yield "served_twice", f"customer {customer} is served {served[customer]} times"
+    trucks = instance.rules.trucks
+    if trucks is not None and plan.trucks_used > trucks:
+        yield "trucks", f"the plan uses {plan.trucks_used} trucks, but there are {trucks}"
+
+
+def _check_form(instance: Instance, route: Route) -> Iterator[Finding]:
+    stops = route.stops
+    if len(stops) < 2 or stops[0] != 0 or stops[-1] != 0:
+        yield "form", "the stops must start and end at the depot, node 0"
+    for node in _served(route):
+        if not 0 <= node < len(instance.nodes):
+            yield "form", f"there is no node {node}; nodes are 0 to {len(instance.nodes) - 1}"
+    for index, sortie in enumerate(route.sorties):
+        if len(sortie.customers) != 1:
+            yield "form", f"sortie {index} serves {len(sortie.customers)} customers; it must serve one"
+        if not (0 <= sortie.launch < len(stops) and 0 <= sortie.land < len(stops)):
+            yield "form", f"sortie {index} must launch and land at positions 0 to {len(stops) - 1}"
+        elif sortie.land < sortie.launch:
+            yield "form", f"sortie {index} lands at position {sortie.land}, before its launch"
+
+
+def _check_stops(instance: Instance, route: Route) -> Iterator[Finding]:
+    rules = instance.rules
+    if not rules.revisits and len(set(route.stops)) < len(route.stops) - 1:
+        for node, visits in Counter(route.stops[:-1]).items():
+            if visits > 1:
+                yield "revisits", f"the truck comes back to node {node}"
+    anchors = {position for sortie in route.sorties for position in (sortie.launch, sortie.land)}
+    for position, node in enumerate(route.stops):
+        if instance.nodes[node].site and position not in anchors:
+            yield "sites", f"no drone launches or lands at site {node}, position {position}"
+    if rules.truck_capacity is not None:
+        load = sum(instance.nodes[node].demand for node in _served(route) if node)
+        if exceeds(load, rules.truck_capacity):
+            yield "truck_capacity", f"the load is {load:g}, over the capacity of {rules.truck_capacity:g}"
+
+
+def _check_sorties(instance: Instance, route: Route) -> Iterator[Finding]:
+    rules = instance.rules
+    for index, sortie in enumerate(route.sorties):
+        [customer] = sortie.customers
+        node = instance.nodes[customer]
+        if not 0 <= sortie.drone < rules.drones:
+            yield "drones", f"sortie {index} flies drone {sortie.drone}, but a truck has {rules.drones}"
+        if customer == 0 or node.site:
+            yield "form", f"sortie {index} serves node {customer}, which is not a customer"
+        elif not node.drone:
+            yield "truck_only", f"sortie {index} serves customer {customer}, who is truck-only"
+        elif not instance.eligible(customer):
+            weight = f"{node.demand:g}, over the payload of {rules.drone_payload:g}"
+            yield "drone_payload", f"the parcel of customer {customer} weighs {weight}"
+        if sortie.launch == 0 and sortie.land == len(route.stops) - 1:
+            if not rules.depot_sorties:
+                yield "depot_sorties", f"sortie {index} flies from the start depot to the end depot"
+        elif route.stops[sortie.launch] == route.stops[sortie.land] and not rules.loops:
+            yield "loops", f"sortie {index} lands where it left, at node {route.stops[sortie.land]}"
+
+
+def _check_overlaps(route: Route) -> Iterator[Finding]:
+    for drone, flown in sorties_by_drone(route).items():
+        for before, after in pairwise(flown):
+            if route.sorties[after].launch < route.sorties[before].land:
+                yield "drones", f"drone {drone} leaves on sortie {after} before it lands from sortie {before}"
+
+
+def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator[Finding]:
+    rules = instance.rules
+    if exceeds(played.duration, rules.route_limit):
+        yield "route_limit", f"it takes {played.duration:g}, over the limit of {rules.route_limit:g}"
+    reached = [(visit.node, visit.served) for visit in played.visits if visit.served is not None]
+    reached.append((0, played.visits[-1].depart))
+    for index, (sortie, flight) in enumerate(zip(route.sorties, played.flights, strict=True)):
+        reached.append((sortie.customers[0], flight.served))
+        used = flight.recovery_end - (
+            flight.launch_start if rules.endurance_includes_launch else flight.take_off
+        )
+        if rules.hover == "free" or (rules.hover == "free-at-depot" and sortie.land == len(route.stops) - 1):
+            used -= flight.recovery_start - flight.arrive
+        if exceeds(used, rules.endurance):
+            yield "endurance", f"sortie {index} takes {used:g}, over the endurance of {rules.endurance:g}"
+    for node, time in reached:
+        window = instance.nodes[node].window
+        if window and exceeds(time, window[1]):
+            yield "windows", f"node {node} is reached at {time:g}, after its window closes at {window[1]:g}"

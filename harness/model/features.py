@@ -1,0 +1,32 @@
+"""What an instance asks of a solver beyond plain FSTSP."""
+
+from collections.abc import Callable, Mapping
+
+from harness.model.instance import Instance
+
+_TESTS: Mapping[str, Callable[[Instance], object]] = {
+    "cost": lambda i: i.rules.objective == "cost",
+    "trucks": lambda i: i.rules.trucks != 1,
+    "drones": lambda i: i.rules.drones > 1,
+    "launch_time": lambda i: i.rules.launch_time,
+    "recovery_time": lambda i: i.rules.recovery_time,
+    "truck_service": lambda i: any(i.service(c) for c in i.customers),
+    "drone_service": lambda i: any(i.service(c, by_drone=True) for c in i.customers),
+    "endurance": lambda i: i.rules.endurance is not None,
+    "truck_only": lambda i: i.rules.drones == 0 or not all(i.nodes[c].drone for c in i.customers),
+    "drone_payload": lambda i: i.rules.drone_payload is not None,
+    "truck_capacity": lambda i: i.rules.truck_capacity is not None,
+    "route_limit": lambda i: i.rules.route_limit is not None,
+    "windows": lambda i: any(node.window for node in i.nodes),
+    "loops": lambda i: i.rules.loops,
+    "revisits": lambda i: i.rules.revisits,
+    "depot_sorties": lambda i: i.rules.depot_sorties,
+    "sites": lambda i: any(node.site for node in i.nodes),
+}
+
+FEATURES = tuple(_TESTS)
+
+
+def features(instance: Instance) -> frozenset[str]:
+    """Those of `FEATURES` that a solver must support to take this instance."""
+    return frozenset(name for name, test in _TESTS.items() if test(instance))

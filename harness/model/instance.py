@@ -1,0 +1,183 @@
+"""An instance: nodes, travel times and rules."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harness.model.errors import InputError, unknown
+from harness.model.geometry import Matrix, distances, round_half_up
+from harness.model.rules import MAX_VALUE, Rules
+
+MAX_NODES = 6000
+MATRICES = ("truck_time", "drone_time", "truck_distance", "drone_distance")
+
+
+@dataclass(frozen=True)
+class Node:
+    """The depot, a customer or a site. In a geographic instance `x` is longitude and `y` latitude."""
+
+    x: float | None = None
+    y: float | None = None
+    _: KW_ONLY
+    name: str = ""
+    demand: float = 0.0
+    service: float | None = None
+    drone: bool = True
+    window: tuple[float, float] | None = None
+    site: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Nodes (the depot first) and rules.
+
+    `matrices` holds those of `truck_time`, `drone_time`, `truck_distance` and `drone_distance` that were
+    given. The attributes of the same names are always there: the missing ones are derived on first use.
+    `notes` are assumptions that a reader had to make, and reach the report.
+    """
+
+    nodes: Sequence[Node]
+    rules: Rules = field(default_factory=Rules)
+    _: KW_ONLY
+    name: str = ""
+    matrices: Mapping[str, ArrayLike] = field(default_factory=dict, repr=False)
+    geographic: bool = False
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_size(len(self.nodes))
+        object.__setattr__(self, "nodes", tuple(self.nodes))
+        matrices = {name: _matrix(name, rows, len(self.nodes)) for name, rows in self.matrices.items()}
+        object.__setattr__(self, "matrices", matrices)
+        needs_points = not matrices.keys() & {"truck_time", "truck_distance"}
+        needs_points |= any(node.x is not None or node.y is not None for node in self.nodes)
+        for index, node in enumerate(self.nodes):
+            _check_node(index, node, needs_points, self.geographic)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the derived matrices behind when an instance goes to another process."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def with_rules(self, **changes: object) -> "Instance":
+        """The same data under changed rules."""
+        return replace(self, rules=self.rules.updated(changes))
+
+    @cached_property
+    def customers(self) -> tuple[int, ...]:
+        """The nodes that must be served."""
+        return tuple(index for index, node in enumerate(self.nodes) if index and not node.site)
+
+    @cached_property
+    def points(self) -> Matrix | None:
+        """A row of (x, y) for each node, if there are coordinates."""
+        if self.nodes[0].x is None:
+            return None
+        return _frozen(np.array([(node.x, node.y) for node in self.nodes], dtype=float))
+
+    @cached_property
+    def truck_time(self) -> Matrix:
+        return self._time("truck", self.rules.truck_speed)
+
+    @cached_property
+    def drone_time(self) -> Matrix:
+        return self._time("drone", self.rules.drone_speed)
+
+    @cached_property
+    def truck_distance(self) -> Matrix:
+        return self._distance("truck")
+
+    @cached_property
+    def drone_distance(self) -> Matrix:
+        return self._distance("drone")
+
+    def eligible(self, node: int) -> bool:
+        """Whether a drone may serve this node."""
+        each, payload = self.nodes[node], self.rules.drone_payload
+        return node > 0 and each.drone and not each.site and (payload is None or each.demand <= payload)
+
+    def service(self, node: int, *, by_drone: bool = False) -> float:
+        """The time that serving this node takes."""
+        each = self.nodes[node]
+        if node == 0 or each.site:
+            return 0.0
+        if each.service is not None:
+            return each.service
+        return self.rules.drone_service if by_drone else self.rules.truck_service
+
+    def _time(self, vehicle: str, speed: float) -> Matrix:
+        if f"{vehicle}_time" in self.matrices:
+            return _frozen(np.asarray(self.matrices[f"{vehicle}_time"]))
+        times = self._distance(vehicle) / speed
+        return _frozen(times if self.rules.decimals is None else round_half_up(times, self.rules.decimals))
+
+    def _distance(self, vehicle: str) -> Matrix:
+        if f"{vehicle}_distance" in self.matrices:
+            return _frozen(np.asarray(self.matrices[f"{vehicle}_distance"]))
+        if self.points is not None:
+            manhattan = vehicle == "truck" and self.rules.truck_metric == "manhattan"
+            return _frozen(distances(self.points, manhattan=manhattan, geographic=self.geographic))
+        if f"{vehicle}_time" in self.matrices:
+            speed: float = getattr(self.rules, f"{vehicle}_speed")
+            return _frozen(np.asarray(self.matrices[f"{vehicle}_time"]) * speed)
+        return self._distance("truck")
+
+
+def check_size(nodes: int) -> None:
+    """Refuse a node count that no instance may have."""
+    if nodes < 1:
+        raise InputError("there are no nodes; an instance needs at least the depot", ("nodes",))
+    if nodes > MAX_NODES:
+        raise InputError(f"there are {nodes:,} nodes; the most is {MAX_NODES:,}", ("nodes",))
+
+
+def _frozen(matrix: Matrix) -> Matrix:
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _matrix(name: str, rows: Any, size: int) -> Matrix:
+    if name not in MATRICES:
+        raise unknown("matrix", name, MATRICES, (name,))
+    if len(rows) != size:
+        raise InputError(f"{name} has {len(rows)} rows; it needs one for each of the {size} nodes", (name,))
+    for index, row in enumerate(rows):
+        if len(row) != size:
+            raise InputError(f"{name} row {index} has {len(row)} entries; it needs {size}", (name, index))
+    matrix = np.array(rows, dtype=float, order="C")
+    bad = ~((matrix >= 0) & (matrix <= MAX_VALUE))
+    if bad.any():
+        i, j = divmod(int(bad.argmax()), size)
+        message = f"{name} from {i} to {j} is {matrix[i, j]}; it must be a number from 0 to {MAX_VALUE:g}"
+        raise InputError(message, (name, i, j))
+    np.fill_diagonal(matrix, 0)  # staying takes no time, whatever filler a file puts there
+    return _frozen(matrix)
+
+
+def _check_node(index: int, node: Node, needs_points: bool, geographic: bool) -> None:
+    def require(name: str, value: float | None, low: float, high: float = MAX_VALUE) -> None:
+        if value is None or not low <= value <= high:
+            found = "missing" if value is None else value
+            message = f"{name} of node {index} is {found}; it must be a number from {low:g} to {high:g}"
+            raise InputError(message, ("nodes", index, name))
+
+    if needs_points and geographic:
+        require("lon", node.x, -180, 180)
+        require("lat", node.y, -90, 90)
+    elif needs_points:
+        require("x", node.x, -MAX_VALUE)
+        require("y", node.y, -MAX_VALUE)
+    require("demand", node.demand, 0)
+    require("service", node.service or 0, 0)
+    if node.site and (index == 0 or node.window or node.demand):
+        reason = "is the depot" if index == 0 else "has a window or a demand"
+        raise InputError(f"node {index} {reason}, so it cannot be a site", ("nodes", index))
+    if node.window is not None:
+        opens, closes = node.window
+        require("window", opens, 0)
+        if not closes >= opens:
+            message = f"the window of node {index} closes at {closes:g}, before it opens at {opens:g}"
+            raise InputError(message, ("nodes", index, "window"))

@@ -1,0 +1,143 @@
+"""The rules of a problem. FSTSP, TSP-mD, TSP-D and VRP-D are presets of them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from numbers import Real
+from typing import Any, Literal
+
+from harness.model.errors import InputError, unknown
+
+MAX_VALUE = 1e15
+MAX_DRONES = 100
+
+_CHOICES = {
+    "objective": ("makespan", "cost"),
+    "truck_metric": ("euclidean", "manhattan"),
+    "hover": ("counted", "free", "free-at-depot"),
+}
+_COUNTS = {"trucks": (1, 10**6), "drones": (0, MAX_DRONES), "decimals": (0, 12)}
+_OPTIONAL = ("trucks", "decimals", "endurance", "drone_payload", "truck_capacity", "route_limit")
+_SWITCHES = ("depot_launch_free", "endurance_includes_launch", "loops", "revisits", "depot_sorties")
+_SPEEDS = ("truck_speed", "drone_speed")
+_TRUTH = dict.fromkeys(("true", "yes", "y", "t", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "n", "f", "off", "0"), False
+)
+
+PROBLEMS: Mapping[str, Mapping[str, object]] = {
+    "fstsp": {"trucks": 1, "drones": 1, "loops": False, "revisits": False, "depot_sorties": False},
+    "tspmd": {"trucks": 1, "drones": 5, "loops": False, "revisits": False, "depot_sorties": False},
+    "tspd": {"trucks": 1, "drones": 1, "loops": True, "revisits": True, "depot_sorties": True},
+    "vrpd": {"trucks": None, "drones": 1, "loops": False, "revisits": False, "depot_sorties": False},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """Every rule, with the defaults of plain FSTSP. `None` is unlimited, or for `decimals` unrounded."""
+
+    objective: Literal["makespan", "cost"] = "makespan"
+    trucks: int | None = 1
+    drones: int = 1
+    truck_speed: float = 1.0
+    drone_speed: float = 1.0
+    truck_metric: Literal["euclidean", "manhattan"] = "euclidean"
+    decimals: int | None = None
+    truck_cost: float = 1.0
+    drone_cost: float = 1.0
+    launch_time: float = 0.0
+    recovery_time: float = 0.0
+    depot_launch_free: bool = False
+    truck_service: float = 0.0
+    drone_service: float = 0.0
+    endurance: float | None = None
+    endurance_includes_launch: bool = False
+    hover: Literal["counted", "free", "free-at-depot"] = "counted"
+    drone_payload: float | None = None
+    truck_capacity: float | None = None
+    route_limit: float | None = None
+    loops: bool = False
+    revisits: bool = False
+    depot_sorties: bool = False
+
+    def __post_init__(self) -> None:
+        for name in RULE_NAMES:
+            object.__setattr__(self, name, _parse(name, getattr(self, name)))
+
+    def updated(self, changes: Mapping[str, object]) -> "Rules":
+        """These rules with some changed. A value may be text, as typed after `--rule key=`."""
+        for name in changes:
+            if name not in RULE_NAMES:
+                raise unknown("rule", name, RULE_NAMES, ("rules", name))
+        untyped: dict[str, Any] = dict(changes)
+        return replace(self, **untyped)
+
+    def _changes(self) -> dict[str, object]:
+        """The rules that differ from plain FSTSP. A rule added later leaves this as it was."""
+        values = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
+        return {name: "unlimited" if value is None else value for name, value in values.items()}
+
+
+RULE_NAMES = tuple(field.name for field in fields(Rules))
+
+
+def problem_rules(problem: str) -> Mapping[str, object]:
+    """What a named problem sets."""
+    if problem not in PROBLEMS:
+        raise unknown("problem", problem, PROBLEMS)
+    preset = PROBLEMS[problem]
+    return {**preset, "objective": "cost" if problem == "vrpd" else "makespan"}
+
+
+def problem_of(rules: Rules) -> str:
+    """The family that these rules belong to."""
+    if rules.trucks != 1:
+        return "vrpd"
+    if rules.drones > 1:
+        return "tspmd"
+    return "tspd" if rules.loops else "fstsp"
+
+
+def truth(value: object) -> bool | None:
+    """A yes or no in any usual spelling, or None if it is neither."""
+    return _TRUTH.get(str(value).strip().lower())
+
+
+def _parse(name: str, value: object) -> object:
+    key = ("rules", name)
+    text = str(value).strip().lower()
+    if name in _CHOICES:
+        if text not in _CHOICES[name]:
+            raise unknown(name, str(value), _CHOICES[name], key)
+        return text
+    if name in _SWITCHES:
+        if (switch := truth(value)) is None:
+            raise InputError(f"rule {name} is {value!r}; it must be true or false", key)
+        return switch
+    if name in _OPTIONAL and text in ("none", "unlimited", "inf", "infinity"):
+        return None
+    if name in _SPEEDS and text.endswith("/h"):
+        number = _number(text.removesuffix("/h")) / 60
+    else:
+        number = _number(value)
+    if name in _COUNTS:
+        low, high = _COUNTS[name]
+        if low <= number <= high and number.is_integer():
+            return int(number)
+        wanted = f"a whole number from {low} to {high}"
+    elif (1 / MAX_VALUE if name in _SPEEDS else 0) <= number <= MAX_VALUE:
+        return number + 0.0
+    else:
+        wanted = "a number above 0" if name in _SPEEDS else "a number, 0 or more"
+    if name in _OPTIONAL:
+        wanted += ", or none" if name == "decimals" else ", or unlimited"
+    raise InputError(f"rule {name} is {value!r}; it must be {wanted}", key)
+
+
+def _number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real | str):
+        return math.nan
+    try:
+        return float(value)
+    except (ValueError, OverflowError):
+        return math.nan

@@ -1,0 +1,89 @@
+"""From settings to the cases of a campaign, with the loud fall-back from `poi` to `gen`."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from harness.formats import instance_json
+from harness.formats.spool import Spool, Spooled
+from harness.model import InputError, Instance
+from harness.runner.manifest import Case, CaseKey
+from harness.runner.settings import Settings
+from harness.sets import loading, references
+from harness.sets.store import MissingData
+
+MAX_DRAWINGS = 12
+MAX_DRAWN_NODES = 250
+
+
+@dataclass
+class Cases:
+    """The instances wait on disk, so a campaign's memory does not grow with them."""
+
+    cases: list[Case] = field(default_factory=list)
+    instances: dict[CaseKey, Spooled[Instance]] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+
+
+def gather(settings: Settings) -> Cases:
+    if not settings.set and not settings.instances:
+        raise InputError("there is nothing to run on; give --set or --instances")
+    selection = loading.Selection(
+        settings.set,
+        settings.instances,
+        settings.problem,
+        settings.only,
+        settings.per_size,
+        settings.rules,
+        settings.data,
+    )
+    try:
+        return _gather(selection)
+    except MissingData as error:
+        if settings.require_data or settings.set != ["poi"] or settings.instances:
+            raise
+        found = _gather(
+            replace(selection, sets=["gen"], only=[re.sub("^poi", "gen", each) for each in settings.only])
+        )
+        swap = "The set poi is not available, so the generated set gen ran in its place"
+        found.notices.insert(
+            0, f"{swap}. These results cannot be compared with published ones. Cause: {error}"
+        )
+        return found
+
+
+def _gather(selection: loading.Selection) -> Cases:
+    found, spool = Cases(), Spool()
+    notes: dict[str, None] = {}
+    for set_name, problem, instance in loading.select(selection):
+        fingerprint = instance_json.fingerprint(instance)
+        case = Case(
+            set=set_name,
+            instance=instance.name,
+            problem=problem,
+            customers=len(instance.customers),
+            data_hash=instance_json.data_hash(instance),
+            rules=instance_json.rules_text(instance.rules),
+            reference=references.reference(fingerprint),
+            published=references.published(fingerprint),
+        )
+        if case.key in found.instances:
+            if instance_json.fingerprint(found.instances[case.key].get()) == fingerprint:
+                continue
+            raise InputError(f"two different instances are named {instance.name!r}; rename one")
+        found.cases.append(case)
+        found.instances[case.key] = spool.put(instance)
+        notes |= dict.fromkeys(instance.notes)
+    found.notices = list(notes)
+    _attach_drawings(found)
+    return found
+
+
+def _attach_drawings(found: Cases) -> None:
+    """All cases of a small campaign; otherwise the first of each problem and size, spread evenly."""
+    drawable = [case for case in found.cases if case.customers < MAX_DRAWN_NODES]
+    if len(drawable) > MAX_DRAWINGS:
+        drawable = list(
+            {(case.set, case.problem, case.customers): case for case in reversed(drawable)}.values()
+        )
+    for case in drawable[:: -(-len(drawable) // MAX_DRAWINGS) or 1]:
+        case.drawing = instance_json.to_document(found.instances[case.key].get())

@@ -1,0 +1,44 @@
+"""A solver in any language: `PROGRAM INSTANCE.json LIMIT SEED`, printing each better plan as a line."""
+
+import json
+import math
+import os
+import subprocess
+from dataclasses import asdict
+from pathlib import Path
+
+from harness.formats import instance_json
+from harness.formats.files import json_line
+from harness.model import FEATURES, Instance
+from harness.protocol import Run
+
+
+class Executable:
+    def __init__(self, program: str, supports: str) -> None:
+        self._program = program
+        self._file = Path()
+        self.supports = {"all": FEATURES, "none": ()}.get(supports, supports.split("+"))
+
+    def prepare(self, instance: Instance, folder: Path) -> None:
+        """Write the instance off the clock, with its travel times and every rule spelt out."""
+        document = instance_json.to_document(instance)
+        matrices = ["truck_time", "drone_time"]
+        matrices += ["truck_distance", "drone_distance"] * (instance.rules.objective == "cost")
+        document |= {name: getattr(instance, name).tolist() for name in matrices}
+        self._file = folder / "instance.json"
+        self._file.write_text(json_line(document | {"rules": asdict(instance.rules)}))
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        command = [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed)]
+        budget = {"HARNESS_ITERATIONS": str(run.iterations)} if run.iterations else {}
+        with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | budget) as process:
+            for line in process.stdout or ():
+                if line.lstrip().startswith(b"{"):  # anything else is the program's own log
+                    try:
+                        run._send(json.loads(line))
+                    except ValueError as error:
+                        raise RuntimeError(
+                            f"it printed a line that is not JSON ({error}): {line[:60]!r}"
+                        ) from None
+        if process.returncode:
+            raise RuntimeError(f"it exited with status {process.returncode}")

@@ -1,0 +1,49 @@
+"""Where jobs run. An executor takes (key, job) pairs lazily and yields (key, outcome) as runs finish."""
+
+from collections.abc import Generator, Hashable, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
+from typing import Protocol, TypeVar
+
+from harness.runner.job import Job, Outcome
+from harness.runner.pool import Pool
+from harness.runner.registry import SolverSpec
+
+K = TypeVar("K", bound=Hashable)
+
+
+class Executor(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many runs go at once."""
+
+    def warm_up(self, specs: list[SolverSpec]) -> None: ...
+
+    def run(self, jobs: Iterable[tuple[K, Job]]) -> Generator[tuple[K, Outcome], None, None]: ...
+
+    def close(self) -> None: ...
+
+
+class Local:
+    def __init__(self, slots: int) -> None:
+        self.slots = slots
+        self._pool = Pool()
+        self._threads = ThreadPoolExecutor(slots)
+
+    def warm_up(self, specs: list[SolverSpec]) -> None:
+        self._pool.warm_up(specs)
+
+    def run(self, jobs: Iterable[tuple[K, Job]]) -> Generator[tuple[K, Outcome], None, None]:
+        waiting = iter(jobs)
+        running: dict[Future[Outcome], K] = {}
+        while True:
+            for key, job in islice(waiting, self.slots - len(running)):
+                running[self._threads.submit(self._pool.execute, job)] = key
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+
+    def close(self) -> None:
+        self._pool.close()
+        self._threads.shutdown(cancel_futures=True)

@@ -1,0 +1,107 @@
+"""`journal.jsonl`: one synced line for each finished run. Its lock keeps a second campaign out."""
+
+import contextlib
+import fcntl
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from harness.formats.files import json_line
+from harness.model import InputError
+from harness.runner.job import Outcome
+
+NAME = "journal.jsonl"
+
+_OUTCOME = [field.name for field in fields(Outcome)]
+
+
+class RunKey(NamedTuple):
+    set: str
+    instance: str
+    problem: str
+    solver: str
+    seed: int
+
+
+@dataclass(frozen=True)
+class _Line:
+    key: RunKey
+    outcome: Outcome
+    end: int
+
+
+def read(folder: Path) -> Iterator[tuple[RunKey, Outcome]]:
+    """Every finished run, one at a time. A last line that was torn by a crash is not a run."""
+    return ((line.key, line.outcome) for line in _lines(folder / NAME))
+
+
+def _lines(path: Path) -> Iterator[_Line]:
+    if not path.exists():
+        return
+    end = 0
+    with path.open("rb") as file:
+        for number, text in enumerate(file, 1):
+            end += len(text)
+            try:
+                values = json.loads(text)
+                key = RunKey(*(values[name] for name in RunKey._fields))
+                yield _Line(key, Outcome(**{name: values[name] for name in _OUTCOME if name in values}), end)
+            except (ValueError, KeyError, TypeError):
+                if text.strip() and file.read(1):
+                    advice = "delete that line, and a resume will repeat its run"
+                    raise InputError(f"{path}, line {number}: this is not a finished run; {advice}") from None
+
+
+class Journal:
+    """The journal, locked for writing. `done` holds the runs it had when it was opened."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / NAME
+        self._file = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
+        self.done: set[RunKey] = set()
+        self._size = 0
+
+    def __enter__(self) -> Self:
+        try:
+            self._lock()
+            for line in _lines(self._path):
+                self.done.add(line.key)
+                self._size = line.end
+        except BaseException:
+            os.close(self._file)
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        os.close(self._file)
+
+    def mend(self) -> None:
+        """Drop a torn last line, and end a whole one that lacks only its line feed."""
+        os.ftruncate(self._file, self._size)
+        if self._size and os.pread(self._file, 1, self._size - 1) != b"\n":
+            self._write(b"\n")
+
+    def append(self, key: RunKey, outcome: Outcome) -> None:
+        self._write(json_line(key._asdict() | vars(outcome)).encode())
+
+    def _write(self, data: bytes) -> None:
+        try:
+            left = data
+            while left:
+                left = left[os.write(self._file, left) :]
+            os.fsync(self._file)
+        except OSError as error:
+            with contextlib.suppress(OSError):
+                os.ftruncate(self._file, self._size)
+            raise OSError(error.errno, error.strerror, str(self._path)) from None
+        self._size += len(data)
+
+    def _lock(self) -> None:
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            advice = "wait for it, or give another --out"
+            raise InputError(f"another campaign is running in {self._path.parent}; {advice}") from None

@@ -1,0 +1,215 @@
+"""`manifest.json`: what a run folder was asked to hold, under which limits, and on what."""
+
+import json
+import platform
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from harness.formats.documents import check_format
+from harness.formats.files import write_text
+from harness.model import InputError
+from harness.runner import system
+from harness.runner.job import Limits
+from harness.runner.journal import RunKey
+from harness.sets import shipped
+from harness.sets.loading import FILES
+from harness.sets.references import Published, Reference
+
+NAME = "manifest.json"
+FORMAT = 1
+
+_PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "scipy")
+
+CaseKey = tuple[str, str, str]
+
+
+class Case(BaseModel):
+    """An instance under one problem's rules. `drawing` is the instance itself, for those the report draws."""
+
+    set: str
+    instance: str
+    problem: str
+    customers: int
+    data_hash: str
+    rules: str
+    reference: Reference | None = None
+    published: list[Published] = []
+    drawing: dict[str, Any] | None = None
+
+    @property
+    def key(self) -> CaseKey:
+        return self.set, self.instance, self.problem
+
+
+class Block(BaseModel):
+    """What one command asked for: these solvers, with seeds 1 to `seeds`, on these indices of `cases`."""
+
+    solvers: list[str]
+    seeds: int
+    cases: list[int]
+
+
+class Manifest(BaseModel):
+    format: int = FORMAT
+    command: str
+    created: str
+    limits: Limits
+    rules: dict[str, str]
+    notices: list[str]
+    versions: dict[str, str]
+    git_commit: str | None
+    cpu: str
+    system: str
+    cases: list[Case]
+    blocks: list[Block]
+
+    @property
+    def solvers(self) -> list[str]:
+        return list(dict.fromkeys(solver for block in self.blocks for solver in block.solvers))
+
+    def planned(self) -> Iterator[RunKey]:
+        """Every run that was asked for; one that two commands asked for comes twice."""
+        for block in self.blocks:
+            for index in block.cases:
+                for solver in block.solvers:
+                    for seed in range(1, block.seeds + 1):
+                        yield RunKey(*self.cases[index].key, solver, seed)
+
+
+def create(
+    limits: Limits, rules: dict[str, str], notices: list[str], cases: list[Case], block: Block
+) -> Manifest:
+    return Manifest(
+        command=shlex.join([Path(sys.argv[0]).name.replace("__main__.py", "harness"), *sys.argv[1:]]),
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        limits=limits,
+        rules=rules,
+        notices=notices,
+        versions={"python": platform.python_version()} | _versions(),
+        git_commit=_git_commit(),
+        cpu=system.cpu_name(),
+        system=f"{platform.system()} {platform.machine()}",
+        cases=cases,
+        blocks=[block],
+    )
+
+
+def read(folder: Path) -> Manifest:
+    path = folder / NAME
+    if not path.is_file():
+        raise InputError(f"{folder} is not a run folder: it has no {NAME}")
+    try:
+        document = json.loads(path.read_bytes())
+        check_format(document, FORMAT)
+        return Manifest.model_validate(document)
+    except ValidationError as errors:
+        first = errors.errors()[0]
+        raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def write(folder: Path, manifest: Manifest) -> None:
+    """A line for each case, so that the file stays small and can still be read."""
+    head = json.dumps(manifest.model_dump(mode="json", exclude={"cases", "blocks"}), indent=1)[:-2]
+    parts = [
+        f',\n "{name}": [\n  '
+        + ",\n  ".join(each.model_dump_json(exclude_defaults=True) for each in items)
+        + "\n ]"
+        for name, items in (("blocks", manifest.blocks), ("cases", manifest.cases))
+    ]
+    write_text(folder / NAME, head + "".join(parts) + "\n}\n", sync=True)
+
+
+def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
+    """The folder's manifest with a further command's runs. Anything that would mix unlike runs is refused."""
+    if difference := _difference(old, new):
+        raise InputError(f"{folder} holds a campaign with {difference}; use the same, or give another --out")
+    known = {case.key for case in old.cases}
+    cases = old.cases + [case for case in new.cases if case.key not in known]
+    index = {case.key: position for position, case in enumerate(cases)}
+    [asked] = new.blocks
+    block = Block(solvers=asked.solvers, seeds=asked.seeds, cases=[index[case.key] for case in new.cases])
+    repeated = any(
+        set(block.solvers) <= set(each.solvers)
+        and block.seeds <= each.seeds
+        and set(block.cases) <= set(each.cases)
+        for each in old.blocks
+    )
+    changed = [
+        f"the campaign was resumed with {name} {found}; it began with {old.versions[name]}"
+        for name, found in new.versions.items()
+        if old.versions.get(name, found) != found
+    ]
+    notices = list(dict.fromkeys(old.notices + new.notices + changed))
+    return old.model_copy(
+        update={"cases": cases, "blocks": old.blocks + [block] * (not repeated), "notices": notices}
+    )
+
+
+def _difference(old: Manifest, new: Manifest) -> str | None:
+    for name, was in vars(old.limits).items():
+        if (now := getattr(new.limits, name)) != was:
+            return f"--{name.replace('_', '-')} {was}, not {now}"
+    old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
+    if not (old_sets <= new_sets or new_sets <= old_sets):
+        return f"other data: the set {', '.join(sorted(old_sets))}, not {', '.join(sorted(new_sets))}"
+    known = {case.key: case for case in old.cases}
+    for case in new.cases:
+        before = known.get(case.key)
+        if before and before.data_hash != case.data_hash:
+            return f"other data for {case.instance}" + " (the file has changed)" * (case.set == FILES)
+        if before and before.rules != case.rules:
+            return f"other rules for {case.instance}: {rule_difference(before.rules, case.rules)}"
+        if not before and old.rules != new.rules:
+            was, now = (" ".join(f"{k}={v}" for k, v in each.rules.items()) for each in (old, new))
+            return f"other rules: {rule_difference(was, now)}"
+    return None
+
+
+def rule_difference(was: str, now: str) -> str:
+    """Two texts of `key=value` words, compared in words."""
+    before, after = (dict(word.split("=", 1) for word in text.split()) for text in (was, now))
+    return "; ".join(
+        f"{name}={before.get(name, 'default')}, not {after.get(name, 'default')}"
+        for name in sorted(before.keys() | after.keys())
+        if before.get(name) != after.get(name)
+    )
+
+
+def _versions() -> dict[str, str]:
+    found = {}
+    for package in _PACKAGES:
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:
+            continue
+    return found
+
+
+def _git_commit() -> str | None:
+    """The harness's own commit, if it runs from a checkout."""
+    if not (shipped.ROOT / ".git").exists():
+        return None
+    command = [
+        "git",
+        "-C",
+        str(shipped.ROOT),
+        "describe",
+        "--always",
+        "--dirty",
+        "--abbrev=40",
+        "--exclude=*",
+    ]
+    try:
+        return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip() or None
+    except OSError:
+        return None

@@ -1,0 +1,124 @@
+"""This machine's warm processes, started when a solver is first needed."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from multiprocessing.connection import Connection, Pipe
+from multiprocessing.reduction import send_handle
+from typing import Self
+
+from harness.runner import system
+from harness.runner.job import Job, Outcome
+from harness.runner.registry import SolverSpec
+
+WARM_UP_LIMIT_S = 900
+
+
+class _Warm:
+    def __init__(self, spec: SolverSpec) -> None:
+        self._line, theirs = Pipe()
+        self._lock = threading.Lock()
+        self._ready = False
+        self._failure: str | None = None
+        # Its own session keeps Ctrl-C away from it; it leaves when the line closes, however we end.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "harness.runner.warm", str(theirs.fileno())],
+            pass_fds=[theirs.fileno()],
+            env=os.environ | system.ONE_THREAD | {"PYTHONHASHSEED": "0"},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        theirs.close()
+        self._line.send((spec, sys.path))
+
+    @property
+    def lost(self) -> bool:
+        """Whether it was working, and something has since killed it."""
+        return self._ready and self._failure is None and self._process.poll() is not None
+
+    def failure(self) -> str | None:
+        """Wait until it is warm. Returns why it never will be, if so."""
+        with self._lock:
+            if not self._ready:
+                try:
+                    in_time = self._line.poll(WARM_UP_LIMIT_S)
+                    self._failure = self._line.recv() if in_time else f"it took over {WARM_UP_LIMIT_S} s"
+                except (EOFError, OSError):
+                    self._failure = "its process died"
+                self._ready = True
+        return self._failure
+
+    def fork(self) -> Connection:
+        """A line to a new supervisor."""
+        ours, theirs = Pipe()
+        with self._lock, theirs:
+            send_handle(self._line, theirs.fileno(), self._process.pid)
+        return ours
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            os.killpg(self._process.pid, signal.SIGTERM)  # supervisors kill their solvers on the way out
+        try:
+            self._process.wait(2)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._line.close()
+
+
+class Pool:
+    """Runs jobs on this machine. `execute` may be called from many threads."""
+
+    def __init__(self) -> None:
+        self._warm: dict[SolverSpec, _Warm] = {}
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def warm_up(self, specs: list[SolverSpec]) -> None:
+        """Side by side, and all before the first run, which compilation would otherwise starve."""
+        for warm in [self._get(spec) for spec in specs]:
+            warm.failure()
+
+    def execute(self, job: Job) -> Outcome:
+        warm = self._get(job.solver)
+        if failure := warm.failure():
+            return _failed(f"its warm-up failed: {failure}")
+        try:
+            with warm.fork() as supervisor:
+                supervisor.send((job.instance, job.seed, job.limits))
+                supervisor.send(job.target)
+                outcome: Outcome = supervisor.recv()
+        except (EOFError, OSError):
+            return _failed("the process that watched it died")
+        return outcome
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for warm in self._warm.values():
+                warm.close()
+            self._warm.clear()
+
+    def _get(self, spec: SolverSpec) -> _Warm:
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("the pool is closed")
+            if spec not in self._warm or self._warm[spec].lost:
+                self._warm[spec] = _Warm(spec)
+            return self._warm[spec]
+
+
+def _failed(message: str) -> Outcome:
+    return Outcome("error", message, host=socket.gethostname(), cpu=system.cpu_name())

@@ -1,0 +1,194 @@
+"""From what the user typed to a solver: an entry point, a Python file or an executable, with options."""
+
+import inspect
+import os
+import re
+import shutil
+import sys
+import types
+import typing
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from importlib.util import decode_source
+from pathlib import Path
+from typing import Any
+
+from harness.formats.text import read_bytes
+from harness.model import FEATURES, InputError, Instance, features
+from harness.model.errors import unknown
+from harness.model.rules import truth
+from harness.protocol import Solver
+from harness.runner.executable import Executable
+
+GROUP = "harness.solvers"
+
+
+@dataclass(frozen=True)
+class SolverSpec:
+    """All that another process or machine needs to build a solver. A Python file travels as `source`."""
+
+    label: str
+    name: str
+    options: tuple[tuple[str, str], ...] = ()
+    source: str | None = None
+    program: str | None = None
+
+    def build(self) -> Solver:
+        factory = self._factory()
+        try:
+            solver = factory(**_typed_options(factory, self))
+        except ValueError as error:
+            raise InputError(f"solver {self.label}: {error}") from None
+        for name in supported(solver) - set(FEATURES):
+            raise unknown(f"name in the `supports` of {self.name}", name, FEATURES)
+        return solver
+
+    def _factory(self) -> Callable[..., Solver]:
+        if self.program is not None:
+            program = self.program
+            return lambda supports="all": Executable(program, supports)
+        if self.source is None and self.name not in installed():
+            raise unknown("solver", self.name, installed())
+        try:
+            return (
+                installed()[self.name].load() if self.source is None else _from_source(self.name, self.source)
+            )
+        except (Exception, SystemExit) as error:
+            reason = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            raise InputError(f"solver {self.name} cannot be loaded: {reason}") from None
+
+
+@cache
+def installed() -> Mapping[str, EntryPoint]:
+    return {each.name: each for each in sorted(entry_points(group=GROUP), key=lambda each: each.name)}
+
+
+def parse(labels: Iterable[str]) -> list[SolverSpec]:
+    """Check every solver and option now, before anything runs."""
+    joined: list[str] = []
+    for part in (part.strip() for label in labels for part in label.split(",")):
+        if joined and ":" in joined[-1] and re.match(r"\w+=", part):
+            joined[-1] += f",{part}"  # a further option, not another solver
+        elif part:
+            joined.append(part)
+    specs = [_spec(label) for label in dict.fromkeys(joined)]
+    for spec in specs:
+        if reason := unavailable(spec.build()):
+            raise InputError(f"solver {spec.label} is not available: {reason}")
+    return specs
+
+
+def supported(solver: Solver) -> set[str]:
+    return set(getattr(solver, "supports", ()))
+
+
+def unavailable(solver: Solver) -> str | None:
+    reason: str | None = getattr(solver, "unavailable", lambda: None)()
+    return reason
+
+
+def refusal(solver: Solver, instance: Instance) -> str | None:
+    """Why a solver does not take an instance."""
+    if lacking := features(instance) - supported(solver):
+        return "does not support " + ", ".join(name for name in FEATURES if name in lacking)
+    if len(instance.nodes) > (most := getattr(solver, "max_nodes", len(instance.nodes))):
+        return f"takes at most {most:,} nodes, not {len(instance.nodes):,}"
+    reason: str | None = getattr(solver, "decline", lambda _: None)(instance)
+    return reason
+
+
+def options_of(factory: Callable[..., object]) -> dict[str, inspect.Parameter]:
+    parameters = inspect.signature(factory, eval_str=True).parameters
+    return {name: each for name, each in parameters.items() if each.default is not each.empty}
+
+
+def _spec(label: str) -> SolverSpec:
+    name, _, rest = label.partition(":")
+    options = []
+    for option in re.split(r"[:,](?=\w+=)", rest) if rest else ():
+        key, equals, value = option.partition("=")
+        if not equals:
+            raise InputError(f"solver {label}: found {option!r}; an option is written key=value")
+        options.append((key, value))
+    path = Path(name).expanduser()
+    if name in installed() or not ("/" in name or name.endswith(".py") or path.is_file()):
+        return SolverSpec(label, name, tuple(options))
+    if not path.is_file():
+        raise InputError(f"solver {name}: no such file")
+    if name.endswith(".py") and not _is_script(path):
+        try:
+            return SolverSpec(
+                label, str(path.resolve()), tuple(options), source=decode_source(read_bytes(path))
+            )
+        except (SyntaxError, UnicodeDecodeError) as error:
+            raise InputError(f"solver {name} cannot be read: {error}") from None
+    if not shutil.which(path.resolve()):
+        raise InputError(f"solver {name} is neither a .py file nor executable; try chmod +x")
+    return SolverSpec(label, name, tuple(options), program=str(path.resolve()))
+
+
+def _is_script(path: Path) -> bool:
+    """An executable .py file with a #! line and no `solve(instance, run)` is a program like any other."""
+    text = read_bytes(path)
+    defines_solve = re.search(rb"def solve\(\s*(self,\s*)?instance[^,]*,\s*run\b", text)
+    return text.startswith(b"#!") and os.access(path, os.X_OK) and not defines_solve
+
+
+class _Function:
+    """A file that has a plain `solve` function, as a solver."""
+
+    def __init__(self, module: types.ModuleType) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._module, name)
+
+
+def _from_source(filename: str, source: str) -> Any:
+    module = types.ModuleType("_harness_solver_" + re.sub(r"\W", "_", filename))
+    module.__file__ = filename
+    sys.modules[module.__name__] = module
+    if (folder := str(Path(filename).parent)) not in sys.path:
+        sys.path.append(folder)  # for the modules beside it
+    exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
+    own = [
+        each for each in vars(module).values() if inspect.isclass(each) and each.__module__ == module.__name__
+    ]
+    classes = [each for each in own if hasattr(each, "solve") and not each.__name__.startswith("_")]
+    if len(classes) == 1:
+        return classes[0]
+    if callable(getattr(module, "solve", None)):
+        return lambda: _Function(module)
+    raise InputError("it must define a function solve(instance, run), or one class with such a method")
+
+
+def _typed_options(factory: Callable[..., object], spec: SolverSpec) -> dict[str, object]:
+    known, typed = options_of(factory), {}
+    for key, text in spec.options:
+        if key not in known:
+            raise unknown("option", key, known)
+        parameter = known[key]
+        hint = type(parameter.default) if parameter.annotation is parameter.empty else parameter.annotation
+        typed[key] = _convert(key, text, hint)
+    return typed
+
+
+def _convert(key: str, text: str, hint: Any) -> object:
+    kinds = typing.get_args(hint) or (hint,)
+    if typing.get_origin(hint) is typing.Literal:
+        if text not in kinds:
+            raise unknown(key, text, kinds)
+        return text
+    if bool in kinds:
+        if (switch := truth(text)) is None:
+            raise InputError(f"option {key} is {text!r}; it must be true or false")
+        return switch
+    for kind, wanted in ((float, "a number"), (int, "a whole number")):
+        if kind in kinds:
+            try:
+                return kind(text)
+            except ValueError:
+                raise InputError(f"option {key} is {text!r}; it must be {wanted}") from None
+    return text

@@ -1,0 +1,127 @@
+"""The settings of a campaign, from flags, from a TOML file or from Python, checked in one place."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from harness.formats import documents
+from harness.formats.documents import Document
+from harness.formats.text import read_source
+from harness.model import InputError, Rules
+from harness.model.rules import problem_rules
+from harness.runner.job import Limits
+from harness.sets import catalogue
+
+DEFAULT_TIME_LIMIT = 1.0
+
+
+def _listed(value: Any) -> Any:
+    return (
+        [str(value)]
+        if isinstance(value, str | Path)
+        else [str(each) for each in value]
+        if isinstance(value, list | tuple)
+        else value
+    )
+
+
+def _split(value: Any) -> Any:
+    listed = _listed(value)
+    if not isinstance(listed, list):
+        return listed
+    return [part.strip() for each in listed for part in each.split(",") if part.strip()]
+
+
+Listed = Annotated[list[str], BeforeValidator(_listed)]
+CommaListed = Annotated[list[str], BeforeValidator(_split)]
+
+
+class Settings(Document):
+    """Named as the flags of `harness run` are."""
+
+    solvers: Listed = []  # noqa: RUF012 (pydantic copies defaults)
+    set: CommaListed = []  # noqa: RUF012
+    instances: Listed = []  # noqa: RUF012
+    problem: CommaListed = []  # noqa: RUF012
+    only: CommaListed = []  # noqa: RUF012
+    per_size: int | None = Field(None, ge=1)
+    rules: dict[str, Any] = {}  # noqa: RUF012
+    time_limit: float | None = Field(None, gt=0, le=1e8)
+    iterations: int | None = Field(None, ge=1, le=10**15)
+    seeds: int = Field(1, ge=1, le=10**6)
+    stop_at_optimum: bool = False
+    memory_limit: int | None = Field(None, ge=2**20)
+    jobs: int | None = Field(None, ge=1, le=1024)
+    scheduler: str | None = None
+    data: Path | None = None
+    require_data: bool = False
+    out: Path | None = None
+    plots: bool = True
+
+    @field_validator("memory_limit", mode="before")
+    @classmethod
+    def _bytes(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        match = re.fullmatch(r"\s*(\d{1,9}(?:\.\d+)?) ?([KMGT])i?B?\s*", value, re.IGNORECASE)
+        if not match:
+            raise ValueError("it needs a unit, as in 500M or 8G")
+        return int(float(match[1]) * 1024 ** ("KMGT".index(match[2].upper()) + 1))
+
+    @property
+    def limits(self) -> Limits:
+        time_limit = self.time_limit or (None if self.iterations else DEFAULT_TIME_LIMIT)
+        return Limits(time_limit, self.iterations, self.stop_at_optimum, self.memory_limit)
+
+
+def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:
+    """The file's settings, overridden by those given that are not None. Rules override one by one."""
+    base = read_config(config) if config else {}
+    values = {name: value for name, value in given.items() if value is not None}
+    if values.keys() & {"set", "instances"}:
+        base = {name: value for name, value in base.items() if name not in ("set", "instances")}
+    if "iterations" in values:
+        base.pop("time_limit", None)
+    if "time_limit" in values:
+        base.pop("iterations", None)
+    return check(base | values | {"rules": {**base.get("rules", {}), **values.get("rules", {})}})
+
+
+def check(values: Mapping[str, Any]) -> Settings:
+    settings = documents.validate(Settings, values)
+    Rules().updated(settings.rules)
+    for problem in settings.problem:
+        problem_rules(problem)
+    for name in settings.set:
+        catalogue.entries(name)
+    return settings
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """Paths in the file are relative to the file, except `out`, which is relative to where it is run."""
+    source = read_source(path)
+    with source.locating(partial(documents.toml_line, source.text)):
+        values = {name.replace("-", "_"): value for name, value in documents.parse_toml(source).items()}
+        try:
+            settings = check(values)
+        except InputError as error:
+            raise InputError(str(error), error.key or ("",)) from None
+
+    def beside(text: str) -> str:
+        name, colon, options = text.partition(":")
+        return (
+            f"{path.parent / name}{colon}{options}"
+            if ("/" in name or "." in name) and (path.parent / name).exists()
+            else text
+        )
+
+    values |= {
+        name: [beside(each) for each in getattr(settings, name)]
+        for name in ("solvers", "instances")
+        if name in values
+    }
+    return values | ({"data": path.parent / settings.data} if settings.data else {})

@@ -1,0 +1,122 @@
+"""What isolation needs from the operating system. Where a call is Linux's alone, others go without."""
+
+import contextlib
+import ctypes
+import os
+import platform
+import signal
+import socket
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+
+ONE_THREAD = dict.fromkeys(
+    (f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")), "1"
+) | {"VECLIB_MAXIMUM_THREADS": "1"}
+
+
+def cores() -> int:
+    """The physical cores that this process may use. Two runs on one core's two threads slow each other."""
+    return len(_one_thread_per_core()) or psutil.cpu_count(logical=False) or 1
+
+
+@cache
+def cpu_name() -> str:
+    with contextlib.suppress(OSError, StopIteration, subprocess.CalledProcessError):
+        if sys.platform == "darwin":
+            return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        return next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
+    return platform.machine()
+
+
+def take_a_core() -> socket.socket | None:
+    """Pin this process to a core that no run on this machine holds, until the returned lease is closed."""
+    if sys.platform == "linux":
+        for core in _one_thread_per_core():
+            lease = socket.socket(socket.AF_UNIX)
+            try:
+                lease.bind(f"\0harness-core-{core}")  # an abstract name: no file, and gone with its holder
+                os.sched_setaffinity(0, {core})
+            except OSError:
+                lease.close()
+            else:
+                return lease
+    return None
+
+
+def die_with_parent() -> None:
+    _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def adopt_orphans() -> None:
+    """Become the parent of any descendant whose own parent dies, so that none gets away."""
+    _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def descendants(pid: int) -> list[int]:
+    """Through /proc where it lists children, which costs the same however busy the machine is."""
+    try:
+        if not Path(f"/proc/{os.getpid()}/task/{os.getpid()}/children").exists():
+            return [child.pid for child in psutil.Process(pid).children(recursive=True)]
+        listed = [(task / "children").read_text() for task in Path(f"/proc/{pid}/task").iterdir()]
+    except (OSError, psutil.Error):
+        return []
+    children = [int(word) for text in listed for word in text.split()]
+    return children + [each for child in children for each in descendants(child)]
+
+
+def runnable_threads(pids: list[int]) -> int:
+    """How many threads want a core right now. On one pinned core, CPU time cannot show a second thread."""
+    count = 0
+    for pid in pids:
+        with contextlib.suppress(OSError):
+            for task in Path(f"/proc/{pid}/task").iterdir():
+                count += (task / "stat").read_bytes().rpartition(b") ")[2].startswith(b"R")
+    return count
+
+
+def resident_bytes(pids: list[int]) -> int:
+    total = 0
+    for pid in pids:
+        with contextlib.suppress(psutil.Error):
+            total += psutil.Process(pid).memory_info().rss
+    return total
+
+
+def kill_all(leader: int) -> int:
+    """Kill a child, its process group and all other descendants, and reap them. Returns its wait status."""
+    with contextlib.suppress(OSError):
+        os.killpg(leader, signal.SIGKILL)
+    with contextlib.suppress(OSError):
+        os.kill(leader, signal.SIGKILL)
+    status = os.waitpid(leader, 0)[1]
+    while left := descendants(os.getpid()):
+        for pid in left:
+            with contextlib.suppress(OSError):
+                os.kill(pid, signal.SIGKILL)
+        with contextlib.suppress(ChildProcessError):
+            os.wait()
+    return status
+
+
+def _prctl(option: int, value: int) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(option, ctypes.c_ulong(value), 0, 0, 0)
+
+
+def _one_thread_per_core() -> list[int]:
+    first: dict[str, int] = {}
+    if sys.platform == "linux":
+        for cpu in sorted(os.sched_getaffinity(0)):
+            try:
+                siblings = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list").read_text()
+            except OSError:
+                siblings = str(cpu)
+            first.setdefault(siblings, cpu)
+    return list(first.values())

@@ -1,0 +1,67 @@
+"""The warm process of one solver: it pays for imports and compilation once, then forks for each run.
+
+Each solver has its own, so libraries that cannot share a process (OR-Tools and HiGHS) never meet.
+"""
+
+import gc
+import os
+import select
+import signal
+import sys
+import threading
+from multiprocessing.connection import Connection
+from multiprocessing.reduction import recv_handle
+
+from harness.protocol import Solver
+from harness.runner import child, supervisor, system
+
+
+def serve(harness: Connection) -> None:
+    solver = _warm_up(harness)
+    if solver is None:
+        return
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # finished supervisors need no reaping
+    while True:
+        line = Connection(recv_handle(harness))
+        if os.fork() == 0:
+            try:
+                signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+                harness.close()
+                supervisor.supervise(solver, line)
+            finally:
+                os._exit(0)
+        line.close()
+
+
+def _warm_up(harness: Connection) -> Solver | None:
+    spec, search_path = harness.recv()
+    sys.path += [entry for entry in search_path if entry not in sys.path]
+    done, finish = os.pipe()
+
+    def leave_if_abandoned() -> None:
+        if done not in select.select([harness.fileno(), done], [], [])[0]:
+            os.killpg(0, signal.SIGKILL)
+
+    watchdog = threading.Thread(target=leave_if_abandoned)
+    watchdog.start()
+    solver, failure = None, None
+    try:
+        built = spec.build()
+        getattr(built, "warm_up", lambda: None)()
+        solver = built
+    except BaseException as error:
+        failure = child.describe(error)
+    os.write(finish, b".")
+    watchdog.join()
+    system.cpu_name()
+    gc.collect()
+    gc.freeze()  # or the collector would touch, and so copy, every page in every run
+    harness.send(failure)
+    return solver
+
+
+if __name__ == "__main__":
+    try:
+        serve(Connection(int(sys.argv[1])))
+    finally:
+        os._exit(0)

@@ -1,0 +1,1 @@
+"""The named instance sets: catalogue, download, generator and reference values. Private."""

@@ -1,0 +1,100 @@
+"""Which sets there are, which instances they hold, and where their files come from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+from harness.model.errors import unknown
+from harness.sets import generator, shipped
+
+_POI = "fsoulignac/tspd-release/899e327b222bb4fbd068ddc5da87e35c87310885/poi-instances"
+_HGA = "Sasanm88/TSPDroneHGATAC.jl/8f1f345c93ede2d7bb9345b18b6fe01880e133f8/test/Test_Instances"
+
+# Each folder of the data directory, and the GitHub repository, commit and path that it is a copy of.
+ORIGINS: Mapping[str, str] = {
+    "poi": _POI,
+    "murray10": f"{_HGA}/FSTSP-Instances-Murray/FSTSP_10_customer_problems",
+    "murray20": "quanghuy205/PDSTSP_MIP/692bb049bb30fc5524ada543ef0d92640d67700e/PDSTSP_20_customer_problems",
+    "ha": f"{_HGA}/FSTSP-Instances-Ha",
+    "agatz": "pcbouman-eur/TSP-D-Instances/73c51b323b26605f9dea6f94c8f57d4204cd2f05",
+    "mfstsp": "optimatorlab/mFSTSP/53c0771f7e20872f2c3b5cdd8dfb64991bda8a4f/Problems",
+    "sacramento": "PubEVRPTE/vrpd/28fad795d91c5f0f3a62c4fb8120a873ace5f8d2/instances/Instances",
+    "amazon": "Rathea-UTH/routiiens-app/46e9f7f14ddbf5d15743673064591aae27b26a22/data/model_apply_inputs",
+}
+
+
+@dataclass(frozen=True)
+class InstanceSet:
+    """The first of `problems` is the one that the set's files describe."""
+
+    problems: tuple[str, ...]
+    folder: str | None
+    authors: str
+
+
+SETS: Mapping[str, InstanceSet] = {
+    "poi": InstanceSet(("fstsp", "tspmd"), "poi", "Poikonen, Golden, Wasil 2019"),
+    "poi-large": InstanceSet(("fstsp", "tspmd"), "poi", "Poikonen, Golden, Wasil 2019"),
+    "gen": InstanceSet(("fstsp", "tspmd"), None, "generated from fixed seeds"),
+    "murray10": InstanceSet(("fstsp",), "murray10", "Murray, Chu 2015"),
+    "murray20": InstanceSet(("fstsp",), "murray20", "Murray, Chu 2015"),
+    "ha": InstanceSet(("fstsp",), "ha", "Ha, Deville, Pham, Hà 2018"),
+    "agatz": InstanceSet(("tspd",), "agatz", "Agatz, Bouman, Schmidt 2018"),
+    "mfstsp": InstanceSet(("tspmd",), "mfstsp", "Murray, Raj 2020"),
+    "sacramento": InstanceSet(("vrpd",), "sacramento", "Sacramento, Pisinger, Ropke 2019"),
+    "amazon": InstanceSet(("fstsp",), "amazon", "Merchán et al. 2024"),
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A named instance: a file or folder under the data directory, perhaps cut short or given an endurance."""
+
+    set: str
+    name: str
+    customers: int
+    path: str = ""
+    endurance: str = ""
+
+    @property
+    def files(self) -> list[str]:
+        """The files that reading it takes."""
+        own = _files_by_parent().get(self.path, [self.path] if self.path else [])
+        return own + _files_by_parent()["mfstsp"] if self.set == "mfstsp" else own
+
+
+@cache
+def checksums() -> Mapping[str, str]:
+    return {row["path"]: row["sha256"] for row in shipped.table("checksums.csv")}
+
+
+@cache
+def _files_by_parent() -> Mapping[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for path in checksums():
+        found.setdefault(path.rpartition("/")[0], []).append(path)
+    return found
+
+
+@cache
+def by_name() -> Mapping[str, Entry]:
+    listed = [
+        Entry(row["set"], row["instance"], int(row["customers"]), row["path"], row["endurance"])
+        for row in shipped.table("catalogue.csv")
+    ]
+    numbers = range(1, generator.PER_SIZE + 1)
+    made = [Entry("gen", f"gen-{size}-{number}", size - 1) for size in generator.SIZES for number in numbers]
+    return {entry.name: entry for entry in listed + made}
+
+
+def find(name: str) -> Entry | None:
+    """The entry of this name. `gen` has one for every size and number, beyond those it lists."""
+    if match := generator.NAME.fullmatch(name):
+        return Entry("gen", name, int(match[1]) - 1)
+    return by_name().get(name)
+
+
+def entries(set_name: str) -> list[Entry]:
+    if set_name not in SETS:
+        raise unknown("set", set_name, SETS)
+    return [entry for entry in by_name().values() if entry.set == set_name]

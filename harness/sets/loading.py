@@ -1,0 +1,132 @@
+"""From names, paths and patterns to instances under their final rules."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from harness.formats import amazon, detect
+from harness.model import InputError, Instance
+from harness.model.errors import unknown
+from harness.model.rules import problem_of, problem_rules
+from harness.sets import catalogue, generator, shipped, store
+from harness.sets.catalogue import SETS, Entry
+
+FILES = "files"  # the set name of instances given by path
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What to run on. Empty `problems` means all of a set's, and empty `only` every name."""
+
+    sets: Sequence[str] = ()
+    instances: Sequence[str] = ()
+    problems: Sequence[str] = ()
+    only: Sequence[str] = ()
+    per_size: int | None = None
+    rules: Mapping[str, object] = field(default_factory=dict)
+    data: Path | None = None
+
+    def wants(self, name: str) -> bool:
+        return not self.only or any(name == each or fnmatchcase(name, each) for each in self.only)
+
+
+def select(selection: Selection) -> Iterator[tuple[str, str, Instance]]:
+    """The set, problem and instance of every selected case, read one at a time."""
+    names: list[str] = []
+    taken: Counter[tuple[str, int]] = Counter()
+
+    def wanted(name: str) -> bool:
+        names.append(name)
+        return selection.wants(name)
+
+    def room(set_name: str, customers: int) -> bool:
+        taken[set_name, customers] += 1
+        return selection.per_size is None or taken[set_name, customers] <= selection.per_size
+
+    for set_name, instance in _sources(selection, wanted, room):
+        own = SETS[set_name].problems if set_name in SETS else (problem_of(instance.rules),)
+        for problem in dict.fromkeys(selection.problems or own):
+            yield set_name, problem, under(instance, problem, selection.rules)
+    if not names:
+        raise InputError(f"found no instance in {', '.join(selection.instances)}")
+    for pattern in selection.only:
+        if not any(name == pattern or fnmatchcase(name, pattern) for name in names):
+            raise unknown("instance in --only", pattern, names)
+
+
+def load(source: str | Path, data: Path | None = None) -> Instance:
+    """One instance, by path, by catalogue name, or as PATH::NAME from a file of several."""
+    text = str(source)
+    path, separator, name = text.rpartition("::")
+    if Path(text).exists():
+        return detect.read_instance(Path(text))
+    if separator and Path(path).exists():
+        for instance in detect.read_instances(Path(path), name.__eq__):
+            return instance
+        raise InputError(f"{path} holds no instance named {name!r}")
+    if entry := catalogue.find(text):
+        return next(read_entries([entry], data))
+    examples = {each.stem: each for each in shipped.EXAMPLES.iterdir()}
+    if text in examples:
+        return detect.read_instance(examples[text])
+    if "/" in text or Path(text).suffix[1:].isalpha():
+        raise InputError(f"{text}: no such file")
+    raise unknown("instance", text, [*catalogue.by_name(), *examples])
+
+
+def under(instance: Instance, problem: str | None, rules: Mapping[str, object]) -> Instance:
+    """Apply a problem's preset, unless the instance is of that problem already, and then single rules."""
+    preset = problem_rules(problem) if problem and problem != problem_of(instance.rules) else {}
+    idle = [
+        f"{rule} has no effect on travel times that the instance gives as a matrix"
+        for rule in rules
+        if rule.endswith("_speed") and rule.replace("_speed", "_time") in instance.matrices
+    ]
+    return replace(
+        instance, rules=instance.rules.updated({**preset, **rules}), notes=(*instance.notes, *idle)
+    )
+
+
+def read_entries(entries: Sequence[Entry], data: Path | None) -> Iterator[Instance]:
+    folders = store.ensure([entry.files for entry in entries], data)
+    for entry, folder in zip(entries, folders, strict=True):
+        if entry.set == "gen":
+            yield generator.generate(entry.customers + 1, int(entry.name.rpartition("-")[2]))
+        elif entry.set == "amazon":
+            yield load(f"{folder / entry.path}::{entry.name}")
+        else:
+            instance = detect.read_instance(folder / entry.path)
+            yield replace(
+                instance,
+                name=entry.name,
+                nodes=instance.nodes[:7] if entry.name.startswith("poi-7-") else instance.nodes,
+                rules=instance.rules.updated({"endurance": entry.endurance} if entry.endurance else {}),
+            )
+
+
+def _sources(
+    selection: Selection, wanted: Callable[[str], bool], room: Callable[[str, int], bool]
+) -> Iterator[tuple[str, Instance]]:
+    def fitting(set_name: str, instances: Iterable[Instance]) -> Iterator[tuple[str, Instance]]:
+        return ((set_name, each) for each in instances if room(set_name, len(each.customers)))
+
+    for set_name in dict.fromkeys(selection.sets):
+        if set_name == "amazon" and (routes := _own_amazon_copy(selection.data)):
+            yield from fitting(set_name, amazon.read(routes, wanted))
+            continue
+        named = [entry for entry in map(catalogue.find, selection.only) if entry and entry.set == set_name]
+        listed = dict.fromkeys(catalogue.entries(set_name) + named)
+        entries = [entry for entry in listed if wanted(entry.name) and room(set_name, entry.customers)]
+        yield from ((set_name, each) for each in read_entries(entries, selection.data))
+    for source in dict.fromkeys(selection.instances):
+        if Path(source).exists():
+            yield from fitting(FILES, detect.read_instances(Path(source), wanted))
+        elif wanted((instance := load(source, selection.data)).name):
+            entry = catalogue.find(source)
+            yield from fitting(entry.set if entry else FILES, [instance])
+
+
+def _own_amazon_copy(data: Path | None) -> Path | None:
+    return next(filter(None, (amazon.route_file(each / "amazon") for each in store.user_folders(data))), None)
