@@ -1,5 +1,6 @@
 """From settings to the cases of a campaign, with the loud fall-back from `poi` to `gen`."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 
@@ -11,7 +12,7 @@ from harness.runner.settings import Settings
 from harness.sets import loading, references
 from harness.sets.store import MissingData
 
-MAX_DRAWINGS = 12
+MAX_DRAWINGS = 6
 MAX_DRAWN_NODES = 250
 
 
@@ -79,11 +80,15 @@ def _gather(selection: loading.Selection) -> Cases:
 
 
 def _attach_drawings(found: Cases) -> None:
-    """All cases of a small campaign; otherwise the first of each problem and size, spread evenly."""
-    drawable = [case for case in found.cases if case.customers < MAX_DRAWN_NODES]
-    if len(drawable) > MAX_DRAWINGS:
-        drawable = list(
-            {(case.set, case.problem, case.customers): case for case in reversed(drawable)}.values()
-        )
-    for case in drawable[:: -(-len(drawable) // MAX_DRAWINGS) or 1]:
+    """All cases of a small campaign; otherwise, for each problem, the first of a few sizes from the largest down."""
+    drawn = [case for case in found.cases if case.customers < MAX_DRAWN_NODES]
+    if len(drawn) > MAX_DRAWINGS:
+        firsts: dict[str, dict[int, Case]] = {}
+        for case in drawn:
+            firsts.setdefault(case.problem, {}).setdefault(case.customers, case)
+        drawn = []
+        for by_size in firsts.values():
+            sizes = sorted(by_size, reverse=True)
+            drawn += [by_size[size] for size in sizes[:: math.ceil(len(sizes) * len(firsts) / MAX_DRAWINGS)]]
+    for case in drawn:
         case.drawing = instance_json.to_document(found.instances[case.key].get())

@@ -6,6 +6,7 @@ from typing import Any
 from harness.runner.registry import SolverSpec
 
 SOLVED = ("optimal", "feasible")
+STATUSES = (*SOLVED, "no_solution", "infeasible", "invalid", "error", "unsupported")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The `harness` command, one subcommand a file. Each imports what it needs only when it runs. Private."""

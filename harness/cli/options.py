@@ -1,0 +1,29 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help="A path, or a name such as poi-20-1.")]
+RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
+Problem = Annotated[str | None, Option(metavar="NAME", help="A preset of rules: fstsp, tspmd, tspd or vrpd.")]
+Rule = Annotated[list[str] | None, Option("--rule", metavar="KEY=VALUE", help="Set one rule. Repeatable.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="For each run. [default: 1]")]
+Iterations = Annotated[
+    int | None, Option(metavar="N", help="A count in place of the clock; makes runs repeatable.")
+]
+MemoryLimit = Annotated[str | None, Option(metavar="SIZE", help="For each run, such as 8G.")]
+Data = Annotated[Path | None, Option(metavar="DIR", help="Where to look first for the sets' files.")]
+
+
+def rules_of(words: list[str] | None) -> dict[str, str]:
+    from harness.model import InputError
+
+    rules = {}
+    for word in words or ():
+        key, equals, value = word.partition("=")
+        if not equals:
+            raise InputError(f"--rule is {word!r}; it must be key=value, such as drones=2")
+        rules[key.strip()] = value.strip()
+    return rules

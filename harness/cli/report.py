@@ -1,0 +1,45 @@
+"""`harness report`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from harness.cli import terminal
+from harness.cli.options import RunFolder
+
+_FORMATS = ("html", "latex", "markdown")
+
+
+def report(
+    folder: RunFolder,
+    format: Annotated[
+        str,
+        Option(
+            "--format", metavar="FORMAT", help="html rebuilds the folder; latex and markdown print tables."
+        ),
+    ] = "html",
+    plots: Annotated[bool, Option("--plots/--no-plots", help="Write report.html and plots.")] = True,
+) -> None:
+    """Rebuild a run folder's CSV files, plans, plots and page, or print its tables for a paper."""
+    from harness.model.errors import unknown
+
+    if format not in _FORMATS:
+        raise unknown("format", format, _FORMATS)
+    from harness.report import findings, layout, results, typeset
+    from harness.report.folder import Report, write_report
+
+    if format == "html":
+        terminal.summarise(write_report(folder, plots=plots))
+        terminal.say(f"Rebuilt the files in {folder}" + f"; open {folder / 'report.html'}" * plots)
+        return
+    built = Report.of(results.load(folder))
+    tables = [
+        *layout.by_size(built.summary),
+        *layout.by_instance(built.comparison, built.results.manifest.solvers),
+    ]
+    tables += [layout.pairs(ranking) for ranking in built.rankings if ranking.pairs]
+    if format == "latex":
+        print(r"% Needs \usepackage{booktabs,longtable}")
+    print("\n".join(map(typeset.latex if format == "latex" else typeset.markdown, tables)))
+    for text in findings.warnings(built.results):
+        terminal.warn(text)

@@ -1,0 +1,99 @@
+"""`harness run`."""
+
+import shlex
+import signal
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from harness.cli import terminal
+from harness.cli.options import Data, Iterations, MemoryLimit, Rule, TimeLimit, rules_of
+
+INTERRUPTED = 130
+
+
+def run(
+    solvers: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Names, files or programs; options as lkh:k=10.")
+    ] = None,
+    set: Annotated[
+        list[str] | None, Option("--set", metavar="NAME", help="An instance set; see `harness sets`.")
+    ] = None,
+    instances: Annotated[
+        list[str] | None, Option(metavar="PATH", help="A file or folder of instances. Repeatable.")
+    ] = None,
+    problem: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Of fstsp, tspmd, tspd, vrpd. [default: the set's]")
+    ] = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="PATTERNS", help="Instance names, such as 'poi-20-*,poi-7-3'.")
+    ] = None,
+    per_size: Annotated[
+        int | None, Option(metavar="N", help="Only the first N instances of each size.")
+    ] = None,
+    rule: Rule = None,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    seeds: Annotated[int | None, Option(metavar="N", help="Run seeds 1 to N. [default: 1]")] = None,
+    stop_at_optimum: Annotated[
+        bool | None, Option("--stop-at-optimum", help="End a run at a proven optimum.")
+    ] = None,
+    memory_limit: MemoryLimit = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Runs at a time. [default: one for each core]")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    data: Data = None,
+    require_data: Annotated[
+        bool | None, Option("--require-data", help="Never fall back from poi to gen.")
+    ] = None,
+    config: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="Settings from a file; flags override them.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="The run folder; give it again to resume. [default: under reports/runs]"),
+    ] = None,
+    plots: Annotated[
+        bool | None, Option("--plots/--no-plots", help="Write report.html and plots. [default: yes]")
+    ] = None,
+) -> None:
+    """Run solvers on instances under equal limits, and write the comparison."""
+    given = {name: value for name, value in locals().items() if name not in ("rule", "config")}
+    from harness.cli.progress import Bar
+    from harness.runner import manifest
+    from harness.runner.campaign import Campaign
+    from harness.runner.settings import settle
+
+    settings = settle(given | {"rules": rules_of(rule)}, config)
+    campaign = Campaign(settings)
+    folder, interrupted = campaign.folder, False
+    resume = shlex.join(["harness", *sys.argv[1:], *([] if settings.out else ["--out", str(folder)])])
+    with campaign.open() as journal:
+        usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
+        try:
+            with closing(Bar(settings)) as bar:
+                campaign.run(journal, bar)
+        except KeyboardInterrupt:
+            interrupted = True
+        except OSError:
+            terminal.warn(f"stopped early; the finished runs are safe. To resume: {resume}")
+            raise
+        finally:
+            signal.signal(signal.SIGTERM, usual)
+        if interrupted:
+            terminal.say("Interrupted. Writing the report of the runs that have finished.")
+        from harness.report.folder import write_report
+
+        report = write_report(folder, plots=settings.plots) if (folder / manifest.NAME).exists() else None
+    if report:
+        terminal.summarise(report)
+        terminal.say(
+            f"Files are in {folder}: results.csv, comparison.csv, summary.csv{', report.html' * settings.plots}"
+        )
+    if interrupted:
+        terminal.say(f"To resume: {resume}")
+    raise Exit(INTERRUPTED if interrupted or not report else int(not report.results.faulty.empty))

@@ -1,0 +1,40 @@
+"""`harness sets`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from harness.cli import terminal
+from harness.cli.options import Data
+
+
+def sets(
+    name: Annotated[
+        str | None, Argument(metavar="[SET]", help="List the names of this set's instances.")
+    ] = None,
+    data: Data = None,
+) -> None:
+    """List the instance sets, and whether their files are on this machine."""
+    from harness.report import layout
+    from harness.sets import catalogue, store
+
+    if name:
+        print("\n".join(entry.name for entry in catalogue.entries(name)))
+        return
+    rows = []
+    for set_name, described in catalogue.SETS.items():
+        entries = catalogue.entries(set_name)
+        here = sum(store.find(entry.files, data) is not None for entry in entries)
+        files = (
+            "need none"
+            if not described.folder
+            else "here"
+            if here == len(entries)
+            else f"{len(entries) - here} to fetch"
+        )
+        sizes = sorted(entry.customers for entry in entries)
+        span = " to ".join(map(str, dict.fromkeys((sizes[0], sizes[-1]))))
+        rows.append((set_name, ", ".join(described.problems), described.authors, files, len(entries), span))
+    terminal.show(
+        layout.plain("Instance sets", ("Set", "Problems", "From", "Files", "Instances", "Customers"), rows, 4)
+    )

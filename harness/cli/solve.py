@@ -1,0 +1,97 @@
+"""`harness solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from harness.cli import terminal
+from harness.cli.options import (
+    Data,
+    InstanceArgument,
+    Iterations,
+    MemoryLimit,
+    Problem,
+    Rule,
+    TimeLimit,
+    rules_of,
+)
+
+if TYPE_CHECKING:
+    from harness.model import Instance, Plan
+
+_PLOT_TYPES = (".png", ".pdf", ".svg")
+
+
+def solve(
+    instance: InstanceArgument,
+    solver: Annotated[
+        str, Option(metavar="NAME", help="A name, file or program; options as lkh:k=10.")
+    ] = "anneal",
+    problem: Problem = None,
+    rule: Rule = None,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    seed: Annotated[int, Option(metavar="N", help="The solver's seed.")] = 1,
+    memory_limit: MemoryLimit = None,
+    data: Data = None,
+    out: Annotated[Path | None, Option(metavar="plan.json", help="Write the plan.")] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="route.png", help="Draw the plan, as PNG, PDF or SVG.")
+    ] = None,
+) -> None:
+    """Solve one instance, and print the plan."""
+    from harness import api
+    from harness.model import InputError
+
+    loaded = api.load(instance, problem, rules_of(rule), data=data)
+    if plot and plot.suffix.lower() not in _PLOT_TYPES:
+        raise InputError(f"--plot is {plot}; it must end in {', '.join(_PLOT_TYPES)}")
+    for target in filter(None, (out, plot)):
+        if target.is_dir() or target.resolve() == Path(instance).resolve():
+            raise InputError(f"{target} is a folder or the instance itself; name another file")
+        target.parent.mkdir(parents=True, exist_ok=True)
+    for note in loaded.notes:
+        terminal.warn(note)
+    result = api.solve(
+        loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit
+    )
+    if result.status == "unsupported":
+        raise InputError(f"unsupported: {solver} {result.message}")
+    terminal.say(
+        f"{loaded.name}, {solver}: {result.status}" + (f" ({result.message})" if result.message else "")
+    )
+    if result.plan is not None:
+        plan, bound = result.plan, "" if result.bound is None else f", bound {result.bound:.9g}"
+        terminal.say(
+            f"{loaded.rules.objective} {result.objective:.9g}{bound}, Dcus {plan.dcus}, found after {result.time_to_best_s:.2f} s"
+        )
+        _print_plan(plan)
+        if out:
+            api.save(plan, out)
+        if plot:
+            _draw(loaded, solver, plan, plot)
+    raise Exit(int(result.status not in ("optimal", "feasible") or "misreported" in result.flags))
+
+
+def _print_plan(plan: "Plan") -> None:
+    for number, route in enumerate(plan.routes):
+        terminal.say(f"truck {number}: {' '.join(map(str, route.stops))}")
+        for drone in sorted({sortie.drone for sortie in route.sorties}):
+            own = (each for each in route.sorties if each.drone == drone)
+            paths = (
+                f"{route.stops[each.launch]}>{each.customers[0]}>{route.stops[each.land]}" for each in own
+            )
+            terminal.say(f"  drone {drone}: {' '.join(paths)}")
+
+
+def _draw(instance: "Instance", solver: str, plan: "Plan", path: Path) -> None:
+    """A route map, or a timeline for an instance that has no coordinates."""
+    from harness.report.plots import route_map, style, timeline
+
+    with style.applied():
+        draw = timeline.draw if instance.points is None and plan.routes else route_map.draw
+        if instance.points is None and not plan.routes:
+            terminal.warn("there is nothing to draw")
+        else:
+            draw(instance, {f"{instance.name}, {solver}": plan}).savefig(path)

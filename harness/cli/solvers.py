@@ -1,0 +1,58 @@
+"""`harness solvers`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from harness.cli import terminal
+
+if TYPE_CHECKING:
+    from harness.protocol import Solver
+    from harness.report.layout import Table
+
+
+def solvers(
+    markdown: Annotated[bool, Option("--markdown", help="Print only the table, as Markdown.")] = False,
+) -> None:
+    """List the solvers, the rules that each supports, and their options."""
+    from harness.model import InputError
+    from harness.report import typeset
+    from harness.runner import registry
+
+    built, lines = {}, []
+    for name in registry.installed():
+        try:
+            built[name] = solver = registry.SolverSpec(name, name).build()
+        except InputError as error:
+            lines.append(f"{name}: NOT AVAILABLE: {error}")
+            continue
+        lines.append(f"{name}: {(type(solver).__doc__ or '').strip().partition(chr(10))[0]}")
+        if options := registry.options_of(type(solver)):
+            lines.append(
+                "  options: "
+                + " ".join(
+                    f"{key}={'' if each.default is None else each.default}" for key, each in options.items()
+                )
+            )
+        if reason := registry.unavailable(solver):
+            lines.append(f"  NOT AVAILABLE: {reason}")
+    if markdown:
+        print(typeset.markdown(_table(built)), end="")
+        return
+    terminal.show(_table(built))
+    terminal.say()
+    for line in lines:
+        terminal.say(line)
+
+
+def _table(built: "dict[str, Solver]") -> "Table":
+    from harness.model import FEATURES
+    from harness.model.instance import MAX_NODES
+    from harness.report import layout
+    from harness.runner.registry import supported
+
+    rows = [
+        [name, *("yes" if name in supported(each) else "no" for each in built.values())] for name in FEATURES
+    ]
+    rows.append(["most nodes", *(str(getattr(each, "max_nodes", MAX_NODES)) for each in built.values())])
+    return layout.plain("Rules that each solver supports", ("Rule", *built), rows)

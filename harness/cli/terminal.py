@@ -1,0 +1,58 @@
+"""What the commands print."""
+
+import sys
+from typing import TYPE_CHECKING
+
+from harness.report.escaping import printable
+
+if TYPE_CHECKING:
+    from harness.report.folder import Report
+    from harness.report.layout import Table
+
+
+def say(text: str = "") -> None:
+    print(printable(text), flush=True)
+
+
+def warn(text: str) -> None:
+    print(printable(f"Warning: {text}"), file=sys.stderr, flush=True)
+
+
+def show(table: "Table") -> None:
+    """Never cut or wrapped to fit, so that no figure is lost."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as RichTable
+    from rich.text import Text
+
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, (group, name) in enumerate(table.columns):
+        shown.add_column(
+            Text(printable(f"{group} {name}".strip())),
+            justify="left" if index < table.text_columns else "right",
+        )
+    for row in table.rows:
+        shown.add_row(*(Text(printable(cell.text), style="bold" if cell.best else "") for cell in row))
+    say()
+    say(table.title)
+    Console(width=10_000).print(shown)
+
+
+def summarise(report: "Report") -> None:
+    from harness.report import findings, layout
+
+    for table in layout.by_size(report.summary):
+        show(table)
+    say()
+    for ranking in report.rankings:
+        say(f"{ranking.problem}: {ranking.answer}")
+    for text in findings.records(report.results):
+        say(text)
+    for text in findings.warnings(report.results):
+        say(f"Warning: {text}")
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

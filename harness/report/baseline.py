@@ -1,0 +1,74 @@
+"""Runs to compare with: a run folder, or a CSV file with the columns of results.csv that say what was found."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from harness.formats import cells
+from harness.formats.text import Source, read_source
+from harness.model import InputError
+from harness.model.rules import truth
+from harness.report import results, tables
+from harness.report.escaping import from_csv
+from harness.report.results import RUN
+from harness.runner.job import SOLVED, STATUSES
+
+_NUMBERS = ("seed", "objective", "time_limit_s", "iteration_limit")
+COLUMNS = [
+    *RUN,
+    "status",
+    "objective",
+    "reference_kind",
+    "at_reference",
+    "time_limit_s",
+    "iteration_limit",
+    "data_hash",
+    "rules",
+]
+
+
+def read(path: Path) -> pd.DataFrame:
+    """A folder's runs that never finished have the status `missing`."""
+    if path.is_dir():
+        return results.load(path).planned
+    source = read_source(path)
+    delimiter = max(",;\t", key=source.text[:5000].partition("status")[0].rpartition("\n")[2].count)
+    rows = cells.csv_rows(source, delimiter)
+    titles = ((line, [title.lower() for title in row]) for line, row in rows)
+    line, header = next((each for each in titles if "status" in each[1]), (1, []))
+    if absent := [column for column in COLUMNS if column not in header]:
+        raise source.error(
+            line, f"the column {absent[0]} is missing; a baseline is a results.csv, or made by --update"
+        )
+    records = [_record(source, line, header, row) for line, row in rows]
+    table = pd.DataFrame(records, columns=COLUMNS).astype({"seed": "Int64"})
+    if table.empty or table.duplicated(RUN).any():
+        raise source.error(None, "it holds no run" if table.empty else "it holds a run twice")
+    return table
+
+
+def write(path: Path, rows: pd.DataFrame) -> None:
+    """Without timings or hosts, so that the file changes only when a result does."""
+    if path.is_dir():
+        raise InputError(f"--update writes a CSV file, and {path} is a folder; name a file")
+    tables.write_csv(path, rows[COLUMNS])
+
+
+def _record(source: Source, line: int, header: list[str], row: list[str]) -> dict[str, object]:
+    if any(row[len(header) :]) or len(row) <= header.index("data_hash"):
+        raise source.error(line, f"found {len(row)} values under {len(header)} columns")
+    texts = dict.fromkeys(header, "") | dict(zip(header, row, strict=False))
+    record: dict[str, object] = {name: from_csv(texts[name]) for name in COLUMNS}
+    record |= {name: source.number(line, texts[name], name) if texts[name] else math.nan for name in _NUMBERS}
+    if (reached := truth(texts["at_reference"] or "no")) is None:
+        raise source.error(line, f"at_reference is {texts['at_reference']!r}; it must be true or false")
+    if texts["status"].lower() not in STATUSES:
+        raise source.error(line, f"status is {texts['status']!r}; it must be one of {', '.join(STATUSES)}")
+    if texts["status"].lower() in SOLVED and not texts["objective"]:
+        raise source.error(line, "a solved run has no objective")
+    return record | {
+        "at_reference": reached,
+        "status": texts["status"].lower(),
+        "seed": source.whole(line, texts["seed"], "seed"),
+    }

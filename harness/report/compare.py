@@ -1,0 +1,114 @@
+"""Two run folders side by side: two versions of a solver, or two sets of rules."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from harness.model import InputError
+from harness.report import findings, layout, statistics, tables
+from harness.report.results import CASE, Results
+from harness.runner.manifest import Manifest, rule_difference
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`cases` has a row for each case and solver; in it `improvement_pct` is positive where B is better."""
+
+    differences: list[str]
+    answers: list[str]
+    by_size: layout.Table
+    cases: pd.DataFrame
+
+
+def compare(a: Results, b: Results) -> Comparison:
+    rows_a, rows_b = a.planned, b.planned
+    if len(a.manifest.solvers) == len(b.manifest.solvers) == 1 and a.manifest.solvers != b.manifest.solvers:
+        both = f"{a.manifest.solvers[0]} → {b.manifest.solvers[0]}"
+        rows_a, rows_b = rows_a.assign(solver=both), rows_b.assign(solver=both)
+    keys = [*CASE, "solver"]
+    cases = _means(rows_a).merge(_means(rows_b), on=keys, suffixes=("_a", "_b"))
+    if cases.empty:
+        raise InputError(
+            f"the two runs share no case and solver: {'; '.join(_differences(a.manifest, b.manifest))}"
+        )
+    cases = cases.rename(columns={"customers_a": "customers"}).drop(columns="customers_b")
+    base = cases["objective_a"]
+    cases["improvement_pct"] = (100 * (base - cases["objective_b"]) / base).where(base != 0, 0.0).round(9)
+    scored = cases.assign(
+        score=cases["improvement_pct"].fillna(0)
+        + statistics.FAILURE_GAP * (cases["failed_a"] - cases["failed_b"])
+    )
+    groups = dict(iter(scored.groupby(["problem", "solver"], sort=False)))
+    pairs = statistics.corrected([statistics.paired("B", "A", part["score"]) for part in groups.values()])
+    answers = [
+        f"{problem}, {solver}: {pair.verdict}; B improves on A by {pair.mean:.2f}% ({pair.evidence})"
+        for (problem, solver), pair in zip(groups, pairs, strict=True)
+    ]
+    return Comparison(_differences(a.manifest, b.manifest), answers, _by_size(cases), cases)
+
+
+def _means(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each case and solver: the share of its runs that failed, and means over the rest."""
+    keys = [*CASE, "solver"]
+    shares = (
+        rows.assign(failed=~rows.index.isin(tables.solved(rows).index))
+        .groupby([*keys, "customers"], sort=False)["failed"]
+        .mean()
+    )
+    means = tables.solved(rows).groupby(keys)[["objective", "dcus", "time_to_best_s"]].mean().astype(float)
+    return shares.reset_index().join(means, on=keys)
+
+
+def _by_size(cases: pd.DataFrame) -> layout.Table:
+    rows = []
+    for key, part in cases.groupby(["problem", "solver", "customers"]):
+        means = part.dropna(subset="improvement_pct").mean(numeric_only=True)
+        objectives = (layout.objective(means[f"objective_{side}"]) for side in "ab")
+        dcus = (layout.number(means[f"dcus_{side}"], 1) for side in "ab")
+        failed = "/".join(str(int((part[f"failed_{side}"] > 0).sum())) for side in "ab")
+        rows.append([*key, len(part), failed, *objectives, layout.number(means["improvement_pct"]), *dcus])
+    names = (
+        "Problem",
+        "Solver",
+        "Customers",
+        "Cases",
+        "Failed A/B",
+        "A",
+        "B",
+        "B better %",
+        "Dcus A",
+        "Dcus B",
+    )
+    return layout.plain("Means over the cases that both solved", names, rows, 2)
+
+
+def _differences(a: Manifest, b: Manifest) -> list[str]:
+    def facts(record: Manifest) -> dict[str, object]:
+        return {
+            "limit": findings.budget(record.limits),
+            "stop at optimum": record.limits.stop_at_optimum,
+            "memory limit": record.limits.memory_limit,
+            "solvers": ", ".join(sorted(record.solvers)),
+            "seeds": max(block.seeds for block in record.blocks),
+            "sets": ", ".join(sorted({case.set for case in record.cases})),
+            "CPU": record.cpu,
+            "commit": record.git_commit,
+            **record.versions,
+        }
+
+    first, second = facts(a), facts(b)
+    found = [
+        f"{name}: A has {first.get(name)}, B has {second.get(name)}"
+        for name in first | second
+        if first.get(name) != second.get(name)
+    ]
+    cases_a, cases_b = ({case.key: case for case in each.cases} for each in (a, b))
+    shared = [(cases_a[key], cases_b[key]) for key in cases_a if key in cases_b]
+    found += dict.fromkeys(
+        f"rules: B has {rule_difference(y.rules, x.rules)}" for x, y in shared if x.rules != y.rules
+    )
+    if changed := [x.instance for x, y in shared if x.data_hash != y.data_hash]:
+        found.append(f"data: {len(changed)} cases have the same name and other numbers, such as {changed[0]}")
+    if len(shared) < max(len(cases_a), len(cases_b)):
+        found.append(f"cases: {len(cases_a) - len(shared)} only in A, {len(cases_b) - len(shared)} only in B")
+    return found

@@ -1,0 +1,48 @@
+"""Names come from users' files. Wherever they are written, they stay text."""
+
+import hashlib
+import re
+
+_FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_LATEX = {
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+    **{char: f"{{{char}}}" for char in "[]*"},  # which a line break before them would take for its own
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def printable(text: str) -> str:
+    """Without line breaks, or the control codes that a terminal would obey."""
+    return _CONTROL.sub(" ", text)
+
+
+def for_csv(text: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def from_csv(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def for_latex(text: str) -> str:
+    return "".join(_LATEX.get(char, char) for char in printable(text))
+
+
+def for_markdown(text: str) -> str:
+    plain = re.sub(r"([\\`*_\[\]|~$])", r"\\\1", printable(text))
+    return plain.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def for_file_name(text: str) -> str:
+    """One harmless path component. Different names give different ones, even where case is ignored."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9.\-]{0,59}", text) and ".." not in text:
+        return text
+    digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
+    return f"{re.sub(r'[^A-Za-z0-9]+', '-', text).strip('-')[-50:]}_{digest}"

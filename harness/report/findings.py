@@ -1,0 +1,51 @@
+"""What a reader must be told before the tables: the same words for the terminal and the page."""
+
+from collections import Counter
+
+from harness.report import tables
+from harness.report.results import ALARMS, Results
+from harness.runner.job import SOLVED, Limits
+
+_FLAGS = {
+    "starved": "had less than 80% of a core",
+    "multicore": "used more than one core",
+    "misreported": "claimed a wrong objective",
+}
+
+
+def budget(limits: Limits) -> str:
+    parts = [
+        f"{limits.iterations:,} iterations" if limits.iterations else "",
+        f"{limits.time_limit:g} s" if limits.time_limit else "",
+    ]
+    return " within ".join(filter(None, parts))
+
+
+def warnings(results: Results) -> list[str]:
+    rows, found = results.planned, list(results.manifest.notices)
+    for row in rows[rows["flags"].str.contains("|".join(ALARMS))].head(5).itertuples():
+        found.append(f"ALARM: {row.solver!s} on {row.instance!s} ({row.problem!s}): {row.message!s}")
+    for (solver, status), part in rows[~rows["status"].isin(SOLVED)].groupby(["solver", "status"]):
+        reasons = Counter(part["message"]).most_common(1)[0][0]
+        found.append(f"{solver}: {_runs(len(part))} {status}" + (f", such as: {reasons}" if reasons else ""))
+    for flag, meaning in _FLAGS.items():
+        for solver, count in Counter(rows.loc[rows["flags"].str.contains(flag), "solver"]).items():
+            found.append(f"{solver}: {_runs(count)} {meaning}")
+    if len(cpus := sorted(set(results.rows["cpu"]) - {""})) > 1:
+        found.append(
+            f"The runs were made on different CPUs, so equal time was not equal work: {'; '.join(cpus)}"
+        )
+    return found
+
+
+def records(results: Results) -> list[str]:
+    beaten = tables.beaten_records(results)
+    found = [
+        f"New record: {row.solver!s} has {row.objective:.9g} on {row.instance!s} ({row.problem!s}); the best known was {row.reference:.9g}"
+        for row in beaten.head(5).itertuples()
+    ]
+    return found + [f"and {len(beaten) - 5} more new records"] * (len(beaten) > 5)
+
+
+def _runs(count: int) -> str:
+    return f"{count:,} run{'s' * (count != 1)}"

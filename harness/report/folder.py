@@ -1,0 +1,52 @@
+"""Rebuilds everything in a run folder that is derived from its manifest and journal."""
+
+import contextlib
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from harness.formats.files import json_line, write_text
+from harness.report import results, statistics, tables
+from harness.report.results import Results
+from harness.report.statistics import Ranking
+
+
+@dataclass(frozen=True)
+class Report:
+    results: Results
+    comparison: pd.DataFrame
+    summary: pd.DataFrame
+    rankings: list[Ranking]
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        return self.results.rows
+
+    @classmethod
+    def of(cls, loaded: Results) -> "Report":
+        rankings = statistics.rankings(loaded.planned) if len(loaded.rows) else []
+        return cls(loaded, tables.comparison(loaded), tables.summary(loaded), rankings)
+
+
+def write_report(folder: Path, *, plots: bool = True) -> Report:
+    report = Report.of(results.load(folder, partial(_write_plan, folder)))
+    tables.write_csv(folder / "results.csv", report.rows)
+    tables.write_csv(folder / "comparison.csv", report.comparison)
+    tables.write_csv(folder / "summary.csv", report.summary)
+    tables.write_csv(folder / "statistics.csv", statistics.as_table(report.rankings))
+    if plots:
+        from harness.report import page
+
+        page.write(folder, report.results, report.comparison, report.summary, report.rankings)
+    return report
+
+
+def _write_plan(folder: Path, path: str, plan: dict[str, Any]) -> None:
+    text = json_line(plan)
+    with contextlib.suppress(OSError, ValueError):
+        if (folder / path).read_text() == text:
+            return
+    write_text(folder / path, text)

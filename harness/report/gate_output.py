@@ -1,0 +1,40 @@
+"""The gate's verdict for people and for CI servers."""
+
+from collections import defaultdict
+from xml.etree import ElementTree
+
+from harness.report import layout, typeset
+from harness.report.escaping import for_markdown, printable
+from harness.report.gate import Regression, Verdict
+
+
+def headline(verdict: Verdict) -> str:
+    found = len(verdict.regressions)
+    outcome = f"Quality has fallen: {found} finding{'s' * (found != 1)}" if found else "No regression"
+    return f"{outcome} (compared {verdict.method})"
+
+
+def markdown(verdict: Verdict) -> str:
+    rows = [list(vars(each).values()) for each in verdict.regressions]
+    table = layout.plain("Regressions", ("Solver", "Case", "Kind", "Detail"), rows, 4)
+    remarks = [f"- {for_markdown(each)}" for each in verdict.remarks]
+    return "\n".join([f"## {headline(verdict)}", "", *remarks, "", *[typeset.markdown(table)] * bool(rows)])
+
+
+def junit(verdict: Verdict) -> str:
+    """A test case for each solver and case."""
+    failures: dict[tuple[str, str], list[Regression]] = defaultdict(list)
+    for each in verdict.regressions:
+        failures[each.solver, each.case].append(each)
+    tests = list(dict.fromkeys([*verdict.checked, *failures]))
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(
+        root, "testsuite", name="harness check", tests=str(len(tests)), failures=str(len(failures))
+    )
+    for solver, case in tests:
+        test = ElementTree.SubElement(suite, "testcase", classname=printable(solver), name=printable(case))
+        if found := failures.get((solver, case)):
+            message = printable("; ".join(f"{each.kind}: {each.detail}" for each in found))
+            ElementTree.SubElement(test, "failure", type=found[0].kind, message=message).text = message
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"

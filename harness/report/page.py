@@ -1,0 +1,128 @@
+"""report.html: one file that works offline, with its plots also saved beside it."""
+
+import base64
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+from harness.formats import instance_json, plan_json
+from harness.formats.files import write_text
+from harness.report import findings, layout, statistics
+from harness.report.escaping import for_file_name
+from harness.report.plots import gap_over_time, performance_profile, route_map, style, timeline
+from harness.report.results import Results
+from harness.report.statistics import Ranking
+from harness.runner.job import SOLVED
+
+MOST_CASES = 2000
+MOST_TROUBLES = 200
+MOST_DRAWN_CASES = 12
+MOST_DRAWN_SOLVERS = 8
+
+
+@dataclass(frozen=True)
+class _Picture:
+    caption: str
+    png: str
+
+
+def write(
+    folder: Path, results: Results, comparison: pd.DataFrame, summary: pd.DataFrame, rankings: list[Ranking]
+) -> None:
+    record = results.manifest
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    template = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+    ).get_template("page.html")
+    with style.applied():
+        curves = [_save(folder, *each) for each in _curves(results, rankings)]
+        drawings = [_save(folder, *each) for each in _drawings(results)]
+    machine = {
+        "Command": record.command,
+        "Started": record.created,
+        "Limit for each run": findings.budget(record.limits),
+        "CPU": "; ".join(sorted(set(results.rows["cpu"]) - {""})) or record.cpu,
+        "Hosts": ", ".join(sorted(set(results.rows["host"]) - {""})),
+        "System": record.system,
+        "Commit of the harness": record.git_commit or "not a checkout",
+        **record.versions,
+    }
+    page = template.render(
+        title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
+        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {findings.budget(record.limits)} each",
+        rankings=rankings,
+        warnings=findings.warnings(results),
+        records=findings.records(results),
+        pairs=[layout.pairs(ranking) for ranking in rankings if ranking.pairs],
+        by_size=layout.by_size(summary),
+        by_instance=layout.by_instance(comparison.head(MOST_CASES), record.solvers),
+        cases_left_out=max(len(comparison) - MOST_CASES, 0),
+        sources=sorted({each.source for case in record.cases for each in case.published}),
+        indicative=any(each.kind == "indicative" for case in record.cases for each in case.published),
+        curves=curves,
+        drawings=drawings,
+        troubles=_troubles(results),
+        machine=machine,
+    )
+    write_text(folder / "report.html", page)
+
+
+def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, str, Figure]]:
+    for ranking in rankings:
+        problem, colours = ranking.problem, style.solver_styles(results.manifest.solvers)
+        rows = statistics.entrants(results.planned[results.planned["problem"] == problem])
+        if rows["gap_pct"].notna().any():
+            caption = f"{problem}: mean gap of the best plan so far. A line starts when all of the solver's solved runs have a plan."
+            yield f"gap-over-time_{problem}", caption, gap_over_time.draw(rows, results.traces, colours)
+            caption = f"{problem}: the share of runs that end within so many per cent of the best run on their instance."
+            yield f"profile_{problem}", caption, performance_profile.draw(rows, colours)
+
+
+def _drawings(results: Results) -> Iterator[tuple[str, str, Figure]]:
+    for case in [case for case in results.manifest.cases if case.drawing][:MOST_DRAWN_CASES]:
+        solvers = [solver for solver in results.manifest.solvers if (case.key, solver) in results.plans]
+        plans = {
+            solver: plan_json.from_document(results.plans[case.key, solver])
+            for solver in solvers[:MOST_DRAWN_SOLVERS]
+        }
+        if plans and case.customers:
+            instance, name = (
+                instance_json.from_document(case.drawing),
+                f"{for_file_name(case.instance)}_{for_file_name(case.problem)}",
+            )
+            if instance.points is not None:
+                yield (
+                    f"routes_{name}",
+                    f"{case.instance}, {case.problem}: each solver's best plan.",
+                    route_map.draw(instance, plans),
+                )
+            yield (
+                f"timeline_{name}",
+                f"{case.instance}, {case.problem}: who waits for whom.",
+                timeline.draw(instance, plans),
+            )
+
+
+def _save(folder: Path, name: str, caption: str, figure: Figure) -> _Picture:
+    (folder / "plots").mkdir(exist_ok=True)
+    png = folder / "plots" / f"{name}.png"
+    figure.savefig(png)
+    figure.set_layout_engine("none")  # it is laid out now, and that is most of the work
+    figure.savefig(folder / "plots" / f"{name}.pdf", metadata={"CreationDate": None})
+    return _Picture(caption, base64.b64encode(png.read_bytes()).decode())
+
+
+def _troubles(results: Results) -> layout.Table | None:
+    rows = results.planned
+    troubled = rows[~rows["status"].isin(SOLVED) | (rows["flags"] != "")]
+    worst_first = troubled.sort_values(
+        "status", key=lambda each: ~each.isin(["error", "invalid"]), kind="stable"
+    )
+    names = ["instance", "problem", "solver", "seed", "status", "flags", "message"]
+    shown = worst_first[names].head(MOST_TROUBLES).to_numpy().tolist()
+    title = f"{len(shown)} of {len(troubled)} runs that failed or were flagged"
+    return layout.plain(title, [name.capitalize() for name in names], shown, len(names)) if shown else None

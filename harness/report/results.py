@@ -1,0 +1,197 @@
+"""From a folder's manifest and journal to one row for each run, with gaps and alarms."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from harness.formats.detect import natural
+from harness.model import InputError
+from harness.report.escaping import for_file_name
+from harness.runner import journal, manifest
+from harness.runner.job import SOLVED, Outcome
+from harness.runner.journal import RunKey
+from harness.runner.manifest import Case, CaseKey, Manifest
+from harness.sets.references import Reference, margin
+
+CASE = ["set", "instance", "problem"]
+RUN = [*CASE, "solver", "seed"]
+COLUMNS = [
+    *("set", "instance", "problem", "customers", "solver", "seed", "status", "objective", "bound"),
+    *("reference", "reference_kind", "gap_pct", "dcus", "drones_used", "routes", "iterations"),
+    *(
+        "time_to_best_s",
+        "runtime_s",
+        "cpu_s",
+        "peak_mb",
+        "primal_integral",
+        "time_limit_s",
+        "plan",
+        "message",
+    ),
+    *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
+]
+ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
+GAP_CAP = 10.0
+
+_WHOLE = ("customers", "seed", "dcus", "drones_used", "routes", "iterations", "iteration_limit")
+_REAL = ("objective", "bound", "reference", "gap_pct", "time_to_best_s", "primal_integral", "time_limit_s")
+_BOUND_TOLERANCE = 1e-5
+
+Trace = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Results:
+    """`traces` has an entry for each row. `plans` holds each solver's best on the cases that are drawn."""
+
+    manifest: Manifest
+    rows: pd.DataFrame
+    traces: list[Trace]
+    plans: dict[tuple[CaseKey, str], dict[str, Any]]
+
+    @cached_property
+    def planned(self) -> pd.DataFrame:
+        """The rows, and one with the status `missing` for each run that was asked for and has not finished."""
+        done = set(zip(*(self.rows[column].tolist() for column in RUN), strict=True))
+        customers = {case.key: case.customers for case in self.manifest.cases}
+        missing = [
+            (*key, customers[key[:3]], "missing")
+            for key in dict.fromkeys(self.manifest.planned())
+            if key not in done
+        ]
+        if not missing:
+            return self.rows
+        absent = _typed(pd.DataFrame(missing, columns=[*RUN, "customers", "status"]).reindex(columns=COLUMNS))
+        return pd.concat(
+            [self.rows, absent.assign(flags="", message="", at_reference=False)], ignore_index=True
+        )
+
+    @property
+    def faulty(self) -> pd.DataFrame:
+        """The runs in which a solver crashed or cheated, or that raised an alarm."""
+        flagged = self.rows["flags"].str.contains("|".join(("misreported", *ALARMS)))
+        return self.rows[self.rows["status"].isin(["error", "invalid"]) | flagged]
+
+
+def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = None) -> Results:
+    """Read a run folder. Plans pass through `on_plan` one at a time, and are not kept."""
+    record = manifest.read(folder)
+    cases = {case.key: case for case in record.cases}
+    runs: dict[RunKey, tuple[Outcome, Trace, str]] = {}
+    plans: dict[tuple[CaseKey, str], tuple[float, dict[str, Any]]] = {}
+    best: dict[CaseKey, float] = {}
+    for key, outcome in journal.read(folder):
+        if key[:3] not in cases:
+            raise InputError(f"{folder}: the journal has a run on {key.instance}, which the manifest lacks")
+        path = ""
+        if outcome.plan is not None and outcome.objective is not None:
+            path = plan_path(key)
+            best[key[:3]] = min(outcome.objective, best.get(key[:3], math.inf))
+            if on_plan:
+                on_plan(path, outcome.plan)
+            if (
+                cases[key[:3]].drawing
+                and outcome.objective < plans.get((key[:3], key.solver), (math.inf,))[0]
+            ):
+                plans[key[:3], key.solver] = outcome.objective, outcome.plan
+        trace, outcome.trace, outcome.plan = np.array(outcome.trace, dtype=float).reshape(-1, 2), [], None
+        runs[key] = outcome, trace, path
+    place = {
+        key: index
+        for index, key in enumerate(
+            sorted(cases, key=lambda key: (key[0], key[2], cases[key].customers, natural(key[1])))
+        )
+    }
+    order = sorted(runs, key=lambda key: (place[key[:3]], key.solver, key.seed))
+    rows = [_row(record, cases[key[:3]], key, *runs[key], best.get(key[:3])) for key in order]
+    frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
+    return Results(
+        record, frame, [runs[key][1] for key in order], {key: plan for key, (_, plan) in plans.items()}
+    )
+
+
+def plan_path(key: RunKey) -> str:
+    case = "_".join(map(for_file_name, (key.set, key.instance, key.problem)))
+    return f"plans/{case}/{for_file_name(key.solver)}_seed{int(key.seed)}.json"
+
+
+def gap(objective: Any, reference: float) -> Any:
+    """In per cent; positive is worse. Against a reference of 0, anything more counts as 100."""
+    return 100 * (objective - reference) / reference if reference else 100.0 * (objective > 0)
+
+
+def _typed(frame: pd.DataFrame) -> pd.DataFrame:
+    kinds = dict.fromkeys(_WHOLE, "Int64") | dict.fromkeys((*_REAL, "runtime_s"), "float64")
+    return frame.astype(kinds | {"flags": str, "at_reference": bool})
+
+
+def _row(
+    record: Manifest, case: Case, key: RunKey, outcome: Outcome, trace: Trace, path: str, best: float | None
+) -> list[Any]:
+    reference = case.reference or (None if best is None else Reference(best, "best_in_run", "", 0.0))
+    alarms = _alarms(outcome, case.reference, best)
+    values = {
+        **vars(outcome),
+        **key._asdict(),
+        "customers": case.customers,
+        "data_hash": case.data_hash,
+        "rules": case.rules,
+        "plan": path,
+        "flags": " ".join([*outcome.flags, *alarms]),
+        "message": "; ".join(filter(None, [outcome.message, *alarms.values()])),
+        "time_limit_s": record.limits.time_limit,
+        "iteration_limit": record.limits.iterations,
+        "at_reference": False,
+    }
+    if reference:
+        values |= {"reference": reference.value, "reference_kind": reference.kind}
+        if outcome.status != "unsupported":
+            counted = trace if outcome.status in SOLVED else trace[:0]
+            values["primal_integral"] = _primal_integral(
+                counted, reference.value, record.limits.time_limit or outcome.runtime_s
+            )
+        if outcome.status in SOLVED and outcome.objective is not None:
+            values["gap_pct"] = round(gap(outcome.objective, reference.value), 9) + 0.0
+            values["at_reference"] = outcome.objective <= reference.value + margin(
+                reference.value, reference.tolerance
+            )
+    return [values.get(column) for column in COLUMNS]
+
+
+def _primal_integral(trace: Trace, reference: float, horizon: float) -> float:
+    """The mean gap over the time allowed, capped at 10, which is also the gap before the first plan."""
+    if not len(trace) or not horizon:
+        return GAP_CAP
+    gaps = np.minimum(gap(trace[:, 1], reference), GAP_CAP)
+    return round(float(GAP_CAP * trace[0, 0] + gaps @ np.diff(trace[:, 0], append=horizon)) / horizon, 6)
+
+
+def _alarms(outcome: Outcome, reference: Reference | None, best_in_run: float | None) -> dict[str, str]:
+    alarms = {}
+    known = math.inf if best_in_run is None else best_in_run
+    if reference and reference.kind != "indicative":
+        slack = margin(reference.value, reference.tolerance)
+        known = min(known, reference.value + slack)
+        if (
+            reference.kind == "optimum"
+            and outcome.objective is not None
+            and outcome.objective < reference.value - slack
+        ):
+            alarms["below_optimum"] = (
+                f"{outcome.objective:.9g} is below the proven optimum {reference.value:.9g}"
+            )
+    bound = outcome.objective if outcome.status == "optimal" else outcome.bound
+    if bound is not None and max(bound, outcome.bound or 0) > known * (1 + _BOUND_TOLERANCE):
+        alarms["bound_above_plan"] = (
+            f"it claims that no plan is below {max(bound, outcome.bound or 0):.9g}, but one has {known:.9g}"
+        )
+    if outcome.status == "infeasible" and known < math.inf:
+        alarms["false_infeasible"] = f"it claims that there is no plan, but one has {known:.9g}"
+    return alarms

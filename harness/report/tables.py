@@ -1,0 +1,105 @@
+"""comparison.csv and summary.csv, and the writing of any table as CSV."""
+
+from itertools import permutations
+from pathlib import Path
+
+import pandas as pd
+
+from harness.formats.files import write_text
+from harness.report.escaping import for_csv
+from harness.report.results import CASE, Results
+from harness.runner.job import SOLVED
+from harness.sets.references import Published, margin
+
+BASELINE_SOLVER = "truck"
+
+
+def write_csv(path: Path, table: pd.DataFrame) -> None:
+    safe = table.rename(columns=for_csv)
+    for column in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[column] = safe[column].map(lambda cell: for_csv(cell) if isinstance(cell, str) else cell)
+    write_text(path, safe.to_csv(index=False, lineterminator="\n", float_format="%.12g"))
+
+
+def solved(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["status"].isin(SOLVED)]
+
+
+def comparison(results: Results) -> pd.DataFrame:
+    """A row for each case. Dcus, drones, routes and time to best are those of the solver's best run."""
+    rows, solvers = results.planned, results.manifest.solvers
+    table = rows.drop_duplicates(CASE).set_index(CASE)[["customers", "reference", "reference_kind"]]
+    columns: dict[str, pd.Series] = {}
+    for solver in solvers:
+        own = rows[rows["solver"] == solver]
+        best = solved(own).sort_values(["objective", "seed"]).drop_duplicates(CASE).set_index(CASE)
+        means = solved(own).groupby(CASE)[["objective", "runtime_s"]].mean()
+        columns |= {
+            f"{solver}_best": best["objective"],
+            f"{solver}_mean": means["objective"],
+            f"{solver}_dcus": best["dcus"],
+            f"{solver}_drones": best["drones_used"],
+            f"{solver}_routes": best["routes"],
+            f"{solver}_time_s": best["time_to_best_s"],
+            f"{solver}_runtime_s": means["runtime_s"].round(6),
+            f"{solver}_failed": own.assign(failed=~own["status"].isin(SOLVED)).groupby(CASE)["failed"].sum(),
+        }
+    columns = {name: column.reindex(table.index) for name, column in columns.items()}
+    for this, other in permutations(solvers, 2):
+        base = columns[f"{other}_best"]
+        columns[improvement_column(this, other)] = (100 * (base - columns[f"{this}_best"]) / base).round(6)
+    values = {
+        case.key: {published_column(each): each.objective for each in case.published}
+        for case in results.manifest.cases
+    }
+    published = pd.DataFrame([values[key] for key in table.index], index=table.index)
+    return pd.concat([table, pd.DataFrame(columns), published], axis=1).reset_index()
+
+
+def improvement_column(this: str, other: str) -> str:
+    """100 × (other − this) / other, as in the paper: positive means that `this` is better."""
+    return f"improvement_pct_{this}_over_{other}"
+
+
+def published_column(value: Published) -> str:
+    return f"published_{value.method}" + (f"_{value.time_limit_s:.0f}s" if value.time_limit_s else "")
+
+
+def summary(results: Results) -> pd.DataFrame:
+    """A row for each set, problem, size and solver. Means are over the runs that gave a plan."""
+    rows = results.planned
+    status, ok = rows["status"], rows["status"].isin(SOLVED)
+    by_truck = (
+        solved(rows[rows["solver"] == BASELINE_SOLVER]).groupby(CASE)["objective"].mean().rename("by_truck")
+    )
+    base = rows.join(by_truck, on=CASE)["by_truck"]
+    counts = pd.DataFrame(
+        {
+            "runs": 1,
+            "solved": ok,
+            "failed": ~ok & ~status.isin(["unsupported", "missing"]),
+            "unsupported": status == "unsupported",
+            "missing": status == "missing",
+            "flagged": rows["flags"] != "",
+            "proved_optimal": status == "optimal",
+            "at_reference": rows["at_reference"],
+        }
+    )
+    measures = ("objective", "gap_pct", "dcus", "drones_used", "routes", "time_to_best_s", "runtime_s")
+    means = rows[list(measures)].astype(float).where(ok, axis=0).add_prefix("mean_")
+    means["mean_primal_integral"] = rows["primal_integral"]
+    means["saving_over_truck_pct"] = (100 * (base - rows["objective"]) / base).where(ok)
+    keys = [rows[name] for name in ("set", "problem", "customers", "solver")]
+    return counts.groupby(keys).sum().join(means.groupby(keys).mean().round(6) + 0.0).reset_index()
+
+
+def beaten_records(results: Results) -> pd.DataFrame:
+    """For each case on which some run is below the best-known value, the best such run."""
+    ceilings = {
+        case.key: known.value - margin(known.value, known.tolerance)
+        for case in results.manifest.cases
+        if (known := case.reference) and known.kind == "best_known"
+    }
+    best = solved(results.rows).sort_values("objective", kind="stable").drop_duplicates(CASE)
+    below = [value < ceilings.get(tuple(key), -1) for *key, value in best[[*CASE, "objective"]].to_numpy()]
+    return best.loc[below].sort_index()
