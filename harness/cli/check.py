@@ -18,15 +18,11 @@ def check(
     ],
     tolerance: Annotated[
         float | None,
-        Option(
-            metavar="PERCENT", help="How much worse is no regression. [default: 0.5 timed, 0.000001 counted]"
-        ),
+        Option(metavar="PERCENT", help="How much worse is no regression. [default: 0.5 timed, 0.000001 counted]"),
     ] = None,
     markdown: Annotated[Path | None, Option(metavar="FILE", help="Write the verdict as Markdown.")] = None,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write the verdict as JUnit XML.")] = None,
-    update: Annotated[
-        bool, Option("--update", help="Make this run the baseline, in place of checking it.")
-    ] = False,
+    update: Annotated[bool, Option("--update", help="Make this run the baseline, in place of checking it.")] = False,
 ) -> None:
     """Exit with status 1 if solution quality has fallen since a baseline."""
     from harness.formats.files import write_text

@@ -11,9 +11,7 @@ from harness.cli import terminal
 def compare(
     first: Annotated[Path, Argument(metavar="DIR_A", help="A run folder.")],
     second: Annotated[Path, Argument(metavar="DIR_B", help="Another.")],
-    out: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Write a row for each case and solver.")
-    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for each case and solver.")] = None,
 ) -> None:
     """Put two runs side by side, and say what differs between them."""
     from harness.report import compare as comparing
@@ -22,9 +20,7 @@ def compare(
     comparison = comparing.compare(results.load(first), results.load(second))
     terminal.say(f"A is {first}, B is {second}.")
     terminal.say(
-        "What differs:"
-        if comparison.differences
-        else "Their limits, rules, data, solvers and versions are the same."
+        "What differs:" if comparison.differences else "Their limits, rules, data, solvers and versions are the same."
     )
     for text in comparison.differences:
         terminal.say(f"  {text}")

@@ -17,6 +17,5 @@ def fetch(name: Annotated[str, Argument(metavar="SET", help="An instance set.")]
         terminal.say(f"{name} is generated, and needs no files.")
         return
     folders = dict.fromkeys(store.ensure([entry.files for entry in entries], data))
-    terminal.say(
-        f"The {len(entries)} instances of {name} ({catalogue.SETS[name].authors}) are in {' and '.join(map(str, folders))}"
-    )
+    places = " and ".join(map(str, folders))
+    terminal.say(f"The {len(entries)} instances of {name} ({catalogue.SETS[name].authors}) are in {places}")

@@ -43,9 +43,7 @@ class Bar(Observer):
             self._expected = math.ceil(to_do / slots) * (limits.time_limit + 0.02)
         about = "at most" if limits.stop_at_optimum or limits.iterations else "about"
         expected = (
-            f"{about} {terminal.duration(self._expected)}"
-            if limits.time_limit
-            else "the time depends on the solvers"
+            f"{about} {terminal.duration(self._expected)}" if limits.time_limit else "the time depends on the solvers"
         )
         terminal.say(
             f"{to_do:,} runs to do{f' ({done:,} done already)' if done else ''}, {slots} at a time: {expected}."
@@ -54,7 +52,7 @@ class Bar(Observer):
             terminal.warn(
                 f"--jobs {slots} is more than the {system.cores()} cores here, so runs will starve each other"
             )
-        terminal.say("Warming up the solvers, off the clock. The first time, compiling takes up to a minute.")
+        terminal.say("Warming up the solvers, off the clock. The first time, compiling takes a minute or so.")
 
     def started(self) -> None:
         self._started = self._logged = time.monotonic()
@@ -66,7 +64,7 @@ class Bar(Observer):
         self._bar.update(self._task, completed=self._done, description=self._left())
         if self._bar.disable and time.monotonic() - self._logged > _LOG_EVERY_S:
             self._logged = time.monotonic()
-            print(f"{self._done:,}/{self._total:,} runs, {self._left()}", file=sys.stderr, flush=True)
+            terminal.note(f"{self._done:,}/{self._total:,} runs, {self._left()}")
 
     def close(self) -> None:
         if not self._bar.disable:

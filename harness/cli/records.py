@@ -14,9 +14,7 @@ app = Typer(help="Keep the table of best-known plans.", rich_markup_mode=None)
 @app.command()
 def update(
     folder: RunFolder,
-    records: Annotated[Path, Option(metavar="DIR", help="The folder of record files.")] = Path(
-        "reports/records"
-    ),
+    records: Annotated[Path, Option(metavar="DIR", help="The folder of record files.")] = Path("reports/records"),
     data: Data = None,
 ) -> None:
     """Take each plan of a run that beats the record for its case."""
@@ -28,8 +26,7 @@ def update(
     done = record_keeping.update(folder, records, data)
     for new, old in done.taken:
         terminal.say(
-            f"{new.instance} ({new.problem}): {new.objective:.9g} by {new.solver}"
-            + (f", was {old:.9g}" if old else "")
+            f"{new.instance} ({new.problem}): {new.objective:.9g} by {new.solver}" + (f", was {old:.9g}" if old else "")
         )
     terminal.say(f"{len(done.taken)} records updated in {records}")
     if done.unlike:

@@ -14,9 +14,7 @@ def report(
     folder: RunFolder,
     format: Annotated[
         str,
-        Option(
-            "--format", metavar="FORMAT", help="html rebuilds the folder; latex and markdown print tables."
-        ),
+        Option("--format", metavar="FORMAT", help="html rebuilds the folder; latex and markdown print tables."),
     ] = "html",
     plots: Annotated[bool, Option("--plots/--no-plots", help="Write report.html and plots.")] = True,
 ) -> None:

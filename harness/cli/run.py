@@ -31,25 +31,17 @@ def run(
     only: Annotated[
         list[str] | None, Option(metavar="PATTERNS", help="Instance names, such as 'poi-20-*,poi-7-3'.")
     ] = None,
-    per_size: Annotated[
-        int | None, Option(metavar="N", help="Only the first N instances of each size.")
-    ] = None,
+    per_size: Annotated[int | None, Option(metavar="N", help="Only the first N instances of each size.")] = None,
     rule: Rule = None,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
     seeds: Annotated[int | None, Option(metavar="N", help="Run seeds 1 to N. [default: 1]")] = None,
-    stop_at_optimum: Annotated[
-        bool | None, Option("--stop-at-optimum", help="End a run at a proven optimum.")
-    ] = None,
+    stop_at_optimum: Annotated[bool | None, Option("--stop-at-optimum", help="End a run at a proven optimum.")] = None,
     memory_limit: MemoryLimit = None,
-    jobs: Annotated[
-        int | None, Option(metavar="N", help="Runs at a time. [default: one for each core]")
-    ] = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Runs at a time. [default: one for each core]")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     data: Data = None,
-    require_data: Annotated[
-        bool | None, Option("--require-data", help="Never fall back from poi to gen.")
-    ] = None,
+    require_data: Annotated[bool | None, Option("--require-data", help="Never fall back from poi to gen.")] = None,
     config: Annotated[
         Path | None, Option(metavar="FILE.toml", help="Settings from a file; flags override them.")
     ] = None,

@@ -9,9 +9,7 @@ from harness.cli.options import Data
 
 
 def sets(
-    name: Annotated[
-        str | None, Argument(metavar="[SET]", help="List the names of this set's instances.")
-    ] = None,
+    name: Annotated[str | None, Argument(metavar="[SET]", help="List the names of this set's instances.")] = None,
     data: Data = None,
 ) -> None:
     """List the instance sets, and whether their files are on this machine."""

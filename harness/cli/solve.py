@@ -1,5 +1,7 @@
 """`harness solve`."""
 
+import sys
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,14 +22,13 @@ from harness.cli.options import (
 if TYPE_CHECKING:
     from harness.model import Instance, Plan
 
+_STILL_WARMING = "The solver is being compiled. That takes about a minute, once, and is off the clock."
 _PLOT_TYPES = (".png", ".pdf", ".svg")
 
 
 def solve(
     instance: InstanceArgument,
-    solver: Annotated[
-        str, Option(metavar="NAME", help="A name, file or program; options as lkh:k=10.")
-    ] = "anneal",
+    solver: Annotated[str, Option(metavar="NAME", help="A name, file or program; options as lkh:k=10.")] = "anneal",
     problem: Problem = None,
     rule: Rule = None,
     time_limit: TimeLimit = None,
@@ -36,9 +37,7 @@ def solve(
     memory_limit: MemoryLimit = None,
     data: Data = None,
     out: Annotated[Path | None, Option(metavar="plan.json", help="Write the plan.")] = None,
-    plot: Annotated[
-        Path | None, Option(metavar="route.png", help="Draw the plan, as PNG, PDF or SVG.")
-    ] = None,
+    plot: Annotated[Path | None, Option(metavar="route.png", help="Draw the plan, as PNG, PDF or SVG.")] = None,
 ) -> None:
     """Solve one instance, and print the plan."""
     from harness import api
@@ -53,18 +52,20 @@ def solve(
         target.parent.mkdir(parents=True, exist_ok=True)
     for note in loaded.notes:
         terminal.warn(note)
-    result = api.solve(
-        loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit
-    )
+    reminder = threading.Timer((time_limit or 1) + 5, terminal.note, [_STILL_WARMING])
+    reminder.daemon = True
+    if sys.stderr.isatty() and not iterations:
+        reminder.start()
+    result = api.solve(loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit)
+    reminder.cancel()
     if result.status == "unsupported":
         raise InputError(f"unsupported: {solver} {result.message}")
-    terminal.say(
-        f"{loaded.name}, {solver}: {result.status}" + (f" ({result.message})" if result.message else "")
-    )
+    terminal.say(f"{loaded.name}, {solver}: {result.status}" + (f" ({result.message})" if result.message else ""))
     if result.plan is not None:
         plan, bound = result.plan, "" if result.bound is None else f", bound {result.bound:.9g}"
         terminal.say(
-            f"{loaded.rules.objective} {result.objective:.9g}{bound}, Dcus {plan.dcus}, found after {result.time_to_best_s:.2f} s"
+            f"{loaded.rules.objective} {result.objective:.9g}{bound}, Dcus {plan.dcus}, "
+            f"found after {result.time_to_best_s:.2f} s"
         )
         _print_plan(plan)
         if out:
@@ -79,9 +80,7 @@ def _print_plan(plan: "Plan") -> None:
         terminal.say(f"truck {number}: {' '.join(map(str, route.stops))}")
         for drone in sorted({sortie.drone for sortie in route.sorties}):
             own = (each for each in route.sorties if each.drone == drone)
-            paths = (
-                f"{route.stops[each.launch]}>{each.customers[0]}>{route.stops[each.land]}" for each in own
-            )
+            paths = (f"{route.stops[each.launch]}>{each.customers[0]}>{route.stops[each.land]}" for each in own)
             terminal.say(f"  drone {drone}: {' '.join(paths)}")
 
 

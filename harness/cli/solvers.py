@@ -30,9 +30,7 @@ def solvers(
         if options := registry.options_of(type(solver)):
             lines.append(
                 "  options: "
-                + " ".join(
-                    f"{key}={'' if each.default is None else each.default}" for key, each in options.items()
-                )
+                + " ".join(f"{key}={'' if each.default is None else each.default}" for key, each in options.items())
             )
         if reason := registry.unavailable(solver):
             lines.append(f"  NOT AVAILABLE: {reason}")
@@ -51,8 +49,6 @@ def _table(built: "dict[str, Solver]") -> "Table":
     from harness.report import layout
     from harness.runner.registry import supported
 
-    rows = [
-        [name, *("yes" if name in supported(each) else "no" for each in built.values())] for name in FEATURES
-    ]
+    rows = [[name, *("yes" if name in supported(each) else "no" for each in built.values())] for name in FEATURES]
     rows.append(["most nodes", *(str(getattr(each, "max_nodes", MAX_NODES)) for each in built.values())])
     return layout.plain("Rules that each solver supports", ("Rule", *built), rows)

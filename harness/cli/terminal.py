@@ -14,8 +14,12 @@ def say(text: str = "") -> None:
     print(printable(text), flush=True)
 
 
+def note(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
 def warn(text: str) -> None:
-    print(printable(f"Warning: {text}"), file=sys.stderr, flush=True)
+    note(f"Warning: {text}")
 
 
 def show(table: "Table") -> None:

@@ -16,9 +16,7 @@ def verify(
     problem: Problem = None,
     rule: Rule = None,
     data: Data = None,
-    as_json: Annotated[
-        bool, Option("--json", help="Print feasible, objective and violations as JSON.")
-    ] = False,
+    as_json: Annotated[bool, Option("--json", help="Print feasible, objective and violations as JSON.")] = False,
 ) -> None:
     """Score a plan, or list every rule that it breaks."""
     from harness import api

@@ -61,7 +61,7 @@ def sheets(path: Path) -> Iterator[Iterator[Row]]:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
                 if sheet.sheet_state == "visible":
-                    sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs state a wrong size
+                    sheet.reset_dimensions()  # some programs state a wrong size
                     yield _sheet_rows(path, sheet.iter_rows(values_only=True))
     except InputError:
         raise
@@ -122,9 +122,7 @@ class Notation:
             # 1.234 or 1,234. Grouping is believed only on proof that the other mark is the decimal one.
             if len(self.marks) != 1:
                 advice = f"write {re.sub('[.,]', '', text)} or {text}0"
-                raise source.error(
-                    line, f"{what} is {cell!r}, which may have thousands or decimals; {advice}"
-                )
+                raise source.error(line, f"{what} is {cell!r}, which may have thousands or decimals; {advice}")
             grouping = "" if found[0] in self.marks else found[0]
         else:
             grouping = found[0] if len(found) > 1 else ""

@@ -35,9 +35,7 @@ def parse_json(source: Source) -> Any:
     try:
         return json.loads(source.text, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:
-        raise source.error(
-            error.lineno, f"not valid JSON: {error.msg}{_hint(source.text, error.pos)}"
-        ) from None
+        raise source.error(error.lineno, f"not valid JSON: {error.msg}{_hint(source.text, error.pos)}") from None
     except ValueError as error:
         raise source.error(None, str(error)) from None
 
@@ -62,7 +60,8 @@ def validate(model: type[D], value: object, known_keys: Iterable[str] = ()) -> D
     where = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
     if error["type"] == "missing":
         raise InputError(f"{where} is missing", key)
-    wanted = "it should be an object" if error["type"] == "model_type" else error["msg"].lower()
+    wanted = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    wanted = "it should be an object" if error["type"] == "model_type" else wanted
     raise InputError(f"{where} is {str(error['input'])[:40]!r}: {wanted}", key)
 
 

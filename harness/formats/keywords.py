@@ -59,9 +59,7 @@ class Keywords:
     def node_rows(self, section: str, names: tuple[str, ...]) -> list[tuple[int, list[float]]]:
         """A section with a row for each node, in the order of the ids that start the rows."""
         self.require(section)
-        rows = [
-            (n, self.source.numbers(n, text.split(), ("id", *names))) for n, text in self.sections[section]
-        ]
+        rows = [(n, self.source.numbers(n, text.split(), ("id", *names))) for n, text in self.sections[section]]
         if len(rows) != self.size:
             message = f"DIMENSION is {self.size}, but {section} has {len(rows)} rows"
             raise self.source.error(self.values["DIMENSION"][0], message)

@@ -48,9 +48,7 @@ def _nodes(source: Source) -> tuple[list[Node], list[int]]:
     nodes: list[Node] = []
     lines = []
     for line, cells in plain_rows(source):
-        number, _, lat, lon, _, pounds = source.numbers(
-            line, cells, ("id", "type", "lat", "lon", "alt", "lbs")
-        )
+        number, _, lat, lon, _, pounds = source.numbers(line, cells, ("id", "type", "lat", "lon", "alt", "lbs"))
         if number != len(nodes):
             raise source.error(line, f"the id is {number:g}; the next in order is {len(nodes)}")
         nodes.append(Node(lon, lat, demand=pounds if nodes else 0.0))

@@ -18,9 +18,7 @@ def recognises(source: Source) -> bool:
 
 
 def read_file(source: Source) -> Instance:
-    rules = replace(
-        _RULES, truck_metric="manhattan", truck_speed=_MILES_A_MINUTE, drone_speed=_MILES_A_MINUTE
-    )
+    rules = replace(_RULES, truck_metric="manhattan", truck_speed=_MILES_A_MINUTE, drone_speed=_MILES_A_MINUTE)
     nodes, lines = _nodes(source)
     with source.locating(node_lines(lines)):
         return Instance(nodes, rules, name=source.path.stem)

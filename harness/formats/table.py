@@ -42,9 +42,7 @@ def read_csv(source: Source) -> Instance:
 def read_xlsx(path: Path) -> Instance:
     source = Source(path, "")
     found = [
-        _read(source, header, rows, dot_is_usual=True)
-        for rows in cells.sheets(path)
-        if (header := _find_header(rows))
+        _read(source, header, rows, dot_is_usual=True) for rows in cells.sheets(path) if (header := _find_header(rows))
     ]
     if len(found) != 1:
         raise source.error(None, f"{len(found)} sheets hold nodes; keep one" if found else _NO_HEADER)
@@ -88,9 +86,7 @@ def _read(source: Source, header: Row, rows: Iterator[Row], *, dot_is_usual: boo
     nodes = [_node(source, line, record, notation, geographic) for line, record in records]
     with source.locating(node_lines([line for line, _ in records])):
         rules = GEOGRAPHIC_RULES if geographic else Rules()
-        return Instance(
-            nodes, rules, name=source.path.stem, geographic=geographic, notes=source.notes + notes
-        )
+        return Instance(nodes, rules, name=source.path.stem, geographic=geographic, notes=source.notes + notes)
 
 
 def _check_header(source: Source, header: Row) -> tuple[list[str], tuple[str, ...]]:

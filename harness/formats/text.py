@@ -77,10 +77,11 @@ def node_lines(lines: Sequence[int]) -> Callable[[Key], int | None]:
 def read_bytes(path: Path, count: int | None = None) -> bytes:
     """The first `count` bytes, or a whole file that is within the size limit."""
     try:
-        if count is None and (size := path.stat().st_size) > MAX_BYTES:
+        size = path.stat().st_size
+        if count is None and size > MAX_BYTES:
             raise InputError(f"{path}: the file has {size / 1e6:,.0f} MB; the most is {MAX_BYTES / 1e6:.0f}")
         with path.open("rb") as file:
-            return file.read(count or MAX_BYTES)
+            return file.read(count or (size if path.is_file() else MAX_BYTES))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
 
@@ -104,9 +105,7 @@ def read_source(path: Path) -> Source:
     except UnicodeDecodeError:
         # Code pages agree on digits and punctuation, so a wrong guess can only garble names.
         text = data.decode("cp1252", errors="replace")
-        notes.append(
-            f"{path.name} is not Unicode and was read as Windows-1252; if names look wrong, save it as UTF-8"
-        )
+        notes.append(f"{path.name} is not Unicode and was read as Windows-1252; if names look wrong, save it as UTF-8")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as CSV, .xlsx or JSON")
     text = text.lstrip("\ufeff").rstrip("\x1a")

@@ -71,13 +71,9 @@ def _choice(file: Keywords, key: str, valid: tuple[str, ...]) -> str:
 def _nodes(file: Keywords) -> tuple[list[Node], list[int]]:
     nodes, lines = [Node()] * file.size, [0] * file.size
     for section, names in _NODE_SECTIONS.items():
-        for index, (line, values) in enumerate(
-            file.node_rows(section, names) if section in file.sections else ()
-        ):
+        for index, (line, values) in enumerate(file.node_rows(section, names) if section in file.sections else ()):
             changes: dict[str, Any] = dict(zip(names, values, strict=True))
-            nodes[index] = replace(
-                nodes[index], **({"window": tuple(values)} if "latest" in names else changes)
-            )
+            nodes[index] = replace(nodes[index], **({"window": tuple(values)} if "latest" in names else changes))
             lines[index] = lines[index] or line
             _check(file.source, line, nodes[index], index)
     return nodes, lines
@@ -87,9 +83,7 @@ def _check(source: Source, line: int, node: Node, index: int) -> None:
     """A node is spread over several sections, so only now is it known which line a fault is on."""
     times = (node.service or 0, *(node.window or ()))
     if node.demand < 0 or min(times) < 0 or (node.window and node.window[1] < node.window[0]):
-        raise source.error(
-            line, f"node {index + 1} has a negative value, or a window that ends before it starts"
-        )
+        raise source.error(line, f"node {index + 1} has a negative value, or a window that ends before it starts")
 
 
 def _depot(file: Keywords) -> int:

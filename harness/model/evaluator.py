@@ -164,9 +164,7 @@ def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator
     reached.append((0, played.visits[-1].depart))
     for index, (sortie, flight) in enumerate(zip(route.sorties, played.flights, strict=True)):
         reached.append((sortie.customers[0], flight.served))
-        used = flight.recovery_end - (
-            flight.launch_start if rules.endurance_includes_launch else flight.take_off
-        )
+        used = flight.recovery_end - (flight.launch_start if rules.endurance_includes_launch else flight.take_off)
         if rules.hover == "free" or (rules.hover == "free-at-depot" and sortie.land == len(route.stops) - 1):
             used -= flight.recovery_start - flight.arrive
         if exceeds(used, rules.endurance):

@@ -116,10 +116,8 @@ def _parse(name: str, value: object) -> object:
         return switch
     if name in _OPTIONAL and text in ("none", "unlimited", "inf", "infinity"):
         return None
-    if name in _SPEEDS and text.endswith("/h"):
-        number = _number(text.removesuffix("/h")) / 60
-    else:
-        number = _number(value)
+    per_hour = name in _SPEEDS and text.endswith("/h")
+    number = _number(text.removesuffix("/h")) / 60 if per_hour else _number(value)
     if name in _COUNTS:
         low, high = _COUNTS[name]
         if low <= number <= high and number.is_integer():

@@ -38,9 +38,7 @@ def read(path: Path) -> pd.DataFrame:
     titles = ((line, [title.lower() for title in row]) for line, row in rows)
     line, header = next((each for each in titles if "status" in each[1]), (1, []))
     if absent := [column for column in COLUMNS if column not in header]:
-        raise source.error(
-            line, f"the column {absent[0]} is missing; a baseline is a results.csv, or made by --update"
-        )
+        raise source.error(line, f"the column {absent[0]} is missing; a baseline is a results.csv, or made by --update")
     records = [_record(source, line, header, row) for line, row in rows]
     table = pd.DataFrame(records, columns=COLUMNS).astype({"seed": "Int64"})
     if table.empty or table.duplicated(RUN).any():

@@ -28,15 +28,12 @@ def compare(a: Results, b: Results) -> Comparison:
     keys = [*CASE, "solver"]
     cases = _means(rows_a).merge(_means(rows_b), on=keys, suffixes=("_a", "_b"))
     if cases.empty:
-        raise InputError(
-            f"the two runs share no case and solver: {'; '.join(_differences(a.manifest, b.manifest))}"
-        )
+        raise InputError(f"the two runs share no case and solver: {'; '.join(_differences(a.manifest, b.manifest))}")
     cases = cases.rename(columns={"customers_a": "customers"}).drop(columns="customers_b")
     base = cases["objective_a"]
     cases["improvement_pct"] = (100 * (base - cases["objective_b"]) / base).where(base != 0, 0.0).round(9)
     scored = cases.assign(
-        score=cases["improvement_pct"].fillna(0)
-        + statistics.FAILURE_GAP * (cases["failed_a"] - cases["failed_b"])
+        score=cases["improvement_pct"].fillna(0) + statistics.FAILURE_GAP * (cases["failed_a"] - cases["failed_b"])
     )
     groups = dict(iter(scored.groupby(["problem", "solver"], sort=False)))
     pairs = statistics.corrected([statistics.paired("B", "A", part["score"]) for part in groups.values()])
@@ -104,9 +101,7 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
     ]
     cases_a, cases_b = ({case.key: case for case in each.cases} for each in (a, b))
     shared = [(cases_a[key], cases_b[key]) for key in cases_a if key in cases_b]
-    found += dict.fromkeys(
-        f"rules: B has {rule_difference(y.rules, x.rules)}" for x, y in shared if x.rules != y.rules
-    )
+    found += dict.fromkeys(f"rules: B has {rule_difference(y.rules, x.rules)}" for x, y in shared if x.rules != y.rules)
     if changed := [x.instance for x, y in shared if x.data_hash != y.data_hash]:
         found.append(f"data: {len(changed)} cases have the same name and other numbers, such as {changed[0]}")
     if len(shared) < max(len(cases_a), len(cases_b)):

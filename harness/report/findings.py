@@ -32,16 +32,15 @@ def warnings(results: Results) -> list[str]:
         for solver, count in Counter(rows.loc[rows["flags"].str.contains(flag), "solver"]).items():
             found.append(f"{solver}: {_runs(count)} {meaning}")
     if len(cpus := sorted(set(results.rows["cpu"]) - {""})) > 1:
-        found.append(
-            f"The runs were made on different CPUs, so equal time was not equal work: {'; '.join(cpus)}"
-        )
+        found.append(f"The runs were made on different CPUs, so equal time was not equal work: {'; '.join(cpus)}")
     return found
 
 
 def records(results: Results) -> list[str]:
     beaten = tables.beaten_records(results)
     found = [
-        f"New record: {row.solver!s} has {row.objective:.9g} on {row.instance!s} ({row.problem!s}); the best known was {row.reference:.9g}"
+        f"New record: {row.solver!s} has {row.objective:.9g} on {row.instance!s} ({row.problem!s}); "
+        f"the best known was {row.reference:.9g}"
         for row in beaten.head(5).itertuples()
     ]
     return found + [f"and {len(beaten) - 5} more new records"] * (len(beaten) > 5)

@@ -48,9 +48,7 @@ def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = Non
     before = before[before["status"] != "missing"]
     _refuse_unlike(now[now["status"] != "missing"], before)
     runs = before.merge(now, on=RUN, how="left", suffixes=("_before", ""))
-    runs = runs.assign(
-        case=runs["instance"] + " (" + runs["problem"] + ")", status=runs["status"].fillna("missing")
-    )
+    runs = runs.assign(case=runs["instance"] + " (" + runs["problem"] + ")", status=runs["status"].fillna("missing"))
     both = runs[runs["status"].isin(SOLVED) & runs["status_before"].isin(SOLVED)]
     both = both.assign(
         change=100 * np.log((both["objective"] + 1e-300) / (both["objective_before"] + 1e-300)),
@@ -64,17 +62,13 @@ def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = Non
         regressions += _run_by_run(both, tolerance)
     else:
         tolerance = TIMED_TOLERANCE_PCT if tolerance is None else tolerance
-        method = (
-            f"paired over instances, at a level of {ALPHA:g} and a tolerance of {tolerance:g}% in the mean"
-        )
+        method = f"paired over instances, at a level of {ALPHA:g} and a tolerance of {tolerance:g}% in the mean"
         regressions += _paired(both, tolerance)
     remarks = [
         f"{solver}: objective {_percent(part['change'].mean()):+.3f}% on average over {len(part)} runs"
         for solver, part in both.groupby("solver")
     ]
-    return Verdict(
-        method, list(dict.fromkeys(zip(runs["solver"], runs["case"], strict=True))), regressions, remarks
-    )
+    return Verdict(method, list(dict.fromkeys(zip(runs["solver"], runs["case"], strict=True))), regressions, remarks)
 
 
 def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
@@ -83,27 +77,19 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
     if now.empty:
         return
     for column, flag in (("time_limit_s", "--time-limit"), ("iteration_limit", "--iterations")):
-        was, found = (
-            f"{value:g}" if pd.notna(value := each[column].iloc[0]) else "none" for each in (before, now)
-        )
+        was, found = (f"{value:g}" if pd.notna(value := each[column].iloc[0]) else "none" for each in (before, now))
         if was != found:
-            raise InputError(
-                f"cannot compare different limits: the baseline has {flag} {was}, the run {found}"
-            )
+            raise InputError(f"cannot compare different limits: the baseline has {flag} {was}, the run {found}")
     shared = before.drop_duplicates(CASE).merge(now.drop_duplicates(CASE), on=CASE, suffixes=("_before", ""))
     if shared.empty:
         was, found = (", ".join(dict.fromkeys(each["set"] + " " + each["problem"])) for each in (before, now))
-        raise InputError(
-            f"cannot compare different data: no case of the baseline ({was}) is in the run ({found})"
-        )
+        raise InputError(f"cannot compare different data: no case of the baseline ({was}) is in the run ({found})")
     for row in shared.to_dict("records"):
         if row["data_hash_before"] != row["data_hash"]:
             raise InputError(f"cannot compare different data: {row['instance']} is not the baseline's")
         if row["rules_before"] != row["rules"]:
             difference = rule_difference(row["rules_before"], row["rules"])
-            raise InputError(
-                f"cannot compare different rules: for {row['instance']} the baseline has {difference}"
-            )
+            raise InputError(f"cannot compare different rules: for {row['instance']} the baseline has {difference}")
 
 
 def _optimal(runs: pd.DataFrame, suffix: str) -> pd.Series:
@@ -113,8 +99,7 @@ def _optimal(runs: pd.DataFrame, suffix: str) -> pd.Series:
     return (
         known
         if suffix
-        else known
-        | (_optimal(runs, "_before") & (runs["objective"] <= runs["objective_before"] * (1 + 1e-8)))
+        else known | (_optimal(runs, "_before") & (runs["objective"] <= runs["objective_before"] * (1 + 1e-8)))
     )
 
 
@@ -123,12 +108,8 @@ def _failures(runs: pd.DataFrame) -> Iterator[Regression]:
         was, status, where = row["status_before"], row["status"], (row["solver"], row["case"])
         cheated = any(flag in str(row.get("flags")) for flag in ("misreported", *ALARMS))
         if status == "missing":
-            yield Regression(
-                *where, "missing case", f"seed {row['seed']} is in the baseline and not in the run"
-            )
-        elif cheated or (
-            status != was and status not in SOLVED and (was in SOLVED or status in ("error", "invalid"))
-        ):
+            yield Regression(*where, "missing case", f"seed {row['seed']} is in the baseline and not in the run")
+        elif cheated or (status != was and status not in SOLVED and (was in SOLVED or status in ("error", "invalid"))):
             yield Regression(
                 *where,
                 "new failure",
@@ -152,10 +133,7 @@ def _paired(both: pd.DataFrame, tolerance: float) -> Iterator[Regression]:
     """Two one-sided tests for each solver, under Holm's correction: a higher mean, and fewer optima."""
     measures = ["change", "objective", "objective_before", "optimal", "optimal_before"]
     by_solver = {
-        str(solver): part.groupby(["set", "case"])[measures]
-        .mean()
-        .sort_values("change", ascending=False)
-        .reset_index()
+        str(solver): part.groupby(["set", "case"])[measures].mean().sort_values("change", ascending=False).reset_index()
         for solver, part in both.groupby("solver")
     }
     tests = [p for cases in by_solver.values() for p in (_p_worse(cases["change"]), _p_lost(cases))]
@@ -184,9 +162,7 @@ def _p_worse(changes: pd.Series) -> float:
         return 1.0
     error = max(changes.std() / math.sqrt(len(changes)), 1e-300)
     by_mean = stats.t.sf(changes.mean() / error, len(changes) - 1)
-    by_rank = stats.wilcoxon(
-        moved, alternative="greater", method="exact" if len(moved) <= 25 else "approx"
-    ).pvalue
+    by_rank = stats.wilcoxon(moved, alternative="greater", method="exact" if len(moved) <= 25 else "approx").pvalue
     return min(1.0, 2 * float(min(by_mean, by_rank)))
 
 

@@ -33,9 +33,7 @@ class Table:
         """Each group with the number of columns that it spans."""
         spans: list[tuple[str, int]] = []
         for group, _ in self.columns:
-            spans[-1:] = (
-                [(group, spans[-1][1] + 1)] if spans and spans[-1][0] == group else [*spans[-1:], (group, 1)]
-            )
+            spans[-1:] = [(group, spans[-1][1] + 1)] if spans and spans[-1][0] == group else [*spans[-1:], (group, 1)]
         return spans
 
 
@@ -47,9 +45,7 @@ def objective(value: Any) -> str:
     return NONE if pd.isna(value) else f"{value:.6g}" if value < 1e6 else f"{value:.0f}"
 
 
-def plain(
-    title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1
-) -> Table:
+def plain(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1) -> Table:
     return Table(
         title,
         [("", name) for name in columns],
@@ -105,25 +101,15 @@ def by_instance(comparison: pd.DataFrame, solvers: Sequence[str]) -> list[Table]
         published = [name for name in part if str(name).startswith("published_") and part[name].notna().any()]
         columns = [("", "Instance"), ("Reference", "Value"), ("Reference", "Kind")]
         for solver in present:
-            columns += [
-                (solver, name)
-                for name in ("Best", "Gap %", "Dcus", *(title for title, _ in extras), "Time s")
-            ]
+            columns += [(solver, name) for name in ("Best", "Gap %", "Dcus", *(title for title, _ in extras), "Time s")]
         columns += [(f"Improvement % of {present[0]} over", other) for other in present[1:]]
-        columns += [
-            ("Published", str(name).removeprefix("published_").replace("_", " ")) for name in published
-        ]
-        rows = [
-            _instance_row(row, present, [key for _, key in extras], published)
-            for row in part.to_dict("records")
-        ]
+        columns += [("Published", str(name).removeprefix("published_").replace("_", " ")) for name in published]
+        rows = [_instance_row(row, present, [key for _, key in extras], published) for row in part.to_dict("records")]
         found.append(Table(f"{set_name}, {problem}: best of each solver by instance", columns, rows))
     return found
 
 
-def _instance_row(
-    row: dict[Any, Any], solvers: list[str], extras: list[str], published: list[Any]
-) -> list[Cell]:
+def _instance_row(row: dict[Any, Any], solvers: list[str], extras: list[str], published: list[Any]) -> list[Cell]:
     kind = row["reference_kind"] if isinstance(row["reference_kind"], str) else NONE
     cells = [Cell(row["instance"]), Cell(objective(row["reference"])), Cell(kind.replace("_", " "))]
     lowest = min((value for solver in solvers if pd.notna(value := row[f"{solver}_best"])), default=0.0)
@@ -165,9 +151,7 @@ def pairs(ranking: Ranking) -> Table:
         )
         for each in ranking.pairs
     ]
-    return plain(
-        f"{ranking.problem}: each pair, in points of gap over {ranking.cases} instances", names, rows, 3
-    )
+    return plain(f"{ranking.problem}: each pair, in points of gap over {ranking.cases} instances", names, rows, 3)
 
 
 def _finite(value: float) -> str:

@@ -35,9 +35,9 @@ def write(
 ) -> None:
     record = results.manifest
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    template = jinja2.Environment(
-        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
-    ).get_template("page.html")
+    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True).get_template(
+        "page.html"
+    )
     with style.applied():
         curves = [_save(folder, *each) for each in _curves(results, rankings)]
         drawings = [_save(folder, *each) for each in _drawings(results)]
@@ -76,9 +76,11 @@ def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, st
         problem, colours = ranking.problem, style.solver_styles(results.manifest.solvers)
         rows = statistics.entrants(results.planned[results.planned["problem"] == problem])
         if rows["gap_pct"].notna().any():
-            caption = f"{problem}: mean gap of the best plan so far. A line starts when all of the solver's solved runs have a plan."
+            caption = f"{problem}: mean gap of the best plan so far, from when each of a solver's solved runs has one."
             yield f"gap-over-time_{problem}", caption, gap_over_time.draw(rows, results.traces, colours)
-            caption = f"{problem}: the share of runs that end within so many per cent of the best run on their instance."
+            caption = (
+                f"{problem}: the share of runs that end within so many per cent of the best run on their instance."
+            )
             yield f"profile_{problem}", caption, performance_profile.draw(rows, colours)
 
 
@@ -86,8 +88,7 @@ def _drawings(results: Results) -> Iterator[tuple[str, str, Figure]]:
     for case in [case for case in results.manifest.cases if case.drawing][:MOST_DRAWN_CASES]:
         solvers = [solver for solver in results.manifest.solvers if (case.key, solver) in results.plans]
         plans = {
-            solver: plan_json.from_document(results.plans[case.key, solver])
-            for solver in solvers[:MOST_DRAWN_SOLVERS]
+            solver: plan_json.from_document(results.plans[case.key, solver]) for solver in solvers[:MOST_DRAWN_SOLVERS]
         }
         if plans and case.customers:
             instance, name = (
@@ -119,9 +120,7 @@ def _save(folder: Path, name: str, caption: str, figure: Figure) -> _Picture:
 def _troubles(results: Results) -> layout.Table | None:
     rows = results.planned
     troubled = rows[~rows["status"].isin(SOLVED) | (rows["flags"] != "")]
-    worst_first = troubled.sort_values(
-        "status", key=lambda each: ~each.isin(["error", "invalid"]), kind="stable"
-    )
+    worst_first = troubled.sort_values("status", key=lambda each: ~each.isin(["error", "invalid"]), kind="stable")
     names = ["instance", "problem", "solver", "seed", "status", "flags", "message"]
     shown = worst_first[names].head(MOST_TROUBLES).to_numpy().tolist()
     title = f"{len(shown)} of {len(troubled)} runs that failed or were flagged"

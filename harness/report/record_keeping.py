@@ -16,7 +16,7 @@ from harness.sets.references import margin
 
 @dataclass(frozen=True)
 class Update:
-    """`taken` holds each new record with the value that it replaces. `unlike` counts cases under other data or rules."""
+    """`taken` has each new record with the value it replaces. `unlike` counts cases under other data or rules."""
 
     taken: list[tuple[records.BestPlan, float | None]]
     unlike: int
@@ -46,9 +46,7 @@ def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
         verdict = evaluate(instance, plan)
         if verdict.objective is None:
             raise InputError(f"{run_folder}: the plan for {key.instance} breaks {verdict.violations[0]}")
-        if old and (
-            old.fingerprint != instance_json.fingerprint(instance) or verdict.objective >= old.objective
-        ):
+        if old and (old.fingerprint != instance_json.fingerprint(instance) or verdict.objective >= old.objective):
             unlike += 1
             continue
         found = (key.solver, record.limits.time_limit, record.limits.iterations, key.seed, records.pack(plan))
@@ -70,7 +68,7 @@ def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
 def _best_runs(folder: Path) -> list[tuple[RunKey, Outcome]]:
     best: dict[CaseKey, tuple[RunKey, Outcome]] = {}
     for key, outcome in journal.read(folder):
-        if key.set in records.SETS and key.problem in SETS[key.set].problems and outcome.status in SOLVED:
-            if key[:3] not in best or (outcome.objective or 0) < (best[key[:3]][1].objective or 0):
-                best[key[:3]] = key, outcome
+        eligible = key.set in records.SETS and key.problem in SETS[key.set].problems and outcome.status in SOLVED
+        if eligible and (key[:3] not in best or (outcome.objective or 0) < (best[key[:3]][1].objective or 0)):
+            best[key[:3]] = key, outcome
     return list(best.values())

@@ -62,16 +62,12 @@ class Results:
         done = set(zip(*(self.rows[column].tolist() for column in RUN), strict=True))
         customers = {case.key: case.customers for case in self.manifest.cases}
         missing = [
-            (*key, customers[key[:3]], "missing")
-            for key in dict.fromkeys(self.manifest.planned())
-            if key not in done
+            (*key, customers[key[:3]], "missing") for key in dict.fromkeys(self.manifest.planned()) if key not in done
         ]
         if not missing:
             return self.rows
         absent = _typed(pd.DataFrame(missing, columns=[*RUN, "customers", "status"]).reindex(columns=COLUMNS))
-        return pd.concat(
-            [self.rows, absent.assign(flags="", message="", at_reference=False)], ignore_index=True
-        )
+        return pd.concat([self.rows, absent.assign(flags="", message="", at_reference=False)], ignore_index=True)
 
     @property
     def faulty(self) -> pd.DataFrame:
@@ -96,10 +92,7 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
             best[key[:3]] = min(outcome.objective, best.get(key[:3], math.inf))
             if on_plan:
                 on_plan(path, outcome.plan)
-            if (
-                cases[key[:3]].drawing
-                and outcome.objective < plans.get((key[:3], key.solver), (math.inf,))[0]
-            ):
+            if cases[key[:3]].drawing and outcome.objective < plans.get((key[:3], key.solver), (math.inf,))[0]:
                 plans[key[:3], key.solver] = outcome.objective, outcome.plan
         trace, outcome.trace, outcome.plan = np.array(outcome.trace, dtype=float).reshape(-1, 2), [], None
         runs[key] = outcome, trace, path
@@ -112,9 +105,7 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     order = sorted(runs, key=lambda key: (place[key[:3]], key.solver, key.seed))
     rows = [_row(record, cases[key[:3]], key, *runs[key], best.get(key[:3])) for key in order]
     frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
-    return Results(
-        record, frame, [runs[key][1] for key in order], {key: plan for key, (_, plan) in plans.items()}
-    )
+    return Results(record, frame, [runs[key][1] for key in order], {key: plan for key, (_, plan) in plans.items()})
 
 
 def plan_path(key: RunKey) -> str:
@@ -159,9 +150,7 @@ def _row(
             )
         if outcome.status in SOLVED and outcome.objective is not None:
             values["gap_pct"] = round(gap(outcome.objective, reference.value), 9) + 0.0
-            values["at_reference"] = outcome.objective <= reference.value + margin(
-                reference.value, reference.tolerance
-            )
+            values["at_reference"] = outcome.objective <= reference.value + margin(reference.value, reference.tolerance)
     return [values.get(column) for column in COLUMNS]
 
 
@@ -184,9 +173,7 @@ def _alarms(outcome: Outcome, reference: Reference | None, best_in_run: float | 
             and outcome.objective is not None
             and outcome.objective < reference.value - slack
         ):
-            alarms["below_optimum"] = (
-                f"{outcome.objective:.9g} is below the proven optimum {reference.value:.9g}"
-            )
+            alarms["below_optimum"] = f"{outcome.objective:.9g} is below the proven optimum {reference.value:.9g}"
     bound = outcome.objective if outcome.status == "optimal" else outcome.bound
     if bound is not None and max(bound, outcome.bound or 0) > known * (1 + _BOUND_TOLERANCE):
         alarms["bound_above_plan"] = (

@@ -37,11 +37,7 @@ class Paired:
 
     @property
     def verdict(self) -> str:
-        return (
-            f"{self.first if self.mean > 0 else self.second} is better"
-            if self.clear
-            else "no clear difference"
-        )
+        return f"{self.first if self.mean > 0 else self.second} is better" if self.clear else "no clear difference"
 
     @property
     def evidence(self) -> str:
@@ -72,8 +68,11 @@ class Ranking:
         unclear = [pair for pair in against if not (pair.clear and pair.mean > 0)]
         if unclear:
             pair = unclear[0]
-            return f"no clear difference between {leader} and {pair.second}: {pair.mean:.2f} points of gap ({pair.evidence})"
-        return f"{leader} wins, {against[0].mean:.2f} points of gap ahead of {against[0].second} ({against[0].evidence})"
+            apart = f"{pair.mean:.2f} points of gap ({pair.evidence})"
+            return f"no clear difference between {leader} and {pair.second}: {apart}"
+        return (
+            f"{leader} wins, {against[0].mean:.2f} points of gap ahead of {against[0].second} ({against[0].evidence})"
+        )
 
 
 def paired(first: str, second: str, differences: ArrayLike) -> Paired:
@@ -82,9 +81,7 @@ def paired(first: str, second: str, differences: ArrayLike) -> Paired:
     values = np.where(np.abs(values) <= TIE, 0.0, values)
     mean, half = float(values.mean()), math.inf
     if len(values) > 1:
-        half = float(
-            stats.t.ppf(1 - ALPHA / 2, len(values) - 1) * values.std(ddof=1) / math.sqrt(len(values))
-        )
+        half = float(stats.t.ppf(1 - ALPHA / 2, len(values) - 1) * values.std(ddof=1) / math.sqrt(len(values)))
     untied = values[values != 0]
     p = (
         float(stats.wilcoxon(untied, method="exact" if len(untied) <= 25 else "approx").pvalue)
@@ -125,9 +122,7 @@ def rankings(rows: pd.DataFrame) -> list[Ranking]:
     for problem, part in entrants(rows).groupby("problem", sort=False):
         table = scores(part)
         table = table.dropna() if len(table.dropna()) else table  # the cases that every solver was given
-        gaps = {
-            str(solver): float(value) for solver, value in table.mean().sort_values(kind="stable").items()
-        }
+        gaps = {str(solver): float(value) for solver, value in table.mean().sort_values(kind="stable").items()}
         differences = {(a, b): (table[b] - table[a]).dropna() for a, b in combinations(gaps, 2)}
         pairs = [paired(a, b, values) for (a, b), values in differences.items() if len(values)]
         found.append(Ranking(str(problem), len(table), gaps, corrected(pairs)))
@@ -135,9 +130,7 @@ def rankings(rows: pd.DataFrame) -> list[Ranking]:
 
 
 def as_table(found: Sequence[Ranking]) -> pd.DataFrame:
-    rows = [
-        (ranking.problem, *vars(pair).values(), pair.verdict) for ranking in found for pair in ranking.pairs
-    ]
+    rows = [(ranking.problem, *vars(pair).values(), pair.verdict) for ranking in found for pair in ranking.pairs]
     columns = [
         "problem",
         "solver",

@@ -49,8 +49,7 @@ def comparison(results: Results) -> pd.DataFrame:
         base = columns[f"{other}_best"]
         columns[improvement_column(this, other)] = (100 * (base - columns[f"{this}_best"]) / base).round(6)
     values = {
-        case.key: {published_column(each): each.objective for each in case.published}
-        for case in results.manifest.cases
+        case.key: {published_column(each): each.objective for each in case.published} for case in results.manifest.cases
     }
     published = pd.DataFrame([values[key] for key in table.index], index=table.index)
     return pd.concat([table, pd.DataFrame(columns), published], axis=1).reset_index()
@@ -69,9 +68,7 @@ def summary(results: Results) -> pd.DataFrame:
     """A row for each set, problem, size and solver. Means are over the runs that gave a plan."""
     rows = results.planned
     status, ok = rows["status"], rows["status"].isin(SOLVED)
-    by_truck = (
-        solved(rows[rows["solver"] == BASELINE_SOLVER]).groupby(CASE)["objective"].mean().rename("by_truck")
-    )
+    by_truck = solved(rows[rows["solver"] == BASELINE_SOLVER]).groupby(CASE)["objective"].mean().rename("by_truck")
     base = rows.join(by_truck, on=CASE)["by_truck"]
     counts = pd.DataFrame(
         {

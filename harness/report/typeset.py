@@ -10,9 +10,7 @@ def markdown(table: Table) -> str:
 
     names = [for_markdown(f"{group} {name}".strip()) for group, name in table.columns]
     rule = ["---" if index < table.text_columns else "---:" for index in range(len(names))]
-    rows = [
-        [f"**{for_markdown(c.text)}**" if c.best else for_markdown(c.text) for c in row] for row in table.rows
-    ]
+    rows = [[f"**{for_markdown(c.text)}**" if c.best else for_markdown(c.text) for c in row] for row in table.rows]
     return "\n".join([f"### {for_markdown(table.title)}", "", *map(line, [names, rule, *rows]), ""])
 
 
@@ -23,9 +21,7 @@ def latex(table: Table) -> str:
     alignment = "l" * table.text_columns + "r" * (len(table.columns) - table.text_columns)
     lines = [rf"\begin{{longtable}}{{{alignment}}}", rf"\caption{{{for_latex(table.title)}}} \\", r"\toprule"]
     if any(group for group, _ in table.groups):
-        lines.append(
-            line([rf"\multicolumn{{{span}}}{{c}}{{{for_latex(group)}}}" for group, span in table.groups])
-        )
+        lines.append(line([rf"\multicolumn{{{span}}}{{c}}{{{for_latex(group)}}}" for group, span in table.groups]))
         first = 1
         for group, span in table.groups:
             lines += [rf"\cmidrule(lr){{{first}-{first + span - 1}}}"] * bool(group)

@@ -45,9 +45,7 @@ class Campaign:
         self._cases = cases.gather(settings)
         if (runs := len(self._cases.cases) * len(self._specs) * settings.seeds) > MAX_RUNS:
             raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
-        block = Block(
-            solvers=list(self._specs), seeds=settings.seeds, cases=list(range(len(self._cases.cases)))
-        )
+        block = Block(solvers=list(self._specs), seeds=settings.seeds, cases=list(range(len(self._cases.cases))))
         rules = {name: str(value).lower() for name, value in settings.rules.items()}
         self._asked = manifest.create(settings.limits, rules, self._cases.notices, self._cases.cases, block)
         self.folder = settings.out or _new_folder(self._cases.cases[0].set)
@@ -63,9 +61,7 @@ class Campaign:
 
     def run(self, log: Journal, observer: Observer) -> None:
         resumed = (self.folder / manifest.NAME).exists() or log.done
-        merged = (
-            manifest.merge(self.folder, manifest.read(self.folder), self._asked) if resumed else self._asked
-        )
+        merged = manifest.merge(self.folder, manifest.read(self.folder), self._asked) if resumed else self._asked
         for notice in self._asked.notices:
             observer.notice(notice)
         asked = sorted(self._asked.planned())

@@ -42,13 +42,9 @@ def gather(settings: Settings) -> Cases:
     except MissingData as error:
         if settings.require_data or settings.set != ["poi"] or settings.instances:
             raise
-        found = _gather(
-            replace(selection, sets=["gen"], only=[re.sub("^poi", "gen", each) for each in settings.only])
-        )
+        found = _gather(replace(selection, sets=["gen"], only=[re.sub("^poi", "gen", each) for each in settings.only]))
         swap = "The set poi is not available, so the generated set gen ran in its place"
-        found.notices.insert(
-            0, f"{swap}. These results cannot be compared with published ones. Cause: {error}"
-        )
+        found.notices.insert(0, f"{swap}. These results cannot be compared with published ones. Cause: {error}")
         return found
 
 

@@ -17,9 +17,7 @@ from harness.runner import system
 from harness.runner.job import Limits
 
 
-def run_solver(
-    solver: Solver, instance: Instance, seed: int, limits: Limits, start: int, out: int
-) -> NoReturn:
+def run_solver(solver: Solver, instance: Instance, seed: int, limits: Limits, start: int, out: int) -> NoReturn:
     """`start` is a pipe that brings the clock's zero, and `out` one that carries the messages."""
     try:
         os.setpgid(0, 0)
@@ -35,9 +33,7 @@ def run_solver(
         random.seed(seed)  # for solvers that use the global generators
         np.random.seed(seed % 2**32)
         zero = float(os.read(start, 64))
-        run = Run(
-            seed=seed, time_limit=limits.time_limit, iterations=limits.iterations, _send=send, _started=zero
-        )
+        run = Run(seed=seed, time_limit=limits.time_limit, iterations=limits.iterations, _send=send, _started=zero)
         try:
             solver.solve(instance, run)
         except BaseException as error:

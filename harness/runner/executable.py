@@ -37,8 +37,6 @@ class Executable:
                     try:
                         run._send(json.loads(line))
                     except ValueError as error:
-                        raise RuntimeError(
-                            f"it printed a line that is not JSON ({error}): {line[:60]!r}"
-                        ) from None
+                        raise RuntimeError(f"it printed a line that is not JSON ({error}): {line[:60]!r}") from None
         if process.returncode:
             raise RuntimeError(f"it exited with status {process.returncode}")

@@ -84,9 +84,7 @@ class Manifest(BaseModel):
                         yield RunKey(*self.cases[index].key, solver, seed)
 
 
-def create(
-    limits: Limits, rules: dict[str, str], notices: list[str], cases: list[Case], block: Block
-) -> Manifest:
+def create(limits: Limits, rules: dict[str, str], notices: list[str], cases: list[Case], block: Block) -> Manifest:
     return Manifest(
         command=shlex.join([Path(sys.argv[0]).name.replace("__main__.py", "harness"), *sys.argv[1:]]),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
@@ -121,9 +119,7 @@ def write(folder: Path, manifest: Manifest) -> None:
     """A line for each case, so that the file stays small and can still be read."""
     head = json.dumps(manifest.model_dump(mode="json", exclude={"cases", "blocks"}), indent=1)[:-2]
     parts = [
-        f',\n "{name}": [\n  '
-        + ",\n  ".join(each.model_dump_json(exclude_defaults=True) for each in items)
-        + "\n ]"
+        f',\n "{name}": [\n  ' + ",\n  ".join(each.model_dump_json(exclude_defaults=True) for each in items) + "\n ]"
         for name, items in (("blocks", manifest.blocks), ("cases", manifest.cases))
     ]
     write_text(folder / NAME, head + "".join(parts) + "\n}\n", sync=True)
@@ -139,9 +135,7 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
     [asked] = new.blocks
     block = Block(solvers=asked.solvers, seeds=asked.seeds, cases=[index[case.key] for case in new.cases])
     repeated = any(
-        set(block.solvers) <= set(each.solvers)
-        and block.seeds <= each.seeds
-        and set(block.cases) <= set(each.cases)
+        set(block.solvers) <= set(each.solvers) and block.seeds <= each.seeds and set(block.cases) <= set(each.cases)
         for each in old.blocks
     )
     changed = [
@@ -150,9 +144,7 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
         if old.versions.get(name, found) != found
     ]
     notices = list(dict.fromkeys(old.notices + new.notices + changed))
-    return old.model_copy(
-        update={"cases": cases, "blocks": old.blocks + [block] * (not repeated), "notices": notices}
-    )
+    return old.model_copy(update={"cases": cases, "blocks": old.blocks + [block] * (not repeated), "notices": notices})
 
 
 def _difference(old: Manifest, new: Manifest) -> str | None:

@@ -38,23 +38,21 @@ class SolverSpec:
     def build(self) -> Solver:
         factory = self._factory()
         try:
-            solver = factory(**_typed_options(factory, self))
+            solver: Solver = factory(**_typed_options(factory, self))
         except ValueError as error:
             raise InputError(f"solver {self.label}: {error}") from None
         for name in supported(solver) - set(FEATURES):
             raise unknown(f"name in the `supports` of {self.name}", name, FEATURES)
         return solver
 
-    def _factory(self) -> Callable[..., Solver]:
+    def _factory(self) -> Any:
         if self.program is not None:
             program = self.program
             return lambda supports="all": Executable(program, supports)
         if self.source is None and self.name not in installed():
             raise unknown("solver", self.name, installed())
         try:
-            return (
-                installed()[self.name].load() if self.source is None else _from_source(self.name, self.source)
-            )
+            return installed()[self.name].load() if self.source is None else _from_source(self.name, self.source)
         except (Exception, SystemExit) as error:
             reason = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             raise InputError(f"solver {self.name} cannot be loaded: {reason}") from None
@@ -119,9 +117,7 @@ def _spec(label: str) -> SolverSpec:
         raise InputError(f"solver {name}: no such file")
     if name.endswith(".py") and not _is_script(path):
         try:
-            return SolverSpec(
-                label, str(path.resolve()), tuple(options), source=decode_source(read_bytes(path))
-            )
+            return SolverSpec(label, str(path.resolve()), tuple(options), source=decode_source(read_bytes(path)))
         except (SyntaxError, UnicodeDecodeError) as error:
             raise InputError(f"solver {name} cannot be read: {error}") from None
     if not shutil.which(path.resolve()):
@@ -153,9 +149,7 @@ def _from_source(filename: str, source: str) -> Any:
     if (folder := str(Path(filename).parent)) not in sys.path:
         sys.path.append(folder)  # for the modules beside it
     exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
-    own = [
-        each for each in vars(module).values() if inspect.isclass(each) and each.__module__ == module.__name__
-    ]
+    own = [each for each in vars(module).values() if inspect.isclass(each) and each.__module__ == module.__name__]
     classes = [each for each in own if hasattr(each, "solve") and not each.__name__.startswith("_")]
     if len(classes) == 1:
         return classes[0]

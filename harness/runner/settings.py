@@ -120,8 +120,6 @@ def read_config(path: Path) -> dict[str, Any]:
         )
 
     values |= {
-        name: [beside(each) for each in getattr(settings, name)]
-        for name in ("solvers", "instances")
-        if name in values
+        name: [beside(each) for each in getattr(settings, name)] for name in ("solvers", "instances") if name in values
     }
     return values | ({"data": path.parent / settings.data} if settings.data else {})

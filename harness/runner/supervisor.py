@@ -128,9 +128,7 @@ class _Watch:
         self._check_memory(peak)
         if not (scorer.ended or self._stopped):
             code = os.waitstatus_to_exitcode(status)
-            scorer.fail(
-                f"it died of {signal.Signals(-code).name}" if code < 0 else f"it exited with status {code}"
-            )
+            scorer.fail(f"it died of {signal.Signals(-code).name}" if code < 0 else f"it exited with status {code}")
         if cpu > 1.1 * runtime + 0.1 or self._crowded_samples >= max(2, self._samples / 4):
             scorer.flag("multicore", "it ran more than one thread or process at once")
         if cpu < 0.8 * runtime - 0.05:
@@ -138,9 +136,7 @@ class _Watch:
         outcome = scorer.finish()
         if outcome.status == "error" and (tail := " ".join(self._log_tail.decode(errors="replace").split())):
             outcome.message += f"; its last output: {tail}"
-        return replace(
-            outcome, runtime_s=round(runtime, 6), cpu_s=round(cpu, 6), peak_mb=round(peak / 2**20, 1)
-        )
+        return replace(outcome, runtime_s=round(runtime, 6), cpu_s=round(cpu, 6), peak_mb=round(peak / 2**20, 1))
 
     def _read(self, pipe: int, zero: float) -> None:
         data = os.read(pipe, 1 << 16)
@@ -168,7 +164,5 @@ class _Watch:
 
     def _check_memory(self, peak: int) -> None:
         if (limit := self._limits.memory_limit) and peak > limit:
-            self._scorer.fail(
-                f"it used {peak / 2**20:,.0f} MB, over the memory limit of {limit / 2**20:,.0f} MB"
-            )
+            self._scorer.fail(f"it used {peak / 2**20:,.0f} MB, over the memory limit of {limit / 2**20:,.0f} MB")
             self._stopped = True

@@ -16,6 +16,4 @@ def generate(nodes: int, number: int) -> Instance:
     """`gen-{nodes}-{number}`. Python promises that `random()` repeats for a seed in every version."""
     check_size(nodes)
     draw = random.Random(nodes * 10**9 + number).random
-    return Instance(
-        [Node(50 * draw(), 50 * draw()) for _ in range(nodes)], POI_RULES, name=f"gen-{nodes}-{number}"
-    )
+    return Instance([Node(50 * draw(), 50 * draw()) for _ in range(nodes)], POI_RULES, name=f"gen-{nodes}-{number}")

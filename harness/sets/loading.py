@@ -84,9 +84,7 @@ def under(instance: Instance, problem: str | None, rules: Mapping[str, object]) 
         for rule in rules
         if rule.endswith("_speed") and rule.replace("_speed", "_time") in instance.matrices
     ]
-    return replace(
-        instance, rules=instance.rules.updated({**preset, **rules}), notes=(*instance.notes, *idle)
-    )
+    return replace(instance, rules=instance.rules.updated({**preset, **rules}), notes=(*instance.notes, *idle))
 
 
 def read_entries(entries: Sequence[Entry], data: Path | None) -> Iterator[Instance]:

@@ -40,9 +40,7 @@ class BestPlan:
 
 
 def pack(plan: Plan) -> Packed:
-    return [
-        (list(r.stops), [[s.drone, s.launch, *s.customers, s.land] for s in r.sorties]) for r in plan.routes
-    ]
+    return [(list(r.stops), [[s.drone, s.launch, *s.customers, s.land] for s in r.sorties]) for r in plan.routes]
 
 
 def read(folder: Path, set_name: str) -> list[BestPlan]:

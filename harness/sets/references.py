@@ -40,11 +40,7 @@ def reference(fingerprint: str) -> Reference | None:
     found = [Reference(p.objective, p.kind, p.source, p.tolerance) for p in published(fingerprint)]
     if record := _records().get(fingerprint):
         # A published value wins only if it is lower by more than its own rounding.
-        found = [
-            each
-            for each in found
-            if each.kind != "best_known" or each.value + each.tolerance < record.objective
-        ]
+        found = [each for each in found if each.kind != "best_known" or each.value + each.tolerance < record.objective]
         found.append(Reference(record.objective, "best_known", "this harness's records", 0.0))
     for kind in ("optimum", "best_known", "indicative"):
         if candidates := [each for each in found if each.kind == kind]:

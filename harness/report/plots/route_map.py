@@ -50,9 +50,7 @@ def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
         drones = sorted({sortie.drone for sortie in route.sorties})
         for number, drone in enumerate(drones, drones_before):
             own = [sortie for sortie in route.sorties if sortie.drone == drone]
-            paths = points[
-                [[route.stops[each.launch], each.customers[0], route.stops[each.land], 0] for each in own]
-            ]
+            paths = points[[[route.stops[each.launch], each.customers[0], route.stops[each.land], 0] for each in own]]
             paths[:, 3] = np.nan  # lifts the pen between sorties
             look = {"marker": "^", "markersize": size + 1.5, "markevery": slice(1, None, 4), "linewidth": 1.1}
             axes.plot(*paths.reshape(-1, 2).T, "--", color=style.drone_colour(number), **look)  # type: ignore[arg-type]
@@ -60,9 +58,7 @@ def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
     axes.plot(*points[[node.site for node in instance.nodes]].T, "x", color="grey", zorder=4)
     axes.plot(*points[0], "s", color=style.TRUCK, markersize=8, zorder=4)
     for node in instance.customers if len(points) <= _MOST_NUMBERED else ():
-        axes.annotate(
-            str(node), points[node], xytext=(3, 3), textcoords="offset points", fontsize=6.5, in_layout=False
-        )
+        axes.annotate(str(node), points[node], xytext=(3, 3), textcoords="offset points", fontsize=6.5, in_layout=False)
     stretch = 1 / max(math.cos(math.radians(points[0, 1])), 0.1) if instance.geographic else 1.0
     axes.set_aspect(stretch, adjustable="datalim")
     axes.set_axis_off()

@@ -26,9 +26,7 @@ def draw(instance: Instance, plans: Mapping[str, Plan]) -> Figure:
     lanes = {solver: _lanes(instance, plan) for solver, plan in plans.items()}
     heights = [0.2 * len(each) + 0.35 for each in lanes.values()]
     figure = style.figure(8.8, sum(heights) + 0.8)
-    grid = figure.subplots(
-        len(plans), sharex=True, squeeze=False, height_ratios=[len(each) for each in lanes.values()]
-    )
+    grid = figure.subplots(len(plans), sharex=True, squeeze=False, height_ratios=[len(each) for each in lanes.values()])
     shown = set()
     for [axes], (solver, vehicles) in zip(grid, lanes.items(), strict=True):
         for row, spans in enumerate(vehicles.values()):
@@ -37,35 +35,25 @@ def draw(instance: Instance, plans: Mapping[str, Plan]) -> Figure:
                 colour,
             ) in _ACTIVITIES.items():  # waiting first, so that it shows only where nothing covers it
                 if bars := [(start, end - start) for start, end in spans[activity] if end > start]:
-                    axes.broken_barh(
-                        bars, (row - 0.38, 0.76), facecolor=colour, edgecolor="white", linewidth=0.5
-                    )
+                    axes.broken_barh(bars, (row - 0.38, 0.76), facecolor=colour, edgecolor="white", linewidth=0.5)
                     shown.add(activity)
         axes.set_yticks(range(len(vehicles)), vehicles.keys())
         axes.set_ylim(len(vehicles) - 0.5, -0.5)
         axes.set_title(style.label(solver), loc="left", fontsize=10)
         axes.margins(x=0.005)
     grid[-1, 0].set_xlabel("Time")
-    keys = [
-        Patch(color=colour, label=activity) for activity, colour in _ACTIVITIES.items() if activity in shown
-    ]
+    keys = [Patch(color=colour, label=activity) for activity, colour in _ACTIVITIES.items() if activity in shown]
     figure.legend(handles=keys, loc="outside lower center", ncols=max(len(keys), 1))
     return figure
 
 
 def _lanes(instance: Instance, plan: Plan) -> dict[str, Spans]:
     lanes: dict[str, Spans] = {}
-    for number, (route, played) in enumerate(
-        zip(plan.routes, evaluate(instance, plan).schedules, strict=True)
-    ):
+    for number, (route, played) in enumerate(zip(plan.routes, evaluate(instance, plan).schedules, strict=True)):
         prefix = f"truck {number}" if len(plan.routes) > 1 else "truck"
         lanes[prefix] = _truck(played)
-        for sortie, flight in sorted(
-            zip(route.sorties, played.flights, strict=True), key=lambda each: each[0].drone
-        ):
-            spans = lanes.setdefault(
-                f"{prefix}, drone {sortie.drone}".removeprefix("truck, "), defaultdict(list)
-            )
+        for sortie, flight in sorted(zip(route.sorties, played.flights, strict=True), key=lambda each: each[0].drone):
+            spans = lanes.setdefault(f"{prefix}, drone {sortie.drone}".removeprefix("truck, "), defaultdict(list))
             leaves = flight.served + instance.service(sortie.customers[0], by_drone=True)
             spans["flying"] += [(flight.take_off, flight.reach_customer), (leaves, flight.arrive)]
             spans["waiting"] += [

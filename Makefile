@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+GATED := reports/baselines
+RUNS := reports/runs
+
+.PHONY: run test lint bench baselines install clean
+
+run: $(READY)  ## the main job, on two instances of each size
+	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2
+
+test: $(READY)
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(READY)
+	$(BIN)/pytest tests/benchmarks --benchmark-enable --benchmark-only --benchmark-sort=name \
+		--benchmark-columns=median,iqr,rounds --benchmark-time-unit=us
+
+baselines: $(READY)  ## after a change that is meant to alter a solver's search
+	for config in $(GATED)/*.toml; do \
+		rm -rf $(RUNS)/baseline && \
+		$(BIN)/harness run --config $$config --out $(RUNS)/baseline && \
+		$(BIN)/harness check $(RUNS)/baseline --baseline $${config%.toml}.csv --update || exit 1; \
+	done
+
+install: $(READY)
+
+# Where elkai has no wheel it is built from source, which works only with an older scikit-build-core.
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[cluster,dev]'
+	$(BIN)/python -c 'import elkai' 2>/dev/null || { \
+		$(BIN)/pip install --quiet 'scikit-build-core[pyproject]<0.10' cmake ninja && \
+		PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --quiet --no-build-isolation elkai==2.0.1; \
+	} || echo "elkai could not be built (it needs a C compiler), so lkh and lkh-split will be unavailable"
+	touch $@
+
+clean:
+	rm -rf $(VENV) build dist .benchmarks .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

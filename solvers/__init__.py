@@ -1,0 +1,1 @@
+"""The built-in solvers. The harness finds them by entry point; their modules are private."""

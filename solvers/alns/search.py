@@ -1,0 +1,83 @@
+"""The control of `alns`: the variant's settings, its start, and the temperature over the budget."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from harness.model import Instance, Plan
+from harness.protocol import Run
+from solvers.alns import adaptive, sacramento, state, tu
+from solvers.kernels import jit, start
+from solvers.kernels.edits import measure
+from solvers.kernels.fleet import copy_all, to_plan
+from solvers.kernels.pacing import Pacer, rehearse
+from solvers.kernels.problem import Problem, flatten, rehearsal
+from solvers.kernels.random import seeded
+
+if TYPE_CHECKING:
+    from solvers.alns import Alns
+
+SMALL = 20  # customers, up to which Sacramento's temperature is raised
+
+
+@dataclass(frozen=True)
+class _Variant:
+    """`temperature` is the first, as a share of the start's objective."""
+
+    operators: tuple[int, int]
+    removal: float
+    temperature: float
+    period: int
+    scores: tuple[float, float, float]
+
+
+_TU = _Variant((tu.REMOVALS, tu.INSERTIONS), 0.25, 0.01, 100, (5, 3, 1))
+_SACRAMENTO = _Variant((sacramento.REMOVALS, sacramento.REPAIRS), 0.15, 0.004, 1, (33, 9, 13))
+
+
+def warm_up() -> None:
+    from solvers.alns import Alns
+
+    with jit.compiling(__file__):
+        start.warm_up(flatten(rehearsal()))
+        start.truck_only(flatten(rehearsal()))
+        for options in (Alns(variant="tu"), Alns(variant="sacramento")):
+            solve(rehearsal(), rehearse(2), options)
+
+
+def solve(instance: Instance, run: Run, options: "Alns") -> None:
+    if not instance.customers:
+        run.submit(Plan(()), 0.0)
+        return
+    problem, pacer = flatten(instance), Pacer(run)
+    for_fleets = options.variant == "sacramento" or (options.variant == "auto" and instance.rules.trucks != 1)
+    variant = _SACRAMENTO if for_fleets else _TU
+    search = _start(problem, run.seed, options, variant)
+    values = search.state[0]
+    share = variant.temperature if options.temperature is None else options.temperature
+    if for_fleets and len(problem.customers) <= SMALL and options.temperature is None:
+        share += 0.1
+    hottest = share * measure(problem, search.work)[0]
+    pacer.offer(values["best"], lambda: to_plan(search.best))
+    while (progress := pacer.progress) < 1:
+        values["temperature"] = hottest * (1 - progress if for_fleets else 0.02**progress)
+        pacer.slice(lambda count: adaptive.iterate(problem, search, count), 10)
+        pacer.offer(values["best"], lambda: to_plan(search.best))
+    pacer.finish()
+
+
+def _start(problem: Problem, seed: int, options: "Alns", variant: _Variant) -> state.Search:
+    search = state.create(problem, seeded(seed), *variant.operators)
+    values = search.state[0]
+    values["fleet_variant"], values["period"] = variant is _SACRAMENTO, variant.period
+    values["removal"] = variant.removal if options.removal is None else options.removal
+    values["for_best"], values["for_better"], values["for_worse"] = variant.scores
+    values["reaction"], values["noise"], values["radius"] = options.reaction, options.noise, options.radius
+    values["patience"] = options.patience if variant is _SACRAMENTO else 2**62
+    if variant is _TU:
+        tu.build_start(problem, search)
+    else:
+        copy_all(start.truck_only(problem), search.work)
+        adaptive.adopt(problem, search)
+        sacramento.improve_start(problem, search)
+    adaptive.adopt(problem, search)
+    return search

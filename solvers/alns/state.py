@@ -1,0 +1,47 @@
+"""What an ALNS search holds, whichever its operators."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.kernels import fleet as fleets
+from solvers.kernels.edits import Pending, no_pending
+from solvers.kernels.fleet import Fleet, record
+from solvers.kernels.insertion import OPTION, Pricing, pricing
+from solvers.kernels.jit import Array
+from solvers.kernels.problem import Problem
+
+STATE = record(
+    "fleet_variant period patience iteration since_best",  # period: iterations between updates of the weights
+    "temperature value best removal reaction noise radius for_best for_better for_worse",
+)
+OPERATOR = record("uses", "weight score")
+CUSTOMER = record("removals", "least_cost key")  # key: scratch, for ranking the customers
+
+
+class Search(NamedTuple):
+    """Between iterations `work` equals `kept`. The two wheels have an entry for each operator."""
+
+    work: Fleet
+    kept: Fleet
+    best: Fleet
+    pending: Pending
+    prices: Pricing
+    chosen: Array
+    removers: Array
+    repairers: Array
+    history: Array
+    queue: Array
+    state: Array
+
+
+def create(problem: Problem, random: Array, removers: int, repairers: int) -> Search:
+    wheels = np.zeros(removers, OPERATOR), np.zeros(repairers, OPERATOR)
+    for wheel in wheels:
+        wheel["weight"] = 1.0
+    history, state = np.zeros(len(problem.nodes), CUSTOMER), np.zeros(1, STATE)
+    history["least_cost"] = state["best"] = math.inf
+    work, kept, best = (fleets.empty(problem) for _ in range(3))
+    prices, queue = pricing(problem, random), np.zeros(len(problem.nodes), np.int64)
+    return Search(work, kept, best, no_pending(problem), prices, np.zeros(1, OPTION), *wheels, history, queue, state)

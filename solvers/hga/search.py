@@ -1,0 +1,60 @@
+"""The control of `hga`: the adaptive penalty, diversification and restarts."""
+
+import math
+from typing import TYPE_CHECKING
+
+from harness.model import Instance, Plan
+from harness.protocol import Run
+from solvers.hga import breeding, education
+from solvers.hga.population import cut_back, rank
+from solvers.hga.tour import to_plan
+from solvers.kernels import jit
+from solvers.kernels.pacing import Pacer, rehearse
+from solvers.kernels.problem import flatten, rehearsal
+from solvers.kernels.random import seeded
+
+if TYPE_CHECKING:
+    from solvers.hga import Hga
+
+FEWEST_NEIGHBOURS = 5
+PENALTY_PERIOD = 100
+
+
+def warm_up() -> None:
+    from solvers.hga import Hga
+
+    with jit.compiling(__file__):
+        solve(rehearsal(), rehearse(30), Hga(mu=3, elite=1, diversify=1))
+
+
+def solve(instance: Instance, run: Run, options: "Hga") -> None:
+    if not instance.customers:
+        run.submit(Plan(()), 0.0)
+        return
+    problem, pacer = flatten(instance), Pacer(run)
+    neighbours = max(math.ceil(options.neighbours * len(problem.nodes)), FEWEST_NEIGHBOURS)
+    school = education.create(problem, seeded(run.seed), neighbours)
+    nursery = breeding.create(problem, school, options.mu, options.offspring, options.elite)
+    state, newcomers = nursery.state[0], 4 * options.mu
+    while pacer.progress < 1:
+        breeding.breed(problem, nursery, newcomers > 0)
+        pacer.done, newcomers = pacer.done + 1, newcomers - 1
+        pacer.offer(state["best"], lambda: to_plan(nursery.best))
+        if state["children"] == PENALTY_PERIOD or (state["best"] == math.inf and pacer.done % 5 == 0):
+            _adapt_penalty(state)
+        stalled = int(state["since_gain"])
+        if newcomers <= 0 and stalled and (stalled >= options.restart or stalled % options.diversify == 0):
+            survivors, newcomers = options.mu // 3, 4 * options.mu
+            if stalled >= options.restart:
+                survivors, state["since_gain"], state["run_best"] = 0, 0, math.inf
+            for home in (nursery.feasible, nursery.infeasible):
+                cut_back(home, survivors, state["weight"], options.elite)
+                rank(home, state["weight"], options.elite)
+    pacer.finish()
+
+
+def _adapt_penalty(state: jit.Record) -> None:
+    share = state["feasible"] / state["children"]
+    factor = 1.2 if share < 0.25 else 0.85 if share > 0.35 else 1.0
+    state["weight"] = min(max(state["weight"] * factor, 1e-3), 1e9)
+    state["children"] = state["feasible"] = 0

@@ -1,0 +1,119 @@
+"""How kernels are compiled and cached.
+
+Kernels allocate nothing, so they are built without reference counting, which otherwise costs more than the
+work in a small function that takes a tuple of arrays. They use no fast-math, so a seed gives the same
+search on every CPU.
+"""
+
+import contextlib
+import fcntl
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.ccallback import CFunc
+from numpy.typing import NDArray
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+Array = NDArray[Any]
+Record = Any  # one element of a structured array; inside a kernel, a reference to it
+
+_KERNELS = Path(__file__).parent
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: F) -> F:
+    """Compile on first use from Python, and keep the machine code on disk."""
+    compiled = _dispatcher(function)
+    _attach_cache(compiled, function)
+    return cast(F, compiled)
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call."""
+    return cast(F, _dispatcher(function, no_cpython_wrapper=True))
+
+
+def inline(function: F) -> F:
+    """Compile a small helper into each of its callers."""
+    return cast(F, _dispatcher(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def callback(function: Callable[[], int], *, cached: bool = True) -> Any:
+    """Compile `int64 (void)` for C to call. The result has an `address`, and must be kept alive."""
+    compiled = CFunc(function, ((), numba.int64), locals={}, options=dict(_OPTIONS))
+    if cached:
+        _attach_cache(compiled, function)
+    compiled.compile()
+    return compiled
+
+
+@contextlib.contextmanager
+def compiling(package_file: str) -> Iterator[None]:
+    """Hold while warming up, so that of several processes on a cold cache one compiles and the rest load."""
+    with contextlib.ExitStack() as stack:
+        if folder := _cache_folder(Path(package_file).parent):
+            with contextlib.suppress(OSError):  # some network file systems have no locks
+                fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
+        yield
+
+
+class _LenientCache(FunctionCache):  # type: ignore[misc]
+    """A full disk or a damaged file costs a compilation, not the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)
+
+
+def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+    """Numba would compile a function again, with all that it calls, for each constant that is passed to it."""
+    compiled = numba.njit(no_cfunc_wrapper=True, **options, **_OPTIONS)(function)
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda types, keywords: template(tuple(map(numba.types.unliteral, types)), keywords)
+    return compiled
+
+
+def _attach_cache(compiled: Any, function: Callable[..., Any]) -> None:
+    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            with contextlib.suppress(RuntimeError):  # nowhere to write after all
+                compiled._cache = _LenientCache(function)
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """A writable folder named after the sources. Numba alone would miss a change in a file that is called."""
+    sources = sorted({*_KERNELS.glob("*.py"), *package.glob("*.py")})
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
+    usual = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("HARNESS_CACHE")
+    fallback = Path(tempfile.gettempdir(), f"harness-cache-{os.getuid()}")
+    for root in (Path(usual or platformdirs.user_cache_path("harness")), fallback):
+        with contextlib.suppress(OSError):
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root is fallback and root.lstat().st_uid != os.getuid():
+                break  # machine code is never loaded from another user's folder
+            folder = root / "kernels" / f"{package.name}-{digest}"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None

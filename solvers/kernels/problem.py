@@ -1,0 +1,138 @@
+"""An instance as the kernels see it: flat arrays, infinite limits for absent ones, and the clock from 0."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.model import Instance, Node
+from solvers.kernels.jit import Array, kernel
+
+NEAR = 24
+
+_TIMES = ("service", "drone_service", "opens", "closes")
+NODE = np.dtype([*((name, "f8") for name in (*_TIMES, "demand")), ("eligible", "?"), ("site", "?")], align=True)
+
+
+class Problem(NamedTuple):
+    """Lengths times rates are costs; under makespan the lengths are the times, and both rates are 1."""
+
+    drive: Array
+    fly: Array
+    drive_length: Array
+    fly_length: Array
+    nodes: Array
+    near: Array  # for each node, the nearest others by truck, nearest first
+    customers: Array
+    by_cost: bool
+    truck_rate: float
+    drone_rate: float
+    trucks: int
+    drones: int
+    launch: float
+    depot_launch: float
+    recovery: float
+    endurance: float
+    launch_counts: bool
+    hover_counts: bool
+    depot_hover_counts: bool
+    capacity: float
+    route_limit: float
+    windows: bool
+    loops: bool
+    revisits: bool
+    depot_sorties: bool
+    sites: bool
+    leg: float  # a typical short drive: the time that an excess is measured in
+    parcel: float  # a typical demand
+
+
+def flatten(instance: Instance) -> Problem:
+    rules, by_cost = instance.rules, instance.rules.objective == "cost"
+    start, end = instance.nodes[0].window or (0.0, math.inf)
+    nodes = np.zeros(len(instance.nodes), NODE)
+    for index, node in enumerate(instance.nodes):
+        opens, closes = node.window or (0.0, math.inf)
+        nodes[index] = (
+            instance.service(index),
+            instance.service(index, by_drone=True),
+            max(opens - start, 0.0),
+            _limit(closes) - start,
+            node.demand if index else 0.0,
+            rules.drones > 0 and instance.eligible(index),
+            node.site,
+        )
+    near = np.zeros((len(nodes), min(NEAR, len(nodes) - 1)), np.int64)
+    _find_nearest(instance.truck_time, near)
+    hops = instance.truck_time[np.arange(len(nodes))[:, None], near[:, :3]]
+    customers = len(instance.customers)
+    return Problem(
+        drive=instance.truck_time,
+        fly=instance.drone_time,
+        drive_length=instance.truck_distance if by_cost else instance.truck_time,
+        fly_length=instance.drone_distance if by_cost else instance.drone_time,
+        nodes=nodes,
+        near=near,
+        customers=np.array(instance.customers, np.int64),
+        by_cost=by_cost,
+        truck_rate=rules.truck_cost if by_cost else 1.0,
+        drone_rate=rules.drone_cost if by_cost else 1.0,
+        trucks=max(1, min(rules.trucks or customers, customers)),
+        drones=rules.drones,
+        launch=rules.launch_time,
+        depot_launch=0.0 if rules.depot_launch_free else rules.launch_time,
+        recovery=rules.recovery_time,
+        endurance=_limit(rules.endurance),
+        launch_counts=rules.endurance_includes_launch,
+        hover_counts=rules.hover != "free",
+        depot_hover_counts=rules.hover == "counted",
+        capacity=_limit(rules.truck_capacity),
+        route_limit=min(_limit(rules.route_limit), _limit(end) - start),
+        windows=any(node.window for node in instance.nodes[1:]),
+        loops=rules.loops,
+        revisits=rules.revisits,
+        depot_sorties=rules.depot_sorties,
+        sites=customers < len(nodes) - 1,
+        leg=_mean(hops) or float(instance.truck_time.max()) or 1.0,
+        parcel=_mean(nodes["demand"]) or 1.0,
+    )
+
+
+def symmetric(problem: Problem) -> bool:
+    """Whether a stretch of route between two customers is worth the same in both directions."""
+    matrices = (problem.drive, problem.fly, problem.drive_length, problem.fly_length)[: 4 if problem.by_cost else 2]
+    services = problem.nodes["service"][problem.customers]
+    return all(np.array_equal(each, each.T) for each in matrices) and len(set(services.tolist())) <= 1
+
+
+def rehearsal(**rules: object) -> Instance:
+    """A small instance to warm up on, which makes every kernel compile."""
+    nodes = [Node(float(3 * index % 7), float(index * index % 5)) for index in range(7)]
+    return Instance(nodes).with_rules(drone_speed=2, **rules)
+
+
+def _limit(value: float | None) -> float:
+    """A limit with a tenth of the referee's allowance for floating-point noise."""
+    return math.inf if value is None else value + 1e-10 * max(1.0, value)
+
+
+def _mean(values: Array) -> float:
+    """With an exact sum, which no CPU's vector width can change."""
+    return math.fsum(values.ravel().tolist()) / max(values.size, 1)
+
+
+@kernel
+def _find_nearest(times: Array, near: Array) -> None:
+    """Insertion into a short sorted list, with ties by index. O(nodes²)."""
+    width = near.shape[1]
+    for node in range(len(times)):
+        count = 0
+        for other in range(len(times)):
+            if other == node or (count == width and times[node, other] >= times[node, near[node, width - 1]]):
+                continue
+            slot = min(count, width - 1)
+            while slot > 0 and times[node, near[node, slot - 1]] > times[node, other]:
+                near[node, slot] = near[node, slot - 1]
+                slot -= 1
+            near[node, slot] = other
+            count = min(count + 1, width)

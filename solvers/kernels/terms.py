@@ -1,0 +1,115 @@
+"""One small term for each rule: by how much a scheduled route breaks it, in time; 0 if it holds.
+
+These are the hard terms of LKH's penalty function, and the other searches are steered by them too.
+"""
+
+import math
+
+from solvers.kernels.fleet import NOWHERE, Fleet
+from solvers.kernels.jit import helper, inline
+from solvers.kernels.problem import Problem
+from solvers.kernels.timing import endurance_used
+
+
+@helper
+def limits_excess(problem: Problem, fleet: Fleet, index: int) -> float:
+    """The rules that set a limit on some quantity."""
+    return (
+        endurance(problem, fleet, index)
+        + windows(problem, fleet, index)
+        + capacity(problem, fleet, index)
+        + route_limit(problem, fleet, index)
+    )
+
+
+@helper
+def form_excess(problem: Problem, fleet: Fleet, index: int) -> float:
+    """The rules on where trucks stop and drones fly. Each fault weighs as much as a typical leg."""
+    faults = fleet.routes[index].grounded + anchors(problem, fleet, index)
+    return float(problem.leg * (faults + revisits(problem, fleet, index) + idle_sites(problem, fleet, index)))
+
+
+@inline
+def endurance(problem: Problem, fleet: Fleet, index: int) -> float:
+    route, excess = fleet.routes[index], 0.0
+    if problem.endurance < math.inf:
+        for number in range(route.flights):
+            excess += max(endurance_used(problem, route, fleet.sorties[index, number]) - problem.endurance, 0.0)
+    return excess
+
+
+@inline
+def windows(problem: Problem, fleet: Fleet, index: int) -> float:
+    route, excess = fleet.routes[index], 0.0
+    if problem.windows:
+        for position in range(1, route.size - 1):
+            stop = fleet.stops[index, position]
+            if stop.serves:
+                excess += max(stop.served - problem.nodes[stop.node].closes, 0.0)
+        for number in range(route.flights):
+            sortie = fleet.sorties[index, number]
+            excess += max(sortie.served - problem.nodes[sortie.customer].closes, 0.0)
+    return excess
+
+
+@inline
+def overload(problem: Problem, load: float) -> float:
+    """A typical parcel too many weighs as much as a typical leg too long."""
+    return max(load - problem.capacity, 0.0) * problem.leg / problem.parcel
+
+
+@inline
+def capacity(problem: Problem, fleet: Fleet, index: int) -> float:
+    return overload(problem, fleet.routes[index].load)
+
+
+@inline
+def route_limit(problem: Problem, fleet: Fleet, index: int) -> float:
+    return max(float(fleet.routes[index].duration) - problem.route_limit, 0.0)
+
+
+@inline
+def may_fly(problem: Problem, fleet: Fleet, index: int, launch: int, land: int) -> bool:
+    """Whether `loops` and `depot_sorties` allow a sortie between these positions."""
+    if fleet.stops[index, launch].node != fleet.stops[index, land].node:
+        return True
+    return problem.depot_sorties if launch == 0 and land == fleet.routes[index].size - 1 else problem.loops
+
+
+@inline
+def anchors(problem: Problem, fleet: Fleet, index: int) -> int:
+    faults = 0
+    for number in range(fleet.routes[index].flights):
+        sortie = fleet.sorties[index, number]
+        faults += not may_fly(problem, fleet, index, sortie.launch, sortie.land)
+    return faults
+
+
+@inline
+def revisits(problem: Problem, fleet: Fleet, index: int) -> int:
+    faults = 0
+    if not problem.revisits:
+        for position in range(1, fleet.routes[index].size - 1):
+            faults += not fleet.stops[index, position].serves
+    return faults
+
+
+@inline
+def is_anchor(fleet: Fleet, index: int, position: int) -> bool:
+    """Whether a drone launches or lands at this stop of a scheduled route."""
+    if fleet.stops[index, position].landing != NOWHERE:
+        return True
+    for number in range(fleet.routes[index].flights):
+        if fleet.sorties[index, number].launch >= position:
+            return bool(fleet.sorties[index, number].launch == position)
+    return False
+
+
+@inline
+def idle_sites(problem: Problem, fleet: Fleet, index: int) -> int:
+    faults = 0
+    if problem.sites:
+        for position in range(1, fleet.routes[index].size - 1):
+            if problem.nodes[fleet.stops[index, position].node].site:
+                faults += not is_anchor(fleet, index, position)
+    return faults

@@ -1,0 +1,94 @@
+"""`lkh` and `lkh-split`: Helsgaun's LKH-3, driven by our penalty functions."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, ClassVar
+
+from harness.model import FEATURES, Instance
+from harness.protocol import Run
+
+__all__ = ["Lkh", "LkhSplit"]
+
+_NO_LIBRARY = (
+    "LKH-3 comes from the package elkai, which is not installed; where it has no wheel, `make` builds it "
+    "from source, which needs a C compiler"
+)
+_STOCK_FEATURES = ("drones", "truck_only", "drone_payload", "endurance", "launch_time", "recovery_time")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lkh:
+    """Xu and Carlsson's framework: LKH-3 on points and colours, with the rules in a penalty function."""
+
+    k: int | None = None
+    candidates: int = 5
+    restart: int = 300
+    keep: str = ""
+    binary: str = ""
+
+    max_nodes = 1001
+    term: ClassVar[Callable[[Any, Any, int], float] | None] = None
+    """A further hard term, for a subclass to set. See docs/lkh.md."""
+
+    def __post_init__(self) -> None:
+        if (self.k is not None and self.k < 1) or self.candidates < 1 or self.restart < 1:
+            raise ValueError("k, candidates and restart must be at least 1")
+
+    @property
+    def supports(self) -> tuple[str, ...]:
+        return _STOCK_FEATURES if self.binary else FEATURES
+
+    def unavailable(self) -> str | None:
+        if self.binary:
+            return None if shutil.which(Path(self.binary).expanduser()) else f"{self.binary} is not a program"
+        return None if find_spec("elkai") else _NO_LIBRARY
+
+    def decline(self, instance: Instance) -> str | None:
+        from solvers.lkh import encoding, stock
+
+        points = encoding.most_points(instance, self.k)
+        if points > encoding.MAX_POINTS:
+            return f"takes at most {encoding.MAX_POINTS:,} points, and k={self.k} makes {points:,}"
+        return stock.decline(instance) if self.binary else None
+
+    def warm_up(self) -> None:
+        from solvers.lkh import phases
+
+        phases.warm_up(self)
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        from solvers.lkh import phases
+
+        phases.solve(instance, run, self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LkhSplit:
+    """LKH-3 on the customers alone, with the best split of their order as its penalty."""
+
+    reach: int = 5
+    candidates: int = 4
+    restart: int = 30
+
+    supports = tuple(name for name in FEATURES if name not in ("drones", "windows", "sites"))
+    max_nodes = 2001
+
+    def __post_init__(self) -> None:
+        if min(self.reach, self.candidates, self.restart) < 1:
+            raise ValueError("reach, candidates and restart must be at least 1")
+
+    def unavailable(self) -> str | None:
+        return None if find_spec("elkai") else _NO_LIBRARY
+
+    def warm_up(self) -> None:
+        from solvers.lkh import by_split
+
+        by_split.warm_up()
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        from solvers.lkh import by_split
+
+        by_split.solve(instance, run, self)

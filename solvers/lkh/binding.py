@@ -1,0 +1,125 @@
+"""LKH 3.0.8 inside the wheel of elkai, through ctypes. All that depends on its memory layout is here.
+
+LKH's state is global: a process holds one problem at a time.
+"""
+
+import ctypes
+from collections.abc import Sequence
+from ctypes import c_char_p, c_double, c_int, c_int64, c_void_p
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from solvers.kernels.jit import Array
+
+NODE_BYTES = 504
+ID, PRED, SUC, INITIAL_SUC = 0, 104, 112, 248  # byte offsets in a node
+MAX_WEIGHT = 100_000
+NO_PENALTY = 2**63 - 1
+
+_UNTIL_THE_RUN_ENDS = 2**31 - 1  # the rank of a candidate edge that LKH then drops
+_PARAMETERS = {
+    "PROBLEM_FILE": ":stdin:",
+    "RUNS": 1,
+    "MOVE_TYPE": "3 SPECIAL",  # three times the trials of 5-opt, and better plans in equal time
+    "PRECISION": 1,
+    "SUBGRADIENT": "NO",
+    "TRACE_LEVEL": 0,
+    "STOP_AT_OPTIMUM": "NO",
+}
+
+
+@cache
+def library() -> ctypes.CDLL:
+    lkh = ctypes.CDLL(import_module("elkai._elkai").__file__)
+    lkh.gb_make_string.restype, lkh.gb_make_string.argtypes = c_void_p, [c_char_p]
+    lkh.WriteLine.argtypes = [c_void_p]
+    lkh.AddCandidate.argtypes = [c_void_p, c_void_p, c_int, c_int]
+    lkh.GetTime.restype = c_double
+    return lkh
+
+
+def variable(name: str, kind: Any) -> Any:
+    """One of LKH's globals."""
+    return kind.in_dll(library(), name)
+
+
+def node(index: int) -> int:
+    """The address of a node; they count from 0 here, and from 1 in LKH."""
+    return int(variable("NodeSet", c_void_p).value) + (index + 1) * NODE_BYTES
+
+
+def load(weights: Array, places: Array, seed: int) -> None:
+    """Give LKH a symmetric problem in which points i and j are `weights[places[i], places[j]]` apart.
+
+    A large matrix is slow to parse, so LKH reads points on a line, and its matrix is then overwritten.
+    """
+    lkh, size = library(), len(places)
+    lkh.ClearLines()
+    _write("SPECIAL\n" + "".join(f"{key} = {value}\n" for key, value in (_PARAMETERS | {"SEED": seed}).items()))
+    lkh.ReadParameters()
+    variable("MaxMatrixDimension", c_int).value = 20000
+    variable("MergeWithTour", c_void_p).value = ctypes.cast(lkh.MergeWithTourIPT, c_void_p).value
+    points = "".join(f"{index + 1} {index} 0\n" for index in range(size))
+    _write(f"TYPE: TSP\nDIMENSION: {size}\nEDGE_WEIGHT_TYPE: MAN_2D\nNODE_COORD_SECTION\n{points}EOF\n")
+    lkh.ReadProblem()
+    lkh.ClearLines()
+    triangle = np.ctypeslib.as_array(variable("CostMatrix", ctypes.POINTER(c_int)), (size * (size - 1) // 2,))
+    _confirm_layout(size, triangle)
+    for row in range(1, size):
+        triangle[row * (row - 1) // 2 :][:row] = weights[places[row], places[:row]]
+    variable("StartTime", c_double).value = lkh.GetTime()
+    lkh.AllocateStructures()
+    lkh.InitializeStatistics()
+    variable("Norm", c_int).value = 9999
+
+
+def set_candidates(edges: Sequence[tuple[int, int, int]]) -> None:
+    """The edges (from, to, weight) that LKH may add, in the order it should try them."""
+    lkh, first = library(), node(0)
+    for rank, (a, b, weight) in enumerate(edges):
+        lkh.AddCandidate(first + a * NODE_BYTES, first + b * NODE_BYTES, weight, rank + 2)
+
+
+def find_tour(penalty: int, start: Sequence[int], trials: int) -> int:
+    """One run of LKH from a tour, with the penalty function at this address. Returns its trials."""
+    lkh, first = library(), node(0)
+    triangle = variable("CostMatrix", ctypes.POINTER(c_int))
+    for a, b in zip(start, [*start[1:], start[0]], strict=True):
+        here, there = first + a * NODE_BYTES, first + b * NODE_BYTES
+        c_void_p.from_address(here + INITIAL_SUC).value = there
+        weight = triangle[max(a, b) * (max(a, b) - 1) // 2 + min(a, b)]
+        lkh.AddCandidate(here, there, weight, _UNTIL_THE_RUN_ENDS)  # LKH follows a start along candidates only
+        lkh.AddCandidate(there, here, weight, _UNTIL_THE_RUN_ENDS)
+    variable("Penalty", c_void_p).value = penalty
+    variable("MaxTrials", c_int).value = min(trials, 2**31 - 2)
+    variable("TimeLimit", c_double).value = 1e30
+    variable("Run", c_int).value = 1
+    for name in ("BestCost", "BestPenalty", "CurrentPenalty"):
+        variable(name, c_int64).value = NO_PENALTY
+    lkh.FindTour()
+    return max(1, trial())
+
+
+def trial() -> int:
+    return int(variable("Trial", c_int).value)
+
+
+def stop() -> None:
+    """Make the run in progress end at its next look at the clock."""
+    variable("TimeLimit", c_double).value = -1.0
+
+
+def _write(text: str) -> None:
+    library().WriteLine(library().gb_make_string(text.encode()))
+
+
+def _confirm_layout(size: int, triangle: Array) -> None:
+    def at(index: int, offset: int, kind: Any) -> Any:
+        return kind.from_address(node(index) + offset).value
+
+    found = [at(1, ID, c_int), at(2, ID, c_int), at(1, PRED, c_void_p), at(1, SUC, c_void_p), *triangle[:3]]
+    if found != [2, 3, node(0), node(2), 1, 2, 1] or variable("Dimension", c_int).value != size:
+        raise RuntimeError("this build of LKH lays out its memory in another way; install elkai==2.0.1")

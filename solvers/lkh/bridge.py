@@ -1,0 +1,125 @@
+"""How a compiled penalty function, which LKH calls with no arguments, reaches its data, LKH's and Python."""
+
+import ctypes
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite.binding
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+
+from solvers.kernels.fleet import record
+from solvers.kernels.jit import Array, Record, inline
+from solvers.lkh.binding import NODE_BYTES, PRED, SUC
+
+CALLS_BETWEEN_TICKS = 2048
+HARD = 1 << 44  # above any objective, which is scaled so that the start's is about 2**30
+PER_EXCESS_LEG = 1 << 32
+SCALED_START = 2.0**30
+
+# The addresses of LKH's first node, its SwapStack, and its globals Swaps, CurrentPenalty and CurrentGain.
+LINK = record("nodes flips flip_count current gain calls", "scale objective")
+
+_CONTEXT, _TICK = "truck_drone_lkh_context", "truck_drone_lkh_tick"
+_context = (ctypes.c_int64 * 1024)()
+_listener: list[Callable[[], None]] = [lambda: None]
+_tick = ctypes.CFUNCTYPE(None)(lambda: _listener[0]())
+llvmlite.binding.add_symbol(_CONTEXT, ctypes.addressof(_context))
+llvmlite.binding.add_symbol(_TICK, ctypes.cast(_tick, ctypes.c_void_p).value)
+_call_python = numba.types.ExternalFunction(_TICK, numba.void())
+
+
+def on_tick(listener: Callable[[], None]) -> None:
+    """Call this every few milliseconds while LKH runs."""
+    _listener[0] = listener
+
+
+def new_link(objective: float) -> Array:
+    link = np.zeros(1, LINK)
+    link["scale"], link["objective"] = SCALED_START / (objective or 1.0), np.inf
+    return link
+
+
+def _slot(builder: Any, kind: Any) -> Any:
+    variable = builder.module.globals.get(_CONTEXT) or ir.GlobalVariable(builder.module, ir.IntType(64), _CONTEXT)
+    return builder.bitcast(variable, kind.as_pointer())
+
+
+def _store(_: Any, value_type: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[0], _slot(builder, arguments[0].type), align=8)
+        return context.get_dummy_value()
+
+    return numba.void(value_type), build
+
+
+store_context: Callable[[Any], None] = intrinsic(_store)
+"""In a kernel: keep a tuple for the penalty function. The caller must keep its arrays alive."""
+
+
+def context_loader(sample: Any) -> Callable[[], Any]:
+    """A function that, in a kernel, gives the stored tuple, which must be of the same type as `sample`."""
+    kind = numba.typeof(sample)
+
+    def load(_: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.load(_slot(builder, context.get_value_type(kind)), align=8)
+
+        return kind(), build
+
+    loader: Callable[[], Any] = intrinsic(load)
+    return loader
+
+
+def _peek(_: Any, address_type: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(builder.inttoptr(arguments[0], ir.IntType(64).as_pointer()))
+
+    return numba.int64(numba.int64), build
+
+
+peek: Callable[[int], int] = intrinsic(_peek)
+
+
+@inline
+def first_step(link: Record, way: int) -> int:
+    """The address of the depot's neighbour on one side."""
+    return peek(link.nodes + (SUC if way else PRED))
+
+
+@inline
+def step(previous: int, here: int) -> int:
+    """The address of the next node. Segments may lie reversed, so it is the neighbour we did not come from."""
+    return peek(here + PRED) ^ peek(here + SUC) ^ previous
+
+
+@inline
+def index_of(link: Record, address: int) -> int:
+    return int(np.uint64(address - link.nodes) // np.uint64(NODE_BYTES))
+
+
+@inline
+def count_call(link: Record, weight: int) -> None:
+    link.calls += weight
+    if link.calls >= CALLS_BETWEEN_TICKS:
+        link.calls = 0
+        _call_python()
+
+
+@inline
+def flipped_nodes(link: Record) -> int:
+    """How many nodes `flipped_node` lists: the ends of every edge that the move on trial has changed."""
+    return 4 * int(np.int32(peek(link.flip_count)))
+
+
+@inline
+def flipped_node(link: Record, number: int) -> int:
+    return index_of(link, peek(link.flips + 8 * number))
+
+
+@inline
+def accepts(link: Record, penalty: int) -> bool:
+    """Whether LKH will keep a move with this penalty."""
+    return penalty < peek(link.current) or (penalty == peek(link.current) and peek(link.gain) > 0)

@@ -1,0 +1,147 @@
+"""`lkh-split`: LKH orders the customers and depot copies, and the penalty is the order's best split."""
+
+import math
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from harness.model import Instance, Plan
+from harness.protocol import Run
+from solvers.kernels import jit, start
+from solvers.kernels.edits import measure
+from solvers.kernels.fleet import record, to_plan
+from solvers.kernels.jit import Array, helper, kernel
+from solvers.kernels.pacing import Pacer
+from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
+from solvers.kernels.split import CELL, assign_roles, plan_of, split
+from solvers.kernels.terms import overload
+from solvers.lkh import binding, bridge, driver, encoding
+from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, count_call, first_step, index_of, peek, step
+from solvers.lkh.loop_split import split_with_loops
+
+if TYPE_CHECKING:
+    from solvers.lkh import LkhSplit
+
+SETTINGS = record("reach ways")
+
+
+class Context(NamedTuple):
+    problem: Problem
+    points: Array
+    cells: Array
+    loops: Array
+    best: Array
+    settings: Array
+    link: Array
+
+
+def create(problem: Problem, points: Array, reach: int, link: Array) -> Context:
+    size = int((points["colour"] != encoding.PADDING).sum()) + 1
+    either_way = symmetric(problem) and not (problem.loops or problem.launch or problem.nodes["service"].any())
+    either_way &= problem.hover_counts == problem.depot_hover_counts
+    settings = np.array([(reach, 1 if either_way else 2)], SETTINGS)
+    return Context(
+        problem, points, np.zeros(size, CELL), np.zeros(size, np.int64), np.zeros(size, CELL), settings, link
+    )
+
+
+_sample = flatten(rehearsal())
+_load = bridge.context_loader(create(_sample, encoding.encode(_sample, 1, 1), 1, bridge.new_link(1.0)))
+
+
+def warm_up() -> None:
+    with jit.compiling(__file__):
+        start.warm_up(_sample)
+        start.truck_only(_sample)
+        publish(create(_sample, encoding.encode(_sample, 1, 1), 1, bridge.new_link(1.0)))
+        compiled()
+        binding.library()
+
+
+def solve(instance: Instance, run: Run, options: "LkhSplit") -> None:
+    if not instance.customers:
+        run.submit(Plan(()), 0.0)
+        return
+    problem, pacer = flatten(instance), Pacer(run)
+    fleet = start.truck_only(problem)
+    first, (objective, excess) = to_plan(fleet), measure(problem, fleet)
+    if excess == 0:
+        pacer.offer(objective, lambda: first)
+    points = encoding.encode(problem, 1, encoding.route_count(problem, first), driver.MIN_POINTS)
+    context = create(problem, points, options.reach, bridge.new_link(objective))
+    publish(context)
+    tour = encoding.truck_tour(points, first)
+    task = driver.Task(
+        places=points["place"],
+        edges=encoding.candidate_edges(problem, points, options.candidates),
+        start=tour,
+        penalty=compiled().address,
+        link=context.link,
+        best_plan=lambda: plan_of(context.best["node"].tolist(), context.best["role"].tolist()),
+        restart=options.restart,
+    )
+    driver.search(problem, task, pacer)
+    pacer.finish()
+
+
+@kernel
+def publish(context: Context) -> None:
+    bridge.store_context(context)
+
+
+@kernel
+def score(context: Context, cutoff: int) -> int:
+    """The penalty of the order in `cells`, noting it if it is the best."""
+    problem, cells, link, reach = context.problem, context.cells, context.link[0], context.settings[0].reach
+    if problem.loops:
+        objective = split_with_loops(problem, cells, context.loops, len(cells), reach)
+    else:
+        objective = split(problem, cells, len(cells), reach, math.inf)
+        if (problem.by_cost or problem.trucks == 1) and objective * link.scale > cutoff + 1:
+            return cutoff + 1
+        assign_roles(cells, len(cells))
+    longest, excess = _routes(problem, cells)
+    objective = objective if problem.by_cost else longest
+    penalty = int(min(objective * link.scale, HARD / 2))
+    if excess > 0:
+        return penalty + HARD + int(min(PER_EXCESS_LEG * excess / problem.leg, 2.0**58))
+    if objective < link.objective * (1 - 1e-10):
+        link.objective = objective
+        for position in range(len(cells)):
+            context.best[position] = cells[position]
+    return penalty
+
+
+@helper
+def _routes(problem: Problem, cells: Array) -> tuple[float, float]:
+    """The longest route's duration, and the excess over capacity and route limit."""
+    longest = excess = load = time = 0.0
+    for cell in cells[1:]:
+        load, time = load + problem.nodes[cell.node].demand, time + cell.time
+        if cell.node == 0:
+            longest = max(longest, time)
+            excess += overload(problem, load) + max(time - problem.route_limit, 0.0)
+            load = time = 0.0
+    return longest, excess
+
+
+def _penalty() -> int:
+    context = _load()
+    link, best = context.link[0], 2**62
+    count_call(link, 1 + len(context.cells) // 32)
+    for way in range(context.settings[0].ways):
+        previous, here, filled = link.nodes, first_step(link, way), 1
+        while here != link.nodes:
+            colour = context.points[index_of(link, here)].colour
+            if colour != encoding.PADDING:
+                context.cells[filled].node = colour
+                filled += 1
+            previous, here = here, step(previous, here)
+        best = min(best, score(context, min(best, peek(link.current))))
+    return best
+
+
+@cache
+def compiled() -> Any:
+    return jit.callback(_penalty)

@@ -1,0 +1,52 @@
+"""`mip`: mixed-integer programming with Pyomo and HiGHS."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from harness.model import FEATURES, Instance
+from harness.protocol import Run
+
+MOST_ARCS = 60_000
+MOST_FOR_OPERATIONS = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mip:
+    """Exact: an operation-based model where it applies, and otherwise an arc-based one."""
+
+    formulation: Literal["auto", "operations", "arcs"] = "auto"
+    backend: str = ""
+    write: str = ""
+
+    supports = tuple(name for name in FEATURES if name not in ("loops", "revisits", "sites"))
+    max_nodes = 101
+
+    def uses_operations(self, instance: Instance) -> bool:
+        simple = instance.rules.drones <= 1 and not any(node.window for node in instance.nodes[1:])
+        return self.formulation != "arcs" and simple and len(instance.customers) <= MOST_FOR_OPERATIONS
+
+    def unavailable(self) -> str | None:
+        if not self.backend:
+            return None
+        from solvers.mip import backends
+
+        return backends.unavailable(self.backend)
+
+    def decline(self, instance: Instance) -> str | None:
+        if self.uses_operations(instance):
+            return None
+        if self.formulation == "operations":
+            return f"formulation=operations does not support drones, windows or over {MOST_FOR_OPERATIONS} customers"
+        customers = len(instance.customers)
+        arcs = min(instance.rules.trucks or customers, customers) * customers**2
+        return f"takes at most {MOST_ARCS:,} trucks × customers², not {arcs:,}" if arcs > MOST_ARCS else None
+
+    def warm_up(self) -> None:
+        from solvers.mip import search
+
+        search.warm_up(self)
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        from solvers.mip import search
+
+        search.solve(instance, run, self)

@@ -1,0 +1,122 @@
+"""Solves the model, has the evaluator confirm the plan, and cuts the plan off if the model flattered it.
+
+So `optimal` means that a confirmed plan meets a valid bound, whatever a formulation relaxes.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain, groupby, permutations, product
+from typing import TYPE_CHECKING
+
+from harness.model import Instance, Node, Plan, Route, Sortie, evaluate
+from harness.protocol import Run
+from solvers.mip import arcs, backends, network
+from solvers.mip.formulation import Contradiction, Data, Formulation, chosen, require
+
+if TYPE_CHECKING:
+    from solvers.mip import Mip
+
+GAP = 1e-6  # HiGHS's own tolerances allow no less
+
+
+def warm_up(options: "Mip") -> None:
+    instance = Instance([Node(0, 0), Node(1, 0), Node(0, 2)])
+    solve(
+        instance,
+        Run(seed=1, time_limit=None, iterations=None, _send=lambda _: None),
+        replace(options, write=""),
+    )
+
+
+def solve(instance: Instance, run: Run, options: "Mip") -> None:
+    best = _Best(instance, run)
+    best.consider([_nearest_neighbour(instance)])
+    try:
+        proved = not instance.customers or _close_the_gap(instance, run, options, best)
+    except Contradiction:
+        proved = True
+    if proved and best.objective < math.inf:
+        run.report(bound=best.objective)
+        run.proved_optimal()
+    elif proved:
+        run.proved_infeasible()
+
+
+def _close_the_gap(instance: Instance, run: Run, options: "Mip", best: "_Best") -> bool:
+    data = Data(instance)
+    build = network.build if options.uses_operations(instance) else arcs.build
+    formulation = build(data, best.objective / data.unit * (1 + GAP) + GAP)
+    if options.write:
+        formulation.model.write(options.write, io_options={"symbolic_solver_labels": True})
+    listener = backends.Listener(
+        lambda: best.consider(formulation.routes()), lambda value: best.bound(value * data.unit)
+    )
+    nodes = 0
+    while run.progress(nodes) < 1:
+        if options.backend:
+            answer = backends.with_pyomo(options.backend, formulation.model, run, listener)
+        else:
+            answer = backends.with_highs(formulation, run, run.iterations and run.iterations - nodes, listener)
+        nodes += max(answer.nodes, 1)
+        run.report(iterations=nodes)
+        listener.bound(answer.bound)
+        if answer.status == "infeasible" or best.objective <= (answer.bound * (1 + GAP) + GAP) * data.unit:
+            return True
+        if answer.status == "stopped":
+            break
+        _exclude(formulation)
+    return False
+
+
+def _exclude(formulation: Formulation) -> None:
+    differences = (1 - each if chosen(each) else each for each in formulation.choices)
+    require(formulation.model.rules, [sum(differences) >= 1])
+
+
+class _Best:
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self._instance, self._run = instance, run
+        self.objective, self._bound = math.inf, 0.0
+
+    def consider(self, routes: list[Route]) -> None:
+        plan = Plan(tuple(self._in_best_order(route) for route in routes if route.used))
+        objective = evaluate(self._instance, plan).objective
+        if objective is not None and objective < self.objective:
+            self.objective = objective
+            self._run.submit(plan, objective)
+
+    def bound(self, value: float) -> None:
+        """Plans that were cut off are no better than the best, so the lower of the two bounds them all."""
+        if self._bound * (1 + 1e-4) < (value := min(value, self.objective)) < math.inf:
+            self._bound = value
+            self._run.report(bound=value)
+
+    def _in_best_order(self, route: Route) -> Route:
+        """The order of the list matters only where handling one drone holds up another."""
+        rules = self._instance.rules
+        if rules.drones < 2 or not (rules.launch_time or rules.recovery_time):
+            return route
+
+        def merit(candidate: Route) -> tuple[int, float]:
+            verdict = evaluate(self._instance, Plan((candidate,)))
+            return len(verdict.violations), sum(each.duration for each in verdict.schedules)
+
+        return min((Route(route.stops, order) for order in _orders(route.sorties)), key=merit)
+
+
+def _orders(sorties: tuple[Sortie, ...]) -> Iterable[tuple[Sortie, ...]]:
+    """Every order of the launches at each stop; for a few sorties every order, which also settles ties."""
+    if len(sorties) <= 5:
+        return permutations(sorties)
+    by_stop = (permutations(group) for _, group in groupby(sorties, key=lambda each: each.launch))
+    return (tuple(chain(*choice)) for choice in product(*by_stop))
+
+
+def _nearest_neighbour(instance: Instance) -> Route:
+    """A truck-only tour. If it is feasible it is the first plan, and sizes the big-M constants."""
+    stops, left = [0], list(instance.customers)
+    while left:
+        stops.append(min(left, key=instance.truck_time[stops[-1]].__getitem__))
+        left.remove(stops[-1])
+    return Route((*stops, 0))

@@ -1,0 +1,24 @@
+"""`truck`: OR-Tools routing with no drones, the baseline that says what the drones save."""
+
+from dataclasses import dataclass
+
+from harness.model import FEATURES, Instance
+from harness.protocol import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class Truck:
+    """Trucks alone: OR-Tools routing with guided local search."""
+
+    supports = FEATURES  # it keeps every limit, and uses none of the freedoms that are there for drones
+    max_nodes = 2001
+
+    def warm_up(self) -> None:
+        from solvers.truck import routing
+
+        routing.warm_up()
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        from solvers.truck import routing
+
+        routing.solve(instance, run)
