@@ -56,7 +56,9 @@ def solve(
     reminder.daemon = True
     if sys.stderr.isatty() and not iterations:
         reminder.start()
-    result = api.solve(loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit)
+    result = api.solve(
+        loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit
+    )
     reminder.cancel()
     if result.status == "unsupported":
         raise InputError(f"unsupported: {solver} {result.message}")

@@ -251,9 +251,7 @@ def _total(context: Context, objective: float, excess: float) -> int:
     link, reading = context.link[0], context.reading[0]
     penalty = int(min(objective * link.scale, HARD / 2)) + int(reading.idle)
     if excess > 0:
-        return (
-            penalty + HARD + int(min(PER_EXCESS_LEG * excess / context.problem.leg, 2.0**58))
-        )
+        return penalty + HARD + int(min(PER_EXCESS_LEG * excess / context.problem.leg, 2.0**58))
     if objective < link.objective * (1 - 1e-10):
         link.objective = objective
         copy_all(context.fleet, context.best)

@@ -16,7 +16,8 @@ _MOST_NUMBERED = 41
 
 
 def draw(instance: Instance, plans: Mapping[str, Plan]) -> Figure:
-    columns, rows = min(len(plans), _PER_ROW), math.ceil(len(plans) / _PER_ROW)
+    rows = math.ceil(len(plans) / _PER_ROW)
+    columns = math.ceil(len(plans) / rows)
     side = 5.2 if len(plans) == 1 else 4.4 if len(plans) == 2 else 3.3
     figure = style.figure(side * columns, side * rows + 0.5)
     for index, (solver, plan) in enumerate(plans.items()):

@@ -1,0 +1,33 @@
+"""`anneal`: our own solver, for every rule."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from harness.model import FEATURES, Instance
+from harness.protocol import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class Anneal:
+    """Simulated annealing over customer orders with a local split, or by ruin and recreate."""
+
+    moves: Literal["auto", "order", "rebuild"] = "auto"
+    heat: float = 1.0
+    chill: float = 1.0
+    patience: float = 1.0
+
+    supports = FEATURES
+
+    def __post_init__(self) -> None:
+        if not all(0 < value < 1e9 for value in (self.heat, self.chill, self.patience)):
+            raise ValueError("heat, chill and patience must be above 0")
+
+    def warm_up(self) -> None:
+        from solvers.anneal import search
+
+        search.warm_up()
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        from solvers.anneal import search
+
+        search.solve(instance, run, self)

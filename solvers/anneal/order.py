@@ -1,0 +1,322 @@
+"""Annealing over the order of the customers, for one drone on each truck.
+
+The tour carries its split. A move cuts it into pieces and joins them in another way; only the few
+positions round each joint are split again, so pricing a move does not depend on the tour's length.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.kernels.fleet import record
+from solvers.kernels.jit import Array, helper, inline, kernel
+from solvers.kernels.problem import Problem
+from solvers.kernels.random import below, threshold, uniform
+from solvers.kernels.split import CELL, MEET, assign_roles, split
+from solvers.kernels.terms import overload
+
+# `cost` and `time` belong to the leg to the next position; an operation's lie on one of its legs.
+SLOT = record("token node role", "cost time")
+PIECE = record("first last")  # positions, read from first to last, which may be backwards
+STATE = record("reach reversible limited screens at_best", "temperature weight objective excess best")
+
+NEIGHBOURS = 10
+REVERSALS, SWAPS = 0.5, 0.15  # shares of the moves; the rest move a stretch elsewhere
+SCREENED_FROM = 30  # customers; below that, every move is priced
+
+
+class Order(NamedTuple):
+    """`tour` starts and ends at the depot. Tokens are nodes, and past them the further depot copies."""
+
+    tour: Array
+    draft: Array
+    best: Array
+    position: Array
+    pieces: Array
+    cells: Array
+    state: Array
+    random: Array
+
+
+def from_nodes(problem: Problem, nodes: list[int], random: Array, *, reversible: bool = False) -> Order:
+    """`reversible` says that a stretch is worth the same in both directions."""
+    tour = np.zeros(len(nodes), SLOT)
+    tour["node"] = tour["token"] = nodes
+    copies = np.flatnonzero(tour["node"] == 0)[1:]
+    tour["token"][copies] = len(problem.nodes) + np.arange(len(copies))
+    position = np.full(len(problem.nodes) + len(copies), -1, np.int64)
+    position[tour["token"]] = np.arange(len(tour))
+    state = np.zeros(1, STATE)
+    state["best"], state["reach"] = math.inf, 3 if problem.by_cost else 6
+    state["reversible"] = reversible
+    state["screens"] = not problem.by_cost and len(problem.customers) >= SCREENED_FROM
+    state["limited"] = min(problem.capacity, problem.route_limit) < math.inf
+    return Order(
+        tour,
+        tour.copy(),
+        tour.copy(),
+        position,
+        np.zeros(5, PIECE),
+        np.zeros(len(nodes), CELL),
+        state,
+        random,
+    )
+
+
+@kernel
+def resplit(problem: Problem, order: Order) -> None:
+    """Split the whole tour afresh, which also clears the rounding that sums of deltas collect."""
+    state, last = order.state[0], len(order.tour) - 1
+    _save_best(order)
+    for position in range(last + 1):
+        order.draft[position] = order.tour[position]
+        order.cells[position].node = order.tour[position].node
+    state.objective = split(problem, order.cells, last + 1, state.reach, math.inf)
+    _write_split(order, 0, last + 1)
+    state.excess = _excess(problem, order, 0, last)
+    _commit(order, 0, last)
+
+
+@kernel
+def anneal(problem: Problem, order: Order, moves: int) -> None:
+    state = order.state[0]
+    for _ in range(moves):
+        count = _propose(problem, order)
+        if count == 0:
+            continue
+        allowed = threshold(order.random, state.temperature) + state.weight * state.excess
+        if state.screens and _least_likely_cost(problem, order, count) > allowed:
+            continue
+        if _rejoin(problem, order, count, False)[0] > allowed:
+            continue
+        delta, first, last = _rejoin(problem, order, count, True)
+        excess = _excess(problem, order, first, last)
+        if delta + state.weight * excess <= allowed:
+            if delta > 0 or excess > 0:
+                _save_best(order)
+            state.objective += delta
+            state.excess = excess
+            _commit(order, first, last)
+    _save_best(order)
+
+
+@inline
+def _save_best(order: Order) -> None:
+    """Copy only on leaving a best tour, not on each step of the way down to it."""
+    if order.state[0].at_best:
+        order.state[0].at_best = 0
+        for position in range(len(order.tour)):
+            order.best[position] = order.tour[position]
+
+
+@inline
+def _commit(order: Order, first: int, last: int) -> None:
+    state = order.state[0]
+    for position in range(first, last + 1):
+        order.tour[position] = order.draft[position]
+        order.position[order.draft[position].token] = position
+    if state.excess == 0 and state.objective < state.best * (1 - 1e-10):
+        state.best, state.at_best = state.objective, 1
+
+
+@helper
+def _excess(problem: Problem, order: Order, first: int, last: int) -> float:
+    """Over capacity and route limit, with the draft in place of `first..last`. O(tour), if there are limits."""
+    excess = load = time = 0.0
+    if order.state[0].limited:
+        for position in range(len(order.tour)):
+            slot = order.draft[position] if first <= position <= last else order.tour[position]
+            if slot.node == 0:
+                excess += overload(problem, load) + max(time - problem.route_limit, 0.0)
+                load = time = 0.0
+            load += problem.nodes[slot.node].demand
+            time += slot.time
+    return excess
+
+
+@inline
+def _propose(problem: Problem, order: Order) -> int:
+    """Write the pieces of a move that brings a node beside one of its neighbours. Returns their number."""
+    random, end = order.random, len(order.tour) - 1
+    a = 1 + below(random, end - 1)
+    b = _neighbour(problem, order, a)
+    kind, side = uniform(random), below(random, 2)
+    if b < 0:
+        return 0
+    if problem.trucks > 1 and below(random, 2):
+        a, b = min(a, b), max(a, b)
+        if _route_end(problem, order, a) < b:  # two routes swap their tails, or a few customers each
+            a, b = a + side, b + 1 - side
+            if kind < 0.5:
+                return _exchange(
+                    order, a, _route_end(problem, order, a) - 1, b, _route_end(problem, order, b) - 1, False, False
+                )
+            return _exchange(order, a, a + below(random, 6), b, b + below(random, 6), False, False)
+    if kind < REVERSALS:
+        return _reverse(order, min(a, b) + side, max(a, b) + side - 1)
+    if kind < REVERSALS + SWAPS:
+        b += (2 * side - 1) * below(random, 2)
+        return _exchange(order, min(a, b), min(a, b), max(a, b), max(a, b), False, False)
+    length = 1 + int(3 * uniform(random) ** 2)
+    if uniform(random) < (0.2 if problem.trucks > 1 else 0.05):
+        length = 4 + below(random, 30)
+    leads = below(random, 2)  # whether `a` is the first of the stretch that moves
+    first, last = (a, a + length - 1) if leads else (a - length + 1, a)
+    gap, flip = b + side, leads != side  # it goes before position `gap`, with `a` nearest to `b`
+    if gap > last:
+        return _exchange(order, first, last, last + 1, gap - 1, flip, False)
+    return _exchange(order, gap, first - 1, first, last, False, flip)
+
+
+@inline
+def _least_likely_cost(problem: Problem, order: Order, count: int) -> float:
+    """A guess from how much longer the order gets as a plain tour. It spares half the moves their split."""
+    state, tour, longer = order.state[0], order.tour, 0.0
+    for index in range(count - 1):
+        piece, following = order.pieces[index], order.pieces[index + 1]
+        high = max(piece.first, piece.last)
+        longer += problem.drive_length[tour[piece.last].node, tour[following.first].node]
+        longer -= problem.drive_length[tour[high].node, tour[high + 1].node]
+    return float(0.5 * longer - 1.25 * state.objective / len(tour))
+
+
+@inline
+def _route_end(problem: Problem, order: Order, position: int) -> int:
+    """The first depot at or after a position. O(routes)."""
+    end = len(order.tour) - 1
+    for depot in order.position[len(problem.nodes) :]:
+        if position <= depot < end:
+            end = depot
+    return end
+
+
+@inline
+def _neighbour(problem: Problem, order: Order, position: int) -> int:
+    rank = int(min(NEIGHBOURS, problem.near.shape[1]) * uniform(order.random))
+    token = problem.near[order.tour[position].node, rank]
+    if token == 0 or (problem.trucks > 1 and uniform(order.random) < 0.02):
+        copy = below(order.random, len(order.position) - len(problem.nodes) + 1)
+        token = len(problem.nodes) + copy - 1 if copy else 0
+    return int(order.position[token])
+
+
+@inline
+def _piece(order: Order, count: int, first: int, last: int, flip: bool) -> int:
+    order.pieces[count].first, order.pieces[count].last = (last, first) if flip else (first, last)
+    return count + (first <= last)
+
+
+@inline
+def _reverse(order: Order, first: int, last: int) -> int:
+    end = len(order.tour) - 1
+    if not 0 < first < last < end:
+        return 0
+    _piece(order, 0, 0, first - 1, False)
+    _piece(order, 1, first, last, True)
+    return _piece(order, 2, last + 1, end, False)
+
+
+@inline
+def _exchange(order: Order, a: int, b: int, c: int, d: int, flip_early: bool, flip_late: bool) -> int:
+    """The stretches a..b and c..d change places."""
+    end = len(order.tour) - 1
+    if not 0 < a <= b < c <= d < end:
+        return 0
+    count = _piece(order, 0, 0, a - 1, False)
+    count = _piece(order, count, c, d, flip_late)
+    count = _piece(order, count, b + 1, c - 1, False)
+    count = _piece(order, count, a, b, flip_early)
+    return _piece(order, count, d + 1, end, False)
+
+
+@inline
+def _core(order: Order, low: int, high: int) -> tuple[int, int]:
+    """The outermost meetings of a piece that are clear of its joints; between them the split is kept."""
+    tour, end = order.tour, len(order.tour) - 1
+    start, stop = min(low + 1, end) if low else 0, max(high - 1, 0) if high < end else end
+    while start <= stop and tour[start].role != MEET:
+        start += 1
+    while stop >= start and tour[stop].role != MEET:
+        stop -= 1
+    return start, stop
+
+
+@inline
+def _rejoin(problem: Problem, order: Order, count: int, write: bool) -> tuple[float, int, int]:
+    """The change in the objective. With `write` it is exact, and `draft[first..last]` is the new stretch.
+
+    Without, a reversed core is taken to be worth what it was, and nothing is done for its length.
+    """
+    state, tour, cells = order.state[0], order.tour, order.cells
+    delta, filled, first, out = 0.0, 0, 0, 0  # `filled` cells wait to be split; they will start at `out`
+    for index in range(count):
+        begin, finish = order.pieces[index].first, order.pieces[index].last
+        step, low, high = 1 if begin <= finish else -1, min(begin, finish), max(begin, finish)
+        start, stop = _core(order, low, high)
+        if start > stop or (write and step < 0 and not state.reversible):
+            filled = _gather(order, begin, finish, step, filled, out, write)
+            delta -= _cost(tour, low, high)
+            continue
+        delta -= _cost(tour, low, start - 1) + _cost(tour, stop, high)
+        enter, leave = (start, stop) if step > 0 else (stop, start)
+        if index == 0:
+            first = out = leave
+        else:
+            filled = _gather(order, begin, enter, step, filled, out, write)
+            delta += split(problem, cells, filled, state.reach, math.inf)
+            if write:
+                _write_split(order, out, filled)
+            out += filled - 1
+            if index == count - 1:
+                if write:
+                    order.draft[out] = tour[enter]
+                break
+            if write:
+                _write_core(order, enter, leave, step, out)
+            out += stop - start
+        filled = _gather(order, leave, finish, step, 0, out, write)
+    return delta, first, out
+
+
+@inline
+def _cost(tour: Array, first: int, last: int) -> float:
+    total = 0.0
+    for position in range(first, last + 1):
+        total += tour[position].cost
+    return total
+
+
+@inline
+def _gather(order: Order, begin: int, finish: int, step: int, filled: int, out: int, write: bool) -> int:
+    for taken in range((finish - begin) * step + 1):
+        slot = order.tour[begin + taken * step]
+        order.cells[filled].node = slot.node
+        if write:
+            order.draft[out + filled] = slot
+        filled += 1
+    return filled
+
+
+@helper
+def _write_split(order: Order, out: int, count: int) -> None:
+    cells = order.cells
+    assign_roles(cells, count)
+    for position in range(1, count):
+        cell, leg = cells[position], order.draft[out + position - 1]
+        order.draft[out + position].role = cell.role
+        leg.time, leg.cost = cell.time, cell.best - cells[cell.origin].best if cell.role == MEET else 0.0
+
+
+@inline
+def _write_core(order: Order, enter: int, leave: int, step: int, out: int) -> None:
+    for taken in range((leave - enter) * step):
+        position, slot = enter + taken * step, order.draft[out + taken]
+        old, leg = order.tour[position], order.tour[position if step > 0 else position - 1]
+        slot.token, slot.node, slot.role, slot.cost, slot.time = (
+            old.token,
+            old.node,
+            old.role,
+            leg.cost,
+            leg.time,
+        )

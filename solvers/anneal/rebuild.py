@@ -1,0 +1,166 @@
+"""Annealing by ruin and recreate, for every rule: a few related customers go out and back in, greedily."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.anneal import ruin
+from solvers.kernels import fleet as fleets
+from solvers.kernels.edits import Pending, measure, no_pending, remove, settle, settle_stale, take
+from solvers.kernels.fleet import Fleet, copy_all, copy_changed, record
+from solvers.kernels.insertion import EITHER, SHORTER_ROUTES, TRUCK, Pricing, insert, price_near, pricing
+from solvers.kernels.jit import Array, helper, inline, kernel
+from solvers.kernels.problem import Problem
+from solvers.kernels.random import below, threshold, uniform
+
+# `seeds` counts those of the array that a move may start from. `effort` is the weight of travel beside the makespan.
+STATE = record("seeds", "temperature objective excess score best effort")
+
+MOST_REMOVED = 7
+TAKE_OVER, REVERSE = 0.25, 0.25  # the shares of the moves that begin by reshaping the truck's route
+OVERHEAD = 0.5  # the chance of also removing sorties that compete for the same drones
+SPARE_STOP = 0.6  # the chance that a truck stop is passed over in removing
+BY_TRUCK = 0.4  # the chance that one more customer must go back by truck
+NOISE = 0.3
+
+
+class Rebuild(NamedTuple):
+    """Between moves `work` equals `kept`."""
+
+    work: Fleet
+    kept: Fleet
+    best: Fleet
+    pending: Pending
+    prices: Pricing
+    seeds: Array
+    state: Array
+
+
+def create(problem: Problem, random: Array) -> Rebuild:
+    state = np.zeros(1, STATE)
+    state["best"], state["seeds"] = math.inf, len(problem.customers)
+    state["effort"] = 0.03 / max(problem.drones, 1)
+    prices = pricing(problem, random)
+    prices.style["span"], prices.style["truck_tie"], prices.style["drone_tie"] = 12, 0.3, 0.3
+    work, kept, best = (fleets.empty(problem) for _ in range(3))
+    return Rebuild(work, kept, best, no_pending(problem), prices, problem.customers.copy(), state)
+
+
+@kernel
+def adopt(problem: Problem, search: Rebuild, start: Fleet) -> None:
+    """Go on from a settled fleet."""
+    copy_all(start, search.work)
+    for index in range(search.work.used[0]):
+        search.work.routes[index].changed = 1
+    state = search.state[0]
+    state.objective, state.excess = measure(problem, search.work)
+    copy_all(search.work, search.kept)
+    note_best(search)
+
+
+@kernel
+def anneal(problem: Problem, search: Rebuild, moves: int) -> None:
+    state, work, weight = search.state[0], search.work, search.prices.style[0].weight
+    state.score = score_of(problem, work, state.objective, state.effort) + weight * state.excess
+    for _ in range(moves):
+        allowed = state.score + threshold(search.prices.random, state.temperature)
+        _ruin(problem, search)
+        keep = _recreate(problem, search, allowed)
+        if keep:
+            objective, excess = measure(problem, work)
+            score = score_of(problem, work, objective, state.effort) + weight * excess
+            keep = score <= allowed or (excess == 0 and objective < state.best * (1 - 1e-10))
+            if keep:
+                state.objective, state.excess, state.score = objective, excess, score
+        copy_changed(work, search.kept, keep)
+        if keep:
+            note_best(search)
+
+
+@inline
+def note_best(search: Rebuild) -> None:
+    state = search.state[0]
+    if state.excess == 0 and state.objective < state.best * (1 - 1e-10):
+        state.best = state.objective
+        copy_all(search.work, search.best)
+
+
+@inline
+def score_of(problem: Problem, fleet: Fleet, objective: float, effort: float) -> float:
+    """A makespan has wide plateaus, so all routes' durations and all travel count a little too."""
+    if problem.by_cost:
+        return objective
+    score = (1 - SHORTER_ROUTES) * objective
+    for index in range(fleet.used[0]):
+        score += SHORTER_ROUTES * fleet.routes[index].duration + effort * fleet.routes[index].cost
+    return score
+
+
+@helper
+def _ruin(problem: Problem, search: Rebuild) -> None:
+    state, work, pending, random = search.state[0], search.work, search.pending, search.prices.random
+    seed = search.seeds[below(random, state.seeds)]
+    index, position = work.places[seed].route, work.places[seed].position
+    count, kind = 1 + below(random, MOST_REMOVED), uniform(random)
+    meetings = problem.revisits or problem.sites
+    if kind < TAKE_OVER:
+        ruin.take_over(problem, work, pending, random, seed)
+    elif kind < TAKE_OVER + REVERSE:
+        other = work.places[problem.near[seed, below(random, problem.near.shape[1])]]
+        if other.route == index:
+            side = below(random, 2)
+            first, last = min(position, other.position) + side, max(position, other.position) + side - 1
+            ruin.reverse(problem, work, pending, index, first, last)
+    elif meetings and uniform(random) < 0.2:
+        ruin.drop_meeting(problem, work, pending, random, index, position)
+    if not pending.size[0]:
+        remove(problem, work, pending, seed, below(random, 3) - 1)
+    if uniform(random) < OVERHEAD:
+        ruin.remove_overhead(work, pending, random, index, position, count)
+    ruin.remove_near(problem, work, pending, random, seed, count, SPARE_STOP)
+    if len(work.routes) > 1 and uniform(random) < 0.05:
+        ruin.open_route(problem, work, pending, seed)
+    if meetings and uniform(random) < 0.3:
+        ruin.add_meeting(problem, work, random, seed, index, position)
+    settle_stale(problem, work)
+
+
+@helper
+def _recreate(problem: Problem, search: Rebuild, allowed: float) -> bool:
+    """Put everyone back. Gives up, with False, once the partial plan is already worse than allowed."""
+    state, work, pending, prices = search.state[0], search.work, search.pending, search.prices
+    style, random = prices.style[0], prices.random
+    style.noise = NOISE * uniform(random)
+    by_truck = 0
+    while uniform(random) < BY_TRUCK:
+        by_truck += 1
+    while pending.size[0]:
+        customer = take(pending, below(random, pending.size[0]))
+        style.means, by_truck = TRUCK if by_truck > 0 else EITHER, by_truck - 1
+        price_near(problem, work, prices, customer)
+        insert(problem, work, prices.options[0], customer)
+        if problem.revisits or problem.sites:
+            if not pending.size[0]:
+                _drop_idle_meetings(problem, search)
+        elif _lower_score(problem, work, state.effort) > allowed and state.excess == 0:
+            pending.size[0] = 0
+            return False
+    return True
+
+
+@inline
+def _lower_score(problem: Problem, fleet: Fleet, effort: float) -> float:
+    objective = 0.0
+    for index in range(fleet.used[0]):
+        route = fleet.routes[index]
+        objective = objective + route.cost if problem.by_cost else max(objective, route.duration)
+    return score_of(problem, fleet, objective, effort)
+
+
+@inline
+def _drop_idle_meetings(problem: Problem, search: Rebuild) -> None:
+    work = search.work
+    for index in range(work.used[0]):
+        while work.routes[index].changed and ruin.drop_idle_meeting(problem, work, search.pending, index):
+            settle(problem, work, index)

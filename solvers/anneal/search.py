@@ -1,0 +1,194 @@
+"""The control of `anneal`: which moves an instance gets, and cycles of cooling."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from harness.model import Instance, Plan
+from harness.protocol import Run
+from solvers.anneal import focus, order, rebuild
+from solvers.kernels import fleet as fleets
+from solvers.kernels import jit, start
+from solvers.kernels.edits import measure, settle_all
+from solvers.kernels.fleet import Fleet
+from solvers.kernels.insertion import unit_price
+from solvers.kernels.pacing import Pacer, rehearse
+from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
+from solvers.kernels.random import seeded
+from solvers.kernels.split import plan_of
+
+if TYPE_CHECKING:
+    from solvers.anneal import Anneal
+
+LONG_ROUTE = 150  # customers, from which one truck's route is rebuilt a stretch at a time
+
+Step = Callable[[int, float], tuple[float, float]]  # (moves, temperature) -> (best objective, present excess)
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """One cycle. Temperatures are shares of the objective per customer.
+
+    It ends after `moves` × customers² moves, or sooner when it has used `share` of the budget that is left.
+    """
+
+    hot: float
+    cold: float
+    moves: float
+    share: float = 1.0
+
+
+BY_ORDER = Cooling(0.75, 0.05, 300)
+BY_REBUILDING = Cooling(0.5, 0.05, 15)
+POLISHING = Cooling(0.15, 0.02, 5)
+GROWTH = 1.1  # each cycle is this much longer than the last
+
+
+def warm_up() -> None:
+    from solvers.anneal import Anneal
+
+    with jit.compiling(__file__):
+        problem = flatten(rehearsal())
+        start.warm_up(problem)
+        solve(rehearsal(loops=True), rehearse(2), Anneal(moves="order"))
+        solve(rehearsal(), rehearse(2), Anneal(moves="rebuild"))
+        search = rebuild.create(problem, seeded(1))
+        focus.anneal(problem, search, search, 0)
+
+
+def solve(instance: Instance, run: Run, options: "Anneal") -> None:
+    if not instance.customers:
+        run.submit(Plan(()), 0.0)
+        return
+    problem, pacer = flatten(instance), Pacer(run)
+    first = fleet = start.truck_only(problem)
+    objective, excess = measure(problem, first)
+    if excess == 0:
+        pacer.offer(objective, lambda: fleets.to_plan(first))
+    search = _Search(problem, pacer, options, objective)
+    by_order, by_rebuilding = _stages(problem, options)
+    length = options.patience
+    while pacer.progress < 1 and pacer.best > 0:
+        if by_order:
+            fleet = search.by_order(fleet, replace(by_order, moves=by_order.moves * length))
+        if by_rebuilding:
+            fleet = search.by_rebuilding(fleet, replace(by_rebuilding, moves=by_rebuilding.moves * length))
+        length *= GROWTH
+    pacer.finish()
+
+
+def _stages(problem: Problem, options: "Anneal") -> tuple[Cooling | None, Cooling | None]:
+    """Order moves are the faster, but know only one drone, no windows and a sum for an objective."""
+    orderable = not problem.windows and (problem.by_cost or problem.trucks == 1) and options.moves != "rebuild"
+    customers = len(problem.customers)
+    if not orderable or (problem.drones > 1 and customers < LONG_ROUTE and options.moves == "auto"):
+        return None, BY_REBUILDING
+    if options.moves == "order":
+        return BY_ORDER, None
+    if problem.drones > 1:
+        return replace(BY_ORDER, share=0.3), BY_REBUILDING  # it finds the route's overall shape
+    beyond_orders = problem.loops or problem.revisits or problem.sites
+    if customers <= 30 and (beyond_orders or problem.trucks > 1):
+        return BY_ORDER, BY_REBUILDING
+    return (replace(BY_ORDER, share=0.85), POLISHING) if beyond_orders else (BY_ORDER, None)
+
+
+class _Search:
+    def __init__(self, problem: Problem, pacer: Pacer, options: "Anneal", first_objective: float) -> None:
+        self._problem, self._pacer, self._options = problem, pacer, options
+        self._random = seeded(pacer.run.seed)
+        self._first_objective = first_objective or 1.0
+        self._unit = self._weight = unit_price(problem)
+
+    def by_order(self, fleet: Fleet, cooling: Cooling) -> Fleet:
+        """Returns the best plan of this cycle."""
+        problem = self._problem
+        nodes = _giant_tour(problem, fleets.to_plan(fleet))
+        tour = order.from_nodes(problem, nodes, self._random, reversible=self._reversible)
+        state = tour.state[0]
+        order.resplit(problem, tour)
+
+        def best_plan() -> Plan:
+            return plan_of(tour.best["node"].tolist(), tour.best["role"].tolist())
+
+        def step(moves: int, temperature: float) -> tuple[float, float]:
+            state["temperature"], state["weight"] = temperature, self._weight
+            order.anneal(problem, tour, moves)
+            return state["best"], state["excess"]
+
+        order.anneal(problem, tour, 0)
+        self._cool(cooling, step, best_plan, 2000)
+        if state["best"] < math.inf:
+            fleet = fleets.from_plan(problem, best_plan())
+            settle_all(problem, fleet)
+        return fleet
+
+    def by_rebuilding(self, fleet: Fleet, cooling: Cooling) -> Fleet:
+        """Returns the plan that this cycle ends with."""
+        problem, (whole, *part) = self._problem, self._rebuilders
+        rebuild.adopt(problem, whole, fleet)
+
+        def step(moves: int, temperature: float) -> tuple[float, float]:
+            for each in self._rebuilders:  # a stretch that breaks a rule would only be thrown away
+                each.state["temperature"], each.prices.style["weight"] = (
+                    temperature,
+                    self._weight * (100 if part else 1),
+                )
+            if part:
+                focus.anneal(problem, whole, part[0], moves)
+            else:
+                rebuild.anneal(problem, whole, moves)
+            return whole.state["best"][0], whole.state["excess"][0]
+
+        self._cool(cooling, step, lambda: fleets.to_plan(whole.best), focus.MOVES)
+        return whole.kept
+
+    @cached_property
+    def _reversible(self) -> bool:
+        return self._problem.trucks == 1 and symmetric(self._problem)
+
+    @cached_property
+    def _rebuilders(self) -> list[rebuild.Rebuild]:
+        """One for the whole plan, and one for a stretch where stretches can be judged alone."""
+        problem = self._problem
+        entangled = problem.trucks > 1 or problem.windows or problem.revisits or problem.sites
+        in_stretches = len(problem.customers) >= LONG_ROUTE and not entangled
+        return [rebuild.create(problem, self._random) for _ in range(1 + in_stretches)]
+
+    def _cool(self, cooling: Cooling, step: Step, best_plan: Callable[[], Plan], steady: int) -> None:
+        pacer, options, customers = self._pacer, self._options, len(self._problem.customers)
+        began, moves, most_moves = pacer.progress, 0, cooling.moves * customers**2
+        until = began + (1 - began) * cooling.share
+        hot, cold = cooling.hot * options.heat, cooling.cold * options.chill
+
+        def advance(count: int) -> None:
+            per_customer = (pacer.best if pacer.best < math.inf else self._first_objective) / customers
+            best, excess = step(count, hot * (cold / hot) ** cooled * per_customer)
+            pacer.offer(best, best_plan)
+            weight = self._weight * (1.05 if excess else 0.97)  # so that it works along the edge of feasibility
+            self._weight = min(max(weight, 0.01 * self._unit), 1e4 * self._unit)
+
+        while (progress := pacer.progress) < until:
+            by_moves, by_budget = moves / most_moves, (progress - began) / (until - began)
+            if 0.1 <= by_moves < min(0.15, 2 * by_budget):
+                most_moves *= 3  # a second cycle would not fit, so this one takes all the time
+            cooled = max(moves / most_moves, by_budget)
+            if cooled >= 1:
+                break
+            moves += pacer.slice(advance, steady, at_most=math.ceil(most_moves / 50))
+        pacer.flush()
+
+
+def _giant_tour(problem: Problem, plan: Plan) -> list[int]:
+    """A plan's customers in an order that splits into much the same plan, with depots for two more routes."""
+    nodes = [0]
+    for route in plan.routes:
+        keyed = [(float(position), node) for position, node in enumerate(route.stops)]
+        keyed += [(sortie.launch + 0.5, sortie.customers[0]) for sortie in route.sorties]
+        nodes += [
+            *dict.fromkeys(node for _, node in sorted(keyed) if node and not problem.nodes["site"][node]),
+            0,
+        ]
+    return nodes + [0] * min(2, problem.trucks - len(plan.routes))
