@@ -3,9 +3,10 @@
 import csv
 import datetime
 import re
+import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -47,6 +48,18 @@ def plain_rows(source: Source) -> Iterator[Row]:
             while not cells[-1]:
                 cells.pop()
             yield line, cells
+
+
+def titled_rows(source: Source, titles: Sequence[str]) -> Iterator[Row]:
+    """As `plain_rows`. If the first line has all these titles, the cells come in their order, and no others."""
+    first = next(source.lines(), (0, ""))
+    found = [re.sub(r"\W", "", title).lower() for title in re.split("[,;\t|]", first[1])]
+    wanted = [re.sub(r"\W", "", title).lower() for title in titles]
+    for line, cells in plain_rows(source):
+        if not set(wanted) <= set(found):
+            yield line, cells
+        elif line != first[0]:
+            yield line, [cells[found.index(title)] for title in wanted if found.index(title) < len(cells)]
 
 
 def sheets(path: Path) -> Iterator[Iterator[Row]]:
@@ -133,5 +146,5 @@ class Notation:
 
 
 def _ungrouped(text: str) -> str:
-    text = text.replace("\N{MINUS SIGN}", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").removeprefix("'")
     return re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))", "", text)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.formats.cells import plain_rows
+from harness.formats.cells import plain_rows, titled_rows
 from harness.formats.text import Source, node_lines, read_source
 from harness.model import InputError, Instance, Node, Rules
 from harness.model.geometry import Matrix, distances
@@ -13,6 +13,8 @@ from harness.model.instance import check_size
 
 LOCATIONS = "tbl_locations.csv"
 
+_LOCATION = ("nodeID", "nodeType", "latDeg", "lonDeg", "altMeters", "parcelWtLbs")
+_ROAD = ("from location i", "to location j", "time [sec]", "distance [meters]")
 _VEHICLE = ("climb", "cruise", "descent", "yaw", "altitude", "payload", "launch", "recovery", "service")
 # Seconds of flight by battery (joules): the authors' own fixed-endurance variant of their energy model.
 _ENDURANCE = {457503: 350, 904033: 700, 291094: 700, 562990: 1400}
@@ -47,8 +49,8 @@ def read_folder(folder: Path) -> Instance:
 def _nodes(source: Source) -> tuple[list[Node], list[int]]:
     nodes: list[Node] = []
     lines = []
-    for line, cells in plain_rows(source):
-        number, _, lat, lon, _, pounds = source.numbers(line, cells, ("id", "type", "lat", "lon", "alt", "lbs"))
+    for line, cells in titled_rows(source, _LOCATION):
+        number, _, lat, lon, _, pounds = source.numbers(line, cells, _LOCATION)
         if number != len(nodes):
             raise source.error(line, f"the id is {number:g}; the next in order is {len(nodes)}")
         nodes.append(Node(lon, lat, demand=pounds if nodes else 0.0))
@@ -84,8 +86,8 @@ def _roads(source: Source, size: int) -> tuple[Matrix, Matrix]:
     seconds, metres = np.full((2, size, size), np.nan)
     np.fill_diagonal(seconds, 0)
     np.fill_diagonal(metres, 0)
-    for line, cells in plain_rows(source):
-        i, j, time, length = source.numbers(line, cells, ("from", "to", "time", "distance"))
+    for line, cells in titled_rows(source, _ROAD):
+        i, j, time, length = source.numbers(line, cells, _ROAD)
         if not (0 <= i < size and 0 <= j < size and time >= 0 and length >= 0):
             raise source.error(line, f"nodes must be 0 to {size - 1}, and time and distance 0 or more")
         seconds[int(i), int(j)], metres[int(i), int(j)] = time, length

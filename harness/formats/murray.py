@@ -14,7 +14,7 @@ _MILES_A_MINUTE = 25 / 60
 
 
 def recognises(source: Source) -> bool:
-    return re.match(r'\s*"?0"?\s*[,;\t]', source.text) is not None
+    return re.match(r'\s*(sep=.\s*)?"?0([.,]0+)?([eE][+-]?0+)?"?\s*[,;\t|]', source.text) is not None
 
 
 def read_file(source: Source) -> Instance:

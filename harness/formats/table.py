@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import islice
@@ -21,6 +22,7 @@ _COLUMNS = (*_NUMBERS, "name", "drone", "type")
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon", "servicetime": "service"}
 _TIMES = ("service", "earliest", "latest")
 _TYPES = ("depot", "customer", "site")
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum(me)?|gesamt):?", re.IGNORECASE)
 _HEADER_WITHIN = 30
 _NO_HEADER = "found no header with the columns x and y, or lat and lon"
 
@@ -84,9 +86,20 @@ def _read(source: Source, header: Row, rows: Iterator[Row], *, dot_is_usual: boo
     notation = Notation.of(numeric, dot_is_usual=dot_is_usual)
     geographic = "lat" in columns
     nodes = [_node(source, line, record, notation, geographic) for line, record in records]
+    _refuse_totals(source, records, nodes)
     with source.locating(node_lines([line for line, _ in records])):
         rules = GEOGRAPHIC_RULES if geographic else Rules()
         return Instance(nodes, rules, name=source.path.stem, geographic=geographic, notes=source.notes + notes)
+
+
+def _refuse_totals(source: Source, records: list[tuple[int, Cells]], nodes: list[Node]) -> None:
+    """A row that is called a total and holds a column's sum. A customer may be called Total too."""
+    for (line, record), node in zip(records, nodes, strict=True):
+        if any(_TOTAL.fullmatch(cell) for cell in record.values()):
+            for column in ("x", "y", "demand"):
+                value, total = getattr(node, column), sum(getattr(each, column) or 0 for each in nodes)
+                if value and math.isclose(2 * value, total, rel_tol=1e-4):
+                    raise source.error(line, "this is a row of totals, not a node; delete it")
 
 
 def _check_header(source: Source, header: Row) -> tuple[list[str], tuple[str, ...]]:
@@ -118,7 +131,7 @@ def _records(source: Source, columns: list[str], rows: Iterator[Row]) -> Iterato
 
 
 def _type(source: Source, line: int, record: Cells) -> str:
-    kind = record.get("type", "").lower()
+    kind = unicodedata.normalize("NFKC", record.get("type", "")).lower()
     if kind and kind not in _TYPES:
         raise source.error(line, str(unknown("type", record["type"], _TYPES)))
     return kind

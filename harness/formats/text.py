@@ -31,7 +31,7 @@ class Source:
     notes: tuple[str, ...] = ()
 
     def error(self, line: int | None, message: str) -> InputError:
-        return InputError(f"{self.path}{f', line {line}' if line else ''}: {message}")
+        return InputError(f"{self.path}{f', line {line}' if line else ''}: {'; '.join([message, *self.notes])}")
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, stripped, with their numbers. Lazy, so a refusal can be early."""
@@ -41,7 +41,7 @@ class Source:
 
     def number(self, line: int, text: str, what: str) -> float:
         """A finite number. `text` is one field, so a comma in it can only be a decimal comma."""
-        plain = text.strip().replace("\N{MINUS SIGN}", "-").replace(",", ".")
+        plain = unicodedata.normalize("NFKC", text).strip().replace("\N{MINUS SIGN}", "-").replace(",", ".")
         if not _NUMBER.fullmatch(plain) or abs(value := float(plain)) == float("inf"):
             raise self.error(line, f"{what} is {text[:40]!r}; it must be a number")
         return value
@@ -104,7 +104,7 @@ def read_source(path: Path) -> Source:
         text = data.decode(encoding_of(data))
     except UnicodeDecodeError:
         # Code pages agree on digits and punctuation, so a wrong guess can only garble names.
-        text = data.decode("cp1252", errors="replace")
+        text = re.sub("[\udc80-\udcff]+", _as_windows_1252, data.decode(errors="surrogateescape"))
         notes.append(f"{path.name} is not Unicode and was read as Windows-1252; if names look wrong, save it as UTF-8")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as CSV, .xlsx or JSON")
@@ -114,3 +114,7 @@ def read_source(path: Path) -> Source:
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", ""))
     return Source(path, text, tuple(notes))
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")

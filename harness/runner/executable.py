@@ -11,6 +11,7 @@ from harness.formats import instance_json
 from harness.formats.files import json_line
 from harness.model import FEATURES, Instance
 from harness.protocol import Run
+from harness.runner.system import die_with_parent
 
 
 class Executable:
@@ -31,12 +32,14 @@ class Executable:
     def solve(self, instance: Instance, run: Run) -> None:
         command = [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed)]
         budget = {"HARNESS_ITERATIONS": str(run.iterations)} if run.iterations else {}
-        with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | budget) as process:
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | budget, preexec_fn=die_with_parent)
+        with process:
             for line in process.stdout or ():
                 if line.lstrip().startswith(b"{"):  # anything else is the program's own log
                     try:
                         run._send(json.loads(line))
                     except ValueError as error:
+                        process.kill()
                         raise RuntimeError(f"it printed a line that is not JSON ({error}): {line[:60]!r}") from None
         if process.returncode:
             raise RuntimeError(f"it exited with status {process.returncode}")

@@ -2,11 +2,13 @@
 
 import contextlib
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import threading
+import time
 from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import send_handle
 from typing import Self
@@ -16,6 +18,7 @@ from harness.runner.job import Job, Outcome
 from harness.runner.registry import SolverSpec
 
 WARM_UP_LIMIT_S = 900
+_SHUTDOWN_S = 0.3  # a batch system signals every process in turn; ours must come before a failure is recorded
 
 
 class _Warm:
@@ -92,17 +95,20 @@ class Pool:
             warm.failure()
 
     def execute(self, job: Job) -> Outcome:
-        warm = self._get(job.solver)
-        if failure := warm.failure():
-            return _failed(f"its warm-up failed: {failure}")
-        try:
-            with warm.fork() as supervisor:
+        """A run is not the solver's failure if the process that watched it was killed, so it gets one more try."""
+        for _ in range(2):
+            warm = self._get(job.solver)
+            if failure := warm.failure():
+                return _failed(f"its warm-up failed: {failure}")
+            with contextlib.suppress(EOFError, OSError), warm.fork() as supervisor:
                 supervisor.send((job.instance, job.seed, job.limits))
                 supervisor.send(job.target)
                 outcome: Outcome = supervisor.recv()
-        except (EOFError, OSError):
-            return _failed("the process that watched it died")
-        return outcome
+                if outcome.status == "error" and re.search("SIG(TERM|KILL)", outcome.message):
+                    time.sleep(_SHUTDOWN_S)
+                return outcome
+            time.sleep(_SHUTDOWN_S)
+        return _failed("the process that watched it died")
 
     def close(self) -> None:
         with self._lock:

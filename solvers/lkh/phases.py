@@ -14,7 +14,7 @@ from solvers.kernels.edits import measure
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.pacing import Pacer
 from solvers.kernels.problem import flatten, rehearsal
-from solvers.lkh import binding, bridge, driver, encoding, files, penalty, stock
+from solvers.lkh import binding, bridge, driver, encoding, files, penalty, reading, stock
 
 if TYPE_CHECKING:
     from solvers.lkh import Lkh
@@ -25,7 +25,7 @@ def warm_up(options: "Lkh") -> None:
         problem = flatten(rehearsal())
         start.warm_up(problem)
         points = encoding.encode(problem, 3, 1)
-        context = penalty.create(problem, points, bridge.new_link(1.0))
+        context = reading.create(problem, points, bridge.new_link(1.0))
         penalty.read_tour(context, np.array(encoding.truck_tour(points, to_plan(start.truck_only(problem)))))
         if not options.binary:
             penalty.publish(context)
@@ -43,7 +43,7 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
     points = encoding.encode(
         problem, k, encoding.route_count(problem, first), 0 if options.binary else driver.MIN_POINTS
     )
-    context = penalty.create(problem, points, bridge.new_link(measure(problem, fleet)[0]))
+    context = reading.create(problem, points, bridge.new_link(measure(problem, fleet)[0]))
     tour = encoding.truck_tour(points, first)
     if term is None:  # otherwise only LKH's own calls of the penalty know whether the start keeps every rule
         penalty.read_tour(context, np.array(tour))
@@ -76,7 +76,7 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
             _write_result(stem, context, scale)
 
 
-def _write_result(stem: Path, context: penalty.Context, scale: int) -> None:
+def _write_result(stem: Path, context: reading.Context, scale: int) -> None:
     read = [0, *context.best_tour[1 : context.best_tour[0] + 1].tolist()]
     tour = read + sorted(set(range(len(context.points))) - set(read))
     places = context.points["place"][tour]

@@ -10,7 +10,7 @@ import numpy as np
 from harness.model import Instance
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.pacing import Pacer
-from solvers.lkh import files, penalty
+from solvers.lkh import files, penalty, reading
 
 _POLL_S = 0.02
 _MOST_TIME = 5000  # its hard terms are 100,000 each, in tenths
@@ -35,7 +35,7 @@ def decline(instance: Instance) -> str | None:
     return None
 
 
-def search(binary: str, stem: Path, context: penalty.Context, pacer: Pacer) -> None:
+def search(binary: str, stem: Path, context: reading.Context, pacer: Pacer) -> None:
     """Run the program on the files, and read each tour that it writes.
 
     Its penalty lets the truck stop at a customer whom a drone serves, which the referee does not. Such a
