@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime
+from importlib.util import find_spec
 from pathlib import Path
 
 from harness.model import InputError
@@ -82,6 +83,8 @@ class Campaign:
 
     def _executor(self) -> Executor:
         if self._settings.scheduler:
+            if not find_spec("distributed"):
+                raise InputError("--scheduler needs Dask: install the extra `cluster`")
             from harness.runner.cluster import Cluster
 
             return Cluster(self._settings.scheduler)

@@ -10,6 +10,8 @@ from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
+from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
+
 from harness.model import InputError
 from harness.runner.executors import K
 from harness.runner.job import Job, Outcome
@@ -20,8 +22,8 @@ _WAIT_FOR_WORKERS_S = 3600
 _RESUBMISSIONS = 3
 
 
-class _WorkerPools:
-    """A Dask worker plugin that holds a pool for as long as the campaign is registered."""
+class _WorkerPool(WorkerPlugin):  # type: ignore[misc]
+    """Holds a pool on each worker for as long as the campaign lasts."""
 
     def __init__(self, specs: list[SolverSpec]) -> None:
         self._specs, self._release = specs, version("truck-drone-harness")
@@ -41,18 +43,12 @@ class _WorkerPools:
 
 
 def _execute(plugin: str, job: Job) -> Outcome:
-    from distributed import get_worker
-
-    pools: _WorkerPools = get_worker().plugins[plugin].pools
-    return pools.execute(job)
+    pool: _WorkerPool = get_worker().plugins[plugin]
+    return pool.execute(job)
 
 
 class Cluster:
     def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("--scheduler needs Dask: install the extra `cluster`") from None
         try:
             self._client = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -65,19 +61,7 @@ class Cluster:
         return max(1, sum(self._client.nthreads().values()))
 
     def warm_up(self, specs: list[SolverSpec]) -> None:
-        from distributed import WorkerPlugin
-
-        pools = _WorkerPools(specs)
-
-        class Plugin(WorkerPlugin):  # type: ignore[misc]
-            def setup(self, worker: Any) -> None:
-                self.pools = pools
-                pools.setup(worker)
-
-            def teardown(self, worker: Any) -> None:
-                pools.teardown(worker)
-
-        self._client.register_plugin(Plugin(), name=self._name)
+        self._client.register_plugin(_WorkerPool(specs), name=self._name)
         self._registered = True
         try:
             self._client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_S)
@@ -85,8 +69,6 @@ class Cluster:
             raise InputError(f"no worker joined the scheduler in {_WAIT_FOR_WORKERS_S} s") from None
 
     def run(self, jobs: Iterable[tuple[K, Job]]) -> Generator[tuple[K, Outcome], None, None]:
-        from distributed import KilledWorker, as_completed
-
         waiting, finished = iter(jobs), as_completed(loop=self._client.loop)
         running: dict[str, tuple[K, Job, int]] = {}
 

@@ -1,0 +1,76 @@
+"""`make bench` times these. In the ordinary test run each goes through once, unmeasured."""
+
+import numpy as np
+import pytest
+
+import harness
+from harness.formats import plan_json
+from harness.model import evaluate
+from solvers.anneal import order
+from solvers.kernels import start
+from solvers.kernels.fleet import to_plan
+from solvers.kernels.problem import flatten
+from solvers.kernels.random import seeded
+from solvers.lkh import bridge, by_split, encoding, penalty, reading
+from tests.support import PUPPET
+
+pytestmark = pytest.mark.parametrize("nodes", [20, 100])
+
+# A solver, a problem, and enough iterations to outweigh a run's start. Divide the time by them.
+SEARCHES = [
+    ("anneal", "fstsp", 200_000),
+    ("anneal", "tspmd", 10_000),
+    ("alns", "tspmd", 500),
+    ("alns", "vrpd", 1000),
+    ("hga", "fstsp", 100),
+    ("lkh", "fstsp", 20),
+    ("lkh-split", "fstsp", 20),
+    ("truck", "fstsp", 20),
+]
+
+
+def test_evaluator(benchmark, execute, nodes):
+    instance = harness.load(f"gen-{nodes}-1", "tspmd")
+    plan = plan_json.from_document(execute("anneal", instance, iterations=500).plan)
+    assert benchmark(evaluate, instance, plan).feasible
+
+
+def test_split(benchmark, nodes):
+    problem = flatten(harness.load(f"gen-{nodes}-1"))
+    tour = order.from_nodes(problem, start.short_tour(problem).tolist(), seeded(1))
+    benchmark(order.resplit, problem, tour)
+    assert tour.state["objective"][0] > 0
+
+
+def test_penalty_of_points_and_colours(benchmark, nodes):
+    problem = flatten(harness.load(f"gen-{nodes}-1"))
+    points = encoding.encode(problem, 10, 1)
+    tour = np.array(encoding.truck_tour(points, to_plan(start.truck_only(problem))))
+    assert benchmark(penalty.read_tour, reading.create(problem, points, bridge.new_link(1000.0)), tour) < bridge.HARD
+
+
+@pytest.mark.parametrize("problem_name", ["fstsp", "tspd"])
+def test_penalty_of_the_split(benchmark, nodes, problem_name):
+    problem = flatten(harness.load(f"gen-{nodes}-1", problem_name))
+    context = by_split.create(problem, encoding.encode(problem, 1, 1), 5, bridge.new_link(1000.0))
+    context.cells["node"] = start.short_tour(problem)
+    assert benchmark(by_split.score, context, 2**62) < bridge.HARD
+
+
+@pytest.mark.parametrize(("solver", "problem", "iterations"), SEARCHES)
+def test_iterations(benchmark, execute, nodes, solver, problem, iterations):
+    instance = harness.load(f"gen-{nodes}-1", problem)
+    execute(solver, instance, iterations=1)
+    assert benchmark(execute, solver, instance, iterations=iterations).iterations == iterations
+
+
+def test_mip_to_the_optimum(benchmark, execute, nodes):
+    instance = harness.load("gen-5-1" if nodes == 20 else "gen-8-1")
+    execute("mip", harness.load("gen-2-1"), iterations=1)
+    assert benchmark(execute, "mip", instance, iterations=10**6).status == "optimal"
+
+
+def test_runner_overhead(benchmark, execute, nodes):
+    instance = harness.load(f"gen-{nodes}-1")
+    execute(PUPPET, instance, time_limit=10)
+    assert benchmark(execute, PUPPET, instance, time_limit=10).status == "feasible"

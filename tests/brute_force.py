@@ -1,0 +1,84 @@
+"""The optimum of a tiny instance under any rules, by search over plans that asks only the evaluator."""
+
+import math
+from functools import cache
+from itertools import combinations, permutations, product
+
+from harness.model import Plan, Route, Sortie, evaluate
+from harness.model.evaluator import objective
+
+# What a further sortie can cure: it serves someone, uses a site, or delays a launch so that a drone hovers less.
+CURABLE = {"unserved", "sites", "endurance", "windows", "route_limit"}
+
+
+def optimum(instance, extra_stops=1):
+    """The best objective, or None if there is no plan. With revisits, a route has at most so many of them."""
+    combine = max if instance.rules.objective == "makespan" else float.__add__
+
+    @cache
+    def one_route(customers):
+        return RouteSearch(instance, customers, extra_stops * instance.rules.revisits).best
+
+    @cache
+    def fleet(customers, trucks):
+        if not customers or trucks == 1:
+            return one_route(customers) if customers else 0.0
+        first, *others = customers
+        return min(
+            combine(one_route((first, *group)), fleet(tuple(c for c in others if c not in group), trucks - 1))
+            for group in subsets(others)
+        )
+
+    best = fleet(instance.customers, instance.rules.trucks or len(instance.customers))
+    return None if best == math.inf else best
+
+
+def subsets(items):
+    return (group for size in range(len(items) + 1) for group in combinations(items, size))
+
+
+class RouteSearch:
+    def __init__(self, instance, customers, extra_stops):
+        rules = instance.rules
+        self.instance, self.best = instance, math.inf
+        contended = rules.drones > 1 and (rules.launch_time > 0 or rules.recovery_time > 0)
+        # With drones queueing for the driver, one more sortie can shorten a route; otherwise it never does.
+        self.monotone = rules.objective == "cost" or not contended
+        self.order_matters = contended or rules.loops
+        tours = [(self.judge(Route(stops))[0], stops) for stops in self.tours(customers, extra_stops)]
+        for bound, stops in sorted(tours):
+            if bound < self.best:
+                self.extend(Route(stops), [c for c in customers if c not in stops])
+
+    def tours(self, customers, extra_stops):
+        sites = [index for index, node in enumerate(self.instance.nodes) if node.site]
+        found = set()
+        for places in subsets([*customers, *sites]):
+            for count in range(extra_stops + 1):
+                for again in product([0, *places], repeat=count):
+                    found.update((0, *order, 0) for order in permutations([*places, *again]))
+        return found
+
+    def judge(self, route):
+        """The objective so far, and the rules broken, other than by leaving customers out."""
+        plan = Plan((route,))
+        verdict = evaluate(self.instance, plan)
+        broken = {violation.rule for violation in verdict.violations} - {"unserved"}
+        return (math.inf if broken - CURABLE else objective(self.instance, plan, verdict.schedules)), broken
+
+    def extend(self, route, waiting):
+        value, broken = self.judge(route)
+        if value >= self.best - 1e-12 and (self.monotone or not waiting or value == math.inf):
+            return
+        if not waiting:
+            self.best = self.best if broken else value
+            return
+        flown = route.sorties
+        drones = range(min(len({each.drone for each in flown}) + 1, self.instance.rules.drones))
+        for drone, launch in product(drones, range(len(route.stops))):
+            for land in range(launch, len(route.stops)):
+                if any(each.drone == drone and each.launch < land and launch < each.land for each in flown):
+                    break
+                sortie = Sortie(drone, launch, (waiting[0],), land)
+                for slot in range(len(flown) + 1) if self.order_matters else [len(flown)]:
+                    self.extend(Route(route.stops, (*flown[:slot], sortie, *flown[slot:])), waiting[1:])

@@ -1,0 +1,58 @@
+import os
+import pickle
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from harness.cli.main import invoke
+from harness.runner import registry
+from harness.runner.job import Job, Limits
+from harness.runner.pool import Pool
+from harness.sets import catalogue, store
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+os.environ["HARNESS_MIRROR"] = "http://127.0.0.1:1"  # nothing listens there: no test reaches the network
+if os.environ.get("HARNESS_DATA"):
+    os.environ["HARNESS_DATA"] = str(Path(os.environ["HARNESS_DATA"]).resolve())
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public instance files. If HARNESS_DATA is set, a missing file fails and does not skip."""
+    folder = os.environ.get("HARNESS_DATA") or store.find(catalogue.checksums(), None)
+    if not folder:
+        pytest.skip("needs the public instance files: set HARNESS_DATA, or `harness fetch` every set")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def pool():
+    with Pool() as warm:
+        yield warm
+
+
+@pytest.fixture(scope="session")
+def execute(pool):
+    """One run in a warm process, as a campaign would make it."""
+
+    def run(solver, instance, *, seed=1, time_limit=None, target=None, **limits):
+        [spec] = registry.parse([str(solver)])
+        return pool.execute(Job(spec, pickle.dumps(instance), seed, Limits(time_limit, **limits), target))
+
+    return run
+
+
+@pytest.fixture
+def cli(capsys):
+    """A command line, run in this process. Returns the exit status, the output and the error output."""
+
+    def call(*arguments):
+        status = invoke([str(each) for each in arguments])
+        return status, *capsys.readouterr()
+
+    return call

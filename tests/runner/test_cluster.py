@@ -1,0 +1,70 @@
+"""A real scheduler and workers, on loopback."""
+
+import socket
+import subprocess
+import sys
+import threading
+
+import psutil
+import pytest
+
+import harness
+from tests.runner.test_interruptions import lines, wait_for
+from tests.support import PUPPET
+
+pytest.importorskip("distributed", reason="needs the extra `cluster`")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *local]
+        return subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    processes = [start("scheduler", "--port", str(port))]
+    processes += [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    yield address, processes[1:]
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_run(cluster, tmp_path):
+    address, workers = cluster
+    solvers = ["hga", f"{PUPPET}:seconds=0.15"]
+    settings = {
+        "set": "gen",
+        "only": "gen-10-[1-6]",
+        "problem": "fstsp",
+        "seeds": 3,
+        "iterations": 70,
+        "plots": False,
+    }
+    local = harness.run(solvers, **settings, out=tmp_path / "local")
+    lost = []
+
+    def kill_a_busy_worker():
+        def busy():
+            return [each for each in workers if len(psutil.Process(each.pid).children(recursive=True)) >= 4]
+
+        wait_for(lambda: lines(tmp_path / "dask/journal.jsonl") >= 4)
+        wait_for(lambda: lost.extend(busy()[:1]) or lost)
+        lost[0].kill()
+
+    killer = threading.Thread(target=kill_a_busy_worker)
+    killer.start()
+    remote = harness.run(solvers, **settings, scheduler=address, out=tmp_path / "dask")
+    killer.join()
+    columns = ["instance", "solver", "seed", "status", "objective", "dcus", "iterations", "host"]
+    assert len(lost) == 1
+    assert remote[columns].equals(local[columns])
+    for path in local["plan"]:
+        assert (tmp_path / "dask" / path).read_text() == (tmp_path / "local" / path).read_text()

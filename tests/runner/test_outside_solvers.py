@@ -1,0 +1,94 @@
+import shutil
+
+import pytest
+
+import harness
+from harness import InputError
+from harness.runner import registry
+from tests.support import ROOT, line
+
+TOWN = line(1, 2, 3)
+
+
+def program(folder, body):
+    path = folder / "solver"
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return path
+
+
+def test_the_python_example_is_short_and_gets_ranked(cli, tmp_path):
+    example = ROOT / "examples/nearest.py"
+    assert len(example.read_text().splitlines()) <= 30
+    cases = ("--set", "gen", "--only", "gen-20-?", "--problem", "fstsp", "--iterations", 50)
+    status, output, _ = cli("run", "--solvers", f"{example},hga", *cases, "--no-plots", "--out", tmp_path)
+    assert (status, "fstsp: hga wins" in output, "wins 9, ties 0, losses 0" in output) == (0, True, True)
+
+
+@pytest.mark.skipif(not shutil.which("perl"), reason="needs Perl")
+def test_the_executable_example(execute):
+    assert execute(ROOT / "examples/nearest.pl", line(3, 1, 2), time_limit=20).plan["routes"][0]["stops"] == [
+        0,
+        2,
+        3,
+        1,
+        0,
+    ]
+
+
+def test_a_program_gets_instance_limit_and_seed_and_may_log(execute, tmp_path):
+    body = f"""echo starting; cp "$1" {tmp_path}/seen.json; echo "$2 $3" > {tmp_path}/arguments
+echo '{{"routes": [{{"stops": [0, 2, 1, 3, 0]}}]}}'; echo '{{"routes": [{{"stops": [0, 1, 2, 3, 0]}}]}}'"""
+    outcome = execute(program(tmp_path, body), TOWN.with_rules(drones=2), seed=7, time_limit=20)
+    assert [objective for _, objective in outcome.trace] == [8, 6]
+    assert (tmp_path / "arguments").read_text() == "20 7\n"
+    assert harness.load(tmp_path / "seen.json").rules.drones == 2
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [
+        ("exit 3", "error"),
+        ("echo '{broken'", "error"),
+        ("""echo '{"routes": [{"stops": [0, 1, 0]}]}'""", "invalid"),
+        ("""echo '{"routes": 5}'""", "invalid"),
+        ("sleep 600", "no_solution"),
+    ],
+)
+def test_a_program_has_the_same_clock_and_referee(execute, tmp_path, body, status):
+    assert execute(program(tmp_path, body), TOWN, time_limit=1).status == status
+
+
+def test_a_rule_that_a_solver_lacks_is_named(execute):
+    outcome = execute(ROOT / "examples/nearest.py", TOWN.with_rules(endurance=5, loops=True), time_limit=1)
+    assert (outcome.status, outcome.message) == ("unsupported", "does not support endurance, loops")
+
+
+def test_a_solver_installed_by_entry_point_is_found(tmp_path, monkeypatch):
+    (tmp_path / "theirs.py").write_text("from tests.puppet import Puppet\n")
+    (tmp_path / "theirs-1.dist-info").mkdir()
+    (tmp_path / "theirs-1.dist-info/METADATA").write_text("Name: theirs\nVersion: 1\n")
+    (tmp_path / "theirs-1.dist-info/entry_points.txt").write_text("[harness.solvers]\ntheirs = theirs:Puppet\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(registry, "installed", registry.installed.__wrapped__)
+    assert harness.solve(TOWN, "theirs", time_limit=20).objective == 6
+
+
+def test_options_may_be_joined_by_colons_or_commas():
+    specs = registry.parse(["hga:mu=5,elite=2,alns", "hga:mu=6:elite=3"])
+    assert [each.label for each in specs] == ["hga:mu=5,elite=2", "alns", "hga:mu=6:elite=3"]
+    assert [(each.build().mu, each.build().elite) for each in specs[::2]] == [(5, 2), (6, 3)]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("x = (", "SyntaxError"),
+        ("x = 1", "must define"),
+        ("supports = ['drone']\nsolve = print", "did you mean 'drones'"),
+    ],
+)
+def test_a_faulty_file_is_refused_before_anything_runs(tmp_path, source, message):
+    (tmp_path / "mine.py").write_text(source)
+    with pytest.raises(InputError, match=message):
+        registry.parse([str(tmp_path / "mine.py")])

@@ -1,0 +1,89 @@
+import hashlib
+from functools import cache
+
+import pytest
+
+import harness
+from harness.formats import detect
+from harness.formats.instance_json import fingerprint
+from harness.sets import catalogue, loading, records, references, shipped
+
+SIZES = {
+    **{"poi": 125, "poi-large": 150, "gen": 125, "murray10": 72, "murray20": 240},
+    **{"ha": 65, "agatz": 582, "mfstsp": 100, "sacramento": 112, "amazon": 13},
+}
+
+
+@cache
+def cases(name):
+    return {(each.name, problem): each for _, problem, each in loading.select(loading.Selection([name]))}
+
+
+@pytest.mark.parametrize("name", SIZES)
+def test_every_instance_loads_with_its_listed_size(data, name):
+    listed = {entry.name: entry.customers for entry in catalogue.entries(name)}
+    assert len(listed) == SIZES[name]
+    assert {instance: len(each.customers) for (instance, _), each in cases(name).items()} == listed
+
+
+@pytest.mark.parametrize(
+    ("folder", "count"),
+    [
+        ("poi", 250),
+        ("murray10", 36),
+        ("murray20", 120),
+        ("ha", 65),
+        ("agatz", 582),
+        ("sacramento", 112),
+        ("amazon", 13),
+    ],
+)
+def test_a_folder_of_each_format_works_as_instances(data, folder, count):
+    assert sum(1 for _ in detect.read_instances(data / folder)) == count
+
+
+def test_checksums_are_those_of_the_files(data):
+    for path, expected in catalogue.checksums().items():
+        assert hashlib.sha256((data / path).read_bytes()).hexdigest() == expected
+
+
+def test_each_published_value_belongs_to_its_data_and_rules(data):
+    for row in shipped.table("published.csv"):
+        rules = dict([row["rules"].split("=")]) if row["rules"] else {}
+        assert fingerprint(cases(row["set"])[row["instance"], row["problem"]].with_rules(**rules)) == row["fingerprint"]
+
+
+@pytest.mark.parametrize("name", records.SETS)
+def test_the_referee_scores_every_record_as_stated(data, name):
+    held = {(each.instance, each.problem): each for each in records.read(shipped.RECORDS, name)}
+    assert held.keys() == cases(name).keys()
+    for key, record in held.items():
+        instance = cases(name)[key]
+        assert harness.evaluate(instance, record.plan).objective == pytest.approx(record.objective, rel=1e-10)
+        reference = references.reference(fingerprint(instance))
+        assert record.fingerprint == fingerprint(instance)
+        assert record.objective >= reference.value - references.margin(reference.value, reference.tolerance)
+
+
+def test_a_reference_is_lost_when_a_rule_changes(data):
+    instance = harness.load("poi-7-1")
+    assert references.reference(fingerprint(instance)).value == 114.6
+    assert references.reference(fingerprint(instance.with_rules(endurance=20))) is None
+
+
+def test_values_from_other_conventions_are_never_references():
+    for row in shipped.table("published.csv"):
+        if row["set"] == "murray20" or (row["set"] == "poi" and row["method"] in ("hga", "alns")):
+            assert row["kind"] in ("reported", "indicative")
+        assert row["source"]
+
+
+def test_gen_never_changes():
+    assert fingerprint(harness.load("gen-20-1")) == "10e8bf09a42795d3"
+    assert len(harness.load("gen-1001-3").customers) == 1000
+
+
+def test_selection_by_pattern_size_and_problem():
+    selection = loading.Selection(["gen"], only=["gen-7-*", "gen-10-3", "gen-55-1"], per_size=2, problems=["tspmd"])
+    found = [(each.name, each.rules.drones) for _, _, each in loading.select(selection)]
+    assert found == [("gen-7-1", 5), ("gen-7-2", 5), ("gen-10-3", 5), ("gen-55-1", 5)]

@@ -1,0 +1,106 @@
+"""Downloads, against a server that the test starts on loopback."""
+
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+import harness
+from harness.sets import catalogue, store
+
+BODY = ("/*Number of Nodes*/\n3\n" + "0 0 depot\n3 4 a\n6 0 b\n").encode()
+FILE = "poi/poi-10-1.txt"
+
+
+@pytest.fixture
+def offline(tmp_path, monkeypatch):
+    monkeypatch.delenv("HARNESS_DATA", raising=False)
+    monkeypatch.setattr(store, "cache_folder", lambda: tmp_path / "cache")
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def server(offline, monkeypatch):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            running.requests.append(self.path)
+            self.send_response(404 if running.mode == "absent" else 200)
+            self.send_header("Content-Length", str(len(BODY)))
+            self.end_headers()
+            self.wfile.write({"short": BODY[:10], "wrong": BODY.upper()}.get(running.mode, BODY))
+
+        def log_message(self, *_):
+            pass
+
+    running = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    running.mode, running.requests = "good", []
+    threading.Thread(target=running.serve_forever, args=(0.01,)).start()
+    monkeypatch.setenv("HARNESS_MIRROR", f"http://127.0.0.1:{running.server_port}")
+    sums = dict.fromkeys(catalogue.checksums(), hashlib.sha256(BODY).hexdigest())
+    monkeypatch.setattr(catalogue, "checksums", lambda: sums)
+    yield running
+    running.shutdown()
+    running.server_close()
+
+
+def test_a_file_is_downloaded_once(server):
+    for _ in range(2):
+        assert len(harness.load("poi-10-1").nodes) == 3
+    assert server.requests == [f"/{FILE}"]
+
+
+def test_a_damaged_copy_in_the_cache_is_replaced(server, offline):
+    harness.load("poi-10-1")
+    (offline / FILE).write_text("rot")
+    assert len(harness.load("poi-10-1").nodes) == 3
+
+
+def test_fetch_brings_a_whole_set(server, offline, cli):
+    assert cli("fetch", "ha")[0] == 0
+    assert len(list((offline / "ha").iterdir())) == len(server.requests) == 65
+
+
+@pytest.mark.parametrize(("mode", "reason"), [("short", "cut short"), ("wrong", "SHA-256 is wrong"), ("absent", "404")])
+def test_a_bad_download_leaves_nothing_behind(server, offline, mode, reason):
+    server.mode = mode
+    with pytest.raises(store.MissingData, match=reason):
+        harness.load("poi-10-1")
+    assert not [path for path in offline.rglob("*") if path.is_file()]
+
+
+def test_a_refused_connection_says_where_to_put_the_file(offline):
+    with pytest.raises(store.MissingData, match=f"no connection.*DIR/{FILE}"):
+        harness.load("poi-10-1")
+
+
+def test_data_comes_before_the_environment_and_the_cache(server, tmp_path, monkeypatch):
+    for folder, nodes in (("flag", 1), ("variable", 2)):
+        (tmp_path / folder / "poi").mkdir(parents=True)
+        (tmp_path / folder / FILE).write_text(f"/**/\n{nodes}\n" + "0 0 a\n" * nodes)
+    monkeypatch.setenv("HARNESS_DATA", str(tmp_path / "variable"))
+    assert len(harness.load("poi-10-1", data=tmp_path / "flag").nodes) == 1
+    assert len(harness.load("poi-10-1").nodes) == 2
+    assert not server.requests
+
+
+def test_poi_falls_back_to_gen_and_says_so_everywhere(offline, cli, tmp_path):
+    out = tmp_path / "run"
+    status, output, errors = cli(
+        "run", "--solvers", "examples/nearest.py", "--set", "poi", "--only", "poi-7-1", "--out", out
+    )
+    assert status == 0
+    assert "gen,gen-7-1,fstsp" in (out / "results.csv").read_text()
+    for place in (output, errors, (out / "manifest.json").read_text(), (out / "report.html").read_text()):
+        assert "generated set gen ran in its place" in place
+
+
+@pytest.mark.parametrize("arguments", [("--set", "poi", "--require-data"), ("--set", "ha")])
+def test_otherwise_missing_data_is_an_error(offline, cli, tmp_path, arguments):
+    status, _, errors = cli("run", "--solvers", "truck", *arguments, "--out", tmp_path / "run")
+    assert (status, "--data DIR" in errors, (tmp_path / "run").exists()) == (2, True, False)
+
+
+def test_the_usual_address_is_a_fixed_commit(monkeypatch):
+    monkeypatch.delenv("HARNESS_MIRROR")
+    assert store.address(FILE).endswith("/899e327b222bb4fbd068ddc5da87e35c87310885/poi-instances/poi-10-1.txt")

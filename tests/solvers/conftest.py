@@ -1,0 +1,10 @@
+import pytest
+
+from harness.runner import registry
+from tests.support import SOLVERS
+
+
+@pytest.fixture(scope="session", autouse=True)
+def warm(pool):
+    """Compile side by side, not one solver after another."""
+    pool.warm_up(registry.parse(SOLVERS))

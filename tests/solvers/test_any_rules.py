@@ -1,0 +1,59 @@
+"""Every solver, on tiny instances under random rules, against the brute force."""
+
+import pytest
+from hypothesis import given, settings
+
+from harness.formats import plan_json
+from harness.model import features
+from harness.runner.job import SOLVED
+from tests.brute_force import optimum
+from tests.strategies import instances
+from tests.support import ITERATIONS, SOLVERS
+
+
+def revisits(outcome):
+    routes = plan_json.from_document(outcome.plan).routes
+    return max(len(route.stops) - 1 - len(set(route.stops)) for route in routes)
+
+
+def check_against_the_brute_force(execute, instance, solvers):
+    outcomes = {name: execute(name, instance, iterations=ITERATIONS[name.partition(":")[0]]) for name in solvers}
+    outcomes = {name: each for name, each in outcomes.items() if each.status != "unsupported"}
+    solved = {name: each for name, each in outcomes.items() if each.status in SOLVED}
+    most = max([1, *map(revisits, solved.values())])
+    best = optimum(instance, extra_stops=min(most, 2))
+    may_be_hard = features(instance) & {"windows", "truck_capacity", "route_limit"}
+    for name, outcome in outcomes.items():
+        assert outcome.status not in ("error", "invalid") and "misreported" not in outcome.flags, (
+            name,
+            outcome,
+        )
+        assert name in solved or may_be_hard, (name, outcome)
+        if name in solved and revisits(outcome) <= 2:
+            assert best is not None and outcome.objective >= best - 1e-9, (name, outcome)
+        if name.startswith("mip"):
+            assert outcome.status == ("infeasible" if best is None else "optimal"), (name, outcome)
+            assert best is None or outcome.objective == pytest.approx(best, rel=1e-5), (name, outcome)
+
+
+@settings(max_examples=80)
+@given(instances(most_customers=3))
+def test_plans_are_accepted_none_beats_the_brute_force_and_mip_equals_it(execute, instance):
+    check_against_the_brute_force(execute, instance, SOLVERS)
+
+
+@settings(max_examples=25)
+@given(instances(most_customers=4, fewest_customers=4, allowed=("windows", "drones", "trucks", "limits")))
+def test_the_same_with_four_customers_and_both_formulations(execute, instance):
+    check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
+
+
+@settings(max_examples=40)
+@given(instances(most_customers=25, fewest_customers=8))
+def test_on_larger_instances_each_solvers_own_figure_is_the_referees(execute, instance):
+    for name in ("anneal", "lkh", "alns", "hga", "lkh-split"):
+        outcome = execute(name, instance, iterations=max(ITERATIONS[name] // 5, 3))
+        assert outcome.status not in ("error", "invalid") and "misreported" not in outcome.flags, (
+            name,
+            outcome,
+        )

@@ -1,0 +1,81 @@
+"""The compiled pieces against plain search and the referee."""
+
+import math
+import os
+import subprocess
+import sys
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from harness.model import evaluate
+from solvers.anneal import order
+from solvers.kernels.problem import flatten, symmetric
+from solvers.kernels.random import seeded
+from solvers.kernels.split import DRIVE, FLY, MEET, plan_of
+from tests.strategies import instances
+
+
+def annealer(instance, nodes):
+    problem = flatten(instance)
+    tour = order.from_nodes(problem, nodes, seeded(1), reversible=symmetric(problem))
+    tour.state["reach"] = 9
+    order.resplit(problem, tour)
+    return problem, tour
+
+
+def objective_of(instance, slots):
+    return evaluate(instance, plan_of(slots["node"].tolist(), slots["role"].tolist())).objective
+
+
+@given(instances(most_customers=5, allowed=()))
+def test_the_split_is_the_best_of_all_ways_to_keep_an_order(instance):
+    nodes, values = [0, *instance.customers, 0], []
+    for roles in product((MEET, DRIVE, FLY), repeat=len(instance.customers)):
+        values.append(evaluate(instance, plan_of(nodes, [MEET, *roles, MEET])).objective)
+    best = min(value for value in values if value is not None)
+    tour = annealer(instance, nodes)[1]
+    assert tour.state["objective"][0] == pytest.approx(best) == objective_of(instance, tour.tour)
+
+
+@given(instances(most_customers=30, fewest_customers=10, allowed=()), st.sampled_from([0.1, 5.0]))
+def test_the_sum_of_local_changes_is_the_true_objective(instance, temperature):
+    problem, tour = annealer(instance, [0, *instance.customers, 0])
+    tour.state["temperature"] = temperature
+    order.anneal(problem, tour, 2000)
+    assert objective_of(instance, tour.tour) == pytest.approx(tour.state["objective"][0])
+    assert objective_of(instance, tour.best) == pytest.approx(tour.state["best"][0])
+    assert np.array_equal(tour.position[tour.tour["token"]], np.arange(len(tour.tour)))
+
+
+COMPILE = """
+import harness
+from solvers.kernels import jit, problem
+with jit.compiling(problem.__file__):
+    print(problem.flatten(harness.load("gen-7-1")).leg)
+"""
+
+
+def compile_in(processes, **variables):
+    environment = {key: value for key, value in os.environ.items() if "CACHE" not in key} | variables
+    started = [
+        subprocess.Popen([sys.executable, "-c", COMPILE], env=environment, stdout=subprocess.PIPE)
+        for _ in range(processes)
+    ]
+    return {float(process.communicate()[0]) for process in started}
+
+
+def test_several_processes_share_a_cold_cache_and_survive_a_damaged_one(tmp_path):
+    [leg] = compile_in(3, HARNESS_CACHE=str(tmp_path))
+    [index] = tmp_path.rglob("*.nbi")
+    index.write_bytes(index.read_bytes()[:40])
+    assert compile_in(1, HARNESS_CACHE=str(tmp_path)) == {leg}
+    assert math.isfinite(leg)
+
+
+def test_without_a_writable_home_the_cache_goes_to_the_temporary_folder(tmp_path):
+    assert len(compile_in(1, HOME="/dev/null", TMPDIR=str(tmp_path))) == 1
+    assert list(tmp_path.rglob("*.nbi"))

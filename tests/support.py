@@ -1,0 +1,33 @@
+"""Small builders that tests share."""
+
+import json
+import sys
+from pathlib import Path
+
+from harness.model import Instance, Node, Plan, Route, Sortie
+
+ROOT = Path(__file__).parents[1]
+PUPPET = ROOT / "tests" / "puppet.py"
+HARNESS = [sys.executable, "-m", "harness"]
+SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "mip", "truck")
+# Enough to search a tiny instance well.
+ITERATIONS = {"anneal": 4000, "lkh": 30, "alns": 300, "hga": 80, "lkh-split": 10, "mip": 10**6, "truck": 10}
+
+
+def line(*nodes, **rules):
+    """The depot at 0, and each further node at a position on a line, or given whole."""
+    made = [each if isinstance(each, Node) else Node(each, 0) for each in nodes]
+    return Instance([Node(0, 0), *made]).with_rules(**rules)
+
+
+def route(stops, *sorties):
+    """Sorties are (drone, launch, customer, land)."""
+    return Route(tuple(stops), tuple(Sortie(drone, a, (customer,), b) for drone, a, customer, b in sorties))
+
+
+def plan(stops, *sorties):
+    return Plan((route(stops, *sorties),))
+
+
+def journal_of(folder):
+    return [json.loads(text) for text in (folder / "journal.jsonl").read_text().splitlines()]
