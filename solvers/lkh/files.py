@@ -27,8 +27,6 @@ def write_problem(stem: Path, problem: Problem, points: Array, scale: int) -> No
     drive, fly = (whole(times * scale).astype(np.int64) for times in (problem.drive, problem.fly))
     flights = np.where(places == colours, 0, np.maximum(fly[places, colours], 1))  # 0 marks an own point
     lines = [f"NAME: {stem.name}", "TYPE: TSPMD", f"DIMENSION: {len(points)}", f"DRONES: {problem.drones}"]
-    if problem.endurance < np.inf:
-        lines.append(f"ENDURANCE: {int(problem.endurance)}")
     lines += ["EDGE_WEIGHT_TYPE: EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
     rows = {place: " ".join(map(str, drive[place, places].tolist())) for place in set(places.tolist())}
     lines += [*(rows[place] for place in places.tolist()), "CTSP_SET_SECTION"]
@@ -39,7 +37,7 @@ def write_problem(stem: Path, problem: Problem, points: Array, scale: int) -> No
     _write(stem, "drone", [*lines, "DEPOT_SECTION", "1", "-1", "EOF"])
 
 
-def write_parameters(stem: Path, seed: int, seconds: float, trials: int | None) -> None:
+def write_parameters(stem: Path, endurance: float | None, seed: int, seconds: float, trials: int | None) -> None:
     name = stem.name
     lines = [
         f"PROBLEM_FILE = {name}.drone",
@@ -52,7 +50,7 @@ def write_parameters(stem: Path, seed: int, seconds: float, trials: int | None) 
         "TRACE_LEVEL = 0",
         *([f"TIME_LIMIT = {seconds:.3f}"] if seconds < np.inf else []),
     ]
-    _write(stem, "par", lines)
+    _write(stem, "par", lines + [f"ENDURANCE = {endurance}"] * (endurance is not None))
 
 
 def write_tour(stem: Path, suffix: str, tour: Sequence[int], cost: str = "") -> None:

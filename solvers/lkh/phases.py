@@ -54,7 +54,7 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
         if options.keep or options.binary:
             stem.parent.mkdir(parents=True, exist_ok=True)
             files.write_problem(stem, problem, points, scale)
-            files.write_parameters(stem, run.seed, run.time_left, run.iterations)
+            files.write_parameters(stem, instance.rules.endurance, run.seed, run.time_left, run.iterations)
             files.write_tour(stem, "tour", tour)
         if not options.binary:
             penalty.publish(context)

@@ -26,8 +26,8 @@ def decline(instance: Instance) -> str | None:
     if rules.endurance is not None:
         if handling != (1, 1) or not rules.depot_launch_free:
             return "with an endurance, stock LKH fixes launch_time=1, recovery_time=1 and depot_launch_free=true"
-        if rules.hover != "counted" or rules.endurance_includes_launch or rules.endurance % 1 or not rules.endurance:
-            return "stock LKH fixes hover=counted and endurance_includes_launch=false, with a whole endurance"
+        if rules.hover != "counted" or rules.endurance_includes_launch or not rules.endurance:
+            return "stock LKH fixes hover=counted and endurance_includes_launch=false, with an endurance above 0"
     if not np.array_equal(instance.drone_time, instance.drone_time.T):
         return "stock LKH does not support asymmetric drone times"
     if instance.truck_time.max() > _MOST_TIME:

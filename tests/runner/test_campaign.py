@@ -43,7 +43,9 @@ def test_the_columns_are_the_contract_and_each_plan_verifies(run, tmp_path):
 
 def test_the_campaign_goes_on_past_a_crash_and_exits_with_1(cli, tmp_path):
     solvers = f"{PUPPET}:does=segfault,{PUPPET}:does=skip-a-customer,{A}"
-    status, output, _ = cli("run", "--solvers", solvers, "--instances", "town", "--no-plots", "--out", tmp_path)
+    status, output, _ = cli(
+        "run", "--solvers", solvers, "--instances", "gen-7-1", "--problem", "fstsp", "--no-plots", "--out", tmp_path
+    )
     assert status == 1
     assert sorted(each["status"] for each in journal_of(tmp_path)) == ["error", "feasible", "invalid"]
     assert pd.read_csv(tmp_path / "summary.csv")["failed"].sum() == 2

@@ -80,6 +80,11 @@ def test_keep_leaves_four_files_whose_tour_reads_as_the_plan(execute, tmp_path):
     assert harness.evaluate(instance, to_plan(context.best)).objective == pytest.approx(outcome.objective)
 
 
+def test_the_endurance_is_a_parameter_since_stock_lkh_refuses_it_in_the_problem(execute, tmp_path):
+    execute(f"lkh:keep={tmp_path}", harness.load("gen-7-1", rules={"endurance": 40}), iterations=1)
+    assert [path.suffix for path in tmp_path.iterdir() if "ENDURANCE" in path.read_text()] == [".par"]
+
+
 def test_a_program_is_run_on_the_files_and_its_tour_is_read(execute, tmp_path):
     """The stand-in answers with the tour that our own LKH found."""
     instance = harness.load("gen-7-1")
