@@ -9,7 +9,7 @@ import threading
 import traceback
 from typing import Any, NoReturn
 
-import numpy as np
+from numpy import random as numpy_random  # here, since NumPy would load it lazily, on the clock
 
 from harness.model import Instance
 from harness.protocol import Run, Solver
@@ -31,7 +31,7 @@ def run_solver(solver: Solver, instance: Instance, seed: int, limits: Limits, st
                 stream.flush()
 
         random.seed(seed)  # for solvers that use the global generators
-        np.random.seed(seed % 2**32)
+        numpy_random.seed(seed % 2**32)
         zero = float(os.read(start, 64))
         run = Run(seed=seed, time_limit=limits.time_limit, iterations=limits.iterations, _send=send, _started=zero)
         try:

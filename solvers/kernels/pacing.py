@@ -51,7 +51,8 @@ class Pacer:
     def offer(self, objective: float, plan: Callable[[], Plan]) -> None:
         """Note the search's best. `plan` must go on giving that plan until a better one is offered or `flush`.
 
-        Building and sending plans is held to about a twentieth of the time.
+        Building and sending plans is held to about a twentieth of the time, but no plan waits longer than a
+        twentieth of the limit: the last one may come too late to count.
         """
         if objective < self.best * (1 - 1e-12):
             self.best, self._unsent = objective, plan
@@ -63,7 +64,7 @@ class Pacer:
             started = time.perf_counter()
             self.run.submit(self._unsent(), self.best)
             self._unsent, self._send_took = None, time.perf_counter() - started
-            self._next_send = started + 20 * self._send_took
+            self._next_send = started + min(20 * self._send_took, (self.run.time_limit or math.inf) / 20)
 
     def finish(self) -> None:
         self.flush()
