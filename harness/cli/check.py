@@ -18,7 +18,7 @@ def check(
     ],
     tolerance: Annotated[
         float | None,
-        Option(metavar="PERCENT", help="How much worse is no regression. [default: 0.5 timed, 0.000001 counted]"),
+        Option(metavar="PERCENT", help="How much worse is no regression. [default: 1 timed, 0.000001 counted]"),
     ] = None,
     markdown: Annotated[Path | None, Option(metavar="FILE", help="Write the verdict as Markdown.")] = None,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write the verdict as JUnit XML.")] = None,

@@ -16,7 +16,7 @@ from harness.runner.job import SOLVED
 from harness.runner.manifest import rule_difference
 
 ALPHA = 0.01
-TIMED_TOLERANCE_PCT = 0.5
+TIMED_TOLERANCE_PCT = 1.0  # a machine that runs a tenth slower today makes short runs truly worse, by up to this
 COUNTED_TOLERANCE_PCT = 1e-6
 GROSS_PCT = 25.0
 FEWEST_FOR_A_TEST = 3
