@@ -11,7 +11,7 @@ run: $(READY)  ## the main job, on two instances of each size
 	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
