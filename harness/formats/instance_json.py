@@ -12,6 +12,7 @@ from harness.formats import documents
 from harness.formats.documents import Document
 from harness.formats.text import Source
 from harness.model import InputError, Instance, Node, Rules
+from harness.model.geometry import Matrix
 from harness.model.instance import MATRICES, check_size
 
 FORMAT = 1
@@ -35,10 +36,10 @@ class _Instance(Document):
     format: int = FORMAT
     name: str | None = None
     nodes: list[_Node] | None = None
-    truck_time: list[list[float]] | None = None
-    drone_time: list[list[float]] | None = None
-    truck_distance: list[list[float]] | None = None
-    drone_distance: list[list[float]] | None = None
+    truck_time: list[list[float | None]] | None = None
+    drone_time: list[list[float | None]] | None = None
+    truck_distance: list[list[float | None]] | None = None
+    drone_distance: list[list[float | None]] | None = None
     rules: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
 
@@ -80,10 +81,17 @@ def to_document(instance: Instance) -> dict[str, Any]:
         "format": FORMAT,
         "name": instance.name,
         "nodes": [_node_document(node, instance.geographic) for node in instance.nodes],
-        **{name: np.asarray(matrix).tolist() for name, matrix in instance.matrices.items()},
+        **{name: matrix_rows(np.asarray(matrix)) for name, matrix in instance.matrices.items()},
         "rules": rules,
         **({"notes": list(instance.notes)} if instance.notes else {}),
     }
+
+
+def matrix_rows(matrix: Matrix) -> list[list[float | None]]:
+    """JSON has no infinity, so a closed arc is null."""
+    cells = matrix if matrix.max() < np.inf else np.where(np.isinf(matrix), np.array(None), matrix)
+    rows: list[list[float | None]] = cells.tolist()
+    return rows
 
 
 def data_hash(instance: Instance) -> str:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from harness.model.evaluator import exceeds
 from harness.model.geometry import Matrix
 from harness.model.instance import Instance
+from harness.model.tolerance import exceeds, is_late, opens
 
 
 def impossibility(instance: Instance) -> str | None:
@@ -18,22 +18,23 @@ def impossibility(instance: Instance) -> str | None:
         total = sum(instance.nodes[customer].demand for customer in instance.customers)
         if trucks is not None and exceeds(total, trucks * capacity):
             return f"the parcels weigh {total:g}, over the truck capacity of {trucks} × {capacity:g}"
-    if any(node.window for node in instance.nodes):
-        return _missed_window(instance)
+    if any(node.window for node in instance.nodes) or instance._has_closed_arcs:
+        return _out_of_reach(instance)
     return None
 
 
-def _missed_window(instance: Instance) -> str | None:
-    start = (instance.nodes[0].window or (0.0,))[0]
+def _out_of_reach(instance: Instance) -> str | None:
     # Any mix of driving and flying is a lower bound, even without the triangle inequality.
-    driven = start + _shortest_from_depot(instance.truck_time)
-    mixed = start + _shortest_from_depot(np.minimum(instance.truck_time, instance.drone_time))
+    driven = _shortest_from_depot(instance.truck_time)
+    mixed = _shortest_from_depot(np.minimum(instance.truck_time, instance.drone_time))
     for customer in instance.customers:
-        window = instance.nodes[customer].window
+        window, who = instance.nodes[customer].window, _label(instance, customer)
         soonest = (mixed if instance.rules.drones and instance.eligible(customer) else driven)[customer]
-        if window and exceeds(soonest, window[1]):
-            who = _label(instance, customer)
-            return f"the window of {who} closes at {window[1]:g}, but nothing can arrive before {soonest:g}"
+        if soonest == np.inf:
+            return f"every way to {who} is closed"
+        if window and is_late(instance, customer, soonest):
+            time = opens(instance, 0) + soonest
+            return f"the window of {who} closes at {window[1]:.15g}, but nothing can arrive before {time:.15g}"
     return None
 
 

@@ -1,15 +1,15 @@
 """The referee. Plain Python that shares no code with any solver."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 from harness.model.instance import Instance
-from harness.model.plan import Plan, Route
-from harness.model.schedule import Schedule, schedule, sorties_by_drone
-
-TOLERANCE = 1e-9
+from harness.model.plan import Plan, Route, Sortie
+from harness.model.schedule import Schedule, on_the_clock, schedule, sorties_by_drone
+from harness.model.tolerance import exceeds, is_late, opens
 
 Finding = tuple[str, str]
 
@@ -50,14 +50,15 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         if not findings:
             findings += _check_stops(instance, route)
             findings += _check_sorties(instance, route)
-            overlaps = list(_check_overlaps(route))
-            findings += overlaps
-            if not overlaps:
+            unplayable = [*_check_overlaps(route), *_check_arcs(instance, route)]
+            findings += unplayable
+            if not unplayable:
                 schedules.append(schedule(instance, route))
                 findings += _check_times(instance, route, schedules[-1])
         violations += [Violation(rule, f"route {number}: {message}") for rule, message in findings]
     played = tuple(schedules) if len(schedules) == len(plan.routes) else ()
-    return Evaluation(None if violations else objective(instance, plan, played), tuple(violations), played)
+    value = None if violations else objective(instance, plan, played)
+    return Evaluation(value, tuple(violations), tuple(on_the_clock(each, opens(instance, 0)) for each in played))
 
 
 def objective(instance: Instance, plan: Plan, schedules: tuple[Schedule, ...]) -> float:
@@ -69,14 +70,12 @@ def objective(instance: Instance, plan: Plan, schedules: tuple[Schedule, ...]) -
     for route in plan.routes:
         driven += sum(instance.truck_distance.item(leg) for leg in pairwise(route.stops))
         for sortie in route.sorties:
-            path = (route.stops[sortie.launch], *sortie.customers, route.stops[sortie.land])
-            flown += sum(instance.drone_distance.item(leg) for leg in pairwise(path))
+            flown += sum(instance.drone_distance.item(leg) for leg in pairwise(_path(route, sortie)))
     return driven * rules.truck_cost + flown * rules.drone_cost
 
 
-def exceeds(value: float, limit: float | None) -> bool:
-    """Whether a value is over a limit by more than floating-point noise."""
-    return limit is not None and value > limit + TOLERANCE * max(1.0, limit)
+def _path(route: Route, sortie: Sortie) -> tuple[int, ...]:
+    return route.stops[sortie.launch], *sortie.customers, route.stops[sortie.land]
 
 
 def _served(route: Route) -> list[int]:
@@ -156,6 +155,16 @@ def _check_overlaps(route: Route) -> Iterator[Finding]:
                 yield "drones", f"drone {drone} leaves on sortie {after} before it lands from sortie {before}"
 
 
+def _check_arcs(instance: Instance, route: Route) -> Iterator[Finding]:
+    for a, b in pairwise(route.stops):
+        if instance.truck_time.item(a, b) == math.inf:
+            yield "closed_arcs", f"there is no road from node {a} to node {b}"
+    for index, sortie in enumerate(route.sorties):
+        for a, b in pairwise(_path(route, sortie)):
+            if instance.drone_time.item(a, b) == math.inf:
+                yield "closed_arcs", f"sortie {index} cannot fly from node {a} to node {b}"
+
+
 def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator[Finding]:
     rules = instance.rules
     if exceeds(played.duration, rules.route_limit):
@@ -167,9 +176,9 @@ def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator
         used = flight.recovery_end - (flight.launch_start if rules.endurance_includes_launch else flight.take_off)
         if rules.hover == "free" or (rules.hover == "free-at-depot" and sortie.land == len(route.stops) - 1):
             used -= flight.recovery_start - flight.arrive
-        if exceeds(used, rules.endurance):
+        if exceeds(used, rules.endurance, flight.recovery_end):
             yield "endurance", f"sortie {index} takes {used:g}, over the endurance of {rules.endurance:g}"
-    for node, time in reached:
-        window = instance.nodes[node].window
-        if window and exceeds(time, window[1]):
-            yield "windows", f"node {node} is reached at {time:g}, after its window closes at {window[1]:g}"
+    for node, elapsed in reached:
+        if (window := instance.nodes[node].window) and is_late(instance, node, elapsed):
+            time = opens(instance, 0) + elapsed
+            yield "windows", f"node {node} is reached at {time:.15g}, after its window closes at {window[1]:.15g}"

@@ -22,6 +22,7 @@ _TESTS: Mapping[str, Callable[[Instance], object]] = {
     "revisits": lambda i: i.rules.revisits,
     "depot_sorties": lambda i: i.rules.depot_sorties,
     "sites": lambda i: any(node.site for node in i.nodes),
+    "closed_arcs": lambda i: i._has_closed_arcs,
 }
 
 FEATURES = tuple(_TESTS)

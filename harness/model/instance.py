@@ -37,6 +37,7 @@ class Instance:
 
     `matrices` holds those of `truck_time`, `drone_time`, `truck_distance` and `drone_distance` that were
     given. The attributes of the same names are always there: the missing ones are derived on first use.
+    An entry of None or infinity closes that arc to that vehicle, and is infinite in both its matrices.
     `notes` are assumptions that a reader had to make, and reach the report.
     """
 
@@ -110,20 +111,33 @@ class Instance:
 
     def _time(self, vehicle: str, speed: float) -> Matrix:
         if f"{vehicle}_time" in self.matrices:
-            return _frozen(np.asarray(self.matrices[f"{vehicle}_time"]))
+            return self._closed(vehicle, np.asarray(self.matrices[f"{vehicle}_time"]))
         times = self._distance(vehicle) / speed
         return _frozen(times if self.rules.decimals is None else round_half_up(times, self.rules.decimals))
 
     def _distance(self, vehicle: str) -> Matrix:
+        return self._closed(vehicle, self._open_distance(vehicle))
+
+    def _open_distance(self, vehicle: str) -> Matrix:
         if f"{vehicle}_distance" in self.matrices:
-            return _frozen(np.asarray(self.matrices[f"{vehicle}_distance"]))
+            return np.asarray(self.matrices[f"{vehicle}_distance"])
         if self.points is not None:
             manhattan = vehicle == "truck" and self.rules.truck_metric == "manhattan"
-            return _frozen(distances(self.points, manhattan=manhattan, geographic=self.geographic))
+            return distances(self.points, manhattan=manhattan, geographic=self.geographic)
         if f"{vehicle}_time" in self.matrices:
             speed: float = getattr(self.rules, f"{vehicle}_speed")
-            return _frozen(np.asarray(self.matrices[f"{vehicle}_time"]) * speed)
+            return np.asarray(np.multiply(self.matrices[f"{vehicle}_time"], speed))
         return self._distance("truck")
+
+    @cached_property
+    def _has_closed_arcs(self) -> bool:
+        return any(np.asarray(matrix).max() == np.inf for matrix in self.matrices.values())
+
+    def _closed(self, vehicle: str, matrix: Matrix) -> Matrix:
+        for name, given in self.matrices.items():
+            if self._has_closed_arcs and name.startswith(vehicle):
+                matrix = np.where(np.isinf(np.asarray(given)), np.inf, matrix)
+        return _frozen(matrix)
 
 
 def check_size(nodes: int) -> None:
@@ -148,11 +162,14 @@ def _matrix(name: str, rows: Any, size: int) -> Matrix:
         if len(row) != size:
             raise InputError(f"{name} row {index} has {len(row)} entries; it needs {size}", (name, index))
     matrix = np.array(rows, dtype=float, order="C")
-    bad = ~((matrix >= 0) & (matrix <= MAX_VALUE))
+    for i, j in np.argwhere(np.isnan(matrix)) if not isinstance(rows, np.ndarray) or rows.dtype == object else ():
+        if rows[i][j] is None:  # NumPy made it a NaN, which is refused
+            matrix[i, j] = np.inf
+    bad = ~((matrix >= 0) & ((matrix <= MAX_VALUE) | (matrix == np.inf)))
     if bad.any():
         i, j = divmod(int(bad.argmax()), size)
         message = f"{name} from {i} to {j} is {matrix[i, j]}; it must be a number from 0 to {MAX_VALUE:g}"
-        raise InputError(message, (name, i, j))
+        raise InputError(f"{message}, or null or inf for no road", (name, i, j))
     np.fill_diagonal(matrix, 0)  # staying takes no time, whatever filler a file puts there
     return _frozen(matrix)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from harness.model.instance import Instance
 from harness.model.plan import Route
+from harness.model.tolerance import opens
 
 
 class Visit(NamedTuple):
@@ -50,8 +51,8 @@ def sorties_by_drone(route: Route) -> dict[int, list[int]]:
 
 
 def schedule(instance: Instance, route: Route) -> Schedule:
-    """Play a well-formed route through from the depot's opening time."""
-    rules, sorties = instance.rules, route.sorties
+    """Play a well-formed route through. Times count from the depot's opening, so that no digit is lost to it."""
+    rules, sorties, origin = instance.rules, route.sorties, opens(instance, 0)
     from_truck, relaunch = _launch_order(route)
     outbound: dict[int, tuple[float, float, float, float, float]] = {}
     due: dict[int, list[tuple[float, int]]] = {}  # position -> (arrival, sortie) of the drones bound there
@@ -64,14 +65,14 @@ def schedule(instance: Instance, route: Route) -> Schedule:
         [customer] = sortie.customers
         take_off = now if sortie.launch == 0 and rules.depot_launch_free else now + rules.launch_time
         reach = take_off + instance.drone_time.item(route.stops[sortie.launch], customer)
-        served = max(reach, _opens(instance, customer))
+        served = max(reach, opens(instance, customer) - origin)
         leave = served + instance.service(customer, by_drone=True)
         arrive = leave + instance.drone_time.item(customer, route.stops[sortie.land])
         outbound[index] = (now, take_off, reach, served, arrive)
         due.setdefault(sortie.land, []).append((arrive, index))
         return take_off
 
-    now = _opens(instance, 0)
+    now = 0.0
     for position, node in enumerate(route.stops):
         if position:
             now += instance.truck_time.item(route.stops[position - 1], node)
@@ -88,10 +89,22 @@ def schedule(instance: Instance, route: Route) -> Schedule:
                 now = launch(relaunch[index], now)
         if node not in seen and not instance.nodes[node].site:
             seen.add(node)
-            served = max(now, _opens(instance, node))
+            served = max(now, opens(instance, node) - origin)
             now = served + instance.service(node)
         visits.append(Visit(node, arrive, served, now))
     return Schedule(tuple(visits), tuple(flights[index] for index in range(len(sorties))))
+
+
+def on_the_clock(played: Schedule, origin: float) -> Schedule:
+    """The same schedule for trucks that leave at `origin`."""
+    if not origin:
+        return played
+    visits = (
+        Visit(node, origin + arrive, None if served is None else origin + served, origin + depart)
+        for node, arrive, served, depart in played.visits
+    )
+    flights = (Flight(*(origin + time for time in flight)) for flight in played.flights)
+    return Schedule(tuple(visits), tuple(flights))
 
 
 def _launch_order(route: Route) -> tuple[dict[int, list[int]], dict[int, int]]:
@@ -107,8 +120,3 @@ def _launch_order(route: Route) -> tuple[dict[int, list[int]], dict[int, int]]:
         if index not in relaunched:
             from_truck.setdefault(sortie.launch, []).append(index)
     return from_truck, relaunch
-
-
-def _opens(instance: Instance, node: int) -> float:
-    window = instance.nodes[node].window
-    return window[0] if window else 0.0
