@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from harness.model import FEATURES, Instance
+from harness.model import Instance
 from harness.protocol import Run
 
 MOST_ARCS = 60_000
@@ -18,7 +18,11 @@ class Mip:
     backend: str = ""
     write: str = ""
 
-    supports = tuple(name for name in FEATURES if name not in ("loops", "revisits", "sites"))
+    supports = (
+        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
+        "windows",
+    )
     max_nodes = 101
 
     def uses_operations(self, instance: Instance) -> bool:

@@ -14,11 +14,11 @@ from harness.model import Route, Sortie
 from solvers.mip.formulation import Data, Formulation, chosen, require
 
 
-def build(data: Data, upper_bound: float) -> Formulation:
+def build(data: Data) -> Formulation:
     model = pyo.ConcreteModel()
     model.rules = pyo.ConstraintList()
     model.truck = pyo.Block(range(data.trucks))
-    horizon = min(_horizon(data), math.inf if data.by_cost else upper_bound)
+    horizon = min(_horizon(data), math.inf if data.by_cost else data.ceiling)
     trucks = [_Truck(block, data, horizon) for block in model.truck.values()]
     for number, customer in enumerate(data.customers):
         require(model.rules, [sum(truck.serves(customer) for truck in trucks) == 1])
@@ -30,7 +30,7 @@ def build(data: Data, upper_bound: float) -> Formulation:
         require(model.rules, (model.makespan >= truck.block.ready[0] for truck in trucks))
         model.objective = pyo.Objective(expr=model.makespan)
     choices = [each for truck in trucks for each in truck.choices()]
-    return Formulation(model, data.unit, choices, lambda: [truck.route() for truck in trucks])
+    return Formulation(model, choices, lambda: [truck.route() for truck in trucks])
 
 
 def _horizon(data: Data) -> float:
@@ -59,6 +59,7 @@ class _Truck:
         block.visited = pyo.Var(nodes, bounds=(0, 1))
         block.flown = pyo.Var(data.eligible, bounds=(0, 1))
         block.rules = pyo.ConstraintList()
+        self._close_arcs()
         for relations in (
             self._paths(),
             self._drones(),
@@ -98,6 +99,15 @@ class _Truck:
             drone = sorties[after[j]].drone if j in after else next(aboard, len(back))
             sorties[j], back[drone] = Sortie(drone, launch, (j,), lands[j]), lands[j]
         return Route(tuple(stops), tuple(sorties.values()))
+
+    def _close_arcs(self) -> None:
+        block, data = self.block, self._data
+        values = [(block.drive[i, k], data.drive_cost[i][k]) for i, k in block.drive]
+        values += [(block.launch[i, j], data.fly_cost[i][j]) for i, j in block.launch]
+        values += [(block.land[k, j], data.fly_cost[j][k]) for k, j in block.land]
+        for choice, value in values:
+            if value > data.ceiling:
+                choice.setub(0)
 
     def _at(self, group: Any, node: int) -> Any:
         return sum(group[node, j] for j in self._data.eligible if j != node)

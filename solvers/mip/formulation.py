@@ -5,19 +5,22 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from harness.model import Instance, Route
+from solvers.mip import magnitude
 
 
 @dataclass(frozen=True)
 class Formulation:
-    """A Pyomo model that every feasible plan satisfies at its true objective, divided by `unit`.
+    """A Pyomo model that every feasible plan within the ceiling satisfies, at its objective in `Data`'s unit.
 
     The values of the binary `choices` fix a plan, up to the order of launches at a stop; `routes` reads it.
     A `tight` model is large and its relaxation usually integral, so that is tried first, without presolve.
     """
 
     model: Any
-    unit: float
     choices: list[Any]
     routes: Callable[[], list[Route]]
     tight: bool = False
@@ -28,38 +31,50 @@ def chosen(variable: Any) -> bool:
 
 
 class Data:
-    """The instance in plain lists, with the clock from 0 and scaled so that a long drive takes about 100."""
+    """The instance in plain lists, with the clock from 0, for the plans whose objective is at most `ceiling`.
 
-    def __init__(self, instance: Instance) -> None:
+    The unit puts the ceiling near 1,000. What would pass it is cut down to twice that, and is then no
+    choice at all, so that no closed or huge arc can dwarf the numbers that decide.
+    """
+
+    def __init__(self, instance: Instance, ceiling: float, *, big_m: bool) -> None:
         rules, count = instance.rules, len(instance.nodes)
         self.rules, self.customers = rules, list(instance.customers)
         self.eligible = [node for node in self.customers if rules.drones and instance.eligible(node)]
         self.trucks = min(rules.trucks or count - 1, count - 1)
         self.by_cost = rules.objective == "cost"
-        self.time_unit = unit = _unit(max(instance.truck_time.max(), instance.drone_time.max()))
-        self.drive: list[list[float]] = (instance.truck_time / unit).tolist()
-        self.fly: list[list[float]] = (instance.drone_time / unit).tolist()
-        self.service = [instance.service(node) / unit for node in range(count)]
-        self.drone_service = [instance.service(node, by_drone=True) / unit for node in range(count)]
-        self.launch = [0.0 if rules.depot_launch_free else rules.launch_time / unit]
-        self.launch += [rules.launch_time / unit] * (count - 1)
-        self.recovery = rules.recovery_time / unit
-        self.endurance = _limit(rules.endurance) / unit
+        self.unit = _unit(ceiling / 8)
+        self.ceiling = ceiling / self.unit
         start, end = instance.nodes[0].window or (0.0, math.inf)
-        self.route_limit = min(_limit(rules.route_limit), _limit(end) - start) / unit
         windows = [node.window or (0.0, math.inf) for node in instance.nodes]
-        self.opens = [max(opens - start, 0.0) / unit for opens, _ in windows]
-        self.closes = [(_limit(closes) - start) / unit for _, closes in windows]
+        opens = np.maximum([opens - start for opens, _ in windows], 0.0)
+        unit, longest = self.unit, 2 * ceiling
+        if self.by_cost:  # times then only decide what is feasible, and shorter ones relax that
+            longest = magnitude.long_time(instance) + float(opens.max())
+            unit, longest = _unit(longest / 64), longest if big_m else math.inf
+
+        def scaled(times: ArrayLike) -> Any:
+            return (np.minimum(times, longest) / unit).tolist()
+
+        self.drive: list[list[float]] = scaled(instance.truck_time)
+        self.fly: list[list[float]] = scaled(instance.drone_time)
+        self.service: list[float] = scaled([instance.service(node) for node in range(count)])
+        self.drone_service: list[float] = scaled([instance.service(node, by_drone=True) for node in range(count)])
+        at_depot = 0.0 if rules.depot_launch_free else rules.launch_time
+        self.launch: list[float] = scaled([at_depot] + [rules.launch_time] * (count - 1))
+        self.recovery: float = scaled(rules.recovery_time)
+        self.opens: list[float] = scaled(opens)
+        self.closes = [_deadline(closes, start) / unit for _, closes in windows]
+        self.endurance = _limit(rules.endurance) / unit
+        self.route_limit = min(_limit(rules.route_limit), _deadline(end, start)) / unit
         load_unit = _unit(max(node.demand for node in instance.nodes))
         self.demand = [0.0] + [node.demand / load_unit for node in instance.nodes[1:]]
         self.capacity = _limit(rules.truck_capacity) / load_unit
-        driving, flying = (
-            instance.truck_distance * rules.truck_cost,
-            instance.drone_distance * rules.drone_cost,
+        self.drive_cost: list[list[float]]
+        self.fly_cost: list[list[float]]
+        self.drive_cost, self.fly_cost = (
+            (np.minimum(each, 2 * ceiling) / self.unit).tolist() for each in magnitude.arc_values(instance)
         )
-        self.unit = _unit(max(driving.max(), flying.max())) if self.by_cost else unit
-        self.drive_cost: list[list[float]] = (driving / self.unit).tolist() if self.by_cost else self.drive
-        self.fly_cost: list[list[float]] = (flying / self.unit).tolist() if self.by_cost else self.fly
 
     def hover_counts(self, at_depot: bool) -> bool:
         return self.rules.hover == "counted" or (self.rules.hover == "free-at-depot" and not at_depot)
@@ -88,4 +103,8 @@ def _unit(largest: float) -> float:
 
 
 def _limit(value: float | None) -> float:
-    return math.inf if value is None else value + 1e-10 * max(1.0, value)
+    return math.inf if value is None else value * (1 + 1e-10)
+
+
+def _deadline(closes: float, start: float) -> float:
+    return (closes - start) * (1 + 1e-10) + 64 * math.ulp(closes)

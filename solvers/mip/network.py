@@ -19,7 +19,7 @@ State = tuple[int, int]  # a node, and the served customers as bits
 Columns = list[tuple[Operation, Any]]
 
 
-def build(data: Data, upper_bound: float) -> Formulation:
+def build(data: Data) -> Formulation:
     everyone = _bits(data.customers)
     fitting = (
         each for each in undominated(data) if each.time <= data.route_limit and _load(data, each) <= data.capacity
@@ -39,8 +39,8 @@ def build(data: Data, upper_bound: float) -> Formulation:
     require(model.rules, (sum(leaving[each]) == sum(entering[each]) + supply.get(each, 0) for each in states))
     if 1 < data.trucks < len(data.customers):
         require(model.rules, [sum(variable for each, variable in columns if each.start == 0) <= data.trucks])
-    _limit_routes(model, data, columns, upper_bound)
-    return Formulation(model, data.unit, list(model.use.values()), lambda: _routes(columns), tight=True)
+    _limit_routes(model, data, columns)
+    return Formulation(model, list(model.use.values()), lambda: _routes(columns), tight=True)
 
 
 def _bits(nodes: list[int]) -> int:
@@ -64,7 +64,7 @@ def _transitions(data: Data, operation: Operation, everyone: int) -> Iterator[tu
         others = (others - 1) & free
 
 
-def _limit_routes(model: Any, data: Data, columns: Columns, upper_bound: float) -> None:
+def _limit_routes(model: Any, data: Data, columns: Columns) -> None:
     """The objective. Time and load, where they matter route by route, add up as flows between meetings."""
     if data.capacity < sum(data.demand):
         _accumulate(model, "carried", columns, lambda each: _load(data, each), data.capacity)
@@ -72,8 +72,9 @@ def _limit_routes(model: Any, data: Data, columns: Columns, upper_bound: float) 
     longest = (len(data.customers) + 1) * pace
     shared_makespan = data.trucks > 1 and not data.by_cost
     if data.route_limit < longest or shared_makespan:
-        limit = min(data.route_limit, longest, math.inf if data.by_cost else upper_bound)
-        durations = _accumulate(model, "elapsed", columns, lambda each: each.time, limit)
+        limit = min(data.route_limit, longest, math.inf if data.by_cost else data.ceiling)
+        unit = (limit / 1024 or 1.0) if data.by_cost else 1.0
+        durations = _accumulate(model, "elapsed", columns, lambda each: each.time / unit, limit / unit)
     total = sum(each.cost * variable for each, variable in columns)
     if shared_makespan:
         model.makespan = pyo.Var(bounds=(0, None))

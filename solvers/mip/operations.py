@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from solvers.mip.formulation import Data
@@ -33,7 +34,7 @@ def undominated(data: Data) -> Iterator[Operation]:
     """Every single drive, and each feasible operation that dropping its first or last leg cannot match."""
     for start in (0, *data.customers):
         for end in (0, *data.customers):
-            if start != end:
+            if start != end and _leg(data, start, end)[1] <= data.ceiling:
                 yield Operation(start, (), end, 0, *_leg(data, start, end))
         for path in _paths(data, start):
             end, between = path.nodes[-1], path.nodes[1:-1]
@@ -41,7 +42,7 @@ def undominated(data: Data) -> Iterator[Operation]:
                 continue
             for flown in data.eligible:
                 whole = flown not in path.nodes and _operate(data, start, flown, end, path.time, path.cost)
-                if whole and not (between and _dominated(data, path, flown, whole)):
+                if whole and whole[1] <= data.ceiling and not (between and _dominated(data, path, flown, whole)):
                     yield Operation(start, between, end, flown, *whole)
 
 
@@ -62,9 +63,10 @@ def _operate(data: Data, start: int, flown: int, end: int, truck: float, cost: f
 
 def _dominated(data: Data, path: _Path, flown: int, whole: tuple[float, float]) -> bool:
     nodes = path.nodes
-    for leg, start, end in ((nodes[:2], nodes[1], nodes[-1]), (nodes[-2:], nodes[0], nodes[-2])):
+    for leg, kept in ((nodes[:2], nodes[1:]), (nodes[-2:], nodes[:-1])):
         time, cost = _leg(data, *leg)
-        rest = _operate(data, start, flown, end, path.time - time, path.cost - cost)
+        times, costs = zip(*(_leg(data, a, b) for a, b in pairwise(kept)), strict=True)  # a difference would round
+        rest = _operate(data, kept[0], flown, kept[-1], sum(times), sum(costs))
         timeless = data.by_cost and data.route_limit == math.inf
         if rest and rest[1] + cost <= whole[1] + 1e-10 and (timeless or rest[0] + time <= whole[0] + 1e-10):
             return True
@@ -82,7 +84,7 @@ def _paths(data: Data, start: int) -> Iterator[_Path]:
             for node in (0, *data.customers):
                 time, cost = _leg(data, path.nodes[-1], node)
                 time, cost = path.time + time, path.cost + cost
-                if (node and node in visited) or time > reach:
+                if (node and node in visited) or time > reach or cost > data.ceiling:
                     continue
                 rivals = longer[visited, node]
                 if not any(each.time <= time + 1e-10 and each.cost <= cost + 1e-10 for each in rivals):

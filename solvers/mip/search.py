@@ -3,6 +3,7 @@
 So `optimal` means that a confirmed plan meets a valid bound, whatever a formulation relaxes.
 """
 
+import contextlib
 import math
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,13 +12,14 @@ from typing import TYPE_CHECKING
 
 from harness.model import Instance, Node, Plan, Route, Sortie, evaluate
 from harness.protocol import Run
-from solvers.mip import arcs, backends, network
+from solvers.mip import arcs, backends, magnitude, network
 from solvers.mip.formulation import Contradiction, Data, Formulation, chosen, require
 
 if TYPE_CHECKING:
     from solvers.mip import Mip
 
 GAP = 1e-6  # HiGHS's own tolerances allow no less
+RANGE = 256
 
 
 def warm_up(options: "Mip") -> None:
@@ -32,10 +34,7 @@ def warm_up(options: "Mip") -> None:
 def solve(instance: Instance, run: Run, options: "Mip") -> None:
     best = _Best(instance, run)
     best.consider([_nearest_neighbour(instance)])
-    try:
-        proved = not instance.customers or _close_the_gap(instance, run, options, best)
-    except Contradiction:
-        proved = True
+    proved = not instance.customers or _prove(instance, run, options, best)
     if proved and best.objective < math.inf:
         run.report(bound=best.objective)
         run.proved_optimal()
@@ -43,25 +42,39 @@ def solve(instance: Instance, run: Run, options: "Mip") -> None:
         run.proved_infeasible()
 
 
-def _close_the_gap(instance: Instance, run: Run, options: "Mip", best: "_Best") -> bool:
-    data = Data(instance)
-    build = network.build if options.uses_operations(instance) else arcs.build
-    formulation = build(data, best.objective / data.unit * (1 + GAP) + GAP)
+def _prove(instance: Instance, run: Run, options: "Mip", best: "_Best") -> bool:
+    """Search under ever higher ceilings. Each is within RANGE of a proven bound, which keeps tolerances relative."""
+    floor, most = magnitude.least(instance), magnitude.most(instance)
+    while best.objective > 0 and floor < math.inf:
+        ceiling = min(best.objective, most or floor, RANGE * floor)
+        with contextlib.suppress(Contradiction):
+            if not _exhaust(instance, run, options, best, ceiling):
+                return False
+        if best.objective <= ceiling * (1 + GAP) or ceiling >= most:
+            break
+        best.bound(floor := ceiling)
+    return True
+
+
+def _exhaust(instance: Instance, run: Run, options: "Mip", best: "_Best", ceiling: float) -> bool:
+    """Whether it has shown that no plan within the ceiling is better than the best."""
+    by_operations = options.uses_operations(instance)
+    data = Data(instance, ceiling * (1 + 2 * GAP), big_m=not by_operations)
+    formulation = (network.build if by_operations else arcs.build)(data)
     if options.write:
         formulation.model.write(options.write, io_options={"symbolic_solver_labels": True})
     listener = backends.Listener(
-        lambda: best.consider(formulation.routes()), lambda value: best.bound(value * data.unit)
+        lambda: best.consider(formulation.routes()), lambda value: best.bound(min(value * data.unit, ceiling))
     )
-    nodes = 0
-    while run.progress(nodes) < 1:
+    while run.progress(best.nodes) < 1:
         if options.backend:
             answer = backends.with_pyomo(options.backend, formulation.model, run, listener)
         else:
-            answer = backends.with_highs(formulation, run, run.iterations and run.iterations - nodes, listener)
-        nodes += max(answer.nodes, 1)
-        run.report(iterations=nodes)
+            answer = backends.with_highs(formulation, run, run.iterations and run.iterations - best.nodes, listener)
+        best.nodes += max(answer.nodes, 1)
+        run.report(iterations=best.nodes)
         listener.bound(answer.bound)
-        if answer.status == "infeasible" or best.objective <= (answer.bound * (1 + GAP) + GAP) * data.unit:
+        if min(best.objective, ceiling * (1 + GAP)) <= answer.bound * data.unit * (1 + GAP):
             return True
         if answer.status == "stopped":
             break
@@ -78,6 +91,7 @@ class _Best:
     def __init__(self, instance: Instance, run: Run) -> None:
         self._instance, self._run = instance, run
         self.objective, self._bound = math.inf, 0.0
+        self.nodes = 0
 
     def consider(self, routes: list[Route]) -> None:
         plan = Plan(tuple(self._in_best_order(route) for route in routes if route.used))
