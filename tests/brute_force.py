@@ -68,7 +68,7 @@ class RouteSearch:
 
     def extend(self, route, waiting):
         value, broken = self.judge(route)
-        if value >= self.best - 1e-12 and (self.monotone or not waiting or value == math.inf):
+        if value >= self.best * (1 - 1e-13) and (self.monotone or not waiting or value == math.inf):
             return
         if not waiting:
             self.best = self.best if broken else value

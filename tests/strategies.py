@@ -1,10 +1,13 @@
 """Tiny instances under random rules."""
 
+import math
 import random
+from dataclasses import replace
 
 from hypothesis import strategies as st
 
 from harness.model import Instance, Node, Rules
+from harness.model.instance import MATRICES
 
 ALL = ("loops", "revisits", "sites", "windows", "drones", "trucks", "limits")
 
@@ -67,6 +70,41 @@ def random_instance(seed, most_customers=4, allowed=ALL, fewest_customers=1):
             name: [[draw.randint(0, 12) for _ in nodes] for _ in nodes] for name in ("truck_time", "drone_time")
         }
     return Instance(nodes, rules, name=f"random-{seed}", matrices=matrices)
+
+
+def rescaled(instance, scale):
+    """The same problem in another unit of time and distance."""
+    rules = instance.rules
+    times = ("launch_time", "recovery_time", "truck_service", "drone_service", "endurance", "route_limit")
+    changes = {name: scale * value for name in times if (value := getattr(rules, name)) is not None}
+    nodes = [
+        replace(
+            node,
+            service=None if node.service is None else scale * node.service,
+            window=node.window and tuple(scale * time for time in node.window),
+        )
+        for node in instance.nodes
+    ]
+    matrices = {name: scale * getattr(instance, name) for name in MATRICES}
+    return replace(instance, nodes=nodes, rules=rules.updated(changes), matrices=matrices)
+
+
+def hostile_instance(seed, *arguments, **options):
+    """At a scale from 10⁻⁴ to 10⁶, with arcs closed outright or by the huge numbers that people use."""
+    draw = random.Random(-seed - 1)
+    instance = rescaled(random_instance(seed, *arguments, **options), 10.0 ** draw.randint(-4, 6))
+    matrices = {name: matrix.copy() for name, matrix in instance.matrices.items()}
+    fillers = draw.choice([[math.inf], [999999999], [2**31 - 1], [1e12], [math.inf, 999999999, 1e12]])
+    for _ in range(draw.randint(1, len(instance.nodes))):
+        a, b = draw.sample(range(len(instance.nodes)), 2)
+        vehicle, filler = draw.choice(["truck", "truck", "drone"]), draw.choice(fillers)
+        for arc in [(a, b), (b, a)][: draw.randint(1, 2)]:
+            matrices[f"{vehicle}_time"][arc] = matrices[f"{vehicle}_distance"][arc] = filler
+    return replace(instance, matrices=matrices)
+
+
+def hostile_instances(*arguments, **options):
+    return st.integers(0, 10**9).map(lambda seed: hostile_instance(seed, *arguments, **options))
 
 
 def instances(*arguments, **options):

@@ -13,19 +13,27 @@ from harness.model import FEATURES, Instance
 from harness.protocol import Run
 from harness.runner.system import die_with_parent
 
+# What a program gets unless it says otherwise. This never grows: a program cannot know a rule that came after it.
+USUAL_SUPPORT = (
+    *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+    *("truck_only", "drone_payload", "truck_capacity", "route_limit", "windows", "loops", "revisits"),
+    *("depot_sorties", "sites"),
+)
+
 
 class Executable:
     def __init__(self, program: str, supports: str) -> None:
         self._program = program
         self._file = Path()
-        self.supports = {"all": FEATURES, "none": ()}.get(supports, supports.split("+"))
+        groups = {"all": FEATURES, "usual": USUAL_SUPPORT, "none": ()}
+        self.supports = [name for word in supports.split("+") for name in groups.get(word, (word,))]
 
     def prepare(self, instance: Instance, folder: Path) -> None:
         """Write the instance off the clock, with its travel times and every rule spelt out."""
         document = instance_json.to_document(instance)
         matrices = ["truck_time", "drone_time"]
         matrices += ["truck_distance", "drone_distance"] * (instance.rules.objective == "cost")
-        document |= {name: getattr(instance, name).tolist() for name in matrices}
+        document |= {name: instance_json.matrix_rows(getattr(instance, name)) for name in matrices}
         self._file = folder / "instance.json"
         self._file.write_text(json_line(document | {"rules": asdict(instance.rules)}))
 

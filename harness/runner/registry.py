@@ -48,7 +48,7 @@ class SolverSpec:
     def _factory(self) -> Any:
         if self.program is not None:
             program = self.program
-            return lambda supports="all": Executable(program, supports)
+            return lambda supports="usual": Executable(program, supports)
         if self.source is None and self.name not in installed():
             raise unknown("solver", self.name, installed())
         try:

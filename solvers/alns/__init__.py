@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from harness.model import FEATURES, Instance
+from harness.model import Instance
 from harness.protocol import Run
 
 
@@ -22,7 +22,11 @@ class Alns:
     radius: float = 5.0
     patience: int = 1000
 
-    supports = tuple(name for name in FEATURES if name not in ("revisits", "sites"))
+    supports = (
+        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
+        *("windows", "loops"),
+    )
     max_nodes = 2001
 
     def __post_init__(self) -> None:

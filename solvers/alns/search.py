@@ -9,7 +9,7 @@ from solvers.alns import adaptive, sacramento, state, tu
 from solvers.kernels import jit, start
 from solvers.kernels.edits import measure
 from solvers.kernels.fleet import copy_all, to_plan
-from solvers.kernels.pacing import Pacer, rehearse
+from solvers.kernels.pacing import begin, rehearse
 from solvers.kernels.problem import Problem, flatten, rehearsal
 from solvers.kernels.random import seeded
 
@@ -48,7 +48,7 @@ def solve(instance: Instance, run: Run, options: "Alns") -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer = flatten(instance), Pacer(run)
+    problem, pacer = begin(instance, run)
     for_fleets = options.variant == "sacramento" or (options.variant == "auto" and instance.rules.trucks != 1)
     variant = _SACRAMENTO if for_fleets else _TU
     search = _start(problem, run.seed, options, variant)
@@ -59,6 +59,8 @@ def solve(instance: Instance, run: Run, options: "Alns") -> None:
     hottest = share * measure(problem, search.work)[0]
     pacer.offer(values["best"], lambda: to_plan(search.best))
     while (progress := pacer.progress) < 1:
+        if problem.barriers:  # the start may have crossed one
+            hottest = min(hottest, 2 * share * values["best"])
         values["temperature"] = hottest * (1 - progress if for_fleets else 0.02**progress)
         pacer.slice(lambda count: adaptive.iterate(problem, search, count), 10)
         pacer.offer(values["best"], lambda: to_plan(search.best))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from harness.model import FEATURES, Instance
+from harness.model import Instance
 from harness.protocol import Run
 
 
@@ -16,7 +16,11 @@ class Anneal:
     chill: float = 1.0
     patience: float = 1.0
 
-    supports = FEATURES
+    supports = (
+        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
+        *("windows", "loops", "revisits", "sites"),
+    )
 
     def __post_init__(self) -> None:
         if not all(0 < value < 1e9 for value in (self.heat, self.chill, self.patience)):

@@ -14,7 +14,7 @@ from solvers.kernels import jit, start
 from solvers.kernels.edits import measure, settle_all
 from solvers.kernels.fleet import Fleet
 from solvers.kernels.insertion import unit_price
-from solvers.kernels.pacing import Pacer, rehearse
+from solvers.kernels.pacing import Pacer, begin, rehearse
 from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
 from solvers.kernels.random import seeded
 from solvers.kernels.split import plan_of
@@ -62,7 +62,7 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer = flatten(instance), Pacer(run)
+    problem, pacer = begin(instance, run)
     first = fleet = start.truck_only(problem)
     objective, excess = measure(problem, first)
     if excess == 0:

@@ -19,7 +19,7 @@ class Hga:
 
     supports = (
         *("cost", "launch_time", "recovery_time", "truck_service", "drone_service"),
-        *("endurance", "truck_only", "drone_payload", "depot_sorties"),
+        *("endurance", "truck_only", "drone_payload", "depot_sorties", "closed_arcs"),
     )
     max_nodes = 1001
 

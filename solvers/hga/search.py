@@ -9,8 +9,8 @@ from solvers.hga import breeding, education
 from solvers.hga.population import cut_back, rank
 from solvers.hga.tour import to_plan
 from solvers.kernels import jit
-from solvers.kernels.pacing import Pacer, rehearse
-from solvers.kernels.problem import flatten, rehearsal
+from solvers.kernels.pacing import begin, rehearse
+from solvers.kernels.problem import rehearsal
 from solvers.kernels.random import seeded
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def solve(instance: Instance, run: Run, options: "Hga") -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer = flatten(instance), Pacer(run)
+    problem, pacer = begin(instance, run)
     neighbours = max(math.ceil(options.neighbours * len(problem.nodes)), FEWEST_NEIGHBOURS)
     school = education.create(problem, seeded(run.seed), neighbours)
     nursery = breeding.create(problem, school, options.mu, options.offspring, options.elite)

@@ -4,8 +4,9 @@ import math
 import time
 from collections.abc import Callable
 
-from harness.model import Plan
+from harness.model import Instance, Plan, evaluate
 from harness.protocol import Run
+from solvers.kernels.problem import Problem, flatten
 
 SLICE_S = 0.002
 
@@ -15,11 +16,21 @@ def rehearse(iterations: int) -> Run:
     return Run(seed=1, time_limit=None, iterations=iterations, _send=lambda _: None)
 
 
-class Pacer:
-    """Under an iteration budget nothing here depends on the clock, except when plans are handed over."""
+def begin(instance: Instance, run: Run) -> "tuple[Problem, Pacer]":
+    """What every search starts with."""
+    problem = flatten(instance)
+    return problem, Pacer(run, instance if problem.barriers else None)
 
-    def __init__(self, run: Run) -> None:
+
+class Pacer:
+    """Under an iteration budget nothing here depends on the clock, except when plans are handed over.
+
+    With `judged_on`, the search's figures are not the true ones, so each plan is first scored on that instance.
+    """
+
+    def __init__(self, run: Run, judged_on: Instance | None = None) -> None:
         self.run = run
+        self._judged_on = judged_on
         self.done = 0
         self.best = math.inf
         self._unsent: Callable[[], Plan] | None = None
@@ -62,7 +73,10 @@ class Pacer:
     def flush(self) -> None:
         if self._unsent:
             started = time.perf_counter()
-            self.run.submit(self._unsent(), self.best)
+            plan = self._unsent()
+            objective = evaluate(self._judged_on, plan).objective if self._judged_on else self.best
+            if objective is not None:
+                self.run.submit(plan, objective)
             self._unsent, self._send_took = None, time.perf_counter() - started
             self._next_send = started + min(20 * self._send_took, (self.run.time_limit or math.inf) / 20)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Instance, Node
+from solvers.kernels import barriers
 from solvers.kernels.jit import Array, kernel
 
 NEAR = 24
@@ -43,6 +44,7 @@ class Problem(NamedTuple):
     revisits: bool
     depot_sorties: bool
     sites: bool
+    barriers: bool  # whether some arcs stand for closed or huge ones, so that only the referee knows a plan's worth
     leg: float  # a typical short drive: the time that an excess is measured in
     parcel: float  # a typical demand
 
@@ -57,20 +59,22 @@ def flatten(instance: Instance) -> Problem:
             instance.service(index),
             instance.service(index, by_drone=True),
             max(opens - start, 0.0),
-            _limit(closes) - start,
+            _deadline(closes, start),
             node.demand if index else 0.0,
             rules.drones > 0 and instance.eligible(index),
             node.site,
         )
     near = np.zeros((len(nodes), min(NEAR, len(nodes) - 1)), np.int64)
-    _find_nearest(instance.truck_time, near)
-    hops = instance.truck_time[np.arange(len(nodes))[:, None], near[:, :3]]
+    times = barriers.times(instance)
+    lengths = barriers.lengths(instance) if by_cost else times
+    _find_nearest(times.truck, near)
+    hops = np.minimum(times.truck[np.arange(len(nodes))[:, None], near[:, :3]], times.ordinary)
     customers = len(instance.customers)
     return Problem(
-        drive=instance.truck_time,
-        fly=instance.drone_time,
-        drive_length=instance.truck_distance if by_cost else instance.truck_time,
-        fly_length=instance.drone_distance if by_cost else instance.drone_time,
+        drive=times.truck,
+        fly=times.drone,
+        drive_length=lengths.truck,
+        fly_length=lengths.drone,
         nodes=nodes,
         near=near,
         customers=np.array(instance.customers, np.int64),
@@ -87,13 +91,14 @@ def flatten(instance: Instance) -> Problem:
         hover_counts=rules.hover != "free",
         depot_hover_counts=rules.hover == "counted",
         capacity=_limit(rules.truck_capacity),
-        route_limit=min(_limit(rules.route_limit), _limit(end) - start),
+        route_limit=min(_limit(rules.route_limit), _deadline(end, start)),
         windows=any(node.window for node in instance.nodes[1:]),
         loops=rules.loops,
         revisits=rules.revisits,
         depot_sorties=rules.depot_sorties,
         sites=customers < len(nodes) - 1,
-        leg=_mean(hops) or float(instance.truck_time.max()) or 1.0,
+        barriers=times.changed or lengths.changed,
+        leg=_mean(hops) or float(times.truck.max()) or 1.0,
         parcel=_mean(nodes["demand"]) or 1.0,
     )
 
@@ -113,7 +118,12 @@ def rehearsal(**rules: object) -> Instance:
 
 def _limit(value: float | None) -> float:
     """A limit with a tenth of the referee's allowance for floating-point noise."""
-    return math.inf if value is None else value + 1e-10 * max(1.0, value)
+    return math.inf if value is None else value * (1 + 1e-10)
+
+
+def _deadline(closes: float, start: float) -> float:
+    """A closing time counted from the start, with a part of the referee's allowance."""
+    return closes - start + 16 * math.ulp(closes)
 
 
 def _mean(values: Array) -> float:

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, ClassVar
 
-from harness.model import FEATURES, Instance
+from harness.model import Instance
 from harness.protocol import Run
 
 __all__ = ["Lkh", "LkhSplit"]
@@ -15,6 +15,11 @@ __all__ = ["Lkh", "LkhSplit"]
 _NO_LIBRARY = (
     "LKH-3 comes from the package elkai, which is not installed; where it has no wheel, `make` builds it "
     "from source, which needs a C compiler"
+)
+_FEATURES = (
+    *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+    *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
+    *("windows", "loops", "revisits", "sites"),
 )
 _STOCK_FEATURES = ("drones", "truck_only", "drone_payload", "endurance", "launch_time", "recovery_time")
 
@@ -39,7 +44,7 @@ class Lkh:
 
     @property
     def supports(self) -> tuple[str, ...]:
-        return _STOCK_FEATURES if self.binary else FEATURES
+        return _STOCK_FEATURES if self.binary else _FEATURES
 
     def unavailable(self) -> str | None:
         if self.binary:
@@ -73,7 +78,11 @@ class LkhSplit:
     candidates: int = 4
     restart: int = 30
 
-    supports = tuple(name for name in FEATURES if name not in ("drones", "windows", "sites"))
+    supports = (
+        *("cost", "trucks", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
+        *("loops", "revisits"),
+    )
     max_nodes = 2001
 
     def __post_init__(self) -> None:

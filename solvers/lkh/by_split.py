@@ -12,7 +12,7 @@ from solvers.kernels import jit, start
 from solvers.kernels.edits import measure
 from solvers.kernels.fleet import record, to_plan
 from solvers.kernels.jit import Array, helper, kernel
-from solvers.kernels.pacing import Pacer
+from solvers.kernels.pacing import begin
 from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
 from solvers.kernels.split import CELL, assign_roles, plan_of, split
 from solvers.kernels.terms import overload
@@ -63,7 +63,7 @@ def solve(instance: Instance, run: Run, options: "LkhSplit") -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer = flatten(instance), Pacer(run)
+    problem, pacer = begin(instance, run)
     fleet = start.truck_only(problem)
     first, (objective, excess) = to_plan(fleet), measure(problem, fleet)
     if excess == 0:

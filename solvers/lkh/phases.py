@@ -12,7 +12,7 @@ from harness.protocol import Run
 from solvers.kernels import jit, start
 from solvers.kernels.edits import measure
 from solvers.kernels.fleet import to_plan
-from solvers.kernels.pacing import Pacer
+from solvers.kernels.pacing import begin
 from solvers.kernels.problem import flatten, rehearsal
 from solvers.lkh import binding, bridge, driver, encoding, files, penalty, reading, stock
 
@@ -37,7 +37,7 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer, term = flatten(instance), Pacer(run), type(options).term
+    (problem, pacer), term = begin(instance, run), type(options).term
     fleet = start.truck_only(problem)
     first, k = to_plan(fleet), options.k or encoding.default_k(instance)
     points = encoding.encode(

@@ -30,7 +30,7 @@ def decline(instance: Instance) -> str | None:
             return "stock LKH fixes hover=counted and endurance_includes_launch=false, with an endurance above 0"
     if not np.array_equal(instance.drone_time, instance.drone_time.T):
         return "stock LKH does not support asymmetric drone times"
-    if instance.truck_time.max() > _MOST_TIME:
+    if max(instance.truck_time.max(), instance.drone_time.max()) > _MOST_TIME:
         return f"stock LKH does not support travel times above {_MOST_TIME}"
     return None
 

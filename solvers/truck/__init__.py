@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from harness.model import FEATURES, Instance
+from harness.model import Instance
 from harness.protocol import Run
 
 
@@ -10,7 +10,12 @@ from harness.protocol import Run
 class Truck:
     """Trucks alone: OR-Tools routing with guided local search."""
 
-    supports = FEATURES  # it keeps every limit, and uses none of the freedoms that are there for drones
+    # It keeps every limit, and uses none of the freedoms that are there for drones.
+    supports = (
+        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
+        *("windows", "loops", "revisits", "sites"),
+    )
     max_nodes = 2001
 
     def warm_up(self) -> None:

@@ -9,6 +9,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from harness.model import Instance, Node, Plan, Route, evaluate
 from harness.protocol import Run
+from solvers.kernels import barriers
 
 _FOREVER = 10**14
 _SPAN_WEIGHT = 100
@@ -23,10 +24,10 @@ def solve(instance: Instance, run: Run) -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    nodes = [0, *instance.customers]
-    manager = pywrapcp.RoutingIndexManager(len(nodes), _fleet_size(instance), 0)
+    nodes, times = [0, *instance.customers], barriers.times(instance)
+    manager = pywrapcp.RoutingIndexManager(len(nodes), _fleet_size(instance, times.truck), 0)
     model = pywrapcp.RoutingModel(manager)
-    _describe(instance, nodes, manager, model)
+    _describe(instance, times, nodes, manager, model)
     best, solutions = math.inf, 0
 
     def found() -> None:
@@ -51,25 +52,26 @@ def solve(instance: Instance, run: Run) -> None:
     run.report(iterations=solutions)
 
 
-def _fleet_size(instance: Instance) -> int:
-    """At least cost and without windows, a few more trucks than the limits call for are enough."""
+def _fleet_size(instance: Instance, drive: NDArray[np.float64]) -> int:
+    """At least cost and without windows or barriers, a few more trucks than the limits call for are enough."""
     rules, customers = instance.rules, instance.customers
     most = min(rules.trucks or len(customers), len(customers))
-    if rules.objective == "makespan" or any(node.window for node in instance.nodes):
+    if rules.objective == "makespan" or any(node.window for node in instance.nodes) or drive is not instance.truck_time:
         return most
     load = sum(instance.nodes[c].demand for c in customers) / (rules.truck_capacity or math.inf)
-    round_trips = sum(instance.truck_time[0, c] + instance.service(c) + instance.truck_time[c, 0] for c in customers)
+    round_trips = sum(drive[0, c] + instance.service(c) + drive[c, 0] for c in customers)
     return min(most, math.ceil(2 * load + 2 * round_trips / (rules.route_limit or math.inf)) + 2)
 
 
-def _describe(instance: Instance, nodes: list[int], manager: Any, model: Any) -> None:
+def _describe(instance: Instance, arcs: barriers.Arcs, nodes: list[int], manager: Any, model: Any) -> None:
     rules, among = instance.rules, np.ix_(nodes, nodes)
-    times = instance.truck_time[among] + np.array([instance.service(node) for node in nodes])[:, None]
-    scale = _scale(times)
+    times = arcs.truck[among] + (services := np.array([instance.service(node) for node in nodes])[:, None])
+    scale = _scale(np.minimum(times, arcs.ordinary + services))
     time = model.RegisterTransitMatrix(_up(times * scale).tolist())
     if rules.objective == "cost":
-        lengths = instance.truck_distance[among]
-        model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(_up(lengths * _scale(lengths)).tolist()))
+        lengths = barriers.lengths(instance)
+        costs = lengths.truck[among] * _scale(np.minimum(lengths.truck[among], lengths.ordinary))
+        model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(_up(costs).tolist()))
     else:
         model.SetArcCostEvaluatorOfAllVehicles(time)
     if rules.truck_capacity is not None:
@@ -110,7 +112,7 @@ def _scale(values: NDArray[np.float64]) -> float:
 
 
 def _up(values: NDArray[np.float64]) -> NDArray[np.int64]:
-    return np.ceil(values - 1e-6).astype(np.int64)
+    return np.ceil(np.minimum(values, _FOREVER / 10) - 1e-6).astype(np.int64)
 
 
 def _down(value: float) -> int:
