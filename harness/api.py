@@ -11,11 +11,11 @@ from harness.formats import detect, instance_json, plan_json
 from harness.formats.files import json_line, write_text
 from harness.model import InputError, Instance, Plan, Rules
 from harness.model.rules import problem_rules
-from harness.runner import registry
 from harness.runner.campaign import Campaign, Observer
 from harness.runner.job import Job
 from harness.runner.pool import Pool
 from harness.runner.settings import check, settle
+from harness.runner.vetting import vetted
 from harness.sets import loading
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def solve(
 ) -> Result:
     """Run one solver once, under the same clock and referee as a campaign. The default limit is 1 s."""
     limits = check({"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}).limits
-    specs = registry.parse([solver])
+    specs = vetted([solver])
     if len(specs) != 1:
         raise InputError(f"found {len(specs)} solvers; give one, or use `run` for several")
     if not 0 <= seed < 2**31:

@@ -7,11 +7,13 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+from dataclasses import replace
 from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import send_handle
-from typing import Self
+from typing import BinaryIO, Self
 
 from harness.runner import system
 from harness.runner.job import Job, Outcome
@@ -22,7 +24,9 @@ _SHUTDOWN_S = 0.3  # a batch system signals every process in turn; ours must com
 
 
 class _Warm:
-    def __init__(self, spec: SolverSpec) -> None:
+    """A solver's warm process, or without a solver the referee's."""
+
+    def __init__(self, spec: SolverSpec | None) -> None:
         self._line, theirs = Pipe()
         self._lock = threading.Lock()
         self._ready = False
@@ -57,11 +61,12 @@ class _Warm:
                 self._ready = True
         return self._failure
 
-    def fork(self) -> Connection:
-        """A line to a new supervisor."""
+    def fork(self, record: BinaryIO) -> Connection:
+        """A line to a new supervisor or referee, which has been given the file for the transcript."""
         ours, theirs = Pipe()
         with self._lock, theirs:
             send_handle(self._line, theirs.fileno(), self._process.pid)
+        send_handle(ours, record.fileno(), self._process.pid)
         return ours
 
     def close(self) -> None:
@@ -79,7 +84,7 @@ class Pool:
     """Runs jobs on this machine. `execute` may be called from many threads."""
 
     def __init__(self) -> None:
-        self._warm: dict[SolverSpec, _Warm] = {}
+        self._warm: dict[SolverSpec | None, _Warm] = {}
         self._lock = threading.Lock()
         self._closed = False
 
@@ -91,24 +96,33 @@ class Pool:
 
     def warm_up(self, specs: list[SolverSpec]) -> None:
         """Side by side, and all before the first run, which compilation would otherwise starve."""
-        for warm in [self._get(spec) for spec in specs]:
+        for warm in [self._get(spec) for spec in (None, *specs)]:
             warm.failure()
 
     def execute(self, job: Job) -> Outcome:
+        return replace(self._execute(job), host=socket.gethostname(), cpu=system.cpu_name())
+
+    def _execute(self, job: Job) -> Outcome:
         """A run is not the solver's failure if the process that watched it was killed, so it gets one more try."""
         for _ in range(2):
-            warm = self._get(job.solver)
-            if failure := warm.failure():
-                return _failed(f"its warm-up failed: {failure}")
-            with contextlib.suppress(EOFError, OSError), warm.fork() as supervisor:
-                supervisor.send((job.instance, job.seed, job.limits))
-                supervisor.send(job.target)
-                outcome: Outcome = supervisor.recv()
+            referee, warm = self._get(None), self._get(job.solver)
+            if failure := referee.failure() or warm.failure():
+                return Outcome("error", f"its warm-up failed: {failure}")
+            with tempfile.TemporaryFile() as record, contextlib.suppress(EOFError, OSError):
+                with warm.fork(record) as supervisor:
+                    supervisor.send((job.instance, job.seed, job.limits))
+                    supervisor.send(job.target)
+                    seen = supervisor.recv()
+                if seen.refusal:
+                    return Outcome("unsupported", seen.refusal)
+                with referee.fork(record) as line:
+                    line.send((job.instance, job.limits.time_limit, seen))
+                    outcome: Outcome = line.recv()
                 if outcome.status == "error" and re.search("SIG(TERM|KILL)", outcome.message):
                     time.sleep(_SHUTDOWN_S)
                 return outcome
             time.sleep(_SHUTDOWN_S)
-        return _failed("the process that watched it died")
+        return Outcome("error", "the process that watched it died")
 
     def close(self) -> None:
         with self._lock:
@@ -117,14 +131,10 @@ class Pool:
                 warm.close()
             self._warm.clear()
 
-    def _get(self, spec: SolverSpec) -> _Warm:
+    def _get(self, spec: SolverSpec | None) -> _Warm:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the pool is closed")
             if spec not in self._warm or self._warm[spec].lost:
                 self._warm[spec] = _Warm(spec)
             return self._warm[spec]
-
-
-def _failed(message: str) -> Outcome:
-    return Outcome("error", message, host=socket.gethostname(), cpu=system.cpu_name())

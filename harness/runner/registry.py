@@ -23,6 +23,7 @@ from harness.protocol import Solver
 from harness.runner.executable import Executable
 
 GROUP = "harness.solvers"
+DISTRIBUTION = "truck-drone-harness"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,12 @@ class SolverSpec:
     options: tuple[tuple[str, str], ...] = ()
     source: str | None = None
     program: str | None = None
+
+    @property
+    def is_outside_python(self) -> bool:
+        """Whether loading it runs code that is not the harness's own."""
+        entry = installed().get(self.name)
+        return self.source is not None or bool(entry and not (entry.dist and entry.dist.name == DISTRIBUTION))
 
     def build(self) -> Solver:
         factory = self._factory()
@@ -64,18 +71,14 @@ def installed() -> Mapping[str, EntryPoint]:
 
 
 def parse(labels: Iterable[str]) -> list[SolverSpec]:
-    """Check every solver and option now, before anything runs."""
+    """What the labels name. No solver is loaded."""
     joined: list[str] = []
     for part in (part.strip() for label in labels for part in label.split(",")):
         if joined and ":" in joined[-1] and re.match(r"\w+=", part):
             joined[-1] += f",{part}"  # a further option, not another solver
         elif part:
             joined.append(part)
-    specs = [_spec(label) for label in dict.fromkeys(joined)]
-    for spec in specs:
-        if reason := unavailable(spec.build()):
-            raise InputError(f"solver {spec.label} is not available: {reason}")
-    return specs
+    return [_spec(label) for label in dict.fromkeys(joined)]
 
 
 def supported(solver: Solver) -> set[str]:

@@ -1,41 +1,62 @@
-"""Turns a solver's stamped messages into an outcome. The evaluator scores every plan that counts."""
+"""Turns a run's transcript into its outcome, after the run and in a process where no solver's code has been."""
 
 import json
 import math
+import os
+import pickle
+from collections.abc import Iterable
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from multiprocessing.reduction import recv_handle
 from typing import Any
 
 from harness.formats import plan_json
 from harness.model import InputError, Instance, evaluate
+from harness.model.diagnosis import impossibility
+from harness.runner import system, transcript
 from harness.runner.job import Outcome
+from harness.runner.transcript import Sightings
 
 CLAIM_TOLERANCE = 1e-6
 
 
-class Scorer:
-    """Messages wait here while the solver runs, so that scoring takes nothing from its time."""
+def referee(harness: Connection) -> None:
+    """Take one transcript from the harness, and answer with its outcome."""
+    system.die_with_parent()
+    with os.fdopen(recv_handle(harness), "rb") as file:
+        pickled, time_limit, seen = harness.recv()
+        lease = system.take_a_core()  # the one that the run has left, so that no other run loses time
+        outcome = judge(pickle.loads(pickled), time_limit, transcript.read(file), seen)
+    if lease:
+        lease.close()
+    harness.send(outcome)
 
-    def __init__(self, instance: Instance, time_limit: float | None, target: float | None) -> None:
+
+def judge(
+    instance: Instance, time_limit: float | None, messages: Iterable[tuple[float, bytes]], seen: Sightings
+) -> Outcome:
+    if seen.impossible:
+        reason = impossibility(instance)
+        return Outcome("infeasible", reason) if reason else Outcome("error", "it has altered the harness's checks")
+    scorer = _Scorer(instance, time_limit)
+    for stamp, line in messages:
+        scorer.receive(stamp, line)
+    return replace(scorer.finish(seen), runtime_s=seen.runtime_s, cpu_s=seen.cpu_s, peak_mb=seen.peak_mb)
+
+
+class _Scorer:
+    def __init__(self, instance: Instance, time_limit: float | None) -> None:
         self.outcome = Outcome("no_solution")
-        self.ended = False
-        self._instance, self._time_limit, self._target = instance, time_limit or math.inf, target
-        self._waiting: list[tuple[float, bytes]] = []
-        self._waiting_bytes = 0
+        self._instance, self._time_limit = instance, time_limit or math.inf
         self._proved: str | None = None
         self._faults: dict[str, str] = {}
         self._remarks: dict[str, str] = {}
 
-    @property
-    def reached_target(self) -> bool:
-        objective = self.outcome.objective
-        return self._target is not None and objective is not None and objective <= self._target
-
     def receive(self, stamp: float, line: bytes) -> None:
-        self.ended |= line == b'{"end": true}'
-        self._waiting.append((stamp, line))
-        self._waiting_bytes += len(line)
-        # A target needs scores at once. A flood is scored at once too, on the flooder's own core.
-        if self._target is not None or len(self._waiting) > 500 or self._waiting_bytes > 20e6:
-            self._score_waiting()
+        try:
+            self._score(stamp, json.loads(line))
+        except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+            self.fail(f"it sent a message that makes no sense ({error})")
 
     def fail(self, message: str) -> None:
         self._faults.setdefault("error", message)
@@ -43,26 +64,21 @@ class Scorer:
     def flag(self, flag: str, message: str) -> None:
         self._remarks.setdefault(flag, message)
 
-    def finish(self) -> Outcome:
-        self._score_waiting()
-        outcome = self.outcome
+    def finish(self, seen: Sightings) -> Outcome:
+        outcome, remarks = self.outcome, seen.flags | self._remarks
+        if seen.failure:
+            self.fail(seen.failure)
         if self._faults:
             outcome.status = "invalid" if "invalid" in self._faults else "error"
         elif outcome.plan is not None:
             outcome.status = "optimal" if self._proved == "optimal" else "feasible"
         elif self._proved == "infeasible":
             outcome.status = "infeasible"
-        outcome.flags = sorted(self._remarks)
-        outcome.message = "; ".join([*self._faults.values(), *self._remarks.values()])
+        outcome.flags = sorted(remarks)
+        outcome.message = "; ".join([*self._faults.values(), *remarks.values()])
+        if outcome.status == "error" and seen.last_output:
+            outcome.message += f"; its last output: {seen.last_output}"
         return outcome
-
-    def _score_waiting(self) -> None:
-        for stamp, line in self._waiting:
-            try:
-                self._score(stamp, json.loads(line))
-            except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
-                self.fail(f"it sent a message that makes no sense ({error})")
-        self._waiting, self._waiting_bytes = [], 0
 
     def _score(self, stamp: float, message: dict[str, Any]) -> None:
         if "error" in message:

@@ -6,62 +6,69 @@ import pickle
 import resource
 import select
 import signal
-import socket
 import sys
 import tempfile
 import time
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
+from multiprocessing.reduction import recv_handle
 from pathlib import Path
+from typing import BinaryIO
 
 from harness.model import Instance
 from harness.model.diagnosis import impossibility
 from harness.protocol import Solver
-from harness.runner import child, registry, system
+from harness.runner import child, registry, system, transcript
 from harness.runner.executable import Executable
-from harness.runner.job import Limits, Outcome
-from harness.runner.scorer import Scorer
+from harness.runner.job import Limits
+from harness.runner.target import Target
+from harness.runner.transcript import Sightings
 
 GRACE_S = 0.1
 SAMPLE_S = 0.05
 MAX_LINE_BYTES = 50_000_000
+MAX_TRANSCRIPT_BYTES = 2_000_000_000
 
 
 def supervise(solver: Solver, harness: Connection) -> None:
-    """Take one job from the harness, and answer with its outcome."""
+    """Take one job from the harness, write its transcript, and answer with what was seen.
+
+    The solver's code has been in this process, so nothing is decided here but when to stop it.
+    """
+    record = os.fdopen(recv_handle(harness), "wb", buffering=1 << 20)
     pickled, seed, limits = harness.recv()
     lease = system.take_a_core()
     try:
-        outcome = _run(solver, pickle.loads(pickled), seed, limits, harness)
+        with record:
+            seen = _run(solver, pickle.loads(pickled), seed, limits, harness, record)
     except (EOFError, ConnectionError):
         return  # the harness is gone
     except Exception as error:
-        outcome = Outcome("error", child.describe(error))
+        seen = Sightings(failure=child.describe(error))
     if lease:
         lease.close()
-    harness.send(replace(outcome, host=socket.gethostname(), cpu=system.cpu_name()))
+    harness.send(seen)
 
 
-def _run(solver: Solver, instance: Instance, seed: int, limits: Limits, harness: Connection) -> Outcome:
+def _run(
+    solver: Solver, instance: Instance, seed: int, limits: Limits, harness: Connection, record: BinaryIO
+) -> Sightings:
     instance = replace(instance, name="", notes=())
-    if reason := registry.refusal(solver, instance):
+    if (reason := registry.refusal(solver, instance)) or impossibility(instance):
         harness.recv()
-        return Outcome("unsupported", reason)
-    if reason := impossibility(instance):
-        harness.recv()
-        return Outcome("infeasible", reason)
+        return Sightings(refusal=reason or "", impossible=not reason)
     _ = instance.truck_time, instance.drone_time  # part of reading the instance, the same for every solver
     with tempfile.TemporaryDirectory(prefix="harness-") as scratch:
         if isinstance(solver, Executable):
             solver.prepare(instance, Path(scratch))
-        process = _start(solver, instance, seed, limits, harness, scratch)
+        process = _start(solver, instance, seed, limits, (harness, record), scratch)
         try:
             # The target is read only now, so that it is nowhere in the memory that the solver inherited.
-            watch = _Watch(process, limits, Scorer(instance, limits.time_limit, harness.recv()))
+            watch = _Watch(process, limits, record, Target(instance, harness.recv()))
             watch.until_the_end(harness)
         finally:
             status = system.kill_all(process.pid)
-    return watch.outcome(status)
+    return watch.sightings(status)
 
 
 @dataclass(frozen=True)
@@ -73,12 +80,13 @@ class _Process:
 
 
 def _start(
-    solver: Solver, instance: Instance, seed: int, limits: Limits, harness: Connection, scratch: str
+    solver: Solver, instance: Instance, seed: int, limits: Limits, private: tuple[Connection, BinaryIO], scratch: str
 ) -> _Process:
     (start_in, start), (messages, messages_out), (log, log_out) = os.pipe(), os.pipe(), os.pipe()
     system.adopt_orphans()
     if (pid := os.fork()) == 0:
-        harness.close()
+        for each in private:
+            each.close()
         os.dup2(log_out, 1)
         os.dup2(log_out, 2)
         os.environ["TMPDIR"] = tempfile.tempdir = scratch  # removed even if the solver is killed
@@ -90,19 +98,20 @@ def _start(
 
 
 class _Watch:
-    def __init__(self, process: _Process, limits: Limits, scorer: Scorer) -> None:
-        self._process, self._limits, self._scorer = process, limits, scorer
+    def __init__(self, process: _Process, limits: Limits, record: BinaryIO, target: Target) -> None:
+        self._process, self._limits, self._record, self._target = process, limits, record, target
+        self._seen = Sightings()
         self._open = [process.messages, process.log]
         self._partial_line, self._log_tail = bytearray(), b""
-        self._samples = self._crowded_samples = self._peak_bytes = 0
+        self._samples = self._crowded_samples = self._peak_bytes = self._message_bytes = 0
         self._runtime = 0.0
-        self._stopped = False
+        self._stopped = self._ended = False
 
     def until_the_end(self, harness: Connection) -> None:
         deadline, next_sample = (self._limits.time_limit or math.inf) + GRACE_S, SAMPLE_S
         zero = time.monotonic()
         os.write(self._process.start, repr(zero).encode())
-        while self._process.messages in self._open and not (self._scorer.ended or self._stopped):
+        while self._process.messages in self._open and not (self._ended or self._stopped):
             wait = min(deadline, next_sample) - self._runtime
             ready = select.select([harness.fileno(), *self._open], [], [], max(wait, 0))[0]
             if harness.fileno() in ready:
@@ -113,30 +122,28 @@ class _Watch:
             if self._runtime >= next_sample:
                 self._sample()
                 next_sample = self._runtime + SAMPLE_S
-            if self._runtime >= deadline and not self._scorer.ended:
-                self._scorer.flag("killed", "it was still running after the limit")
+            if self._runtime >= deadline and not self._ended:
+                self._seen.flags["killed"] = "it was still running after the limit"
                 self._stopped = True
-            self._stopped |= self._scorer.reached_target
+            self._stopped |= self._target.reached(self._runtime)
         if self._process.log in select.select(self._open, [], [], 0)[0]:
             self._read(self._process.log, zero)
 
-    def outcome(self, status: int) -> Outcome:
-        scorer, runtime = self._scorer, self._runtime
+    def sightings(self, status: int) -> Sightings:
+        seen, runtime = self._seen, self._runtime
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         cpu = usage.ru_utime + usage.ru_stime
         peak = max(self._peak_bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         self._check_memory(peak)
-        if not (scorer.ended or self._stopped):
+        if not (self._ended or self._stopped):
             code = os.waitstatus_to_exitcode(status)
-            scorer.fail(f"it died of {signal.Signals(-code).name}" if code < 0 else f"it exited with status {code}")
+            seen.fail(f"it died of {signal.Signals(-code).name}" if code < 0 else f"it exited with status {code}")
         if cpu > 1.1 * runtime + 0.1 or self._crowded_samples >= max(2, self._samples / 4):
-            scorer.flag("multicore", "it ran more than one thread or process at once")
+            seen.flags["multicore"] = "it ran more than one thread or process at once"
         if cpu < 0.8 * runtime - 0.05:
-            scorer.flag("starved", f"it had {cpu:.2f} s of CPU in {runtime:.2f} s")
-        outcome = scorer.finish()
-        if outcome.status == "error" and (tail := " ".join(self._log_tail.decode(errors="replace").split())):
-            outcome.message += f"; its last output: {tail}"
-        return replace(outcome, runtime_s=round(runtime, 6), cpu_s=round(cpu, 6), peak_mb=round(peak / 2**20, 1))
+            seen.flags["starved"] = f"it had {cpu:.2f} s of CPU in {runtime:.2f} s"
+        seen.last_output = " ".join(self._log_tail.decode(errors="replace").split())
+        return replace(seen, runtime_s=round(runtime, 6), cpu_s=round(cpu, 6), peak_mb=round(peak / 2**20, 1))
 
     def _read(self, pipe: int, zero: float) -> None:
         data = os.read(pipe, 1 << 16)
@@ -150,9 +157,13 @@ class _Watch:
             if b"\n" in data:
                 *lines, self._partial_line = self._partial_line.split(b"\n")
                 for line in lines:
-                    self._scorer.receive(stamp, bytes(line))
-            elif len(self._partial_line) > MAX_LINE_BYTES:
-                self._scorer.fail(f"it sent a message of over {MAX_LINE_BYTES / 1e6:.0f} MB")
+                    transcript.write(self._record, stamp, message := bytes(line))
+                    self._ended |= message == b'{"end": true}'
+                    self._target.hear(message)
+            self._message_bytes += len(data)
+            if len(self._partial_line) > MAX_LINE_BYTES or self._message_bytes > MAX_TRANSCRIPT_BYTES:
+                most = f"{MAX_LINE_BYTES / 1e6:.0f} MB in a message, or {MAX_TRANSCRIPT_BYTES / 1e9:.0f} GB in all"
+                self._seen.fail(f"it sent over {most}")
                 self._stopped = True
 
     def _sample(self) -> None:
@@ -164,5 +175,5 @@ class _Watch:
 
     def _check_memory(self, peak: int) -> None:
         if (limit := self._limits.memory_limit) and peak > limit:
-            self._scorer.fail(f"it used {peak / 2**20:,.0f} MB, over the memory limit of {limit / 2**20:,.0f} MB")
+            self._seen.fail(f"it used {peak / 2**20:,.0f} MB, over the memory limit of {limit / 2**20:,.0f} MB")
             self._stopped = True

@@ -1,6 +1,7 @@
 """The warm process of one solver: it pays for imports and compilation once, then forks for each run.
 
 Each solver has its own, so libraries that cannot share a process (OR-Tools and HiGHS) never meet.
+The referee has one too, which loads no solver.
 """
 
 import gc
@@ -9,16 +10,17 @@ import select
 import signal
 import sys
 import threading
+from collections.abc import Callable
+from functools import partial
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
 
-from harness.protocol import Solver
-from harness.runner import child, supervisor, system
+from harness.runner import child, scorer, supervisor
 
 
 def serve(harness: Connection) -> None:
-    solver = _warm_up(harness)
-    if solver is None:
+    attend = _warm_up(harness)
+    if attend is None:
         return
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # finished supervisors need no reaping
     while True:
@@ -27,13 +29,13 @@ def serve(harness: Connection) -> None:
             try:
                 signal.signal(signal.SIGCHLD, signal.SIG_DFL)
                 harness.close()
-                supervisor.supervise(solver, line)
+                attend(line)
             finally:
                 os._exit(0)
         line.close()
 
 
-def _warm_up(harness: Connection) -> Solver | None:
+def _warm_up(harness: Connection) -> Callable[[Connection], None] | None:
     spec, search_path = harness.recv()
     sys.path += [entry for entry in search_path if entry not in sys.path]
     done, finish = os.pipe()
@@ -44,20 +46,20 @@ def _warm_up(harness: Connection) -> Solver | None:
 
     watchdog = threading.Thread(target=leave_if_abandoned)
     watchdog.start()
-    solver, failure = None, None
+    attend: Callable[[Connection], None] | None = None
+    failure = None
     try:
-        built = spec.build()
-        getattr(built, "warm_up", lambda: None)()
-        solver = built
+        solver = spec and spec.build()
+        getattr(solver, "warm_up", lambda: None)()
+        attend = partial(supervisor.supervise, solver) if spec else scorer.referee
     except BaseException as error:
         failure = child.describe(error)
     os.write(finish, b".")
     watchdog.join()
-    system.cpu_name()
     gc.collect()
     gc.freeze()  # or the collector would touch, and so copy, every page in every run
     harness.send(failure)
-    return solver
+    return attend
 
 
 if __name__ == "__main__":

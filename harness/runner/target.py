@@ -1,0 +1,33 @@
+"""Sees when a run has reached the optimum that ends it, at a small and fixed share of the solver's core."""
+
+import contextlib
+import json
+import time
+
+from harness.formats import plan_json
+from harness.model import Instance, evaluate
+
+_SHARE = 0.01
+
+
+class Target:
+    """Looks at the newest plan first. A plan that it overlooks is still scored; the run only lasts longer."""
+
+    def __init__(self, instance: Instance, objective: float | None) -> None:
+        self._instance, self._objective = instance, objective
+        self._unseen: list[bytes] = []
+        self._next_look = 0.0
+
+    def hear(self, message: bytes) -> None:
+        if self._objective is not None and b'"routes"' in message:
+            self._unseen = [*self._unseen[-99:], message]
+
+    def reached(self, now: float) -> bool:
+        if self._objective is None or not self._unseen or now < self._next_look:
+            return False
+        started, value = time.process_time(), None
+        with contextlib.suppress(TypeError, ValueError, KeyError, RecursionError):  # the referee will say what is wrong
+            plan = plan_json.from_document({"routes": json.loads(self._unseen.pop())["routes"]})
+            value = evaluate(self._instance, plan).objective
+        self._next_look = now + (time.process_time() - started) / _SHARE
+        return value is not None and value <= self._objective
