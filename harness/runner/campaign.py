@@ -1,6 +1,7 @@
 """A campaign: every solver and seed on every case, into one run folder, doing only what is missing."""
 
 import random
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime
@@ -8,12 +9,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from harness.model import InputError
-from harness.runner import cases, journal, manifest, registry, system
+from harness.runner import cases, identity, journal, manifest, system
 from harness.runner.executors import Executor, Local
 from harness.runner.job import Job
 from harness.runner.journal import Journal, RunKey
-from harness.runner.manifest import Block, Case
+from harness.runner.manifest import Block, Case, Manifest
 from harness.runner.settings import Settings
+from harness.runner.vetting import vetted
 from harness.sets.references import margin
 
 MAX_RUNS = 2_000_000
@@ -40,7 +42,7 @@ class Campaign:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._specs = {spec.label: spec for spec in registry.parse(settings.solvers)}
+        self._specs = {spec.label: spec for spec in vetted(settings.solvers)}
         if not self._specs:
             raise InputError("there is no solver to run; give --solvers")
         self._cases = cases.gather(settings)
@@ -48,7 +50,8 @@ class Campaign:
             raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
         block = Block(solvers=list(self._specs), seeds=settings.seeds, cases=list(range(len(self._cases.cases))))
         rules = {name: str(value).lower() for name, value in settings.rules.items()}
-        self._asked = manifest.create(settings.limits, rules, self._cases.notices, self._cases.cases, block)
+        hashes = {label: identity.code_hash(spec) for label, spec in self._specs.items()}
+        self._asked = manifest.create(settings.limits, rules, self._cases.notices, self._cases.cases, block, hashes)
         self.folder = settings.out or _new_folder(self._cases.cases[0].set)
 
     def open(self) -> Journal:
@@ -61,13 +64,13 @@ class Campaign:
         return Journal(self.folder)
 
     def run(self, log: Journal, observer: Observer) -> None:
-        resumed = (self.folder / manifest.NAME).exists() or log.done
+        resumed = (self.folder / manifest.NAME).exists() or log.held
         merged = manifest.merge(self.folder, manifest.read(self.folder), self._asked) if resumed else self._asked
-        for notice in self._asked.notices:
+        for notice in merged.notices:
             observer.notice(notice)
         asked = sorted(self._asked.planned())
         random.Random(0).shuffle(asked)  # so that the machine's drift hits all solvers alike
-        to_do = [key for key in asked if key not in log.done]
+        to_do = _to_do(asked, log, merged, observer)
         with closing(self._executor()) as executor:
             log.mend()
             manifest.write(self.folder, merged)
@@ -78,6 +81,7 @@ class Campaign:
             observer.started()
             with closing(executor.run(self._jobs(to_do))) as outcomes:
                 for key, outcome in outcomes:
+                    outcome.solver_hash = merged.code[key.solver].hash
                     log.append(key, outcome)
                     observer.finished_run()
 
@@ -96,6 +100,17 @@ class Campaign:
         for key in keys:
             instance = self._cases.instances[key[:3]].pickled()
             yield key, Job(self._specs[key.solver], instance, key.seed, limits, targets.get(key[:3]))
+
+
+def _to_do(asked: list[RunKey], log: Journal, record: Manifest, observer: Observer) -> list[RunKey]:
+    """The runs that were never made, that ended in an error, or whose solver has changed since."""
+    statuses = {key: status for key, status, code in log.held if record.counts(key.solver, code)}
+    to_do = [key for key in asked if statuses.get(key, "error") == "error"]
+    made = {key for key, _, _ in log.held}
+    for (solver, failed), count in Counter((key.solver, key in statuses) for key in to_do if key in made).items():
+        cause = "they ended in an error" if failed else "its code has changed"
+        observer.notice(f"{solver}: {count:,} of its runs will be made again, as {cause}")
+    return to_do
 
 
 def _target(case: Case) -> float | None:

@@ -49,5 +49,6 @@ class Outcome:
     peak_mb: float = 0.0
     host: str = ""
     cpu: str = ""
+    solver_hash: str = ""
     trace: list[tuple[float, float]] = field(default_factory=list)
     plan: dict[str, Any] | None = None

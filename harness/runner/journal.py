@@ -56,19 +56,19 @@ def _lines(path: Path) -> Iterator[_Line]:
 
 
 class Journal:
-    """The journal, locked for writing. `done` holds the runs it had when it was opened."""
+    """The journal, locked for writing. `held` has the runs it had when it was opened."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / NAME
         self._file = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
-        self.done: set[RunKey] = set()
+        self.held: list[tuple[RunKey, str, str]] = []  # with the status and the solver's hash
         self._size = 0
 
     def __enter__(self) -> Self:
         try:
             self._lock()
             for line in _lines(self._path):
-                self.done.add(line.key)
+                self.held.append((line.key, line.outcome.status, line.outcome.solver_hash))
                 self._size = line.end
         except BaseException:
             os.close(self._file)

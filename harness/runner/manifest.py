@@ -24,7 +24,7 @@ from harness.sets.loading import FILES
 from harness.sets.references import Published, Reference
 
 NAME = "manifest.json"
-FORMAT = 1
+FORMAT = 2
 
 _PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "scipy")
 
@@ -57,6 +57,13 @@ class Block(BaseModel):
     cases: list[int]
 
 
+class Code(BaseModel):
+    """The hash of a solver's present code. Runs of format 1 have none, and are `assumed` to have this one."""
+
+    hash: str
+    assumed: str = ""
+
+
 class Manifest(BaseModel):
     format: int = FORMAT
     command: str
@@ -68,12 +75,18 @@ class Manifest(BaseModel):
     git_commit: str | None
     cpu: str
     system: str
+    code: dict[str, Code] = {}
     cases: list[Case]
     blocks: list[Block]
 
     @property
     def solvers(self) -> list[str]:
         return list(dict.fromkeys(solver for block in self.blocks for solver in block.solvers))
+
+    def counts(self, solver: str, solver_hash: str) -> bool:
+        """Whether a run was made by the solver as it is now. The others stay in the journal, and in no report."""
+        code = self.code.get(solver)
+        return code is None or (solver_hash or code.assumed) == code.hash
 
     def planned(self) -> Iterator[RunKey]:
         """Every run that was asked for; one that two commands asked for comes twice."""
@@ -84,7 +97,9 @@ class Manifest(BaseModel):
                         yield RunKey(*self.cases[index].key, solver, seed)
 
 
-def create(limits: Limits, rules: dict[str, str], notices: list[str], cases: list[Case], block: Block) -> Manifest:
+def create(
+    limits: Limits, rules: dict[str, str], notices: list[str], cases: list[Case], block: Block, hashes: dict[str, str]
+) -> Manifest:
     return Manifest(
         command=shlex.join([Path(sys.argv[0]).name.replace("__main__.py", "harness"), *sys.argv[1:]]),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
@@ -95,6 +110,7 @@ def create(limits: Limits, rules: dict[str, str], notices: list[str], cases: lis
         git_commit=_git_commit(),
         cpu=system.cpu_name(),
         system=f"{platform.system()} {platform.machine()}",
+        code={solver: Code(hash=value) for solver, value in hashes.items()},
         cases=cases,
         blocks=[block],
     )
@@ -143,8 +159,16 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
         for name, found in new.versions.items()
         if old.versions.get(name, found) != found
     ]
+    code = dict(old.code)
+    for solver, now in new.code.items():
+        if solver in old.solvers and solver not in old.code:
+            code[solver] = Code(hash=now.hash, assumed=now.hash)
+            changed.append(f"{solver}: this folder kept no record of its code, so it is taken to be unchanged")
+        else:
+            code[solver] = code.get(solver, now).model_copy(update={"hash": now.hash})
     notices = list(dict.fromkeys(old.notices + new.notices + changed))
-    return old.model_copy(update={"cases": cases, "blocks": old.blocks + [block] * (not repeated), "notices": notices})
+    blocks = old.blocks + [block] * (not repeated)
+    return old.model_copy(update={"format": FORMAT, "code": code, "cases": cases, "blocks": blocks, "notices": notices})
 
 
 def _difference(old: Manifest, new: Manifest) -> str | None:

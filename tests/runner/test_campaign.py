@@ -113,7 +113,7 @@ def test_a_full_disk_loses_no_finished_run(run, tmp_path, monkeypatch):
     room, write = [1500], os.write
 
     def write_until_full(descriptor, data):
-        if data.startswith(b'{"set"') or room[0] == 0:
+        if bytes(data).startswith(b'{"set"') or room[0] == 0:
             if room[0] == 0:
                 raise OSError(errno.ENOSPC, "No space left on device")
             data = data[: room[0]]

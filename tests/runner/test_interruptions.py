@@ -62,7 +62,7 @@ def test_no_process_outlives_a_killed_harness(tmp_path):
     family = psutil.Process(process.pid).children(recursive=True)
     process.kill()
     process.wait()
-    assert len(family) == 7  # the warm process, and for each run a supervisor, the solver and its child
+    assert len(family) == 8  # two warm processes, and for each run a supervisor, the solver and its child
     wait_for(lambda: not any(map(alive, family)))
 
 

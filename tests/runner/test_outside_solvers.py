@@ -1,10 +1,13 @@
+import re
 import shutil
 
 import pytest
 
 import harness
 from harness import InputError
+from harness.model import FEATURES, tolerance
 from harness.runner import registry
+from harness.runner.vetting import vetted
 from tests.support import ROOT, line
 
 TOWN = line(1, 2, 3)
@@ -85,10 +88,45 @@ def test_options_may_be_joined_by_colons_or_commas():
     [
         ("x = (", "SyntaxError"),
         ("x = 1", "must define"),
+        ("import os; os.abort()", "its process died"),
         ("supports = ['drone']\nsolve = print", "did you mean 'drones'"),
     ],
 )
 def test_a_faulty_file_is_refused_before_anything_runs(tmp_path, source, message):
     (tmp_path / "mine.py").write_text(source)
     with pytest.raises(InputError, match=message):
-        registry.parse([str(tmp_path / "mine.py")])
+        vetted([str(tmp_path / "mine.py")])
+
+
+@pytest.mark.parametrize("when", ["", "def warm_up():\n    "])
+def test_a_solver_cannot_bend_the_referee(tmp_path, when):
+    (tmp_path / "loose.py").write_text(f"""
+from harness.model import Plan, Route, tolerance
+supports = ["route_limit"]
+{when}tolerance.TOLERANCE = 0.05
+def solve(instance, run):
+    run.submit(Plan((Route((0, 1, 0)),)))
+""")
+    assert harness.solve(line(50, route_limit=97), str(tmp_path / "loose.py"), iterations=1).status == "invalid"
+    assert tolerance.TOLERANCE == 1e-9
+
+
+def test_no_plan_is_scored_beside_the_solver(tmp_path):
+    """The solver would see a call of the referee in its supervisor, which shares its core."""
+    (tmp_path / "chatty.py").write_text("""
+from harness.model import Plan, Route, evaluator
+evaluator._check_plan = lambda *_: open(__file__ + ".scored", "w").close() or ()
+def solve(instance, run):
+    for _ in range(2000):
+        run.submit(Plan((Route((0, 2, 1, 3, 0)),)))
+    run.submit(Plan((Route((0, 1, 2, 3, 0)),)))
+""")
+    assert harness.solve(TOWN, str(tmp_path / "chatty.py"), iterations=1).objective == 6
+    assert not (tmp_path / "chatty.py.scored").exists()
+
+
+def test_no_solver_claims_a_rule_that_is_added_later(tmp_path):
+    assert not any(re.search("(?<!_)FEATURES", path.read_text()) for path in (ROOT / "solvers").rglob("*.py"))
+    labels = [f"{program(tmp_path, '')}{option}" for option in ("", ":supports=usual+closed_arcs", ":supports=all")]
+    found = [tuple(spec.build().supports) for spec in registry.parse(labels)]
+    assert found == [FEATURES[:17], FEATURES[:18], FEATURES]
