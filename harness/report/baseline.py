@@ -14,7 +14,7 @@ from harness.report.escaping import from_csv
 from harness.report.results import RUN
 from harness.runner.job import SOLVED, STATUSES
 
-_NUMBERS = ("seed", "objective", "time_limit_s", "iteration_limit")
+_NUMBERS = ("seed", "objective", "bound", "time_limit_s", "iteration_limit")
 COLUMNS = [
     *RUN,
     "status",
@@ -25,7 +25,9 @@ COLUMNS = [
     "iteration_limit",
     "data_hash",
     "rules",
+    "bound",
 ]
+_LATER = ("bound",)  # which a baseline of format 1 lacks
 
 
 def read(path: Path) -> pd.DataFrame:
@@ -37,7 +39,7 @@ def read(path: Path) -> pd.DataFrame:
     rows = cells.csv_rows(source, delimiter)
     titles = ((line, [title.lower() for title in row]) for line, row in rows)
     line, header = next((each for each in titles if "status" in each[1]), (1, []))
-    if absent := [column for column in COLUMNS if column not in header]:
+    if absent := [column for column in COLUMNS if column not in (*header, *_LATER)]:
         raise source.error(line, f"the column {absent[0]} is missing; a baseline is a results.csv, or made by --update")
     records = [_record(source, line, header, row) for line, row in rows]
     table = pd.DataFrame(records, columns=COLUMNS).astype({"seed": "Int64"})
@@ -56,7 +58,7 @@ def write(path: Path, rows: pd.DataFrame) -> None:
 def _record(source: Source, line: int, header: list[str], row: list[str]) -> dict[str, object]:
     if any(row[len(header) :]) or len(row) <= header.index("data_hash"):
         raise source.error(line, f"found {len(row)} values under {len(header)} columns")
-    texts = dict.fromkeys(header, "") | dict(zip(header, row, strict=False))
+    texts = dict.fromkeys(COLUMNS, "") | dict(zip(header, row, strict=False))
     record: dict[str, object] = {name: from_csv(texts[name]) for name in COLUMNS}
     record |= {name: source.number(line, texts[name], name) if texts[name] else math.nan for name in _NUMBERS}
     if (reached := truth(texts["at_reference"] or "no")) is None:

@@ -1,35 +1,22 @@
-"""Has quality fallen since a baseline? Run by run under iteration budgets, by a paired test under time limits."""
+"""Has quality fallen since a baseline? Run by run under iteration budgets, by paired tests under time limits."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from harness.model import InputError
+from harness.report import gate_timed
+from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import ALARMS, CASE, RUN
-from harness.report.statistics import holm
 from harness.runner.job import SOLVED
 from harness.runner.manifest import rule_difference
 
-ALPHA = 0.01
 TIMED_TOLERANCE_PCT = 1.0  # a machine that runs a tenth slower today makes short runs truly worse, by up to this
 COUNTED_TOLERANCE_PCT = 1e-6
-GROSS_PCT = 25.0
-FEWEST_FOR_A_TEST = 3
-
-_NAMED = 10
-
-
-@dataclass(frozen=True)
-class Regression:
-    solver: str
-    case: str
-    kind: str
-    detail: str
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -45,30 +32,61 @@ class Verdict:
 def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = None) -> Verdict:
     if tolerance is not None and not 0 <= tolerance < math.inf:
         raise InputError(f"the tolerance is {tolerance}; it must be a percentage, 0 or more")
-    before = before[before["status"] != "missing"]
-    _refuse_unlike(now[now["status"] != "missing"], before)
-    runs = before.merge(now, on=RUN, how="left", suffixes=("_before", ""))
-    runs = runs.assign(case=runs["instance"] + " (" + runs["problem"] + ")", status=runs["status"].fillna("missing"))
-    both = runs[runs["status"].isin(SOLVED) & runs["status_before"].isin(SOLVED)]
-    both = both.assign(
-        change=100 * np.log((both["objective"] + 1e-300) / (both["objective_before"] + 1e-300)),
-        optimal_before=_optimal(both, "_before"),
-        optimal=_optimal(both, ""),
-    )
-    regressions = list(_failures(runs))
-    if before["iteration_limit"].notna().any():
+    now, before = now[now["status"] != "missing"], before[before["status"] != "missing"]
+    _refuse_unlike(now, before)
+    runs, is_timed = _side_by_side(now, before), bool(before["iteration_limit"].isna().all())
+    shared = runs[runs["status"].notna() & runs["status_before"].notna()]
+    regressions = list(_failures(runs, is_timed))
+    if is_timed:
+        tolerance = TIMED_TOLERANCE_PCT if tolerance is None else tolerance
+        method = (
+            f"paired over instances, at a level of {gate_timed.ALPHA:g} and a tolerance of {tolerance:g}% in the mean"
+        )
+        regressions += gate_timed.regressions(shared, tolerance)
+    else:
         tolerance = COUNTED_TOLERANCE_PCT if tolerance is None else tolerance
         method = f"run by run, with a tolerance of {tolerance:g}%"
-        regressions += _run_by_run(both, tolerance)
-    else:
-        tolerance = TIMED_TOLERANCE_PCT if tolerance is None else tolerance
-        method = f"paired over instances, at a level of {ALPHA:g} and a tolerance of {tolerance:g}% in the mean"
-        regressions += _paired(both, tolerance)
+        regressions += _run_by_run(shared[shared["solved"] | ~shared["solved_before"]], tolerance)
     remarks = [
-        f"{solver}: objective {_percent(part['change'].mean()):+.3f}% on average over {len(part)} runs"
-        for solver, part in both.groupby("solver")
+        f"{solver}: objective {percent(part['change'].mean()):+.3f}% on average over {len(part)} runs"
+        for solver, part in shared.dropna(subset="change").groupby("solver")
     ]
-    return Verdict(method, list(dict.fromkeys(zip(runs["solver"], runs["case"], strict=True))), regressions, remarks)
+    if unknown := int(runs["status_before"].isna().sum()):
+        remarks.append(f"{unknown} runs are not in the baseline, and were checked only for faults")
+    checked = runs[runs["status_before"].notna()]
+    return Verdict(
+        method, list(dict.fromkeys(zip(checked["solver"], checked["case"], strict=True))), regressions, remarks
+    )
+
+
+def _side_by_side(now: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:
+    """Every run of either. `change` is 100 × the log ratio of the objectives, where both have a plan.
+
+    `bound_loss` is how far the bound has fallen, in per cent of the baseline's objective. No bound is one of 0.
+    """
+    kept = [*RUN, "status", "objective", "bound", "at_reference", "reference_kind"]
+    runs = before[kept].merge(now, on=RUN, how="outer", suffixes=("_before", ""))
+    columns = {"case": runs["instance"] + " (" + runs["problem"] + ")"}
+    for side in ("_before", ""):
+        status = runs[f"status{side}"]
+        reached = (runs[f"at_reference{side}"].fillna(False).astype(bool)) & (
+            runs[f"reference_kind{side}"] == "optimum"
+        )
+        columns |= {
+            f"solved{side}": status.isin(SOLVED),
+            f"proved{side}": status.isin(["optimal", "infeasible"]),
+            f"bounded{side}": (runs[f"bound{side}"] > 0) | (status == "optimal"),
+            f"optimal{side}": reached | (status == "optimal"),
+            f"bound{side}": runs[f"bound{side}"].mask(status == "optimal", runs[f"objective{side}"]).fillna(0.0),
+        }
+    runs = runs.assign(**columns)
+    ratio = (runs["objective"] + _TINY) / (runs["objective_before"] + _TINY)
+    scale = runs["objective_before"].fillna(runs["bound_before"]) + _TINY
+    return runs.assign(
+        change=100 * np.log(ratio.where(runs["solved"] & runs["solved_before"])),
+        optimal=runs["optimal"] | (runs["optimal_before"] & (ratio <= 1 + 1e-8)),
+        bound_loss=(100 * (runs["bound_before"] - runs["bound"]) / scale).clip(lower=-100),
+    )
 
 
 def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
@@ -77,7 +95,7 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
     if now.empty:
         return
     for column, flag in (("time_limit_s", "--time-limit"), ("iteration_limit", "--iterations")):
-        was, found = (f"{value:g}" if pd.notna(value := each[column].iloc[0]) else "none" for each in (before, now))
+        was, found = (f"{value:.12g}" if pd.notna(value := each[column].iloc[0]) else "none" for each in (before, now))
         if was != found:
             raise InputError(f"cannot compare different limits: the baseline has {flag} {was}, the run {found}")
     shared = before.drop_duplicates(CASE).merge(now.drop_duplicates(CASE), on=CASE, suffixes=("_before", ""))
@@ -92,92 +110,29 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
             raise InputError(f"cannot compare different rules: for {row['instance']} the baseline has {difference}")
 
 
-def _optimal(runs: pd.DataFrame, suffix: str) -> pd.Series:
-    """Known to be optimal. A later run is too if it is no worse than a baseline that was."""
-    reached = runs[f"at_reference{suffix}"].astype(bool) & (runs[f"reference_kind{suffix}"] == "optimum")
-    known = reached | (runs[f"status{suffix}"] == "optimal")
-    return (
-        known
-        if suffix
-        else known | (_optimal(runs, "_before") & (runs["objective"] <= runs["objective_before"] * (1 + 1e-8)))
-    )
-
-
-def _failures(runs: pd.DataFrame) -> Iterator[Regression]:
-    for row in runs.to_dict("records"):
+def _failures(runs: pd.DataFrame, is_timed: bool) -> Iterator[Regression]:
+    """Under a clock, a solver that ran out of time in the baseline too may do so elsewhere; a test judges that."""
+    chancy = set(runs.loc[runs["status_before"] == "no_solution", "solver"]) if is_timed else set()
+    for row in runs.fillna({"status": "missing", "status_before": "absent", "flags": ""}).to_dict("records"):
         was, status, where = row["status_before"], row["status"], (row["solver"], row["case"])
-        cheated = any(flag in str(row.get("flags")) for flag in ("misreported", *ALARMS))
+        cheated = any(flag in row["flags"] for flag in ("misreported", *ALARMS))
+        crashed = status in ("error", "invalid") and status != was
+        excused = status == "no_solution" and row["solver"] in chancy
         if status == "missing":
             yield Regression(*where, "missing case", f"seed {row['seed']} is in the baseline and not in the run")
-        elif cheated or (status != was and status not in SOLVED and (was in SOLVED or status in ("error", "invalid"))):
-            yield Regression(
-                *where,
-                "new failure",
-                f"seed {row['seed']} was {was} and is {status}. {row['message']}".strip(),
-            )
+        elif cheated or crashed or (was in SOLVED and status not in SOLVED and not excused):
+            detail = f"seed {row['seed']} was {was} and is {status}. {row['message']}"
+            yield Regression(*where, "new failure", detail.strip())
 
 
-def _run_by_run(both: pd.DataFrame, tolerance: float) -> Iterator[Regression]:
-    for row in both.to_dict("records"):
-        lost = row["optimal_before"] and not row["optimal"]
-        if lost or _percent(row["change"]) > tolerance:
-            yield Regression(
-                row["solver"],
-                row["case"],
-                "lost optimum" if lost else "worse",
-                f"seed {row['seed']}: {_moved(row)}",
-            )
-
-
-def _paired(both: pd.DataFrame, tolerance: float) -> Iterator[Regression]:
-    """Two one-sided tests for each solver, under Holm's correction: a higher mean, and fewer optima."""
-    measures = ["change", "objective", "objective_before", "optimal", "optimal_before"]
-    by_solver = {
-        str(solver): part.groupby(["set", "case"])[measures].mean().sort_values("change", ascending=False).reset_index()
-        for solver, part in both.groupby("solver")
-    }
-    tests = [p for cases in by_solver.values() for p in (_p_worse(cases["change"]), _p_lost(cases))]
-    adjusted = iter(holm(tests))
-    for solver, cases in by_solver.items():
-        p_worse, p_lost, mean = next(adjusted), next(adjusted), _percent(cases["change"].mean())
-        named = _percent(cases["change"]) > max(GROSS_PCT, tolerance)
-        if mean > tolerance and (p_worse < ALPHA or len(cases) < FEWEST_FOR_A_TEST):
-            evidence = f"p = {p_worse:.2g}" if len(cases) >= FEWEST_FOR_A_TEST else "too few for a test"
-            yield Regression(
-                solver,
-                "all cases",
-                "worse",
-                f"by {mean:.2f}% on average over {len(cases)} cases ({evidence})",
-            )
-            named |= (cases["change"] > 0) & (cases.index < _NAMED)
-        lost = (cases["optimal"] < cases["optimal_before"]) & (p_lost < ALPHA)
-        for row, is_lost in zip(cases[named | lost].to_dict("records"), lost[named | lost], strict=True):
-            yield Regression(solver, row["case"], "lost optimum" if is_lost else "worse", _moved(row))
-
-
-def _p_worse(changes: pd.Series) -> float:
-    """The lower of a t test and a signed-rank test, doubled. One outlier blinds the first, few cases the second."""
-    moved = changes[changes.abs() > 1e-7].to_numpy()
-    if len(changes) < FEWEST_FOR_A_TEST or not len(moved):
-        return 1.0
-    error = max(changes.std() / math.sqrt(len(changes)), 1e-300)
-    by_mean = stats.t.sf(changes.mean() / error, len(changes) - 1)
-    by_rank = stats.wilcoxon(moved, alternative="greater", method="exact" if len(moved) <= 25 else "approx").pvalue
-    return min(1.0, 2 * float(min(by_mean, by_rank)))
-
-
-def _p_lost(cases: pd.DataFrame) -> float:
-    """A sign test of optima lost against optima gained."""
-    lost, gained = (
-        (cases["optimal"] < cases["optimal_before"]).sum(),
-        (cases["optimal"] > cases["optimal_before"]).sum(),
-    )
-    return float(stats.binom.sf(lost - 1, lost + gained, 0.5)) if lost else 1.0
-
-
-def _percent(log_change: Any) -> Any:
-    return 100 * np.expm1(np.minimum(log_change / 100, 50))
-
-
-def _moved(row: dict[Any, Any]) -> str:
-    return f"{row['objective_before']:.9g} became {row['objective']:.9g} ({_percent(row['change']):+.3g}%)"
+def _run_by_run(runs: pd.DataFrame, tolerance: float) -> Iterator[Regression]:
+    for row in runs.to_dict("records"):
+        where, seed = (row["solver"], row["case"]), f"seed {row['seed']}"
+        if row["optimal_before"] and not row["optimal"]:
+            yield Regression(*where, "lost optimum", f"{seed}: {moved(row)}")
+        elif percent(row["change"]) > tolerance:
+            yield Regression(*where, "worse", f"{seed}: {moved(row)}")
+        if row["proved_before"] and not row["proved"]:
+            yield Regression(*where, "lost proof", f"{seed} was {row['status_before']} and is {row['status']}")
+        elif row["bound_loss"] > tolerance:
+            yield Regression(*where, "weaker bound", f"{seed}: {row['bound_before']:.9g} became {row['bound']:.9g}")

@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 
 from harness.report import layout, typeset
 from harness.report.escaping import for_markdown, printable
-from harness.report.gate import Regression, Verdict
+from harness.report.gate import Verdict
+from harness.report.gate_timed import Regression
 
 
 def headline(verdict: Verdict) -> str:

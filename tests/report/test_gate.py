@@ -130,3 +130,16 @@ def test_compare_says_what_differs_and_which_is_better(tmp_path, cli):
     status, output, _ = cli("compare", first, second, "--out", tmp_path / "both.csv")
     assert (status, "B has revisits=true" in output, "B is better" in output) == (0, True, True)
     assert pd.read_csv(tmp_path / "both.csv")["improvement_pct"][0] == 10
+
+
+def test_a_baseline_keeps_bounds(tmp_path, cli):
+    path, run = tmp_path / "baseline.csv", make(tmp_path / "run", {"a": [outcome(100, bound=90)]}, iterations=10)
+    assert cli("check", run, "--baseline", path, "--update")[0] == 0
+    status, output, _ = cli("check", make(tmp_path / "new", {"a": [100]}, iterations=10), "--baseline", path)
+    assert (status, "weaker bound: seed 1: 90 became 0" in output) == (1, True)
+
+
+def test_compare_does_not_hold_unfinished_runs_against_a_folder(tmp_path, cli):
+    first, second = make(tmp_path / "a", {"x": [100] * 20}), make(tmp_path / "b", {"x": [90] * 8 + [None] * 12})
+    output = cli("compare", first, second)[1]
+    assert "B is better; B improves on A by 10.53%" in output and "B is partial: 12 of its runs" in output
