@@ -21,7 +21,8 @@ def test_instance_and_plan():
 def test_a_run_folder_is_reported_whole_and_passes_its_baseline(cli, tmp_path):
     folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
     assert cli("report", folder)[0] == 0
-    expected = pd.read_csv(FORMAT_1 / "results.csv")
+    # Under an iteration budget the primal integral was wrong, and is now empty.
+    expected = pd.read_csv(FORMAT_1 / "results.csv").assign(primal_integral=float("nan"))
     pd.testing.assert_frame_equal(pd.read_csv(folder / "results.csv")[expected.columns], expected)
     assert cli("check", folder, "--baseline", FORMAT_1 / "baseline.csv")[0] == 0
 

@@ -32,7 +32,7 @@ def report(
         return
     built = Report.of(results.load(folder))
     tables = [
-        *layout.by_size(built.summary),
+        *layout.by_size(built.summary, built.rows),
         *layout.by_instance(built.comparison, built.results.manifest.solvers),
     ]
     tables += [layout.pairs(ranking) for ranking in built.rankings if ranking.pairs]

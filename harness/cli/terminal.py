@@ -43,13 +43,13 @@ def show(table: "Table") -> None:
 
 
 def summarise(report: "Report") -> None:
-    from harness.report import findings, layout
+    from harness.report import findings, layout, verdicts
 
-    for table in layout.by_size(report.summary):
+    for table in layout.by_size(report.summary, report.rows):
         show(table)
     say()
     for ranking in report.rankings:
-        say(f"{ranking.problem}: {ranking.answer}")
+        say(f"{ranking.problem}: {verdicts.answer(ranking)}")
     for text in findings.records(report.results):
         say(text)
     for text in findings.warnings(report.results):

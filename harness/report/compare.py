@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from harness.model import InputError
-from harness.report import findings, layout, statistics, tables
-from harness.report.results import CASE, Results
+from harness.report import findings, layout, statistics, tables, verdicts
+from harness.report.results import CASE, RUN, Results
 from harness.runner.manifest import Manifest, rule_difference
 
 
@@ -21,7 +21,7 @@ class Comparison:
 
 
 def compare(a: Results, b: Results) -> Comparison:
-    rows_a, rows_b = a.planned, b.planned
+    rows_a, rows_b = a.rows, b.rows
     if len(a.manifest.solvers) == len(b.manifest.solvers) == 1 and a.manifest.solvers != b.manifest.solvers:
         both = f"{a.manifest.solvers[0]} → {b.manifest.solvers[0]}"
         rows_a, rows_b = rows_a.assign(solver=both), rows_b.assign(solver=both)
@@ -32,16 +32,26 @@ def compare(a: Results, b: Results) -> Comparison:
     cases = cases.rename(columns={"customers_a": "customers"}).drop(columns="customers_b")
     base = cases["objective_a"]
     cases["improvement_pct"] = (100 * (base - cases["objective_b"]) / base).where(base != 0, 0.0).round(9)
-    scored = cases.assign(
-        score=cases["improvement_pct"].fillna(0) + statistics.FAILURE_GAP * (cases["failed_a"] - cases["failed_b"])
-    )
-    groups = dict(iter(scored.groupby(["problem", "solver"], sort=False)))
-    pairs = statistics.corrected([statistics.paired("B", "A", part["score"]) for part in groups.values()])
-    answers = [
-        f"{problem}, {solver}: {pair.verdict}; B improves on A by {pair.mean:.2f}% ({pair.evidence})"
+    answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN))
+    partial = [
+        f"{name} is partial: {len(each.planned) - len(each.rows):,} of its runs are still to make"
+        for name, each in (("A", a), ("B", b))
+        if len(each.planned) > len(each.rows)
+    ]
+    return Comparison(_differences(a.manifest, b.manifest) + partial, answers, _by_size(cases), cases)
+
+
+def _answers(runs: pd.DataFrame) -> list[str]:
+    """The difference is a share of the mean of the two, which treats A and B alike."""
+    b, a = runs["objective"], runs["objective_second"]
+    advantage = (200 * (a - b) / (a + b)).fillna(0.0).mask(runs["first_failed"] | runs["second_failed"])
+    groups = dict(iter(runs.assign(advantage=advantage).groupby(["problem", "solver"], sort=False)))
+    pairs = statistics.corrected([statistics.paired("B", "A", part) for part in groups.values()])
+    return [
+        f"{problem}, {solver}: {verdicts.verdict(pair)}; B improves on A by {layout.number(pair.mean)}% "
+        f"({verdicts.evidence(pair)})"
         for (problem, solver), pair in zip(groups, pairs, strict=True)
     ]
-    return Comparison(_differences(a.manifest, b.manifest), answers, _by_size(cases), cases)
 
 
 def _means(rows: pd.DataFrame) -> pd.DataFrame:
@@ -101,6 +111,9 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
     ]
     cases_a, cases_b = ({case.key: case for case in each.cases} for each in (a, b))
     shared = [(cases_a[key], cases_b[key]) for key in cases_a if key in cases_b]
+    found += [
+        f"code: {solver} has changed" for solver, code in a.code.items() if b.code.get(solver, code).hash != code.hash
+    ]
     found += dict.fromkeys(f"rules: B has {rule_difference(y.rules, x.rules)}" for x, y in shared if x.rules != y.rules)
     if changed := [x.instance for x, y in shared if x.data_hash != y.data_hash]:
         found.append(f"data: {len(changed)} cases have the same name and other numbers, such as {changed[0]}")

@@ -1,6 +1,7 @@
 """What a reader must be told before the tables: the same words for the terminal and the page."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from harness.report import tables
 from harness.report.results import ALARMS, Results
@@ -22,7 +23,7 @@ def budget(limits: Limits) -> str:
 
 
 def warnings(results: Results) -> list[str]:
-    rows, found = results.planned, list(results.manifest.notices)
+    rows, found = results.rows, [*results.manifest.notices, *_incomplete(results)]
     for row in rows[rows["flags"].str.contains("|".join(ALARMS))].head(5).itertuples():
         found.append(f"ALARM: {row.solver!s} on {row.instance!s} ({row.problem!s}): {row.message!s}")
     for (solver, status), part in rows[~rows["status"].isin(SOLVED)].groupby(["solver", "status"]):
@@ -34,6 +35,21 @@ def warnings(results: Results) -> list[str]:
     if len(cpus := sorted(set(results.rows["cpu"]) - {""})) > 1:
         found.append(f"The runs were made on different CPUs, so equal time was not equal work: {'; '.join(cpus)}")
     return found
+
+
+def _incomplete(results: Results) -> Iterator[str]:
+    rows, planned = results.rows, results.planned
+    if missing := Counter(planned.loc[planned["status"] == "missing", "solver"]):
+        whose = ", ".join(f"{solver} {count:,}" for solver, count in missing.items())
+        yield f"This report is partial: {missing.total():,} of {len(planned):,} runs are still to make ({whose})"
+    for solver, count in results.outdated.items():
+        yield f"{solver}: {_runs(count)} by other code than its latest left out"
+    for solver, count in Counter(rows.loc[rows["earlier_errors"] > 0, "solver"]).items():
+        yield f"{solver}: {_runs(count)} made again after an error"
+    seeds = planned.groupby("solver")["seed"].max()
+    if seeds.nunique() > 1:
+        whose = ", ".join(f"{solver} {count}" for solver, count in seeds.items())
+        yield f"The solvers have unequal numbers of seeds ({whose}): a best of more runs is lower by luck alone"
 
 
 def records(results: Results) -> list[str]:

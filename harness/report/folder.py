@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from harness.formats.files import json_line, write_text
-from harness.report import results, statistics, tables
+from harness.report import results, statistics, tables, verdicts
 from harness.report.results import Results
 from harness.report.statistics import Ranking
 
@@ -36,7 +36,7 @@ def write_report(folder: Path, *, plots: bool = True) -> Report:
     tables.write_csv(folder / "results.csv", report.rows)
     tables.write_csv(folder / "comparison.csv", report.comparison)
     tables.write_csv(folder / "summary.csv", report.summary)
-    tables.write_csv(folder / "statistics.csv", statistics.as_table(report.rankings))
+    tables.write_csv(folder / "statistics.csv", verdicts.as_table(report.rankings))
     if plots:
         from harness.report import page
 

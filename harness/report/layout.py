@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from harness.report import tables
+from harness.report import tables, verdicts, yardsticks
 from harness.report.results import gap
 from harness.report.statistics import Ranking
 
@@ -54,42 +54,54 @@ def plain(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], 
     )
 
 
-def by_size(summary: pd.DataFrame) -> list[Table]:
+def by_size(summary: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:
     found = []
     for (set_name, problem), part in summary.groupby(["set", "problem"], sort=False):
-        saving = bool(part["saving_over_truck_pct"].notna().any())
         names = [
             "Customers",
             "Solver",
             "Solved",
             "Objective",
             "Gap %",
+            "Against",
             "At ref.",
             "Dcus",
             "To best s",
             "Run s",
         ]
-        lowest = part.groupby("customers")["mean_gap_pct"].transform("min")
+        extras = {"Saves %": "saving_over_truck_pct"}
+        extras = {name: column for name, column in extras.items() if part[column].notna().any()}
         rows = [
-            [
-                *(Cell(str(row["customers"])), Cell(row["solver"]), Cell(f"{row['solved']}/{row['runs']}")),
-                Cell(objective(row["mean_objective"])),
-                Cell(number(row["mean_gap_pct"]), row["mean_gap_pct"] <= low + 1e-6),
-                *(Cell(str(row["at_reference"])), Cell(number(row["mean_dcus"], 1))),
-                *(Cell(number(row["mean_time_to_best_s"])), Cell(number(row["mean_runtime_s"]))),
-                *[Cell(number(row["saving_over_truck_pct"], 1))] * saving,
-            ]
-            for row, low in zip(part.to_dict("records"), lowest, strict=True)
+            _size_row(row, is_best) + [Cell(number(row[column], 1)) for column in extras.values()]
+            for row, is_best in zip(part.to_dict("records"), _best_of_size(part), strict=True)
         ]
-        found.append(
-            Table(
-                f"{set_name}, {problem}: means by size",
-                [("", name) for name in names + ["Saves %"] * saving],
-                rows,
-                2,
-            )
-        )
+        against = yardsticks.in_words(runs[(runs["set"] == set_name) & (runs["problem"] == problem)])
+        partial = f" (partial: {part['missing'].sum():,} runs still to make)" * bool(part["missing"].any())
+        title = f"{set_name}, {problem}: means by size, over the solved runs{partial}. Gaps are against {against}"
+        found.append(Table(title, [("", name) for name in [*names, *extras]], rows, 2))
     return found
+
+
+def _best_of_size(summary: pd.DataFrame) -> pd.Series:
+    """The lowest mean gap among solvers that solved every run, where there is another to be set against."""
+    sizes = summary["customers"]
+    gaps = summary["mean_gap_pct"].where(summary["comparable"] & (summary["solved"] == summary["runs"]))
+    return (gaps <= gaps.groupby(sizes).transform("min") + 1e-6) & sizes.duplicated(keep=False)
+
+
+def _size_row(row: dict[Any, Any], is_best: bool) -> list[Cell]:
+    return [
+        Cell(str(row["customers"])),
+        Cell(row["solver"]),
+        Cell(f"{row['solved']}/{row['runs']}"),
+        Cell(objective(row["mean_objective"])),
+        Cell(number(row["mean_gap_pct"]), is_best),
+        Cell(row["gaps_against"] or NONE),
+        Cell(NONE if row["gaps_against"] == "own best" else str(row["at_reference"])),
+        Cell(number(row["mean_dcus"], 1)),
+        Cell(number(row["mean_time_to_best_s"])),
+        Cell(number(row["mean_runtime_s"])),
+    ]
 
 
 def by_instance(comparison: pd.DataFrame, solvers: Sequence[str]) -> list[Table]:
@@ -101,24 +113,33 @@ def by_instance(comparison: pd.DataFrame, solvers: Sequence[str]) -> list[Table]
         published = [name for name in part if str(name).startswith("published_") and part[name].notna().any()]
         columns = [("", "Instance"), ("Reference", "Value"), ("Reference", "Kind")]
         for solver in present:
-            columns += [(solver, name) for name in ("Best", "Gap %", "Dcus", *(title for title, _ in extras), "Time s")]
+            names = (_best_of(part[f"{solver}_runs"]), "Gap %", "Dcus", *(title for title, _ in extras), "Time s")
+            columns += [(solver, name) for name in names]
         columns += [(f"Improvement % of {present[0]} over", other) for other in present[1:]]
         columns += [("Published", str(name).removeprefix("published_").replace("_", " ")) for name in published]
         rows = [_instance_row(row, present, [key for _, key in extras], published) for row in part.to_dict("records")]
-        found.append(Table(f"{set_name}, {problem}: best of each solver by instance", columns, rows))
+        title = f"{set_name}, {problem}: best of each solver by instance. Gaps are against {yardsticks.in_words(part)}"
+        if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
+            title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
+        found.append(Table(title, columns, rows))
     return found
+
+
+def _best_of(runs: pd.Series) -> str:
+    fewest, most = int(runs.min()), int(runs.max())
+    return "Best" if most == 1 else f"Best of {most}" if fewest == most else f"Best of {fewest} to {most}"
 
 
 def _instance_row(row: dict[Any, Any], solvers: list[str], extras: list[str], published: list[Any]) -> list[Cell]:
     kind = row["reference_kind"] if isinstance(row["reference_kind"], str) else NONE
     cells = [Cell(row["instance"]), Cell(objective(row["reference"])), Cell(kind.replace("_", " "))]
     lowest = min((value for solver in solvers if pd.notna(value := row[f"{solver}_best"])), default=0.0)
+    runs = [row[f"{solver}_runs"] for solver in solvers]
+    is_fair = len(runs) > 1 and all(count == runs[0] for count in runs)
     for solver in solvers:
         best = row[f"{solver}_best"]
-        cells += [
-            Cell(objective(best), best <= lowest * (1 + 1e-9)),
-            Cell(number(gap(best, row["reference"]))),
-        ]
+        cells += [Cell(objective(best), is_fair and best <= lowest * (1 + 1e-9))]
+        cells += [Cell(number(gap(best, row["reference"])))]
         cells += [Cell(number(row[f"{solver}_{key}"], 0)) for key in ("dcus", *extras)]
         cells.append(Cell(number(row[f"{solver}_time_s"])))
     cells += [Cell(number(row[tables.improvement_column(solvers[0], other)])) for other in solvers[1:]]
@@ -126,32 +147,17 @@ def _instance_row(row: dict[Any, Any], solvers: list[str], extras: list[str], pu
 
 
 def pairs(ranking: Ranking) -> Table:
-    names = (
-        "Solver",
-        "Against",
-        "Verdict",
-        "Ahead by",
-        "95% from",
-        "to",
-        "Wins",
-        "Ties",
-        "Losses",
-        "p (Holm)",
-    )
+    names = ("Solver", "Other", "Verdict", "Ahead by", "95% from", "to", "Wins", "Ties", "Losses", "p (Holm)")
     rows = [
         (
-            each.first,
-            each.second,
-            each.verdict,
-            *map(_finite, (each.mean, each.low, each.high)),
-            each.wins,
-            each.ties,
-            each.losses,
-            f"{each.p:.2g}",
+            *(each.first, each.second, verdicts.verdict(each), *map(_finite, (each.mean, each.low, each.high))),
+            *(each.wins, each.ties, each.losses, f"{each.p:.2g}"),
+            *(f"{each.first_failed}/{each.second_failed}", f"{each.p_failed:.2g}"),
         )
         for each in ranking.pairs
     ]
-    return plain(f"{ranking.problem}: each pair, in points of gap over {ranking.cases} instances", names, rows, 3)
+    title = f"{ranking.problem}: each pair, on the runs that both finished, in points of gap against {ranking.against}"
+    return plain(title, (*names, "Failed more", "p (Holm)"), rows, 3)
 
 
 def _finite(value: float) -> str:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from harness.formats import instance_json, plan_json
 from harness.formats.files import write_text
-from harness.report import findings, layout, statistics
+from harness.report import findings, layout, statistics, verdicts
 from harness.report.escaping import for_file_name
 from harness.report.plots import gap_over_time, performance_profile, route_map, style, timeline
 from harness.report.results import Results
@@ -54,11 +54,11 @@ def write(
     page = template.render(
         title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
         subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {findings.budget(record.limits)} each",
-        rankings=rankings,
+        answers=[(ranking, verdicts.answer(ranking)) for ranking in rankings],
         warnings=findings.warnings(results),
         records=findings.records(results),
         pairs=[layout.pairs(ranking) for ranking in rankings if ranking.pairs],
-        by_size=layout.by_size(summary),
+        by_size=layout.by_size(summary, results.rows),
         by_instance=layout.by_instance(comparison.head(MOST_CASES), record.solvers),
         cases_left_out=max(len(comparison) - MOST_CASES, 0),
         sources=sorted({each.source for case in record.cases for each in case.published}),
@@ -74,9 +74,10 @@ def write(
 def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, str, Figure]]:
     for ranking in rankings:
         problem, colours = ranking.problem, style.solver_styles(results.manifest.solvers)
-        rows = statistics.entrants(results.planned[results.planned["problem"] == problem])
+        rows = statistics.entrants(results.rows[results.rows["problem"] == problem])
         if rows["gap_pct"].notna().any():
             caption = f"{problem}: mean gap of the best plan so far, from when each of a solver's solved runs has one."
+            caption += f" Gaps are against {ranking.against}."
             yield f"gap-over-time_{problem}", caption, gap_over_time.draw(rows, results.traces, colours)
             caption = (
                 f"{problem}: the share of runs that end within so many per cent of the best run on their instance."

@@ -1,6 +1,7 @@
 """From a folder's manifest and journal to one row for each run, with gaps and alarms."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,11 +37,12 @@ COLUMNS = [
         "message",
     ),
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
+    *("solver_hash", "earlier_errors"),
 ]
 ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
 GAP_CAP = 10.0
 
-_WHOLE = ("customers", "seed", "dcus", "drones_used", "routes", "iterations", "iteration_limit")
+_WHOLE = ("customers", "seed", "dcus", "drones_used", "routes", "iterations", "iteration_limit", "earlier_errors")
 _REAL = ("objective", "bound", "reference", "gap_pct", "time_to_best_s", "primal_integral", "time_limit_s")
 _BOUND_TOLERANCE = 1e-5
 
@@ -49,12 +51,16 @@ Trace = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Results:
-    """`traces` has an entry for each row. `plans` holds each solver's best on the cases that are drawn."""
+    """`traces` has an entry for each row. `plans` holds each solver's best on the cases that are drawn.
+
+    `outdated` counts, by solver, the runs that are left out because other code made them, and not yet made again.
+    """
 
     manifest: Manifest
     rows: pd.DataFrame
     traces: list[Trace]
     plans: dict[tuple[CaseKey, str], dict[str, Any]]
+    outdated: dict[str, int]
 
     @cached_property
     def planned(self) -> pd.DataFrame:
@@ -76,36 +82,45 @@ class Results:
         return self.rows[self.rows["status"].isin(["error", "invalid"]) | flagged]
 
 
+@dataclass(frozen=True)
+class _Run:
+    outcome: Outcome
+    trace: Trace
+    path: str
+    earlier_errors: int
+
+
 def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = None) -> Results:
-    """Read a run folder. Plans pass through `on_plan` one at a time, and are not kept."""
+    """Read a run folder. Plans pass through `on_plan` one at a time, and only those that are drawn are kept."""
     record = manifest.read(folder)
     cases = {case.key: case for case in record.cases}
-    runs: dict[RunKey, tuple[Outcome, Trace, str]] = {}
-    plans: dict[tuple[CaseKey, str], tuple[float, dict[str, Any]]] = {}
-    best: dict[CaseKey, float] = {}
+    runs: dict[RunKey, _Run] = {}
+    outdated = set()
     for key, outcome in journal.read(folder):
         if key[:3] not in cases:
             raise InputError(f"{folder}: the journal has a run on {key.instance}, which the manifest lacks")
-        path = ""
-        if outcome.plan is not None and outcome.objective is not None:
-            path = plan_path(key)
-            best[key[:3]] = min(outcome.objective, best.get(key[:3], math.inf))
-            if on_plan:
-                on_plan(path, outcome.plan)
-            if cases[key[:3]].drawing and outcome.objective < plans.get((key[:3], key.solver), (math.inf,))[0]:
-                plans[key[:3], key.solver] = outcome.objective, outcome.plan
-        trace, outcome.trace, outcome.plan = np.array(outcome.trace, dtype=float).reshape(-1, 2), [], None
-        runs[key] = outcome, trace, path
-    place = {
-        key: index
-        for index, key in enumerate(
-            sorted(cases, key=lambda key: (key[0], key[2], cases[key].customers, natural(key[1])))
-        )
-    }
+        if not record.counts(key.solver, outcome.solver_hash):
+            outdated.add(key)
+            continue
+        path = "" if outcome.plan is None else plan_path(key)
+        if on_plan and outcome.plan is not None:
+            on_plan(path, outcome.plan)
+        trace, outcome.trace = np.array(outcome.trace, dtype=float).reshape(-1, 2), []
+        outcome.plan = outcome.plan if cases[key[:3]].drawing else None
+        runs[key] = _Run(outcome, trace, path, runs[key].earlier_errors + 1 if key in runs else 0)
+    best: dict[CaseKey, float] = {}
+    plans: dict[tuple[CaseKey, str], dict[str, Any]] = {}
+    for objective, key in sorted((run.outcome.objective or 0.0, key) for key, run in runs.items() if run.path):
+        best.setdefault(key[:3], objective)
+        if plan := runs[key].outcome.plan:
+            plans.setdefault((key[:3], key.solver), plan)
+    by_size = sorted(cases, key=lambda key: (key[0], key[2], cases[key].customers, natural(key[1])))
+    place = {key: index for index, key in enumerate(by_size)}
     order = sorted(runs, key=lambda key: (place[key[:3]], key.solver, key.seed))
-    rows = [_row(record, cases[key[:3]], key, *runs[key], best.get(key[:3])) for key in order]
+    rows = [_row(record, cases[key[:3]], key, runs[key], best.get(key[:3])) for key in order]
     frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
-    return Results(record, frame, [runs[key][1] for key in order], {key: plan for key, (_, plan) in plans.items()})
+    left_out = Counter(key.solver for key in outdated - runs.keys())
+    return Results(record, frame, [runs[key].trace for key in order], plans, dict(left_out))
 
 
 def plan_path(key: RunKey) -> str:
@@ -123,9 +138,8 @@ def _typed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.astype(kinds | {"flags": str, "at_reference": bool})
 
 
-def _row(
-    record: Manifest, case: Case, key: RunKey, outcome: Outcome, trace: Trace, path: str, best: float | None
-) -> list[Any]:
+def _row(record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None) -> list[Any]:
+    outcome, horizon = run.outcome, record.limits.time_limit
     reference = case.reference or (None if best is None else Reference(best, "best_in_run", "", 0.0))
     alarms = _alarms(outcome, case.reference, best)
     values = {
@@ -134,7 +148,8 @@ def _row(
         "customers": case.customers,
         "data_hash": case.data_hash,
         "rules": case.rules,
-        "plan": path,
+        "plan": run.path,
+        "earlier_errors": run.earlier_errors,
         "flags": " ".join([*outcome.flags, *alarms]),
         "message": "; ".join(filter(None, [outcome.message, *alarms.values()])),
         "time_limit_s": record.limits.time_limit,
@@ -143,11 +158,9 @@ def _row(
     }
     if reference:
         values |= {"reference": reference.value, "reference_kind": reference.kind}
-        if outcome.status != "unsupported":
-            counted = trace if outcome.status in SOLVED else trace[:0]
-            values["primal_integral"] = _primal_integral(
-                counted, reference.value, record.limits.time_limit or outcome.runtime_s
-            )
+        if outcome.status != "unsupported" and horizon:  # over a run's own time, it would reward running long
+            counted = run.trace if outcome.status in SOLVED else run.trace[:0]
+            values["primal_integral"] = _primal_integral(counted, reference.value, horizon)
         if outcome.status in SOLVED and outcome.objective is not None:
             values["gap_pct"] = round(gap(outcome.objective, reference.value), 9) + 0.0
             values["at_reference"] = outcome.objective <= reference.value + margin(reference.value, reference.tolerance)
@@ -156,7 +169,7 @@ def _row(
 
 def _primal_integral(trace: Trace, reference: float, horizon: float) -> float:
     """The mean gap over the time allowed, capped at 10, which is also the gap before the first plan."""
-    if not len(trace) or not horizon:
+    if not len(trace):
         return GAP_CAP
     gaps = np.minimum(gap(trace[:, 1], reference), GAP_CAP)
     return round(float(GAP_CAP * trace[0, 0] + gaps @ np.diff(trace[:, 0], append=horizon)) / horizon, 6)

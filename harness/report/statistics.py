@@ -1,4 +1,4 @@
-"""Who wins, by how much and how surely: tests paired over instances."""
+"""Who wins, by how much and how surely. Two solvers are compared on the runs that both have finished."""
 
 import math
 from collections.abc import Sequence
@@ -7,19 +7,22 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from scipy import stats
 
+from harness.report import sign_flips, yardsticks
 from harness.report.results import CASE
+from harness.runner.job import SOLVED
 
 ALPHA = 0.05
-TIE = 1e-6
-FAILURE_GAP = 100.0
+PAIR = [*CASE, "seed"]
 
 
 @dataclass(frozen=True)
 class Paired:
-    """How much lower `first`'s gap is than `second`'s, in points, over the cases that both were given."""
+    """`first` against `second`, on two counts.
+
+    Plans: by how much its are better, as a mean over the cases that both solved, with the interval and
+    p-value of that mean. Failures: the cases on which each was more often without a plan than the other.
+    """
 
     first: str
     second: str
@@ -30,118 +33,139 @@ class Paired:
     ties: int
     losses: int
     p: float
-
-    @property
-    def clear(self) -> bool:
-        return self.p < ALPHA and (self.low > 0 or self.high < 0)
-
-    @property
-    def verdict(self) -> str:
-        return f"{self.first if self.mean > 0 else self.second} is better" if self.clear else "no clear difference"
-
-    @property
-    def evidence(self) -> str:
-        interval = (
-            f"95% interval {self.low:.2f} to {self.high:.2f}"
-            if math.isfinite(self.low)
-            else "too few cases for an interval"
-        )
-        p = "p < 0.001" if self.p < 0.001 else f"p = {self.p:.3f}"
-        return f"{interval}; {p}; wins {self.wins}, ties {self.ties}, losses {self.losses}"
+    first_failed: int
+    second_failed: int
+    p_failed: float
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """One problem's solvers by mean gap, best first, and every pair of them."""
+    """One problem's solvers, best first, and every pair of them.
+
+    `gaps` are means over the runs that each solved, and `solved` counts those and its finished runs.
+    """
 
     problem: str
-    cases: int
+    against: str
+    missing: int
     gaps: dict[str, float]
+    solved: dict[str, tuple[int, int]]
     pairs: list[Paired]
 
-    @property
-    def answer(self) -> str:
-        leader = next(iter(self.gaps))
-        against = [pair for pair in self.pairs if pair.first == leader]
-        if not against:
-            return f"{leader} has a mean gap of {self.gaps[leader]:.2f}%; there is no other solver to compare"
-        unclear = [pair for pair in against if not (pair.clear and pair.mean > 0)]
-        if unclear:
-            pair = unclear[0]
-            apart = f"{pair.mean:.2f} points of gap ({pair.evidence})"
-            return f"no clear difference between {leader} and {pair.second}: {apart}"
-        return (
-            f"{leader} wins, {against[0].mean:.2f} points of gap ahead of {against[0].second} ({against[0].evidence})"
-        )
+
+def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
+    """`runs` has a row for each case and seed that both finished, with its `case` and whether each `failed`.
+
+    Seeds are averaged first. Taking the same seeds of both keeps equal solvers' differences symmetric.
+    """
+    by_case = runs.groupby("case", sort=False)[["advantage", "first_failed", "second_failed"]].mean()
+    values = sign_flips.untied(by_case["advantage"].dropna())
+    mean, excess = sign_flips.mean_of(values), by_case["first_failed"] - by_case["second_failed"]
+    record = int((values > 0).sum()), int((values == 0).sum()), int((values < 0).sum())
+    failed = int((excess > 0).sum()), int((excess < 0).sum())
+    p_failed = min(1.0, 2 * sign_flips.sign_test(max(failed), min(failed)))
+    return Paired(first, second, mean.value, mean.low, mean.high, *record, mean.p, *failed, p_failed)
 
 
-def paired(first: str, second: str, differences: ArrayLike) -> Paired:
-    """A t interval for the mean, and Wilcoxon's signed-rank test."""
-    values = np.asarray(differences, dtype=float)
-    values = np.where(np.abs(values) <= TIE, 0.0, values)
-    mean, half = float(values.mean()), math.inf
-    if len(values) > 1:
-        half = float(stats.t.ppf(1 - ALPHA / 2, len(values) - 1) * values.std(ddof=1) / math.sqrt(len(values)))
-    untied = values[values != 0]
-    p = (
-        float(stats.wilcoxon(untied, method="exact" if len(untied) <= 25 else "approx").pvalue)
-        if len(untied) > 1
-        else 1.0
+def finished_pairs(first: pd.DataFrame, second: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Two solvers' runs side by side, where both are finished. The second's columns end in `_second`."""
+    columns = [*keys, "status", "objective", "gap_pct"]
+    own, other = (rows.loc[rows["status"] != "missing", columns] for rows in (first, second))
+    runs = own.merge(other, on=keys, suffixes=("", "_second"))
+    return runs.assign(
+        case=runs.groupby(CASE).ngroup(),
+        first_failed=~runs["status"].isin(SOLVED),
+        second_failed=~runs["status_second"].isin(SOLVED),
     )
-    wins, losses = int((values > 0).sum()), int((values < 0).sum())
-    return Paired(first, second, mean, mean - half, mean + half, wins, len(values) - wins - losses, losses, p)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
     """Adjusted so that the chance of any false finding among them stays at the nominal level."""
     adjusted, floor = [1.0] * len(p_values), 0.0
-    for rank, index in enumerate(np.argsort(p_values, kind="stable").tolist()):
+    for rank, index in enumerate(np.argsort(p_values).tolist()):
         adjusted[index] = floor = min(1.0, max(floor, (len(p_values) - rank) * p_values[index]))
     return adjusted
 
 
 def corrected(pairs: Sequence[Paired]) -> list[Paired]:
-    return [replace(pair, p=p) for pair, p in zip(pairs, holm([pair.p for pair in pairs]), strict=True)]
+    """Over the tests of plans, and those of failures where there are any."""
+    failing = [index for index, pair in enumerate(pairs) if pair.first_failed or pair.second_failed]
+    adjusted = holm([pair.p for pair in pairs] + [pairs[index].p_failed for index in failing])
+    p_failed = dict(zip(failing, adjusted[len(pairs) :], strict=True))
+    return [replace(pair, p=adjusted[index], p_failed=p_failed.get(index, 1.0)) for index, pair in enumerate(pairs)]
 
 
-def scores(rows: pd.DataFrame) -> pd.DataFrame:
-    """Cases by solvers: the mean gap over seeds. A run without a plan scores below every run with one."""
-    worst = rows.groupby(CASE)["gap_pct"].transform("max").fillna(0.0)
-    filled = rows.assign(score=rows["gap_pct"].fillna(worst.clip(lower=0.0) + FAILURE_GAP))
-    return filled.pivot_table(index=CASE, columns="solver", values="score", aggfunc="mean")
+def better_plans(pair: Paired) -> str | None:
+    if pair.p >= ALPHA or pair.low <= 0 <= pair.high:
+        return None
+    return pair.first if pair.mean > 0 else pair.second
+
+
+def fails_less(pair: Paired) -> str | None:
+    if pair.first_failed == pair.second_failed:
+        return None
+    return pair.first if pair.first_failed < pair.second_failed else pair.second
+
+
+def winner(pair: Paired) -> str | None:
+    """Clearly better plans and no more failures; or clearly fewer failures and not clearly worse plans."""
+    by_plans, by_failures = better_plans(pair), fails_less(pair)
+    if by_plans:
+        return by_plans if by_failures in (None, by_plans) else None
+    return by_failures if pair.p_failed < ALPHA else None
 
 
 def entrants(rows: pd.DataFrame) -> pd.DataFrame:
-    """Without the solvers that declined every case of a problem: they took no part in it."""
-    return rows[(rows["status"] != "unsupported").groupby([rows["problem"], rows["solver"]]).transform("any")]
+    """Without the solvers that declined every case of a problem that they were given: they took no part in it."""
+    keys, status = [rows["problem"], rows["solver"]], rows["status"]
+    took_part = (~status.isin(["unsupported", "missing"])).groupby(keys).transform("any")
+    return rows[took_part | ~(status == "unsupported").groupby(keys).transform("any")]
 
 
 def rankings(rows: pd.DataFrame) -> list[Ranking]:
     """By problem, since one instance under two problems is not two independent observations."""
-    found = []
-    for problem, part in entrants(rows).groupby("problem", sort=False):
-        table = scores(part)
-        table = table.dropna() if len(table.dropna()) else table  # the cases that every solver was given
-        gaps = {str(solver): float(value) for solver, value in table.mean().sort_values(kind="stable").items()}
-        differences = {(a, b): (table[b] - table[a]).dropna() for a, b in combinations(gaps, 2)}
-        pairs = [paired(a, b, values) for (a, b), values in differences.items() if len(values)]
-        found.append(Ranking(str(problem), len(table), gaps, corrected(pairs)))
-    return found
+    return [_ranking(str(problem), part) for problem, part in entrants(rows).groupby("problem", sort=False)]
 
 
-def as_table(found: Sequence[Ranking]) -> pd.DataFrame:
-    rows = [(ranking.problem, *vars(pair).values(), pair.verdict) for ranking in found for pair in ranking.pairs]
-    columns = [
-        "problem",
-        "solver",
-        "other",
-        "mean_advantage",
-        "ci_low",
-        "ci_high",
-        "wins",
-        "ties",
-        "losses",
-        "p_holm",
-        "verdict",
-    ]
-    return pd.DataFrame(rows, columns=columns)
+def _ranking(problem: str, rows: pd.DataFrame) -> Ranking:
+    runs = {str(solver): part for solver, part in rows.groupby("solver")}
+    pairs = []
+    for first, second in combinations(runs, 2):
+        both = finished_pairs(runs[first], runs[second], PAIR)
+        pairs.append(paired(first, second, both.assign(advantage=both["gap_pct_second"] - both["gap_pct"])))
+    pairs = corrected(pairs)
+    order = sorted(runs, key=lambda solver: _standing(solver, pairs))
+    facing = [pair if order.index(pair.first) < order.index(pair.second) else _turned(pair) for pair in pairs]
+    facing.sort(key=lambda pair: (order.index(pair.first), order.index(pair.second)))
+    gaps = {solver: float(runs[solver].groupby(CASE)["gap_pct"].mean().mean()) for solver in order}
+    solved = {
+        solver: (int(runs[solver]["status"].isin(SOLVED).sum()), int((runs[solver]["status"] != "missing").sum()))
+        for solver in order
+    }
+    missing = int((rows["status"] == "missing").sum())
+    return Ranking(problem, yardsticks.in_words(rows), missing, gaps, solved, facing)
+
+
+def _standing(solver: str, pairs: list[Paired]) -> tuple[int, int, int]:
+    """Lower is better: by clear wins less clear losses, then by failures, and then by plans."""
+    own = [pair if pair.first == solver else _turned(pair) for pair in pairs if solver in (pair.first, pair.second)]
+    return (
+        sum((winner(pair) == pair.second) - (winner(pair) == solver) for pair in own),
+        sum(fails_less(pair) == pair.second for pair in own),
+        sum(pair.mean < 0 or math.isnan(pair.mean) for pair in own),
+    )
+
+
+def _turned(pair: Paired) -> Paired:
+    return replace(
+        pair,
+        first=pair.second,
+        second=pair.first,
+        mean=0.0 - pair.mean,
+        low=0.0 - pair.high,
+        high=0.0 - pair.low,
+        wins=pair.losses,
+        losses=pair.wins,
+        first_failed=pair.second_failed,
+        second_failed=pair.first_failed,
+    )

@@ -1,17 +1,20 @@
 """comparison.csv and summary.csv, and the writing of any table as CSV."""
 
+import math
 from itertools import permutations
 from pathlib import Path
 
 import pandas as pd
 
 from harness.formats.files import write_text
+from harness.report import yardsticks
 from harness.report.escaping import for_csv
 from harness.report.results import CASE, Results
 from harness.runner.job import SOLVED
 from harness.sets.references import Published, margin
 
 BASELINE_SOLVER = "truck"
+SIZE = ["set", "problem", "customers"]
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
@@ -26,12 +29,16 @@ def solved(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def comparison(results: Results) -> pd.DataFrame:
-    """A row for each case. Dcus, drones, routes and time to best are those of the solver's best run."""
+    """A row for each case. Dcus, drones, routes and time to best are those of the solver's best run.
+
+    An improvement sets best against best over the seeds that both solvers have finished, so as many on each side.
+    """
     rows, solvers = results.planned, results.manifest.solvers
+    finished = rows[rows["status"] != "missing"]
     table = rows.drop_duplicates(CASE).set_index(CASE)[["customers", "reference", "reference_kind"]]
     columns: dict[str, pd.Series] = {}
     for solver in solvers:
-        own = rows[rows["solver"] == solver]
+        own = finished[finished["solver"] == solver]
         best = solved(own).sort_values(["objective", "seed"]).drop_duplicates(CASE).set_index(CASE)
         means = solved(own).groupby(CASE)[["objective", "runtime_s"]].mean()
         columns |= {
@@ -43,15 +50,19 @@ def comparison(results: Results) -> pd.DataFrame:
             f"{solver}_time_s": best["time_to_best_s"],
             f"{solver}_runtime_s": means["runtime_s"].round(6),
             f"{solver}_failed": own.assign(failed=~own["status"].isin(SOLVED)).groupby(CASE)["failed"].sum(),
+            f"{solver}_runs": own.groupby(CASE).size(),
         }
     columns = {name: column.reindex(table.index) for name, column in columns.items()}
+    values = finished["objective"].where(finished["status"].isin(SOLVED), math.inf)
+    by_seed = finished.assign(value=values).pivot(index=[*CASE, "seed"], columns="solver", values="value")
     for this, other in permutations(solvers, 2):
-        base = columns[f"{other}_best"]
-        columns[improvement_column(this, other)] = (100 * (base - columns[f"{this}_best"]) / base).round(6)
-    values = {
+        bests = by_seed.reindex(columns=[this, other]).dropna().groupby(CASE).min().replace(math.inf, math.nan)
+        improvement = 100 * (bests[other] - bests[this]) / bests[other]
+        columns[improvement_column(this, other)] = improvement.reindex(table.index).round(6)
+    printed = {
         case.key: {published_column(each): each.objective for each in case.published} for case in results.manifest.cases
     }
-    published = pd.DataFrame([values[key] for key in table.index], index=table.index)
+    published = pd.DataFrame([printed[key] for key in table.index], index=table.index)
     return pd.concat([table, pd.DataFrame(columns), published], axis=1).reset_index()
 
 
@@ -86,8 +97,19 @@ def summary(results: Results) -> pd.DataFrame:
     means = rows[list(measures)].astype(float).where(ok, axis=0).add_prefix("mean_")
     means["mean_primal_integral"] = rows["primal_integral"]
     means["saving_over_truck_pct"] = (100 * (base - rows["objective"]) / base).where(ok)
-    keys = [rows[name] for name in ("set", "problem", "customers", "solver")]
-    return counts.groupby(keys).sum().join(means.groupby(keys).mean().round(6) + 0.0).reset_index()
+    keys = [rows[name] for name in (*SIZE, "solver")]
+    table = counts.groupby(keys).sum().join(means.groupby(keys).mean().round(6) + 0.0).reset_index()
+    sizes = dict(iter(rows.groupby(SIZE)))
+    against = {size: yardsticks.in_short(part) for size, part in sizes.items()}
+    alike = {size: _on_equal_terms(part) for size, part in sizes.items()}
+    labels = list(table[SIZE].itertuples(index=False, name=None))
+    return table.assign(gaps_against=[against[each] for each in labels], comparable=[alike[each] for each in labels])
+
+
+def _on_equal_terms(rows: pd.DataFrame) -> bool:
+    """Whether the solvers' means are over the same instances, each with the same weight."""
+    runs = rows.groupby(["solver", "instance"]).size().unstack()
+    return bool((rows["status"] != "missing").all() and (runs.nunique(axis=1, dropna=False) == 1).all())
 
 
 def beaten_records(results: Results) -> pd.DataFrame:

@@ -1,34 +1,40 @@
 """Run folders made up for a test, without running a solver."""
 
-from harness.runner import manifest
+from harness.formats.files import json_line
+from harness.runner import journal, manifest
 from harness.runner.job import Limits, Outcome
-from harness.runner.journal import Journal, RunKey
-from harness.runner.manifest import Block, Case
+from harness.runner.journal import RunKey
+from harness.runner.manifest import Block, Case, Manifest
 from harness.sets.references import Reference
 
 PLAN = {"format": 1, "routes": [{"stops": [0, 1, 0], "sorties": []}]}
 
 
-def make(folder, results, *, reference=None, kind="optimum", iterations=None, rules="", data="d", names=None):
-    """`results` gives each solver a list with, for each case, an objective, a status, an Outcome, or None."""
-    count = len(next(iter(results.values())))
+def make(
+    folder, results, *, reference=None, kind="optimum", iterations=None, rules="", data="d", names=None, details=None
+):
+    """`results` gives each solver a list with, for each case, an objective, a status, an Outcome, or None.
+
+    A tuple of those stands for several seeds. `details` gives each case some fields of its own.
+    """
+    count = max(map(len, results.values()))
     known = Reference(reference, kind, "a test", 0.0) if reference else None
+    usual = {"set": "s", "problem": "fstsp", "customers": 1, "data_hash": data, "rules": rules, "reference": known}
     names = names or [f"case-{index}" for index in range(count)]
-    cases = [
-        Case(set="s", instance=name, problem="fstsp", customers=1, data_hash=data, rules=rules, reference=known)
-        for name in names
-    ]
-    limits, block = (
-        Limits(None if iterations else 1.0, iterations),
-        Block(solvers=list(results), seeds=1, cases=list(range(count))),
-    )
+    cases = [Case(**usual | {"instance": name} | own) for name, own in zip(names, details or [{}] * count, strict=True)]
+    blocks, lines = [], []
+    for solver, values in results.items():
+        for index, value in enumerate(values):
+            seeds = value if isinstance(value, tuple) else (value,)
+            blocks.append(Block(solvers=[solver], seeds=len(seeds), cases=[index]))
+            keys = [RunKey(*cases[index].key, solver, seed + 1) for seed in range(len(seeds))]
+            lines += [key._asdict() | vars(outcome(each)) for key, each in zip(keys, seeds, strict=True) if each]
+    machine = {"command": "", "created": "", "versions": {}, "git_commit": None, "cpu": "one", "system": ""}
+    limits = Limits(None if iterations else 1.0, iterations)
     folder.mkdir(exist_ok=True)
-    manifest.write(folder, manifest.create(limits, {}, [], cases, block))
-    with Journal(folder) as journal:
-        for solver, values in results.items():
-            for case, value in zip(cases, values, strict=True):
-                if value is not None:
-                    journal.append(RunKey(*case.key, solver, 1), outcome(value))
+    record = Manifest(**machine, limits=limits, rules={}, notices=[], cases=cases, blocks=blocks)
+    (folder / manifest.NAME).write_text(record.model_dump_json())
+    (folder / journal.NAME).write_text("".join(map(json_line, lines)))
     return folder
 
 

@@ -1,50 +1,149 @@
-import numpy as np
-import pytest
-from scipy import stats
+import math
 
-from harness.report import results, statistics
+import pytest
+
+from harness.report import results, statistics, verdicts
+from harness.report.statistics import Paired
 from tests.report.folders import make
 
 
-def ranking(folder, values):
-    [found] = statistics.rankings(results.load(make(folder, values, reference=100)).planned)
-    return found
+@pytest.fixture
+def rank(tmp_path):
+    def ranking(values, **options):
+        [found] = statistics.rankings(results.load(make(tmp_path, values, **{"reference": 100} | options)).planned)
+        return found
+
+    return ranking
 
 
 def test_holm():
     assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert statistics.holm([0.6, 0.7]) == [1, 1]
 
 
-def test_the_interval_and_the_test_are_scipys():
-    differences = [1.0, 2.5, -0.5, 0.0, 3.0, 1.5, 0.7]
-    pair = statistics.paired("a", "b", differences)
-    assert (pair.low, pair.high) == pytest.approx(tuple(stats.ttest_1samp(differences, 0).confidence_interval()))
-    assert (pair.p, pair.wins, pair.ties, pair.losses) == (4 / 64, 5, 1, 1)
+def test_a_steady_lead_wins(rank):
+    found = rank({"a": [103 + n / 10 for n in range(10)], "b": [101] * 10})
+    assert verdicts.answer(found) == (
+        "b wins, 2.45 points of gap ahead of a (95% interval 2.23 to 2.67; p = 0.002; wins 10, ties 0, losses 0). "
+        "Gaps are against proven optima"
+    )
+    assert (found.problem, found.gaps) == ("fstsp", {"b": 1, "a": pytest.approx(3.45)})
+    assert found.solved == {"a": (10, 10), "b": (10, 10)}
 
 
-def test_a_steady_lead_wins(tmp_path):
-    found = ranking(tmp_path, {"b": [103 + n / 10 for n in range(10)], "a": [101] * 10})
-    assert found.answer.startswith("a wins, 2.45 points of gap ahead of b")
+def test_every_pair_is_corrected_and_faces_the_better_solver(rank):
+    found = rank({"a": [103] * 8, "b": [101] * 7 + [102], "c": [102] * 8})
+    table = verdicts.as_table([found])
+    assert table.drop(columns=["ci_low", "ci_high"]).to_dict("list") == {
+        "problem": ["fstsp"] * 3,
+        "solver": ["b", "b", "c"],
+        "other": ["c", "a", "a"],
+        "mean_advantage": [0.875, 1.875, 1],
+        "wins": [7, 8, 8],
+        "ties": [1, 0, 0],
+        "losses": [0, 0, 0],
+        "p_holm": pytest.approx([3 / 128] * 3),
+        "verdict": ["b is better", "b is better", "c is better"],
+        "solver_failed": [0] * 3,
+        "other_failed": [0] * 3,
+        "p_failed_holm": [1] * 3,
+        "gaps_against": ["proven optima"] * 3,
+    }
+    assert table.loc[1, ["ci_low", "ci_high"]].tolist() == pytest.approx([1.5, 2])
+    assert verdicts.answer(found).startswith("b wins, 0.88 points of gap ahead of c ")
+
+
+def test_a_leader_must_beat_every_other(rank):
+    found = rank({"a": [100] * 10, "b": [101] * 10, "c": [100] * 9 + [190]})
+    assert verdicts.answer(found).startswith("no clear difference between a and c: 9.00 points of gap (95% interval")
 
 
 @pytest.mark.parametrize(
     "values",
     [
         {"a": [101, 103] * 5, "b": [103, 101] * 5},
-        {"a": [100] * 3, "b": [150] * 3},
+        {"a": [100] * 5, "b": [150] * 5},
         {"a": [100] * 9, "b": [100] * 9},
+        {"a": [100] * 18 + [101] * 8, "b": [101] * 18 + [100] * 8},
+        {"a": [100] * 9, "b": [100] * 4 + ["error"] * 5},
     ],
 )
-def test_otherwise_there_is_no_clear_difference(tmp_path, values):
-    assert ranking(tmp_path, values).answer.startswith("no clear difference")
+def test_otherwise_there_is_no_clear_difference(rank, values):
+    found = rank(values)
+    assert verdicts.answer(found).startswith("no clear difference between a and b")
+    assert verdicts.verdict(found.pairs[0]) == "no clear difference"
 
 
-@pytest.mark.parametrize("failure", ["error", "no_solution", "unsupported", None])
-def test_a_failed_or_missing_run_counts_against_its_solver(tmp_path, failure):
-    found = ranking(tmp_path, {"fragile": [100, 100] + [failure] * 10, "steady": [300] * 12})
-    assert (next(iter(found.gaps)), found.pairs[0].wins) == ("steady", 10)
+def test_verdict_interval_and_test_are_all_about_the_mean(rank):
+    """Most cases favour a, by a little, so ranks point to a with p < 0.001. The mean favours b, and not clearly."""
+    found = rank({"a": [100] * 85 + [107] * 15, "b": [101] * 85 + [100] * 15})
+    [pair] = found.pairs
+    assert (pair.first, pair.mean, pair.wins, pair.losses) == ("b", pytest.approx(0.2), 15, 85)
+    assert (pair.low < 0 < pair.high, pair.p > 0.4, statistics.winner(pair)) == (True, True, None)
+    assert "minority" not in verdicts.answer(found)
 
 
-def test_noise_is_seldom_called_a_difference():
-    draw = np.random.default_rng(1)
-    assert sum(statistics.paired("a", "b", draw.normal(size=30)).clear for _ in range(200)) <= 12
+def test_a_clear_mean_against_most_cases_says_so(rank):
+    text = verdicts.answer(rank({"a": [100] * 85 + [150] * 15, "b": [100.2] * 85 + [100] * 15}))
+    assert text.startswith("b wins, 7.33 points")
+    assert "p < 0.001; wins 15, ties 0, losses 85; the mean rests on large differences in a minority of the" in text
+
+
+def test_seeds_are_averaged_first_and_only_those_that_both_have(rank):
+    found = rank({"a": [(101, 103, 100), (110, 112, 100)], "b": [(104, 106), (111, 111)]})
+    [pair] = found.pairs
+    assert (pair.first, pair.mean, pair.wins, pair.ties) == ("a", 1.5, 1, 1)
+    assert found.gaps == pytest.approx({"a": 26 / 6, "b": 8})
+    assert "(too few cases for an interval; p = 1.000; wins 1, ties 1, losses 0)" in verdicts.answer(found)
+
+
+def test_runs_still_to_make_count_against_nobody(rank):
+    found = rank({"good": [100] * 8 + [None] * 12, "poor": [105] * 20})
+    assert verdicts.answer(found).startswith("partial, with 12 runs still to make: good wins, 5.00 points")
+    assert (found.solved, found.pairs[0].first_failed) == ({"good": (8, 8), "poor": (20, 20)}, 0)
+
+
+def test_a_solver_that_has_not_started_leaves_the_ranking_open(rank):
+    text = verdicts.answer(rank({"a": [None] * 9, "b": [105] * 9, "c": [109] * 9}))
+    assert "no clear difference between b and a: (no run that both solved)." in text
+
+
+@pytest.mark.parametrize("failure", ["error", "invalid", "no_solution", "unsupported"])
+def test_failures_count_in_their_own_right(rank, failure):
+    found = rank({"fragile": [100, 100] + [failure] * 10, "steady": [300] * 12})
+    [pair] = found.pairs
+    assert (pair.first, pair.mean, pair.losses, pair.first_failed, pair.second_failed) == ("steady", -200, 2, 0, 10)
+    assert (pair.p, pair.p_failed) == pytest.approx((0.5, 4 / 1024))
+    assert (verdicts.verdict(pair), found.solved["fragile"]) == ("steady fails less", (2, 12))
+    assert verdicts.answer(found).startswith("steady wins by failing less than fragile (too few")
+    assert "; more often without a plan: steady on 0 cases, fragile on 10, p = 0.004)" in verdicts.answer(found)
+
+
+def test_better_plans_do_not_win_with_more_failures(rank):
+    found = rank({"a": [100] * 10 + ["error"], "b": [105] * 11})
+    assert verdicts.answer(found).startswith("no clear winner, as a has better plans, but fails more: b is -5.00 ")
+    assert verdicts.answer(rank({"a": [100] * 11, "b": [105] * 10 + ["error"]})).startswith("a wins")
+    assert verdicts.answer(rank({"a": ["error"] + [100] * 10, "b": [105] * 10 + ["error"]})).startswith("a wins")
+
+
+@pytest.mark.parametrize(
+    ("p", "low", "p_failed", "expected"),
+    [(0.049, 0.1, 1, "a"), (0.05, 0.1, 1, None), (0.049, 0, 1, None), (1, -1, 0.049, "a"), (1, -1, 0.05, None)],
+)
+def test_where_a_difference_becomes_clear(p, low, p_failed, expected):
+    pair = Paired("a", "b", 0.5, low, 0.9, 9, 0, 0, p, 0, 1, p_failed)
+    assert statistics.winner(pair) == statistics.winner(statistics._turned(pair)) == expected
+
+
+def test_a_solver_that_declines_a_whole_problem_takes_no_part(rank):
+    found = rank({"a": [101, 102, "error"], "b": ["unsupported", None, "unsupported"]})
+    assert verdicts.answer(found).startswith("a solved 2 of 3 runs, with a mean gap of 1.50%; there is no other solver")
+    found = rank({"a": ["error"]}, reference=None)
+    assert verdicts.answer(found).startswith("a solved 0 of 1 runs; there is no other solver to compare. Gaps")
+    assert math.isnan(found.gaps["a"])
+
+
+def test_each_problem_has_its_own_ranking(tmp_path):
+    folder = make(tmp_path, {"a": [1, 5], "b": [2, 4]}, details=[{}, {"problem": "tspmd"}])
+    found = statistics.rankings(results.load(folder).planned)
+    assert [(each.problem, *each.gaps) for each in found] == [("fstsp", "a", "b"), ("tspmd", "b", "a")]

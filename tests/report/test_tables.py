@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.report import escaping, findings
+from harness.report import escaping, findings, tables
 from harness.report.folder import write_report
+from harness.sets.references import Reference
 from tests.report.folders import make, outcome
 
 
@@ -83,3 +84,44 @@ def test_escapes_are_safe_and_lose_nothing(text, other):
     assert not cell.startswith(("=", "+", "-", "@", "\t", "\r")) and escaping.from_csv(cell) == text
     assert name and "/" not in name and ".." not in name and len(name) <= 60
     assert (name.lower() == escaping.for_file_name(other).lower()) == (text == other)
+
+
+def test_under_an_iteration_budget_there_is_no_primal_integral(tmp_path):
+    runs = {"quick": [outcome(101, runtime_s=0.6)], "idle": [outcome(101, runtime_s=60)]}
+    assert report(tmp_path, runs, reference=100, iterations=9).rows["primal_integral"].isna().all()
+
+
+def test_every_column_of_the_comparison(tmp_path):
+    best = outcome(100, dcus=3, drones_used=2, routes=4, time_to_best_s=0.25, runtime_s=0.5)
+    runs = {"a": [(104, best, "error", None)], "b": [(outcome(1, status="invalid"), 120)]}
+    [row] = report(tmp_path, runs, reference=90, kind="best_known").comparison.to_dict("records")
+    assert {name: value for name, value in row.items() if name[:2] != "b_"} == {
+        **{"set": "s", "instance": "case-0", "problem": "fstsp", "customers": 1},
+        **{"reference": 90, "reference_kind": "best_known", "a_best": 100, "a_mean": 102, "a_dcus": 3, "a_drones": 2},
+        **{"a_routes": 4, "a_time_s": 0.25, "a_runtime_s": 0.75, "a_failed": 1, "a_runs": 3},
+        **{"improvement_pct_a_over_b": 16.666667, "improvement_pct_b_over_a": -20},
+    }
+
+
+def test_every_column_of_the_summary(tmp_path):
+    proved = outcome(100, status="optimal", dcus=3, drones_used=2, routes=1, time_to_best_s=0.25, runtime_s=0.5)
+    slow = outcome(104, flags=["killed"], drones_used=1, routes=2)
+    runs = {"a": [proved, slow, outcome(190, status="error"), None, None, "unsupported"], "truck": [(120, 130)] * 2}
+    assert report(tmp_path, runs, reference=100).summary.to_dict("records")[0] == {
+        **{"set": "s", "problem": "fstsp", "customers": 1, "solver": "a", "runs": 6, "solved": 2, "failed": 1},
+        **{"unsupported": 1, "missing": 2, "flagged": 1, "proved_optimal": 1, "at_reference": 1},
+        **{"mean_objective": 102, "mean_gap_pct": 2, "mean_dcus": 1.5, "mean_drones_used": 1.5, "mean_routes": 1.5},
+        **{"mean_time_to_best_s": 0.375, "mean_runtime_s": 0.75, "mean_primal_integral": 7.333333},
+        **{"saving_over_truck_pct": 18.4, "gaps_against": "optimum", "comparable": False},
+    }
+
+
+def test_a_record_is_beaten_only_beyond_its_printed_digits(tmp_path):
+    details = [{"reference": Reference(100, "best_known", "", 0.05)}] * 3
+    built = report(tmp_path, {"a": [(99.9, 99.8), 99.96, 99.7]}, details=details)
+    assert tables.beaten_records(built.results)["objective"].tolist() == [99.8, 99.7]
+
+
+def test_a_csv_file_has_twelve_digits_and_no_index(tmp_path):
+    tables.write_csv(tmp_path / "t.csv", pd.DataFrame({"=a": ["-b", None], "n": [-1 / 3, 2], "yes": [True, False]}))
+    assert (tmp_path / "t.csv").read_bytes() == b"'=a,n,yes\n'-b,-0.333333333333,True\n,2,False\n"

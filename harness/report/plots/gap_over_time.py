@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from harness.report import yardsticks
 from harness.report.plots import style
 from harness.report.results import Trace, gap
 
@@ -32,5 +33,6 @@ def draw(rows: pd.DataFrame, traces: Sequence[Trace], styles: style.Styles) -> F
     axes.yaxis.set_minor_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
     axes.set(xlabel="Seconds", ylabel="Mean gap, % (logarithmic above 1)")
+    axes.set_title(f"Against: {yardsticks.in_short(scored)}", loc="left", fontsize="small")
     style.finish_curves(axes, solvers)
     return figure

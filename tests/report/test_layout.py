@@ -1,0 +1,121 @@
+"""What the tables show, cell by cell."""
+
+import math
+
+import pytest
+
+from harness.report import findings, layout, results, verdicts
+from harness.report.folder import Report
+from harness.sets.references import Published, Reference
+from tests.report.folders import make, outcome
+
+
+@pytest.fixture
+def report(tmp_path):
+    return lambda *arguments, **options: Report.of(results.load(make(tmp_path, *arguments, **options)))
+
+
+def by_size(built):
+    return layout.by_size(built.summary, built.rows)
+
+
+def by_instance(built):
+    return layout.by_instance(built.comparison, built.results.manifest.solvers)
+
+
+def bold(tables):
+    return [(row[1].text, cell.text) for table in tables for row in table.rows for cell in row if cell.best]
+
+
+def cells(table):
+    return [[cell.text for cell in row] for row in table.rows]
+
+
+def test_the_table_by_size(report):
+    runs = {"a": [outcome(100, dcus=3, runtime_s=0.75), outcome(101, dcus=4), 104], "truck": [125, 125, 103]}
+    [table] = by_size(report(runs, reference=100, details=[{}, {}, {"customers": 9}]))
+    assert table.title == "s, fstsp: means by size, over the solved runs. Gaps are against proven optima"
+    assert (table.text_columns, table.groups) == (2, [("", 11)])
+    names = ["Customers", "Solver", "Solved", "Objective", "Gap %", "Against", "At ref.", "Dcus", "To best s", "Run s"]
+    assert [name for _, name in table.columns] == [*names, "Saves %"]
+    assert cells(table)[0] == ["1", "a", "2/2", "100.5", "0.50", "optimum", "1", "3.5", "0.50", "0.88", "19.6"]
+    assert bold([table]) == [("a", "0.50"), ("truck", "3.00")]
+
+
+@pytest.mark.parametrize(
+    ("runs", "expected"),
+    [
+        ({"a": [100] + ["no_solution"] * 24, "b": [103] * 25}, ["b"]),
+        ({"a": [100, None], "b": [103] * 2}, []),
+        ({"a": [100], "b": [103] * 2}, []),
+        ({"a": [100, (100, 100)], "b": [103] * 2}, []),
+        ({"a": [(100, 100)] * 2, "b": [103] * 2}, ["a"]),
+        ({"a": [101], "b": [101]}, ["a", "b"]),
+        ({"a": [101]}, []),
+    ],
+)
+def test_only_a_solver_that_solved_all_of_the_same_instances_is_bold(report, runs, expected):
+    assert [solver for solver, _ in bold(by_size(report(runs, reference=100)))] == expected
+
+
+def test_a_partial_report_says_so(report):
+    built = report({"a": [100, None, None], "b": [100] * 3})
+    assert "solved runs (partial: 2 runs still to make). Gaps" in by_size(built)[0].title
+    assert findings.warnings(built.results) == ["This report is partial: 2 of 6 runs are still to make (a 2)"]
+
+
+def test_without_a_reference_every_gap_says_so(report):
+    built = report({"a": [150, 160], "b": [150, 170]})
+    titles = [each.title for each in (*by_size(built), *by_instance(built), layout.pairs(built.rankings[0]))]
+    for words in (*titles, verdicts.answer(built.rankings[0])):
+        assert "against this run's own best plans: there is no reference" in words
+    assert cells(by_size(built)[0])[0][4:7] == ["0.00", "own best", "–"]
+
+
+def test_mixed_references_are_counted_for_each_set(report):
+    kinds = [{"reference": Reference(9, kind, "", 0)} for kind in ("optimum", "optimum", "best_known")]
+    mixed, other = by_size(report({"a": [9] * 5}, details=[*kinds, {}, {"set": "t"} | kinds[0]]))
+    assert cells(mixed)[0][5] == "2 optimum, 1 best known, 1 own best"
+    assert "against proven optima (2) and best-known plans (1) and this run's own best plans" in mixed.title
+    assert other.title.endswith("against proven optima")
+
+
+@pytest.mark.parametrize(("problem", "extra", "count"), [("tspmd", "#D", "2"), ("vrpd", "V", "3")])
+def test_the_table_by_instance(report, problem, extra, count):
+    printed = [Published("lkh", 120.5, "reported", 300, "", 0), Published("mip", 100, "optimum", None, "", 0)]
+    runs = {"a": [outcome(110, dcus=4, drones_used=2, routes=3, time_to_best_s=0.25)], "b": [125], "c": ["error"]}
+    built = report(runs, reference=100, kind="best_known", details=[{"problem": problem, "published": printed}])
+    [table] = by_instance(built)
+    assert table.title == f"s, {problem}: best of each solver by instance. Gaps are against best-known plans"
+    groups = {"": 1, "Reference": 2, "a": 5, "b": 5, "Improvement % of a over": 1, "Published": 2}
+    assert table.groups == list(groups.items())
+    own = ["Best", "Gap %", "Dcus", extra, "Time s"]
+    assert [name for _, name in table.columns] == ["Instance", "Value", "Kind", *own, *own, "b", "lkh 300s", "mip"]
+    first, second = ["110", "10.00", "4", count, "0.25"], ["125", "25.00", "0", "–", "0.50"]
+    assert cells(table) == [["case-0", "100", "best known", *first, *second, "12.00", "120.5", "100"]]
+    assert bold([table]) == [("100", "110")]
+
+
+def test_the_best_of_many_is_not_set_against_one_without_a_word(report):
+    built = report({"a": [(110, 90, 95), (110, 90)], "twin": [110, 110]})
+    [table] = by_instance(built)
+    assert table.title.endswith("unequal numbers of runs: improvements use only the seeds that both have")
+    assert [name for _, name in table.columns if "Best" in name] == ["Best of 2 to 3", "Best"]
+    assert (cells(table)[0][3], cells(table)[0][-1], bold([table])) == ("90", "0.00", [])
+    assert "unequal numbers of seeds (a 3, twin 1)" in findings.warnings(built.results)[0]
+    assert by_instance(report({"a": [(1, 2)]}))[0].columns[3] == ("a", "Best of 2")
+
+
+def test_the_table_of_pairs(report):
+    table = layout.pairs(report({"a": [100] * 8 + [101], "b": [101] * 7 + [100, "error"]}, reference=100).rankings[0])
+    assert table.title == "fstsp: each pair, on the runs that both finished, in points of gap against proven optima"
+    names = ["Solver", "Other", "Verdict", "Ahead by", "95% from", "to", "Wins", "Ties", "Losses", "p (Holm)"]
+    assert (table.columns, table.text_columns) == ([("", name) for name in [*names, "Failed more", "p (Holm)"]], 3)
+    assert cells(table) == [["a", "b", "a is better", "0.88", "0.50", "1.00", "7", "1", "0", "0.031", "0/1", "1"]]
+    assert cells(layout.pairs(report({"a": [1], "b": [2]}).rankings[0]))[0][3:6] == ["100.00", "–", "–"]
+
+
+def test_numbers():
+    assert [layout.number(each) for each in (-0.001, 1.006, math.nan)] == ["0.00", "1.01", "–"]
+    values = (1.2345678, 1e6, 1234567.8, math.nan)
+    assert [layout.objective(each) for each in values] == ["1.23457", "1000000", "1234568", "–"]
