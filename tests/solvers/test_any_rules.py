@@ -7,7 +7,7 @@ from harness.formats import plan_json
 from harness.model import features
 from harness.runner.job import SOLVED
 from tests.brute_force import optimum
-from tests.strategies import instances
+from tests.strategies import hostile_instances, instances
 from tests.support import ITERATIONS, SOLVERS
 
 
@@ -22,7 +22,7 @@ def check_against_the_brute_force(execute, instance, solvers):
     solved = {name: each for name, each in outcomes.items() if each.status in SOLVED}
     most = max([1, *map(revisits, solved.values())])
     best = optimum(instance, extra_stops=min(most, 2))
-    may_be_hard = features(instance) & {"windows", "truck_capacity", "route_limit"}
+    may_be_hard = features(instance) & {"windows", "truck_capacity", "route_limit", "closed_arcs"}
     for name, outcome in outcomes.items():
         assert outcome.status not in ("error", "invalid") and "misreported" not in outcome.flags, (
             name,
@@ -30,10 +30,11 @@ def check_against_the_brute_force(execute, instance, solvers):
         )
         assert name in solved or may_be_hard, (name, outcome)
         if name in solved and revisits(outcome) <= 2:
-            assert best is not None and outcome.objective >= best - 1e-9, (name, outcome)
+            assert best is not None and outcome.objective >= best * (1 - 1e-9), (name, outcome)
+        assert outcome.bound is None or best is None or outcome.bound <= best * (1 + 1e-6), (name, outcome)
         if name.startswith("mip"):
             assert outcome.status == ("infeasible" if best is None else "optimal"), (name, outcome)
-            assert best is None or outcome.objective == pytest.approx(best, rel=1e-5), (name, outcome)
+            assert best is None or outcome.objective == pytest.approx(best, rel=1e-6), (name, outcome)
 
 
 @settings(max_examples=80)
@@ -48,8 +49,14 @@ def test_the_same_with_four_customers_and_both_formulations(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=40)
-@given(instances(most_customers=25, fewest_customers=8))
+@settings(max_examples=60)
+@given(hostile_instances(most_customers=3))
+def test_the_same_at_any_scale_and_with_closed_arcs(execute, instance):
+    check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
+
+
+@settings(max_examples=50)
+@given(instances(most_customers=25, fewest_customers=8) | hostile_instances(most_customers=25, fewest_customers=8))
 def test_on_larger_instances_each_solvers_own_figure_is_the_referees(execute, instance):
     for name in ("anneal", "lkh", "alns", "hga", "lkh-split"):
         outcome = execute(name, instance, iterations=max(ITERATIONS[name] // 5, 3))

@@ -1,5 +1,10 @@
+import math
+from dataclasses import replace
+from itertools import pairwise
+
 import pytest
 
+import harness
 from harness.model import Instance, Node, Rules
 from tests.brute_force import optimum
 from tests.support import ITERATIONS, SOLVERS, line
@@ -59,3 +64,16 @@ def test_an_impossible_window_or_parcel_is_named_or_its_rule_is(execute, solver)
 def test_an_instance_that_is_too_large_is_declined(execute, solver):
     outcome = execute(solver, line(*range(1, 2100)), time_limit=1)
     assert (outcome.status, "takes at most" in outcome.message) == ("unsupported", True)
+
+
+@pytest.mark.parametrize("filler", [999999999, 2**31 - 1, 1e12, math.inf])
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_closing_roads_that_the_optimum_does_not_use_changes_nothing(execute, solver, filler):
+    instance = harness.load("gen-6-3", rules={"drones": 2 if solver == "mip" else int(solver != "truck")})
+    plain = execute(solver, instance, iterations=5 * ITERATIONS[solver])
+    [route], roads = plain.plan["routes"], instance.truck_time.copy()
+    for arc in [(0, 1), (0, 2), (1, 3), (2, 4), (2, 5), (4, 5)]:
+        if not {arc, arc[::-1]} & set(pairwise(route["stops"])):
+            roads[arc] = roads[arc[::-1]] = filler
+    closed = execute(solver, replace(instance, matrices={"truck_time": roads}), iterations=5 * ITERATIONS[solver])
+    assert (closed.status, closed.objective, closed.flags.count("misreported")) == (plain.status, plain.objective, 0)
