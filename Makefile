@@ -5,7 +5,7 @@ READY := $(VENV)/.ready
 GATED := reports/baselines
 RUNS := reports/runs
 
-.PHONY: run test lint bench baselines install clean
+.PHONY: run test lint bench mutate baselines install clean
 
 run: $(READY)  ## the main job, on two instances of each size
 	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2
@@ -22,6 +22,12 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/pytest tests/benchmarks --benchmark-enable --benchmark-only --benchmark-sort=name \
 		--benchmark-columns=median,iqr,rounds --benchmark-time-unit=us
+
+mutate: $(READY)  ## do the tests notice a changed line in the referee, the statistics, the tables or the gate?
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[mutate]'
+	rm -rf mutants
+	$(BIN)/mutmut run
+	$(BIN)/mutmut results
 
 baselines: $(READY)  ## after a change that is meant to alter a solver's search
 	for config in $(GATED)/*.toml; do \
@@ -44,4 +50,4 @@ $(READY): pyproject.toml constraints.txt
 	touch $@
 
 clean:
-	rm -rf $(VENV) build dist .benchmarks .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) build dist mutants .benchmarks .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

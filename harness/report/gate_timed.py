@@ -63,9 +63,9 @@ def moved(row: dict[Any, Any]) -> str:
 def _outliers(cases: pd.DataFrame, tolerance: float) -> list[Regression]:
     """Losses in too few cases for a test to see. Chance gives gains as large as its losses, so they show its size."""
     changes = cases["change"]
-    chance, loss = max(-changes.min(), 0.0), percent(changes)
-    gross = (loss > max(GROSS_PCT, tolerance)) & (changes > 3 * chance)
-    large = (loss > max(LARGE_PCT, tolerance)) & (changes > 1.5 * chance)
+    gains, loss = (-changes).clip(lower=0.0).nlargest(FEW), percent(changes)
+    gross = (loss > max(GROSS_PCT, tolerance)) & (changes > 3 * gains.max())
+    large = (loss > max(LARGE_PCT, tolerance)) & (changes > 1.5 * gains.mean())
     return _named(cases[gross | (large & (large.sum() >= FEW))])
 
 

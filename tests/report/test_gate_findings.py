@@ -177,7 +177,7 @@ def test_a_loss_cannot_hide_in_a_group(found, details, group):
     ],
 )
 def test_large_losses_in_a_few_cases_count_where_no_gain_is_as_large(found, losses, gain, tolerance, named):
-    now = [*losses, gain] + [100] * (99 - len(losses))
+    now = [*losses, *[gain] * 3] + [100] * (97 - len(losses))
     assert len(found([100] * 100, now, tolerance)) == named
 
 
