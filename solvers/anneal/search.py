@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.anneal import focus, order, rebuild
+from solvers.anneal import focus, rebuild
 from solvers.kernels import fleet as fleets
-from solvers.kernels import jit, start
+from solvers.kernels import jit, order, start
 from solvers.kernels.edits import measure, settle_all
 from solvers.kernels.fleet import Fleet
 from solvers.kernels.insertion import unit_price

@@ -6,8 +6,7 @@ import pytest
 import harness
 from harness.formats import plan_json
 from harness.model import evaluate
-from solvers.anneal import order
-from solvers.kernels import start
+from solvers.kernels import order, start
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.problem import flatten
 from solvers.kernels.random import seeded

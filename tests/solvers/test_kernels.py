@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harness.model import evaluate
-from solvers.anneal import order
+from solvers.kernels import order
 from solvers.kernels.problem import flatten, symmetric
 from solvers.kernels.random import seeded
 from solvers.kernels.split import DRIVE, FLY, MEET, plan_of
