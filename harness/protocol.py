@@ -46,9 +46,9 @@ class Run:
         ]
         self._send({"routes": routes, "objective": objective})
 
-    def report(self, *, iterations: int | None = None, bound: float | None = None) -> None:
-        """State the iterations done so far, or a proven lower bound."""
-        self._send({"iterations": iterations, "bound": bound})
+    def report(self, *, iterations: int | None = None, bound: float | None = None, remark: str = "") -> None:
+        """State the iterations done so far, a proven lower bound, or words for the run's `message`."""
+        self._send({"iterations": iterations, "bound": bound} | ({"remark": remark} if remark else {}))
 
     def proved_optimal(self) -> None:
         """State that the best plan handed over is optimal."""

@@ -9,9 +9,18 @@ from harness.model import Instance, Node, Plan, Route, Sortie
 ROOT = Path(__file__).parents[1]
 PUPPET = ROOT / "tests" / "puppet.py"
 HARNESS = [sys.executable, "-m", "harness"]
-SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "mip", "truck")
+SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "mip", "exact", "truck")
 # Enough to search a tiny instance well.
-ITERATIONS = {"anneal": 4000, "lkh": 30, "alns": 300, "hga": 80, "lkh-split": 10, "mip": 10**6, "truck": 10}
+ITERATIONS = {
+    "anneal": 4000,
+    "lkh": 30,
+    "alns": 300,
+    "hga": 80,
+    "lkh-split": 10,
+    "mip": 10**6,
+    "exact": 10**6,
+    "truck": 10,
+}
 
 
 def line(*nodes, **rules):

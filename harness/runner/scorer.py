@@ -48,6 +48,7 @@ class _Scorer:
     def __init__(self, instance: Instance, time_limit: float | None) -> None:
         self.outcome = Outcome("no_solution")
         self._instance, self._time_limit = instance, time_limit or math.inf
+        self._said = ""
         self._proved: str | None = None
         self._faults: dict[str, str] = {}
         self._remarks: dict[str, str] = {}
@@ -75,7 +76,7 @@ class _Scorer:
         elif self._proved == "infeasible":
             outcome.status = "infeasible"
         outcome.flags = sorted(remarks)
-        outcome.message = "; ".join([*self._faults.values(), *remarks.values()])
+        outcome.message = "; ".join(filter(None, [*self._faults.values(), *remarks.values(), self._said]))
         if outcome.status == "error" and seen.last_output:
             outcome.message += f"; its last output: {seen.last_output}"
         return outcome
@@ -85,6 +86,8 @@ class _Scorer:
             self.fail(str(message["error"]))
         if (iterations := message.pop("iterations", None)) is not None:
             self.outcome.iterations = int(iterations)
+        if remark := message.pop("remark", ""):
+            self._said = str(remark)[:400]
         if stamp > self._time_limit:
             if "routes" in message and self.outcome.plan is None:
                 self.flag("late", f"its first plan came at {stamp:.3f} s, after the limit")

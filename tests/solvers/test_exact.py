@@ -1,0 +1,96 @@
+"""`exact` against the brute force, `mip` and itself. Without its annealing, the labels must find the optimum too."""
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import harness
+from harness.model import Instance, Node
+from harness.protocol import Run
+from solvers.exact import Exact
+from solvers.exact.incumbent import Incumbent
+from tests.brute_force import optimum
+from tests.strategies import hostile_instances, instances
+
+
+def proved(instance, memory=5, anneals=True):
+    """The optimum, or None if it proves that there is no plan. Every bound on the way is checked against it."""
+    said = []
+    with pytest.MonkeyPatch.context() as patch:
+        if not anneals:
+            patch.setattr(Incumbent, "anneal", lambda *_: None)
+        Exact(memory=memory).solve(instance, Run(seed=1, time_limit=None, iterations=10**4, _send=said.append))
+    best = min((each["objective"] for each in said if "routes" in each), default=None)
+    assert said[-1] == {"status": "infeasible" if best is None else "optimal"}
+    assert best is None or max(each.get("bound") or 0 for each in said) == best
+    return best
+
+
+def one_drone(*arguments, **options):
+    either = instances(*arguments, **options) | hostile_instances(*arguments, **options)
+    return either.map(lambda instance: instance.with_rules(objective="makespan"))
+
+
+def same(value, share=2e-9):
+    return value and pytest.approx(value, rel=share, abs=0)
+
+
+@settings(max_examples=150)
+@given(one_drone(4, allowed=()), st.booleans(), st.sampled_from([0, 2, 5]))
+def test_it_equals_the_brute_force(instance, loops, memory):
+    instance = instance.with_rules(loops=loops)
+    assert [proved(instance, memory, anneals) for anneals in (True, False)] == [same(optimum(instance))] * 2
+
+
+@settings(max_examples=25)
+@given(one_drone(8, allowed=(), fewest_customers=6), st.sampled_from([0, 2, 5]))
+def test_it_equals_mip(execute, instance, memory):
+    assert proved(instance, memory, anneals=False) == same(execute("mip", instance, iterations=10**6).objective, 1e-6)
+
+
+@settings(max_examples=25)
+@given(one_drone(14, allowed=("loops",), fewest_customers=10), st.integers(0, 99))
+def test_numbering_and_memory_change_nothing_and_no_heuristic_is_below(execute, instance, seed):
+    order = [0, *random.Random(seed).sample(instance.customers, len(instance.customers))]
+    matrices = {name: matrix[np.ix_(order, order)] for name, matrix in instance.matrices.items()}
+    renumbered = replace(instance, nodes=[instance.nodes[node] for node in order], matrices=matrices)
+    best = proved(instance)
+    assert proved(renumbered, memory=3, anneals=False) == same(best)
+    assert (execute("anneal", instance, iterations=20_000).objective or math.inf) >= (best or 0) * (1 - 2e-9)
+
+
+@pytest.mark.parametrize("nodes", [68, 128])
+def test_customers_with_high_numbers(nodes):
+    """A one-way street of truck-only customers leads from the depot to a small instance."""
+    small, street = harness.load("gen-7-1"), nodes - 6
+    drive, fly = np.full((2, nodes, nodes), math.inf)
+    drive[np.arange(street - 1), np.arange(1, street)] = 1
+    leaving, entering = np.r_[street - 1 : nodes], np.r_[0, street:nodes]
+    drive[np.ix_(leaving, entering)], fly[np.ix_(leaving, entering)] = small.truck_time, small.drone_time
+    places = [Node(drone=node >= street) for node in range(nodes)]
+    long = Instance(places, matrices={"truck_time": drive, "drone_time": fly})
+    assert proved(long, anneals=False) == same(street - 1 + optimum(small.with_rules(depot_sorties=True)))
+
+
+def test_a_run_that_is_cut_short_has_a_plan_and_a_bound(execute):
+    instance = harness.load("gen-40-6")
+    best, cut = (execute("exact", instance, iterations=count) for count in (10**6, 45))
+    assert (best.status, cut.status, cut.iterations) == ("optimal", "feasible", 45)
+    assert 0.9 * best.objective < cut.bound < best.objective <= cut.objective
+
+
+def test_when_labels_run_out_it_keeps_its_bound_and_says_so(execute):
+    outcome = execute("exact:labels=2000", harness.load("gen-30-1"), iterations=10**6)
+    assert (outcome.status, "ran out of labels" in outcome.message) == ("feasible", True)
+    assert 0 < outcome.bound < outcome.objective
+
+
+@pytest.mark.parametrize("rule", [{"drones": 2}, {"revisits": True}, {"objective": "cost"}, {"route_limit": 900}])
+def test_other_rules_are_declined_by_name(execute, rule):
+    outcome = execute("exact", harness.load("gen-7-1", rules=rule), iterations=1)
+    assert outcome.message == f"does not support {next(iter(rule)).replace('objective', 'cost')}"
