@@ -13,6 +13,7 @@ from harness.report import results, tables
 from harness.report.escaping import from_csv
 from harness.report.results import RUN
 from harness.runner.job import SOLVED, STATUSES
+from harness.sets.catalogue import COORDINATES
 
 _NUMBERS = ("seed", "objective", "bound", "time_limit_s", "iteration_limit")
 COLUMNS = [
@@ -67,6 +68,8 @@ def _record(source: Source, line: int, header: list[str], row: list[str]) -> dic
         raise source.error(line, f"status is {texts['status']!r}; it must be one of {', '.join(STATUSES)}")
     if texts["status"].lower() in SOLVED and not texts["objective"]:
         raise source.error(line, "a solved run has no objective")
+    if record["set"] == "murray20" and "truck_speed=" in texts["rules"]:  # the matrices need no speed
+        record["set"] = COORDINATES
     return record | {
         "at_reference": reached,
         "status": texts["status"].lower(),

@@ -13,6 +13,7 @@ from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import ALARMS, CASE, RUN
 from harness.runner.job import SOLVED
 from harness.runner.manifest import rule_difference
+from harness.sets.catalogue import COORDINATES, RENAMED
 
 TIMED_TOLERANCE_PCT = 1.0  # a machine that runs a tenth slower today makes short runs truly worse, by up to this
 COUNTED_TOLERANCE_PCT = 1e-6
@@ -98,6 +99,8 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
         was, found = (f"{value:.12g}" if pd.notna(value := each[column].iloc[0]) else "none" for each in (before, now))
         if was != found:
             raise InputError(f"cannot compare different limits: the baseline has {flag} {was}, the run {found}")
+    if COORDINATES in set(before["set"]) - set(now["set"]) and "murray20" in set(now["set"]):
+        raise InputError(f"cannot compare different data: the baseline was made on other files. {RENAMED}")
     shared = before.drop_duplicates(CASE).merge(now.drop_duplicates(CASE), on=CASE, suffixes=("_before", ""))
     if shared.empty:
         was, found = (", ".join(dict.fromkeys(each["set"] + " " + each["problem"])) for each in (before, now))

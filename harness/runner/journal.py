@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 from harness.formats.files import json_line
 from harness.model import InputError
 from harness.runner.job import Outcome
+from harness.sets.catalogue import COORDINATES
 
 NAME = "journal.jsonl"
 
@@ -48,6 +49,8 @@ def _lines(path: Path) -> Iterator[_Line]:
             try:
                 values = json.loads(text)
                 key = RunKey(*(values[name] for name in RunKey._fields))
+                if key.set == "murray20" and "solver_hash" not in values:
+                    key = key._replace(set=COORDINATES)
                 yield _Line(key, Outcome(**{name: values[name] for name in _OUTCOME if name in values}), end)
             except (ValueError, KeyError, TypeError):
                 if text.strip() and file.read(1):

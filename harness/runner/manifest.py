@@ -20,6 +20,7 @@ from harness.runner import system
 from harness.runner.job import Limits
 from harness.runner.journal import RunKey
 from harness.sets import shipped
+from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.loading import FILES
 from harness.sets.references import Published, Reference
 
@@ -123,12 +124,20 @@ def read(folder: Path) -> Manifest:
     try:
         document = json.loads(path.read_bytes())
         check_format(document, FORMAT)
-        return Manifest.model_validate(document)
+        return _migrated(Manifest.model_validate(document))
     except ValidationError as errors:
         first = errors.errors()[0]
         raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _migrated(record: Manifest) -> Manifest:
+    renamed = [case for case in record.cases if case.set == "murray20" and record.format == 1]
+    for case in renamed:
+        case.set = COORDINATES
+    record.notices += [RENAMED] * bool(renamed)
+    return record
 
 
 def write(folder: Path, manifest: Manifest) -> None:
@@ -176,6 +185,8 @@ def _difference(old: Manifest, new: Manifest) -> str | None:
         if (now := getattr(new.limits, name)) != was:
             return f"--{name.replace('_', '-')} {was}, not {now}"
     old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
+    if COORDINATES in old_sets - new_sets and "murray20" in new_sets - old_sets:
+        return f"other data. {RENAMED}"
     if not (old_sets <= new_sets or new_sets <= old_sets):
         return f"other data: the set {', '.join(sorted(old_sets))}, not {', '.join(sorted(new_sets))}"
     known = {case.key: case for case in old.cases}

@@ -10,11 +10,19 @@ from harness.sets import generator, shipped
 _POI = "fsoulignac/tspd-release/899e327b222bb4fbd068ddc5da87e35c87310885/poi-instances"
 _HGA = "Sasanm88/TSPDroneHGATAC.jl/8f1f345c93ede2d7bb9345b18b6fe01880e133f8/test/Test_Instances"
 
+COORDINATES = "murray20-coordinates"  # which format 1 calls murray20
+RENAMED = (
+    f"The instances that were then called murray20 are now the set {COORDINATES}; murray20 has its authors' own "
+    f"travel times. To go on with the old ones, give --set {COORDINATES}"
+)
+
 # Each folder of the data directory, and the GitHub repository, commit and path that it is a copy of.
 ORIGINS: Mapping[str, str] = {
     "poi": _POI,
     "murray10": f"{_HGA}/FSTSP-Instances-Murray/FSTSP_10_customer_problems",
     "murray20": "quanghuy205/PDSTSP_MIP/692bb049bb30fc5524ada543ef0d92640d67700e/PDSTSP_20_customer_problems",
+    "murray20_matrices": "cd-project/uMV-FSTSP/189e0a68be84684aa8ac78afcc5582767e8f4d6e/"
+    "Murray_Chu_2015_test_data/PDSTSP/PDSTSP_20_customer_problems",
     "ha": f"{_HGA}/FSTSP-Instances-Ha",
     "agatz": "pcbouman-eur/TSP-D-Instances/73c51b323b26605f9dea6f94c8f57d4204cd2f05",
     "mfstsp": "optimatorlab/mFSTSP/53c0771f7e20872f2c3b5cdd8dfb64991bda8a4f/Problems",
@@ -37,7 +45,8 @@ SETS: Mapping[str, InstanceSet] = {
     "poi-large": InstanceSet(("fstsp", "tspmd"), "poi", "Poikonen, Golden, Wasil 2019"),
     "gen": InstanceSet(("fstsp", "tspmd"), None, "generated from fixed seeds"),
     "murray10": InstanceSet(("fstsp",), "murray10", "Murray, Chu 2015"),
-    "murray20": InstanceSet(("fstsp",), "murray20", "Murray, Chu 2015"),
+    "murray20": InstanceSet(("fstsp",), "murray20_matrices", "Murray, Chu 2015"),
+    COORDINATES: InstanceSet(("fstsp",), "murray20", "Murray, Chu 2015"),
     "ha": InstanceSet(("fstsp",), "ha", "Ha, Deville, Pham, Hà 2018"),
     "agatz": InstanceSet(("tspd",), "agatz", "Agatz, Bouman, Schmidt 2018"),
     "mfstsp": InstanceSet(("tspmd",), "mfstsp", "Murray, Raj 2020"),
@@ -77,18 +86,34 @@ def _files_by_parent() -> Mapping[str, list[str]]:
 
 
 @cache
-def by_name() -> Mapping[str, Entry]:
+def _all_entries() -> list[Entry]:
     listed = [
         Entry(row["set"], row["instance"], int(row["customers"]), row["path"], row["endurance"])
         for row in shipped.table("catalogue.csv")
     ]
     numbers = range(1, generator.PER_SIZE + 1)
     made = [Entry("gen", f"gen-{size}-{number}", size - 1) for size in generator.SIZES for number in numbers]
-    return {entry.name: entry for entry in listed + made}
+    return listed + made
+
+
+@cache
+def by_name() -> Mapping[str, Entry]:
+    """Where two sets have the same name, it is the first one's. SET::NAME tells them apart."""
+    return {entry.name: entry for entry in reversed(_all_entries())}
 
 
 def find(name: str) -> Entry | None:
     """The entry of this name. `gen` has one for every size and number, beyond those it lists."""
+    set_name, separator, own = name.partition("::")
+    if separator and set_name in SETS:
+        return next(
+            (
+                entry
+                for entry in (find(own), *entries(set_name))
+                if entry and (entry.set, entry.name) == (set_name, own)
+            ),
+            None,
+        )
     if match := generator.NAME.fullmatch(name):
         return Entry("gen", name, int(match[1]) - 1)
     return by_name().get(name)
@@ -97,4 +122,4 @@ def find(name: str) -> Entry | None:
 def entries(set_name: str) -> list[Entry]:
     if set_name not in SETS:
         raise unknown("set", set_name, SETS)
-    return [entry for entry in by_name().values() if entry.set == set_name]
+    return [entry for entry in _all_entries() if entry.set == set_name]

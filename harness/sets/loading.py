@@ -62,7 +62,7 @@ def load(source: str | Path, data: Path | None = None) -> Instance:
     path, separator, name = text.rpartition("::")
     if Path(text).exists():
         return detect.read_instance(Path(text))
-    if separator and Path(path).exists():
+    if separator and Path(path).exists() and not catalogue.find(text):
         for instance in detect.read_instances(Path(path), name.__eq__):
             return instance
         raise InputError(f"{path} holds no instance named {name!r}")

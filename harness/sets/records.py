@@ -10,14 +10,18 @@ from harness.formats.files import json_line, write_text
 from harness.formats.text import read_source
 from harness.model import Plan, Route, Sortie
 
-SETS = ("poi", "poi-large", "murray20", "ha", "sacramento")
+SETS = ("poi", "poi-large", "gen", "murray20", "murray20-coordinates", "ha", "sacramento")
+PROVERS = {"exact": 0.0, "mip": 1e-6}  # whose bounds are taken, with the share by which each may be off
 
 Packed = list[tuple[list[int], list[list[int]]]]
 
 
 @dataclass(frozen=True)
 class BestPlan:
-    """`routes` is packed: for each route its stops, and its sorties as [drone, launch, customer, land]."""
+    """`routes` is packed: for each route its stops, and its sorties as [drone, launch, customer, land].
+
+    `bound` is the best lower bound, which `bound_by` proved. Where it equals the objective, the plan is optimal.
+    """
 
     instance: str
     problem: str
@@ -28,6 +32,12 @@ class BestPlan:
     iteration_limit: int | None
     seed: int
     routes: Packed
+    bound: float | None = None
+    bound_by: str | None = None
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.bound == self.objective
 
     @property
     def plan(self) -> Plan:
@@ -58,4 +68,7 @@ def read(folder: Path, set_name: str) -> list[BestPlan]:
 
 def write(folder: Path, set_name: str, plans: Iterable[BestPlan]) -> None:
     ordered = sorted(plans, key=lambda each: (each.problem, natural(each.instance)))
-    write_text(folder / f"{set_name}.jsonl", "".join(json_line(asdict(each)) for each in ordered), sync=True)
+    lines = (
+        {key: value for key, value in asdict(each).items() if each.bound_by or "bound" not in key} for each in ordered
+    )
+    write_text(folder / f"{set_name}.jsonl", "".join(map(json_line, lines)), sync=True)

@@ -1,12 +1,13 @@
 """Published values and our own records, looked up by the fingerprint of data and rules together."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from harness.sets import records, shipped
 
 EXACT = 1e-9
+OURS = "this harness"
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,13 @@ class Published:
 
 @dataclass(frozen=True)
 class Reference:
-    """What gaps are measured against."""
+    """What gaps are measured against. An optimum's `source` proved it. For other kinds, no plan is below `bound`."""
 
     value: float
     kind: str
     source: str
     tolerance: float
+    bound: float | None = None
 
 
 def published(fingerprint: str) -> list[Published]:
@@ -38,14 +40,22 @@ def published(fingerprint: str) -> list[Published]:
 def reference(fingerprint: str) -> Reference | None:
     """A proven optimum, else the best plan known, else a published value that is only indicative."""
     found = [Reference(p.objective, p.kind, p.source, p.tolerance) for p in published(fingerprint)]
-    if record := _records().get(fingerprint):
+    record = best_plan(fingerprint)
+    if record and record.is_optimal:  # our figure has all its digits, and the credit goes to whoever was first
+        source = next((each.source for each in found if each.kind == "optimum"), f"{OURS} ({record.bound_by})")
+        return Reference(record.objective, "optimum", source, records.PROVERS[str(record.bound_by)] * record.objective)
+    if record:
         # A published value wins only if it is lower by more than its own rounding.
         found = [each for each in found if each.kind != "best_known" or each.value + each.tolerance < record.objective]
-        found.append(Reference(record.objective, "best_known", "this harness's records", 0.0))
+        found.append(Reference(record.objective, "best_known", f"{OURS}'s records", 0.0))
     for kind in ("optimum", "best_known", "indicative"):
         if candidates := [each for each in found if each.kind == kind]:
-            return min(candidates, key=lambda each: each.value)
+            return replace(min(candidates, key=lambda each: each.value), bound=record.bound if record else None)
     return None
+
+
+def best_plan(fingerprint: str) -> records.BestPlan | None:
+    return _records().get(fingerprint)
 
 
 def margin(value: float, tolerance: float = 0.0) -> float:
