@@ -9,7 +9,8 @@ import harness
 from harness.formats.instance_json import fingerprint
 from tests.support import ROOT
 
-FORMAT_1 = ROOT / "tests/frozen/format-1"
+FROZEN = ROOT / "tests/frozen"
+FORMAT_1 = FROZEN / "format-1"
 
 
 def test_instance_and_plan():
@@ -31,3 +32,16 @@ def test_a_run_folder_is_resumed(tmp_path):
     folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
     rows = harness.run("truck", instances=FORMAT_1 / "instance.json", iterations=50, seeds=2, plots=False, out=folder)
     assert len(rows) == len(pd.read_csv(FORMAT_1 / "results.csv")) + 1
+
+
+def test_what_was_made_on_murray20s_coordinates_is_told_so(data, cli, tmp_path):
+    folder = shutil.copytree(FROZEN / "format-1-murray20/run", tmp_path / "run")
+    baseline, again = FROZEN / "format-1-murray20/baseline.csv", ["--only", "4847-e20", "--iterations", 5, "--no-plots"]
+    assert "now the set murray20-coordinates" in cli("report", folder)[1]
+    assert cli("check", folder, "--baseline", baseline)[0] == 0
+    status, _, errors = cli("run", "--solvers", "truck", "--set", "murray20", *again, "--out", folder)
+    assert (status, "--set murray20-coordinates" in errors) == (2, True)
+    assert "done already" in cli("run", "--solvers", "truck", "--set", "murray20-coordinates", *again, "--out", folder)[1]
+    cli("run", "--solvers", "truck", "--set", "murray20", *again, "--out", tmp_path / "new")
+    status, _, errors = cli("check", tmp_path / "new", "--baseline", baseline)
+    assert (status, "--set murray20-coordinates" in errors) == (2, True)

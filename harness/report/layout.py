@@ -1,5 +1,6 @@
 """Tables as they are shown, before any particular markup: a title, grouped columns, and cells of text."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from harness.report.results import gap
 from harness.report.statistics import Ranking
 
 NONE = "–"
+CERTIFIED = "At most % above optimal"
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,10 @@ def by_size(summary: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:
         ]
         extras = {"Saves %": "saving_over_truck_pct"}
         extras = {name: column for name, column in extras.items() if part[column].notna().any()}
+        is_certified = bool((part["mean_above_optimal_pct"] > part["mean_gap_pct"]).any())
+        names[5:5] = [CERTIFIED] * is_certified
         rows = [
-            _size_row(row, is_best) + [Cell(number(row[column], 1)) for column in extras.values()]
+            _size_row(row, is_best, is_certified) + [Cell(number(row[column], 1)) for column in extras.values()]
             for row, is_best in zip(part.to_dict("records"), _best_of_size(part), strict=True)
         ]
         against = yardsticks.in_words(runs[(runs["set"] == set_name) & (runs["problem"] == problem)])
@@ -89,13 +93,14 @@ def _best_of_size(summary: pd.DataFrame) -> pd.Series:
     return (gaps <= gaps.groupby(sizes).transform("min") + 1e-6) & sizes.duplicated(keep=False)
 
 
-def _size_row(row: dict[Any, Any], is_best: bool) -> list[Cell]:
+def _size_row(row: dict[Any, Any], is_best: bool, is_certified: bool) -> list[Cell]:
     return [
         Cell(str(row["customers"])),
         Cell(row["solver"]),
         Cell(f"{row['solved']}/{row['runs']}"),
         Cell(objective(row["mean_objective"])),
         Cell(number(row["mean_gap_pct"]), is_best),
+        *[Cell(_rounded_up(row["mean_above_optimal_pct"]))] * is_certified,
         Cell(row["gaps_against"] or NONE),
         Cell(NONE if row["gaps_against"] == "own best" else str(row["at_reference"])),
         Cell(number(row["mean_dcus"], 1)),
@@ -112,12 +117,17 @@ def by_instance(comparison: pd.DataFrame, solvers: Sequence[str]) -> list[Table]
         extras = {"tspmd": [("#D", "drones")], "vrpd": [("V", "routes")]}.get(str(problem), [])
         published = [name for name in part if str(name).startswith("published_") and part[name].notna().any()]
         columns = [("", "Instance"), ("Reference", "Value"), ("Reference", "Kind")]
+        bounded = bool((part["reference_bound"] < part["reference"]).any())
+        columns += [("Reference", "Lower bound"), ("Reference", CERTIFIED)] * bounded
         for solver in present:
             names = (_best_of(part[f"{solver}_runs"]), "Gap %", "Dcus", *(title for title, _ in extras), "Time s")
             columns += [(solver, name) for name in names]
         columns += [(f"Improvement % of {present[0]} over", other) for other in present[1:]]
         columns += [("Published", str(name).removeprefix("published_").replace("_", " ")) for name in published]
-        rows = [_instance_row(row, present, [key for _, key in extras], published) for row in part.to_dict("records")]
+        rows = [
+            _instance_row(row, present, [key for _, key in extras], published, bounded)
+            for row in part.to_dict("records")
+        ]
         title = f"{set_name}, {problem}: best of each solver by instance. Gaps are against {yardsticks.in_words(part)}"
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
@@ -130,9 +140,14 @@ def _best_of(runs: pd.Series) -> str:
     return "Best" if most == 1 else f"Best of {most}" if fewest == most else f"Best of {fewest} to {most}"
 
 
-def _instance_row(row: dict[Any, Any], solvers: list[str], extras: list[str], published: list[Any]) -> list[Cell]:
+def _instance_row(
+    row: dict[Any, Any], solvers: list[str], extras: list[str], published: list[Any], bounded: bool
+) -> list[Cell]:
     kind = row["reference_kind"] if isinstance(row["reference_kind"], str) else NONE
-    cells = [Cell(row["instance"]), Cell(objective(row["reference"])), Cell(kind.replace("_", " "))]
+    kind = f"optimum, by {row['reference_source']}" if kind == "optimum" else kind.replace("_", " ")
+    cells = [Cell(row["instance"]), Cell(objective(row["reference"])), Cell(kind)]
+    if bounded:
+        cells += [Cell(objective(bound := row["reference_bound"])), Cell(_rounded_up(gap(row["reference"], bound)))]
     lowest = min((value for solver in solvers if pd.notna(value := row[f"{solver}_best"])), default=0.0)
     runs = [row[f"{solver}_runs"] for solver in solvers]
     is_fair = len(runs) > 1 and all(count == runs[0] for count in runs)
@@ -158,6 +173,11 @@ def pairs(ranking: Ranking) -> Table:
     ]
     title = f"{ranking.problem}: each pair, on the runs that both finished, in points of gap against {ranking.against}"
     return plain(title, (*names, "Failed more", "p (Holm)"), rows, 3)
+
+
+def _rounded_up(value: float) -> str:
+    """What is certified must stay true when it is rounded."""
+    return NONE if pd.isna(value) else number(math.ceil(100 * value - 1e-6) / 100)
 
 
 def _finite(value: float) -> str:

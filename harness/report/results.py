@@ -37,7 +37,7 @@ COLUMNS = [
         "message",
     ),
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
-    *("solver_hash", "earlier_errors"),
+    *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct"),
 ]
 ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
 GAP_CAP = 10.0
@@ -134,7 +134,9 @@ def gap(objective: Any, reference: float) -> Any:
 
 
 def _typed(frame: pd.DataFrame) -> pd.DataFrame:
-    kinds = dict.fromkeys(_WHOLE, "Int64") | dict.fromkeys((*_REAL, "runtime_s"), "float64")
+    kinds = dict.fromkeys(_WHOLE, "Int64") | dict.fromkeys(
+        (*_REAL, "runtime_s", "reference_bound", "above_optimal_pct"), "float64"
+    )
     return frame.astype(kinds | {"flags": str, "at_reference": bool})
 
 
@@ -157,12 +159,15 @@ def _row(record: Manifest, case: Case, key: RunKey, run: _Run, best: float | Non
         "at_reference": False,
     }
     if reference:
+        floor = reference.value if reference.kind == "optimum" else reference.bound
         values |= {"reference": reference.value, "reference_kind": reference.kind}
+        values |= {"reference_source": reference.source, "reference_bound": floor}
         if outcome.status != "unsupported" and horizon:  # over a run's own time, it would reward running long
             counted = run.trace if outcome.status in SOLVED else run.trace[:0]
             values["primal_integral"] = _primal_integral(counted, reference.value, horizon)
         if outcome.status in SOLVED and outcome.objective is not None:
             values["gap_pct"] = round(gap(outcome.objective, reference.value), 9) + 0.0
+            values["above_optimal_pct"] = round(gap(outcome.objective, floor), 9) + 0.0 if floor else None
             values["at_reference"] = outcome.objective <= reference.value + margin(reference.value, reference.tolerance)
     return [values.get(column) for column in COLUMNS]
 
@@ -187,6 +192,8 @@ def _alarms(outcome: Outcome, reference: Reference | None, best_in_run: float | 
             and outcome.objective < reference.value - slack
         ):
             alarms["below_optimum"] = f"{outcome.objective:.9g} is below the proven optimum {reference.value:.9g}"
+        if reference.bound and outcome.objective is not None and outcome.objective < reference.bound * (1 - 1e-6):
+            alarms["below_optimum"] = f"{outcome.objective:.9g} is below the proven bound {reference.bound:.9g}"
     bound = outcome.objective if outcome.status == "optimal" else outcome.bound
     if bound is not None and max(bound, outcome.bound or 0) > known * (1 + _BOUND_TOLERANCE):
         alarms["bound_above_plan"] = (

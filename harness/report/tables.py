@@ -63,7 +63,8 @@ def comparison(results: Results) -> pd.DataFrame:
         case.key: {published_column(each): each.objective for each in case.published} for case in results.manifest.cases
     }
     published = pd.DataFrame([printed[key] for key in table.index], index=table.index)
-    return pd.concat([table, pd.DataFrame(columns), published], axis=1).reset_index()
+    origins = rows.groupby(CASE)[["reference_source", "reference_bound"]].first().reindex(table.index)
+    return pd.concat([table, pd.DataFrame(columns), published, origins], axis=1).reset_index()
 
 
 def improvement_column(this: str, other: str) -> str:
@@ -103,7 +104,12 @@ def summary(results: Results) -> pd.DataFrame:
     against = {size: yardsticks.in_short(part) for size, part in sizes.items()}
     alike = {size: _on_equal_terms(part) for size, part in sizes.items()}
     labels = list(table[SIZE].itertuples(index=False, name=None))
-    return table.assign(gaps_against=[against[each] for each in labels], comparable=[alike[each] for each in labels])
+    certified = (
+        rows["above_optimal_pct"][ok].groupby([key[ok] for key in keys]).agg(lambda gaps: gaps.mean(skipna=False))
+    )
+    return table.assign(
+        gaps_against=[against[each] for each in labels], comparable=[alike[each] for each in labels]
+    ).join(certified.round(6).rename("mean_above_optimal_pct"), on=[*SIZE, "solver"])
 
 
 def _on_equal_terms(rows: pd.DataFrame) -> bool:

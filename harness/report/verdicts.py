@@ -60,7 +60,7 @@ def _outcome(ranking: Ranking) -> str:
     against = [pair for pair in ranking.pairs if pair.first == leader]
     if not against:
         solved, finished = ranking.solved[leader]
-        gap = f", with a mean gap of {ranking.gaps[leader]:.2f}%" if solved else ""
+        gap = f", with a mean gap of {round(ranking.gaps[leader], 2) + 0.0:.2f}%" if solved else ""
         return f"{leader} solved {solved:,} of {finished:,} runs{gap}; there is no other solver to compare"
     pair = next((each for each in against if winner(each) != leader), against[0])
     lead = "" if math.isnan(pair.mean) else f"{pair.mean:.2f} points of gap "

@@ -69,6 +69,12 @@ def test_mip_to_the_optimum(benchmark, execute, nodes):
     assert benchmark(execute, "mip", instance, iterations=10**6).status == "optimal"
 
 
+def test_exact_to_the_optimum(benchmark, execute, nodes):
+    instance = harness.load("gen-20-1" if nodes == 20 else "gen-40-1")
+    execute("exact", harness.load("gen-2-1"), iterations=1)
+    assert benchmark(execute, "exact", instance, iterations=10**6).status == "optimal"
+
+
 def test_runner_overhead(benchmark, execute, nodes):
     instance = harness.load(f"gen-{nodes}-1")
     execute(PUPPET, instance, time_limit=10)

@@ -75,6 +75,16 @@ POSITIONS = "form: route 0: sortie 0 must launch and land at positions 0 to 2"
             "closed_arcs: route 0: there is no road from node 2 to node 0",
         ),
         (
+            Instance([Node(0, 0)] * 3, matrices={"drone_time": [[0, 1, 1], [1, 0, 1], [1, None, 0]]}),
+            HOP,
+            "closed_arcs: route 0: sortie 0 cannot fly from node 2 to node 1",
+        ),
+        (
+            Instance([Node(0, 0, window=(10, 100)), Node(31, 0, window=(20, 40))]),
+            plan([0, 1, 0]),
+            "windows: route 0: node 1 is reached at 41, after its window closes at 40",
+        ),
+        (
             Instance([Node(0, 0)] * 3, matrices={"drone_time": [[0, 1, None], [1, 0, None], [1, 1, 0]]}),
             HOP,
             "closed_arcs: route 0: sortie 0 cannot fly from node 0 to node 2",

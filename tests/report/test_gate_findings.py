@@ -87,6 +87,29 @@ def test_what_is_no_regression_run_by_run(found, before, now):
     assert found([before, 5], [now, 5], 0.6, iterations=5) == []
 
 
+@pytest.mark.parametrize("iterations", [None, 5])
+def test_each_solver_answers_for_itself(verdict, iterations):
+    before = {"a": [100] * 9, "b": [PROOF] * 9, "c": [100] * 9}
+    now = {"a": [105] * 9, "b": [100] * 9, "c": [100] * 9}
+    findings = verdict(before, now, iterations=iterations).regressions
+    assert {(each.solver, each.kind) for each in findings} >= {("a", "worse"), ("b", "lost proof")}
+    assert {each.solver for each in findings} == {"a", "b"}
+
+
+def test_small_objectives_are_judged_as_large_ones_are(found):
+    before = [outcome(0.002, bound=0.0018)] * 12
+    assert kinds(found(before, [0.002] * 12)) == {"lost bound", "weaker bound"}
+    assert found(before, [outcome(0.002, bound=0.00179)] * 12) == []
+
+
+def test_a_group_has_ten_cases_and_twice_the_tolerance(found):
+    def loses(count, objective):
+        details = sized(*[6] * count, *[39] * 200)
+        return bool(found([100] * (200 + count), [objective] * count + [100] * 200, 3, details=details))
+
+    assert (loses(14, 106.1), loses(14, 105.9), loses(9, 109)) == (True, False, False)
+
+
 def test_only_a_true_optimum_can_be_lost(found):
     lost = [("case-0 (fstsp)", "lost optimum", "seed 1: 100 became 100.1 (+0.1%)")]
     assert found([100], [100.1], 1, iterations=5, reference=100) == lost
@@ -191,6 +214,7 @@ def test_large_losses_in_a_few_cases_count_where_no_gain_is_as_large(found, loss
         ([1], {"iterations": 4, "changed": {"iterations": 5}}, "the baseline has --iterations 4, the run 5"),
         ([1], {"changed": {"details": [{"set": "t"}]}}, "no case of the baseline (s fstsp) is in the run (t fstsp)"),
         ([1], {"changed": {"data": "e"}}, "case-0 is not the baseline's"),
+        ([1], {"changed": {"rules": "drones=2"}}, "for case-0 the baseline has drones=default, not 2"),
     ],
 )
 def test_what_cannot_be_compared(verdict, before, options, message):

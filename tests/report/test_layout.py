@@ -34,7 +34,8 @@ def cells(table):
 def test_the_table_by_size(report):
     runs = {"a": [outcome(100, dcus=3, runtime_s=0.75), outcome(101, dcus=4), 104], "truck": [125, 125, 103]}
     [table] = by_size(report(runs, reference=100, details=[{}, {}, {"customers": 9}]))
-    assert table.title == "s, fstsp: means by size, over the solved runs. Gaps are against proven optima"
+    against = "Gaps are against proven optima; proved by a test (3)"
+    assert table.title == f"s, fstsp: means by size, over the solved runs. {against}"
     assert (table.text_columns, table.groups) == (2, [("", 11)])
     names = ["Customers", "Solver", "Solved", "Objective", "Gap %", "Against", "At ref.", "Dcus", "To best s", "Run s"]
     assert [name for _, name in table.columns] == [*names, "Saves %"]
@@ -73,11 +74,11 @@ def test_without_a_reference_every_gap_says_so(report):
 
 
 def test_mixed_references_are_counted_for_each_set(report):
-    kinds = [{"reference": Reference(9, kind, "", 0)} for kind in ("optimum", "optimum", "best_known")]
+    kinds = [{"reference": Reference(9, kind, "its authors", 0)} for kind in ("optimum", "optimum", "best_known")]
     mixed, other = by_size(report({"a": [9] * 5}, details=[*kinds, {}, {"set": "t"} | kinds[0]]))
     assert cells(mixed)[0][5] == "2 optimum, 1 best known, 1 own best"
     assert "against proven optima (2) and best-known plans (1) and this run's own best plans" in mixed.title
-    assert other.title.endswith("against proven optima")
+    assert other.title.endswith("against proven optima; proved by its authors (1)")
 
 
 @pytest.mark.parametrize(("problem", "extra", "count"), [("tspmd", "#D", "2"), ("vrpd", "V", "3")])
@@ -100,15 +101,41 @@ def test_the_best_of_many_is_not_set_against_one_without_a_word(report):
     built = report({"a": [(110, 90, 95), (110, 90)], "twin": [110, 110]})
     [table] = by_instance(built)
     assert table.title.endswith("unequal numbers of runs: improvements use only the seeds that both have")
+    assert table.title.startswith("s, fstsp: best of each solver")
     assert [name for _, name in table.columns if "Best" in name] == ["Best of 2 to 3", "Best"]
     assert (cells(table)[0][3], cells(table)[0][-1], bold([table])) == ("90", "0.00", [])
     assert "unequal numbers of seeds (a 3, twin 1)" in findings.warnings(built.results)[0]
-    assert by_instance(report({"a": [(1, 2)]}))[0].columns[3] == ("a", "Best of 2")
+    alone = by_instance(report({"a": [(1, 2)]}))
+    assert (alone[0].columns[3], bold(alone)) == (("a", "Best of 2"), [])
+
+
+def test_the_tables_say_who_proved_each_optimum(report):
+    sources = ("its authors", "this harness (exact)", "this harness (mip)")
+    built = report({"a": [(9, 9)] * 3}, details=[{"reference": Reference(9, "optimum", each, 0)} for each in sources])
+    assert by_size(built)[0].title.endswith("proven optima; proved by its authors (1) and this harness (2)")
+    assert [row[2] for row in cells(by_instance(built)[0])] == [f"optimum, by {each}" for each in sources]
+
+
+def test_beside_a_gap_to_a_record_stands_the_certified_distance_rounded_up(report):
+    details = [{"reference": Reference(100, "best_known", "", 0, 98.9)}, {"reference": Reference(99, "optimum", "", 0)}]
+    built = report({"a": [101, 99]}, details=details)
+    assert built.rows["above_optimal_pct"].tolist() == pytest.approx([100 * 2.1 / 98.9, 0])
+    [sizes], [instances] = by_size(built), by_instance(built)
+    assert (sizes.columns[5][1], cells(sizes)[0][4:7]) == (layout.CERTIFIED, ["0.50", "1.07", "1 optimum, 1 best known"])
+    assert [row[3:5] for row in cells(instances)] == [["98.9", "1.12"], ["99", "0.00"]]
+    assert "best-known plans (1)" in sizes.title
+
+
+def test_a_mean_is_certified_only_if_every_case_has_a_bound(report):
+    details = [{"reference": Reference(100, "best_known", "", 0, bound)} for bound in (90, None)]
+    built = report({"a": [101, 101]}, details=details)
+    assert built.summary["mean_above_optimal_pct"].isna().all()
+    assert layout.CERTIFIED not in [name for _, name in by_size(built)[0].columns]
 
 
 def test_the_table_of_pairs(report):
     table = layout.pairs(report({"a": [100] * 8 + [101], "b": [101] * 7 + [100, "error"]}, reference=100).rankings[0])
-    assert table.title == "fstsp: each pair, on the runs that both finished, in points of gap against proven optima"
+    assert table.title.startswith("fstsp: each pair, on the runs that both finished, in points of gap against proven")
     names = ["Solver", "Other", "Verdict", "Ahead by", "95% from", "to", "Wins", "Ties", "Losses", "p (Holm)"]
     assert (table.columns, table.text_columns) == ([("", name) for name in [*names, "Failed more", "p (Holm)"]], 3)
     assert cells(table) == [["a", "b", "a is better", "0.88", "0.50", "1.00", "7", "1", "0", "0.031", "0/1", "1"]]

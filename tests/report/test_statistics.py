@@ -25,7 +25,7 @@ def test_a_steady_lead_wins(rank):
     found = rank({"a": [103 + n / 10 for n in range(10)], "b": [101] * 10})
     assert verdicts.answer(found) == (
         "b wins, 2.45 points of gap ahead of a (95% interval 2.23 to 2.67; p = 0.002; wins 10, ties 0, losses 0). "
-        "Gaps are against proven optima"
+        "Gaps are against proven optima; proved by a test (10)"
     )
     assert (found.problem, found.gaps) == ("fstsp", {"b": 1, "a": pytest.approx(3.45)})
     assert found.solved == {"a": (10, 10), "b": (10, 10)}
@@ -47,7 +47,7 @@ def test_every_pair_is_corrected_and_faces_the_better_solver(rank):
         "solver_failed": [0] * 3,
         "other_failed": [0] * 3,
         "p_failed_holm": [1] * 3,
-        "gaps_against": ["proven optima"] * 3,
+        "gaps_against": ["proven optima; proved by a test (8)"] * 3,
     }
     assert table.loc[1, ["ci_low", "ci_high"]].tolist() == pytest.approx([1.5, 2])
     assert verdicts.answer(found).startswith("b wins, 0.88 points of gap ahead of c ")

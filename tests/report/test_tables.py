@@ -1,3 +1,5 @@
+import math
+
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -100,7 +102,19 @@ def test_every_column_of_the_comparison(tmp_path):
         **{"reference": 90, "reference_kind": "best_known", "a_best": 100, "a_mean": 102, "a_dcus": 3, "a_drones": 2},
         **{"a_routes": 4, "a_time_s": 0.25, "a_runtime_s": 0.75, "a_failed": 1, "a_runs": 3},
         **{"improvement_pct_a_over_b": 16.666667, "improvement_pct_b_over_a": -20},
+        **{"reference_source": "a test", "reference_bound": pytest.approx(math.nan, nan_ok=True)},
     }
+
+
+def test_an_improvement_counts_the_seeds_that_both_finished_whatever_a_third_did(tmp_path):
+    runs = {"a": [(90, "error", 50)], "b": [("error", 100)], "c": [(None, None)]}
+    row = report(tmp_path, runs).comparison.iloc[0]
+    assert row["improvement_pct_a_over_b"] == 10 and math.isnan(row["improvement_pct_a_over_c"])
+
+
+def test_a_plan_below_a_proven_bound_is_an_alarm(tmp_path):
+    details = [{"reference": Reference(100, "best_known", "", 0, 90)}] * 2
+    assert report(tmp_path, {"a": [89, 90]}, details=details).rows["flags"].tolist() == ["below_optimum", ""]
 
 
 def test_every_column_of_the_summary(tmp_path):
@@ -113,6 +127,7 @@ def test_every_column_of_the_summary(tmp_path):
         **{"mean_objective": 102, "mean_gap_pct": 2, "mean_dcus": 1.5, "mean_drones_used": 1.5, "mean_routes": 1.5},
         **{"mean_time_to_best_s": 0.375, "mean_runtime_s": 0.75, "mean_primal_integral": 7.333333},
         **{"saving_over_truck_pct": 18.4, "gaps_against": "optimum", "comparable": False},
+        "mean_above_optimal_pct": 2,
     }
 
 

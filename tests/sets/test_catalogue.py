@@ -9,7 +9,7 @@ from harness.formats.instance_json import fingerprint
 from harness.sets import catalogue, loading, records, references, shipped
 
 SIZES = {
-    **{"poi": 125, "poi-large": 150, "gen": 125, "murray10": 72, "murray20": 240},
+    **{"poi": 125, "poi-large": 150, "gen": 125, "murray10": 72, "murray20": 240, "murray20-coordinates": 240},
     **{"ha": 65, "agatz": 582, "mfstsp": 100, "sacramento": 112, "amazon": 13},
 }
 
@@ -32,6 +32,7 @@ def test_every_instance_loads_with_its_listed_size(data, name):
         ("poi", 250),
         ("murray10", 36),
         ("murray20", 120),
+        ("murray20_matrices", 120),
         ("ha", 65),
         ("agatz", 582),
         ("sacramento", 112),
@@ -62,7 +63,19 @@ def test_the_referee_scores_every_record_as_stated(data, name):
         assert harness.evaluate(instance, record.plan).objective == pytest.approx(record.objective, rel=1e-10)
         reference = references.reference(fingerprint(instance))
         assert record.fingerprint == fingerprint(instance)
-        assert record.objective >= reference.value - references.margin(reference.value, reference.tolerance)
+        for value in references.published(record.fingerprint):
+            slack = references.margin(value.objective, value.tolerance)
+            assert value.kind != "optimum" or record.objective >= value.objective - slack
+            assert value.kind not in ("optimum", "best_known") or (record.bound or 0) <= value.objective + slack
+        assert (record.bound or 0) <= reference.value <= record.objective * (1 + 1e-9) + reference.tolerance
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "most"), [("poi", "fstsp", 39), ("poi", "tspmd", 9), ("gen", "fstsp", 39), ("murray20", "fstsp", 20)]
+)
+def test_what_the_docs_call_proven_is(data, name, problem, most):
+    instances = [each for (_, own), each in cases(name).items() if own == problem and len(each.customers) <= most]
+    assert {references.reference(fingerprint(each)).kind for each in instances} == {"optimum"}
 
 
 def test_a_reference_is_lost_when_a_rule_changes(data):
@@ -73,7 +86,7 @@ def test_a_reference_is_lost_when_a_rule_changes(data):
 
 def test_values_from_other_conventions_are_never_references():
     for row in shipped.table("published.csv"):
-        if row["set"] == "murray20" or (row["set"] == "poi" and row["method"] in ("hga", "alns")):
+        if row["set"] == "murray20-coordinates" or (row["set"] == "poi" and row["method"] in ("hga", "alns")):
             assert row["kind"] in ("reported", "indicative")
         assert row["source"]
 
