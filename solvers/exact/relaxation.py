@@ -11,6 +11,7 @@ from solvers.exact.joins import Opposite
 from solvers.exact.labels import Prices, no_labels
 from solvers.exact.network import Moves, Network
 from solvers.exact.routes import Routes
+from solvers.exact.state import DONE, OUT_OF_WORK, RUNNING, STATE, Sweep, new_scratch
 from solvers.kernels.jit import Array
 
 FORWARD, BACKWARD = 0, 1
@@ -61,8 +62,9 @@ class Relaxation:
         self.networks, self._run, self.nodes = networks, run, len(networks[0].out)
         self._is_symmetric = network.is_symmetric(*networks)
         self._labels = [no_labels(self.nodes, most_labels) for _ in networks]
-        self._scratch = sweep.new_scratch(self.nodes)
+        self._scratch = new_scratch(self.nodes)
         self.work = self.sweeps = 0
+        self.blur = 0.0
 
     def graph(self, memory: int) -> Graph:
         forward, backward = self.networks
@@ -82,6 +84,7 @@ class Relaxation:
                 prices,
                 depth=min(half + 1, self.nodes),
                 compared=blind - 1,
+                is_rough=blind or self.blur > 0,
                 lands_early=not graph.is_thinned,
             )
         opposite = Opposite(self.networks[other], self._labels[other], False)
@@ -136,13 +139,14 @@ class Relaxation:
     ) -> int:
         if self.is_spent():
             raise Stopped
-        state, moves, labels = np.zeros(1, sweep.STATE), graph.moves[direction], self._labels[direction]
+        state, moves, labels = np.zeros(1, STATE), graph.moves[direction], self._labels[direction]
         usual = {"level": 1, "depth": self.nodes, "compared": -1, "noise": 1e-4 * _doubt(prices, 0.0)}
+        usual["blur"] = self.blur
         for name, value in (usual | settings).items():
             state[name] = value
         labels.bounds[:] = 0
         opposite = opposite or Opposite(self.networks[direction], labels, False)
-        task = sweep.Sweep(
+        task = Sweep(
             self.networks[direction],
             moves,
             graph.neighbours,
@@ -154,14 +158,14 @@ class Relaxation:
             state,
         )
         now, self.sweeps = state[0], self.sweeps + 1
-        while now["status"] == sweep.RUNNING and now["work"] <= most_work:
+        while now["status"] == RUNNING and now["work"] <= most_work:
             if (time_left := self._run.time_left - _MARGIN_S) <= 0:
                 raise Stopped
             now["most_work"] = min(most_work, now["work"] + _SLICE + time_left * _WORK_A_SECOND, 2**62)
             sweep.advance(task, _SLICE)
         self.work += int(now["work"])
-        if now["status"] != sweep.DONE:
-            raise Stopped if now["status"] == sweep.OUT_OF_WORK and now["work"] <= most_work else TooLarge
+        if now["status"] != DONE:
+            raise Stopped if now["status"] == OUT_OF_WORK and now["work"] <= most_work else TooLarge
         return int(now["work"])
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.exact import network, routes
+from solvers.exact import bits, network, routes
 from solvers.exact.incumbent import Incumbent
 from solvers.exact.pricing import Pricing
 from solvers.exact.relaxation import BACKWARD, Relaxation, Stopped, Swept, TooLarge
@@ -27,6 +27,8 @@ WORK_FOR_A_MOVE = 400  # which gives annealing about a sixth of the time
 PRICING_BETWEEN_BOUNDS = 8  # at most so many times the work of a whole sweep
 PATIENCE = 0.5  # the share of a round's work that closing the gap may take
 ROUTES_FORBIDDEN = 8
+WIDE_GAP, DEAR, MOST_DEAR = 0.05, 2.5, 4  # a share of the target; times the median price; customers
+FIRST_BLUR = 0.1  # of the endurance
 
 
 def warm_up() -> None:
@@ -67,7 +69,7 @@ class _Proof:
     def __init__(self, relaxation: Relaxation, best: Incumbent, memory: int) -> None:
         self._relaxation, self._best, self._memory = relaxation, best, memory
         self._graph, self._pricing = relaxation.graph(memory), Pricing(relaxation, best)
-        self._annealed = 0
+        self._annealed, self._dear = 0, set[int]()
 
     def make(self) -> None:
         """Rounds of a whole sweep for the bound, an attempt to close the gap, and better prices."""
@@ -85,13 +87,41 @@ class _Proof:
             if best.is_settled:
                 return
             began = relaxation.work
+            self._remember_the_dear(swept)
             self._raise_prices(swept)
             pricing_work, patience = relaxation.work - began, PATIENCE if best.bound > before else 2 * patience
 
     def _noted(self, swept: Swept) -> Swept:
         self._pricing.learn(swept.found, self._pricing.prices)
         self._best.raise_bound(swept.bound)
+        if len(swept.found.served) and swept.found.served[0, 1:-1].max() == 1:  # only the blur keeps it from a plan
+            self._relaxation.blur /= 4
         return swept
+
+    def _remember_the_dear(self, swept: Swept) -> None:
+        """A remote customer is nobody's neighbour, so routes serve it twice and the bound stays far off.
+
+        Then every node remembers it. The long flights to such customers also leave a great many labels that differ
+        only in their time aloft, so that is blurred.
+        """
+        prices, relaxation = self._pricing.prices.of, self._relaxation
+        if self._best.target - swept.bound < WIDE_GAP * self._best.objective:
+            return
+        visits = [
+            np.bincount(steps["node"][: np.argmax(steps["node"] == routes.END)], minlength=len(prices))
+            for steps in self._pricing.master.mixed()
+        ]
+        is_dear = (prices > DEAR * np.median(prices)) & np.any([each > 1 for each in visits], axis=0)
+        ranked = [
+            node for node in np.argsort(-prices, kind="stable").tolist() if is_dear[node] and node not in self._dear
+        ]
+        if new := ranked[: MOST_DEAR - len(self._dear)]:
+            if not self._dear and relaxation.networks[0].endurance < math.inf:
+                relaxation.blur = FIRST_BLUR * relaxation.networks[0].endurance
+            self._dear.update(new)
+            everywhere = np.isin(np.arange(len(prices)), new) & ~np.eye(len(prices), dtype=bool)
+            self._graph = replace(self._graph, neighbours=self._graph.neighbours | bits.packed(everywhere))
+            self._pricing.master.drop(lambda steps: _forbid(self._graph.neighbours, [steps], 0)[0] > 0)
 
     def _polish(self) -> None:
         """The master's routes are nearly plans, and near the best one. A good plan closes many moves."""

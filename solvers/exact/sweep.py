@@ -6,65 +6,23 @@ whole label, plus all the prices, is a lower bound. A `blind` sweep gives this u
 """
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from solvers.exact import bits, joins
 from solvers.exact.bits import Bits
-from solvers.exact.joins import Opposite
+from solvers.exact.dominance import survives
 from solvers.exact.labels import (
     DRIVING,
-    LABEL,
     LAUNCHED,
     MET,
-    Labels,
-    Prices,
     choices,
     drone_clock,
     flown_out,
     memory,
     set_choices,
 )
-from solvers.exact.network import APART, TOGETHER, Moves, Network
-from solvers.kernels.fleet import record
+from solvers.exact.network import APART, TOGETHER
+from solvers.exact.state import DONE, OUT_OF_LABELS, OUT_OF_WORK, RUNNING, Sweep, forgets_no_less
 from solvers.kernels.jit import Array, Record, helper, inline, kernel
-
-MOST_AT_A_NODE = 200_000
-RUNNING, DONE, OUT_OF_LABELS, OUT_OF_WORK = range(4)
-
-STATE = record(
-    "level node depth status used met work most_work"  # met: the labels in `front`
-    " compared"  # all ones; or 0 in a blind sweep, where dominance does not look at the memory
-    " lands_early"  # whether a label that is together may dominate one that is apart
-    " bounded",  # whether labels must join the opposite sweep's within the target, and mark their moves
-    "target noise",  # the target less all prices; a difference of clocks that is only rounding
-)
-CURSOR = record("source index", "clock")
-
-
-class Scratch(NamedTuple):
-    """`front` has the present bucket's labels that are together, and `heads` the next one apart from each source."""
-
-    front: Array
-    heads: Array
-    heap: Array
-
-
-class Sweep(NamedTuple):
-    network: Network
-    moves: Moves
-    neighbours: Array
-    prices: Prices
-    labels: Labels
-    opposite: Opposite
-    marks: Moves
-    scratch: Scratch
-    state: Array
-
-
-def new_scratch(nodes: int) -> Scratch:
-    return Scratch(np.zeros(MOST_AT_A_NODE, LABEL), np.zeros(nodes, LABEL), np.zeros(nodes, CURSOR))
 
 
 @kernel
@@ -87,7 +45,7 @@ def advance(sweep: Sweep, work: int) -> None:
 @inline
 def _fill(sweep: Sweep, level: int, node: int) -> None:
     state, rows, bucket = sweep.state[0], sweep.labels.rows, sweep.labels.bounds[level, node]
-    state.met, state.work = 0, state.work + len(sweep.network.out) // 4 + 1
+    state.met, state.groups, state.work = 0, 0, state.work + len(sweep.network.out) // 4 + 1
     if level > 1:
         _ride(sweep, level, node)
         _drive(sweep, level, node)
@@ -155,19 +113,13 @@ def _ride(sweep: Sweep, level: int, node: int) -> None:
 
 
 @inline
-def _forgets_no_less(state: Record, label: Record, remembered: Bits) -> bool:
-    extra = bits.without(memory(label), remembered)
-    return bool((extra[0] | extra[1]) & state.compared == 0)
-
-
-@inline
 def _soonest_met(sweep: Sweep, remembered: Bits, latest: float) -> float:
     """The clock of the first label in `front` that remembers no more, if it is by `latest`; or else infinity."""
     state, front = sweep.state[0], sweep.scratch.front
     for slot in range(state.met):
         if front[slot].clock > latest:
             break
-        if _forgets_no_less(state, front[slot], remembered):
+        if forgets_no_less(state, front[slot], remembered):
             state.work += slot // 4 + 1
             return float(front[slot].clock)
     state.work += state.met // 8 + 1
@@ -192,7 +144,7 @@ def _meet(sweep: Sweep, clock: float, remembered: Bits, parent: int, flown: int)
     label.memory_low, label.memory_high = remembered
     kept = slot + 1
     for later in range(slot + 1, state.met + 1):
-        if not _forgets_no_less(state, label, memory(front[later])):
+        if not forgets_no_less(state, label, memory(front[later])):
             front[kept] = front[later]
             kept += 1
     state.work += state.met - slot
@@ -211,11 +163,12 @@ def _drive(sweep: Sweep, level: int, node: int) -> None:
     for slot in range(count // 2 - 1, -1, -1):
         _sift(heap, slot, count)
     while count:
-        if state.used == len(rows) or state.work > state.most_work:
-            state.status = OUT_OF_LABELS if state.used == len(rows) else OUT_OF_WORK
+        is_full = state.used == min(len(rows), first + len(sweep.scratch.following))
+        if is_full or state.work > state.most_work:
+            state.status = OUT_OF_LABELS if is_full else OUT_OF_WORK
             return
         label = sweep.scratch.heads[heap[0].source]
-        if _survives(sweep, label, first):
+        if survives(sweep, label, first):
             rows[state.used] = label
             state.used += 1
             if label.state == DRIVING:
@@ -302,35 +255,6 @@ def _is_worth_keeping(sweep: Sweep, label: Record, source: int) -> bool:
         left = bits.both(left, bits.of(prices.dearest[rank]))
     set_choices(label, left)
     return bits.some(left)
-
-
-@inline
-def _survives(sweep: Sweep, label: Record, first: int) -> bool:
-    """Strike each choice for which an earlier label's drone is no later, or too early to keep this truck waiting."""
-    network, state, left = sweep.network, sweep.state[0], choices(label)
-    may_end_at_the_depot = not network.depot_sorties and label.origin != network.start
-    is_limited, work = network.endurance < math.inf, 0
-    for index in range(first, state.used):
-        other = sweep.labels.rows[index]
-        shared = bits.both(left, choices(other))
-        if not (bits.some(shared) and _forgets_no_less(state, other, memory(label))) or other.aloft > label.aloft:
-            continue
-        if other.state < label.state or (may_end_at_the_depot and other.origin == network.start):
-            continue  # it has a landing fewer
-        while bits.some(shared):
-            customer, shared = bits.pop(shared)
-            work += 1
-            harmless = max(drone_clock(network, label, customer), label.clock - network.lead[label.node, customer])
-            if drone_clock(network, other, customer) <= harmless + state.noise and not (
-                is_limited and flown_out(network, other, customer) > flown_out(network, label, customer)
-            ):
-                left = bits.without(left, bits.only(customer))
-        if not bits.some(left):
-            state.work += work + (index - first) // 2
-            return False
-    state.work += work + (state.used - first) // 2
-    set_choices(label, left)
-    return True
 
 
 @inline

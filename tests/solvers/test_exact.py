@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 import harness
 from harness.model import Instance, Node
 from harness.protocol import Run
-from solvers.exact import Exact
+from solvers.exact import Exact, search
 from solvers.exact.incumbent import Incumbent
+from solvers.kernels.problem import flatten
 from tests.brute_force import optimum
 from tests.strategies import hostile_instances, instances
 
@@ -62,6 +63,17 @@ def test_numbering_and_memory_change_nothing_and_no_heuristic_is_below(execute, 
     best = proved(instance)
     assert proved(renumbered, memory=3, anneals=False) == same(best)
     assert (execute("anneal", instance, iterations=20_000).objective or math.inf) >= (best or 0) * (1 - 2e-9)
+
+
+@settings(max_examples=25)
+@given(one_drone(12, allowed=(), fewest_customers=8), st.sampled_from([6, 10, 16]))
+def test_blurring_and_remembering_the_dear_change_nothing(instance, legs):
+    instance = instance.with_rules(hover="counted", endurance=legs * flatten(instance).leg / 3)
+    best = proved(instance)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in {"WIDE_GAP": 0, "DEAR": 0, "FIRST_BLUR": 0.5, "PATIENCE": 1e-9}.items():
+            patch.setattr(search, name, value)
+        assert proved(instance, memory=0, anneals=False) == same(best)
 
 
 @pytest.mark.parametrize("nodes", [68, 128])
