@@ -41,7 +41,9 @@ def test_what_was_made_on_murray20s_coordinates_is_told_so(data, cli, tmp_path):
     assert cli("check", folder, "--baseline", baseline)[0] == 0
     status, _, errors = cli("run", "--solvers", "truck", "--set", "murray20", *again, "--out", folder)
     assert (status, "--set murray20-coordinates" in errors) == (2, True)
-    assert "done already" in cli("run", "--solvers", "truck", "--set", "murray20-coordinates", *again, "--out", folder)[1]
+    assert (
+        "done already" in cli("run", "--solvers", "truck", "--set", "murray20-coordinates", *again, "--out", folder)[1]
+    )
     cli("run", "--solvers", "truck", "--set", "murray20", *again, "--out", tmp_path / "new")
     status, _, errors = cli("check", tmp_path / "new", "--baseline", baseline)
     assert (status, "--set murray20-coordinates" in errors) == (2, True)

@@ -121,7 +121,10 @@ def test_beside_a_gap_to_a_record_stands_the_certified_distance_rounded_up(repor
     built = report({"a": [101, 99]}, details=details)
     assert built.rows["above_optimal_pct"].tolist() == pytest.approx([100 * 2.1 / 98.9, 0])
     [sizes], [instances] = by_size(built), by_instance(built)
-    assert (sizes.columns[5][1], cells(sizes)[0][4:7]) == (layout.CERTIFIED, ["0.50", "1.07", "1 optimum, 1 best known"])
+    assert (sizes.columns[5][1], cells(sizes)[0][4:7]) == (
+        layout.CERTIFIED,
+        ["0.50", "1.07", "1 optimum, 1 best known"],
+    )
     assert [row[3:5] for row in cells(instances)] == [["98.9", "1.12"], ["99", "0.00"]]
     assert "best-known plans (1)" in sizes.title
 
