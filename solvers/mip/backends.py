@@ -15,6 +15,7 @@ from harness.protocol import Run
 from solvers.mip.formulation import Formulation
 
 _MARGIN_S = 0.03
+_ONE_THREAD_TO_THE_END = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
 
 Status = Literal["optimal", "infeasible", "stopped"]
 
@@ -47,15 +48,14 @@ def unavailable(backend: str) -> str | None:
     return None if found else f"Pyomo finds no solver named {backend!r} on this machine"
 
 
+def end_threads() -> None:
+    """HiGHS keeps one pool of threads for the process. A fork would copy the pool and not its threads, and hang."""
+    highspy.Highs.resetGlobalScheduler(True)
+
+
 def with_highs(formulation: Formulation, run: Run, node_limit: int | None, listener: Listener) -> Answer:
     highs, columns = highspy.Highs(), _Columns(formulation.model)
-    options: dict[str, object] = {
-        "output_flag": False,
-        "threads": 1,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": 1e-7,
-        "random_seed": run.seed,
-    }
+    options: dict[str, object] = {"output_flag": False, "random_seed": run.seed, **_ONE_THREAD_TO_THE_END}
     options |= {"presolve": "off", "mip_heuristic_run_feasibility_jump": False} if formulation.tight else {}
     for name, value in (options | ({"mip_max_nodes": min(node_limit, 2**31 - 1)} if node_limit else {})).items():
         highs.setOptionValue(name, value)
@@ -99,7 +99,10 @@ def _run(highs: Any, run: Run, *, relaxed: bool) -> Status:
 def with_pyomo(backend: str, model: Any, run: Run, listener: Listener) -> Answer:
     """Any solver that Pyomo knows. Its plan comes only at the end, and its own gap tolerance applies."""
     limit = {"timelimit": max(1, int(0.9 * run.time_left))} if run.time_left < math.inf else {}
-    results = pyo.SolverFactory(backend).solve(model, load_solutions=False, **limit)
+    solver = pyo.SolverFactory(backend)
+    if "highs" in backend:
+        solver.options.update(_ONE_THREAD_TO_THE_END)
+    results = solver.solve(model, load_solutions=False, **limit)
     condition = str(results.solver.termination_condition)
     if condition in ("infeasible", "infeasibleOrUnbounded"):
         return Answer("infeasible", math.inf)

@@ -29,6 +29,7 @@ def warm_up(options: "Mip") -> None:
         Run(seed=1, time_limit=None, iterations=None, _send=lambda _: None),
         replace(options, write=""),
     )
+    backends.end_threads()
 
 
 def solve(instance: Instance, run: Run, options: "Mip") -> None:

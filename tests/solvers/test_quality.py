@@ -76,3 +76,11 @@ def test_the_papers_two_extensions_run(data, tmp_path):
     assert subprocess.run(script, capture_output=True, text=True, check=True).stdout.count(": feasible") == 4
     rows = harness.run(config=ROOT / "experiments/fleet-makespan.toml", iterations=2000, plots=False, out=tmp_path)
     assert rows["objective"].tolist() == pytest.approx([15.6611232] * 2)  # which `mip` proves optimal
+
+
+@pytest.mark.parametrize("backend", ["highs", "appsi_highs"])
+def test_highs_through_pyomo_survives_the_fork(execute, backend):
+    instance = harness.load("gen-6-1")
+    found = execute(f"mip:backend={backend}:formulation=arcs", instance, time_limit=60)
+    assert (found.status, "multicore" in found.flags) == ("optimal", False)
+    assert found.objective == execute("mip", instance, time_limit=60).objective
