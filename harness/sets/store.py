@@ -2,20 +2,16 @@
 
 import hashlib
 import os
-from collections.abc import Collection, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Collection
 from pathlib import Path
 
 import platformdirs
 
 from harness.model import InputError
 from harness.sets import catalogue
+from harness.sets.download import MissingData, NoNetwork, address, download
 
-_TIMEOUT_S = 4
-
-
-class MissingData(InputError):
-    """Files that are nowhere on this machine and could not be downloaded."""
+__all__ = ["MissingData", "NoNetwork", "address", "cache_folder", "ensure", "find", "user_folders"]
 
 
 def cache_folder() -> Path:
@@ -38,30 +34,11 @@ def find(files: Collection[str], data: Path | None) -> Path | None:
 
 def ensure(groups: Collection[Collection[str]], data: Path | None) -> list[Path]:
     """For each group of files, a folder that has them all, downloading what it must."""
-    folders = [find(files, data) for files in groups]
-    download({file for files, folder in zip(groups, folders, strict=True) if not folder for file in files})
+    places = {files: find(files, data) for files in set(map(tuple, groups))}
+    folders = [places[tuple(files)] for files in groups]
+    wanted = {file for files, folder in zip(groups, folders, strict=True) if not folder for file in files}
+    download(sorted(file for file in wanted if not _cached(file)), cache_folder())
     return [folder or cache_folder() for folder in folders]
-
-
-def download(files: Collection[str], checksums: Mapping[str, str] | None = None) -> None:
-    """Bring files into the cache. The first goes alone, so that having no network shows within seconds."""
-    sums = checksums or catalogue.checksums()
-    wanted = sorted(files)
-    if not wanted:
-        return
-    _download(wanted[0], sums[wanted[0]])
-    pool = ThreadPoolExecutor(8)
-    try:
-        list(pool.map(lambda file: _download(file, sums[file]), wanted[1:]))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def address(file: str) -> str:
-    if mirror := os.environ.get("HARNESS_MIRROR"):
-        return f"{mirror.rstrip('/')}/{file}"
-    folder, _, rest = file.partition("/")
-    return f"https://raw.githubusercontent.com/{catalogue.ORIGINS[folder]}/{rest}"
 
 
 def _cached(file: str) -> bool:
@@ -69,28 +46,3 @@ def _cached(file: str) -> bool:
         return hashlib.sha256((cache_folder() / file).read_bytes()).hexdigest() == catalogue.checksums()[file]
     except OSError:
         return False
-
-
-def _download(file: str, sha256: str) -> None:
-    import pooch
-
-    pooch.get_logger().setLevel("ERROR")
-    target = cache_folder() / file
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_S)
-        pooch.retrieve(address(file), f"sha256:{sha256}", target.name, target.parent, downloader=downloader)
-    except (OSError, ValueError) as error:  # the errors of requests are OSErrors
-        reason = "its SHA-256 is wrong" if "SHA256" in str(error) else _reason(error)
-        advice = f"put the file at DIR/{file} and give --data DIR, or set HARNESS_DATA"
-        raise MissingData(f"could not download {address(file)} ({reason}); {advice}") from None
-
-
-def _reason(error: Exception) -> str:
-    known = {
-        "ConnectionError": "no connection",
-        "ConnectTimeout": "no answer",
-        "ReadTimeout": "no answer",
-        "ChunkedEncodingError": "it was cut short",
-    }
-    return known.get(type(error).__name__, str(error).partition(" for url")[0])

@@ -1,13 +1,16 @@
 """Downloads, against a server that the test starts on loopback."""
 
 import hashlib
+import random
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
 import harness
-from harness.sets import catalogue, store
+from harness.sets import catalogue, download, store
+from tests.support import ROOT
 
 BODY = ("/*Number of Nodes*/\n3\n" + "0 0 depot\n3 4 a\n6 0 b\n").encode()
 FILE = "poi/poi-10-1.txt"
@@ -25,6 +28,11 @@ def server(offline, monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             running.requests.append(self.path)
+            if refusal := running.refusal():
+                self.send_response(refusal[0])
+                self.send_header(*refusal[1:] or ("Server", "busy"))
+                self.end_headers()
+                return
             self.send_response(404 if running.mode == "absent" else 200)
             self.send_header("Content-Length", str(len(BODY)))
             self.end_headers()
@@ -34,7 +42,8 @@ def server(offline, monkeypatch):
             pass
 
     running = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    running.mode, running.requests = "good", []
+    running.mode, running.requests, running.refusal = "good", [], lambda: None
+    monkeypatch.setattr(download, "_FIRST_DELAY_S", 0.002)
     threading.Thread(target=running.serve_forever, args=(0.01,)).start()
     monkeypatch.setenv("HARNESS_MIRROR", f"http://127.0.0.1:{running.server_port}")
     sums = dict.fromkeys(catalogue.checksums(), hashlib.sha256(BODY).hexdigest())
@@ -62,11 +71,42 @@ def test_fetch_brings_a_whole_set(server, offline, cli):
 
 
 @pytest.mark.parametrize(("mode", "reason"), [("short", "cut short"), ("wrong", "SHA-256 is wrong"), ("absent", "404")])
-def test_a_bad_download_leaves_nothing_behind(server, offline, mode, reason):
+def test_a_bad_download_leaves_nothing_behind(server, offline, monkeypatch, mode, reason):
+    monkeypatch.setattr(download, "PATIENCE_S", 0)
     server.mode = mode
     with pytest.raises(store.MissingData, match=reason):
         harness.load("poi-10-1")
     assert not [path for path in offline.rglob("*") if path.is_file()]
+
+
+def test_a_mirror_that_is_busy_at_random_still_yields_all_of_poi(server, offline, cli):
+    draw = random.Random(1)
+    server.refusal = lambda: draw.choice([None, None, (503,), (429,), (429, "Retry-After", "0")])
+    status, _, errors = cli("fetch", "poi")
+    assert (status, len(list((offline / "poi").iterdir()))) == (0, 100)
+    assert "Downloaded 100 of 100 files" in errors and len(server.requests) > 150
+
+
+def test_retry_after_is_honoured(server):
+    asked = []
+    server.refusal = lambda: asked.append(time.monotonic()) or (len(asked) == 1 and (429, "Retry-After", "1"))
+    harness.load("poi-10-1")
+    assert asked[1] - asked[0] >= 1
+
+
+def test_a_server_that_stays_busy_is_an_error_and_what_arrived_is_kept(server, offline, cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(download, "PATIENCE_S", 0)
+    server.refusal = lambda: len(server.requests) > 1 and (503,)
+    status, _, errors = cli("run", "--solvers", "truck", "--set", "poi", "--out", tmp_path / "run")
+    assert (status, "503" in errors, "1 of 100 files have arrived" in errors) == (2, True, True)
+    server.refusal, server.requests = lambda: None, []
+    assert (cli("fetch", "poi")[0], len(server.requests)) == (0, 99)
+
+
+@pytest.mark.parametrize("config", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.stem)
+def test_no_shipped_experiment_falls_back(offline, cli, tmp_path, config):
+    assert "could not download" in cli("run", "--config", config, "--out", tmp_path / "run")[2]
+    assert not (tmp_path / "run").exists()
 
 
 def test_a_refused_connection_says_where_to_put_the_file(offline):
