@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from harness.cli import terminal
-from harness.runner import system
+from harness.runner import cores
 from harness.runner.campaign import Observer
 from harness.runner.settings import Settings
 
@@ -48,10 +48,8 @@ class Bar(Observer):
         terminal.say(
             f"{to_do:,} runs to do{f' ({done:,} done already)' if done else ''}, {slots} at a time: {expected}."
         )
-        if slots > system.cores() and not self._settings.scheduler:
-            terminal.warn(
-                f"--jobs {slots} is more than the {system.cores()} cores here, so runs will starve each other"
-            )
+        if slots > cores.count() and not self._settings.scheduler:
+            terminal.warn(f"--jobs {slots} is more than the {cores.count()} cores here, so runs will starve each other")
         terminal.say("Warming up the solvers, off the clock. The first time, compiling takes a minute or so.")
 
     def started(self) -> None:

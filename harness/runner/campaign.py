@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from harness.model import InputError
-from harness.runner import cases, identity, journal, manifest, system
+from harness.runner import cases, cores, identity, journal, manifest
 from harness.runner.executors import Executor, Local
 from harness.runner.job import Job
 from harness.runner.journal import Journal, RunKey
@@ -66,12 +66,12 @@ class Campaign:
     def run(self, log: Journal, observer: Observer) -> None:
         resumed = (self.folder / manifest.NAME).exists() or log.held
         merged = manifest.merge(self.folder, manifest.read(self.folder), self._asked) if resumed else self._asked
-        for notice in merged.notices:
+        for notice in (*merged.notices, *log.notices):
             observer.notice(notice)
         asked = sorted(self._asked.planned())
         random.Random(0).shuffle(asked)  # so that the machine's drift hits all solvers alike
         to_do = _to_do(asked, log, merged, observer)
-        with closing(self._executor()) as executor:
+        with closing(self._executor(observer)) as executor:
             log.mend()
             manifest.write(self.folder, merged)
             observer.planned(len(to_do), len(asked) - len(to_do), executor.slots)
@@ -85,14 +85,14 @@ class Campaign:
                     log.append(key, outcome)
                     observer.finished_run()
 
-    def _executor(self) -> Executor:
+    def _executor(self, observer: Observer) -> Executor:
         if self._settings.scheduler:
             if not find_spec("distributed"):
                 raise InputError("--scheduler needs Dask: install the extra `cluster`")
             from harness.runner.cluster import Cluster
 
-            return Cluster(self._settings.scheduler)
-        return Local(self._settings.jobs or system.cores())
+            return Cluster(self._settings.scheduler, observer.notice)
+        return Local(self._settings.jobs or cores.count())
 
     def _jobs(self, keys: list[RunKey]) -> Iterator[tuple[RunKey, Job]]:
         limits = self._settings.limits

@@ -65,6 +65,7 @@ class Journal:
         self._path = folder / NAME
         self._file = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
         self.held: list[tuple[RunKey, str, str]] = []  # with the status and the solver's hash
+        self.notices: list[str] = []
         self._size = 0
 
     def __enter__(self) -> Self:
@@ -108,3 +109,7 @@ class Journal:
         except BlockingIOError:
             advice = "wait for it, or give another --out"
             raise InputError(f"another campaign is running in {self._path.parent}; {advice}") from None
+        except OSError as error:  # as on some network file systems
+            self.notices.append(
+                f"{self._path.parent} cannot be locked ({error.strerror}); run one campaign in it at a time"
+            )

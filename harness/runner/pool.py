@@ -35,7 +35,7 @@ class _Warm:
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "harness.runner.warm", str(theirs.fileno())],
             pass_fds=[theirs.fileno()],
-            env=os.environ | system.ONE_THREAD | {"PYTHONHASHSEED": "0"},
+            env=system.solver_environment(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -81,9 +81,13 @@ class _Warm:
 
 
 class Pool:
-    """Runs jobs on this machine. `execute` may be called from many threads."""
+    """Runs jobs on this machine. `execute` may be called from many threads.
 
-    def __init__(self) -> None:
+    With `waits`, a run does not start until a core is free of every other run on the machine.
+    """
+
+    def __init__(self, *, waits: bool = False) -> None:
+        self._waits = waits
         self._warm: dict[SolverSpec | None, _Warm] = {}
         self._lock = threading.Lock()
         self._closed = False
@@ -110,13 +114,13 @@ class Pool:
                 return Outcome("error", f"its warm-up failed: {failure}")
             with tempfile.TemporaryFile() as record, contextlib.suppress(EOFError, OSError):
                 with warm.fork(record) as supervisor:
-                    supervisor.send((job.instance, job.seed, job.limits))
+                    supervisor.send((job.instance, job.seed, job.limits, self._waits))
                     supervisor.send(job.target)
                     seen = supervisor.recv()
                 if seen.refusal:
                     return Outcome("unsupported", seen.refusal)
                 with referee.fork(record) as line:
-                    line.send((job.instance, job.limits.time_limit, seen))
+                    line.send((job.instance, job.limits.time_limit, seen, self._waits))
                     outcome: Outcome = line.recv()
                 if outcome.status == "error" and re.search("SIG(TERM|KILL)", outcome.message):
                     time.sleep(_SHUTDOWN_S)

@@ -14,6 +14,7 @@ from harness.formats import plan_json
 from harness.model import InputError, Instance, evaluate
 from harness.model.diagnosis import impossibility
 from harness.runner import system, transcript
+from harness.runner.cores import Lease
 from harness.runner.job import Outcome
 from harness.runner.transcript import Sightings
 
@@ -24,11 +25,9 @@ def referee(harness: Connection) -> None:
     """Take one transcript from the harness, and answer with its outcome."""
     system.die_with_parent()
     with os.fdopen(recv_handle(harness), "rb") as file:
-        pickled, time_limit, seen = harness.recv()
-        lease = system.take_a_core()  # the one that the run has left, so that no other run loses time
-        outcome = judge(pickle.loads(pickled), time_limit, transcript.read(file), seen)
-    if lease:
-        lease.close()
+        pickled, time_limit, seen, waits = harness.recv()
+        with Lease(waits=waits):  # the core that the run has left, so that no other run loses time
+            outcome = judge(pickle.loads(pickled), time_limit, transcript.read(file), seen)
     harness.send(outcome)
 
 

@@ -19,6 +19,7 @@ from harness.model import Instance
 from harness.model.diagnosis import impossibility
 from harness.protocol import Solver
 from harness.runner import child, registry, system, transcript
+from harness.runner.cores import Lease
 from harness.runner.executable import Executable
 from harness.runner.job import Limits
 from harness.runner.target import Target
@@ -36,23 +37,28 @@ def supervise(solver: Solver, harness: Connection) -> None:
     The solver's code has been in this process, so nothing is decided here but when to stop it.
     """
     record = os.fdopen(recv_handle(harness), "wb", buffering=1 << 20)
-    pickled, seed, limits = harness.recv()
-    lease = system.take_a_core()
+    pickled, seed, limits, waits = harness.recv()
     try:
-        with record:
-            seen = _run(solver, pickle.loads(pickled), seed, limits, harness, record)
+        with Lease(waits=waits) as lease, record:
+            seen = _run(solver, pickle.loads(pickled), seed, limits, _Own(harness, record, lease))
     except (EOFError, ConnectionError):
         return  # the harness is gone
     except Exception as error:
         seen = Sightings(failure=child.describe(error))
-    if lease:
-        lease.close()
     harness.send(seen)
 
 
-def _run(
-    solver: Solver, instance: Instance, seed: int, limits: Limits, harness: Connection, record: BinaryIO
-) -> Sightings:
+@dataclass(frozen=True)
+class _Own:
+    """What the supervisor holds, and the solver must not."""
+
+    harness: Connection
+    record: BinaryIO
+    lease: Lease
+
+
+def _run(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _Own) -> Sightings:
+    harness = own.harness
     instance = replace(instance, name="", notes=())
     if (reason := registry.refusal(solver, instance)) or impossibility(instance):
         harness.recv()
@@ -61,10 +67,10 @@ def _run(
     with tempfile.TemporaryDirectory(prefix="harness-") as scratch:
         if isinstance(solver, Executable):
             solver.prepare(instance, Path(scratch))
-        process = _start(solver, instance, seed, limits, (harness, record), scratch)
+        process = _start(solver, instance, seed, limits, own, scratch)
         try:
             # The target is read only now, so that it is nowhere in the memory that the solver inherited.
-            watch = _Watch(process, limits, record, Target(instance, harness.recv()))
+            watch = _Watch(process, limits, own, Target(instance, harness.recv()))
             watch.until_the_end(harness)
         finally:
             status = system.kill_all(process.pid)
@@ -79,14 +85,13 @@ class _Process:
     log: int
 
 
-def _start(
-    solver: Solver, instance: Instance, seed: int, limits: Limits, private: tuple[Connection, BinaryIO], scratch: str
-) -> _Process:
+def _start(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _Own, scratch: str) -> _Process:
     (start_in, start), (messages, messages_out), (log, log_out) = os.pipe(), os.pipe(), os.pipe()
     system.adopt_orphans()
     if (pid := os.fork()) == 0:
-        for each in private:
-            each.close()
+        own.harness.close()
+        own.record.close()
+        own.lease.release()
         os.dup2(log_out, 1)
         os.dup2(log_out, 2)
         os.environ["TMPDIR"] = tempfile.tempdir = scratch  # removed even if the solver is killed
@@ -98,8 +103,8 @@ def _start(
 
 
 class _Watch:
-    def __init__(self, process: _Process, limits: Limits, record: BinaryIO, target: Target) -> None:
-        self._process, self._limits, self._record, self._target = process, limits, record, target
+    def __init__(self, process: _Process, limits: Limits, own: _Own, target: Target) -> None:
+        self._process, self._limits, self._own, self._target = process, limits, own, target
         self._seen = Sightings()
         self._open = [process.messages, process.log]
         self._partial_line, self._log_tail = bytearray(), b""
@@ -157,7 +162,7 @@ class _Watch:
             if b"\n" in data:
                 *lines, self._partial_line = self._partial_line.split(b"\n")
                 for line in lines:
-                    transcript.write(self._record, stamp, message := bytes(line))
+                    transcript.write(self._own.record, stamp, message := bytes(line))
                     self._ended |= message == b'{"end": true}'
                     self._target.hear(message)
             self._message_bytes += len(data)
@@ -168,6 +173,7 @@ class _Watch:
 
     def _sample(self) -> None:
         pids = system.descendants(os.getpid())
+        self._own.lease.avoid_crowding(pids)
         self._samples += 1
         self._crowded_samples += system.runnable_threads(pids) > 1
         self._peak_bytes = max(self._peak_bytes, system.resident_bytes(pids))

@@ -5,7 +5,6 @@ import ctypes
 import os
 import platform
 import signal
-import socket
 import subprocess
 import sys
 from functools import cache
@@ -20,11 +19,6 @@ ONE_THREAD = dict.fromkeys(
 ) | {"VECLIB_MAXIMUM_THREADS": "1"}
 
 
-def cores() -> int:
-    """The physical cores that this process may use. Two runs on one core's two threads slow each other."""
-    return len(_one_thread_per_core()) or psutil.cpu_count(logical=False) or 1
-
-
 @cache
 def cpu_name() -> str:
     with contextlib.suppress(OSError, StopIteration, subprocess.CalledProcessError):
@@ -35,19 +29,10 @@ def cpu_name() -> str:
     return platform.machine()
 
 
-def take_a_core() -> socket.socket | None:
-    """Pin this process to a core that no run on this machine holds, until the returned lease is closed."""
-    if sys.platform == "linux":
-        for core in _one_thread_per_core():
-            lease = socket.socket(socket.AF_UNIX)
-            try:
-                lease.bind(f"\0harness-core-{core}")  # an abstract name: no file, and gone with its holder
-                os.sched_setaffinity(0, {core})
-            except OSError:
-                lease.close()
-            else:
-                return lease
-    return None
+def solver_environment() -> dict[str, str]:
+    """The same on every machine. Dask's nanny, for one, tunes malloc in a way that slows NumPy severalfold."""
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}
+    return inherited | ONE_THREAD | {"PYTHONHASHSEED": "0"}
 
 
 def die_with_parent() -> None:
@@ -108,15 +93,3 @@ def kill_all(leader: int) -> int:
 def _prctl(option: int, value: int) -> None:
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(option, ctypes.c_ulong(value), 0, 0, 0)
-
-
-def _one_thread_per_core() -> list[int]:
-    first: dict[str, int] = {}
-    if sys.platform == "linux":
-        for cpu in sorted(os.sched_getaffinity(0)):
-            try:
-                siblings = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list").read_text()
-            except OSError:
-                siblings = str(cpu)
-            first.setdefault(siblings, cpu)
-    return list(first.values())

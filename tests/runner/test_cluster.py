@@ -1,14 +1,17 @@
 """A real scheduler and workers, on loopback."""
 
+import json
 import socket
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 import harness
+from harness.runner import cores
 from tests.runner.test_interruptions import lines, wait_for
 from tests.support import PUPPET
 
@@ -30,15 +33,22 @@ def cluster(tmp_path):
         return subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
     processes = [start("scheduler", "--port", str(port))]
-    processes += [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-    yield address, processes[1:]
+
+    def worker(*arguments):
+        processes.append(start("worker", address, *arguments))
+        return processes[-1]
+
+    yield address, worker
     for process in processes:
+        for each in psutil.Process(process.pid).children() if process.poll() is None else ():
+            each.kill()
         process.kill()
         process.wait()
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_run(cluster, tmp_path):
-    address, workers = cluster
+    address, worker = cluster
+    workers = [worker("--nthreads", "1", "--no-nanny") for _ in range(2)]
     solvers = ["hga", f"{PUPPET}:seconds=0.15"]
     settings = {
         "set": "gen",
@@ -68,3 +78,32 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_run(cluster, tm
     assert remote[columns].equals(local[columns])
     for path in local["plan"]:
         assert (tmp_path / "dask" / path).read_text() == (tmp_path / "local" / path).read_text()
+
+
+OBSERVER = """
+import json, os, time
+def solve(instance, run):
+    began = time.time()
+    time.sleep(0.2)
+    run.report(remark=json.dumps([began, time.time(), [name for name in os.environ if "MALLOC" in name]]))
+"""
+
+
+def test_a_late_worker_with_a_nanny_and_too_many_threads_gives_local_conditions(cluster, tmp_path, monkeypatch):
+    address, worker = cluster
+    (tmp_path / "observer.py").write_text(OBSERVER)
+    said = []
+
+    def hear(text, **_):
+        said.append(text)
+        worker("--nthreads", str(cores.count() + 2))
+
+    monkeypatch.setattr("harness.api.warnings", SimpleNamespace(warn=hear))
+    settings = {"instances": "gen-7-1", "seeds": 4 * cores.count(), "plots": False, "out": tmp_path / "run"}
+    seen = [
+        json.loads(text)
+        for text in harness.run(str(tmp_path / "observer.py"), scheduler=address, **settings)["message"]
+    ]
+    assert len(said) == 1 and "has had no worker" in said[0]
+    assert [tuned for _, _, tuned in seen if tuned] == []
+    assert max(sum(start <= moment < end for start, end, _ in seen) for moment, _, _ in seen) <= cores.count()
