@@ -8,7 +8,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from pathlib import Path
 
-from harness.runner import registry
+from harness.runner import namesake, registry
 from harness.runner.registry import SolverSpec
 
 _SUFFIXES = (".py", *EXTENSION_SUFFIXES)
@@ -20,6 +20,9 @@ def code_hash(spec: SolverSpec) -> str:
         files = [Path(spec.program)]
     elif spec.source is not None:
         files = _closure([Path(spec.name)], Path(spec.name).parent, "")
+    elif spec.is_built_in:
+        root = namesake.OURS.parent
+        files = _closure(list(_files_of(root, registry.installed()[spec.name].module)), root, namesake.NAME)
     else:
         files = _installed_files(registry.installed()[spec.name].module)
     digests = sorted(_digest(file) for file in files)

@@ -20,6 +20,7 @@ from harness.model import FEATURES, InputError, Instance, features
 from harness.model.errors import unknown
 from harness.model.rules import truth
 from harness.protocol import Solver
+from harness.runner import namesake
 from harness.runner.executable import Executable
 
 GROUP = "harness.solvers"
@@ -39,8 +40,12 @@ class SolverSpec:
     @property
     def is_outside_python(self) -> bool:
         """Whether loading it runs code that is not the harness's own."""
+        return self.source is not None or (self.name in installed() and not self.is_built_in)
+
+    @property
+    def is_built_in(self) -> bool:
         entry = installed().get(self.name)
-        return self.source is not None or bool(entry and not (entry.dist and entry.dist.name == DISTRIBUTION))
+        return bool(entry and entry.dist and entry.dist.name == DISTRIBUTION)
 
     def build(self) -> Solver:
         factory = self._factory()
@@ -58,6 +63,8 @@ class SolverSpec:
             return lambda supports="usual": Executable(program, supports)
         if self.source is None and self.name not in installed():
             raise unknown("solver", self.name, installed())
+        if self.is_built_in:
+            namesake.prefer_ours()
         try:
             return installed()[self.name].load() if self.source is None else _from_source(self.name, self.source)
         except (Exception, SystemExit) as error:
@@ -151,6 +158,7 @@ def _from_source(filename: str, source: str) -> Any:
     sys.modules[module.__name__] = module
     if (folder := str(Path(filename).parent)) not in sys.path:
         sys.path.append(folder)  # for the modules beside it
+    namesake.prefer_theirs(Path(folder))
     exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
     own = [each for each in vars(module).values() if inspect.isclass(each) and each.__module__ == module.__name__]
     classes = [each for each in own if hasattr(each, "solve") and not each.__name__.startswith("_")]

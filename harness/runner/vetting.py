@@ -9,14 +9,15 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 
 from harness.model import InputError
-from harness.runner import registry
+from harness.runner import namesake, registry
 from harness.runner.registry import SolverSpec
 
 
 def vetted(labels: Iterable[str]) -> list[SolverSpec]:
     """The solvers of these labels, once each is known to load, to take its options and to be available."""
     specs = registry.parse(labels)
-    outside = sorted((spec for spec in specs if spec.is_outside_python), key=lambda spec: spec.name)
+    apart = (spec for spec in specs if spec.is_outside_python or (spec.is_built_in and namesake.is_hidden()))
+    outside = sorted(apart, key=lambda spec: spec.name)
     with ThreadPoolExecutor(4) as threads:
         faults = list(threads.map(_fault_elsewhere, [list(same) for _, same in groupby(outside, lambda s: s.name)]))
     if fault := _fault([spec for spec in specs if spec not in outside]) or next(filter(None, faults), ""):
