@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.formats import detect, instance_json, plan_json
+from harness.formats import instance_json, plan_json, plans
 from harness.formats.files import json_line, write_text
+from harness.formats.reading import Reading
 from harness.model import InputError, Instance, Plan, Rules
 from harness.model.rules import problem_rules
 from harness.runner.campaign import Campaign, Observer
@@ -43,17 +44,20 @@ def load(
     rules: Mapping[str, object] | None = None,
     *,
     data: str | Path | None = None,
+    encoding: str | None = None,
+    rounding: str | None = None,
 ) -> Instance:
     """Read an instance by path or catalogue name, then apply a problem's preset and single rules."""
     Rules().updated(rules or {})
     if problem:
         problem_rules(problem)
-    return loading.under(loading.load(source, Path(data) if data else None), problem, rules or {})
+    reading = Reading(encoding=encoding, rounding=rounding, rules=rules or {})
+    return loading.under(loading.load(source, Path(data) if data else None, reading), problem, rules or {})
 
 
-def load_plan(path: str | Path) -> Plan:
-    """Read a plan from our JSON or from one of Agatz's solution files."""
-    return detect.read_plan(Path(path))
+def load_plan(path: str | Path, instance: Instance | None = None) -> Plan:
+    """Read a plan in any known format. A tour has the node numbers of its instance's file, so give that too."""
+    return plans.read(Path(path), instance).plan
 
 
 def save(value: Instance | Plan, path: str | Path) -> None:
@@ -115,6 +119,8 @@ def run(
     out: str | Path | None = None,
     plots: bool | None = None,
     config: str | Path | None = None,
+    encoding: str | None = None,
+    rounding: str | None = None,
 ) -> "pd.DataFrame":
     """Run a campaign as `harness run` does. Returns the rows of results.csv, with `attrs["folder"]`."""
     given = {name: value for name, value in locals().items() if name != "config"}

@@ -13,6 +13,10 @@ TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="For each run
 Iterations = Annotated[int | None, Option(metavar="N", help="A count in place of the clock; makes runs repeatable.")]
 MemoryLimit = Annotated[str | None, Option(metavar="SIZE", help="For each run, such as 8G.")]
 Data = Annotated[Path | None, Option(metavar="DIR", help="Where to look first for the sets' files.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Of files that are not Unicode, such as gbk or cp1251.")]
+Rounding = Annotated[
+    str | None, Option(metavar="HOW", help="For TSPLIB, VRPLIB and Solomon files: none, nearest, down, up or dimacs.")
+]
 
 
 def rules_of(words: list[str] | None) -> dict[str, str]:

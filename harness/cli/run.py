@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from harness.cli import terminal
-from harness.cli.options import Data, Iterations, MemoryLimit, Rule, TimeLimit, rules_of
+from harness.cli.options import Data, Encoding, Iterations, MemoryLimit, Rounding, Rule, TimeLimit, rules_of
 
 INTERRUPTED = 130
 
@@ -42,6 +42,8 @@ def run(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     data: Data = None,
     require_data: Annotated[bool | None, Option("--require-data", help="Never fall back from poi to gen.")] = None,
+    encoding: Encoding = None,
+    rounding: Rounding = None,
     config: Annotated[
         Path | None, Option(metavar="FILE.toml", help="Settings from a file; flags override them.")
     ] = None,

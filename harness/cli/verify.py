@@ -1,31 +1,45 @@
 """`harness verify`."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from harness.cli import terminal
-from harness.cli.options import Data, InstanceArgument, Problem, Rule, rules_of
+from harness.cli.options import Data, Encoding, InstanceArgument, Problem, Rounding, Rule, rules_of
 
 
 def verify(
     instance: InstanceArgument,
-    plan: Annotated[Path, Argument(metavar="PLAN", help="Our JSON, or one of Agatz's solution files.")],
+    plan: Annotated[
+        Path, Argument(metavar="PLAN", help="Our JSON, a .sol, .tour or .outtour, or a solution of Agatz's.")
+    ],
     problem: Problem = None,
     rule: Rule = None,
     data: Data = None,
+    encoding: Encoding = None,
+    rounding: Rounding = None,
     as_json: Annotated[bool, Option("--json", help="Print feasible, objective and violations as JSON.")] = False,
 ) -> None:
     """Score a plan, or list every rule that it breaks."""
     from harness import api
+    from harness.formats import plans
     from harness.model import evaluate
 
-    loaded, routes = api.load(instance, problem, rules_of(rule), data=data), api.load_plan(plan)
+    load = partial(api.load, instance, problem, rules_of(rule), data=data, encoding=encoding)
+    loaded = load(rounding=rounding)
+    solution = plans.read(plan, loaded)
+    routes = solution.plan
     for note in loaded.notes:
         terminal.warn(note)
     verdict = evaluate(loaded, routes)
+    if solution.stated and not _agrees(verdict.objective, solution.stated):
+        others = (each for each in ("none", "dimacs", "nearest") if each != rounding)
+        fitting = (each for each in others if _agrees(evaluate(load(rounding=each), routes).objective, solution.stated))
+        cause = next((f", which it has with --rounding {each}" for each in fitting), "")
+        terminal.warn(f"{plan.name} states a cost of {solution.stated}{cause}")
     violations = [str(each) for each in verdict.violations]
     objective = None if verdict.objective is None else float(f"{verdict.objective:.12g}")
     if as_json:
@@ -37,3 +51,9 @@ def verify(
         for text in violations:
             terminal.say(f"  {text}")
     raise Exit(int(not verdict.feasible))
+
+
+def _agrees(objective: float | None, stated: str) -> bool:
+    """To the digits that are stated."""
+    half_a_digit = 0.5 * 10.0 ** -len(stated.partition(".")[2]) if "." in stated else 0.0
+    return objective is not None and abs(objective - float(stated)) <= half_a_digit + 1e-8 * objective

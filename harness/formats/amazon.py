@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from harness.formats import remarks
 from harness.formats.json_stream import members
+from harness.formats.reading import PLAIN, Reading
 from harness.formats.spool import Spool
 from harness.model import InputError, Instance, Node, Rules
 
@@ -20,7 +22,7 @@ def route_file(folder: Path) -> Path | None:
     return _find(folder, "route_data")
 
 
-def read(path: Path, wanted: Callable[[str], bool] = lambda _: True) -> Iterator[Instance]:
+def read(path: Path, wanted: Callable[[str], bool] = lambda _: True, reading: Reading = PLAIN) -> Iterator[Instance]:
     """The wanted routes of a route file, with the package and travel-time files beside it.
 
     Each file is walked once and what waits for the next one waits on disk, so one route is in memory at a time.
@@ -30,8 +32,9 @@ def read(path: Path, wanted: Callable[[str], bool] = lambda _: True) -> Iterator
         raise InputError(f"{path}: found no package_data.json beside it")
     spool = Spool()
     routes = {name: spool.put(route) for name, route in members(path) if wanted(name)}
+    notes = remarks.implied("Amazon's format, in litres and without the parcels' windows,", _RULES, reading)
     instances = (
-        _guarded(path, name, _instance, name, routes[name].get(), packages)
+        remarks.noted(_guarded(path, name, _instance, name, routes[name].get(), packages), notes)
         for name, packages in _of_routes(parcels, routes)
     )
     if times is None:
@@ -91,4 +94,4 @@ def _instance(name: str, route: dict[str, Any], packages: dict[str, Any]) -> Ins
 def _with_roads(instance: Instance, seconds: dict[str, dict[str, float]]) -> Instance:
     keys = [node.name for node in instance.nodes]
     times = np.array([[seconds[a][b] for b in keys] for a in keys], dtype=float) / 60
-    return replace(instance, matrices={"truck_time": times}, notes=())
+    return replace(instance, matrices={"truck_time": times}, notes=instance.notes[1:])

@@ -1,18 +1,13 @@
-"""Rows of cells from CSV text or a workbook, and the numbers that people type in them."""
+"""Rows of cells from CSV text, and the numbers that people type in them."""
 
 import csv
-import datetime
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
-from harness.formats.text import MAX_BYTES, Source, read_bytes
-from harness.model import InputError
+from harness.formats.text import Source
 
 Row = tuple[int, list[str]]
 
@@ -62,45 +57,9 @@ def titled_rows(source: Source, titles: Sequence[str]) -> Iterator[Row]:
             yield line, [cells[found.index(title)] for title in wanted if found.index(title) < len(cells)]
 
 
-def sheets(path: Path) -> Iterator[Iterator[Row]]:
-    """The rows of each visible sheet of an .xlsx file, as text."""
-    import openpyxl
-
-    read_bytes(path)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
-                raise InputError(f"{path}: it unpacks to more than {MAX_BYTES / 1e6:.0f} MB, the most")
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                if sheet.sheet_state == "visible":
-                    sheet.reset_dimensions()  # some programs state a wrong size
-                    yield _sheet_rows(path, sheet.iter_rows(values_only=True))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets whatever its XML and zip libraries raise through
-        raise _damaged(path, error) from None
-
-
-def _sheet_rows(path: Path, rows: Iterable[tuple[object, ...]]) -> Iterator[Row]:
-    try:
-        for number, values in enumerate(rows, 1):
-            if any(cells := [_cell_text(value) for value in values[:MAX_COLUMNS]]):
-                yield number, cells
-    except Exception as error:
-        raise _damaged(path, error) from None
-
-
-def _damaged(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path}: not a readable .xlsx workbook ({error}); save it again as .xlsx or CSV")
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, datetime.timedelta):
-        return repr(value.total_seconds() / 60)
-    if isinstance(value, float) and _THOUSANDS.fullmatch(repr(value)):
-        return f"{value!r}0"  # a true number is never ambiguous
-    return "" if value is None else str(value).replace("\u00a0", " ").strip()
+def exact_text(value: float) -> str:
+    """A true number as text that cannot be taken for one with a thousands separator."""
+    return f"{value!r}0" if _THOUSANDS.fullmatch(repr(value)) else repr(value)
 
 
 def minutes(text: str) -> float | None:

@@ -10,76 +10,139 @@ from harness.formats import (
     geometric,
     ha,
     instance_json,
+    matrix_csv,
     mfstsp,
     murray,
-    plan_json,
+    plans,
+    remarks,
+    rows,
     sacramento,
+    solomon,
     table,
     tsplib,
 )
-from harness.formats.text import Source, encoding_of, read_bytes, read_source
-from harness.model import InputError, Instance, Plan
+from harness.formats.decoding import encoding_of
+from harness.formats.reading import PLAIN, NotAnInstance, Reading
+from harness.formats.text import Source, read_bytes, read_source
+from harness.model import InputError, Instance
 
-_SUFFIXES = (".txt", ".csv", ".tsv", ".json", ".toml", ".xlsx", ".tsp", ".atsp", ".vrp", ".dat")
-_READERS: tuple[tuple[Callable[[Source], object], Callable[[Source], Instance]], ...] = (
+Wanted = Callable[[str], bool]
+
+_SUFFIXES = re.compile(r"\.(txt|csv|tsv|json|toml|xlsx|dat|\w*(tsp|vrp)\w*|\d+)|", re.IGNORECASE)
+_ROUNDED = (tsplib.read, solomon.read)
+_FOREIGN: tuple[tuple[Callable[[Source], object], str], ...] = (
+    (lambda source: not source.text.strip(), "the file is empty"),
+    (plans.recognises, "this is a solution file, not an instance; give it to `harness verify` after its instance"),
+    (mfstsp.is_a_part, f"this is one file of an instance of Murray and Raj's; name the folder with {mfstsp.LOCATIONS}"),
+    (
+        lambda source: matrix_csv.recognises(source) and not table.recognises(source),
+        f"this looks like a matrix; {matrix_csv.HOW}",
+    ),
+)
+_READERS: tuple[tuple[Callable[[Source], object], Callable[[Source, Reading], Instance]], ...] = (
     (lambda source: re.match(r"\s*(//.*\s*)?\{", source.text), instance_json.read_json),
     (lambda source: re.search(r"(?m)^[ \t]*(\[\[nodes\]\]|nodes\s*=)", source.text), instance_json.read_toml),
     (ha.recognises, ha.read),
     (tsplib.recognises, tsplib.read),
+    (solomon.recognises, solomon.read),
     (sacramento.recognises, sacramento.read),
     (murray.recognises, murray.read_file),
-    (lambda source: source.text.lstrip().startswith("/*"), geometric.read),
+    (lambda source: source.text.lstrip().startswith("/*") and geometric.recognises(source), geometric.read),
     (table.recognises, table.read_csv),
     (geometric.recognises, geometric.read),
+    (lambda source: source.path.suffix.lower() == ".json", instance_json.read_json),
 )
 
 
-def read_instances(path: Path, wanted: Callable[[str], bool] = lambda _: True) -> Iterator[Instance]:
+def read_instances(path: Path, wanted: Wanted = lambda _: True, reading: Reading = PLAIN) -> Iterator[Instance]:
     """The wanted instances of a file, of a folder that is one instance, or of a folder of either."""
-    if routes := _amazon_routes(path):
-        yield from amazon.read(routes, wanted)
-    elif path.is_dir() and not _is_instance_folder(path):
-        for child in sorted(path.iterdir(), key=lambda each: natural(each.name)):
-            if _may_hold_instances(child):
-                yield from read_instances(child, wanted)
-    elif wanted((instance := read_instance(path)).name):
-        yield instance
+    return (instance for _, instance in located(path, wanted, reading))
 
 
-def read_instance(path: Path) -> Instance:
-    if routes := _amazon_routes(path):
-        found = list(islice(amazon.read(routes), 2))
-        if len(found) != 1:
-            raise InputError(f"{path} does not hold exactly one route; name one, as in {path}::ROUTE_ID")
-        return found[0]
-    if path.is_dir():
-        if not _is_instance_folder(path):
-            raise InputError(f"{path} is a folder, and not one instance; name a file in it")
-        return mfstsp.read_folder(path) if (path / mfstsp.LOCATIONS).exists() else murray.read_folder(path)
-    start = read_bytes(path, 4)
-    if start.startswith(b"PK\x03\x04"):
-        return table.read_xlsx(path)
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")
-    source = read_source(path)
-    if not source.text.strip():
-        raise source.error(None, "the file is empty")
-    for recognises, read in _READERS:
-        if recognises(source):
-            return read(source)
-    if path.suffix.lower() == ".json":
-        return instance_json.read_json(source)
-    raise source.error(None, "not a known format; a table needs a header with x and y, or lat and lon")
+def located(path: Path, wanted: Wanted, reading: Reading) -> Iterator[tuple[Path, Instance]]:
+    """As `read_instances`, with where each is from. The notice names what was passed by."""
+    skipped: list[Path] = []
+    yield from _search(path, wanted, reading, skipped)
+    if skipped:
+        kinds = list({each.suffix: each for each in reversed(skipped)}.values())[::-1]
+        shown = list(dict.fromkeys(kinds + skipped))[: max(10, len(kinds))]
+        more = f" and {len(skipped) - len(shown):,} more like them" * (len(skipped) > len(shown))
+        names = ", ".join(str(each.relative_to(path)) for each in shown)
+        reading.notice(f"{path}: skipped, as not instances: {names}{more}. Give one by name to have it read")
 
 
-def read_plan(path: Path) -> Plan:
-    source = read_source(path)
-    return geometric.read_solution(source) if geometric.recognises(source) else plan_json.read(source)
+def read_instance(path: Path, reading: Reading = PLAIN) -> Instance:
+    if _is_searched(path):
+        raise InputError(f"{path} is a folder, and not one instance; name a file in it")
+    found = _read(path, lambda _: True, reading)
+    first = list(islice(found, 2))
+    if len(first) == 1:
+        return first[0]
+    if _amazon_routes(path):
+        raise InputError(f"{path} does not hold exactly one route; name one, as in {path}::ROUTE_ID")
+    held = f"{2 + sum(1 for _ in found):,} instances of {len(first[0].nodes)} nodes"
+    raise InputError(f"{path} holds {held}; name one, as in {path}::{first[0].name}, or use `harness run --instances`")
 
 
 def natural(name: str) -> list[str | int]:
     """A sort key that puts poi-7-2 before poi-7-10."""
     return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,30})", name))]
+
+
+def _search(path: Path, wanted: Wanted, reading: Reading, skipped: list[Path]) -> Iterator[tuple[Path, Instance]]:
+    if not _is_searched(path):
+        yield from ((path, instance) for instance in _read(path, wanted, reading))
+        return
+    children = sorted(path.iterdir(), key=lambda each: natural(each.name))
+    stems = {child.stem for child in children}
+    for child in children:
+        if child.name.startswith((".", "~$", "__", "tbl_vehicles")) or matrix_csv.table_of(child) in stems:
+            continue  # hidden, a lock, or a part of another instance
+        try:
+            if not _may_hold_instances(child):
+                raise NotAnInstance("")
+            yield from _search(child, wanted, reading, skipped)
+        except NotAnInstance:
+            skipped.append(child)
+
+
+def _read(path: Path, wanted: Wanted, reading: Reading) -> Iterator[Instance]:
+    found, source, reader = _opened(path, wanted, reading)
+    notes = list(source.notes if source else ())
+    if reading.rounding and reader not in _ROUNDED:
+        notes.append("--rounding has no effect, except on TSPLIB, VRPLIB and Solomon files; see the rule decimals")
+    for instance in found:
+        yield remarks.noted(instance, [*notes, *remarks.about_the_depot(instance)])
+
+
+def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Instance], Source | None, object]:
+    """The wanted instances, and for a text file its source and its reader."""
+
+    def if_wanted(instance: Instance) -> Iterator[Instance]:
+        return iter([instance] if wanted(instance.name) else [])
+
+    if routes := _amazon_routes(path):
+        return amazon.read(routes, wanted, reading), None, None
+    if path.is_dir():
+        of_folder = mfstsp.read_folder if (path / mfstsp.LOCATIONS).exists() else murray.read_folder
+        return if_wanted(of_folder(path, reading)), None, None
+    if _is_instance_folder(path.parent) and path.name in ("nodes.csv", mfstsp.LOCATIONS):
+        raise NotAnInstance(f"{path}: this is one file of an instance; name the folder, {path.parent}")
+    start = read_bytes(path, 4)
+    if start.startswith(b"PK\x03\x04"):
+        return if_wanted(table.read_xlsx(path, reading)), None, None
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")
+    source = read_source(path, reading.encoding)
+    for recognises, what in _FOREIGN:
+        if recognises(source):
+            raise source.foreign(what)
+    for recognises, reader in _READERS:
+        if recognises(source):
+            return if_wanted(reader(source, reading)), source, reader
+    if rows.recognises(source):
+        return rows.read(source, reading, wanted), source, None
+    raise source.foreign(f"not a known format; it starts {next(source.lines())[1][:60]!r}, and {table.NO_HEADER}")
 
 
 def _amazon_routes(path: Path) -> Path | None:
@@ -93,10 +156,14 @@ def _is_instance_folder(path: Path) -> bool:
     return (path / "tau.csv").exists() or (path / mfstsp.LOCATIONS).exists()
 
 
+def _is_searched(path: Path) -> bool:
+    return path.is_dir() and not (_is_instance_folder(path) or _amazon_routes(path))
+
+
 def _may_hold_instances(path: Path) -> bool:
-    """Leaves out what lies beside instances: hidden and lock files, notes, vehicle tables and solutions."""
-    if path.name.lower().startswith((".", "~$", "__", "readme", "license", "tbl_vehicles", "solutions")):
+    """Not notes, solutions or run folders; nor a copy such as a.tsp.bak, which its content would pass for one."""
+    if path.name.lower().startswith(("readme", "license", "solutions")):
         return False
     if path.is_dir():
         return not path.is_symlink() and not (path / "journal.jsonl").exists()
-    return path.suffix.lower() in _SUFFIXES
+    return _SUFFIXES.fullmatch(path.suffix) is not None

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from harness.formats import remarks
 from harness.formats.cells import Row
-from harness.formats.text import Source, node_lines
+from harness.formats.reading import Reading
+from harness.formats.text import Source, is_number, node_lines
 from harness.model import Instance, Node, Plan, Route, Rules, Sortie
 from harness.model.instance import check_size
 from harness.model.rules import PROBLEMS
@@ -14,10 +16,19 @@ POI_RULES = Rules(drone_speed=1 / 0.7, decimals=1)
 
 
 def recognises(source: Source) -> bool:
-    return re.match(r"\s*(/\*|#MAXFLY|#NOVISIT|[\d.]+[ \t]*\n)", source.text, re.IGNORECASE) is not None
+    """Past its comments, it starts with a limit or with one number on a line."""
+    first = next(_rows(Source(source.path, source.text[:100_000])), (0, [""]))[1]
+    return first[0].upper() in ("#MAXFLY", "#NOVISIT") or (len(first) == 1 and is_number(first[0]))
 
 
-def read(source: Source) -> Instance:
+def is_solution(source: Source) -> bool:
+    """A count, and then operations: four whole numbers, the last of which says how many more follow."""
+    rows = [words for _, words in islice(_rows(Source(source.path, source.text[:100_000])), 6)]
+    whole = all(re.fullmatch(r"-?[0-9]{1,9}", word) for words in rows for word in words)
+    return whole and len(rows) > 1 and len(rows[0]) == 1 and all(each[3:4] == [str(len(each) - 4)] for each in rows[1:])
+
+
+def read(source: Source, reading: Reading) -> Instance:
     header: list[Row] = []
     limits: list[Row] = []
     rows: list[Row] = []
@@ -35,6 +46,8 @@ def read(source: Source) -> Instance:
     count_line, [count] = header[-1]
     if source.whole(count_line, count, "the node count") != len(rows):
         raise source.error(count_line, f"the node count is {count}, but {len(rows)} nodes follow")
+    if len(rows) > 1 and all(len(words) > 2 and is_number(words[2]) for _, words in rows):
+        raise source.error(rows[0][0], "every node has three numbers or more; expected x, y and perhaps a name")
     endurance, truck_only = _limits(source, limits, len(rows))
     nodes = [
         Node(*source.numbers(line, words[:2], "xy"), name=" ".join(words[2:]), drone=index not in truck_only)
@@ -44,7 +57,11 @@ def read(source: Source) -> Instance:
         rules = POI_RULES if len(header) == 1 else _tspd_rules(source, header[:2])
         if endurance is not None:
             rules = rules.updated({"endurance": endurance, "hover": "free"})
-        return Instance(nodes, rules, name=source.path.stem)
+        kind, stated = (
+            ("Poikonen's format", ()) if len(header) == 1 else ("Agatz's format", ("truck_speed", "drone_speed"))
+        )
+        notes = remarks.implied(kind, rules, reading, (*stated, "endurance"))
+        return Instance(nodes, rules, name=source.path.stem, notes=notes)
 
 
 def read_solution(source: Source) -> Plan:

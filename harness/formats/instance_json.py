@@ -3,15 +3,18 @@
 import hashlib
 import json
 import math
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from harness.formats import documents
+from harness.formats import documents, remarks
 from harness.formats.documents import Document
+from harness.formats.reading import Reading
 from harness.formats.text import Source
-from harness.model import InputError, Instance, Node, Rules
+from harness.model import Instance, Node, Rules
+from harness.model.errors import slip_for
 from harness.model.geometry import Matrix
 from harness.model.instance import MATRICES, check_size
 
@@ -42,21 +45,45 @@ class _Instance(Document):
     drone_distance: list[list[float | None]] | None = None
     rules: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
+    clock_times: bool = False
 
 
-def read_json(source: Source) -> Instance:
+def read_json(source: Source, reading: Reading) -> Instance:
     with source.locating(partial(documents.json_line, source.text)):
-        return from_document(documents.parse_json(source), source.path.stem, source.notes)
+        return _from_file(source, documents.parse_json(source), reading)
 
 
-def read_toml(source: Source) -> Instance:
+def read_toml(source: Source, reading: Reading) -> Instance:
     with source.locating(partial(documents.toml_line, source.text)):
-        return from_document(documents.parse_toml(source), source.path.stem, source.notes)
+        return _from_file(source, documents.parse_toml(source), reading)
 
 
-def from_document(value: object, name: str = "", notes: tuple[str, ...] = ()) -> Instance:
-    if isinstance(value, dict) and "routes" in value:
-        raise InputError("this is a plan, not an instance", ("routes",))
+def _from_file(source: Source, value: object, reading: Reading) -> Instance:
+    keys = list(value) if isinstance(value, dict) else []
+    if "routes" in keys:
+        raise source.foreign("this is a plan, not an instance")
+    meant = {slip_for(key, _Instance.model_fields, 0.7) for key in keys}
+    if not meant & {"nodes", *MATRICES}:
+        raise source.foreign("not a harness instance: it has no `nodes`, and no matrix such as `truck_time`")
+    instance = from_document(value, source.path.stem)
+    stated = (value.get("rules") if isinstance(value, dict) else None) or {}
+    instance = remarks.noted(instance, remarks.without_effect(instance, _chosen(instance, stated)))
+    if instance.geographic:
+        timed = [name.replace("_time", "_speed") for name in instance.matrices]
+        implied = remarks.implied(
+            "An instance in degrees, km and minutes", GEOGRAPHIC_RULES, reading, [*stated, *timed]
+        )
+        return remarks.noted(instance, implied)
+    return instance
+
+
+def _chosen(instance: Instance, stated: Iterable[str]) -> list[str]:
+    """The stated rules that are not what the instance would have had anyway."""
+    usual = GEOGRAPHIC_RULES if instance.geographic else Rules()
+    return [name for name in stated if getattr(instance.rules, name) != getattr(usual, name)]
+
+
+def from_document(value: object, name: str = "") -> Instance:
     documents.check_format(value, FORMAT)
     document = documents.validate(_Instance, value, _Node.model_fields)
     matrices = {key: rows for key in MATRICES if (rows := getattr(document, key)) is not None}
@@ -69,7 +96,8 @@ def from_document(value: object, name: str = "", notes: tuple[str, ...] = ()) ->
         name=document.name or name,
         matrices=matrices,
         geographic=geographic,
-        notes=document.notes + notes,
+        notes=document.notes,
+        clock_times=document.clock_times,
     )
 
 
@@ -84,6 +112,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
         **{name: matrix_rows(np.asarray(matrix)) for name, matrix in instance.matrices.items()},
         "rules": rules,
         **({"notes": list(instance.notes)} if instance.notes else {}),
+        **({"clock_times": True} if instance.clock_times else {}),
     }
 
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from harness.formats.text import encoding_of, read_bytes
+from harness.formats.decoding import encoding_of
+from harness.formats.text import read_bytes
 from harness.model import InputError
 
 MAX_MEMBER = 32_000_000

@@ -1,12 +1,14 @@
 """The layout that TSPLIB, VRPLIB and Ha's files share: `KEY: value` lines, then sections of numbers."""
 
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from harness.formats.text import Source
+from harness.model.errors import slip_for
 from harness.model.instance import MAX_NODES, check_size
 
-_KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]+)(?:\s*[:=]\s*|\s+|$)(.*)")
+_KEYWORD = re.compile(r"([A-Za-z][A-Za-z_][\w-]*)(?:\s*[:=]\s*|\s+|$)(.*)")
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,19 @@ class Keywords:
         for line, text in source.lines():
             match = _KEYWORD.match(text)
             if text.upper() == "EOF":
+                after = next((each for each in source.lines() if each[0] > line and each[1].upper() != "EOF"), None)
+                if after and re.match(r"[\d-]|[A-Z_]+\s*(:|$)", after[1]):
+                    raise source.error(after[0], f"found {after[1][:40]!r} after EOF, where nothing is read")
                 break
             if match and match[1].lower() not in ("nan", "inf"):
                 key = match[1].upper()
-                found.values[key] = line, match[2].strip('"')
+                value = match[2].strip('"')
+                if key in found.values and key != "COMMENT" and (key in found.sections or found.text(key) != value):
+                    raise source.error(line, f"{key} appears twice; keep one")
+                found.values[key] = line, value
                 section = found.sections.setdefault(key, []) if key.endswith("_SECTION") else None
+                if section is not None and value:
+                    section.append((line, value))
                 if key == "DIMENSION":
                     with source.locating(lambda _: found.values["DIMENSION"][0]):
                         check_size(found.size)
@@ -55,6 +65,29 @@ class Keywords:
 
     def number(self, key: str) -> float:
         return self.source.number(*self.require(key), key)
+
+    def refuse_unknown(self, known: Collection[str]) -> None:
+        """Any of them could be a rule."""
+        for key, (line, _) in self.values.items():
+            if key not in known:
+                bare = {each.removesuffix("_SECTION"): each for each in known if each not in self.values}
+                meant = slip_for(key.removesuffix("_SECTION"), bare, 0.8)
+                meant = bare[meant] if meant and (key in self.sections) == bare[meant].endswith("_SECTION") else None
+                advice = f"did you mean {meant}?" if meant else "to solve without it, delete it"
+                raise self.source.error(line, f"{key} is not supported; {advice}")
+
+    def first_id(self, sections: Iterable[str]) -> int:
+        """Whether the nodes count from 0 or from 1. All sections must agree."""
+        firsts = {
+            name: min(min(self.source.number(line, text.split()[0], "id") for line, text in rows), 1)
+            for name in sections
+            if (rows := self.sections.get(name))
+        }
+        for name, first in firsts.items():
+            if first not in (0, 1) or first != next(iter(firsts.values())):
+                message = f"{name} counts its nodes from {first:g}; all sections must count from 0, or all from 1"
+                raise self.source.error(self.values[name][0], message)
+        return int(next(iter(firsts.values()), 1))
 
     def node_rows(self, section: str, names: tuple[str, ...]) -> list[tuple[int, list[float]]]:
         """A section with a row for each node, in the order of the ids that start the rows."""

@@ -1,11 +1,14 @@
 """Murray and Raj's road instances. The files are in metres and seconds; instances in km and minutes."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
 
+from harness.formats import remarks
 from harness.formats.cells import plain_rows, titled_rows
+from harness.formats.reading import Reading
 from harness.formats.text import Source, node_lines, read_source
 from harness.model import InputError, Instance, Node, Rules
 from harness.model.geometry import Matrix, distances
@@ -21,7 +24,12 @@ _ENDURANCE = {457503: 350, 904033: 700, 291094: 700, 562990: 1400}
 _DRONES = 4
 
 
-def read_folder(folder: Path) -> Instance:
+def is_a_part(source: Source) -> bool:
+    """One of a folder's files, which is no instance alone."""
+    return re.match(r'\s*"?%\s*(nodeID|from location i|vehicleID)', source.text) is not None
+
+
+def read_folder(folder: Path, reading: Reading) -> Instance:
     places = read_source(folder / LOCATIONS)
     nodes, lines = _nodes(places)
     with places.locating(node_lines(lines)):
@@ -43,7 +51,9 @@ def read_folder(folder: Path) -> Instance:
             endurance=endurance / 60,
         )
         matrices = {"truck_time": seconds / 60, "truck_distance": metres / 1000, "drone_time": flying / 60}
-        return Instance(nodes, rules, name=folder.resolve().name, matrices=matrices, geographic=True)
+        assumed = Rules(drones=_DRONES, endurance=rules.endurance)
+        notes = remarks.implied(f"Murray and Raj's format, in minutes and with {vehicles.path.name},", assumed, reading)
+        return Instance(nodes, rules, name=folder.resolve().name, matrices=matrices, geographic=True, notes=notes)
 
 
 def _nodes(source: Source) -> tuple[list[Node], list[int]]:

@@ -4,7 +4,9 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from harness.formats import depot, remarks
 from harness.formats.cells import plain_rows
+from harness.formats.reading import Reading
 from harness.formats.text import Source, node_lines, read_source
 from harness.model import Instance, Node, Rules
 from harness.model.instance import check_size
@@ -17,30 +19,43 @@ def recognises(source: Source) -> bool:
     return re.match(r'\s*(sep=.\s*)?"?0([.,]0+)?([eE][+-]?0+)?"?\s*[,;\t|]', source.text) is not None
 
 
-def read_file(source: Source) -> Instance:
+def read_file(source: Source, reading: Reading) -> Instance:
     rules = replace(_RULES, truck_metric="manhattan", truck_speed=_MILES_A_MINUTE, drone_speed=_MILES_A_MINUTE)
     nodes, lines = _nodes(source)
+    notes = remarks.implied("Murray and Chu's format, in miles and minutes,", rules, reading)
+    if len(nodes) > 1 and depot.repeats(nodes[-1], nodes[0]):
+        nodes, notes = nodes[:-1], (f"{source.path.name}, line {lines[-1]} is the depot again, and no customer", *notes)
     with source.locating(node_lines(lines)):
-        return Instance(nodes, rules, name=source.path.stem)
+        return Instance(nodes, rules, name=source.path.stem, notes=notes)
 
 
-def read_folder(folder: Path) -> Instance:
+def read_folder(folder: Path, reading: Reading) -> Instance:
     places = read_source(folder / "nodes.csv")
     nodes, lines = _nodes(places)
-    listing = read_source(folder / "Cprime.csv")
-    eligible = {0}
-    for line, cells in plain_rows(listing):
-        for cell in cells:
-            if not 0 < (customer := listing.whole(line, cell, "a customer")) < len(nodes) - 1:
-                raise listing.error(line, f"there is no customer {customer}; they are 1 to {len(nodes) - 2}")
-            eligible.add(customer)
+    notes: tuple[str, ...] = ()
+    if (folder / "Cprime.csv").exists():
+        eligible = _eligible(read_source(folder / "Cprime.csv"), len(nodes) - 2)
+    else:
+        eligible = {index for index, node in enumerate(nodes) if node.drone}
+        notes = ("there is no Cprime.csv, so nodes.csv says whom a drone may serve",) * (not reading.of_a_set)
     matrices = {
         "truck_time": _times(read_source(folder / "tau.csv"), len(nodes)),
         "drone_time": _times(read_source(folder / "tauprime.csv"), len(nodes)),
     }
     nodes = [replace(node, drone=index in eligible) for index, node in enumerate(nodes[:-1])]
     with places.locating(node_lines(lines)):
-        return Instance(nodes, _RULES, name=folder.resolve().name, matrices=matrices)
+        notes += remarks.implied("Murray and Chu's format", _RULES, reading)
+        return Instance(nodes, _RULES, name=folder.resolve().name, matrices=matrices, notes=notes)
+
+
+def _eligible(listing: Source, customers: int) -> set[int]:
+    eligible = {0}
+    for line, cells in plain_rows(listing):
+        for cell in cells:
+            if not 0 < (customer := listing.whole(line, cell, "a customer")) <= customers:
+                raise listing.error(line, f"there is no customer {customer}; they are 1 to {customers}")
+            eligible.add(customer)
+    return eligible
 
 
 def _nodes(source: Source) -> tuple[list[Node], list[int]]:

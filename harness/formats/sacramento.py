@@ -2,6 +2,8 @@
 
 import re
 
+from harness.formats import remarks
+from harness.formats.reading import Reading
 from harness.formats.text import Source, node_lines
 from harness.model import Instance, Node, Rules
 from harness.model.instance import check_size
@@ -31,7 +33,7 @@ def recognises(source: Source) -> bool:
     return re.match(r"\s*Customers[ \t]+\S+\s+Coordinate", source.text, re.IGNORECASE) is not None
 
 
-def read(source: Source) -> Instance:
+def read(source: Source, reading: Reading) -> Instance:
     rows = source.lines()
     first, title = next(rows)
     count = source.whole(first, title.split()[1], "the customer count")
@@ -46,4 +48,5 @@ def read(source: Source) -> Instance:
     if count != len(nodes) - 1:
         raise source.error(first, f"the customer count is {count}, but {len(nodes) - 1} customers follow")
     with source.locating(node_lines(lines)):
-        return Instance(nodes, _RULES, name=source.path.name.removesuffix(".txt"))
+        notes = remarks.implied("Sacramento's format, with its depot at (0, 0),", _RULES, reading)
+        return Instance(nodes, _RULES, name=source.path.name.removesuffix(".txt"), notes=notes)

@@ -2,97 +2,131 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterator
-from difflib import get_close_matches
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
-from harness.formats import cells
+import numpy as np
+
+from harness.formats import cells, columns, depot, matrix_csv, workbook
 from harness.formats.cells import Notation, Row
+from harness.formats.depot import Record
 from harness.formats.instance_json import GEOGRAPHIC_RULES
-from harness.formats.text import Source, node_lines
+from harness.formats.reading import Reading
+from harness.formats.text import Source, is_number, node_lines
 from harness.model import Instance, Node, Rules
-from harness.model.errors import unknown
+from harness.model.errors import slip_for
 from harness.model.instance import MAX_NODES
 from harness.model.rules import truth
 
-_NUMBERS = ("x", "y", "lat", "lon", "demand", "service", "earliest", "latest")
-_COLUMNS = (*_NUMBERS, "name", "drone", "type")
-_SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon", "servicetime": "service"}
-_TIMES = ("service", "earliest", "latest")
-_TYPES = ("depot", "customer", "site")
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum(me)?|gesamt):?", re.IGNORECASE)
-_HEADER_WITHIN = 30
-_NO_HEADER = "found no header with the columns x and y, or lat and lon"
+NO_HEADER = "a table needs a header with x and y, or lat and lon"
 
-Cells = dict[str, str]
+_TIMES = ("service", "earliest", "latest")
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum(me)?|gesamt):?", re.IGNORECASE)
+_SETTING = re.compile(r"depot|capacity|truck|drone|vehicle|endurance|speed|payload", re.IGNORECASE)
+_HEADER_WITHIN = 30
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: int
+    titles: list[str]
+    above: list[Row]
 
 
 def recognises(source: Source) -> bool:
     return _delimiter(source) is not None
 
 
-def read_csv(source: Source) -> Instance:
+def read_csv(source: Source, reading: Reading) -> Instance:
     delimiter = _delimiter(source)
     rows = cells.csv_rows(source, delimiter or ",")
-    if (header := _find_header(rows)) is None:
-        raise source.error(None, _NO_HEADER)
-    return _read(source, header, rows, dot_is_usual=delimiter != ";")
+    if (header := _find_header(source, rows)) is None:
+        raise source.foreign(NO_HEADER)
+    return _read(source, reading, header, rows, dot_is_usual=delimiter != ";")
 
 
-def read_xlsx(path: Path) -> Instance:
-    source = Source(path, "")
-    found = [
-        _read(source, header, rows, dot_is_usual=True) for rows in cells.sheets(path) if (header := _find_header(rows))
-    ]
+def read_xlsx(path: Path, reading: Reading) -> Instance:
+    source, found, unused = Source(path, ""), [], []
+    for sheet in workbook.sheets(path):
+        if not sheet.is_hidden and (header := _find_header(source, sheet.rows)):
+            notes = (f"{path.name}: hidden rows are read like the others",) * sheet.has_hidden_rows
+            found.append(_read(Source(path, "", notes), reading, header, sheet.rows, dot_is_usual=True))
+        else:
+            unused.append(sheet.name)
     if len(found) != 1:
-        raise source.error(None, f"{len(found)} sheets hold nodes; keep one" if found else _NO_HEADER)
-    return found[0]
+        raise source.error(None, f"{len(found)} sheets hold nodes; keep one") if found else source.foreign(NO_HEADER)
+    return replace(
+        found[0], notes=found[0].notes + (f"{path.name}: sheets not used: {', '.join(unused)}",) * bool(unused)
+    )
 
 
-def _column(title: str) -> str:
-    bare = re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", title[:100].lower())
-    return _SYNONYMS.get(bare, bare)
-
-
-def _find_header(rows: Iterator[Row]) -> Row | None:
+def _find_header(source: Source, rows: Iterator[Row]) -> _Header | None:
+    """With a matrix beside it, a table needs no coordinates."""
+    above: list[Row] = []
+    needs_points = not matrix_csv.beside(source.path)
     for line, titles in islice(rows, _HEADER_WITHIN):
-        columns = {_column(title) for title in titles[: cells.MAX_COLUMNS]}
-        if {"x", "y"} <= columns or {"lat", "lon"} <= columns:
-            return line, titles
+        found = columns.named(titles[: cells.MAX_COLUMNS])
+        if columns.has_coordinates(found) or (not needs_points and {"name", "id"} & set(found)):
+            return _Header(line, titles, above)
+        above.append((line, titles))
     return None
 
 
 def _delimiter(source: Source) -> str | None:
     head = Source(source.path, source.text[:100_000])
-    return next((each for each in cells.DELIMITERS if _find_header(cells.csv_rows(head, each))), None)
+    headers = {each: _find_header(source, cells.csv_rows(head, each)) for each in cells.DELIMITERS}
+    widths = {each: sum(map(columns.is_known, header.titles)) for each, header in headers.items() if header}
+    return max(widths, key=widths.__getitem__, default=None)
 
 
-def _read(source: Source, header: Row, rows: Iterator[Row], *, dot_is_usual: bool) -> Instance:
-    columns, notes = _check_header(source, header)
-    records = list(islice(_records(source, columns, rows), MAX_NODES + 1))
-    if len(records) > MAX_NODES:
+def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row], *, dot_is_usual: bool) -> Instance:
+    found = _checked_columns(source, header)
+    records = list(islice(_records(source, found, rows), MAX_NODES + 2))
+    if len(records) > MAX_NODES + 1:
         raise source.error(records[-1][0], f"there are more than {MAX_NODES:,} nodes, which is the most")
-    types = [_type(source, line, record) for line, record in records]
-    if types.count("depot") > 1:
-        line = records[types.index("depot", types.index("depot") + 1)][0]
-        raise source.error(line, "this is a second depot; an instance has one")
-    if "depot" in types:
-        records.insert(0, records.pop(types.index("depot")))
-    elif types and types[0]:
-        raise source.error(records[0][0], "no row has the type depot; give it to one")
-    numeric = (record.get(column, "") for _, record in records for column in _NUMBERS)
-    notation = Notation.of(numeric, dot_is_usual=dot_is_usual)
-    geographic = "lat" in columns
-    nodes = [_node(source, line, record, notation, geographic) for line, record in records]
+    kinds, type_notes = depot.types(source, records)
+    numeric = (record.get(column, "") for _, record in records for column in columns.NUMBERS)
+    notation, geographic = Notation.of(numeric, dot_is_usual=dot_is_usual), "lat" in found
+    nodes = [_node(source, each, kind, notation, geographic) for each, kind in zip(records, kinds, strict=True)]
     _refuse_totals(source, records, nodes)
-    with source.locating(node_lines([line for line, _ in records])):
-        rules = GEOGRAPHIC_RULES if geographic else Rules()
-        return Instance(nodes, rules, name=source.path.stem, geographic=geographic, notes=source.notes + notes)
+    order, depot_notes = depot.arranged(source, records, kinds, nodes)
+    labels = [[record.get(column, "") for column in ("name", "id")] for _, record in records]
+    files = matrix_csv.beside(source.path) if records else {}
+    matrices = {name: matrix_csv.read(path, labels, reading.encoding) for name, path in files.items()}
+    notes = [*source.notes, *_skipped(source, header, found, records), *type_notes, *depot_notes]
+    notes += [f"{source.path.name}: {name} is from {path.name}" for name, path in files.items()]
+    windows = (record.get(column, "") for _, record in records for column in ("earliest", "latest"))
+    with source.locating(node_lines([records[index][0] for index in order])):
+        instance = Instance(
+            [nodes[index] for index in order],
+            GEOGRAPHIC_RULES if geographic else Rules(),
+            name=source.path.stem,
+            matrices={name: matrix[np.ix_(order, order)] for name, matrix in matrices.items()},
+            geographic=geographic,
+            clock_times=any(cells.minutes(text) is not None for text in windows),
+        )
+    return replace(instance, notes=(*notes, *_assumed(instance, reading)))
 
 
-def _refuse_totals(source: Source, records: list[tuple[int, Cells]], nodes: list[Node]) -> None:
+def _assumed(instance: Instance, reading: Reading) -> Iterator[str]:
+    given, points = instance.matrices, instance.points
+    vehicles = ("truck", "drone") if reading.said("drones") != "0" else ("truck",)
+    unset = [each for each in vehicles if f"{each}_time" not in given and f"{each}_speed" not in reading.rules]
+    if instance.geographic and unset:
+        speeds = " ".join(f"{each}_speed={60 * getattr(instance.rules, f'{each}_speed'):g}/h" for each in unset)
+        yield f"latitudes and longitudes imply km, minutes and these rules, which --rule can change: {speeds}"
+    elif given and "drone" in unset:
+        lengths = "the truck's ways" if points is None and "drone_distance" not in given else "its distances"
+        yield f"{instance.name}: there is no drone_time or drone_speed, so a drone flies {lengths} at a speed of 1"
+    if points is not None and not instance.geographic and len(points) > 1:
+        spread, sizes = np.ptp(points, axis=0).max(), np.sort(np.abs(points).max(axis=0))
+        if 0 < spread < 2 and sizes[1] > 10 * spread and sizes[0] <= 90 and 2 < sizes[1] <= 180:
+            yield f"{instance.name}: x and y look like degrees; if they are, call the columns lon and lat"
+
+
+def _refuse_totals(source: Source, records: list[Record], nodes: list[Node]) -> None:
     """A row that is called a total and holds a column's sum. A customer may be called Total too."""
     for (line, record), node in zip(records, nodes, strict=True):
         if any(_TOTAL.fullmatch(cell) for cell in record.values()):
@@ -102,42 +136,63 @@ def _refuse_totals(source: Source, records: list[tuple[int, Cells]], nodes: list
                     raise source.error(line, "this is a row of totals, not a node; delete it")
 
 
-def _check_header(source: Source, header: Row) -> tuple[list[str], tuple[str, ...]]:
-    line, titles = header
-    columns = [_column(title) for title in titles]
-    for column in _COLUMNS:
-        if columns.count(column) > 1:
-            raise source.error(line, f"the column {column} appears twice; keep one")
-    if {"x", "y"} & set(columns) and {"lat", "lon"} & set(columns):
-        raise source.error(line, "there are both x, y and lat, lon columns; keep one pair")
-    unused = [column for column in columns if column and column not in _COLUMNS]
-    absent = [column for column in _COLUMNS if column not in columns]
-    for column in unused:
-        if get_close_matches(column, absent, cutoff=0.8):
-            raise source.error(line, str(unknown("column", column, absent)))
-    return columns, (f"{source.path.name}: columns not used: {', '.join(unused)}",) if unused else ()
+def _checked_columns(source: Source, header: _Header) -> list[str]:
+    found = columns.named(header.titles)
+    for column in columns.KNOWN:
+        if found.count(column) > 1:
+            raise source.error(header.line, f"the column {column} appears twice; keep one")
+    if {"x", "y"} & set(found) and {"lat", "lon"} & set(found):
+        raise source.error(header.line, "there are both x, y and lat, lon columns; keep one pair")
+    absent = [column for column in columns.KNOWN if column not in found]
+    for title, column in zip(header.titles, found, strict=True):
+        if isinstance(title, workbook.Unreadable):
+            raise source.error(header.line, f"a title {title}")
+        if column not in columns.KNOWN and (meant := slip_for(column, absent, 0.8)):
+            raise source.error(header.line, f"unknown column {column!r}; did you mean {meant!r}?")
+    for line, row in header.above:
+        words = re.findall(r"[^\s:=,;()]+", " ".join(row))
+        names = " ".join(word for word in words if not is_number(word))
+        is_setting = _SETTING.search(names) and len(names.split()) <= 2 and is_number(words[-1])
+        if is_setting or (len(words) > 1 and not names):
+            advice = "give the depot a row below the header, set rules with --rule, and delete this line"
+            raise source.error(
+                line, f"found {' '.join(words)[:40]!r} above the header, where nothing is read; {advice}"
+            )
+    return [column or f"number {index + 1}" for index, column in enumerate(found)]
 
 
-def _records(source: Source, columns: list[str], rows: Iterator[Row]) -> Iterator[tuple[int, Cells]]:
+def _skipped(source: Source, header: _Header, found: list[str], records: list[Record]) -> Iterator[str]:
+    filled = {column for _, record in records for column in record}
+    read = {*columns.KNOWN, "id", *filter(depot.uses, found)}
+    if unused := [each for each in found if each not in read and (each in filled or " " not in each)]:
+        yield f"{source.path.name}: columns not used: {', '.join(unused)}"
+    if above := [text for _, row in header.above if not (text := " ".join(row).strip()).startswith("sep=")]:
+        more = f" and {len(above) - 1} more" * (len(above) > 1)
+        yield f"{source.path.name}: lines above the header not used: {above[0][:40]!r}{more}"
+
+
+def _records(source: Source, found: list[str], rows: Iterator[Row]) -> Iterator[Record]:
     for line, values in rows:
-        if [_column(value) for value in values] == columns:
+        if not is_number(values[-1]) and columns.named(values) == [each * (" " not in each) for each in found]:
             continue  # the header again, as after joining two files
         if values[0].startswith("#") and not any(values[1:]):
             continue
-        if any(values[len(columns) :]):
+        if any(values[len(found) :]):
             advice = "quote any value that holds the separator, such as a decimal comma"
-            raise source.error(line, f"found {len(values)} values under {len(columns)} columns; {advice}")
-        yield line, {column: value for column, value in zip(columns, values, strict=False) if value}
+            raise source.error(line, f"found {len(values)} values under {len(found)} columns; {advice}")
+        record = {column: value for column, value in zip(found, values, strict=False) if value}
+        for column in filter(record.__contains__, columns.KNOWN):
+            if isinstance(value := record[column], workbook.Unreadable):
+                raise source.error(line, f"{column} {value}")
+            is_shared = isinstance(value, workbook.Repeated) and column == "demand"
+            if is_shared or (isinstance(value, workbook.Spanned) and column != "name"):
+                raise source.error(line, f"{column} is a merged cell, which can be read in two ways; unmerge it")
+        yield line, record
 
 
-def _type(source: Source, line: int, record: Cells) -> str:
-    kind = unicodedata.normalize("NFKC", record.get("type", "")).lower()
-    if kind and kind not in _TYPES:
-        raise source.error(line, str(unknown("type", record["type"], _TYPES)))
-    return kind
+def _node(source: Source, row: Record, kind: str, notation: Notation, geographic: bool) -> Node:
+    line, record = row
 
-
-def _node(source: Source, line: int, record: Cells, notation: Notation, geographic: bool) -> Node:
     def number(column: str) -> float | None:
         if column not in record:
             return None
@@ -149,13 +204,14 @@ def _node(source: Source, line: int, record: Cells, notation: Notation, geograph
         raise source.error(line, f"drone is {record['drone']!r}; it must be yes or no")
     earliest, latest = number("earliest"), number("latest")
     window = (earliest or 0.0, math.inf if latest is None else latest)
+    label = record.get("id", "")
     return Node(
         number("lon" if geographic else "x"),
         number("lat" if geographic else "y"),
-        name=record.get("name", ""),
+        name=str(record.get("name", "" if isinstance(label, workbook.Unreadable) else label.removesuffix(".0"))),
         demand=number("demand") or 0.0,
         service=number("service"),
         drone=drone,
         window=None if earliest is None and latest is None else window,
-        site=_type(source, line, record) == "site",
+        site=kind == "site",
     )

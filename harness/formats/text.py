@@ -1,6 +1,5 @@
 """The one place where input files are opened and decoded, and where errors get their file and line."""
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -8,17 +7,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.formats import decoding
+from harness.formats.reading import NotAnInstance
 from harness.model import InputError
 from harness.model.errors import Key
 
 MAX_BYTES = 100_000_000
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -32,6 +27,9 @@ class Source:
 
     def error(self, line: int | None, message: str) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {'; '.join([message, *self.notes])}")
+
+    def foreign(self, message: str) -> NotAnInstance:
+        return NotAnInstance(str(self.error(None, message)))
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, stripped, with their numbers. Lazy, so a refusal can be early."""
@@ -69,6 +67,10 @@ class Source:
             raise self.error(line_of(error.key), str(error)) from None
 
 
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text.replace(",", ".")) is not None
+
+
 def node_lines(lines: Sequence[int]) -> Callable[[Key], int | None]:
     """For `Source.locating`, where node i was read from `lines[i]`."""
     return lambda key: lines[int(key[1])] if key[0] == "nodes" and len(key) > 1 else None
@@ -86,35 +88,14 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
         raise InputError(f"{path}: {error.strerror or error}") from None
 
 
-def encoding_of(data: bytes) -> str:
-    """The Unicode encoding that a file's first bytes show."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:200]
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return "utf-8-sig"
-
-
-def read_source(path: Path) -> Source:
+def read_source(path: Path, encoding: str | None = None) -> Source:
     """Read a text file in whatever encoding and line ending it was saved."""
-    data, notes = read_bytes(path), []
-    try:
-        text = data.decode(encoding_of(data))
-    except UnicodeDecodeError:
-        # Code pages agree on digits and punctuation, so a wrong guess can only garble names.
-        text = re.sub("[\udc80-\udcff]+", _as_windows_1252, data.decode(errors="surrogateescape"))
-        notes.append(f"{path.name} is not Unicode and was read as Windows-1252; if names look wrong, save it as UTF-8")
+    text, remark = decoding.decoded(path, read_bytes(path), encoding)
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text file; save it as CSV, .xlsx or JSON")
+        raise NotAnInstance(f"{path}: this is not a text file; save it as CSV, .xlsx or JSON")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", ""))
-    return Source(path, text, tuple(notes))
-
-
-def _as_windows_1252(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    return Source(path, text, (f"{path.name} {remark}",) if remark else ())

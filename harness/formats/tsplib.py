@@ -1,19 +1,21 @@
 """TSPLIB and VRPLIB files. The truck keeps the file's own weights; drones are the user's to describe."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from harness.formats import weights
 from harness.formats.keywords import Keywords
+from harness.formats.reading import Reading
 from harness.formats.text import Source, node_lines
 from harness.model import Instance, Node, Rules
-from harness.model.errors import unknown
-from harness.model.geometry import Matrix, distances, round_half_up
+from harness.model.geometry import Matrix
 
-_TYPES = ("TSP", "ATSP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "TSPTW")
-_WEIGHTS = ("EUC_2D", "MAN_2D", "CEIL_2D", "EXACT_2D", "ATT", "GEO", "EXPLICIT")
+_TYPES = ("TSP", "ATSP", "VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "TSPTW")
+_WEIGHTS = (*weights.ROUNDING_OF, "EXPLICIT")
 _NODE_SECTIONS = {
     "NODE_COORD_SECTION": ("x", "y"),
     "DEMAND_SECTION": ("demand",),
@@ -21,7 +23,15 @@ _NODE_SECTIONS = {
     "TIME_WINDOW_SECTION": ("earliest", "latest"),
 }
 _SECTIONS = (*_NODE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "DISPLAY_DATA_SECTION")
-_LIMITS = {"CAPACITY": "truck_capacity", "DISTANCE": "route_limit", "SERVICE_TIME": "truck_service"}
+_ROUTE_LIMITS = ("DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_MAX_DISTANCE")
+_AMOUNTS = {"CAPACITY": "truck_capacity", "SERVICE_TIME": "truck_service"}
+_FLEET = ("VEHICLES", "SALESMEN")
+_DESCRIPTIVE = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
+_REMARKS = ("AUTHOR", "AUTHORS", "SOURCE", "DATE", "BEST_KNOWN", "OPTIMAL", "OPTIMUM", "OPTIMAL_VALUE")
+_KEYWORDS = (
+    *("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "SCALE"),
+    *(*_SECTIONS, *_ROUTE_LIMITS, *_AMOUNTS, *_FLEET, *_DESCRIPTIVE, *_REMARKS),
+)
 _TRIANGLES = {  # whether the rows are those of the upper triangle, and whether they hold the diagonal
     **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (True, False)),
     **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (False, False)),
@@ -31,69 +41,141 @@ _TRIANGLES = {  # whether the rows are those of the upper triangle, and whether 
 
 
 def recognises(source: Source) -> bool:
-    return re.search(r"(?im)^[ \t]*DIMENSION[ \t]*[:=]?[ \t]*\S+[ \t]*$", source.text[:5000]) is not None
+    signs = r"(?im)^[ \t]*(DIMENSION[ \t]*[:=]?[ \t]*\S+|NODE_COORD_SECTION)[ \t]*$"
+    return re.search(signs, source.text[:5000]) is not None
 
 
-def read(source: Source) -> Instance:
+def read(source: Source, reading: Reading) -> Instance:
     file = Keywords.of(source)
-    kind, weights = _choice(file, "TYPE", _TYPES), _choice(file, "EDGE_WEIGHT_TYPE", _WEIGHTS)
-    for section in file.sections:
-        if section not in _SECTIONS:
-            raise source.error(file.values[section][0], str(unknown("section", section, _SECTIONS)))
-    file.require("EDGE_WEIGHT_SECTION" if weights == "EXPLICIT" else "NODE_COORD_SECTION")
-    nodes, lines = _nodes(file)
-    depot = _depot(file)
+    file.require("DIMENSION")
+    kind, measure = _kind(file), _measure(file, reading)
+    file.refuse_unknown(_KEYWORDS)
+    file.require("EDGE_WEIGHT_SECTION" if measure == "EXPLICIT" else "NODE_COORD_SECTION")
+    first = file.first_id(_NODE_SECTIONS)
+    nodes, lines = _nodes(file, first)
+    depot = _depot(file, first)
     order = [depot, *(index for index in range(file.size) if index != depot)]
     nodes, lines = [nodes[index] for index in order], [lines[index] for index in order]
-    rules: dict[str, object] = {rule: file.number(key) for key, rule in _LIMITS.items() if key in file.values}
-    if "VRP" in kind:
-        rules |= {"objective": "cost", "trucks": file.text("VEHICLES", "unlimited")}
+    name, notes = file.text("NAME") or source.path.stem, list(_assumed(file, kind, measure, reading))
     with source.locating(node_lines(lines)):
-        name = file.text("NAME") or source.path.stem
-        if weights == "EXPLICIT":
-            lengths = _explicit(file)[np.ix_(order, order)]
+        if measure == "EXPLICIT":
+            matrices = dict.fromkeys(("truck_distance", "drone_distance"), _explicit(file)[np.ix_(order, order)])
         else:
-            lengths = _computed(weights, np.asarray(Instance(nodes).points))
-        matrices = {"truck_distance": lengths, "drone_distance": lengths}
-        if weights == "MAN_2D":
-            del matrices["drone_distance"]
-        return Instance(nodes, Rules().updated(rules), name=name, matrices=matrices, notes=source.notes)
+            points = np.asarray(Instance(nodes).points)
+            matrices = weights.matrices(measure, points, reading, _scale(file))
+            notes += weights.remarks(name, points, matrices["truck_distance"])
+        return Instance(nodes, _rules(file, kind, nodes), name=name, matrices=matrices, notes=tuple(notes))
+
+
+def _kind(file: Keywords) -> str:
+    of_a_fleet = [key for key in (*_FLEET, "CAPACITY", "DEMAND_SECTION") if key in file.values]
+    if of_a_fleet and not file.text("TYPE"):
+        advice = "add TYPE : CVRP for a fleet at least cost, or TYPE : TSP for one truck"
+        raise file.source.error(None, f"TYPE is missing, and there is {of_a_fleet[0]}; {advice}")
+    return _choice(file, "TYPE", _TYPES)
+
+
+def _measure(file: Keywords, reading: Reading) -> str:
+    has_matrix, has_points = (key in file.sections for key in ("EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION"))
+    if not file.text("EDGE_WEIGHT_TYPE"):
+        if has_matrix and not has_points:
+            return "EXPLICIT"
+        if has_matrix or not weights.asked_rounding(reading):
+            choices = "EXPLICIT for its matrix" if has_matrix else "EXACT_2D for unrounded distances"
+            raise file.source.error(None, f"EDGE_WEIGHT_TYPE is missing; it is {choices}, or EUC_2D for rounded ones")
+    measure = _choice(file, "EDGE_WEIGHT_TYPE", _WEIGHTS)
+    if has_matrix and measure != "EXPLICIT":
+        message = f"there is a matrix, but EDGE_WEIGHT_TYPE is {measure}; make that EXPLICIT, or delete the matrix"
+        raise file.source.error(file.values["EDGE_WEIGHT_SECTION"][0], message)
+    return measure
 
 
 def _choice(file: Keywords, key: str, valid: tuple[str, ...]) -> str:
     line, text = file.values.get(key, (0, ""))
     word = (text.upper().split() or valid)[0]
     if word not in valid:
-        raise file.source.error(line, f"{key} is {text!r}; it must be one of {', '.join(valid)}")
+        raise file.source.error(
+            line, f"{key} is {text!r}, which is not supported; it must be one of {', '.join(valid)}"
+        )
     return word
 
 
-def _nodes(file: Keywords) -> tuple[list[Node], list[int]]:
-    nodes, lines = [Node()] * file.size, [0] * file.size
+def _scale(file: Keywords) -> float:
+    scale = file.number("SCALE") if "SCALE" in file.values else 1.0
+    if not 1 <= scale <= 1e9:
+        raise file.source.error(file.values["SCALE"][0], f"SCALE is {scale:g}; it must be from 1 to 10⁹")
+    return scale
+
+
+def _rules(file: Keywords, kind: str, nodes: list[Node]) -> Rules:
+    rules: dict[str, object] = {rule: file.number(key) for key, rule in _AMOUNTS.items() if key in file.values}
+    has_windows = any(node.window for node in nodes)
+    has_service = bool(rules.get("truck_service")) or any(node.service for node in nodes)
+    unlike = {
+        "VEHICLES_MAX_DURATION": "windows: our route_limit counts from the depot's opening" * has_windows,
+        "VEHICLES_MAX_DISTANCE": "service times or windows: our route_limit is a time" * (has_windows or has_service),
+    }
+    if limits := [key for key in _ROUTE_LIMITS if key in file.values]:
+        rules["route_limit"] = min(map(file.number, limits))
+    for key in filter(unlike.get, limits):
+        raise file.source.error(file.values[key][0], f"{key} is not supported with {unlike[key]}")
+    fleet = next((key for key in _FLEET if key in file.values), "VEHICLES")
+    if "VRP" in kind:
+        rules |= {"objective": "cost", "trucks": file.text(fleet, "unlimited")}
+    elif fleet in file.values and file.number(fleet) != 1:
+        raise file.source.error(file.values[fleet][0], f"{fleet} is {file.text(fleet)}, but a {kind} has one truck")
+    return Rules().updated(rules)
+
+
+def _assumed(file: Keywords, kind: str, measure: str, reading: Reading) -> Iterator[str]:
+    name, asked = file.source.path.name, weights.asked_rounding(reading)
+    if not file.text("TYPE"):
+        yield f"{name}: TYPE is missing, and is taken to be TSP"
+    if unused := [key for key in _REMARKS if key in file.values]:
+        yield f"{name}: keywords not used: {', '.join(unused)}"
+    if ("CAPACITY" in file.values) != ("DEMAND_SECTION" in file.values):
+        yield f"{name}: it lacks either CAPACITY or DEMAND_SECTION, so no load is limited"
+    if "TW" in kind and "TIME_WINDOW_SECTION" not in file.values:
+        yield f"{name}: TYPE is {kind}, but there is no TIME_WINDOW_SECTION"
+    if {"SERVICE_TIME", "SERVICE_TIME_SECTION"} <= file.values.keys():
+        yield f"{name}: SERVICE_TIME is not used, as there is a SERVICE_TIME_SECTION"
+    for key in filter(file.values.__contains__, ("DISTANCE", "VEHICLES_MAX_DISTANCE")):
+        yield f"{key} is read as route_limit: the time that a route takes, with its service and its waits for drones"
+    if measure == "EXPLICIT" and (asked or "SCALE" in file.values):
+        yield "an EDGE_WEIGHT_SECTION is read as it stands, and neither rounded nor scaled"
+    if measure == "EUC_2D" and not asked and re.fullmatch(r"\d+\.\d+", file.text("COMMENT")):
+        yield "EUC_2D rounds distances, but the cost in COMMENT has decimals; for such sets, give --rounding none"
+
+
+def _nodes(file: Keywords, first: int) -> tuple[list[Node], list[int]]:
+    """Each is named by its number in the file, which a tour refers to."""
+    nodes, lines = [Node(name=str(first + index)) for index in range(file.size)], [0] * file.size
     for section, names in _NODE_SECTIONS.items():
         for index, (line, values) in enumerate(file.node_rows(section, names) if section in file.sections else ()):
             changes: dict[str, Any] = dict(zip(names, values, strict=True))
             nodes[index] = replace(nodes[index], **({"window": tuple(values)} if "latest" in names else changes))
             lines[index] = lines[index] or line
-            _check(file.source, line, nodes[index], index)
+            _check(file.source, line, nodes[index])
     return nodes, lines
 
 
-def _check(source: Source, line: int, node: Node, index: int) -> None:
+def _check(source: Source, line: int, node: Node) -> None:
     """A node is spread over several sections, so only now is it known which line a fault is on."""
     times = (node.service or 0, *(node.window or ()))
     if node.demand < 0 or min(times) < 0 or (node.window and node.window[1] < node.window[0]):
-        raise source.error(line, f"node {index + 1} has a negative value, or a window that ends before it starts")
+        raise source.error(line, f"node {node.name} has a negative value, or a window that ends before it starts")
 
 
-def _depot(file: Keywords) -> int:
+def _depot(file: Keywords, first: int) -> int:
     rows = file.sections.get("DEPOT_SECTION", [])
     ids = [(n, file.source.whole(n, word, "the depot")) for n, text in rows for word in text.split()]
     depots = [(line, node) for line, node in ids if node != -1]
     for count, (line, node) in enumerate(depots):
-        if count or not 0 <= node <= file.size:
-            raise file.source.error(line, f"found depot {node}; there must be one, from 1 to {file.size}")
-    return max(depots[0][1] - 1, 0) if depots else 0
+        if count:
+            raise file.source.error(line, f"found a second depot, {node}; several depots are not supported")
+        if not 0 <= node < first + file.size:
+            raise file.source.error(line, f"the depot is {node}; nodes are {first} to {first + file.size - 1}")
+    return max(depots[0][1] - first, 0) if depots else 0  # a depot 0 can only be the first node
 
 
 def _explicit(file: Keywords) -> Matrix:
@@ -114,17 +196,3 @@ def _explicit(file: Keywords) -> Matrix:
     matrix = np.zeros((size, size))
     matrix[np.triu_indices(size, not diagonal) if upper else np.tril_indices(size, -(not diagonal))] = values
     return np.asarray(matrix + matrix.T)
-
-
-def _computed(weights: str, points: Matrix) -> Matrix:
-    """The weights as TSPLIB defines them, with its own rounding and its own value of pi."""
-    if weights == "GEO":
-        degrees = np.trunc(points)
-        lat, lon = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
-        q1, q2, q3 = np.cos(lon[:, None] - lon), np.cos(lat[:, None] - lat), np.cos(lat[:, None] + lat)
-        angle = np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1))
-        return np.asarray(np.floor(6378.388 * angle + 1))
-    lengths = distances(points, manhattan=weights == "MAN_2D")
-    if weights in ("CEIL_2D", "ATT"):
-        return np.asarray(np.ceil(lengths / (np.sqrt(10) if weights == "ATT" else 1) - 1e-9) + 0.0)
-    return lengths if weights == "EXACT_2D" else round_half_up(lengths, 0)

@@ -15,9 +15,14 @@ class InputError(ValueError):
 
 
 def unknown(kind: str, name: str, valid: Iterable[str], key: Key = ()) -> InputError:
-    """An error for a mistyped name, with the nearest valid one."""
+    """An error for a name, with the valid one that it may be a slip for; or else, if they are few, with all."""
+    names = list(dict.fromkeys(valid))
+    if meant := slip_for(name, names):
+        return InputError(f"unknown {kind} {name!r}; did you mean {meant!r}?", key)
+    choices = f"; the known ones are {', '.join(names)}" * (len(names) <= 30) if names else "; there are none"
+    return InputError(f"unknown {kind} {name!r}{choices}", key)
+
+
+def slip_for(name: str, valid: Iterable[str], likeness: float = 0.66) -> str | None:
     by_lower = {each.lower(): each for each in valid}
-    if not by_lower:
-        return InputError(f"unknown {kind} {name!r}; there are none", key)
-    [nearest] = get_close_matches(name[:200].lower(), by_lower, n=1, cutoff=0)
-    return InputError(f"unknown {kind} {name!r}; did you mean {by_lower[nearest]!r}?", key)
+    return next((by_lower[each] for each in get_close_matches(name[:200].lower(), by_lower, 1, likeness)), None)

@@ -38,7 +38,8 @@ class Instance:
     `matrices` holds those of `truck_time`, `drone_time`, `truck_distance` and `drone_distance` that were
     given. The attributes of the same names are always there: the missing ones are derived on first use.
     An entry of None or infinity closes that arc to that vehicle, and is infinite in both its matrices.
-    `notes` are assumptions that a reader had to make, and reach the report.
+    `notes` are assumptions that a reader had to make, and reach the report. With `clock_times`, times are
+    minutes after midnight, and a timetable shows them as a clock does.
     """
 
     nodes: Sequence[Node]
@@ -48,6 +49,7 @@ class Instance:
     matrices: Mapping[str, ArrayLike] = field(default_factory=dict, repr=False)
     geographic: bool = False
     notes: tuple[str, ...] = ()
+    clock_times: bool = False
 
     def __post_init__(self) -> None:
         check_size(len(self.nodes))

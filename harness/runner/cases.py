@@ -10,7 +10,7 @@ from harness.model import InputError, Instance
 from harness.runner.manifest import Case, CaseKey
 from harness.runner.settings import Settings
 from harness.sets import loading, references
-from harness.sets.store import MissingData
+from harness.sets.store import NoNetwork
 
 MAX_DRAWINGS = 6
 MAX_DRAWN_NODES = 250
@@ -36,22 +36,36 @@ def gather(settings: Settings) -> Cases:
         settings.per_size,
         settings.rules,
         settings.data,
+        settings.encoding,
+        settings.rounding,
     )
     try:
-        return _gather(selection)
-    except MissingData as error:
+        found = _gather(selection)
+    except NoNetwork as error:
         if settings.require_data or settings.set != ["poi"] or settings.instances:
             raise
         found = _gather(replace(selection, sets=["gen"], only=[re.sub("^poi", "gen", each) for each in settings.only]))
         swap = "The set poi is not available, so the generated set gen ran in its place"
         found.notices.insert(0, f"{swap}. These results cannot be compared with published ones. Cause: {error}")
-        return found
+    found.notices += _without_effect(settings, found.cases)
+    return found
+
+
+def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:
+    has_optima = any(case.reference and case.reference.kind == "optimum" for case in cases)
+    of_sets = any(case.set not in (loading.FILES, "gen") for case in cases)
+    causes = {
+        "--stop-at-optimum": settings.stop_at_optimum and not has_optima and "no case has a proven optimum",
+        "--jobs": settings.jobs and settings.scheduler and "the workers' threads decide that",
+        "--data": settings.data and not of_sets and "no set's files are read",
+    }
+    return [f"{flag} has no effect, as {cause}" for flag, cause in causes.items() if cause]
 
 
 def _gather(selection: loading.Selection) -> Cases:
     found, spool = Cases(), Spool()
     notes: dict[str, None] = {}
-    for set_name, problem, instance in loading.select(selection):
+    for set_name, problem, instance in loading.select(selection, notes.setdefault):
         fingerprint = instance_json.fingerprint(instance)
         case = Case(
             set=set_name,

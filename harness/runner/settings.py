@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from harness.formats import documents
 from harness.formats.documents import Document
+from harness.formats.reading import Reading
 from harness.formats.text import read_source
 from harness.model import InputError, Rules
 from harness.model.rules import problem_rules
@@ -59,6 +60,8 @@ class Settings(Document):
     scheduler: str | None = None
     data: Path | None = None
     require_data: bool = False
+    encoding: str | None = None
+    rounding: str | None = None
     out: Path | None = None
     plots: bool = True
 
@@ -94,6 +97,7 @@ def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:
 def check(values: Mapping[str, Any]) -> Settings:
     settings = documents.validate(Settings, values)
     Rules().updated(settings.rules)
+    Reading(encoding=settings.encoding, rounding=settings.rounding)
     for problem in settings.problem:
         problem_rules(problem)
     for name in settings.set:

@@ -27,6 +27,7 @@ ORIGINS: Mapping[str, str] = {
     "agatz": "pcbouman-eur/TSP-D-Instances/73c51b323b26605f9dea6f94c8f57d4204cd2f05",
     "mfstsp": "optimatorlab/mFSTSP/53c0771f7e20872f2c3b5cdd8dfb64991bda8a4f/Problems",
     "sacramento": "PubEVRPTE/vrpd/28fad795d91c5f0f3a62c4fb8120a873ace5f8d2/instances/Instances",
+    "bogyrbayeva": "chkwon/TSPDroneLIB/e91adc4f4d1e37ac4188102e4de452356e5d4997/data/Bogyrbayeva",
     "amazon": "Rathea-UTH/routiiens-app/46e9f7f14ddbf5d15743673064591aae27b26a22/data/model_apply_inputs",
 }
 
@@ -49,6 +50,7 @@ SETS: Mapping[str, InstanceSet] = {
     COORDINATES: InstanceSet(("fstsp",), "murray20", "Murray, Chu 2015"),
     "ha": InstanceSet(("fstsp",), "ha", "Ha, Deville, Pham, Hà 2018"),
     "agatz": InstanceSet(("tspd",), "agatz", "Agatz, Bouman, Schmidt 2018"),
+    "bogyrbayeva": InstanceSet(("tspd",), "bogyrbayeva", "Bogyrbayeva, Yoon, Ko, Lim, Yun, Kwon 2023"),
     "mfstsp": InstanceSet(("tspmd",), "mfstsp", "Murray, Raj 2020"),
     "sacramento": InstanceSet(("vrpd",), "sacramento", "Sacramento, Pisinger, Ropke 2019"),
     "amazon": InstanceSet(("fstsp",), "amazon", "Merchán et al. 2024"),

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from harness.formats import amazon, detect
+from harness.formats import amazon, detect, instance_json, remarks
+from harness.formats.reading import PLAIN, Reading
 from harness.model import InputError, Instance
 from harness.model.errors import unknown
 from harness.model.rules import problem_of, problem_rules
@@ -27,12 +28,14 @@ class Selection:
     per_size: int | None = None
     rules: Mapping[str, object] = field(default_factory=dict)
     data: Path | None = None
+    encoding: str | None = None
+    rounding: str | None = None
 
     def wants(self, name: str) -> bool:
         return not self.only or any(name == each or fnmatchcase(name, each) for each in self.only)
 
 
-def select(selection: Selection) -> Iterator[tuple[str, str, Instance]]:
+def select(selection: Selection, notice: Callable[[str], object] = PLAIN.notice) -> Iterator[tuple[str, str, Instance]]:
     """The set, problem and instance of every selected case, read one at a time."""
     names: list[str] = []
     taken: Counter[tuple[str, int]] = Counter()
@@ -45,7 +48,8 @@ def select(selection: Selection) -> Iterator[tuple[str, str, Instance]]:
         taken[set_name, customers] += 1
         return selection.per_size is None or taken[set_name, customers] <= selection.per_size
 
-    for set_name, instance in _sources(selection, wanted, room):
+    reading = Reading(encoding=selection.encoding, rounding=selection.rounding, rules=selection.rules, notice=notice)
+    for set_name, instance in _sources(selection, reading, wanted, room):
         own = SETS[set_name].problems if set_name in SETS else (problem_of(instance.rules),)
         for problem in dict.fromkeys(selection.problems or own):
             yield set_name, problem, under(instance, problem, selection.rules)
@@ -56,21 +60,21 @@ def select(selection: Selection) -> Iterator[tuple[str, str, Instance]]:
             raise unknown("instance in --only", pattern, names)
 
 
-def load(source: str | Path, data: Path | None = None) -> Instance:
+def load(source: str | Path, data: Path | None = None, reading: Reading = PLAIN) -> Instance:
     """One instance, by path, by catalogue name, or as PATH::NAME from a file of several."""
     text = str(source)
     path, separator, name = text.rpartition("::")
     if Path(text).exists():
-        return detect.read_instance(Path(text))
+        return detect.read_instance(Path(text), reading)
     if separator and Path(path).exists() and not catalogue.find(text):
-        for instance in detect.read_instances(Path(path), name.__eq__):
+        for instance in detect.read_instances(Path(path), name.__eq__, reading):
             return instance
         raise InputError(f"{path} holds no instance named {name!r}")
     if entry := catalogue.find(text):
-        return next(read_entries([entry], data))
+        return next(read_entries([entry], data, reading))
     examples = {each.stem: each for each in shipped.EXAMPLES.iterdir()}
     if text in examples:
-        return detect.read_instance(examples[text])
+        return detect.read_instance(examples[text], reading)
     if "/" in text or Path(text).suffix[1:].isalpha():
         raise InputError(f"{text}: no such file")
     raise unknown("instance", text, [*catalogue.by_name(), *examples])
@@ -79,51 +83,64 @@ def load(source: str | Path, data: Path | None = None) -> Instance:
 def under(instance: Instance, problem: str | None, rules: Mapping[str, object]) -> Instance:
     """Apply a problem's preset, unless the instance is of that problem already, and then single rules."""
     preset = problem_rules(problem) if problem and problem != problem_of(instance.rules) else {}
-    idle = [
-        f"{rule} has no effect on travel times that the instance gives as a matrix"
-        for rule in rules
-        if rule.endswith("_speed") and rule.replace("_speed", "_time") in instance.matrices
-    ]
-    return replace(instance, rules=instance.rules.updated({**preset, **rules}), notes=(*instance.notes, *idle))
+    changed = replace(instance, rules=instance.rules.updated({**preset, **rules}))
+    return remarks.noted(changed, remarks.without_effect(changed, rules))
 
 
-def read_entries(entries: Sequence[Entry], data: Path | None) -> Iterator[Instance]:
+def read_entries(entries: Sequence[Entry], data: Path | None, reading: Reading = PLAIN) -> Iterator[Instance]:
+    """A set is always read its own way."""
+    given = [f"--{name}" for name in ("encoding", "rounding") if getattr(reading, name)]
     folders = store.ensure([entry.files for entry in entries], data)
     for entry, folder in zip(entries, folders, strict=True):
-        if entry.set == "gen":
-            yield generator.generate(entry.customers + 1, int(entry.name.rpartition("-")[2]))
-        elif entry.set == "amazon":
-            yield load(f"{folder / entry.path}::{entry.name}")
-        else:
-            instance = detect.read_instance(folder / entry.path)
-            yield replace(
-                instance,
-                name=entry.name,
-                nodes=instance.nodes[:7] if entry.name.startswith("poi-7-") else instance.nodes,
-                rules=instance.rules.updated({"endurance": entry.endurance} if entry.endurance else {}),
-            )
+        yield remarks.noted(_read_entry(entry, folder), (f"{flag} has no effect on a set" for flag in given))
+
+
+def _read_entry(entry: Entry, folder: Path) -> Instance:
+    reading = Reading(of_a_set=True)
+    if entry.set == "gen":
+        return generator.generate(entry.customers + 1, int(entry.name.rpartition("-")[2]))
+    if entry.set in ("amazon", "bogyrbayeva"):
+        return load(f"{folder / entry.path}::{entry.name}", reading=reading)
+    instance = detect.read_instance(folder / entry.path, reading)
+    return replace(
+        instance,
+        name=entry.name,
+        nodes=instance.nodes[:7] if entry.name.startswith("poi-7-") else instance.nodes,
+        rules=instance.rules.updated({"endurance": entry.endurance} if entry.endurance else {}),
+    )
 
 
 def _sources(
-    selection: Selection, wanted: Callable[[str], bool], room: Callable[[str, int], bool]
+    selection: Selection, reading: Reading, wanted: Callable[[str], bool], room: Callable[[str, int], bool]
 ) -> Iterator[tuple[str, Instance]]:
     def fitting(set_name: str, instances: Iterable[Instance]) -> Iterator[tuple[str, Instance]]:
         return ((set_name, each) for each in instances if room(set_name, len(each.customers)))
 
     for set_name in dict.fromkeys(selection.sets):
         if set_name == "amazon" and (routes := _own_amazon_copy(selection.data)):
-            yield from fitting(set_name, amazon.read(routes, wanted))
+            yield from fitting(set_name, amazon.read(routes, wanted, replace(reading, of_a_set=True)))
             continue
         named = [entry for entry in map(catalogue.find, selection.only) if entry and entry.set == set_name]
         listed = dict.fromkeys(catalogue.entries(set_name) + named)
         entries = [entry for entry in listed if wanted(entry.name) and room(set_name, entry.customers)]
-        yield from ((set_name, each) for each in read_entries(entries, selection.data))
+        yield from ((set_name, each) for each in read_entries(entries, selection.data, reading))
+    origins: dict[str, tuple[Path, str]] = {}
     for source in dict.fromkeys(selection.instances):
         if Path(source).exists():
-            yield from fitting(FILES, detect.read_instances(Path(source), wanted))
-        elif wanted((instance := load(source, selection.data)).name):
+            yield from fitting(FILES, _named_apart(detect.located(Path(source), wanted, reading), origins))
+        elif wanted((instance := load(source, selection.data, reading)).name):
             entry = catalogue.find(source)
             yield from fitting(entry.set if entry else FILES, [instance])
+
+
+def _named_apart(found: Iterable[tuple[Path, Instance]], origins: dict[str, tuple[Path, str]]) -> Iterator[Instance]:
+    """Results are kept by name. `origins` has the file and the fingerprint of each name so far."""
+    for path, instance in found:
+        own = instance_json.fingerprint(instance)
+        first, fingerprint = origins.setdefault(instance.name, (path, own))
+        if fingerprint != own:
+            raise InputError(f"{first} and {path} are different instances, both named {instance.name!r}; rename one")
+        yield instance
 
 
 def _own_amazon_copy(data: Path | None) -> Path | None:

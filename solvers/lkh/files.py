@@ -26,6 +26,7 @@ def write_problem(stem: Path, problem: Problem, points: Array, scale: int) -> No
     whole = np.rint if problem.endurance == np.inf else lambda times: np.ceil(times - 1e-9)
     drive, fly = (whole(times * scale).astype(np.int64) for times in (problem.drive, problem.fly))
     flights = np.where(places == colours, 0, np.maximum(fly[places, colours], 1))  # 0 marks an own point
+    flights[points["colour"] < 0] = 1  # padding, which would otherwise pass for a copy of the depot
     lines = [f"NAME: {stem.name}", "TYPE: TSPMD", f"DIMENSION: {len(points)}", f"DRONES: {problem.drones}"]
     lines += ["EDGE_WEIGHT_TYPE: EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
     rows = {place: " ".join(map(str, drive[place, places].tolist())) for place in set(places.tolist())}

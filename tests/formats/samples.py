@@ -18,6 +18,12 @@ SAMPLES = {
         "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
         "EDGE_WEIGHT_SECTION\n5 6\n7\nEOF\n"
     ),
+    "solomon.txt": (
+        "T\n\nVEHICLE\nNUMBER CAPACITY\n2 20\n\nCUSTOMER\n"
+        "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n"
+        "0 0 0 0 0 90 0\n1 3 4 5 0 20 1\n2 6 0 7 5 30 1\n"
+    ),
+    "rows.txt": "0.5 0.5 10 20 70 30 40 90\n",
     "table.csv": "name,x,y,drone,latest\nDepot,0,0,,\nCafé,3,4,yes,08:30\nMill,6.5,0,no,\n",
     "own.json": '{"nodes": [{"x": 0, "y": 0}, {"x": 3, "y": 4, "window": [0, 9]}], "rules": {"drones": 2}}',
     "own.toml": "[[nodes]]\nx = 0\ny = 0\n\n[[nodes]]\nx = 3\ny = 4.5\n\n[rules]\ndrones = 2\n",

@@ -43,7 +43,7 @@ def test_the_station_is_the_depot_and_times_are_in_minutes(tmp_path):
         ("S1", 2, 1.5),
     ]
     assert (instance.truck_time[0, 1], instance.truck_time[1, 0]) == (2, 2 / 60)
-    assert not instance.notes
+    assert "implies these rules" in instance.notes[0] and len(instance.notes) == 1
 
 
 def test_without_travel_times_the_assumption_is_noted(tmp_path):

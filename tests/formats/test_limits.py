@@ -37,6 +37,12 @@ PIECES = [
     " ",
     ":",
 ]
+PLANS = [
+    "2\n0 1 2 0\n1 0 -1 0\n",
+    '{"routes": [{"stops": [0, 1, 0], "sorties": []}]}',
+    "Route #1: 1 2\nRoute #2: 3\nCost 12\n",
+    "TYPE : TOUR\nTOUR_SECTION\n1\n3\n2\n-1\nEOF\n",
+]
 edits = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(PIECES)), min_size=1, max_size=3)
 
 
@@ -70,7 +76,7 @@ def test_a_damaged_folder(tmp_path_factory, files, index, changes):
     assert loads_or_names_the_file(write(folder, files | {name: damaged(files[name], changes)}))
 
 
-@given(st.sampled_from(["2\n0 1 2 0\n1 0 -1 0\n", '{"routes": [{"stops": [0, 1, 0], "sorties": []}]}']), edits)
+@given(st.sampled_from(PLANS), edits)
 def test_a_damaged_plan(tmp_path_factory, text, changes):
     folder = write(tmp_path_factory.getbasetemp() / "fuzz", {"plan": damaged(text, changes)})
     assert loads_or_names_the_file(folder / "plan", harness.load_plan)

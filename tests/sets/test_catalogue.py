@@ -10,7 +10,7 @@ from harness.sets import catalogue, loading, records, references, shipped
 
 SIZES = {
     **{"poi": 125, "poi-large": 150, "gen": 125, "murray10": 72, "murray20": 240, "murray20-coordinates": 240},
-    **{"ha": 65, "agatz": 582, "mfstsp": 100, "sacramento": 112, "amazon": 13},
+    **{"ha": 65, "agatz": 582, "mfstsp": 100, "sacramento": 112, "amazon": 13, "bogyrbayeva": 700},
 }
 
 
@@ -23,6 +23,7 @@ def cases(name):
 def test_every_instance_loads_with_its_listed_size(data, name):
     listed = {entry.name: entry.customers for entry in catalogue.entries(name)}
     assert len(listed) == SIZES[name]
+    assert name == "amazon" or not any(each.notes for each in cases(name).values())
     assert {instance: len(each.customers) for (instance, _), each in cases(name).items()} == listed
 
 
@@ -71,7 +72,8 @@ def test_the_referee_scores_every_record_as_stated(data, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "problem", "most"), [("poi", "fstsp", 39), ("poi", "tspmd", 9), ("gen", "fstsp", 39), ("murray20", "fstsp", 20)]
+    ("name", "problem", "most"),
+    [("poi", "fstsp", 39), ("poi", "tspmd", 9), ("gen", "fstsp", 39), ("murray20", "fstsp", 20)],
 )
 def test_what_the_docs_call_proven_is(data, name, problem, most):
     instances = [each for (_, own), each in cases(name).items() if own == problem and len(each.customers) <= most]

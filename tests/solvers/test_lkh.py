@@ -1,13 +1,16 @@
 import re
+import shutil
 import sys
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
 
 import harness
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.problem import flatten
 from solvers.lkh import Lkh, bridge, encoding, files, penalty, reading
+from tests.strategies import instances
 from tests.support import ROOT, line, plan
 
 
@@ -107,3 +110,13 @@ def test_the_documented_example_adds_a_rule_with_one_term(execute):
 def test_without_the_library_the_reason_is_given(monkeypatch):
     monkeypatch.setitem(sys.modules, "elkai", None)
     assert "elkai" in Lkh().unavailable()
+
+
+@settings(max_examples=60)
+@given(instances(7))
+def test_the_tour_that_is_kept_reads_as_the_plan_that_was_found(execute, tmp_path_factory, instance):
+    folder = tmp_path_factory.getbasetemp() / "kept"
+    shutil.rmtree(folder, ignore_errors=True)
+    if (found := execute(f"lkh:keep={folder}", instance, iterations=20).objective) is not None:
+        plan = harness.load_plan(next(folder.glob("*.outtour")), instance)
+        assert harness.evaluate(instance, plan).objective == pytest.approx(found)

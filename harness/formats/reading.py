@@ -1,0 +1,39 @@
+"""What the user says about how files are to be read, and the error for a file that is no instance at all."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from harness.model import InputError
+from harness.model.errors import unknown
+
+ROUNDINGS = ("none", "nearest", "down", "up", "dimacs")
+
+
+class NotAnInstance(InputError):
+    """A file of some other kind. A search of a folder passes it by, and says so."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """`rules` are those that the user sets. `notice` is told what belongs to no one instance."""
+
+    encoding: str | None = None
+    rounding: str | None = None
+    rules: Mapping[str, object] = field(default_factory=dict)
+    notice: Callable[[str], object] = lambda _: None
+    of_a_set: bool = False  # whose rules the manual gives, so that no note need
+
+    def __post_init__(self) -> None:
+        if self.rounding is not None and self.rounding not in ROUNDINGS:
+            raise unknown("rounding", self.rounding, ROUNDINGS)
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            advice = "give one of Python's names, such as gbk, shift_jis, cp949 or cp1251"
+            raise InputError(f"unknown encoding {self.encoding!r}; {advice}") from None
+
+    def said(self, rule: str) -> str | None:
+        return str(self.rules[rule]).strip().lower() if rule in self.rules else None
+
+
+PLAIN = Reading()

@@ -1,0 +1,95 @@
+"""What must be said of an instance: the rules that its format implies, and whatever is odd or without effect."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from harness.formats.reading import Reading
+from harness.model import Instance, Rules
+
+_ABOUT_DRONES = (
+    *("drone_speed", "drone_cost", "drone_service", "drone_payload", "launch_time", "recovery_time"),
+    *("depot_launch_free", "endurance", "endurance_includes_launch", "hover", "loops", "depot_sorties"),
+)
+
+
+def noted(instance: Instance, notes: Iterable[str]) -> Instance:
+    merged = tuple(dict.fromkeys((*instance.notes, *notes)))
+    return instance if merged == instance.notes else replace(instance, notes=merged)
+
+
+def implied(kind: str, rules: Rules, reading: Reading, stated: Iterable[str] = ()) -> tuple[str, ...]:
+    """A note of the rules that come from the format, and from neither the file nor the user."""
+    settled = {*stated, *reading.rules}
+    words = [
+        f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={str(value).lower()}"
+        for name, value in rules._changes().items()
+        if name not in settled
+    ]
+    note = f"{kind} implies these rules, which --rule can change: {' '.join(words)}"
+    return (note,) if words and not reading.of_a_set else ()
+
+
+def about_the_depot(instance: Instance) -> Iterator[str]:
+    depot, windows = instance.nodes[0], [node.window for node in instance.nodes[1:] if node.window]
+    if depot.demand:
+        called = f" ({depot.name})" * bool(depot.name)
+        yield f"{instance.name}: the depot{called} has a demand, which is not used; is it the right node?"
+    if depot.service:
+        advice = "to load the trucks first, open the depot's window that much later"
+        yield f"{instance.name}: the depot's service time of {depot.service:g} is not used; {advice}"
+    if instance.clock_times and windows and not (depot.window and depot.window[0]):
+        yield f"{instance.name}: the depot has no earliest time, so the trucks leave at 00:00"
+
+
+def without_effect(instance: Instance, rules: Iterable[str]) -> Iterator[str]:
+    """A note for each of these rules that can change no result."""
+    for name in rules:
+        if cause := _why_idle(instance, name):
+            yield f"the rule {name} has no effect, as {cause}"
+
+
+def _why_idle(instance: Instance, name: str) -> str | None:
+    rules, given, customers = instance.rules, instance.matrices, [instance.nodes[each] for each in instance.customers]
+    vehicle, by_cost = name.partition("_")[0], rules.objective == "cost"
+    if name in _ABOUT_DRONES and not rules.drones:
+        return "there are no drones"
+    if name.endswith("_speed") and f"{vehicle}_time" in given:
+        sets_distances = by_cost and instance.points is None and f"{vehicle}_distance" not in given
+        return None if sets_distances else "the instance gives those travel times as a matrix"
+    if name == "truck_metric" and not _metric_counts(instance):
+        return "the instance gives the truck's travel as a matrix"
+    if name == "decimals" and {"truck_time", "drone_time"} <= given.keys():
+        return "the instance gives its travel times as matrices, which are never rounded"
+    if name == "decimals" and rules.decimals and _has_whole_times(instance):
+        return "the distances are whole numbers already; see --rounding"
+    if name.endswith("_cost") and not by_cost:
+        return "the objective is makespan"
+    if name in ("hover", "endurance_includes_launch") and rules.endurance is None:
+        return "there is no endurance"
+    if name == "depot_launch_free" and not rules.launch_time:
+        return "a launch takes no time"
+    if name in ("drone_payload", "truck_capacity") and not any(node.demand for node in customers):
+        return "no customer has a demand"
+    if name.endswith("_service") and all(node.service is not None for node in customers):
+        return "every customer has a service time of its own"
+    return None
+
+
+def _metric_counts(instance: Instance) -> bool:
+    """Whether the truck's travel comes from the coordinates, or a reader has made it from them by that metric."""
+    given, points = instance.matrices, instance.points
+    if points is None or ("truck_time" in given and instance.rules.objective != "cost"):
+        return False
+    if "truck_distance" not in given:
+        return True
+    sides = np.abs(points - points[0])
+    lengths = sides.sum(axis=1) if instance.rules.truck_metric == "manhattan" else np.hypot(*sides.T)
+    return bool(np.allclose(instance.truck_distance[0], lengths, rtol=0, atol=1))
+
+
+def _has_whole_times(instance: Instance) -> bool:
+    lengths = instance.matrices.get("truck_distance")
+    unit_speeds = instance.rules.truck_speed == instance.rules.drone_speed == 1
+    return lengths is not None and unit_speeds and np.array_equal(lengths, np.round(np.asarray(lengths)))
