@@ -13,7 +13,7 @@ def sets(
     data: Data = None,
 ) -> None:
     """List the instance sets, and whether their files are on this machine."""
-    from harness.report import layout
+    from harness.report import grid
     from harness.sets import catalogue, store
 
     if name:
@@ -33,6 +33,4 @@ def sets(
         sizes = sorted(entry.customers for entry in entries)
         span = " to ".join(map(str, dict.fromkeys((sizes[0], sizes[-1]))))
         rows.append((set_name, ", ".join(described.problems), described.authors, files, len(entries), span))
-    terminal.show(
-        layout.plain("Instance sets", ("Set", "Problems", "From", "Files", "Instances", "Customers"), rows, 4)
-    )
+    terminal.show(grid.plain("Instance sets", ("Set", "Problems", "From", "Files", "Instances", "Customers"), rows, 4))

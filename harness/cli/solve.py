@@ -10,10 +10,12 @@ from typer import Exit, Option
 from harness.cli import terminal
 from harness.cli.options import (
     Data,
+    Encoding,
     InstanceArgument,
     Iterations,
     MemoryLimit,
     Problem,
+    Rounding,
     Rule,
     TimeLimit,
     rules_of,
@@ -36,17 +38,25 @@ def solve(
     seed: Annotated[int, Option(metavar="N", help="The solver's seed.")] = 1,
     memory_limit: MemoryLimit = None,
     data: Data = None,
-    out: Annotated[Path | None, Option(metavar="plan.json", help="Write the plan.")] = None,
+    encoding: Encoding = None,
+    rounding: Rounding = None,
+    out: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Write the plan as JSON, a .csv timetable or .geojson. Repeatable."),
+    ] = None,
     plot: Annotated[Path | None, Option(metavar="route.png", help="Draw the plan, as PNG, PDF or SVG.")] = None,
 ) -> None:
-    """Solve one instance, and print the plan."""
+    """Solve one instance, and print the plan and its timetable."""
     from harness import api
     from harness.model import InputError
+    from harness.report import timetable
 
-    loaded = api.load(instance, problem, rules_of(rule), data=data)
+    loaded = api.load(instance, problem, rules_of(rule), data=data, encoding=encoding, rounding=rounding)
     if plot and plot.suffix.lower() not in _PLOT_TYPES:
         raise InputError(f"--plot is {plot}; it must end in {', '.join(_PLOT_TYPES)}")
-    for target in filter(None, (out, plot)):
+    for target in filter(None, (*(out or ()), plot)):
+        if target.suffix.lower() == ".geojson" and (not loaded.geographic or loaded.points is None):
+            raise InputError(f"--out is {target}, but GeoJSON needs an instance with lat and lon")
         if target.is_dir() or target.resolve() == Path(instance).resolve():
             raise InputError(f"{target} is a folder or the instance itself; name another file")
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -70,8 +80,10 @@ def solve(
             f"found after {result.time_to_best_s:.2f} s"
         )
         _print_plan(plan)
-        if out:
-            api.save(plan, out)
+        for table in timetable.shown(loaded, plan):
+            terminal.show(table)
+        for target in out or ():
+            _write(loaded, plan, target)
         if plot:
             _draw(loaded, solver, plan, plot)
     raise Exit(int(result.status not in ("optimal", "feasible") or "misreported" in result.flags))
@@ -84,6 +96,17 @@ def _print_plan(plan: "Plan") -> None:
             own = (each for each in route.sorties if each.drone == drone)
             paths = (f"{route.stops[each.launch]}>{each.customers[0]}>{route.stops[each.land]}" for each in own)
             terminal.say(f"  drone {drone}: {' '.join(paths)}")
+
+
+def _write(instance: "Instance", plan: "Plan", path: Path) -> None:
+    from harness import api
+    from harness.formats.files import write_text
+    from harness.report import geojson, timetable
+
+    if writer := {".csv": timetable.as_csv, ".geojson": geojson.as_text}.get(path.suffix.lower()):
+        write_text(path, writer(instance, plan))
+    else:
+        api.save(plan, path)
 
 
 def _draw(instance: "Instance", solver: str, plan: "Plan", path: Path) -> None:

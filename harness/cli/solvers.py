@@ -8,7 +8,7 @@ from harness.cli import terminal
 
 if TYPE_CHECKING:
     from harness.protocol import Solver
-    from harness.report.layout import Table
+    from harness.report.grid import Table
 
 
 def solvers(
@@ -46,9 +46,9 @@ def solvers(
 def _table(built: "dict[str, Solver]") -> "Table":
     from harness.model import FEATURES
     from harness.model.instance import MAX_NODES
-    from harness.report import layout
+    from harness.report import grid
     from harness.runner.registry import supported
 
     rows = [[name, *("yes" if name in supported(each) else "no" for each in built.values())] for name in FEATURES]
     rows.append(["most nodes", *(str(getattr(each, "max_nodes", MAX_NODES)) for each in built.values())])
-    return layout.plain("Rules that each solver supports", ("Rule", *built), rows)
+    return grid.plain("Rules that each solver supports", ("Rule", *built), rows)

@@ -7,7 +7,7 @@ from harness.report.escaping import printable
 
 if TYPE_CHECKING:
     from harness.report.folder import Report
-    from harness.report.layout import Table
+    from harness.report.grid import Table
 
 
 def say(text: str = "") -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from harness.model import InputError
-from harness.report import findings, layout, statistics, tables, verdicts
+from harness.report import findings, grid, layout, statistics, tables, verdicts
 from harness.report.results import CASE, RUN, Results
 from harness.runner.manifest import Manifest, rule_difference
 
@@ -16,7 +16,7 @@ class Comparison:
 
     differences: list[str]
     answers: list[str]
-    by_size: layout.Table
+    by_size: grid.Table
     cases: pd.DataFrame
 
 
@@ -66,7 +66,7 @@ def _means(rows: pd.DataFrame) -> pd.DataFrame:
     return shares.reset_index().join(means, on=keys)
 
 
-def _by_size(cases: pd.DataFrame) -> layout.Table:
+def _by_size(cases: pd.DataFrame) -> grid.Table:
     rows = []
     for key, part in cases.groupby(["problem", "solver", "customers"]):
         means = part.dropna(subset="improvement_pct").mean(numeric_only=True)
@@ -86,7 +86,7 @@ def _by_size(cases: pd.DataFrame) -> layout.Table:
         "Dcus A",
         "Dcus B",
     )
-    return layout.plain("Means over the cases that both solved", names, rows, 2)
+    return grid.plain("Means over the cases that both solved", names, rows, 2)
 
 
 def _differences(a: Manifest, b: Manifest) -> list[str]:

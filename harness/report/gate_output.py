@@ -3,7 +3,7 @@
 from collections import defaultdict
 from xml.etree import ElementTree
 
-from harness.report import layout, typeset
+from harness.report import grid, typeset
 from harness.report.escaping import for_markdown, printable
 from harness.report.gate import Verdict
 from harness.report.gate_timed import Regression
@@ -17,7 +17,7 @@ def headline(verdict: Verdict) -> str:
 
 def markdown(verdict: Verdict) -> str:
     rows = [list(vars(each).values()) for each in verdict.regressions]
-    table = layout.plain("Regressions", ("Solver", "Case", "Kind", "Detail"), rows, 4)
+    table = grid.plain("Regressions", ("Solver", "Case", "Kind", "Detail"), rows, 4)
     remarks = [f"- {for_markdown(each)}" for each in verdict.remarks]
     return "\n".join([f"## {headline(verdict)}", "", *remarks, "", *[typeset.markdown(table)] * bool(rows)])
 

@@ -1,42 +1,18 @@
-"""Tables as they are shown, before any particular markup: a title, grouped columns, and cells of text."""
+"""The report's tables as they are shown, before any particular markup."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from harness.report import tables, verdicts, yardsticks
+from harness.report.grid import Cell, Table, plain
 from harness.report.results import gap
 from harness.report.statistics import Ranking
 
 NONE = "–"
 CERTIFIED = "At most % above optimal"
-
-
-@dataclass(frozen=True)
-class Cell:
-    text: str
-    best: bool = False
-
-
-@dataclass(frozen=True)
-class Table:
-    """A column is (group, name); an empty group spans nothing. The first `text_columns` are left-aligned."""
-
-    title: str
-    columns: list[tuple[str, str]]
-    rows: list[list[Cell]]
-    text_columns: int = 1
-
-    @property
-    def groups(self) -> list[tuple[str, int]]:
-        """Each group with the number of columns that it spans."""
-        spans: list[tuple[str, int]] = []
-        for group, _ in self.columns:
-            spans[-1:] = [(group, spans[-1][1] + 1)] if spans and spans[-1][0] == group else [*spans[-1:], (group, 1)]
-        return spans
 
 
 def number(value: Any, decimals: int = 2) -> str:
@@ -45,15 +21,6 @@ def number(value: Any, decimals: int = 2) -> str:
 
 def objective(value: Any) -> str:
     return NONE if pd.isna(value) else f"{value:.6g}" if value < 1e6 else f"{value:.0f}"
-
-
-def plain(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1) -> Table:
-    return Table(
-        title,
-        [("", name) for name in columns],
-        [[Cell(str(each)) for each in row] for row in rows],
-        text_columns,
-    )
 
 
 def by_size(summary: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:

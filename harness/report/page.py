@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from harness.formats import instance_json, plan_json
 from harness.formats.files import write_text
-from harness.report import findings, layout, statistics, verdicts
+from harness.report import findings, grid, layout, statistics, verdicts
 from harness.report.escaping import for_file_name
 from harness.report.plots import gap_over_time, performance_profile, route_map, style, timeline
 from harness.report.results import Results
@@ -118,11 +118,11 @@ def _save(folder: Path, name: str, caption: str, figure: Figure) -> _Picture:
     return _Picture(caption, base64.b64encode(png.read_bytes()).decode())
 
 
-def _troubles(results: Results) -> layout.Table | None:
+def _troubles(results: Results) -> grid.Table | None:
     rows = results.planned
     troubled = rows[~rows["status"].isin(SOLVED) | (rows["flags"] != "")]
     worst_first = troubled.sort_values("status", key=lambda each: ~each.isin(["error", "invalid"]), kind="stable")
     names = ["instance", "problem", "solver", "seed", "status", "flags", "message"]
     shown = worst_first[names].head(MOST_TROUBLES).to_numpy().tolist()
     title = f"{len(shown)} of {len(troubled)} runs that failed or were flagged"
-    return layout.plain(title, [name.capitalize() for name in names], shown, len(names)) if shown else None
+    return grid.plain(title, [name.capitalize() for name in names], shown, len(names)) if shown else None

@@ -1,7 +1,8 @@
 """Tables as LaTeX (booktabs and longtable) and as Markdown."""
 
 from harness.report.escaping import for_latex, for_markdown
-from harness.report.layout import NONE, Cell, Table
+from harness.report.grid import Cell, Table
+from harness.report.layout import NONE
 
 
 def markdown(table: Table) -> str:
