@@ -42,7 +42,9 @@ class Run:
     def submit(self, plan: Plan, objective: float | None = None) -> None:
         """Hand over a feasible plan, as soon as it is found. `objective` is only checked, never used."""
         routes = [
-            {"stops": route.stops, "sorties": [vars(sortie) for sortie in route.sorties]} for route in plan.routes
+            {"stops": route.stops, "sorties": [vars(sortie) for sortie in route.sorties]}
+            | ({} if route.tasks is None else {"tasks": route.tasks})
+            for route in plan.routes
         ]
         self._send({"routes": routes, "objective": objective})
 

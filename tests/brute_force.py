@@ -1,14 +1,16 @@
 """The optimum of a tiny instance under any rules, by search over plans that asks only the evaluator."""
 
 import math
+from dataclasses import replace
 from functools import cache
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 from harness.model import Plan, Route, Sortie, evaluate
 from harness.model.evaluator import objective
+from harness.model.tasks import work
 
 # What a further sortie can cure: it serves someone, uses a site, or delays a launch so that a drone hovers less.
-CURABLE = {"unserved", "sites", "endurance", "windows", "route_limit"}
+CURABLE = {"unserved", "sites", "endurance", "windows", "route_limit", "battery"}
 
 
 def optimum(instance, extra_stops=1):
@@ -43,8 +45,10 @@ class RouteSearch:
         self.instance, self.best = instance, math.inf
         contended = rules.drones > 1 and (rules.launch_time > 0 or rules.recovery_time > 0)
         # With drones queueing for the driver, one more sortie can shorten a route; otherwise it never does.
-        self.monotone = rules.objective == "cost" or not contended
-        self.order_matters = contended or rules.loops
+        # Nor is a free driver's route as short as it can be until all its orders have been tried.
+        self.is_free = rules.driver == "free"
+        self.monotone = rules.objective == "cost" or not (contended or self.is_free)
+        self.order_matters = (contended or rules.loops) and not self.is_free
         tours = [(self.judge(Route(stops))[0], stops) for stops in self.tours(customers, extra_stops)]
         for bound, stops in sorted(tours):
             if bound < self.best:
@@ -68,17 +72,43 @@ class RouteSearch:
 
     def extend(self, route, waiting):
         value, broken = self.judge(route)
-        if value >= self.best * (1 - 1e-13) and (self.monotone or not waiting or value == math.inf):
+        is_final = not (waiting or self.is_free)
+        if value >= self.best * (1 - 1e-13) and (self.monotone or is_final or value == math.inf):
             return
         if not waiting:
-            self.best = self.best if broken else value
+            for value, broken in map(self.judge, self.orders(route)):
+                self.best = self.best if broken else min(self.best, value)
             return
         flown = route.sorties
         drones = range(min(len({each.drone for each in flown}) + 1, self.instance.rules.drones))
-        for drone, launch in product(drones, range(len(route.stops))):
+        for customers, drone, launch in product(self.rounds(waiting), drones, range(len(route.stops))):
             for land in range(launch, len(route.stops)):
                 if any(each.drone == drone and each.launch < land and launch < each.land for each in flown):
                     break
-                sortie = Sortie(drone, launch, (waiting[0],), land)
+                sortie, left = Sortie(drone, launch, customers, land), [c for c in waiting if c not in customers]
                 for slot in range(len(flown) + 1) if self.order_matters else [len(flown)]:
-                    self.extend(Route(route.stops, (*flown[:slot], sortie, *flown[slot:])), waiting[1:])
+                    self.extend(Route(route.stops, (*flown[:slot], sortie, *flown[slot:])), left)
+
+    def rounds(self, waiting):
+        """Every sortie's worth of customers that holds the first, in every order."""
+        most = self.instance.rules.drone_stops or len(waiting)
+        return [
+            order for group in subsets(waiting[1:]) if len(group) < most for order in permutations((waiting[0], *group))
+        ]
+
+    def orders(self, route):
+        if not self.is_free:
+            return [route]
+        at_each_stop = [list(doable(route, own)) for own in work(self.instance, route)]
+        return (replace(route, tasks=tasks) for tasks in product(*at_each_stop))
+
+
+def doable(route, tasks):
+    """The orders of one stop's tasks, less those in which a drone's own do not take turns, which are refused."""
+
+    def takes_turns(order, drone):
+        own = [task.split() for task in order if task != "serve" and route.sorties[int(task.split()[1])].drone == drone]
+        return all(a[0] != b[0] and (a[0] == "recover" or a[1] == b[1]) for a, b in pairwise(own))
+
+    drones = {sortie.drone for sortie in route.sorties}
+    return (order for order in permutations(tasks) if all(takes_turns(order, drone) for drone in drones))

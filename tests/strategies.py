@@ -10,6 +10,7 @@ from harness.model import Instance, Node, Rules
 from harness.model.instance import MATRICES
 
 ALL = ("loops", "revisits", "sites", "windows", "drones", "trucks", "limits")
+LATER = ("battery", "driver", "drone_stops")
 
 
 def random_instance(seed, most_customers=4, allowed=ALL, fewest_customers=1):
@@ -72,11 +73,36 @@ def random_instance(seed, most_customers=4, allowed=ALL, fewest_customers=1):
     return Instance(nodes, rules, name=f"random-{seed}", matrices=matrices)
 
 
+def with_later_rules(instance, seed, allowed=LATER):
+    """At least one of a battery, a free driver and several customers a sortie."""
+    draw = random.Random(seed + 10**10)
+    chosen = [name for name in allowed if draw.random() < 0.5] or [draw.choice(allowed)]
+    changes = {}
+    if "battery" in chosen and draw.random() < 0.7:
+        changes |= {"battery": draw.choice([16, 24, 40]), "power": 2, "power_per_load": draw.choice([0, 0.25, 1])}
+    elif "battery" in chosen:
+        changes |= {"battery": draw.choice([1500, 2500, 4000]), "energy_model": "murray-raj"}
+        changes |= {"altitude": 2, "climb_speed": 4, "descent_speed": 2}
+    if "driver" in chosen:
+        changes["driver"] = "free"
+    if "drone_stops" in chosen:
+        changes |= {"drone_stops": draw.choice([2, None]), "drone_payload": draw.choice([None, 6])}
+    return instance.with_rules(**changes)
+
+
+def later_instances(*arguments, later=LATER, **options):
+    return st.integers(0, 10**9).map(
+        lambda seed: with_later_rules(random_instance(seed, *arguments, **options), seed, later)
+    )
+
+
 def rescaled(instance, scale):
     """The same problem in another unit of time and distance."""
     rules = instance.rules
     times = ("launch_time", "recovery_time", "truck_service", "drone_service", "endurance", "route_limit")
     changes = {name: scale * value for name in times if (value := getattr(rules, name)) is not None}
+    if rules.battery is not None:
+        changes |= {"battery": scale * rules.battery, "altitude": scale * rules.altitude}
     nodes = [
         replace(
             node,
@@ -89,10 +115,11 @@ def rescaled(instance, scale):
     return replace(instance, nodes=nodes, rules=rules.updated(changes), matrices=matrices)
 
 
-def hostile_instance(seed, *arguments, **options):
+def hostile_instance(seed, *arguments, later=False, **options):
     """At a scale from 10⁻⁴ to 10⁶, with arcs closed outright or by the huge numbers that people use."""
     draw = random.Random(-seed - 1)
-    instance = rescaled(random_instance(seed, *arguments, **options), 10.0 ** draw.randint(-4, 6))
+    instance = random_instance(seed, *arguments, **options)
+    instance = rescaled(with_later_rules(instance, seed) if later else instance, 10.0 ** draw.randint(-4, 6))
     matrices = {name: matrix.copy() for name, matrix in instance.matrices.items()}
     fillers = draw.choice([[math.inf], [999999999], [2**31 - 1], [1e12], [math.inf, 999999999, 1e12]])
     for _ in range(draw.randint(1, len(instance.nodes))):

@@ -94,7 +94,7 @@ def _print_plan(plan: "Plan") -> None:
         terminal.say(f"truck {number}: {' '.join(map(str, route.stops))}")
         for drone in sorted({sortie.drone for sortie in route.sorties}):
             own = (each for each in route.sorties if each.drone == drone)
-            paths = (f"{route.stops[each.launch]}>{each.customers[0]}>{route.stops[each.land]}" for each in own)
+            paths = (">".join(map(str, route._path(each))) for each in own)
             terminal.say(f"  drone {drone}: {' '.join(paths)}")
 
 

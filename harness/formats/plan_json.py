@@ -21,6 +21,7 @@ class _Sortie(Document):
 class _Route(Document):
     stops: tuple[int, ...]
     sorties: tuple[_Sortie, ...] = ()
+    tasks: tuple[tuple[str, ...], ...] | None = None
 
 
 class _Plan(Document):
@@ -41,7 +42,9 @@ def from_document(value: object) -> Plan:
     document = documents.validate(_Plan, value, [*_Route.model_fields, *_Sortie.model_fields])
     return Plan(
         tuple(
-            Route(route.stops, tuple(Sortie(s.drone, s.launch, s.customers, s.land) for s in route.sorties))
+            Route(
+                route.stops, tuple(Sortie(s.drone, s.launch, s.customers, s.land) for s in route.sorties), route.tasks
+            )
             for route in document.routes
         )
     )
@@ -60,6 +63,7 @@ def to_document(plan: Plan) -> dict[str, Any]:
                 }
                 for sortie in route.sorties
             ],
+            **({} if route.tasks is None else {"tasks": [list(own) for own in route.tasks]}),
         }
         for route in plan.routes
     ]

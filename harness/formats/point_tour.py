@@ -31,6 +31,8 @@ def read(source: Source, ids: list[int], instance: Instance | None) -> Plan:
     problem = source.path.with_suffix(".drone")
     if instance is None or not problem.is_file():
         raise source.error(None, f"this tour of points is read with its instance, and with {problem.name} beside it")
+    if instance.rules.driver == "free":
+        raise source.error(None, "a tour of points does not hold the order of the driver's tasks; use the plan's JSON")
     points = _points(read_source(problem), instance)
     if sorted(ids) != list(range(1, len(points) + 1)):
         raise source.error(None, f"it must visit each of the {len(points)} points of {problem.name} once")

@@ -11,7 +11,9 @@ from harness.model import Instance, Rules
 _ABOUT_DRONES = (
     *("drone_speed", "drone_cost", "drone_service", "drone_payload", "launch_time", "recovery_time"),
     *("depot_launch_free", "endurance", "endurance_includes_launch", "hover", "loops", "depot_sorties"),
+    *("battery", "driver", "drone_stops"),
 )
+_OF_ENERGY_MODELS = {"linear": ("power", "power_per_load"), "murray-raj": ("altitude", "climb_speed", "descent_speed")}
 
 
 def noted(instance: Instance, notes: Iterable[str]) -> Instance:
@@ -55,6 +57,13 @@ def _why_idle(instance: Instance, name: str) -> str | None:
     vehicle, by_cost = name.partition("_")[0], rules.objective == "cost"
     if name in _ABOUT_DRONES and not rules.drones:
         return "there are no drones"
+    for model, names in _OF_ENERGY_MODELS.items():
+        if name in (*names, "energy_model") and rules.battery is None:
+            return "there is no battery"
+        if name in names and rules.energy_model != model:
+            return f"energy_model is {rules.energy_model}"
+    if name == "drone_speed" and rules.energy_model == "murray-raj":
+        return None
     if name.endswith("_speed") and f"{vehicle}_time" in given:
         sets_distances = by_cost and instance.points is None and f"{vehicle}_distance" not in given
         return None if sets_distances else "the instance gives those travel times as a matrix"
@@ -66,11 +75,11 @@ def _why_idle(instance: Instance, name: str) -> str | None:
         return "the distances are whole numbers already; see --rounding"
     if name.endswith("_cost") and not by_cost:
         return "the objective is makespan"
-    if name in ("hover", "endurance_includes_launch") and rules.endurance is None:
+    if rules.endurance is None and (name == "endurance_includes_launch" or (name == "hover" and rules.battery is None)):
         return "there is no endurance"
     if name == "depot_launch_free" and not rules.launch_time:
         return "a launch takes no time"
-    if name in ("drone_payload", "truck_capacity") and not any(node.demand for node in customers):
+    if name in ("drone_payload", "truck_capacity", "power_per_load") and not any(node.demand for node in customers):
         return "no customer has a demand"
     if name.endswith("_service") and all(node.service is not None for node in customers):
         return "every customer has a service time of its own"

@@ -6,10 +6,11 @@ from harness.model.features import FEATURES, features
 from harness.model.instance import Instance, Node
 from harness.model.plan import Plan, Route, Sortie
 from harness.model.rules import Rules
-from harness.model.schedule import Flight, Schedule, Visit
+from harness.model.schedule import Delivery, Flight, Schedule, Visit
 
 __all__ = [
     "FEATURES",
+    "Delivery",
     "Evaluation",
     "Flight",
     "InputError",

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from harness.model import aloft, tasks
 from harness.model.instance import Instance
 from harness.model.plan import Plan, Route, Sortie
-from harness.model.schedule import Schedule, on_the_clock, schedule, sorties_by_drone
+from harness.model.schedule import Schedule, on_the_clock, sorties_by_drone
 from harness.model.tolerance import exceeds, is_late, opens
 
 Finding = tuple[str, str]
@@ -51,9 +52,10 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
             findings += _check_stops(instance, route)
             findings += _check_sorties(instance, route)
             unplayable = [*_check_overlaps(route), *_check_arcs(instance, route)]
+            unplayable = unplayable or [("tasks", fault) for fault in tasks.faults(instance, route)]
             findings += unplayable
             if not unplayable:
-                schedules.append(schedule(instance, route))
+                schedules.append(aloft.earliest(instance, route))
                 findings += _check_times(instance, route, schedules[-1])
         violations += [Violation(rule, f"route {number}: {message}") for rule, message in findings]
     played = tuple(schedules) if len(schedules) == len(plan.routes) else ()
@@ -70,12 +72,8 @@ def objective(instance: Instance, plan: Plan, schedules: tuple[Schedule, ...]) -
     for route in plan.routes:
         driven += sum(instance.truck_distance.item(leg) for leg in pairwise(route.stops))
         for sortie in route.sorties:
-            flown += sum(instance.drone_distance.item(leg) for leg in pairwise(_path(route, sortie)))
+            flown += sum(instance.drone_distance.item(leg) for leg in pairwise(route._path(sortie)))
     return driven * rules.truck_cost + flown * rules.drone_cost
-
-
-def _path(route: Route, sortie: Sortie) -> tuple[int, ...]:
-    return route.stops[sortie.launch], *sortie.customers, route.stops[sortie.land]
 
 
 def _served(route: Route) -> list[int]:
@@ -103,8 +101,8 @@ def _check_form(instance: Instance, route: Route) -> Iterator[Finding]:
         if not 0 <= node < len(instance.nodes):
             yield "form", f"there is no node {node}; nodes are 0 to {len(instance.nodes) - 1}"
     for index, sortie in enumerate(route.sorties):
-        if len(sortie.customers) != 1:
-            yield "form", f"sortie {index} serves {len(sortie.customers)} customers; it must serve one"
+        if not sortie.customers:
+            yield "form", f"sortie {index} serves 0 customers; it must serve one"
         if not (0 <= sortie.launch < len(stops) and 0 <= sortie.land < len(stops)):
             yield "form", f"sortie {index} must launch and land at positions 0 to {len(stops) - 1}"
         elif sortie.land < sortie.launch:
@@ -130,22 +128,39 @@ def _check_stops(instance: Instance, route: Route) -> Iterator[Finding]:
 def _check_sorties(instance: Instance, route: Route) -> Iterator[Finding]:
     rules = instance.rules
     for index, sortie in enumerate(route.sorties):
-        [customer] = sortie.customers
-        node = instance.nodes[customer]
         if not 0 <= sortie.drone < rules.drones:
             yield "drones", f"sortie {index} flies drone {sortie.drone}, but a truck has {rules.drones}"
-        if customer == 0 or node.site:
-            yield "form", f"sortie {index} serves node {customer}, which is not a customer"
-        elif not node.drone:
-            yield "truck_only", f"sortie {index} serves customer {customer}, who is truck-only"
-        elif not instance.eligible(customer):
-            weight = f"{node.demand:g}, over the payload of {rules.drone_payload:g}"
-            yield "drone_payload", f"the parcel of customer {customer} weighs {weight}"
+        if rules.drone_stops is not None and len(sortie.customers) > rules.drone_stops:
+            yield (
+                "drone_stops",
+                f"sortie {index} serves {len(sortie.customers)} customers; the most is {rules.drone_stops}",
+            )
+        if rules.drone_stops == 1 and len(sortie.customers) > 1:  # the name that programs know this fault by
+            yield "form", f"sortie {index} serves {len(sortie.customers)} customers; it must serve one"
+        yield from _check_parcels(instance, index, sortie)
         if sortie.launch == 0 and sortie.land == len(route.stops) - 1:
             if not rules.depot_sorties:
                 yield "depot_sorties", f"sortie {index} flies from the start depot to the end depot"
         elif route.stops[sortie.launch] == route.stops[sortie.land] and not rules.loops:
             yield "loops", f"sortie {index} lands where it left, at node {route.stops[sortie.land]}"
+
+
+def _check_parcels(instance: Instance, index: int, sortie: Sortie) -> Iterator[Finding]:
+    payload = instance.rules.drone_payload
+    for customer in sortie.customers:
+        node = instance.nodes[customer]
+        if customer == 0 or node.site:
+            yield "form", f"sortie {index} serves node {customer}, which is not a customer"
+        elif not node.drone:
+            yield "truck_only", f"sortie {index} serves customer {customer}, who is truck-only"
+        elif not instance.eligible(customer):
+            yield (
+                "drone_payload",
+                f"the parcel of customer {customer} weighs {node.demand:g}, over the payload of {payload:g}",
+            )
+    load = sum(instance.nodes[customer].demand for customer in sortie.customers)
+    if exceeds(load, payload) and all(map(instance.eligible, sortie.customers)):
+        yield "drone_payload", f"the parcels of sortie {index} weigh {load:g}, over the payload of {payload:g}"
 
 
 def _check_overlaps(route: Route) -> Iterator[Finding]:
@@ -160,7 +175,7 @@ def _check_arcs(instance: Instance, route: Route) -> Iterator[Finding]:
         if instance.truck_time.item(a, b) == math.inf:
             yield "closed_arcs", f"there is no road from node {a} to node {b}"
     for index, sortie in enumerate(route.sorties):
-        for a, b in pairwise(_path(route, sortie)):
+        for a, b in pairwise(route._path(sortie)):
             if instance.drone_time.item(a, b) == math.inf:
                 yield "closed_arcs", f"sortie {index} cannot fly from node {a} to node {b}"
 
@@ -171,13 +186,12 @@ def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator
         yield "route_limit", f"it takes {played.duration:g}, over the limit of {rules.route_limit:g}"
     reached = [(visit.node, visit.served) for visit in played.visits if visit.served is not None]
     reached.append((0, played.visits[-1].depart))
-    for index, (sortie, flight) in enumerate(zip(route.sorties, played.flights, strict=True)):
-        reached.append((sortie.customers[0], flight.served))
-        used = flight.recovery_end - (flight.launch_start if rules.endurance_includes_launch else flight.take_off)
-        if rules.hover == "free" or (rules.hover == "free-at-depot" and sortie.land == len(route.stops) - 1):
-            used -= flight.recovery_start - flight.arrive
-        if exceeds(used, rules.endurance, flight.recovery_end):
-            yield "endurance", f"sortie {index} takes {used:g}, over the endurance of {rules.endurance:g}"
+    reached += [(each.node, each.served) for own in played.deliveries for each in own]
+    for position, (given, done) in enumerate(zip(route.tasks or played.tasks, played.tasks, strict=True)):
+        if tuple(given) != done:
+            yield "driver", f"with driver=fixed, the order at position {position} is {', '.join(done)}"
+    for each in aloft.overruns(instance, route, played):
+        yield each.rule, f"sortie {each.sortie} takes {each.used:g}, over the {each.rule} of {each.limit:g}"
     for node, elapsed in reached:
         if (window := instance.nodes[node].window) and is_late(instance, node, elapsed):
             time = opens(instance, 0) + elapsed

@@ -23,6 +23,9 @@ _TESTS: Mapping[str, Callable[[Instance], object]] = {
     "depot_sorties": lambda i: i.rules.depot_sorties,
     "sites": lambda i: any(node.site for node in i.nodes),
     "closed_arcs": lambda i: i._has_closed_arcs,
+    "battery": lambda i: i.rules.battery is not None,
+    "driver": lambda i: i.rules.driver == "free",
+    "drone_stops": lambda i: i.rules.drone_stops != 1,
 }
 
 FEATURES = tuple(_TESTS)

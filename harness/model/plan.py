@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Sortie:
-    """One flight. `launch` and `land` are positions in the route's stops; drones count from 0."""
+    """A flight to `customers` in order. `launch` and `land` are positions in the stops; drones count from 0."""
 
     drone: int
     launch: int
@@ -15,10 +15,19 @@ class Sortie:
 
 @dataclass(frozen=True)
 class Route:
-    """One truck's stops, the depot first and last, and its drones' sorties."""
+    """One truck's stops, the depot first and last, and its drones' sorties.
+
+    `tasks` has the driver's work at each stop, in order: "serve", "launch N" and "recover N", where N is an
+    index into `sorties`. Without it, the order is the fixed one.
+    """
 
     stops: tuple[int, ...]
     sorties: tuple[Sortie, ...] = ()
+    tasks: tuple[tuple[str, ...], ...] | None = None
+
+    def _path(self, sortie: Sortie) -> tuple[int, ...]:
+        """The nodes of a flight, from its launch to its landing."""
+        return self.stops[sortie.launch], *sortie.customers, self.stops[sortie.land]
 
     @property
     def used(self) -> bool:

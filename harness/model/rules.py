@@ -15,11 +15,23 @@ _CHOICES = {
     "objective": ("makespan", "cost"),
     "truck_metric": ("euclidean", "manhattan"),
     "hover": ("counted", "free", "free-at-depot"),
+    "energy_model": ("linear", "murray-raj"),
+    "driver": ("fixed", "free"),
 }
-_COUNTS = {"trucks": (1, 10**6), "drones": (0, MAX_DRONES), "decimals": (0, 12)}
-_OPTIONAL = ("trucks", "decimals", "endurance", "drone_payload", "truck_capacity", "route_limit")
+_COUNTS = {"trucks": (1, 10**6), "drones": (0, MAX_DRONES), "decimals": (0, 12), "drone_stops": (1, 10**6)}
+_OPTIONAL = (
+    "trucks",
+    "decimals",
+    "endurance",
+    "drone_payload",
+    "truck_capacity",
+    "route_limit",
+    "battery",
+    "drone_stops",
+)
 _SWITCHES = ("depot_launch_free", "endurance_includes_launch", "loops", "revisits", "depot_sorties")
 _SPEEDS = ("truck_speed", "drone_speed")
+_POSITIVE = (*_SPEEDS, "power", "climb_speed", "descent_speed")
 _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "off", "0"), False
 )
@@ -59,6 +71,15 @@ class Rules:
     loops: bool = False
     revisits: bool = False
     depot_sorties: bool = False
+    battery: float | None = None
+    energy_model: Literal["linear", "murray-raj"] = "linear"
+    power: float = 1.0
+    power_per_load: float = 0.0
+    altitude: float = 50.0
+    climb_speed: float = 15.6464
+    descent_speed: float = 7.8232
+    driver: Literal["fixed", "free"] = "fixed"
+    drone_stops: int | None = 1
 
     def __post_init__(self) -> None:
         for name in RULE_NAMES:
@@ -123,10 +144,10 @@ def _parse(name: str, value: object) -> object:
         if low <= number <= high and number.is_integer():
             return int(number)
         wanted = f"a whole number from {low} to {high}"
-    elif (1 / MAX_VALUE if name in _SPEEDS else 0) <= number <= MAX_VALUE:
+    elif (1 / MAX_VALUE if name in _POSITIVE else 0) <= number <= MAX_VALUE:
         return number + 0.0
     else:
-        wanted = "a number above 0" if name in _SPEEDS else "a number, 0 or more"
+        wanted = "a number above 0" if name in _POSITIVE else "a number, 0 or more"
     if name in _OPTIONAL:
         wanted += ", or none" if name == "decimals" else ", or unlimited"
     raise InputError(f"rule {name} is {value!r}; it must be {wanted}", key)

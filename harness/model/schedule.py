@@ -1,5 +1,6 @@
 """When everything on a route happens. The one definition of the driver's work at a stop."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -19,7 +20,7 @@ class Visit(NamedTuple):
 
 
 class Flight(NamedTuple):
-    """The moments of one sortie, in the order they happen."""
+    """The moments of one sortie, in the order they happen. The customer is its first."""
 
     launch_start: float
     take_off: float
@@ -30,12 +31,23 @@ class Flight(NamedTuple):
     recovery_end: float
 
 
+class Delivery(NamedTuple):
+    """A drone at one customer."""
+
+    node: int
+    arrive: float
+    served: float
+    depart: float
+
+
 @dataclass(frozen=True)
 class Schedule:
-    """A visit for each stop and a flight for each sortie of one route, in the route's own order."""
+    """One route's visit and tasks for each stop, and its flight and deliveries for each sortie, in its own order."""
 
     visits: tuple[Visit, ...]
     flights: tuple[Flight, ...]
+    deliveries: tuple[tuple[Delivery, ...], ...] = ()
+    tasks: tuple[tuple[str, ...], ...] = ()
 
     @property
     def duration(self) -> float:
@@ -50,49 +62,100 @@ def sorties_by_drone(route: Route) -> dict[int, list[int]]:
     return flown
 
 
-def schedule(instance: Instance, route: Route) -> Schedule:
-    """Play a well-formed route through. Times count from the depot's opening, so that no digit is lost to it."""
-    rules, sorties, origin = instance.rules, route.sorties, opens(instance, 0)
-    from_truck, relaunch = _launch_order(route)
-    outbound: dict[int, tuple[float, float, float, float, float]] = {}
-    due: dict[int, list[tuple[float, int]]] = {}  # position -> (arrival, sortie) of the drones bound there
-    flights: dict[int, Flight] = {}
-    visits: list[Visit] = []
-    seen = {0}
+def schedule(
+    instance: Instance,
+    route: Route,
+    tasks: tuple[tuple[str, ...], ...] | None = None,
+    put_off: Mapping[int, float] | None = None,
+) -> Schedule:
+    """Play a well-formed route through, in the order of `tasks` or else the fixed one.
 
-    def launch(index: int, now: float) -> float:
-        sortie = sorties[index]
-        [customer] = sortie.customers
-        take_off = now if sortie.launch == 0 and rules.depot_launch_free else now + rules.launch_time
-        reach = take_off + instance.drone_time.item(route.stops[sortie.launch], customer)
-        served = max(reach, opens(instance, customer) - origin)
-        leave = served + instance.service(customer, by_drone=True)
-        arrive = leave + instance.drone_time.item(customer, route.stops[sortie.land])
-        outbound[index] = (now, take_off, reach, served, arrive)
-        due.setdefault(sortie.land, []).append((arrive, index))
-        return take_off
-
-    now = 0.0
+    `put_off` has the earliest take-off of some sorties. Times count from the depot's opening, so that no digit
+    is lost to it.
+    """
+    driver, seen = _Driver(instance, route, put_off or {}), {0}
+    from_truck, relaunch = _launch_order(route) if tasks is None else ({}, {})
+    visits, done = [], []
     for position, node in enumerate(route.stops):
+        arrive = driver.drive_to(position)
+        if tasks is not None:
+            for task in tasks[position]:
+                driver.do(task, node)
+        else:
+            for index in from_truck.get(position, ()):
+                driver.launch(index)
+            while queue := driver.due.get(position):
+                driver.recover(index := min(queue)[1])
+                if index in relaunch:
+                    driver.launch(relaunch[index])
+            if node not in seen and not instance.nodes[node].site:
+                seen.add(node)
+                driver.serve(node)
+        visits.append(Visit(node, arrive, driver.served, driver.now))
+        done.append(tuple(driver.done))
+    order = range(len(route.sorties))
+    flights, deliveries = (driver.flights[each] for each in order), (driver.deliveries[each] for each in order)
+    return Schedule(tuple(visits), tuple(flights), tuple(deliveries), tuple(done))
+
+
+class _Driver:
+    """Does one thing at a time. `served` and `done` are of the present stop."""
+
+    def __init__(self, instance: Instance, route: Route, put_off: Mapping[int, float]) -> None:
+        self._instance, self._route, self._put_off, self._origin = instance, route, put_off, opens(instance, 0)
+        self._outbound: dict[int, tuple[float, float, float, float, float]] = {}
+        self.now = 0.0
+        self.served: float | None = None
+        self.done: list[str] = []
+        self.due: dict[int, list[tuple[float, int]]] = {}  # position -> (arrival, sortie) of the drones bound there
+        self.flights: dict[int, Flight] = {}
+        self.deliveries: dict[int, tuple[Delivery, ...]] = {}
+
+    def drive_to(self, position: int) -> float:
         if position:
-            now += instance.truck_time.item(route.stops[position - 1], node)
-        arrive, served = now, None
-        for index in from_truck.get(position, ()):
-            now = launch(index, now)
-        while queue := due.get(position):
-            arrival, index = min(queue)
-            queue.remove((arrival, index))
-            start = max(now, arrival)
-            now = start + rules.recovery_time
-            flights[index] = Flight(*outbound[index], start, now)
-            if index in relaunch:
-                now = launch(relaunch[index], now)
-        if node not in seen and not instance.nodes[node].site:
-            seen.add(node)
-            served = max(now, opens(instance, node) - origin)
-            now = served + instance.service(node)
-        visits.append(Visit(node, arrive, served, now))
-    return Schedule(tuple(visits), tuple(flights[index] for index in range(len(sorties))))
+            self.now += self._instance.truck_time.item(self._route.stops[position - 1], self._route.stops[position])
+        self.served, self.done = None, []
+        return self.now
+
+    def do(self, task: str, node: int) -> None:
+        verb, _, index = task.partition(" ")
+        if verb == "serve":
+            self.serve(node)
+        else:
+            (self.launch if verb == "launch" else self.recover)(int(index))
+
+    def serve(self, node: int) -> None:
+        self.served = max(self.now, opens(self._instance, node) - self._origin)
+        self.now = self.served + self._instance.service(node)
+        self.done.append("serve")
+
+    def launch(self, index: int) -> None:
+        instance, sortie, start = self._instance, self._route.sorties[index], self.now
+        handling = 0.0 if sortie.launch == 0 and instance.rules.depot_launch_free else instance.rules.launch_time
+        self.now += handling
+        if self._put_off.get(index, 0.0) > self.now:
+            start, self.now = self._put_off[index] - handling, self._put_off[index]
+        here, leave, own = self._route.stops[sortie.launch], self.now, []
+        for customer in sortie.customers:
+            reach = leave + instance.drone_time.item(here, customer)
+            served = max(reach, opens(instance, customer) - self._origin)
+            here, leave = customer, served + instance.service(customer, by_drone=True)
+            own.append(Delivery(customer, reach, served, leave))
+        arrive = leave + instance.drone_time.item(here, self._route.stops[sortie.land])
+        self._outbound[index], self.deliveries[index] = (
+            (start, self.now, own[0].arrive, own[0].served, arrive),
+            tuple(own),
+        )
+        self.due.setdefault(sortie.land, []).append((arrive, index))
+        self.done.append(f"launch {index}")
+
+    def recover(self, index: int) -> None:
+        arrival = self._outbound[index][-1]
+        self.due[self._route.sorties[index].land].remove((arrival, index))
+        start = max(self.now, arrival)
+        self.now = start + self._instance.rules.recovery_time
+        self.flights[index] = Flight(*self._outbound[index], start, self.now)
+        self.done.append(f"recover {index}")
 
 
 def on_the_clock(played: Schedule, origin: float) -> Schedule:
@@ -104,7 +167,10 @@ def on_the_clock(played: Schedule, origin: float) -> Schedule:
         for node, arrive, served, depart in played.visits
     )
     flights = (Flight(*(origin + time for time in flight)) for flight in played.flights)
-    return Schedule(tuple(visits), tuple(flights))
+    deliveries = (
+        tuple(Delivery(node, *(origin + time for time in times)) for node, *times in own) for own in played.deliveries
+    )
+    return Schedule(tuple(visits), tuple(flights), tuple(deliveries), played.tasks)
 
 
 def _launch_order(route: Route) -> tuple[dict[int, list[int]], dict[int, int]]:

@@ -26,6 +26,5 @@ def as_text(instance: Instance, plan: Plan) -> str:
     for truck, route in enumerate(plan.routes):
         features.append(feature("LineString", route.stops, truck=truck, vehicle="truck"))
         for sortie in route.sorties:
-            path = [route.stops[sortie.launch], *sortie.customers, route.stops[sortie.land]]
-            features.append(feature("LineString", path, truck=truck, vehicle=f"drone {sortie.drone}"))
+            features.append(feature("LineString", route._path(sortie), truck=truck, vehicle=f"drone {sortie.drone}"))
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"

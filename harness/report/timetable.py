@@ -30,7 +30,7 @@ def entries(instance: Instance, plan: Plan) -> list[Entry]:
     """Of a feasible plan, by truck and then by time. A launch or a recovery is the driver's task."""
     found = []
     for truck, (route, played) in enumerate(zip(plan.routes, evaluate(instance, plan).schedules, strict=True)):
-        own = [*_of_the_driver(instance, truck, route, played), *_of_the_drones(instance, truck, route, played)]
+        own = [*_of_the_driver(instance, truck, route, played), *_of_the_drones(truck, route, played)]
         found += sorted(own, key=lambda entry: entry.start)
     return found
 
@@ -72,25 +72,24 @@ def _times(instance: Instance, entry: Entry) -> list[str]:
 
 
 def _of_the_driver(instance: Instance, truck: int, route: Route, played: Schedule) -> Iterator[Entry]:
-    tasks: list[list[tuple[float, float, int, str]]] = [[] for _ in route.stops]
-    for sortie, flight in zip(route.sorties, played.flights, strict=True):
-        tasks[sortie.launch].append((flight.launch_start, flight.take_off, 1, f"launch drone {sortie.drone}"))
-        tasks[sortie.land].append((flight.recovery_start, flight.recovery_end, 0, f"recover drone {sortie.drone}"))
-    for position, (visit, own) in enumerate(zip(played.visits, tasks, strict=True)):
-        if visit.served is not None:
-            own.append((visit.served, visit.served + instance.service(visit.node), 2, "deliver"))
-        if position in (0, len(route.stops) - 1) or not own:
-            own.append((visit.depart, visit.depart, 3, "leave" if position < len(route.stops) - 1 else "finish"))
+    for position, (visit, tasks) in enumerate(zip(played.visits, played.tasks, strict=True)):
         ready = visit.arrive
-        for start, end, _, task in sorted(own):
+        for verb, _, number in (task.partition(" ") for task in tasks):
+            if verb == "serve":
+                task, start = "deliver", visit.served or 0.0
+                end = start + instance.service(visit.node)
+            else:
+                flight, task = played.flights[int(number)], f"{verb} drone {route.sorties[int(number)].drone}"
+                start, end = flight[:2] if verb == "launch" else flight[-2:]
             yield Entry(truck, None, task, visit.node, ready, start, end)
             ready = end
+        if position in (0, len(route.stops) - 1) or not tasks:
+            task = "leave" if position < len(route.stops) - 1 else "finish"
+            yield Entry(truck, None, task, visit.node, ready, ready, ready)
 
 
-def _of_the_drones(instance: Instance, truck: int, route: Route, played: Schedule) -> Iterator[Entry]:
-    for sortie, flight in zip(route.sorties, played.flights, strict=True):
-        [customer] = sortie.customers
-        end = flight.served + instance.service(customer, by_drone=True)
-        yield Entry(truck, sortie.drone, "deliver", customer, flight.reach_customer, flight.served, end)
+def _of_the_drones(truck: int, route: Route, played: Schedule) -> Iterator[Entry]:
+    for sortie, flight, deliveries in zip(route.sorties, played.flights, played.deliveries, strict=True):
+        yield from (Entry(truck, sortie.drone, "deliver", *delivery) for delivery in deliveries)
         landing = flight.arrive, flight.recovery_start, flight.recovery_end
         yield Entry(truck, sortie.drone, "land", route.stops[sortie.land], *landing)

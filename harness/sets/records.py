@@ -4,21 +4,25 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 from harness.formats.detect import natural
 from harness.formats.files import json_line, write_text
 from harness.formats.text import read_source
 from harness.model import Plan, Route, Sortie
 
-SETS = ("poi", "poi-large", "gen", "murray20", "murray20-coordinates", "ha", "sacramento")
+SETS = ("poi", "poi-large", "gen", "murray20", "murray20-coordinates", "ha", "sacramento", "murray-raj", "ha-multidrop")
 PROVERS = {"exact": 0.0, "mip": 1e-6}  # whose bounds are taken, with the share by which each may be off
 
-Packed = list[tuple[list[int], list[list[int]]]]
+_VERBS = {"s": "serve", "l": "launch ", "r": "recover "}
+
+Packed = list[list[Any]]
 
 
 @dataclass(frozen=True)
 class BestPlan:
-    """`routes` is packed: for each route its stops, and its sorties as [drone, launch, customer, land].
+    """`routes` is packed: for each route its stops; its sorties as [drone, launch, customers…, land]; and any
+    tasks, as in "l0,s r0,".
 
     `bound` is the best lower bound, which `bound_by` proved. Where it equals the objective, the plan is optimal.
     """
@@ -41,16 +45,26 @@ class BestPlan:
 
     @property
     def plan(self) -> Plan:
-        return Plan(
-            tuple(
-                Route(tuple(stops), tuple(Sortie(drone, a, (c,), b) for drone, a, c, b in sorties))
-                for stops, sorties in self.routes
-            )
-        )
+        return Plan(tuple(_unpacked(*route) for route in self.routes))
 
 
 def pack(plan: Plan) -> Packed:
-    return [(list(r.stops), [[s.drone, s.launch, *s.customers, s.land] for s in r.sorties]) for r in plan.routes]
+    packed: Packed = []
+    for route in plan.routes:
+        packed.append(
+            [list(route.stops), [[each.drone, each.launch, *each.customers, each.land] for each in route.sorties]]
+        )
+        if route.tasks is not None:
+            packed[-1].append(
+                ",".join(" ".join(task[0] + task.partition(" ")[2] for task in own) for own in route.tasks)
+            )
+    return packed
+
+
+def _unpacked(stops: list[int], sorties: list[list[int]], tasks: str | None = None) -> Route:
+    flown = tuple(Sortie(drone, launch, tuple(customers), land) for drone, launch, *customers, land in sorties)
+    words = (tuple(_VERBS[word[0]] + word[1:] for word in own.split()) for own in (tasks or "").split(","))
+    return Route(tuple(stops), flown, None if tasks is None else tuple(words))
 
 
 def read(folder: Path, set_name: str) -> list[BestPlan]:

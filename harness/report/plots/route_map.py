@@ -51,10 +51,11 @@ def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
         drones = sorted({sortie.drone for sortie in route.sorties})
         for number, drone in enumerate(drones, drones_before):
             own = [sortie for sortie in route.sorties if sortie.drone == drone]
-            paths = points[[[route.stops[each.launch], each.customers[0], route.stops[each.land], 0] for each in own]]
-            paths[:, 3] = np.nan  # lifts the pen between sorties
-            look = {"marker": "^", "markersize": size + 1.5, "markevery": slice(1, None, 4), "linewidth": 1.1}
-            axes.plot(*paths.reshape(-1, 2).T, "--", color=style.drone_colour(number), **look)  # type: ignore[arg-type]
+            nodes = np.array([node for each in own for node in (*route._path(each), -1)])
+            served = np.isin(nodes, [node for each in own for node in each.customers])
+            path = np.where(nodes[:, None] < 0, np.nan, points[nodes])  # NaN lifts the pen between sorties
+            look = {"marker": "^", "markersize": size + 1.5, "markevery": served.tolist(), "linewidth": 1.1}
+            axes.plot(*path.T, "--", color=style.drone_colour(number), **look)
         drones_before += len(drones)
     axes.plot(*points[[node.site for node in instance.nodes]].T, "x", color="grey", zorder=4)
     axes.plot(*points[0], "s", color=style.TRUCK, markersize=8, zorder=4)

@@ -51,16 +51,17 @@ def _lanes(instance: Instance, plan: Plan) -> dict[str, Spans]:
     lanes: dict[str, Spans] = {}
     for number, (route, played) in enumerate(zip(plan.routes, evaluate(instance, plan).schedules, strict=True)):
         prefix = f"truck {number}" if len(plan.routes) > 1 else "truck"
-        lanes[prefix] = _truck(played)
-        for sortie, flight in sorted(zip(route.sorties, played.flights, strict=True), key=lambda each: each[0].drone):
+        lanes[prefix] = _truck(instance, played)
+        flown = zip(route.sorties, played.flights, played.deliveries, strict=True)
+        for sortie, flight, deliveries in sorted(flown, key=lambda each: each[0].drone):
             spans = lanes.setdefault(f"{prefix}, drone {sortie.drone}".removeprefix("truck, "), defaultdict(list))
-            leaves = flight.served + instance.service(sortie.customers[0], by_drone=True)
-            spans["flying"] += [(flight.take_off, flight.reach_customer), (leaves, flight.arrive)]
+            departures, arrivals = [each.depart for each in deliveries], [each.arrive for each in deliveries]
+            spans["flying"] += zip([flight.take_off, *departures], [*arrivals, flight.arrive], strict=True)
             spans["waiting"] += [
-                (flight.reach_customer, flight.served),
+                *((each.arrive, each.served) for each in deliveries),
                 (flight.arrive, flight.recovery_start),
             ]
-            spans["service"].append((flight.served, leaves))
+            spans["service"] += [(each.served, each.depart) for each in deliveries]
             spans["launch, recovery"] += [
                 (flight.launch_start, flight.take_off),
                 (flight.recovery_start, flight.recovery_end),
@@ -68,12 +69,16 @@ def _lanes(instance: Instance, plan: Plan) -> dict[str, Spans]:
     return dict(list(lanes.items())[:_MOST_LANES])
 
 
-def _truck(played: Schedule) -> Spans:
+def _truck(instance: Instance, played: Schedule) -> Spans:
     return {
         "waiting": [(visit.arrive, visit.depart) for visit in played.visits],
         "driving": [(a.depart, b.arrive) for a, b in pairwise(played.visits)],
         "flying": [],
-        "service": [(visit.served, visit.depart) for visit in played.visits if visit.served is not None],
+        "service": [
+            (each.served, each.served + instance.service(each.node))
+            for each in played.visits
+            if each.served is not None
+        ],
         "launch, recovery": [
             span
             for each in played.flights

@@ -1,0 +1,41 @@
+"""Whether a route's `tasks` are the work that its stops and sorties ask for, in an order that can be done."""
+
+from collections.abc import Iterator
+
+from harness.model.instance import Instance
+from harness.model.plan import Route
+
+
+def faults(instance: Instance, route: Route) -> Iterator[str]:
+    if route.tasks is None:
+        return
+    if len(route.tasks) != len(route.stops):
+        yield f"there are {len(route.tasks)} lists of tasks for {len(route.stops)} stops"
+        return
+    asked = work(instance, route)
+    for position, (given, needed) in enumerate(zip(route.tasks, asked, strict=True)):
+        if sorted(given) != sorted(needed):
+            yield f"the tasks at position {position} must be, in some order: {', '.join(needed) or 'none'}"
+            return
+    flying: dict[int, int] = {}  # by drone, its sortie
+    for verb, _, number in (task.partition(" ") for own in route.tasks for task in own if task != "serve"):
+        index, drone = int(number), route.sorties[int(number)].drone
+        if verb == "launch" and flying.setdefault(drone, index) != index:
+            yield f"drone {drone} is launched on sortie {index} before it is recovered from sortie {flying[drone]}"
+            return
+        if verb == "recover" and flying.pop(drone, None) != index:
+            yield f"sortie {index} is recovered before it is launched"
+            return
+
+
+def work(instance: Instance, route: Route) -> list[list[str]]:
+    """The tasks at each stop, in no particular order. A customer is served on the first visit."""
+    firsts = {node: position for position, node in reversed(list(enumerate(route.stops)))}
+    found = [
+        ["serve"] * (firsts[node] == position and node > 0 and not instance.nodes[node].site)
+        for position, node in enumerate(route.stops)
+    ]
+    for index, sortie in enumerate(route.sorties):
+        found[sortie.launch].append(f"launch {index}")
+        found[sortie.land].append(f"recover {index}")
+    return found
