@@ -1,7 +1,9 @@
-"""Murray and Raj's road instances. The files are in metres and seconds; instances in km and minutes."""
+"""Murray and Raj's road instances, whose files are in metres, seconds and pounds."""
 
 import os
 import re
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +13,18 @@ from harness.formats.cells import plain_rows, titled_rows
 from harness.formats.reading import Reading
 from harness.formats.text import Source, node_lines, read_source
 from harness.model import InputError, Instance, Node, Rules
-from harness.model.geometry import Matrix, distances
+from harness.model.geometry import EARTH_RADIUS_KM, Matrix, distances
 from harness.model.instance import check_size
 
 LOCATIONS = "tbl_locations.csv"
 
 _LOCATION = ("nodeID", "nodeType", "latDeg", "lonDeg", "altMeters", "parcelWtLbs")
 _ROAD = ("from location i", "to location j", "time [sec]", "distance [meters]")
-_VEHICLE = ("climb", "cruise", "descent", "yaw", "altitude", "payload", "launch", "recovery", "service")
+_VEHICLE = ("climb", "cruise", "descent", "yaw", "altitude", "payload", "launch", "recovery", "service", "battery")
 # Seconds of flight by battery (joules): the authors' own fixed-endurance variant of their energy model.
 _ENDURANCE = {457503: 350, 904033: 700, 291094: 700, 562990: 1400}
 _DRONES = 4
+_THEIR_EARTH_M, _KG_A_POUND = 6_378_100, 0.453592
 
 
 def is_a_part(source: Source) -> bool:
@@ -30,14 +33,12 @@ def is_a_part(source: Source) -> bool:
 
 
 def read_folder(folder: Path, reading: Reading) -> Instance:
-    places = read_source(folder / LOCATIONS)
-    nodes, lines = _nodes(places)
-    with places.locating(node_lines(lines)):
-        points = np.asarray(Instance(nodes, geographic=True).points)
-    vehicles = _vehicle_file(folder)
-    truck_service, drone, endurance = _vehicles(vehicles)
-    seconds, metres = _roads(read_source(folder / "tbl_truck_travel_data_PG.csv"), len(nodes))
-    km = distances(points, geographic=True)
+    """In km and minutes, with a fixed endurance."""
+    nodes, km, seconds, metres = _ground(folder)
+    vehicles = _vehicle_file(folder, os.environ.get("HARNESS_MFSTSP_VEHICLE", "101"))
+    truck_service, drone = _vehicles(vehicles)
+    if (endurance := _ENDURANCE.get(int(drone["battery"]))) is None:
+        raise vehicles.error(None, f"the battery is {drone['battery']:g}; an endurance is known for {list(_ENDURANCE)}")
     vertical = drone["altitude"] / drone["climb"] + drone["altitude"] / drone["descent"]
     flying = np.where(km > 0, km * 1000 / drone["cruise"] + vertical + 180 / drone["yaw"], 0)
     with vehicles.locating():
@@ -56,6 +57,44 @@ def read_folder(folder: Path, reading: Reading) -> Instance:
         return Instance(nodes, rules, name=folder.resolve().name, matrices=matrices, geographic=True, notes=notes)
 
 
+def as_published(folder: Path, vehicle: str, drones: int) -> Instance:
+    """Under the rules of their paper, in metres, seconds and kilograms."""
+    nodes, km, seconds, metres = _ground(folder)
+    truck_service, drone = _vehicles(_vehicle_file(folder, vehicle))
+    straight = km * (_THEIR_EARTH_M / EARTH_RADIUS_KM)
+    vertical = drone["altitude"] / drone["climb"] + drone["altitude"] / drone["descent"] + 180 / drone["yaw"]
+    flying = np.where(straight > 1, straight / drone["cruise"] + vertical, 0)
+    rules = Rules(
+        drones=drones,
+        drone_speed=drone["cruise"],
+        drone_payload=drone["payload"] * _KG_A_POUND,
+        launch_time=drone["launch"],
+        recovery_time=drone["recovery"],
+        truck_service=truck_service,
+        drone_service=drone["service"],
+        depot_sorties=True,
+        battery=drone["battery"],
+        energy_model="murray-raj",
+        altitude=drone["altitude"],
+        climb_speed=drone["climb"],
+        descent_speed=drone["descent"],
+        driver="free",
+    )
+    matrices = {"truck_time": seconds, "truck_distance": metres, "drone_time": flying, "drone_distance": straight}
+    in_kg = [replace(node, demand=node.demand * _KG_A_POUND) for node in nodes]
+    return Instance(in_kg, rules, matrices=matrices, geographic=True)
+
+
+def _ground(folder: Path) -> tuple[list[Node], Matrix, Matrix, Matrix]:
+    """The nodes, the km between them, and the seconds and metres by road."""
+    places = read_source(folder / LOCATIONS)
+    nodes, lines = _nodes(places)
+    with places.locating(node_lines(lines)):
+        points = np.asarray(Instance(nodes, geographic=True).points)
+    roads = _roads(read_source(folder / "tbl_truck_travel_data_PG.csv"), len(nodes))
+    return nodes, distances(points, geographic=True), *roads
+
+
 def _nodes(source: Source) -> tuple[list[Node], list[int]]:
     nodes: list[Node] = []
     lines = []
@@ -70,28 +109,27 @@ def _nodes(source: Source) -> tuple[list[Node], list[int]]:
     return nodes, lines
 
 
-def _vehicle_file(folder: Path) -> Source:
-    name = f"tbl_vehicles_{os.environ.get('HARNESS_MFSTSP_VEHICLE', '101')}.csv"
+def _vehicle_file(folder: Path, number: str) -> Source:
+    name = f"tbl_vehicles_{number}.csv"
     for place in (folder, folder.resolve().parent):
         if (place / name).is_file():
             return read_source(place / name)
     raise InputError(f"{folder}: found no {name} in this folder or beside it")
 
 
-def _vehicles(source: Source) -> tuple[float, dict[str, float], float]:
-    """The truck's service time, and the first drone's figures and endurance."""
+def _vehicles(source: Source) -> tuple[float, dict[str, float]]:
+    """The truck's service time, and the first drone's figures."""
     rows = list(plain_rows(source))
     if len(rows) < 2 or any(len(cells) != 13 for _, cells in rows[:2]):
         raise source.error(None, "it needs a truck row and then a drone row, of 13 values each")
     (truck_line, truck), (line, cells) = rows[:2]
-    drone = dict(zip(_VEHICLE, source.numbers(line, cells[2:11], _VEHICLE), strict=True))
+    drone = dict(zip(_VEHICLE, source.numbers(line, cells[2:12], _VEHICLE), strict=True))
     if min(drone[key] for key in _VEHICLE[:4]) <= 0:
         raise source.error(line, "a drone's speeds must be above 0")
-    if (battery := source.whole(line, cells[11], "the battery")) not in _ENDURANCE:
-        raise source.error(line, f"the battery is {battery}; an endurance is known for {list(_ENDURANCE)}")
-    return source.number(truck_line, truck[10], "service"), drone, _ENDURANCE[battery]
+    return source.number(truck_line, truck[10], "service"), drone
 
 
+@lru_cache(maxsize=1)  # sixteen instances in a row share one file
 def _roads(source: Source, size: int) -> tuple[Matrix, Matrix]:
     seconds, metres = np.full((2, size, size), np.nan)
     np.fill_diagonal(seconds, 0)

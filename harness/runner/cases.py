@@ -84,6 +84,8 @@ def _gather(selection: loading.Selection) -> Cases:
         found.cases.append(case)
         found.instances[case.key] = spool.put(instance)
         notes |= dict.fromkeys(instance.notes)
+    if not found.cases:
+        raise InputError(f"no instance that was chosen is of the problem {', '.join(selection.problems)}")
     found.notices = list(notes)
     _attach_drawings(found)
     return found

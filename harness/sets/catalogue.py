@@ -1,7 +1,7 @@
 """Which sets there are, which instances they hold, and where their files come from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from harness.model.errors import unknown
@@ -34,11 +34,12 @@ ORIGINS: Mapping[str, str] = {
 
 @dataclass(frozen=True)
 class InstanceSet:
-    """The first of `problems` is the one that the set's files describe."""
+    """The first of `problems` is the one that the set's files describe. In a `mixed` set, an instance has one."""
 
     problems: tuple[str, ...]
     folder: str | None
     authors: str
+    mixed: bool = False
 
 
 SETS: Mapping[str, InstanceSet] = {
@@ -52,6 +53,8 @@ SETS: Mapping[str, InstanceSet] = {
     "agatz": InstanceSet(("tspd",), "agatz", "Agatz, Bouman, Schmidt 2018"),
     "bogyrbayeva": InstanceSet(("tspd",), "bogyrbayeva", "Bogyrbayeva, Yoon, Ko, Lim, Yun, Kwon 2023"),
     "mfstsp": InstanceSet(("tspmd",), "mfstsp", "Murray, Raj 2020"),
+    "murray-raj": InstanceSet(("fstsp", "tspmd"), "mfstsp", "Murray, Raj 2020", mixed=True),
+    "ha-multidrop": InstanceSet(("fstsp",), "ha", "Windras Mara, Rifai, Sopha 2022"),
     "sacramento": InstanceSet(("vrpd",), "sacramento", "Sacramento, Pisinger, Ropke 2019"),
     "amazon": InstanceSet(("fstsp",), "amazon", "Merchán et al. 2024"),
 }
@@ -71,7 +74,7 @@ class Entry:
     def files(self) -> list[str]:
         """The files that reading it takes."""
         own = _files_by_parent().get(self.path, [self.path] if self.path else [])
-        return own + _files_by_parent()["mfstsp"] if self.set == "mfstsp" else own
+        return own + _files_by_parent()["mfstsp"] if self.path.startswith("mfstsp/") else own
 
 
 @cache
@@ -95,6 +98,10 @@ def _all_entries() -> list[Entry]:
     ]
     numbers = range(1, generator.PER_SIZE + 1)
     made = [Entry("gen", f"gen-{size}-{number}", size - 1) for size in generator.SIZES for number in numbers]
+    fleets = [f"v{vehicle}-d{drones}" for vehicle in range(101, 105) for drones in range(1, 5)]
+    on_roads = (entry for entry in listed if entry.set == "mfstsp")
+    made += [replace(each, set="murray-raj", name=f"{each.name}-{fleet}") for each in on_roads for fleet in fleets]
+    made += [replace(each, set="ha-multidrop", name=f"{each.name}-multi") for each in listed if each.set == "ha"]
     return listed + made
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from harness.formats import amazon, detect, instance_json, remarks
+from harness.formats import amazon, detect, instance_json, mfstsp, remarks
 from harness.formats.reading import PLAIN, Reading
 from harness.model import InputError, Instance
 from harness.model.errors import unknown
@@ -14,6 +14,10 @@ from harness.model.rules import problem_of, problem_rules
 from harness.sets import catalogue, generator, shipped, store
 from harness.sets.catalogue import SETS, Entry
 
+_MULTIDROP = {  # Windras Mara, Rifai and Sopha's 24 minutes end where the recovery starts
+    **{"truck_speed": "40/h", "drone_speed": "40/h", "launch_time": 0.5, "recovery_time": 2 / 3},
+    **{"endurance": 24 + 2 / 3, "drone_stops": None, "depot_sorties": True},
+}
 FILES = "files"  # the set name of instances given by path
 
 
@@ -51,7 +55,10 @@ def select(selection: Selection, notice: Callable[[str], object] = PLAIN.notice)
     reading = Reading(encoding=selection.encoding, rounding=selection.rounding, rules=selection.rules, notice=notice)
     for set_name, instance in _sources(selection, reading, wanted, room):
         own = SETS[set_name].problems if set_name in SETS else (problem_of(instance.rules),)
-        for problem in dict.fromkeys(selection.problems or own):
+        problems = dict.fromkeys(selection.problems or own)
+        if set_name in SETS and SETS[set_name].mixed:  # its own problems only pick instances
+            problems = {each: None for each in problems if each not in own or each == problem_of(instance.rules)}
+        for problem in problems:
             yield set_name, problem, under(instance, problem, selection.rules)
     if not names:
         raise InputError(f"found no instance in {', '.join(selection.instances)}")
@@ -101,7 +108,14 @@ def _read_entry(entry: Entry, folder: Path) -> Instance:
         return generator.generate(entry.customers + 1, int(entry.name.rpartition("-")[2]))
     if entry.set in ("amazon", "bogyrbayeva"):
         return load(f"{folder / entry.path}::{entry.name}", reading=reading)
+    if entry.set == "murray-raj":
+        _, vehicle, drones = entry.name.split("-")
+        return replace(mfstsp.as_published(folder / entry.path, vehicle[1:], int(drones[1:])), name=entry.name)
     instance = detect.read_instance(folder / entry.path, reading)
+    if entry.set == "ha-multidrop":
+        instance = replace(instance, nodes=[replace(node, drone=True) for node in instance.nodes]).with_rules(
+            **_MULTIDROP
+        )
     return replace(
         instance,
         name=entry.name,

@@ -1,5 +1,6 @@
 """The rules reproduce what was published."""
 
+import numpy as np
 import pytest
 
 import harness
@@ -42,3 +43,41 @@ def test_every_agatz_solution_has_its_stated_cost(data):
         objective = harness.evaluate(instance, harness.load_plan(file)).objective
         assert objective == pytest.approx(geometric.stated_cost(text.read_source(file)), abs=1e-9)
         assert objective == published_optimum(instance)
+
+
+def subsets(bits):
+    part = bits
+    while part:
+        yield part
+        part = (part - 1) & bits
+    yield 0
+
+
+def paths_through(times):
+    """By set of customers, the shortest way from each node through all of them to each other node."""
+    best = np.full((1 << len(times) - 1, *times.shape), np.inf)
+    best[0] = times
+    for bits in range(1, len(best)):
+        members = [node for node in range(1, len(times)) if bits >> node - 1 & 1]
+        best[bits] = np.min([best[bits ^ 1 << node - 1][:, node, None] + times[node] for node in members], axis=0)
+    return best
+
+
+@pytest.mark.parametrize("number", range(1, 6))
+def test_a_programme_over_subsets_proves_the_optima_of_ha_multidrop(data, number):
+    """An operation shares a set of customers between truck and drone, and ends at one more, or at the depot."""
+    instance = harness.load(f"mbA10{number}-multi")
+    rules, driven, flown = instance.rules, paths_through(instance.truck_time), paths_through(instance.drone_time)
+    operations, everyone = driven.copy(), len(driven) - 1
+    for bits in range(1, len(driven)):
+        parts = np.array(list(subsets(bits))[:-1])
+        away = np.maximum(flown[parts], driven[bits ^ parts]).min(axis=0) + rules.recovery_time
+        operations[bits] = np.minimum(driven[bits], np.where(away <= rules.endurance, away + rules.launch_time, np.inf))
+    met = np.full((len(driven), len(instance.nodes)), np.inf)
+    met[0, 0] = 0
+    for bits in range(1, len(driven)):
+        for node in (node for node in instance.customers if bits >> node - 1 & 1):
+            parts = np.array(list(subsets(before := bits ^ 1 << node - 1)))
+            met[bits, node] = (met[before ^ parts] + operations[parts, :, node]).min()
+    parts = np.array(list(subsets(everyone)))
+    assert (met[everyone ^ parts] + operations[parts, :, 0]).min() == published_optimum(instance)

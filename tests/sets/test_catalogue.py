@@ -10,7 +10,16 @@ from harness.sets import catalogue, loading, records, references, shipped
 
 SIZES = {
     **{"poi": 125, "poi-large": 150, "gen": 125, "murray10": 72, "murray20": 240, "murray20-coordinates": 240},
-    **{"ha": 65, "agatz": 582, "mfstsp": 100, "sacramento": 112, "amazon": 13, "bogyrbayeva": 700},
+    **{
+        "ha": 65,
+        "agatz": 582,
+        "mfstsp": 100,
+        "sacramento": 112,
+        "amazon": 13,
+        "bogyrbayeva": 700,
+        "murray-raj": 1600,
+        "ha-multidrop": 65,
+    },
 }
 
 
