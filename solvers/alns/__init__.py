@@ -25,7 +25,7 @@ class Alns:
     supports = (
         *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
         *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "loops"),
+        *("windows", "loops", "battery", "driver"),
     )
     max_nodes = 2001
 

@@ -5,8 +5,9 @@ import math
 from solvers.alns.state import Search
 from solvers.kernels.edits import drop_stop, remove, settle, settle_stale, take
 from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.insertion import DRONE, EITHER, TRUCK, clear, insert, price_all, price_route
+from solvers.kernels.insertion import insert, price_all, price_route
 from solvers.kernels.jit import helper, inline, kernel
+from solvers.kernels.offers import DRONE, EITHER, TRUCK, clear
 from solvers.kernels.problem import Problem
 from solvers.kernels.random import below, shuffle, uniform
 from solvers.kernels.terms import is_anchor

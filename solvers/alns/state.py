@@ -8,8 +8,8 @@ import numpy as np
 from solvers.kernels import fleet as fleets
 from solvers.kernels.edits import Pending, no_pending
 from solvers.kernels.fleet import Fleet, record
-from solvers.kernels.insertion import OPTION, Pricing, pricing
 from solvers.kernels.jit import Array
+from solvers.kernels.offers import OPTION, Pricing, pricing
 from solvers.kernels.problem import Problem
 
 STATE = record(

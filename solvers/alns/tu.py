@@ -5,8 +5,9 @@ import math
 from solvers.alns.state import Search
 from solvers.kernels.edits import remove, settle_stale, sortie_of, take
 from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.insertion import EITHER, TRUCK, insert, price_all
+from solvers.kernels.insertion import insert, price_all
 from solvers.kernels.jit import helper, inline, kernel
+from solvers.kernels.offers import EITHER, TRUCK
 from solvers.kernels.problem import Problem
 from solvers.kernels.random import below, shuffle, uniform
 

@@ -19,7 +19,7 @@ class Anneal:
     supports = (
         *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
         *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "loops", "revisits", "sites"),
+        *("windows", "loops", "revisits", "sites", "battery", "driver", "drone_stops"),
     )
 
     def __post_init__(self) -> None:

@@ -8,7 +8,7 @@ from solvers.anneal import rebuild
 from solvers.anneal.rebuild import Rebuild, note_best, score_of
 from solvers.kernels.edits import add_sortie, measure, settle
 from solvers.kernels.fleet import NOWHERE, Fleet, copy_all, copy_changed
-from solvers.kernels.jit import helper, kernel
+from solvers.kernels.jit import Record, helper, kernel
 from solvers.kernels.problem import Problem
 from solvers.kernels.random import below, threshold
 
@@ -59,8 +59,14 @@ def _extract(problem: Problem, whole: Fleet, part: Rebuild, first: int, last: in
             part.seeds[state.seeds], state.seeds = work.stops[0, position].node, state.seeds + 1
     for sortie in whole.sorties[0, : whole.routes[0].flights]:
         if first <= sortie.launch and sortie.land <= last:
-            add_sortie(work, 0, sortie.launch - first, sortie.customer, sortie.land - first, sortie.tail)
-            part.seeds[state.seeds], state.seeds = sortie.customer, state.seeds + 1
+            _copy_sortie(whole, sortie, work, sortie.launch - first, sortie.land - first)
+            customer = sortie.customer
+            while customer != NOWHERE:
+                part.seeds[state.seeds], state.seeds, customer = (
+                    customer,
+                    state.seeds + 1,
+                    whole.places[customer].onward,
+                )
         elif sortie.launch < first:
             route.head = max(route.head, min(sortie.land, last) - first)
         else:
@@ -85,16 +91,21 @@ def _splice(old: Fleet, part: Fleet, new: Fleet, first: int, last: int) -> None:
     route.size, route.flights = old.routes[0].size + shift, 0
     for sortie in old.sorties[0, : old.routes[0].flights]:
         if sortie.launch < first:
-            add_sortie(
-                new,
-                0,
-                sortie.launch,
-                sortie.customer,
-                sortie.land + shift * (sortie.land >= last - foot),
-                sortie.tail,
-            )
+            _copy_sortie(old, sortie, new, sortie.launch, sortie.land + shift * (sortie.land >= last - foot))
     for sortie in part.sorties[0, : part.routes[0].flights]:
-        add_sortie(new, 0, first + sortie.launch, sortie.customer, first + sortie.land, sortie.tail)
+        _copy_sortie(part, sortie, new, first + sortie.launch, first + sortie.land)
     for sortie in old.sorties[0, : old.routes[0].flights]:
         if sortie.launch >= first and sortie.land > last:
-            add_sortie(new, 0, sortie.launch + shift, sortie.customer, sortie.land + shift, sortie.tail)
+            _copy_sortie(old, sortie, new, sortie.launch + shift, sortie.land + shift)
+
+
+@helper
+def _copy_sortie(source: Fleet, sortie: Record, target: Fleet, launch: int, land: int) -> None:
+    copy, customer = (
+        target.sorties[0, add_sortie(target, 0, launch, sortie.customer, land, sortie.tail)],
+        sortie.customer,
+    )
+    copy.launch_bias, copy.recovery_bias = sortie.launch_bias, sortie.recovery_bias
+    while customer != NOWHERE:
+        target.places[customer].onward = source.places[customer].onward
+        customer = source.places[customer].onward

@@ -6,16 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.anneal import ruin
+from solvers.anneal.nudges import draw_biases, nudge
+from solvers.anneal.reshape import reshape
 from solvers.kernels import fleet as fleets
-from solvers.kernels.edits import Pending, measure, no_pending, remove, settle, settle_stale, take
+from solvers.kernels import free_driver
+from solvers.kernels.edits import Pending, measure, no_pending, remove, reschedule, settle, settle_stale, take
 from solvers.kernels.fleet import Fleet, copy_all, copy_changed, record
-from solvers.kernels.insertion import EITHER, SHORTER_ROUTES, TRUCK, Pricing, insert, price_near, pricing
+from solvers.kernels.insertion import place, price_near
 from solvers.kernels.jit import Array, helper, inline, kernel
+from solvers.kernels.offers import EITHER, SHORTER_ROUTES, TRUCK, Pricing, pricing
 from solvers.kernels.problem import Problem
 from solvers.kernels.random import below, threshold, uniform
+from solvers.kernels.timing import look_ahead
 
 # `seeds` counts those of the array that a move may start from. `effort` is the weight of travel beside the makespan.
-STATE = record("seeds", "temperature objective excess score best effort")
+STATE = record("seeds", "temperature objective excess score best effort nudging")
 
 MOST_REMOVED = 7
 TAKE_OVER, REVERSE = 0.25, 0.25  # the shares of the moves that begin by reshaping the truck's route
@@ -23,6 +28,8 @@ OVERHEAD = 0.5  # the chance of also removing sorties that compete for the same 
 SPARE_STOP = 0.6  # the chance that a truck stop is passed over in removing
 BY_TRUCK = 0.4  # the chance that one more customer must go back by truck
 NOISE = 0.3
+REORDERINGS, FEW_SORTIES = 6, 12
+NUDGING = 0.3  # the share of the moves that take nobody out
 
 
 class Rebuild(NamedTuple):
@@ -41,6 +48,7 @@ def create(problem: Problem, random: Array) -> Rebuild:
     state = np.zeros(1, STATE)
     state["best"], state["seeds"] = math.inf, len(problem.customers)
     state["effort"] = 0.03 / max(problem.drones, 1)
+    state["nudging"] = NUDGING if problem.free_driver or problem.drone_stops > 1 else 0.0
     prices = pricing(problem, random)
     prices.style["span"], prices.style["truck_tie"], prices.style["drone_tie"] = 12, 0.3, 0.3
     work, kept, best = (fleets.empty(problem) for _ in range(3))
@@ -65,11 +73,15 @@ def anneal(problem: Problem, search: Rebuild, moves: int) -> None:
     state.score = score_of(problem, work, state.objective, state.effort) + weight * state.excess
     for _ in range(moves):
         allowed = state.score + threshold(search.prices.random, state.temperature)
-        _ruin(problem, search)
-        keep = _recreate(problem, search, allowed)
+        keep = state.nudging > 0 and uniform(search.prices.random) < state.nudging and _nudge(problem, search)
+        if not keep:
+            _ruin(problem, search)
+            keep = _recreate(problem, search, allowed)
         if keep:
             objective, excess = measure(problem, work)
             score = score_of(problem, work, objective, state.effort) + weight * excess
+            if problem.free_driver and excess == 0 and 0 < abs(objective - state.best) < 0.01 * state.best:
+                objective, score = _reordered(problem, search, objective, score)
             keep = score <= allowed or (excess == 0 and objective < state.best * (1 - 1e-10))
             if keep:
                 state.objective, state.excess, state.score = objective, excess, score
@@ -98,6 +110,43 @@ def score_of(problem: Problem, fleet: Fleet, objective: float, effort: float) ->
 
 
 @helper
+def _reordered(problem: Problem, search: Rebuild, objective: float, score: float) -> tuple[float, float]:
+    """A plan that is nearly the best may only have its tasks in the wrong order. Try a few others."""
+    work, random = search.work, search.prices.random
+    index = work.places[search.seeds[below(random, search.state[0].seeds)]].route
+    if not (work.routes[index].changed and 1 < work.routes[index].flights <= FEW_SORTIES):
+        return objective, score
+    for _ in range(REORDERINGS):
+        sortie = work.sorties[index, below(random, work.routes[index].flights)]
+        usual = sortie.launch_bias, sortie.recovery_bias
+        draw_biases(problem, random, sortie)
+        free_driver.schedule(problem, work, index)
+        new, excess = measure(problem, work)
+        new_score = score_of(problem, work, new, search.state[0].effort)
+        if excess == 0 and new_score <= score:
+            objective, score = new, new_score
+        else:
+            sortie.launch_bias, sortie.recovery_bias = usual
+    free_driver.schedule(problem, work, index)
+    look_ahead(problem, work, index)
+    measure(problem, work)
+    return objective, score
+
+
+@helper
+def _nudge(problem: Problem, search: Rebuild) -> bool:
+    random = search.prices.random
+    seed = search.work.places[search.seeds[below(random, search.state[0].seeds)]]
+    index, position = seed.route, seed.position
+    if not nudge(problem, search.work, random, index, position):
+        return False
+    while uniform(random) < 0.3:
+        nudge(problem, search.work, random, index, position)
+    settle(problem, search.work, index)
+    return True
+
+
+@helper
 def _ruin(problem: Problem, search: Rebuild) -> None:
     state, work, pending, random = search.state[0], search.work, search.pending, search.prices.random
     seed = search.seeds[below(random, state.seeds)]
@@ -106,6 +155,8 @@ def _ruin(problem: Problem, search: Rebuild) -> None:
     meetings = problem.revisits or problem.sites
     if kind < TAKE_OVER:
         ruin.take_over(problem, work, pending, random, seed)
+    elif kind < TAKE_OVER + REVERSE and state.nudging:
+        reshape(problem, work, pending, random, index, position)
     elif kind < TAKE_OVER + REVERSE:
         other = work.places[problem.near[seed, below(random, problem.near.shape[1])]]
         if other.route == index:
@@ -139,13 +190,15 @@ def _recreate(problem: Problem, search: Rebuild, allowed: float) -> bool:
         customer = take(pending, below(random, pending.size[0]))
         style.means, by_truck = TRUCK if by_truck > 0 else EITHER, by_truck - 1
         price_near(problem, work, prices, customer)
-        insert(problem, work, prices.options[0], customer)
-        if problem.revisits or problem.sites:
-            if not pending.size[0]:
-                _drop_idle_meetings(problem, search)
-        elif _lower_score(problem, work, state.effort) > allowed and state.excess == 0:
+        place(work, prices.options[0], customer)
+        reschedule(problem, work, prices.options[0].route)
+        meetings = problem.revisits or problem.sites
+        if not meetings and _lower_score(problem, work, state.effort) > allowed and state.excess == 0:
             pending.size[0] = 0
             return False
+        look_ahead(problem, work, prices.options[0].route)
+        if meetings and not pending.size[0]:
+            _drop_idle_meetings(problem, search)
     return True
 
 

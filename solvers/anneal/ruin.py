@@ -1,9 +1,19 @@
 """The ways in which a move of `rebuild` unsettles a fleet before its customers are put back."""
 
-from solvers.kernels.edits import STALE, Pending, add_stop, drop_sortie, drop_stop, release, remove, sortie_of
+from solvers.kernels.edits import (
+    STALE,
+    Pending,
+    add_stop,
+    drop_delivery,
+    drop_sortie,
+    drop_stop,
+    release,
+    remove,
+    sortie_of,
+)
 from solvers.kernels.fleet import NOWHERE, Fleet
 from solvers.kernels.insertion import empty_route
-from solvers.kernels.jit import Array, helper, inline
+from solvers.kernels.jit import Array, Record, helper, inline
 from solvers.kernels.problem import Problem
 from solvers.kernels.random import below, uniform
 from solvers.kernels.terms import is_anchor, may_fly
@@ -59,7 +69,7 @@ def take_over(problem: Problem, fleet: Fleet, pending: Pending, random: Array, s
         if fleet.places[other].route != index or not _movable(fleet, index, position):
             continue
         if fleet.stops[index, position].node == other and uniform(random) < 0.7:
-            drop_sortie(fleet, pending, index, number)
+            drop_delivery(fleet, pending, index, number, seed)
             pending.size[0] -= 1
             fleet.stops[index, position].node, fleet.places[seed].route = seed, index
             if not problem.nodes[other].site:
@@ -82,8 +92,18 @@ def reverse(problem: Problem, fleet: Fleet, pending: Pending, index: int, first:
         leaves_inside, lands_inside = first <= sortie.launch <= last, first <= sortie.land <= last
         if leaves_inside and lands_inside:
             sortie.launch, sortie.land = first + last - sortie.land, first + last - sortie.launch
+            _turn_round(fleet, sortie)
         elif leaves_inside or lands_inside or not may_fly(problem, fleet, index, sortie.launch, sortie.land):
             drop_sortie(fleet, pending, index, number)
+
+
+@inline
+def _turn_round(fleet: Fleet, sortie: Record) -> None:
+    behind, customer = NOWHERE, sortie.customer
+    while customer != NOWHERE:
+        place = fleet.places[customer]
+        behind, customer, place.onward = customer, place.onward, behind
+    sortie.customer = behind
 
 
 @helper
@@ -108,9 +128,8 @@ def add_meeting(problem: Problem, fleet: Fleet, random: Array, seed: int, index:
     node = NOWHERE
     if problem.revisits and (not problem.sites or uniform(random) < 0.5):
         anywhere = uniform(random) < 0.3
-        node = stops[
-            below(random, route.size) if anywhere else min(max(after + 3 * below(random, 2) - 1, 0), route.size - 1)
-        ].node
+        again = below(random, route.size) if anywhere else after - 1 + 3 * below(random, 2)  # or the next but one
+        node = stops[min(max(again, 0), route.size - 1)].node
     else:
         for other in problem.near[seed]:
             if problem.nodes[other].site and uniform(random) < 0.6:

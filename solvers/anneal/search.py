@@ -1,19 +1,21 @@
-"""The control of `anneal`: which moves an instance gets, and cycles of cooling."""
+"""The control of `anneal`: cycles of cooling."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.anneal import focus, rebuild
+from solvers.anneal import focus, outline, rebuild, stages
+from solvers.anneal.stages import LONG_ROUTE, Stage
 from solvers.kernels import fleet as fleets
 from solvers.kernels import jit, order, start
 from solvers.kernels.edits import measure, settle_all
 from solvers.kernels.fleet import Fleet
-from solvers.kernels.insertion import unit_price
+from solvers.kernels.offers import unit_price
 from solvers.kernels.pacing import Pacer, begin, rehearse
 from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
 from solvers.kernels.random import seeded
@@ -22,28 +24,9 @@ from solvers.kernels.split import plan_of
 if TYPE_CHECKING:
     from solvers.anneal import Anneal
 
-LONG_ROUTE = 150  # customers, from which one truck's route is rebuilt a stretch at a time
+GROWTH = 1.1  # each cycle is this much longer than the last
 
 Step = Callable[[int, float], tuple[float, float]]  # (moves, temperature) -> (best objective, present excess)
-
-
-@dataclass(frozen=True)
-class Cooling:
-    """One cycle. Temperatures are shares of the objective per customer.
-
-    It ends after `moves` × customers² moves, or sooner when it has used `share` of the budget that is left.
-    """
-
-    hot: float
-    cold: float
-    moves: float
-    share: float = 1.0
-
-
-BY_ORDER = Cooling(0.75, 0.05, 300)
-BY_REBUILDING = Cooling(0.5, 0.05, 15)
-POLISHING = Cooling(0.15, 0.02, 5)
-GROWTH = 1.1  # each cycle is this much longer than the last
 
 
 def warm_up() -> None:
@@ -56,6 +39,7 @@ def warm_up() -> None:
         solve(rehearsal(), rehearse(2), Anneal(moves="rebuild"))
         search = rebuild.create(problem, seeded(1))
         focus.anneal(problem, search, search, 0)
+        outline.anneal(problem, outline.create(problem, start.short_tour(problem).tolist(), seeded(1)), 0)
 
 
 def solve(instance: Instance, run: Run, options: "Anneal") -> None:
@@ -68,31 +52,13 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
     if excess == 0:
         pacer.offer(objective, lambda: fleets.to_plan(first))
     search = _Search(problem, pacer, options, objective)
-    by_order, by_rebuilding = _stages(problem, options)
+    kinds = {"order": search.by_order, "outline": search.by_outline, "rebuild": search.by_rebuilding}
     length = options.patience
     while pacer.progress < 1 and pacer.best > 0:
-        if by_order:
-            fleet = search.by_order(fleet, replace(by_order, moves=by_order.moves * length))
-        if by_rebuilding:
-            fleet = search.by_rebuilding(fleet, replace(by_rebuilding, moves=by_rebuilding.moves * length))
+        for stage in stages.of(problem, options.moves):
+            fleet = kinds[stage.kind](fleet, replace(stage, moves=stage.moves * length))
         length *= GROWTH
     pacer.finish()
-
-
-def _stages(problem: Problem, options: "Anneal") -> tuple[Cooling | None, Cooling | None]:
-    """Order moves are the faster, but know only one drone, no windows and a sum for an objective."""
-    orderable = not problem.windows and (problem.by_cost or problem.trucks == 1) and options.moves != "rebuild"
-    customers = len(problem.customers)
-    if not orderable or (problem.drones > 1 and customers < LONG_ROUTE and options.moves == "auto"):
-        return None, BY_REBUILDING
-    if options.moves == "order":
-        return BY_ORDER, None
-    if problem.drones > 1:
-        return replace(BY_ORDER, share=0.3), BY_REBUILDING  # it finds the route's overall shape
-    beyond_orders = problem.loops or problem.revisits or problem.sites
-    if customers <= 30 and (beyond_orders or problem.trucks > 1):
-        return BY_ORDER, BY_REBUILDING
-    return (replace(BY_ORDER, share=0.85), POLISHING) if beyond_orders else (BY_ORDER, None)
 
 
 class _Search:
@@ -102,7 +68,7 @@ class _Search:
         self._first_objective = first_objective or 1.0
         self._unit = self._weight = unit_price(problem)
 
-    def by_order(self, fleet: Fleet, cooling: Cooling) -> Fleet:
+    def by_order(self, fleet: Fleet, cooling: Stage) -> Fleet:
         """Returns the best plan of this cycle."""
         problem = self._problem
         nodes = _giant_tour(problem, fleets.to_plan(fleet))
@@ -125,7 +91,22 @@ class _Search:
             settle_all(problem, fleet)
         return fleet
 
-    def by_rebuilding(self, fleet: Fleet, cooling: Cooling) -> Fleet:
+    def by_outline(self, fleet: Fleet, cooling: Stage) -> Fleet:
+        """Returns a first plan round the route that this cycle ends with."""
+        problem, customers = self._problem, set(self._problem.customers.tolist())
+        driven = fleet.stops["node"][0, : fleet.routes["size"][0]].tolist()
+        stops = [0, *dict.fromkeys(node for node in driven if node in customers), 0]
+        sketch = outline.create(problem, stops, self._random)
+
+        def step(moves: int, temperature: float) -> tuple[float, float]:
+            sketch.state["temperature"] = temperature
+            outline.anneal(problem, sketch, moves)
+            return math.inf, 0.0
+
+        self._cool(cooling, step, lambda: Plan(()), 1000)
+        return start.around(problem, sketch.kept.stops[: sketch.kept.sizes["size"][0]].tolist())
+
+    def by_rebuilding(self, fleet: Fleet, cooling: Stage) -> Fleet:
         """Returns the plan that this cycle ends with."""
         problem, (whole, *part) = self._problem, self._rebuilders
         rebuild.adopt(problem, whole, fleet)
@@ -157,7 +138,7 @@ class _Search:
         in_stretches = len(problem.customers) >= LONG_ROUTE and not entangled
         return [rebuild.create(problem, self._random) for _ in range(1 + in_stretches)]
 
-    def _cool(self, cooling: Cooling, step: Step, best_plan: Callable[[], Plan], steady: int) -> None:
+    def _cool(self, cooling: Stage, step: Step, best_plan: Callable[[], Plan], steady: int) -> None:
         pacer, options, customers = self._pacer, self._options, len(self._problem.customers)
         began, moves, most_moves = pacer.progress, 0, cooling.moves * customers**2
         until = began + (1 - began) * cooling.share
@@ -186,9 +167,11 @@ def _giant_tour(problem: Problem, plan: Plan) -> list[int]:
     nodes = [0]
     for route in plan.routes:
         keyed = [(float(position), node) for position, node in enumerate(route.stops)]
-        keyed += [(sortie.launch + 0.5, sortie.customers[0]) for sortie in route.sorties]
+        keyed += [(sortie.launch + 0.5, customer) for sortie in route.sorties for customer in sortie.customers]
         nodes += [
-            *dict.fromkeys(node for _, node in sorted(keyed) if node and not problem.nodes["site"][node]),
+            *dict.fromkeys(
+                node for _, node in sorted(keyed, key=itemgetter(0)) if node and not problem.nodes["site"][node]
+            ),
             0,
         ]
     return nodes + [0] * min(2, problem.trucks - len(plan.routes))

@@ -20,7 +20,7 @@ class Exact:
 
     supports = (
         *("launch_time", "recovery_time", "truck_service", "drone_service", "endurance", "truck_only"),
-        *("drone_payload", "loops", "depot_sorties", "closed_arcs"),
+        *("drone_payload", "loops", "depot_sorties", "closed_arcs", "battery"),
     )
     max_nodes = 128
 

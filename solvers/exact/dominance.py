@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.exact import bits
 from solvers.exact.bits import Bits
-from solvers.exact.labels import choices, drone_clock, flown_out, memory, set_choices
+from solvers.exact.labels import choices, drone_clock, has_less_left, memory, set_choices
 from solvers.exact.state import Sweep, forgets_no_less
 from solvers.kernels.jit import Record, inline
 
@@ -46,13 +46,16 @@ def _narrowed(sweep: Sweep, label: Record, other: Record, left: Bits) -> Bits:
         return left
     if other.state < label.state or (other.origin == network.start != label.origin and not network.depot_sorties):
         return left  # it has a landing fewer
-    shared, is_limited = bits.both(left, choices(other)), network.endurance < np.inf and not state.is_rough
+    shared, is_limited = (
+        bits.both(left, choices(other)),
+        min(network.endurance, network.battery) < np.inf and not state.is_rough,
+    )
     while bits.some(shared):
         customer, shared = bits.pop(shared)
         state.work += 1
         harmless = max(drone_clock(network, label, customer), label.clock - network.lead[label.node, customer])
         if drone_clock(network, other, customer) <= harmless + state.noise and not (
-            is_limited and flown_out(network, other, customer) > flown_out(network, label, customer)
+            is_limited and has_less_left(network, other, label, customer)
         ):
             left = bits.without(left, bits.only(customer))
             other.aloft = other.aloft if state.is_rough else min(other.aloft, label.aloft)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from solvers.exact import bits
 from solvers.exact.bits import Bits
-from solvers.exact.labels import Labels, Prices, choices, drone_clock, flown_out, memory
+from solvers.exact.labels import Labels, Prices, choices, drains, drone_clock, flown_out, memory
 from solvers.exact.network import Network
 from solvers.kernels.jit import Record, inline
 
@@ -45,6 +45,10 @@ def sortie_clock(network: Network, opposite: Opposite, label: Record, other: Rec
     flown = flown_out(network, label, customer) + flown_out(opposite.network, other, customer)
     if max(flown, label.aloft + other.aloft) > network.endurance:
         return math.inf
+    if network.battery < math.inf:
+        own, rest = drains(network, label, customer), drains(opposite.network, other, customer)
+        if max(own[0] + rest[0], own[1] + rest[1]) > network.battery:
+            return math.inf
     by_drone = drone_clock(network, label, customer) + drone_clock(opposite.network, other, customer)
     return float(max(label.clock + other.clock, by_drone))
 

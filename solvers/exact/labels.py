@@ -7,6 +7,7 @@ While truck and drone are apart, the drone's customer is not yet chosen: a label
 it could be, and the price is collected on landing.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -90,3 +91,23 @@ def drone_clock(network: Network, label: Record, customer: int) -> float:
 def flown_out(network: Network, label: Record, customer: int) -> float:
     """The endurance used by then."""
     return float(network.opening[label.origin].drain + network.out[label.origin, customer])
+
+
+@inline
+def drains(network: Network, label: Record, customer: int) -> tuple[float, float]:
+    """What this half of a sortie takes from the battery: flying, and with hovering until the truck is here."""
+    flying = network.out_drain[label.origin, customer]
+    if label.aloft == -math.inf:
+        return flying, -math.inf
+    return flying, flying + label.away - network.out[label.origin, customer]
+
+
+@inline
+def has_less_left(network: Network, label: Record, other: Record, customer: int) -> bool:
+    """Whether its drone, on leaving this customer, would have less endurance or battery than the other's."""
+    if network.endurance < math.inf and flown_out(network, label, customer) > flown_out(network, other, customer):
+        return True
+    if network.battery == math.inf:
+        return False
+    own, rival = drains(network, label, customer), drains(network, other, customer)
+    return own[0] > rival[0] or own[1] > rival[1]

@@ -11,6 +11,7 @@ import numpy as np
 
 from harness.model import Instance
 from solvers.exact import bits
+from solvers.kernels import power
 from solvers.kernels.fleet import record
 from solvers.kernels.jit import Array
 
@@ -25,12 +26,15 @@ class Network(NamedTuple):
     drive_to: Array  # [to, from]
     out: Array  # [node, customer]
     back: Array  # [node, customer]
+    out_drain: Array  # [node, customer]: what each takes from the battery
+    back_drain: Array
     loop: Array  # [node, customer], with its handling
     lead: Array  # [node, customer]: the most that the flight back can outlast the drive from this node
     opening: Array
     closing: Array
     least_closing: float
     endurance: float  # less the recovery
+    battery: float
     longest_aloft: float  # after which no landing is possible
     start: int
     finish: int
@@ -60,33 +64,50 @@ def networks(instance: Instance) -> tuple[Network, Network]:
     launch["handling"], landing["handling"] = rules.launch_time, rules.recovery_time
     launch["handling"][[0, -1]] = 0.0 if rules.depot_launch_free else rules.launch_time
     launch["drain"] = launch["handling"] * rules.endurance_includes_launch
-    launch["hovers"] = landing["hovers"] = rules.endurance is not None and rules.hover != "free"
+    launch["hovers"] = landing["hovers"] = (rules.endurance, rules.battery) != (None, None) and rules.hover != "free"
     landing["hovers"][-1] &= rules.hover == "counted"
     endurance = math.inf if rules.endurance is None else rules.endurance * (1 + 1e-10) - rules.recovery_time
     loop = out + back + (launch["handling"] + landing["handling"])[:, None]
     loop[out + back + launch["drain"][:, None] > endurance] = loop[-1] = math.inf  # the start depot does as well
+    battery, (out_drain, back_drain) = (
+        power.battery_of(rules).capacity,
+        (each[among] for each in power.drains(instance)),
+    )
+    out[out_drain > battery] = back[back_drain > battery] = loop[out_drain + back_drain > battery] = math.inf
+    longest = min(endurance, battery + _gain(out, out_drain) + _gain(back, back_drain) + launch["drain"].max())
     for flights in (out, back, loop):
         np.fill_diagonal(flights, math.inf)
 
-    def network(drive: Array, out: Array, back: Array, opening: Array, closing: Array, start: int) -> Network:
+    def network(drive: Array, flights: Array, opening: Array, closing: Array, start: int) -> Network:
+        out, back, out_drain, back_drain = flights
         return Network(
             drive_to=np.ascontiguousarray(drive.T),
             out=np.ascontiguousarray(out),
             back=np.ascontiguousarray(back),
+            out_drain=np.ascontiguousarray(out_drain),
+            back_drain=np.ascontiguousarray(back_drain),
             loop=np.ascontiguousarray(loop),
             lead=_lead(drive, back),
             opening=opening,
             closing=closing,
             least_closing=float(closing["handling"].min()),
             endurance=endurance,
-            longest_aloft=endurance if closing["hovers"].all() else math.inf,
+            battery=battery,
+            longest_aloft=longest if closing["hovers"].all() else math.inf,
             start=start,
             finish=size - 1 - start,
             loops=rules.loops,
             depot_sorties=rules.depot_sorties,
         )
 
-    return network(drive, out, back, launch, landing, 0), network(drive.T, back, out, landing, launch, size - 1)
+    forward, backward = np.array([out, back, out_drain, back_drain]), np.array([back, out, back_drain, out_drain])
+    return network(drive, forward, launch, landing, 0), network(drive.T, backward, landing, launch, size - 1)
+
+
+def _gain(times: Array, drains: Array) -> float:
+    """The most by which half a sortie outlasts what it takes from the battery, as service does."""
+    is_open = times < math.inf
+    return float((times[is_open] - drains[is_open]).max(initial=0.0))
 
 
 def is_symmetric(forward: Network, backward: Network) -> bool:
@@ -96,6 +117,7 @@ def is_symmetric(forward: Network, backward: Network) -> bool:
         not forward.loops
         and np.array_equal(forward.drive_to, backward.drive_to[np.ix_(swap, swap)])
         and np.array_equal(forward.out, backward.out)
+        and (forward.battery == math.inf or np.array_equal(forward.out_drain, backward.out_drain))
         and np.array_equal(forward.opening, backward.opening)
     )
 

@@ -15,6 +15,7 @@ from solvers.exact.labels import (
     LAUNCHED,
     MET,
     choices,
+    drains,
     drone_clock,
     flown_out,
     memory,
@@ -271,6 +272,13 @@ def _land(sweep: Sweep, level: int, label: Record) -> None:
         back = network.back[node, customer]
         if flown_out(network, label, customer) + back + end.drain > network.endurance:
             continue
+        if network.battery < math.inf:
+            flying, hovering = drains(network, label, customer)
+            if (
+                max(flying, hovering - back if end.hovers else 0.0) + network.back_drain[node, customer]
+                > network.battery
+            ):
+                continue
         clock = (
             max(label.clock, drone_clock(network, label, customer) + back) + end.handling - sweep.prices.of[customer]
         )

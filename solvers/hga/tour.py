@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Plan, Route, Sortie
+from solvers.kernels import flights
 from solvers.kernels.fleet import NOWHERE, record
 from solvers.kernels.jit import Array, helper, inline
 from solvers.kernels.problem import Problem
@@ -65,14 +66,10 @@ def evaluate(problem: Problem, tour: Tour) -> tuple[float, float]:
             origin, customer = stops[launch].node, stops[launch].flies
             if not problem.nodes[customer].eligible or not (origin or target or problem.depot_sorties):
                 return math.inf, 0.0
-            drone = (
-                problem.fly[origin, customer] + problem.nodes[customer].drone_service + problem.fly[customer, target]
-            )
-            time, over = operation(problem, origin, target, truck, drone)
+            flight = flights.to_one(problem, origin, customer, target)
+            time, over = operation(problem, origin, target, truck, flight)
             if problem.by_cost:
-                time = problem.drone_rate * (
-                    problem.fly_length[origin, customer] + problem.fly_length[customer, target]
-                )
+                time = problem.drone_rate * flight.length
             objective, excess, launch = objective + time, excess + over, NOWHERE
     if launch != NOWHERE or stops[tour.size[0] - 1].flies != NOWHERE:
         return math.inf, 0.0

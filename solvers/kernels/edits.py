@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import Array, helper, inline, kernel
+from solvers.kernels.jit import Array, Record, helper, inline, kernel
 from solvers.kernels.problem import Problem
 from solvers.kernels.terms import form_excess, limits_excess, may_fly
 from solvers.kernels.timing import look_ahead, schedule
@@ -40,9 +40,19 @@ def release(fleet: Fleet, pending: Pending, customer: int) -> None:
     pending.size[0] += 1
 
 
-@helper
+@inline
 def settle(problem: Problem, fleet: Fleet, index: int) -> None:
-    """Schedule and label one route. At each stop loops launch first, then the sortie with most ahead of it."""
+    """Schedule and label one route."""
+    reschedule(problem, fleet, index)
+    look_ahead(problem, fleet, index)
+
+
+@helper
+def reschedule(problem: Problem, fleet: Fleet, index: int) -> None:
+    """Without the labels, which only pricing needs.
+
+    At each stop loops launch first, then the sortie with most ahead of it.
+    """
     route, sorties = fleet.routes[index], fleet.sorties[index]
     spare = len(sorties) - 1  # never a sortie, since the depot is no customer
     for number in range(1, route.flights):
@@ -54,7 +64,6 @@ def settle(problem: Problem, fleet: Fleet, index: int) -> None:
                 slot -= 1
             sorties[slot] = sorties[spare]
     schedule(problem, fleet, index)
-    look_ahead(problem, fleet, index)
     route.excess, route.changed = limits_excess(problem, fleet, index), 1
 
 
@@ -110,7 +119,8 @@ def add_stop(fleet: Fleet, index: int, after: int, node: int) -> None:
 
 
 @helper
-def add_sortie(fleet: Fleet, index: int, launch: int, customer: int, land: int, tail: float) -> None:
+def add_sortie(fleet: Fleet, index: int, launch: int, customer: int, land: int, tail: float) -> int:
+    """Returns its number."""
     route, sorties = fleet.routes[index], fleet.sorties[index]
     slot = route.flights
     while slot > 0 and sorties[slot - 1].launch > launch:
@@ -118,14 +128,53 @@ def add_sortie(fleet: Fleet, index: int, launch: int, customer: int, land: int, 
         slot -= 1
     sortie = sorties[slot]
     sortie.customer, sortie.launch, sortie.land, sortie.tail = customer, launch, land, tail
+    sortie.launch_bias = sortie.recovery_bias = 0.0
+    fleet.places[customer].onward = NOWHERE
     route.flights, route.changed = route.flights + 1, STALE
     fleet.used[0] = max(fleet.used[0], index + 1)
+    return int(slot)
+
+
+@inline
+def link(fleet: Fleet, sortie: Record, after: int, customer: int) -> None:
+    """Put a customer on a sortie, after another or, with NOWHERE, first."""
+    if after == NOWHERE:
+        fleet.places[customer].onward, sortie.customer = sortie.customer, customer
+    else:
+        fleet.places[customer].onward, fleet.places[after].onward = fleet.places[after].onward, customer
+
+
+@inline
+def unlink(fleet: Fleet, sortie: Record, after: int) -> None:
+    """Undo `link`."""
+    if after == NOWHERE:
+        sortie.customer = fleet.places[sortie.customer].onward
+    else:
+        fleet.places[after].onward = fleet.places[fleet.places[after].onward].onward
+
+
+@helper
+def drop_delivery(fleet: Fleet, pending: Pending, index: int, number: int, customer: int) -> None:
+    """Take a customer off a sortie, and drop the sortie if it has no other."""
+    sortie, before = fleet.sorties[index, number], NOWHERE
+    if fleet.places[sortie.customer].onward == NOWHERE:
+        drop_sortie(fleet, pending, index, number)
+        return
+    following = sortie.customer
+    while following != customer:
+        before, following = following, fleet.places[following].onward
+    unlink(fleet, sortie, before)
+    release(fleet, pending, customer)
+    fleet.routes[index].changed = STALE
 
 
 @helper
 def drop_sortie(fleet: Fleet, pending: Pending, index: int, number: int) -> None:
     route, sorties = fleet.routes[index], fleet.sorties[index]
-    release(fleet, pending, sorties[number].customer)
+    customer = sorties[number].customer
+    while customer != NOWHERE:
+        release(fleet, pending, customer)
+        customer = fleet.places[customer].onward
     for later in range(number + 1, route.flights):
         sorties[later - 1] = sorties[later]
     route.flights, route.changed = route.flights - 1, STALE
@@ -154,8 +203,11 @@ def drop_stop(problem: Problem, fleet: Fleet, pending: Pending, index: int, posi
 @inline
 def sortie_of(fleet: Fleet, index: int, customer: int) -> int:
     for number in range(fleet.routes[index].flights):
-        if fleet.sorties[index, number].customer == customer:
-            return number
+        other = fleet.sorties[index, number].customer
+        while other != NOWHERE:
+            if other == customer:
+                return number
+            other = fleet.places[other].onward
     return NOWHERE
 
 
@@ -167,7 +219,7 @@ def remove(problem: Problem, fleet: Fleet, pending: Pending, customer: int, heir
         return
     number = sortie_of(fleet, index, customer)
     if number != NOWHERE:
-        drop_sortie(fleet, pending, index, number)
+        drop_delivery(fleet, pending, index, number, customer)
         return
     route = fleet.routes[index]
     size = route.size

@@ -6,6 +6,7 @@ search on every CPU.
 """
 
 import contextlib
+import ctypes
 import fcntl
 import hashlib
 import os
@@ -13,18 +14,25 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache
 from numba.core.ccallback import CFunc
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numpy.typing import NDArray
+
+from solvers.kernels.interpreted import on_record_arrays
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 Array = NDArray[Any]
 Record = Any  # one element of a structured array; inside a kernel, a reference to it
+
+IS_OFF = bool(numba.config.DISABLE_JIT)  # NUMBA_DISABLE_JIT=1: kernels run as Python, and can be stepped through
 
 _KERNELS = Path(__file__).parent
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -32,6 +40,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 def kernel(function: F) -> F:
     """Compile on first use from Python, and keep the machine code on disk."""
+    if IS_OFF:
+        return cast(F, on_record_arrays(function))
     compiled = _dispatcher(function)
     _attach_cache(compiled, function)
     return cast(F, compiled)
@@ -39,16 +49,19 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function that only kernels call."""
-    return cast(F, _dispatcher(function, no_cpython_wrapper=True))
+    return cast(F, _dispatcher(function, no_cpython_wrapper=True, pipeline_class=_ForLinking))
 
 
 def inline(function: F) -> F:
     """Compile a small helper into each of its callers."""
-    return cast(F, _dispatcher(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(F, _dispatcher(function, no_cpython_wrapper=True, pipeline_class=_ForLinking, forceinline=True))
 
 
 def callback(function: Callable[[], int], *, cached: bool = True) -> Any:
     """Compile `int64 (void)` for C to call. The result has an `address`, and must be kept alive."""
+    if IS_OFF:
+        pointer = ctypes.CFUNCTYPE(ctypes.c_int64)(on_record_arrays(function))
+        return SimpleNamespace(pointer=pointer, address=ctypes.cast(pointer, ctypes.c_void_p).value)
     compiled = CFunc(function, ((), numba.int64), locals={}, options=dict(_OPTIONS))
     if cached:
         _attach_cache(compiled, function)
@@ -82,8 +95,35 @@ class _LenientCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(sig, data)
 
 
-def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into its callers, and so is optimised and made into machine code there.
+
+    Numba would do both for each function, with all that it calls, and so again at every level of calls.
+    """
+
+    codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _ForLinking(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
     """Numba would compile a function again, with all that it calls, for each constant that is passed to it."""
+    if IS_OFF:
+        return function
     compiled = numba.njit(no_cfunc_wrapper=True, **options, **_OPTIONS)(function)
     template = compiled.get_call_template
     compiled.get_call_template = lambda types, keywords: template(tuple(map(numba.types.unliteral, types)), keywords)

@@ -11,9 +11,10 @@ import numpy as np
 
 from solvers.kernels.fleet import record
 from solvers.kernels.jit import Array, helper, inline, kernel
+from solvers.kernels.long_split import best_split
 from solvers.kernels.problem import Problem
 from solvers.kernels.random import below, threshold, uniform
-from solvers.kernels.split import CELL, MEET, assign_roles, split
+from solvers.kernels.split import CELL, MEET, assign_roles
 from solvers.kernels.terms import overload
 
 # `cost` and `time` belong to the leg to the next position; an operation's lie on one of its legs.
@@ -72,7 +73,7 @@ def resplit(problem: Problem, order: Order) -> None:
     for position in range(last + 1):
         order.draft[position] = order.tour[position]
         order.cells[position].node = order.tour[position].node
-    state.objective = split(problem, order.cells, last + 1, state.reach, math.inf)
+    state.objective = best_split(problem, order.cells, last + 1, state.reach)
     _write_split(order, 0, last + 1)
     state.excess = _excess(problem, order, 0, last)
     _commit(order, 0, last)
@@ -247,6 +248,9 @@ def _rejoin(problem: Problem, order: Order, count: int, write: bool) -> tuple[fl
     """The change in the objective. With `write` it is exact, and `draft[first..last]` is the new stretch.
 
     Without, a reversed core is taken to be worth what it was, and nothing is done for its length.
+
+    Take `0 a B c D | e F g H i | j K l 0`, with meetings in capitals, and reverse the middle piece. The cores are
+    `0 a B`, `H g F` and `K l 0`, and keep their split. Only `B c D i H` and `F e j K` are split again.
     """
     state, tour, cells = order.state[0], order.tour, order.cells
     delta, filled, first, out = 0.0, 0, 0, 0  # `filled` cells wait to be split; they will start at `out`
@@ -264,7 +268,7 @@ def _rejoin(problem: Problem, order: Order, count: int, write: bool) -> tuple[fl
             first = out = leave
         else:
             filled = _gather(order, begin, enter, step, filled, out, write)
-            delta += split(problem, cells, filled, state.reach, math.inf)
+            delta += best_split(problem, cells, filled, state.reach)
             if write:
                 _write_split(order, out, filled)
             out += filled - 1

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Instance, Node
-from solvers.kernels import barriers
+from solvers.kernels import barriers, power
 from solvers.kernels.jit import Array, kernel
 
 NEAR = 24
 
 _TIMES = ("service", "drone_service", "opens", "closes")
-NODE = np.dtype([*((name, "f8") for name in (*_TIMES, "demand")), ("eligible", "?"), ("site", "?")], align=True)
+_LOAD = ("demand", "ends", "cruising")  # and the rates of `power`, with this parcel aboard
+NODE = np.dtype([*((name, "f8") for name in (*_TIMES, *_LOAD)), ("eligible", "?"), ("site", "?")], align=True)
 
 
 class Problem(NamedTuple):
@@ -37,6 +38,10 @@ class Problem(NamedTuple):
     launch_counts: bool
     hover_counts: bool
     depot_hover_counts: bool
+    battery: power.Battery
+    drone_stops: int
+    payload: float
+    free_driver: bool
     capacity: float
     route_limit: float
     windows: bool
@@ -52,7 +57,7 @@ class Problem(NamedTuple):
 def flatten(instance: Instance) -> Problem:
     rules, by_cost = instance.rules, instance.rules.objective == "cost"
     start, end = instance.nodes[0].window or (0.0, math.inf)
-    nodes = np.zeros(len(instance.nodes), NODE)
+    nodes, battery = np.zeros(len(instance.nodes), NODE), power.battery_of(rules)
     for index, node in enumerate(instance.nodes):
         opens, closes = node.window or (0.0, math.inf)
         nodes[index] = (
@@ -61,6 +66,7 @@ def flatten(instance: Instance) -> Problem:
             max(opens - start, 0.0),
             _deadline(closes, start),
             node.demand if index else 0.0,
+            *power.rates(battery, node.demand if index else 0.0)[:2],
             rules.drones > 0 and instance.eligible(index),
             node.site,
         )
@@ -90,6 +96,10 @@ def flatten(instance: Instance) -> Problem:
         launch_counts=rules.endurance_includes_launch,
         hover_counts=rules.hover != "free",
         depot_hover_counts=rules.hover == "counted",
+        battery=battery,
+        drone_stops=min(rules.drone_stops or customers, customers),
+        payload=_limit(rules.drone_payload),
+        free_driver=rules.driver == "free",
         capacity=_limit(rules.truck_capacity),
         route_limit=min(_limit(rules.route_limit), _deadline(end, start)),
         windows=any(node.window for node in instance.nodes[1:]),
@@ -106,6 +116,8 @@ def flatten(instance: Instance) -> Problem:
 def symmetric(problem: Problem) -> bool:
     """Whether a stretch of route between two customers is worth the same in both directions."""
     matrices = (problem.drive, problem.fly, problem.drive_length, problem.fly_length)[: 4 if problem.by_cost else 2]
+    if problem.battery.capacity < math.inf and np.ptp(problem.nodes["cruising"]):
+        return False  # the load is aboard on the way out
     services = problem.nodes["service"][problem.customers]
     return all(np.array_equal(each, each.T) for each in matrices) and len(set(services.tolist())) <= 1
 

@@ -8,14 +8,16 @@ A depot inside the order ends one route and starts the next.
 import math
 
 from harness.model import Plan, Route, Sortie
+from solvers.kernels import flights
 from solvers.kernels.fleet import NOWHERE, record
+from solvers.kernels.flights import Flight
 from solvers.kernels.jit import Array, Record, helper, inline
 from solvers.kernels.problem import Problem
 
 MEET, DRIVE, FLY, LOOP = range(4)  # a node's role: both are there; the truck alone; a sortie; a loop
 
 CELL = record(
-    "node role origin flown",  # the best arc into here: from which position, and which position it flies to
+    "node role origin flown drops",  # the best arc into here: from which position; the first it flies to, of how many
     "clock spent best time",  # the truck's time and objective up to here with no drone; with it; the arc's time
 )
 
@@ -56,16 +58,17 @@ def drive(problem: Problem, a: int, b: int) -> tuple[float, float]:
 @inline
 def relax(cell: Record, value: float, origin: int, flown: int, time: float) -> None:
     if value < cell.best:
-        cell.best, cell.origin, cell.flown, cell.time = value, origin, flown, time
+        cell.best, cell.origin, cell.flown, cell.drops, cell.time = value, origin, flown, 1, time
 
 
 @inline
-def operation(problem: Problem, a: int, b: int, truck: float, drone: float) -> tuple[float, float]:
-    """The duration and the excess endurance of an operation from node `a` to node `b`."""
-    launch, away = problem.launch if a else problem.depot_launch, max(truck, drone)
-    used = away if (problem.hover_counts if b else problem.depot_hover_counts) else drone
-    used += problem.recovery + (launch if problem.launch_counts else 0.0)
-    return launch + away + problem.recovery, max(used - problem.endurance, 0.0)
+def operation(problem: Problem, a: int, b: int, truck: float, flight: Flight) -> tuple[float, float]:
+    """The duration of an operation from node `a` to node `b`, and by how much its drone is in the air too long."""
+    away = max(truck, flight.time)
+    over = 0.0
+    if flights.is_limited(problem):
+        over = flights.overrun(problem, flights.most_aloft(problem, flight, a == 0), flight.time, away, b == 0)
+    return flights.launch_time(problem, a == 0) + away + problem.recovery, max(over, 0.0)
 
 
 @inline
@@ -77,20 +80,19 @@ def _fly_to(problem: Problem, cells: Array, j: int, first: int, last: int, weigh
     prunes = not problem.by_cost and (cells[first].node != 0 or problem.depot_launch == problem.launch)
     for i in range(j - 1, first - 1, -1):
         origin = cells[i]
-        out = problem.fly[origin.node, customer] + problem.nodes[customer].drone_service
         for k in range(j + 1, last + 1):
             target = cells[k]
-            truck, drone = target.clock - origin.clock - time_saved, out + problem.fly[customer, target.node]
-            time, excess = operation(problem, origin.node, target.node, truck, drone)
+            truck = target.clock - origin.clock - time_saved
+            flight = flights.to_one(problem, origin.node, customer, target.node)
+            time, excess = operation(problem, origin.node, target.node, truck, flight)
             value = time
             if problem.by_cost:
-                length = problem.fly_length[origin.node, customer] + problem.fly_length[customer, target.node]
-                value = target.spent - origin.spent - spent_saved + problem.drone_rate * length
+                value = target.spent - origin.spent - spent_saved + problem.drone_rate * flight.length
             if excess > 0:
                 value += weight * excess
             if origin.node or target.node or problem.depot_sorties:
                 relax(target, origin.best + value, i, j, time)
-            if prunes and truck >= drone and excess == 0:
+            if prunes and truck >= flight.time and excess == 0:
                 last = k - 1
                 break
             if target.node == 0:
@@ -106,7 +108,8 @@ def assign_roles(cells: Array, count: int) -> None:
     while k > 0:
         cells[k].role = MEET
         for between in range(cells[k].origin + 1, k):
-            cells[between].role, cells[between].time = FLY if between == cells[k].flown else DRIVE, 0.0
+            is_flown = cells[k].flown <= between < cells[k].flown + cells[k].drops
+            cells[between].role, cells[between].time = FLY if is_flown else DRIVE, 0.0
         k = cells[k].origin
     cells[0].role = MEET
 
@@ -114,18 +117,18 @@ def assign_roles(cells: Array, count: int) -> None:
 def plan_of(nodes: list[int], roles: list[int]) -> Plan:
     routes = []
     stops, sorties = [0], []
-    met, flown = 0, None
+    met, flown = 0, list[int]()
     for node, role in zip(nodes[1:], roles[1:], strict=True):
         if role == LOOP:
             sorties.append(Sortie(0, met, (node,), met))
         elif role == FLY:
-            flown = node
+            flown.append(node)
         else:
             stops.append(node)
         if role == MEET:
-            if flown is not None:
-                sorties.append(Sortie(0, met, (flown,), len(stops) - 1))
-            met, flown = len(stops) - 1, None
+            if flown:
+                sorties.append(Sortie(0, met, tuple(flown), len(stops) - 1))
+            met, flown = len(stops) - 1, []
             if node == 0:
                 routes.append(Route(tuple(stops), tuple(sorties)))
                 stops, sorties, met = [0], [], 0

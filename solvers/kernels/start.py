@@ -8,8 +8,9 @@ from harness.model import Plan, Route
 from solvers.kernels import fleet as fleets
 from solvers.kernels.edits import measure, settle_all
 from solvers.kernels.fleet import Fleet
-from solvers.kernels.insertion import TRUCK, Pricing, insert, price_all, pricing
+from solvers.kernels.insertion import insert, price_all
 from solvers.kernels.jit import Array, inline, kernel
+from solvers.kernels.offers import TRUCK, Pricing, pricing
 from solvers.kernels.problem import Problem
 from solvers.kernels.random import seeded
 
@@ -22,6 +23,14 @@ def truck_only(problem: Problem) -> Fleet:
         prices.style["means"] = TRUCK
         nodes = problem.nodes[problem.customers]
         _insert_all(problem, fleet, prices, problem.customers[np.lexsort((-nodes["demand"], nodes["closes"]))])
+    return fleet
+
+
+def around(problem: Problem, stops: list[int]) -> Fleet:
+    """A settled fleet with this route, and every other customer put in by the cheapest means."""
+    fleet = fleets.from_plan(problem, Plan((Route(tuple(stops)),)))
+    settle_all(problem, fleet)
+    _insert_all(problem, fleet, pricing(problem, seeded(0)), np.setdiff1d(problem.customers, stops))
     return fleet
 
 

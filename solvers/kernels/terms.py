@@ -3,19 +3,17 @@
 These are the hard terms of LKH's penalty function, and the other searches are steered by them too.
 """
 
-import math
-
+from solvers.kernels import flights, work
 from solvers.kernels.fleet import NOWHERE, Fleet
 from solvers.kernels.jit import helper, inline
 from solvers.kernels.problem import Problem
-from solvers.kernels.timing import endurance_used
 
 
-@helper
+@inline
 def limits_excess(problem: Problem, fleet: Fleet, index: int) -> float:
     """The rules that set a limit on some quantity."""
     return (
-        endurance(problem, fleet, index)
+        time_aloft(problem, fleet, index)
         + windows(problem, fleet, index)
         + capacity(problem, fleet, index)
         + route_limit(problem, fleet, index)
@@ -30,11 +28,12 @@ def form_excess(problem: Problem, fleet: Fleet, index: int) -> float:
 
 
 @inline
-def endurance(problem: Problem, fleet: Fleet, index: int) -> float:
+def time_aloft(problem: Problem, fleet: Fleet, index: int) -> float:
+    """Endurance and battery."""
     route, excess = fleet.routes[index], 0.0
-    if problem.endurance < math.inf:
+    if flights.is_limited(problem):
         for number in range(route.flights):
-            excess += max(endurance_used(problem, route, fleet.sorties[index, number]) - problem.endurance, 0.0)
+            excess += max(work.overrun(problem, route, fleet.sorties[index, number]), 0.0)
     return excess
 
 
@@ -47,8 +46,7 @@ def windows(problem: Problem, fleet: Fleet, index: int) -> float:
             if stop.serves:
                 excess += max(stop.served - problem.nodes[stop.node].closes, 0.0)
         for number in range(route.flights):
-            sortie = fleet.sorties[index, number]
-            excess += max(sortie.served - problem.nodes[sortie.customer].closes, 0.0)
+            excess += fleet.sorties[index, number].late
     return excess
 
 

@@ -19,7 +19,7 @@ _NO_LIBRARY = (
 _FEATURES = (
     *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
     *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-    *("windows", "loops", "revisits", "sites"),
+    *("windows", "loops", "revisits", "sites", "battery", "driver"),
 )
 _STOCK_FEATURES = ("drones", "truck_only", "drone_payload", "endurance", "launch_time", "recovery_time")
 
@@ -81,7 +81,7 @@ class LkhSplit:
     supports = (
         *("cost", "trucks", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
         *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("loops", "revisits"),
+        *("loops", "revisits", "battery", "drone_stops"),
     )
     max_nodes = 2001
 

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from solvers.kernels.fleet import record
-from solvers.kernels.jit import Array, Record, inline
+from solvers.kernels.jit import IS_OFF, Array, Record, inline
 from solvers.lkh.binding import NODE_BYTES, PRED, SUC
 
 CALLS_BETWEEN_TICKS = 2048
@@ -28,7 +28,8 @@ _listener: list[Callable[[], None]] = [lambda: None]
 _tick = ctypes.CFUNCTYPE(None)(lambda: _listener[0]())
 llvmlite.binding.add_symbol(_CONTEXT, ctypes.addressof(_context))
 llvmlite.binding.add_symbol(_TICK, ctypes.cast(_tick, ctypes.c_void_p).value)
-_call_python = numba.types.ExternalFunction(_TICK, numba.void())
+_call_python: Any = _tick if IS_OFF else numba.types.ExternalFunction(_TICK, numba.void())
+_stored: list[Any] = []  # in place of `_context`, without the compiler
 
 
 def on_tick(listener: Callable[[], None]) -> None:
@@ -55,12 +56,16 @@ def _store(_: Any, value_type: Any) -> Any:
     return numba.void(value_type), build
 
 
-store_context: Callable[[Any], None] = intrinsic(_store)
+store_context: Callable[[Any], None] = (
+    (lambda value: _stored.__setitem__(slice(None), [value])) if IS_OFF else intrinsic(_store)
+)
 """In a kernel: keep a tuple for the penalty function. The caller must keep its arrays alive."""
 
 
 def context_loader(sample: Any) -> Callable[[], Any]:
     """A function that, in a kernel, gives the stored tuple, which must be of the same type as `sample`."""
+    if IS_OFF:
+        return lambda: _stored[0]
     kind = numba.typeof(sample)
 
     def load(_: Any) -> Any:
@@ -80,7 +85,9 @@ def _peek(_: Any, address_type: Any) -> Any:
     return numba.int64(numba.int64), build
 
 
-peek: Callable[[int], int] = intrinsic(_peek)
+peek: Callable[[int], int] = (
+    (lambda address: ctypes.c_int64.from_address(int(address)).value) if IS_OFF else intrinsic(_peek)
+)
 
 
 @inline
@@ -111,7 +118,7 @@ def count_call(link: Record, weight: int) -> None:
 @inline
 def flipped_nodes(link: Record) -> int:
     """How many nodes `flipped_node` lists: the ends of every edge that the move on trial has changed."""
-    return 4 * int(np.int32(peek(link.flip_count)))
+    return 4 * (peek(link.flip_count) & 0xFFFFFFFF)
 
 
 @inline

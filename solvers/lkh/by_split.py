@@ -1,6 +1,5 @@
 """`lkh-split`: LKH orders the customers and depot copies, and the penalty is the order's best split."""
 
-import math
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,18 +11,21 @@ from solvers.kernels import jit, start
 from solvers.kernels.edits import measure
 from solvers.kernels.fleet import record, to_plan
 from solvers.kernels.jit import Array, helper, kernel
+from solvers.kernels.long_split import best_split
+from solvers.kernels.order import SCREENED_FROM
 from solvers.kernels.pacing import begin
 from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
-from solvers.kernels.split import CELL, assign_roles, plan_of, split
+from solvers.kernels.split import CELL, assign_roles, plan_of
 from solvers.kernels.terms import overload
 from solvers.lkh import binding, bridge, driver, encoding
-from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, count_call, first_step, index_of, peek, step
+from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, count_call, first_step, flipped_nodes, index_of, peek, step
 from solvers.lkh.loop_split import split_with_loops
 
 if TYPE_CHECKING:
     from solvers.lkh import LkhSplit
 
-SETTINGS = record("reach ways")
+SETTINGS = record("reach ways most_longer")  # most_longer: in LKH's weights, for a move to be worth a split
+SCREEN = 1.0  # mean legs of the start
 
 
 class Context(NamedTuple):
@@ -40,7 +42,7 @@ def create(problem: Problem, points: Array, reach: int, link: Array) -> Context:
     size = int((points["colour"] != encoding.PADDING).sum()) + 1
     either_way = symmetric(problem) and not (problem.loops or problem.launch or problem.nodes["service"].any())
     either_way &= problem.hover_counts == problem.depot_hover_counts
-    settings = np.array([(reach, 1 if either_way else 2)], SETTINGS)
+    settings = np.array([(reach, 1 if either_way else 2, 2**62)], SETTINGS)
     return Context(
         problem, points, np.zeros(size, CELL), np.zeros(size, np.int64), np.zeros(size, CELL), settings, link
     )
@@ -70,8 +72,11 @@ def solve(instance: Instance, run: Run, options: "LkhSplit") -> None:
         pacer.offer(objective, lambda: first)
     points = encoding.encode(problem, 1, encoding.route_count(problem, first), driver.MIN_POINTS)
     context = create(problem, points, options.reach, bridge.new_link(objective))
-    publish(context)
     tour = encoding.truck_tour(points, first)
+    if problem.drone_stops > 1 and len(problem.customers) >= SCREENED_FROM:  # that split is slow
+        places = points["place"][tour]
+        context.settings["most_longer"] = SCREEN * driver.weights(problem)[places, np.roll(places, 1)].mean()
+    publish(context)
     task = driver.Task(
         places=points["place"],
         edges=encoding.candidate_edges(problem, points, options.candidates),
@@ -94,10 +99,10 @@ def publish(context: Context) -> None:
 def score(context: Context, cutoff: int) -> int:
     """The penalty of the order in `cells`, noting it if it is the best."""
     problem, cells, link, reach = context.problem, context.cells, context.link[0], context.settings[0].reach
-    if problem.loops:
+    if problem.loops and problem.drone_stops == 1:
         objective = split_with_loops(problem, cells, context.loops, len(cells), reach)
     else:
-        objective = split(problem, cells, len(cells), reach, math.inf)
+        objective = best_split(problem, cells, len(cells), reach)
         if (problem.by_cost or problem.trucks == 1) and objective * link.scale > cutoff + 1:
             return cutoff + 1
         assign_roles(cells, len(cells))
@@ -130,6 +135,8 @@ def _penalty() -> int:
     context = _load()
     link, best = context.link[0], 2**62
     count_call(link, 1 + len(context.cells) // 32)
+    if flipped_nodes(link) > 0 and peek(link.current) < HARD and peek(link.gain) < -context.settings[0].most_longer:
+        return int(peek(link.current) + 1)
     for way in range(context.settings[0].ways):
         previous, here, filled = link.nodes, first_step(link, way), 1
         while here != link.nodes:

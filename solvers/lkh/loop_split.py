@@ -1,5 +1,6 @@
 """The split with loops: customers straight after a meeting may be served from it while the truck waits."""
 
+from solvers.kernels import flights
 from solvers.kernels.fleet import NOWHERE
 from solvers.kernels.jit import Array, helper, inline
 from solvers.kernels.problem import Problem
@@ -22,10 +23,11 @@ def split_with_loops(problem: Problem, cells: Array, loops: Array, count: int, r
             customer = cells[i + lag + 1].node
             if not problem.nodes[customer].eligible:
                 break
-            duration, excess = operation(problem, anchor, anchor, 0.0, _flight(problem, anchor, customer, anchor))
+            flight = flights.to_one(problem, anchor, customer, anchor)
+            duration, excess = operation(problem, anchor, anchor, 0.0, flight)
             if excess > 0:
                 break
-            value += _flight_cost(problem, anchor, customer, anchor) if problem.by_cost else duration
+            value += problem.drone_rate * flight.length if problem.by_cost else duration
             time += duration
     assign_roles(cells, count)
     k = count - 1
@@ -58,11 +60,11 @@ def _leave(
             target = cells[k].node
             driven, flown = (
                 truck + cells[k].clock - cells[j + 1].clock,
-                _flight(problem, anchor, customer, target),
+                flights.to_one(problem, anchor, customer, target),
             )
             duration, excess = operation(problem, anchor, target, driven, flown)
             if excess == 0 and (anchor or target or problem.depot_sorties):
-                cost = spent + cells[k].spent - cells[j + 1].spent + _flight_cost(problem, anchor, customer, target)
+                cost = spent + cells[k].spent - cells[j + 1].spent + problem.drone_rate * flown.length
                 _relax(
                     cells,
                     loops,
@@ -73,7 +75,7 @@ def _leave(
                     j,
                     time + duration,
                 )
-            if target == 0 or (driven >= flown and excess == 0 and not problem.by_cost):
+            if target == 0 or (driven >= flown.time and excess == 0 and not problem.by_cost):
                 break
 
 
@@ -82,13 +84,3 @@ def _relax(cells: Array, loops: Array, k: int, value: float, origin: int, lag: i
     if value < cells[k].best:
         loops[k] = lag
         relax(cells[k], value, origin, flown, time)
-
-
-@inline
-def _flight(problem: Problem, a: int, customer: int, b: int) -> float:
-    return float(problem.fly[a, customer] + problem.nodes[customer].drone_service + problem.fly[customer, b])
-
-
-@inline
-def _flight_cost(problem: Problem, a: int, customer: int, b: int) -> float:
-    return float(problem.drone_rate * (problem.fly_length[a, customer] + problem.fly_length[customer, b]))

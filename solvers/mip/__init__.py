@@ -21,7 +21,7 @@ class Mip:
     supports = (
         *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
         *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        "windows",
+        *("windows", "battery"),
     )
     max_nodes = 101
 
@@ -41,6 +41,10 @@ class Mip:
             return None
         if self.formulation == "operations":
             return f"formulation=operations does not support drones, windows or over {MOST_FOR_OPERATIONS} customers"
+        if instance.rules.battery is not None and (
+            instance.rules.hover != "free" or any(node.window for node in instance.nodes[1:])
+        ):
+            return "does not support battery in the arc model, unless hover=free and there are no windows"
         customers = len(instance.customers)
         arcs = min(instance.rules.trucks or customers, customers) * customers**2
         return f"takes at most {MOST_ARCS:,} trucks × customers², not {arcs:,}" if arcs > MOST_ARCS else None

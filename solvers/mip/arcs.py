@@ -136,6 +136,8 @@ class _Truck:
                 yield block.launch[i, j] + block.land[i, j] <= block.visited[i]
                 yield block.rank[j] >= block.rank[i] - size * (1 - block.launch[i, j])
                 yield block.rank[i] >= block.rank[j] + 1 - block.launch[0, j] - size * (1 - block.land[i, j])
+            if beyond := [k for k in self._nodes if k != j and data.may_hover(i, j, k) < 0]:
+                yield block.launch[i, j] + sum(block.land[k, j] for k in beyond) <= 1
         if data.capacity < math.inf:
             yield sum(data.demand[c] * self.serves(c) for c in data.customers) <= data.capacity
 

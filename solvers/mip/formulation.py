@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.model import Instance, Route
+from solvers.kernels import power
 from solvers.mip import magnitude
 
 
@@ -66,6 +67,8 @@ class Data:
         self.opens: list[float] = scaled(opens)
         self.closes = [_deadline(closes, start) / unit for _, closes in windows]
         self.endurance = _limit(rules.endurance) / unit
+        self._battery = power.battery_of(rules).capacity / unit
+        self._drains: list[list[list[float]]] = [(each / unit).tolist() for each in power.drains(instance)]
         self.route_limit = min(_limit(rules.route_limit), _deadline(end, start)) / unit
         load_unit = _unit(max(node.demand for node in instance.nodes))
         self.demand = [0.0] + [node.demand / load_unit for node in instance.nodes[1:]]
@@ -78,6 +81,12 @@ class Data:
 
     def hover_counts(self, at_depot: bool) -> bool:
         return self.rules.hover == "counted" or (self.rules.hover == "free-at-depot" and not at_depot)
+
+    def may_hover(self, start: int, customer: int, end: int) -> float:
+        """For how long the battery lets a sortie hover. Below 0, it cannot fly."""
+        if self._battery == math.inf:
+            return math.inf
+        return self._battery - self._drains[0][start][customer] - self._drains[1][end][customer]
 
     def counted_handling(self, launch: int) -> float:
         """The handling time that counts towards the endurance of a sortie from this node."""

@@ -52,10 +52,12 @@ def _leg(data: Data, a: int, b: int) -> tuple[float, float]:
 
 
 def _operate(data: Data, start: int, flown: int, end: int, truck: float, cost: float) -> tuple[float, float] | None:
-    """The time and the objective of an operation, or None if the endurance forbids it."""
+    """The time and the objective of an operation, or None if endurance or battery forbids it."""
     drone = data.fly[start][flown] + data.drone_service[flown] + data.fly[flown][end]
     away = max(truck, drone)
     if (away if data.hover_counts(end == 0) else drone) + data.counted_handling(start) > data.endurance:
+        return None
+    if (away - drone if data.hover_counts(end == 0) else 0.0) > data.may_hover(start, flown, end):
         return None
     time = data.launch[start] + away + data.recovery
     return time, cost + data.fly_cost[start][flown] + data.fly_cost[flown][end] if data.by_cost else time

@@ -14,7 +14,7 @@ class Truck:
     supports = (
         *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
         *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "loops", "revisits", "sites"),
+        *("windows", "loops", "revisits", "sites", "battery", "driver", "drone_stops"),
     )
     max_nodes = 2001
 

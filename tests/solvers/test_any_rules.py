@@ -2,12 +2,20 @@
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from harness.formats import plan_json
 from harness.model import features
 from harness.runner.job import SOLVED
 from tests.brute_force import optimum
-from tests.strategies import hostile_instances, instances
+from tests.strategies import (
+    hostile_instance,
+    hostile_instances,
+    instances,
+    later_instances,
+    random_instance,
+    with_later_rules,
+)
 from tests.support import ITERATIONS, SOLVERS
 
 
@@ -55,8 +63,34 @@ def test_the_same_at_any_scale_and_with_closed_arcs(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=50)
-@given(instances(most_customers=25, fewest_customers=8) | hostile_instances(most_customers=25, fewest_customers=8))
+@settings(max_examples=60)
+@given(later_instances(most_customers=3))
+def test_the_same_with_a_battery_a_free_driver_or_several_customers_a_sortie(execute, instance):
+    check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**9))
+def test_the_same_with_those_rules_at_any_scale_and_with_closed_arcs(execute, seed):
+    check_against_the_brute_force(execute, hostile_instance(seed, 3, later=True), (*SOLVERS, "mip:formulation=arcs"))
+
+
+def equals_the_brute_force(execute, seed, most_customers=3):
+    instance = with_later_rules(random_instance(seed, most_customers, fewest_customers=2), seed)
+    found, best = execute("anneal", instance, iterations=ITERATIONS["anneal"]).objective, optimum(instance)
+    return found == best or (found is not None and found <= (best or found) * (1 + 1e-9))
+
+
+def test_under_those_rules_anneal_nearly_always_equals_it(execute):
+    assert sum(equals_the_brute_force(execute, seed) for seed in range(100)) >= 98
+
+
+@settings(max_examples=80)
+@given(
+    instances(25, fewest_customers=8)
+    | hostile_instances(25, fewest_customers=8)
+    | later_instances(25, fewest_customers=8)
+)
 def test_on_larger_instances_each_solvers_own_figure_is_the_referees(execute, instance):
     for name in ("anneal", "lkh", "alns", "hga", "lkh-split"):
         outcome = execute(name, instance, iterations=max(ITERATIONS[name] // 5, 3))

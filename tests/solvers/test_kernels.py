@@ -11,12 +11,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import harness
 from harness.model import evaluate
 from solvers.kernels import order
 from solvers.kernels.problem import flatten, symmetric
 from solvers.kernels.random import seeded
 from solvers.kernels.split import DRIVE, FLY, MEET, plan_of
-from tests.strategies import instances
+from tests.strategies import instances, later_instances
 
 
 def annealer(instance, nodes):
@@ -31,7 +32,7 @@ def objective_of(instance, slots):
     return evaluate(instance, plan_of(slots["node"].tolist(), slots["role"].tolist())).objective
 
 
-@given(instances(most_customers=5, allowed=()))
+@given(instances(5, allowed=()) | later_instances(5, allowed=(), later=("battery",)))
 def test_the_split_is_the_best_of_all_ways_to_keep_an_order(instance):
     nodes, values = [0, *instance.customers, 0], []
     for roles in product((MEET, DRIVE, FLY), repeat=len(instance.customers)):
@@ -41,7 +42,11 @@ def test_the_split_is_the_best_of_all_ways_to_keep_an_order(instance):
     assert tour.state["objective"][0] == pytest.approx(best) == objective_of(instance, tour.tour)
 
 
-@given(instances(most_customers=30, fewest_customers=10, allowed=()), st.sampled_from([0.1, 5.0]))
+@given(
+    instances(30, fewest_customers=10, allowed=())
+    | later_instances(30, fewest_customers=10, allowed=(), later=("battery", "drone_stops")),
+    st.sampled_from([0.1, 5.0]),
+)
 def test_the_sum_of_local_changes_is_the_true_objective(instance, temperature):
     problem, tour = annealer(instance, [0, *instance.customers, 0])
     tour.state["temperature"] = temperature
@@ -49,6 +54,19 @@ def test_the_sum_of_local_changes_is_the_true_objective(instance, temperature):
     assert objective_of(instance, tour.tour) == pytest.approx(tour.state["objective"][0])
     assert objective_of(instance, tour.best) == pytest.approx(tour.state["best"][0])
     assert np.array_equal(tour.position[tour.tour["token"]], np.arange(len(tour.tour)))
+
+
+@pytest.mark.parametrize("solver", ["anneal", "alns", "hga", "lkh", "lkh-split", "exact"])
+def test_without_the_compiler_a_search_takes_the_same_steps(execute, monkeypatch, solver):
+    rules = {"driver": "free", "drone_stops": 2, "drones": 2} if solver == "anneal" else {}
+    instance, count = (
+        harness.load("gen-6-1", rules={"endurance": 30, **rules}),
+        200 if solver in ("anneal", "exact") else 3,
+    )
+    compiled = execute(solver, instance, iterations=count)
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    stepped = harness.solve(instance, solver, iterations=count)
+    assert (stepped.status, stepped.objective, stepped.message) == (compiled.status, compiled.objective, "")
 
 
 COMPILE = """

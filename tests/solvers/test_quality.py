@@ -84,3 +84,8 @@ def test_highs_through_pyomo_survives_the_fork(execute, backend):
     found = execute(f"mip:backend={backend}:formulation=arcs", instance, time_limit=60)
     assert (found.status, "multicore" in found.flags) == ("optimal", False)
     assert found.objective == execute("mip", instance, time_limit=60).objective
+
+
+def test_the_example_of_the_later_rules_runs():
+    output = subprocess.check_output([sys.executable, ROOT / "examples/later_rules.py", "0.2"], text=True)
+    assert output.count(": feasible, makespan") == 4
