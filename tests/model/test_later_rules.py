@@ -9,10 +9,11 @@ from hypothesis import given
 import harness
 from harness.formats import plan_json
 from harness.model import Node, Plan, Route, Sortie, evaluate
-from harness.model.energy import hover_power
+from harness.model.energy import hover_power, leg_energy
 from harness.report import timetable
 from harness.report.plots import route_map, timeline
 from harness.sets import records
+from solvers.kernels import power
 from tests.strategies import instances
 from tests.support import line, plan
 
@@ -145,3 +146,13 @@ def test_hovering_by_murray_and_raj():
     assert hover_power(harness.Rules(energy_model="murray-raj")) == pytest.approx(
         (0.8554 / 0.3051 + 0.3177) * thrust**1.5
     )
+
+
+@pytest.mark.parametrize(("time", "load"), [(0, 2), (1, 1), (5, 0), (100, 2)])
+def test_a_leg_by_murray_and_raj(time, load):
+    """The solvers work it out in their own way."""
+    rules = harness.Rules(energy_model="murray-raj", drone_speed=31.2928)
+    battery = power.battery_of(rules)
+    ends, cruising, hover = power.rates(battery, load)
+    theirs = hover * (ends + cruising * max(time - battery.up - battery.down, 0)) * (time > 0)
+    assert leg_energy(rules, time, load) == pytest.approx(theirs, rel=1e-12)
