@@ -1,6 +1,8 @@
 """The typed Python API, reached as `harness.load`, `harness.solve` and so on."""
 
+import logging
 import pickle
+import threading
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,13 +16,16 @@ from harness.model import InputError, Instance, Plan, Rules
 from harness.model.rules import problem_rules
 from harness.runner.campaign import Campaign, Observer
 from harness.runner.job import Job
-from harness.runner.pool import Pool
+from harness.runner.pool import Pool, needs_of
 from harness.runner.settings import check, settle
 from harness.runner.vetting import vetted
 from harness.sets import loading
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_SLOW_WARM_UP_S = 3.0
+_STILL_WARMING = "Warming up %s, off the clock. The first time, compiling can take half a minute."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +88,15 @@ def solve(
     if not 0 <= seed < 2**31:
         raise InputError(f"the seed is {seed}; it must be from 0 to {2**31 - 1}")
     loaded = instance if isinstance(instance, Instance) else load(instance)
-    with Pool() as pool:
+    for note in () if loaded is instance else loaded.notes:  # the caller has no other way to see them
+        warnings.warn(note, stacklevel=2)
+    with Pool(needs=needs_of(loaded)) as pool:
+        reminder = threading.Timer(_SLOW_WARM_UP_S, logging.getLogger("harness").warning, [_STILL_WARMING, solver])
+        reminder.start()
+        try:
+            pool.warm_up(specs)
+        finally:
+            reminder.cancel()
         outcome = pool.execute(Job(specs[0], pickle.dumps(loaded), seed, limits))
     return Result(
         status=outcome.status,

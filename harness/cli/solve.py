@@ -1,7 +1,5 @@
 """`harness solve`."""
 
-import sys
-import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,7 +22,6 @@ from harness.cli.options import (
 if TYPE_CHECKING:
     from harness.model import Instance, Plan
 
-_STILL_WARMING = "The solver is being compiled. That takes about a minute, once, and is off the clock."
 _PLOT_TYPES = (".png", ".pdf", ".svg")
 
 
@@ -62,14 +59,9 @@ def solve(
         target.parent.mkdir(parents=True, exist_ok=True)
     for note in loaded.notes:
         terminal.warn(note)
-    reminder = threading.Timer((time_limit or 1) + 5, terminal.note, [_STILL_WARMING])
-    reminder.daemon = True
-    if sys.stderr.isatty() and not iterations:
-        reminder.start()
     result = api.solve(
         loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit
     )
-    reminder.cancel()
     if result.status == "unsupported":
         raise InputError(f"unsupported: {solver} {result.message}")
     terminal.say(f"{loaded.name}, {solver}: {result.status}" + (f" ({result.message})" if result.message else ""))

@@ -11,10 +11,12 @@ if TYPE_CHECKING:
 
 
 def say(text: str = "") -> None:
+    """To the standard output."""
     print(printable(text), flush=True)
 
 
 def note(text: str) -> None:
+    """To the error output."""
     print(printable(text), file=sys.stderr, flush=True)
 
 
@@ -43,6 +45,7 @@ def show(table: "Table") -> None:
 
 
 def summarise(report: "Report") -> None:
+    """A report's tables by size, its verdicts and its warnings."""
     from harness.report import findings, layout, verdicts
 
     for table in layout.by_size(report.summary, report.rows):
@@ -57,6 +60,7 @@ def summarise(report: "Report") -> None:
 
 
 def duration(seconds: float) -> str:
+    """Roughly, in seconds, minutes or hours."""
     if seconds < 90:
         return f"{max(seconds, 1):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

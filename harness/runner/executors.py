@@ -13,6 +13,8 @@ K = TypeVar("K", bound=Hashable)
 
 
 class Executor(Protocol):
+    """This machine, or a cluster."""
+
     @property
     def slots(self) -> int:
         """How many runs go at once."""
@@ -25,6 +27,8 @@ class Executor(Protocol):
 
 
 class Local:
+    """This machine, with `slots` runs at a time."""
+
     def __init__(self, slots: int) -> None:
         self.slots = slots
         self._pool = Pool()

@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import send_handle
 from typing import BinaryIO, Self
 
+from harness.model import Instance, features
 from harness.runner import system
 from harness.runner.job import Job, Outcome
 from harness.runner.registry import SolverSpec
@@ -22,11 +23,19 @@ from harness.runner.registry import SolverSpec
 WARM_UP_LIMIT_S = 900
 _SHUTDOWN_S = 0.3  # a batch system signals every process in turn; ours must come before a failure is recorded
 
+Needs = tuple[frozenset[str], int]  # the features of an instance, and its number of customers
+
+
+def needs_of(instance: Instance) -> Needs:
+    """A depot's window alone asks no more of a solver than a route limit does."""
+    spared = set() if any(node.window for node in instance.nodes[1:]) else {"windows"}
+    return features(instance) - spared, len(instance.customers)
+
 
 class _Warm:
     """A solver's warm process, or without a solver the referee's."""
 
-    def __init__(self, spec: SolverSpec | None) -> None:
+    def __init__(self, spec: SolverSpec | None, needs: Needs | None) -> None:
         self._line, theirs = Pipe()
         self._lock = threading.Lock()
         self._ready = False
@@ -42,7 +51,7 @@ class _Warm:
             start_new_session=True,
         )
         theirs.close()
-        self._line.send((spec, sys.path))
+        self._line.send((spec, needs, sys.path))
 
     @property
     def lost(self) -> bool:
@@ -83,11 +92,12 @@ class _Warm:
 class Pool:
     """Runs jobs on this machine. `execute` may be called from many threads.
 
-    With `waits`, a run does not start until a core is free of every other run on the machine.
+    With `waits`, a run does not start until a core is free of every other run on the machine. With `needs`, every job
+    has those, and a solver may compile no more than they call for.
     """
 
-    def __init__(self, *, waits: bool = False) -> None:
-        self._waits = waits
+    def __init__(self, *, waits: bool = False, needs: Needs | None = None) -> None:
+        self._waits, self._needs = waits, needs
         self._warm: dict[SolverSpec | None, _Warm] = {}
         self._lock = threading.Lock()
         self._closed = False
@@ -140,5 +150,5 @@ class Pool:
             if self._closed:
                 raise RuntimeError("the pool is closed")
             if spec not in self._warm or self._warm[spec].lost:
-                self._warm[spec] = _Warm(spec)
+                self._warm[spec] = _Warm(spec, self._needs)
             return self._warm[spec]

@@ -74,6 +74,7 @@ class SolverSpec:
 
 @cache
 def installed() -> Mapping[str, EntryPoint]:
+    """The solvers that packages declare, by name."""
     return {each.name: each for each in sorted(entry_points(group=GROUP), key=lambda each: each.name)}
 
 
@@ -89,10 +90,12 @@ def parse(labels: Iterable[str]) -> list[SolverSpec]:
 
 
 def supported(solver: Solver) -> set[str]:
+    """The features that a solver declares; none if it is silent."""
     return set(getattr(solver, "supports", ()))
 
 
 def unavailable(solver: Solver) -> str | None:
+    """Why a solver cannot run on this machine."""
     reason: str | None = getattr(solver, "unavailable", lambda: None)()
     return reason
 
@@ -108,6 +111,7 @@ def refusal(solver: Solver, instance: Instance) -> str | None:
 
 
 def options_of(factory: Callable[..., object]) -> dict[str, inspect.Parameter]:
+    """The parameters that have defaults."""
     parameters = inspect.signature(factory, eval_str=True).parameters
     return {name: each for name, each in parameters.items() if each.default is not each.empty}
 

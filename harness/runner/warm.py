@@ -19,6 +19,7 @@ from harness.runner import child, scorer, supervisor
 
 
 def serve(harness: Connection) -> None:
+    """Warm up, and then fork for each line that the harness sends."""
     attend = _warm_up(harness)
     if attend is None:
         return
@@ -36,7 +37,7 @@ def serve(harness: Connection) -> None:
 
 
 def _warm_up(harness: Connection) -> Callable[[Connection], None] | None:
-    spec, search_path = harness.recv()
+    spec, needs, search_path = harness.recv()
     sys.path += [entry for entry in search_path if entry not in sys.path]
     done, finish = os.pipe()
 
@@ -50,7 +51,10 @@ def _warm_up(harness: Connection) -> Callable[[Connection], None] | None:
     failure = None
     try:
         solver = spec and spec.build()
-        getattr(solver, "warm_up", lambda: None)()
+        if needs and spec and spec.is_built_in and hasattr(solver, "_warm_up_for"):
+            solver._warm_up_for(*needs)
+        else:
+            getattr(solver, "warm_up", lambda: None)()
         attend = partial(supervisor.supervise, solver) if spec else scorer.referee
     except BaseException as error:
         failure = child.describe(error)

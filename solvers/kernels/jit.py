@@ -11,7 +11,8 @@ import fcntl
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -77,6 +78,35 @@ def compiling(package_file: str) -> Iterator[None]:
             with contextlib.suppress(OSError):  # some network file systems have no locks
                 fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
         yield
+
+
+def side_by_side(package_file: str, tasks: Mapping[str, Callable[[], object]]) -> None:
+    """Do warm-up tasks. Of those not yet in the cache, one is compiled here and the rest meanwhile in a child."""
+    folder = None if IS_OFF else _cache_folder(Path(package_file).parent)
+    marks = {name: folder / f"{name}.done" for name in tasks} if folder else {}
+    cold = [name for name, mark in marks.items() if not mark.exists()]
+    if len(cold) > 1 and _cores() > 1:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # other threads only wait
+            child = os.fork()
+        if child == 0:
+            try:
+                for name in cold[1:]:
+                    tasks[name]()
+            finally:
+                os._exit(0)  # whatever went wrong will do so again below
+        try:
+            tasks[cold[0]]()
+        finally:
+            os.waitpid(child, 0)
+    for task in tasks.values():
+        task()
+    for name in cold:
+        with contextlib.suppress(OSError):
+            marks[name].touch()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _LenientCache(FunctionCache):  # type: ignore[misc]
