@@ -16,14 +16,17 @@ CERTIFIED = "At most % above optimal"
 
 
 def number(value: Any, decimals: int = 2) -> str:
+    """With fixed decimals, and never as minus zero."""
     return NONE if pd.isna(value) else f"{round(float(value), decimals) + 0.0:.{decimals}f}"
 
 
 def objective(value: Any) -> str:
+    """Six digits, and never an exponent from a million up."""
     return NONE if pd.isna(value) else f"{value:.6g}" if value < 1e6 else f"{value:.0f}"
 
 
 def by_size(summary: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:
+    """The summary: a table for each set and problem."""
     found = []
     for (set_name, problem), part in summary.groupby(["set", "problem"], sort=False):
         names = [
@@ -38,18 +41,18 @@ def by_size(summary: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:
             "To best s",
             "Run s",
         ]
-        extras = {"Saves %": "saving_over_truck_pct"}
-        extras = {name: column for name, column in extras.items() if part[column].notna().any()}
+        saves = bool(part["saving_over_truck_pct"].notna().any())
         is_certified = bool((part["mean_above_optimal_pct"] > part["mean_gap_pct"]).any())
         names[5:5] = [CERTIFIED] * is_certified
         rows = [
-            _size_row(row, is_best, is_certified) + [Cell(number(row[column], 1)) for column in extras.values()]
+            _size_row(row, is_best, is_certified)
+            + [Cell(number(row["saving_over_truck_pct"], 1)), Cell(row["saving_against"] or NONE)] * saves
             for row, is_best in zip(part.to_dict("records"), _best_of_size(part), strict=True)
         ]
         against = yardsticks.in_words(runs[(runs["set"] == set_name) & (runs["problem"] == problem)])
         partial = f" (partial: {part['missing'].sum():,} runs still to make)" * bool(part["missing"].any())
         title = f"{set_name}, {problem}: means by size, over the solved runs{partial}. Gaps are against {against}"
-        found.append(Table(title, [("", name) for name in [*names, *extras]], rows, 2))
+        found.append(Table(title, [("", name) for name in names + ["Saves %", "Over"] * saves], rows, 2))
     return found
 
 
@@ -129,6 +132,7 @@ def _instance_row(
 
 
 def pairs(ranking: Ranking) -> Table:
+    """Every pair of solvers, with its interval and tests."""
     names = ("Solver", "Other", "Verdict", "Ahead by", "95% from", "to", "Wins", "Ties", "Losses", "p (Holm)")
     rows = [
         (

@@ -13,11 +13,12 @@ from harness.report.results import CASE, Results
 from harness.runner.job import SOLVED
 from harness.sets.references import Published, margin
 
-BASELINE_SOLVER = "truck"
+DRONE_FREE_SOLVERS = ("truck", "pyvrp")
 SIZE = ["set", "problem", "customers"]
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
+    """With twelve digits, and no cell that a spreadsheet would take for a formula."""
     safe = table.rename(columns=for_csv)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         safe[column] = safe[column].map(lambda cell: for_csv(cell) if isinstance(cell, str) else cell)
@@ -25,6 +26,7 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
 
 
 def solved(rows: pd.DataFrame) -> pd.DataFrame:
+    """The runs that gave a plan."""
     return rows[rows["status"].isin(SOLVED)]
 
 
@@ -80,8 +82,8 @@ def summary(results: Results) -> pd.DataFrame:
     """A row for each set, problem, size and solver. Means are over the runs that gave a plan."""
     rows = results.planned
     status, ok = rows["status"], rows["status"].isin(SOLVED)
-    by_truck = solved(rows[rows["solver"] == BASELINE_SOLVER]).groupby(CASE)["objective"].mean().rename("by_truck")
-    base = rows.join(by_truck, on=CASE)["by_truck"]
+    drone_free = rows[CASE].join(_best_without_drones(rows), on=CASE)
+    base = drone_free["objective"]
     counts = pd.DataFrame(
         {
             "runs": 1,
@@ -107,9 +109,21 @@ def summary(results: Results) -> pd.DataFrame:
     certified = (
         rows["above_optimal_pct"][ok].groupby([key[ok] for key in keys]).agg(lambda gaps: gaps.mean(skipna=False))
     )
-    return table.assign(
-        gaps_against=[against[each] for each in labels], comparable=[alike[each] for each in labels]
-    ).join(certified.round(6).rename("mean_above_optimal_pct"), on=[*SIZE, "solver"])
+    rivals = drone_free["solver"].where(ok).groupby(keys).agg(lambda names: " ".join(sorted(set(names.dropna()))))
+    return (
+        table.assign(gaps_against=[against[each] for each in labels], comparable=[alike[each] for each in labels])
+        .join(certified.round(6).rename("mean_above_optimal_pct"), on=[*SIZE, "solver"])
+        .join(rivals.rename("saving_against"), on=[*SIZE, "solver"])
+    )
+
+
+def _best_without_drones(rows: pd.DataFrame) -> pd.DataFrame:
+    """By any solver; but only where one has tried for such a plan, as another's may be no more than its start."""
+    plans = solved(rows)
+    plans = plans[plans["dcus"] == 0]
+    tried = plans["solver"].map(lambda label: label.partition(":")[0]).isin(DRONE_FREE_SOLVERS)
+    plans = plans[tried.groupby([plans[name] for name in CASE]).transform("any")]
+    return plans.sort_values(["objective", "solver"]).drop_duplicates(CASE).set_index(CASE)[["objective", "solver"]]
 
 
 def _on_equal_terms(rows: pd.DataFrame) -> bool:

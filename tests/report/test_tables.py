@@ -34,7 +34,7 @@ def test_the_primal_integral_is_the_capped_mean_gap_over_time(tmp_path):
 
 
 def test_the_summary_counts_failures_and_shows_what_drones_save(tmp_path):
-    summary = report(tmp_path, {"a": [75, "error", None, "unsupported"], "truck": [100] * 4}).summary
+    summary = report(tmp_path, {"a": [outcome(75, dcus=1), "error", None, "unsupported"], "truck": [100] * 4}).summary
     names = ["runs", "solved", "failed", "missing", "unsupported", "saving_over_truck_pct"]
     assert summary[names].iloc[0].tolist() == [4, 1, 1, 1, 1, 25]
 
@@ -119,16 +119,27 @@ def test_a_plan_below_a_proven_bound_is_an_alarm(tmp_path):
 
 def test_every_column_of_the_summary(tmp_path):
     proved = outcome(100, status="optimal", dcus=3, drones_used=2, routes=1, time_to_best_s=0.25, runtime_s=0.5)
-    slow = outcome(104, flags=["killed"], drones_used=1, routes=2)
+    slow = outcome(104, flags=["killed"], dcus=1, drones_used=1, routes=2)
     runs = {"a": [proved, slow, outcome(190, status="error"), None, None, "unsupported"], "truck": [(120, 130)] * 2}
     assert report(tmp_path, runs, reference=100).summary.to_dict("records")[0] == {
         **{"set": "s", "problem": "fstsp", "customers": 1, "solver": "a", "runs": 6, "solved": 2, "failed": 1},
         **{"unsupported": 1, "missing": 2, "flagged": 1, "proved_optimal": 1, "at_reference": 1},
-        **{"mean_objective": 102, "mean_gap_pct": 2, "mean_dcus": 1.5, "mean_drones_used": 1.5, "mean_routes": 1.5},
+        **{"mean_objective": 102, "mean_gap_pct": 2, "mean_dcus": 2, "mean_drones_used": 1.5, "mean_routes": 1.5},
         **{"mean_time_to_best_s": 0.375, "mean_runtime_s": 0.75, "mean_primal_integral": 7.333333},
-        **{"saving_over_truck_pct": 18.4, "gaps_against": "optimum", "comparable": False},
+        **{"saving_over_truck_pct": 15, "saving_against": "truck", "gaps_against": "optimum", "comparable": False},
         "mean_above_optimal_pct": 2,
     }
+
+
+def test_the_saving_is_over_the_best_plan_without_drones_and_names_its_solver(tmp_path):
+    runs = {"a": [outcome(60, dcus=2)] * 2, "b": [80, 200], "truck": [100, 150], "pyvrp": [90, (130, 120)]}
+    row = report(tmp_path, runs).summary.iloc[0]
+    assert (row["saving_over_truck_pct"], row["saving_against"]) == ((25 + 50) / 2, "b pyvrp")
+
+
+def test_no_saving_is_shown_unless_a_solver_has_tried_to_do_without_drones(tmp_path):
+    summary = report(tmp_path, {"a": [outcome(60, dcus=2)], "b": [200]}).summary
+    assert summary["saving_over_truck_pct"].isna().all()
 
 
 def test_a_record_is_beaten_only_beyond_its_printed_digits(tmp_path):
