@@ -27,6 +27,7 @@ def no_pending(problem: Problem) -> Pending:
 
 @inline
 def take(pending: Pending, slot: int) -> int:
+    """Take the customer in a slot; the last one fills the gap."""
     customer = pending.customers[slot]
     pending.size[0] -= 1
     pending.customers[slot] = pending.customers[pending.size[0]]
@@ -35,6 +36,7 @@ def take(pending: Pending, slot: int) -> int:
 
 @inline
 def release(fleet: Fleet, pending: Pending, customer: int) -> None:
+    """Note that a customer is in no route."""
     fleet.places[customer].route = NOWHERE
     pending.customers[pending.size[0]] = customer
     pending.size[0] += 1
@@ -79,6 +81,7 @@ def _before(sorties: Array, a: int, b: int) -> bool:
 
 @helper
 def settle_stale(problem: Problem, fleet: Fleet) -> None:
+    """Settle the routes that have been edited since they last were."""
     for index in range(fleet.used[0]):
         if fleet.routes[index].changed == STALE:
             settle(problem, fleet, index)
@@ -170,6 +173,7 @@ def drop_delivery(fleet: Fleet, pending: Pending, index: int, number: int, custo
 
 @helper
 def drop_sortie(fleet: Fleet, pending: Pending, index: int, number: int) -> None:
+    """Release its customers. Later sorties move down by one."""
     route, sorties = fleet.routes[index], fleet.sorties[index]
     customer = sorties[number].customer
     while customer != NOWHERE:
@@ -202,6 +206,7 @@ def drop_stop(problem: Problem, fleet: Fleet, pending: Pending, index: int, posi
 
 @inline
 def sortie_of(fleet: Fleet, index: int, customer: int) -> int:
+    """The number of the sortie that serves a customer, or NOWHERE. O(the route's sorties)."""
     for number in range(fleet.routes[index].flights):
         other = fleet.sorties[index, number].customer
         while other != NOWHERE:
@@ -232,6 +237,7 @@ def remove(problem: Problem, fleet: Fleet, pending: Pending, customer: int, heir
 
 @inline
 def longest(fleet: Fleet) -> float:
+    """The makespan of a settled fleet."""
     duration = -math.inf
     for index in range(fleet.used[0]):
         duration = max(duration, fleet.routes[index].duration)

@@ -157,6 +157,7 @@ def copy_route(source: Fleet, target: Fleet, index: int) -> None:
 
 @kernel
 def copy_all(source: Fleet, target: Fleet) -> None:
+    """Make `target` equal `source`, and mark both unchanged."""
     for index in range(max(source.used[0], target.used[0])):
         source.routes[index].changed = 0
         copy_route(source, target, index)

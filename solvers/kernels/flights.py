@@ -41,6 +41,7 @@ def launch_time(problem: Problem, at_the_start: bool) -> float:
 
 @inline
 def hover_counts(problem: Problem, at_the_end: bool) -> bool:
+    """Whether waiting for the truck is time in the air."""
     return problem.depot_hover_counts if at_the_end else problem.hover_counts
 
 
@@ -51,6 +52,7 @@ def has_battery(problem: Problem) -> bool:
 
 @inline
 def is_limited(problem: Problem) -> bool:
+    """Whether any rule limits a drone's time in the air."""
     return problem.endurance < math.inf or has_battery(problem)
 
 
@@ -79,6 +81,7 @@ def to_one(problem: Problem, a: int, customer: int, b: int) -> Flight:
 
 @inline
 def journey_to_one(problem: Problem, a: int, customer: int, b: int, take_off: float) -> Journey:
+    """As `to_one`, with any wait for the customer's window."""
     node = problem.nodes[customer]
     served = max(take_off + problem.fly[a, customer], node.opens)
     arrive = served + node.drone_service + problem.fly[customer, b]

@@ -14,6 +14,7 @@ FEW_ROUTES, NEAR_ROUTES = 4, 12
 
 @inline
 def is_empty(route: Record) -> bool:
+    """Whether a route has neither a stop nor a sortie."""
     return bool(route.size == 2 and route.flights == 0)
 
 
@@ -74,6 +75,7 @@ def _begin(problem: Problem, fleet: Fleet, prices: Pricing) -> int:
 
 @helper
 def price_route(problem: Problem, fleet: Fleet, prices: Pricing, customer: int, index: int) -> None:
+    """Offer each place in one route, between its locked ends."""
     style, route, node = prices.style[0], fleet.routes[index], problem.nodes[customer]
     base = style.weight * (overload(problem, route.load + node.demand) - overload(problem, route.load))
     if style.means & TRUCK:
@@ -86,12 +88,14 @@ def price_route(problem: Problem, fleet: Fleet, prices: Pricing, customer: int, 
 
 @helper
 def insert(problem: Problem, fleet: Fleet, option: Record, customer: int) -> None:
+    """Put a customer where an option says, and settle that route."""
     place(fleet, option, customer)
     settle(problem, fleet, option.route)
 
 
 @inline
 def place(fleet: Fleet, option: Record, customer: int) -> None:
+    """As `insert`, but the route is left stale."""
     if option.land == NOWHERE:
         add_stop(fleet, option.route, option.launch, customer)
     elif option.land == JOIN:

@@ -82,6 +82,7 @@ def is_too_dear(prices: Pricing, least: float) -> bool:
 
 @inline
 def offer(prices: Pricing, price: float, index: int, launch: int, land: int, tail: float, after: int) -> None:
+    """Keep an option if, after the style's noise, it is among the cheapest."""
     style, options = prices.style[0], prices.options
     slot = style.keep - 1
     if style.lottery < math.inf:

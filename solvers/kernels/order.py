@@ -81,6 +81,7 @@ def resplit(problem: Problem, order: Order) -> None:
 
 @kernel
 def anneal(problem: Problem, order: Order, moves: int) -> None:
+    """Make moves at the state's temperature. Afterwards `best` is up to date."""
     state = order.state[0]
     for _ in range(moves):
         count = _propose(problem, order)

@@ -55,6 +55,7 @@ class Problem(NamedTuple):
 
 
 def flatten(instance: Instance) -> Problem:
+    """O(nodes²), for the lists of near nodes."""
     rules, by_cost = instance.rules, instance.rules.objective == "cost"
     start, end = instance.nodes[0].window or (0.0, math.inf)
     nodes, battery = np.zeros(len(instance.nodes), NODE), power.battery_of(rules)
@@ -70,10 +71,9 @@ def flatten(instance: Instance) -> Problem:
             rules.drones > 0 and instance.eligible(index),
             node.site,
         )
-    near = np.zeros((len(nodes), min(NEAR, len(nodes) - 1)), np.int64)
     times = barriers.times(instance)
     lengths = barriers.lengths(instance) if by_cost else times
-    _find_nearest(times.truck, near)
+    near = nearest(times.truck, NEAR)
     hops = np.minimum(times.truck[np.arange(len(nodes))[:, None], near[:, :3]], times.ordinary)
     customers = len(instance.customers)
     return Problem(
@@ -111,6 +111,13 @@ def flatten(instance: Instance) -> Problem:
         leg=_mean(hops) or float(times.truck.max()) or 1.0,
         parcel=_mean(nodes["demand"]) or 1.0,
     )
+
+
+def nearest(times: Array, count: int) -> Array:
+    """For each node, up to `count` others, nearest first."""
+    near = np.zeros((len(times), min(count, len(times) - 1)), np.int64)
+    _find_nearest(times, near)
+    return near
 
 
 def symmetric(problem: Problem) -> bool:

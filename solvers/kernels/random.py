@@ -8,6 +8,7 @@ from solvers.kernels.jit import Array, helper, inline
 
 
 def seeded(seed: int) -> Array:
+    """A generator's state."""
     return np.random.SeedSequence(seed).generate_state(1, np.uint64)
 
 
@@ -35,6 +36,7 @@ def threshold(state: Array, temperature: float) -> float:
 
 @helper
 def shuffle(state: Array, values: Array, count: int) -> None:
+    """The first `count` values, in place."""
     for last in range(count - 1, 0, -1):
         other = below(state, last + 1)
         values[last], values[other] = values[other], values[last]

@@ -41,6 +41,7 @@ def split(problem: Problem, cells: Array, count: int, reach: int, weight: float)
 
 @inline
 def prepare(problem: Problem, cells: Array, count: int) -> None:
+    """The truck's own times along the order, and no best arc yet."""
     cells[0].clock = cells[0].spent = cells[0].best = 0.0
     for position in range(1, count):
         cell, before = cells[position], cells[position - 1]
@@ -57,6 +58,7 @@ def drive(problem: Problem, a: int, b: int) -> tuple[float, float]:
 
 @inline
 def relax(cell: Record, value: float, origin: int, flown: int, time: float) -> None:
+    """Make this the arc into a cell, if it is better."""
     if value < cell.best:
         cell.best, cell.origin, cell.flown, cell.drops, cell.time = value, origin, flown, 1, time
 
@@ -115,6 +117,7 @@ def assign_roles(cells: Array, count: int) -> None:
 
 
 def plan_of(nodes: list[int], roles: list[int]) -> Plan:
+    """The plan of an order whose roles have been assigned."""
     routes = []
     stops, sorties = [0], []
     met, flown = 0, list[int]()

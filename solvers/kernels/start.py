@@ -46,6 +46,7 @@ def nearest_neighbour_tour(problem: Problem) -> Array:
 
 
 def short_tour(problem: Problem) -> Array:
+    """The nearest-neighbour tour after 2-opt."""
     tour = nearest_neighbour_tour(problem)
     _two_opt(problem, tour, np.full(len(problem.nodes), -1, np.int64))
     return tour

@@ -39,6 +39,7 @@ def time_aloft(problem: Problem, fleet: Fleet, index: int) -> float:
 
 @inline
 def windows(problem: Problem, fleet: Fleet, index: int) -> float:
+    """All lateness, by truck and by drone."""
     route, excess = fleet.routes[index], 0.0
     if problem.windows:
         for position in range(1, route.size - 1):
@@ -76,6 +77,7 @@ def may_fly(problem: Problem, fleet: Fleet, index: int, launch: int, land: int) 
 
 @inline
 def anchors(problem: Problem, fleet: Fleet, index: int) -> int:
+    """The sorties whose ends the rules forbid."""
     faults = 0
     for number in range(fleet.routes[index].flights):
         sortie = fleet.sorties[index, number]
@@ -85,6 +87,7 @@ def anchors(problem: Problem, fleet: Fleet, index: int) -> int:
 
 @inline
 def revisits(problem: Problem, fleet: Fleet, index: int) -> int:
+    """The stops at a place where the truck has been, if that is forbidden."""
     faults = 0
     if not problem.revisits:
         for position in range(1, fleet.routes[index].size - 1):
@@ -105,6 +108,7 @@ def is_anchor(fleet: Fleet, index: int, position: int) -> bool:
 
 @inline
 def idle_sites(problem: Problem, fleet: Fleet, index: int) -> int:
+    """The stops at sites where no drone launches or lands."""
     faults = 0
     if problem.sites:
         for position in range(1, fleet.routes[index].size - 1):

@@ -103,6 +103,7 @@ def look_ahead(problem: Problem, fleet: Fleet, index: int) -> None:
 
 @inline
 def service_at(problem: Problem, stop: Record) -> float:
+    """Only the first stop at a customer serves it."""
     return float(problem.nodes[stop.node].service) if stop.serves else 0.0
 
 

@@ -10,6 +10,7 @@ from solvers.kernels.problem import Problem
 
 @inline
 def begin(fleet: Fleet, index: int) -> None:
+    """Start a route's schedule: nothing is loaded, flown or queued."""
     route = fleet.routes[index]
     fleet.clock[0] += 1
     route.load = route.flown = 0.0
@@ -28,6 +29,7 @@ def arrive(fleet: Fleet, index: int, position: int) -> None:
 
 @inline
 def serve(problem: Problem, route: Record, stop: Record, now: float) -> float:
+    """Deliver, once the window has opened."""
     node = problem.nodes[stop.node]
     stop.served = max(now, node.opens)
     route.load += node.demand
@@ -36,6 +38,7 @@ def serve(problem: Problem, route: Record, stop: Record, now: float) -> float:
 
 @inline
 def journey_of(problem: Problem, fleet: Fleet, index: int, sortie: Record, take_off: float) -> flights.Journey:
+    """A sortie's journey, were it to take off then."""
     a, b = fleet.stops[index, sortie.launch].node, fleet.stops[index, sortie.land].node
     if fleet.places[sortie.customer].onward == NOWHERE:
         return flights.journey_to_one(problem, a, sortie.customer, b, take_off)
@@ -71,6 +74,7 @@ def launch(problem: Problem, fleet: Fleet, index: int, number: int, now: float) 
 
 @inline
 def recover(problem: Problem, sortie: Record, now: float) -> float:
+    """Wait for a drone if need be, and take it aboard."""
     sortie.end = max(now, sortie.arrive) + problem.recovery
     return float(sortie.end)
 
