@@ -30,7 +30,7 @@ class Lkh:
 
     k: int | None = None
     candidates: int = 5
-    restart: int = 300
+    restart: int = 500
     keep: str = ""
     binary: str = ""
 
@@ -54,7 +54,7 @@ class Lkh:
     def decline(self, instance: Instance) -> str | None:
         from solvers.lkh import encoding, stock
 
-        points = encoding.most_points(instance, self.k)
+        points = encoding.most_points(instance, self.k or encoding.default_k(instance))
         if points > encoding.MAX_POINTS:
             return f"takes at most {encoding.MAX_POINTS:,} points, and k={self.k} makes {points:,}"
         return stock.decline(instance) if self.binary else None

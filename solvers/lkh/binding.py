@@ -3,8 +3,9 @@
 LKH's state is global: a process holds one problem at a time.
 """
 
+import contextlib
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from ctypes import c_char_p, c_double, c_int, c_int64, c_void_p
 from functools import cache
 from importlib import import_module
@@ -15,7 +16,9 @@ import numpy as np
 from solvers.kernels.jit import Array
 
 NODE_BYTES = 504
-ID, PRED, SUC, INITIAL_SUC = 0, 104, 112, 248  # byte offsets in a node
+# Byte offsets in a node.
+ID, PRED, SUC, BEST_SUC, FIXED_TO, INITIAL_SUC, CANDIDATES = 0, 104, 112, 136, 192, 248, 344
+CANDIDATE_WORDS = 2
 MAX_WEIGHT = 100_000
 NO_PENALTY = 2**63 - 1
 
@@ -33,6 +36,7 @@ _PARAMETERS = {
 
 @cache
 def library() -> ctypes.CDLL:
+    """Loaded once in a process."""
     lkh = ctypes.CDLL(import_module("elkai._elkai").__file__)
     lkh.gb_make_string.restype, lkh.gb_make_string.argtypes = c_void_p, [c_char_p]
     lkh.WriteLine.argtypes = [c_void_p]
@@ -103,7 +107,38 @@ def find_tour(penalty: int, start: Sequence[int], trials: int) -> int:
     return max(1, trial())
 
 
+def node_words() -> Array:
+    """LKH's nodes, each as a row of 64-bit words."""
+    shape = (variable("Dimension", c_int).value, NODE_BYTES // 8)
+    return np.ctypeslib.as_array(ctypes.cast(node(0), ctypes.POINTER(c_int64)), shape)
+
+
+@contextlib.contextmanager
+def descents(penalty: int, candidates: Array) -> Iterator[Callable[[], int]]:
+    """Gives a function that runs LKH's local search on the tour in its nodes, and returns the penalty it reaches.
+
+    The caller writes the tour, and a row of `candidates` for each node. The last node is tied to the first.
+    """
+    lkh, nodes, current = library(), node_words(), variable("CurrentPenalty", c_int64)
+    nodes[:, CANDIDATES // 8] = candidates.ctypes.data + candidates.strides[0] * np.arange(len(nodes))
+    nodes[0, FIXED_TO // 8], nodes[-1, FIXED_TO // 8] = node(len(nodes) - 1), node(0)
+    variable("Penalty", c_void_p).value = penalty
+    variable("TimeLimit", c_double).value = 1e30
+    variable("GainCriterionUsed", c_int).value = 0  # lengths say little of a penalty
+    variable("Trial", c_int).value = 2  # in the first, LKH starts from every node
+
+    def descend() -> int:
+        lkh.LinKernighan()
+        return int(current.value)
+
+    try:
+        yield descend
+    finally:
+        nodes[:, CANDIDATES // 8] = 0  # or LKH would free them
+
+
 def trial() -> int:
+    """The number of the trial in progress."""
     return int(variable("Trial", c_int).value)
 
 

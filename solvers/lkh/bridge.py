@@ -12,6 +12,7 @@ from numba.extending import intrinsic
 
 from solvers.kernels.fleet import record
 from solvers.kernels.jit import IS_OFF, Array, Record, inline
+from solvers.lkh import binding
 from solvers.lkh.binding import NODE_BYTES, PRED, SUC
 
 CALLS_BETWEEN_TICKS = 2048
@@ -38,9 +39,18 @@ def on_tick(listener: Callable[[], None]) -> None:
 
 
 def new_link(objective: float) -> Array:
+    """For a search whose start has this objective."""
     link = np.zeros(1, LINK)
     link["scale"], link["objective"] = SCALED_START / (objective or 1.0), np.inf
     return link
+
+
+def connect(link: Record) -> None:
+    """Note the addresses in the problem that LKH has just loaded."""
+    link["nodes"] = binding.node(0)
+    link["flips"] = binding.variable("SwapStack", ctypes.c_void_p).value
+    for field, name in (("flip_count", "Swaps"), ("current", "CurrentPenalty"), ("gain", "CurrentGain")):
+        link[field] = ctypes.addressof(binding.variable(name, ctypes.c_int))
 
 
 def _slot(builder: Any, kind: Any) -> Any:
@@ -104,11 +114,13 @@ def step(previous: int, here: int) -> int:
 
 @inline
 def index_of(link: Record, address: int) -> int:
+    """The number of the node at an address."""
     return int(np.uint64(address - link.nodes) // np.uint64(NODE_BYTES))
 
 
 @inline
 def count_call(link: Record, weight: int) -> None:
+    """Call Python's listener when enough work has been done."""
     link.calls += weight
     if link.calls >= CALLS_BETWEEN_TICKS:
         link.calls = 0
@@ -119,14 +131,3 @@ def count_call(link: Record, weight: int) -> None:
 def flipped_nodes(link: Record) -> int:
     """How many nodes `flipped_node` lists: the ends of every edge that the move on trial has changed."""
     return 4 * (peek(link.flip_count) & 0xFFFFFFFF)
-
-
-@inline
-def flipped_node(link: Record, number: int) -> int:
-    return index_of(link, peek(link.flips + 8 * number))
-
-
-@inline
-def accepts(link: Record, penalty: int) -> bool:
-    """Whether LKH will keep a move with this penalty."""
-    return penalty < peek(link.current) or (penalty == peek(link.current) and peek(link.gain) > 0)

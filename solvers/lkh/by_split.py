@@ -29,6 +29,8 @@ SCREEN = 1.0  # mean legs of the start
 
 
 class Context(NamedTuple):
+    """`cells` holds the order being split, and `best` the best feasible one."""
+
     problem: Problem
     points: Array
     cells: Array
@@ -92,6 +94,7 @@ def solve(instance: Instance, run: Run, options: "LkhSplit") -> None:
 
 @kernel
 def publish(context: Context) -> None:
+    """Make this the context of the penalty function."""
     bridge.store_context(context)
 
 
@@ -151,4 +154,5 @@ def _penalty() -> int:
 
 @cache
 def compiled() -> Any:
+    """The function that LKH calls."""
     return jit.callback(_penalty)

@@ -1,7 +1,6 @@
 """Runs LKH until the budget is spent, starting a new run whenever one has stalled."""
 
 import ctypes
-import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -18,7 +17,7 @@ MIN_POINTS = 8  # LKH's kick and its 5-opt moves need this many; smaller problem
 
 @dataclass(frozen=True)
 class Task:
-    """`places` gives each point's node. Runs start from `start`, with its last `parked` points shuffled."""
+    """`places` gives each point's node. Runs start from `start`."""
 
     places: Array
     edges: Sequence[tuple[int, int]]
@@ -27,7 +26,6 @@ class Task:
     link: Array
     best_plan: Callable[[], Plan]
     restart: int
-    parked: int = 0
 
 
 def weights(problem: Problem) -> Array:
@@ -37,14 +35,12 @@ def weights(problem: Problem) -> Array:
 
 
 def search(problem: Problem, task: Task, pacer: Pacer) -> None:
+    """Load the task into LKH, and offer each better plan to the pacer."""
     table, places = weights(problem), task.places
     binding.load(table, places, pacer.run.seed or 2**31 - 1)
     binding.set_candidates([(a, b, int(table[places[a], places[b]])) for a, b in task.edges])
     link = task.link[0]
-    link["nodes"] = binding.node(0)
-    link["flips"] = binding.variable("SwapStack", ctypes.c_void_p).value
-    for field, name in (("flip_count", "Swaps"), ("current", "CurrentPenalty"), ("gain", "CurrentGain")):
-        link[field] = ctypes.addressof(binding.variable(name, ctypes.c_int))
+    bridge.connect(link)
     run_best = binding.variable("BetterPenalty", ctypes.c_int64)
     last_gain = (0, 0)  # the run's best penalty, and the trial that found it
     failures: list[BaseException] = []
@@ -62,11 +58,9 @@ def search(problem: Problem, task: Task, pacer: Pacer) -> None:
             binding.stop()
 
     bridge.on_tick(tick)
-    start, shuffler = list(task.start), random.Random(pacer.run.seed)
     while pacer.progress < 1 and not failures:
         trials = pacer.run.iterations - pacer.done if pacer.run.iterations else 2**31
-        pacer.done += binding.find_tour(task.penalty, start, trials)
-        start[len(start) - task.parked :] = shuffler.sample(start[len(start) - task.parked :], task.parked)
+        pacer.done += binding.find_tour(task.penalty, task.start, trials)
         pacer.offer(link["objective"], task.best_plan)
     if failures:
         raise failures[0]

@@ -15,15 +15,16 @@ PADDING = -1  # the colour of a point that means nothing
 POINT = record("colour place")
 
 
-def default_k(instance: Instance) -> int:
-    """The paper's 7 and 10 up to 20 nodes. Beyond, 12 does better in a minute than its 15 and 20."""
+def default_k(instance: Instance, *, is_stock: bool = False) -> int:
+    """Parked points cost our trials little, and a far landing needs its point. A stock LKH scans them all."""
     nodes = len(instance.nodes)
-    usual = min(nodes, 10 if nodes <= 21 else 12)
-    return min(usual, max(3, USUAL_MAX_POINTS // (nodes * (1 + instance.rules.loops))))
+    usual = 24 if not is_stock else 10 if nodes <= 21 else 12
+    return min(nodes, usual, max(3, USUAL_MAX_POINTS // (nodes * (1 + instance.rules.loops))))
 
 
-def most_points(instance: Instance, k: int | None) -> int:
-    per_customer = min(k or default_k(instance), len(instance.nodes))
+def most_points(instance: Instance, k: int) -> int:
+    """For one truck, if every customer may be flown to."""
+    per_customer = min(k, len(instance.nodes))
     return len(instance.customers) * (1 + (per_customer - 1) * (1 + instance.rules.loops)) + 1
 
 
@@ -46,6 +47,7 @@ def encode(problem: Problem, k: int, routes: int, at_least: int = 0) -> Array:
 
 
 def own_points(points: Array) -> dict[int, int]:
+    """For each customer, the number of its point at its own place."""
     own = np.flatnonzero((points["colour"] == points["place"]) & (points["colour"] > 0))
     return dict(zip(points["colour"][own].tolist(), own.tolist(), strict=True))
 
@@ -61,33 +63,13 @@ def truck_tour(points: Array, start: Plan) -> list[int]:
 
 
 def candidate_edges(problem: Problem, points: Array, count: int) -> list[tuple[int, int]]:
-    """Edges between points that follow each other in good tours.
-
-    LKH's own measure is of no use here, since most points have many others at distance 0.
-    """
-    own, places, colours = own_points(points), points["place"].tolist(), points["colour"].tolist()
-    own[0] = 0
-    by_colour: dict[int, list[int]] = {}
-    by_place: dict[int, list[int]] = {}
-    for index, (colour, place) in enumerate(zip(colours, places, strict=True)):
-        by_colour.setdefault(colour, []).append(index)
-        if colour > 0 and colour != place:
-            by_place.setdefault(place, []).append(index)
-    for place, guests in by_place.items():
-        guests.sort(key=lambda index: problem.fly[place, colours[index]])
+    """For points without guests: edges to the nearest nodes, and near the depot to two of its copies as well."""
+    own, colours = own_points(points) | {0: 0}, points["colour"]
+    copies, padding = np.flatnonzero(colours == 0)[1:3].tolist(), np.flatnonzero(colours == PADDING)[1:2].tolist()
     edges = []
-    for index, (colour, place) in enumerate(zip(colours, places, strict=True)):
-        near = [own[node] for node in problem.near[place].tolist() if node in own]
-        if colour in (place, PADDING):
-            targets = near[:count] + by_place.get(place, [])[:count] + by_colour[colour][1:2]
-            targets += by_colour[0][1:3] if colour == 0 or 0 in near[:count] else []
-        else:
-            targets = [own[place]] if place in own else near[:2]
-            targets += [own[colour]]
-            mates = sorted(
-                (each for each in by_colour[colour][1:] if each != index),
-                key=lambda each: problem.drive[place, places[each]],
-            )
-            targets += mates[:1]
+    for index, (colour, place) in enumerate(points.tolist()):
+        near = [own[node] for node in problem.near[place].tolist() if node in own][:count]
+        alike = copies[:1] if colour == 0 else padding if colour == PADDING else []
+        targets = near + alike + (copies if colour == 0 or 0 in near else [])
         edges += [(index, target) for target in targets if target != index]
     return edges

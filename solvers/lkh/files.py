@@ -21,6 +21,7 @@ def scale_of(problem: Problem) -> int:
 
 
 def write_problem(stem: Path, problem: Problem, points: Array, scale: int) -> None:
+    """The .drone file, with times multiplied by `scale`."""
     places, colours = points["place"], np.maximum(points["colour"], 0)
     # Where there is an endurance, rounding up keeps a plan that LKH accepts within it.
     whole = np.rint if problem.endurance == np.inf else lambda times: np.ceil(times - 1e-9)
@@ -39,6 +40,7 @@ def write_problem(stem: Path, problem: Problem, points: Array, scale: int) -> No
 
 
 def write_parameters(stem: Path, endurance: float | None, seed: int, seconds: float, trials: int | None) -> None:
+    """The .par file."""
     name = stem.name
     lines = [
         f"PROBLEM_FILE = {name}.drone",

@@ -5,52 +5,70 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from solvers.kernels import jit
 from solvers.kernels.fleet import Fleet, copy_all
 from solvers.kernels.jit import Array, helper, inline, kernel
 from solvers.kernels.problem import Problem, flatten, rehearsal
 from solvers.kernels.terms import form_excess, limits_excess
 from solvers.kernels.timing import schedule
-from solvers.lkh import bridge, encoding
-from solvers.lkh.bridge import (
-    HARD,
-    PER_EXCESS_LEG,
-    accepts,
-    count_call,
-    first_step,
-    flipped_node,
-    flipped_nodes,
-    index_of,
-    peek,
-    step,
-)
+from solvers.lkh import bridge, encoding, live
+from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, count_call, flipped_nodes, index_of, peek, step
+from solvers.lkh.live import Search, address, adopt, fence, is_guest, is_live
 from solvers.lkh.reading import Context, begin, close_route, create, drop_called_off, read_point
+from solvers.lkh.shorthand import finish, read_short
 
 REFUSED = 2**62
+MOST_NEWCOMERS = 2  # parked points that one move may bring in
 
 _sample = flatten(rehearsal())
-_load = bridge.context_loader(create(_sample, encoding.encode(_sample, 2, 1), bridge.new_link(1.0)))
+_context = create(_sample, encoding.encode(_sample, 2, 1), bridge.new_link(1.0))
+published = bridge.context_loader(live.create(_context, np.zeros((1, 1), np.int64), 1, 0))
 
 
 @kernel
-def publish(context: Context) -> None:
-    bridge.store_context(context)
+def publish(search: Search) -> None:
+    """Make this the search that the penalty function and the trials work on."""
+    bridge.store_context(search)
+
+
+@inline
+def _collect(search: Search) -> int:
+    """Copy the live part of LKH's tour. Returns a hash of it; or 0 if it lacks an own point or has many newcomers."""
+    link, state, end = search.context.link[0], search.state[0], address(search, fence(search))
+    previous, here = link.nodes, step(address(search, fence(search) + 1), link.nodes)
+    size = fixed = newcomers = 0
+    key = np.uint64(1)
+    state.reading += 1
+    while here != end:
+        number = index_of(link, here)
+        newcomers += not is_live(search, number)
+        if newcomers > MOST_NEWCOMERS:
+            return 0
+        if is_guest(search, number):
+            search.guests[max(search.context.points[number].colour, 0)] = state.reading
+        else:
+            fixed += 1
+        search.tried[size], size = number, size + 1
+        key = (key ^ (key >> np.uint64(29)) ^ np.uint64(number)) * np.uint64(0x9E3779B97F4A7C15)
+        previous, here = here, step(previous, here)
+    state.tried = size
+    return int(np.int64(key >> np.uint64(1))) if fixed == state.fixed else 0
 
 
 @helper
-def _walk(context: Context, way: int, cutoff: int) -> bool:
-    """Read LKH's tour until every customer is served. Gives up, with False, once it cannot beat `cutoff`."""
-    link, reading = context.link[0], context.reading[0]
-    most_spent = math.inf if cutoff >= HARD else cutoff / link.scale
+def _read(search: Search, cutoff: int) -> bool:
+    """Read the tour on trial. Gives up, with False, if it is no plan or cannot beat `cutoff`."""
+    context, state = search.context, search.state[0]
+    most_spent = math.inf if cutoff >= HARD else cutoff / context.link[0].scale
     begin(context)
-    previous, here = link.nodes, first_step(link, way)
-    while reading.left:
-        read_point(context, index_of(link, here))
-        if reading.spent > most_spent:
+    for number in search.tried[: state.tried]:
+        has_guest = search.guests[max(context.points[number].colour, 0)] == state.reading
+        read_short(context, search.point_at, number, has_guest)
+        if context.reading[0].spent > most_spent:
             return False
-        previous, here = here, step(previous, here)
-    close_route(context)
-    return True
+    return finish(context, search.point_at)
 
 
 @helper
@@ -69,9 +87,9 @@ def _score(context: Context) -> tuple[float, float]:
 
 @inline
 def _total(context: Context, objective: float, excess: float) -> int:
-    """The penalty, noting the tour if it is the best. Idle points cost a trifle, which keeps them parked."""
+    """The penalty, noting the tour if it is the best."""
     link, reading = context.link[0], context.reading[0]
-    penalty = int(min(objective * link.scale, HARD / 2)) + int(reading.idle)
+    penalty = int(min(objective * link.scale, HARD / 2))
     if excess > 0:
         return penalty + HARD + int(min(PER_EXCESS_LEG * excess / context.problem.leg, 2.0**58))
     if objective < link.objective * (1 - 1e-10):
@@ -84,54 +102,33 @@ def _total(context: Context, objective: float, excess: float) -> int:
 
 
 @inline
-def _touches_read_part(context: Context) -> bool:
-    for number in range(flipped_nodes(context.link[0])):
-        if context.marks[flipped_node(context.link[0], number)] == context.reading[0].mark:
-            return True
-    return False
-
-
-@helper
-def _mark_read_part(context: Context, way: int) -> None:
-    """Note which points of LKH's current tour are read, so that a move among the others needs no reading."""
-    reading = context.reading[0]
-    _walk(context, way, REFUSED)
-    reading.mark, reading.first = reading.mark + 1, first_step(context.link[0], way)
-    context.marks[0] = reading.mark
-    for number in context.tour[: reading.read]:
-        context.marks[number] = reading.mark
-
-
-@inline
 def _no_term(problem: Problem, fleet: Fleet, index: int) -> float:
     return 0.0
 
 
 def _penalty_with(term: Callable[[Problem, Fleet, int], float]) -> Callable[[], int]:
     @inline
-    def either_way() -> int:
-        context = _load()
-        link, reading = context.link[0], context.reading[0]
-        count_call(link, 1)
-        cutoff, best, best_way = min(peek(link.current), REFUSED), REFUSED + 1, 0
-        is_move = flipped_nodes(link) > 0 and cutoff < REFUSED
-        if is_move and not _touches_read_part(context):
-            return cutoff
-        for way in range(2):
-            if is_move and first_step(link, 1 - way) == reading.first:
-                continue  # this way leads into the parked points
-            if _walk(context, way, min(cutoff, best)):
+    def of_lkhs_tour() -> int:
+        search = published()
+        context, link = search.context, search.context.link[0]
+        count_call(link, 1 + search.state[0].live // 64)
+        cutoff, key = min(peek(link.current), REFUSED), _collect(search)
+        if key == 0:
+            return REFUSED
+        known = search.memory[(key >> 40) % len(search.memory)]
+        if known.key != key or (not known.exact and known.penalty < cutoff):
+            known.key, known.penalty, known.exact = key, cutoff, _read(search, cutoff)
+            if known.exact:
                 objective, excess = _score(context)
                 for index in range(context.fleet.used[0]):
                     excess += term(context.problem, context.fleet, index)
-                penalty = _total(context, objective, excess)
-                if penalty < best:
-                    best, best_way = penalty, way
-        if not is_move or accepts(link, best):
-            _mark_read_part(context, best_way)
-        return best
+                # Each live point costs a trifle, so that idle ones are parked.
+                known.penalty = _total(context, objective, excess) + search.state[0].tried
+        if known.penalty < cutoff and flipped_nodes(link):
+            adopt(search)
+        return int(known.penalty)
 
-    return either_way
+    return of_lkhs_tour
 
 
 _standard = _penalty_with(_no_term)

@@ -14,7 +14,7 @@ from solvers.kernels.edits import measure
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.pacing import begin
 from solvers.kernels.problem import flatten, rehearsal
-from solvers.lkh import binding, bridge, driver, encoding, files, penalty, reading, stock
+from solvers.lkh import binding, bridge, driver, encoding, files, penalty, reading, stock, trials
 
 if TYPE_CHECKING:
     from solvers.lkh import Lkh
@@ -28,7 +28,7 @@ def warm_up(options: "Lkh") -> None:
         context = reading.create(problem, points, bridge.new_link(1.0))
         penalty.read_tour(context, np.array(encoding.truck_tour(points, to_plan(start.truck_only(problem)))))
         if not options.binary:
-            penalty.publish(context)
+            trials.warm_up(context)
             penalty.compiled(type(options).term)
             binding.library()
 
@@ -39,7 +39,7 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
         return
     (problem, pacer), term = begin(instance, run), type(options).term
     fleet = start.truck_only(problem)
-    first, k = to_plan(fleet), options.k or encoding.default_k(instance)
+    first, k = to_plan(fleet), options.k or encoding.default_k(instance, is_stock=bool(options.binary))
     points = encoding.encode(
         problem, k, encoding.route_count(problem, first), 0 if options.binary else driver.MIN_POINTS
     )
@@ -57,18 +57,9 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
             files.write_parameters(stem, instance.rules.endurance, run.seed, run.time_left, run.iterations)
             files.write_tour(stem, "tour", tour)
         if not options.binary:
-            penalty.publish(context)
-            task = driver.Task(
-                places=points["place"],
-                edges=encoding.candidate_edges(problem, points, options.candidates),
-                start=tour,
-                parked=len(points) - sum(len(route.stops) - 1 for route in first.routes),
-                penalty=penalty.compiled(term).address,
-                link=context.link,
-                best_plan=lambda: to_plan(context.best),
-                restart=options.restart,
-            )
-            driver.search(problem, task, pacer)
+            is_live = points["colour"] == points["place"]
+            alive = [number for number in tour[1:] if is_live[number]]
+            trials.search(context, alive, penalty.compiled(term).address, pacer, options.candidates, options.restart)
         elif len(points) >= driver.MIN_POINTS:
             stock.search(options.binary, stem, context, pacer)
         pacer.finish()
@@ -77,7 +68,10 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
 
 
 def _write_result(stem: Path, context: reading.Context, scale: int) -> None:
-    read = [0, *context.best_tour[1 : context.best_tour[0] + 1].tolist()]
+    read, points = [0], context.points.tolist()
+    for number in context.best_tour[1 : context.best_tour[0] + 1].tolist():
+        twins = (each for each in (number, number + 1, number - 1) if points[each : each + 1] == [points[number]])
+        read.append(next(each for each in twins if each not in read))  # a loop may have been read from one point
     tour = read + sorted(set(range(len(context.points))) - set(read))
     places = context.points["place"][tour]
     length = np.rint(context.problem.drive[places, np.roll(places, -1)] * scale).sum()

@@ -12,13 +12,13 @@ from solvers.kernels.problem import Problem
 AT_THE_END = 1 << 30  # a landing position, until the route's length is known
 
 # What has happened to each node, valid if `stamp` is the present reading's. `route` and `number` locate a sortie.
-VISIT = record("stamp state route number stopped")
+VISIT = record("stamp state route number stopped due")
 WAITING, FLYING, FLOWN, DRIVEN = range(4)
-READING = record("stamp left idle airborne read mark first", "spent")
+READING = record("stamp left airborne read oldest", "spent")  # oldest: no earlier sortie is still to land
 
 
 class Context(NamedTuple):
-    """`fleet` is the tour last read. `best` is the best feasible one, and `best_tour` its points that were read."""
+    """`fleet` is the tour last read. `best` is the best feasible one, and `best_tour` its points that count."""
 
     problem: Problem
     points: Array
@@ -28,7 +28,6 @@ class Context(NamedTuple):
     reading: Array
     tour: Array
     best_tour: Array
-    marks: Array
     link: Array
 
 
@@ -36,7 +35,7 @@ def create(problem: Problem, points: Array, link: Array) -> Context:
     routes = int((points["colour"] == 0).sum())
     room = len(points) + 2
     work, best = fleets.empty(problem, routes, room), fleets.empty(problem, routes, room)
-    tours = np.zeros((3, len(points) + 1), np.int64)
+    tours = np.zeros((2, 2 * len(points) + 1), np.int64)
     return Context(
         problem,
         points,
@@ -46,16 +45,16 @@ def create(problem: Problem, points: Array, link: Array) -> Context:
         np.zeros(1, READING),
         tours[0],
         tours[1],
-        tours[2],
         link,
     )
 
 
 @inline
 def begin(context: Context) -> None:
+    """Start a reading, in O(1)."""
     reading = context.reading[0]
     reading.stamp, reading.left = reading.stamp + 1, len(context.problem.customers)
-    reading.idle = reading.read = 0
+    reading.read = 0
     reading.spent = 0.0
     context.fleet.used[0] = 0
     _open_route(context)
@@ -66,16 +65,17 @@ def _open_route(context: Context) -> None:
     route = context.fleet.routes[context.fleet.used[0]]
     route.size, route.flights = 1, 0
     context.fleet.used[0] += 1
-    context.reading[0].airborne = 0
+    context.reading[0].airborne = context.reading[0].oldest = 0
     if not context.problem.by_cost:
         context.reading[0].spent = 0.0
 
 
 @inline
-def _visit(context: Context, node: int) -> Any:
+def visit_of(context: Context, node: int) -> Any:
+    """What has happened to a node in this reading."""
     visit = context.visits[node]
     if visit.stamp != context.reading[0].stamp:
-        visit.stamp, visit.state, visit.stopped = context.reading[0].stamp, WAITING, NOWHERE
+        visit.stamp, visit.state, visit.stopped, visit.due = context.reading[0].stamp, WAITING, NOWHERE, 0
     return visit
 
 
@@ -91,31 +91,32 @@ def _drive_to(context: Context, place: int) -> None:
     reading.spent += problem.drive_length[here, place] * problem.truck_rate
     fleet.stops[index, route.size].node = place
     route.size += 1
-    visit = _visit(context, place)
+    visit = visit_of(context, place)
     if place and not problem.nodes[place].site:
         if visit.state == FLYING or visit.state == FLOWN:
             sortie = fleet.sorties[visit.route, visit.number]
             sortie.customer = NOWHERE
             reading.airborne -= visit.route == index and sortie.land == AT_THE_END
-            reading.idle += 2
         reading.left -= visit.state == WAITING or visit.state == FLYING
         visit.state = DRIVEN
     visit.stopped = index
 
 
 @inline
-def _out_of_reach(context: Context, visit: Any, place: int) -> bool:
-    """Whether a launch or landing here would need a drone that is not aboard, or a forbidden revisit.
+def truck_place(context: Context) -> int:
+    """Where the present route's truck is."""
+    index = context.fleet.used[0] - 1
+    return int(context.fleet.stops[index, context.fleet.routes[index].size - 1].node)
 
-    Skipping such a point, where the paper adds a hard term, leaves LKH far more moves that keep the rules.
-    """
+
+@inline
+def is_barred(context: Context, place: int) -> bool:
+    """Whether a stop here would be a forbidden revisit."""
     problem, fleet = context.problem, context.fleet
-    if visit.state == WAITING and context.reading[0].airborne >= problem.drones:
-        return True
     index = fleet.used[0] - 1
-    if fleet.stops[index, fleet.routes[index].size - 1].node == place:
+    if truck_place(context) == place:
         return False
-    there = _visit(context, place)
+    there = visit_of(context, place)
     if place == 0 or there.stopped == index:
         return not problem.revisits
     return bool(there.state == DRIVEN)  # by another truck
@@ -123,7 +124,10 @@ def _out_of_reach(context: Context, visit: Any, place: int) -> bool:
 
 @inline
 def read_point(context: Context, number: int) -> None:
-    """Take in one point of the tour."""
+    """Take in one point of the tour.
+
+    One that needs a drone that is not aboard, or a forbidden revisit, is skipped. The paper adds a hard term.
+    """
     problem, fleet, reading, point = (
         context.problem,
         context.fleet,
@@ -136,17 +140,18 @@ def read_point(context: Context, number: int) -> None:
         close_route(context)
         _open_route(context)
         return
-    visit = _visit(context, max(point.colour, 0))
+    visit = visit_of(context, max(point.colour, 0))
     if point.colour < 0 or visit.state >= FLOWN:
-        reading.idle += 1
+        reading.read -= 1
         return
     index = fleet.used[0] - 1
     route = fleet.routes[index]
     if visit.state == FLYING and point.place == 0 and not problem.revisits and (route.size > 1 or not problem.loops):
         visit.state, reading.left = FLOWN, reading.left - 1  # it stays in the air until the end depot
         return
-    if point.place != point.colour and _out_of_reach(context, visit, point.place):
-        reading.idle += 1
+    lacks_drone = visit.state == WAITING and reading.airborne >= problem.drones
+    if point.place != point.colour and (lacks_drone or is_barred(context, point.place)):
+        reading.read -= 1
         return
     _drive_to(context, point.place)
     if visit.state == WAITING:
@@ -177,6 +182,7 @@ def close_route(context: Context) -> None:
 
 @inline
 def drop_called_off(fleet: Fleet, index: int) -> None:
+    """Take out the sorties whose customers the truck has served after all."""
     kept = 0
     for number in range(fleet.routes[index].flights):
         if fleet.sorties[index, number].customer != NOWHERE:

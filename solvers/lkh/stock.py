@@ -17,6 +17,7 @@ _MOST_TIME = 5000  # its hard terms are 100,000 each, in tenths
 
 
 def decline(instance: Instance) -> str | None:
+    """Why stock LKH's own penalty would not be these rules."""
     rules = instance.rules
     handling = (rules.launch_time, rules.recovery_time)
     if rules.drones == 0:

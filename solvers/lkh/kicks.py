@@ -1,0 +1,121 @@
+"""Random changes to a small stretch of the live tour, from which LKH descends. They look at no penalty."""
+
+from solvers.kernels.fleet import NOWHERE
+from solvers.kernels.jit import Array, helper, inline
+from solvers.kernels.random import below, uniform
+from solvers.lkh.live import Search, is_guest
+
+# How often each change is made, as cumulative shares. The rest shift guests.
+PARK, BRIDGE, ADD, JOIN = 0.22, 0.29, 0.51, 0.67
+MOST_PARKED, LONGEST_BRIDGED = 6, 4  # positions
+
+
+@helper
+def kick(search: Search) -> None:
+    """Make the tour on trial a copy of the kept one, with one or two changes close together."""
+    state = search.state[0]
+    state.tried = state.kept
+    for position in range(state.kept):
+        search.tried[position] = search.kept[position]
+    centre = below(search.random, state.kept)
+    for _ in range(1 + below(search.random, 2)):
+        position = min(max(centre - 3 + below(search.random, 7), 0), state.tried - 1)
+        choice = uniform(search.random)
+        if choice < PARK:
+            _park_guests(search, position, position + 1 + below(search.random, MOST_PARKED))
+        elif choice < BRIDGE:
+            _double_bridge(search, position)
+        elif choice < ADD:
+            _add_guest(search, position)
+        elif choice < JOIN:
+            _join_near(search, position)
+        else:
+            _shift_guests(search, position)
+
+
+@inline
+def _park_guests(search: Search, first: int, end: int) -> None:
+    state, tour, size = search.state[0], search.tried, first
+    for position in range(first, state.tried):
+        if position >= end or not is_guest(search, tour[position]):
+            tour[size] = tour[position]
+            size += 1
+    state.tried = size
+
+
+@inline
+def _double_bridge(search: Search, first: int) -> None:
+    """Two short stretches, side by side, change places."""
+    middle = min(first + 1 + below(search.random, LONGEST_BRIDGED), search.state[0].tried)
+    end = min(middle + 1 + below(search.random, LONGEST_BRIDGED), search.state[0].tried)
+    _reverse(search.tried, first, middle)
+    _reverse(search.tried, middle, end)
+    _reverse(search.tried, first, end)
+
+
+@inline
+def _join_near(search: Search, position: int) -> None:
+    """Reverse the stretch between this point and the own point of a near node."""
+    points, state = search.context.points, search.state[0]
+    other = search.context.problem.near[points[search.tried[position]].place, below(search.random, state.near)]
+    target = _find(search, search.point_at[other, other]) if other else -1 if below(search.random, 2) else state.tried
+    if target > position:
+        _reverse(search.tried, position + 1, min(target + 1, state.tried))
+    else:
+        _reverse(search.tried, max(target, 0), position)
+
+
+@inline
+def _add_guest(search: Search, position: int) -> None:
+    """Give this point's colour one guest, at the place of a point that is near in the tour."""
+    points, state, tour = search.context.points, search.state[0], search.tried
+    colour = points[tour[position]].colour
+    host = min(max(position - 4 + below(search.random, 9), -1), state.tried)
+    guest = search.point_at[colour, points[tour[host]].place if 0 <= host < state.tried else 0]
+    if guest == NOWHERE or not is_guest(search, guest):
+        return
+    slot = min(host + 1, state.tried)
+    for later in range(state.tried, slot, -1):
+        tour[later] = tour[later - 1]
+    tour[slot], size = guest, 0
+    for each in range(state.tried + 1):
+        if each == slot or points[tour[each]].colour != colour or not is_guest(search, tour[each]):
+            tour[size] = tour[each]
+            size += 1
+    state.tried = size
+
+
+@inline
+def _shift_guests(search: Search, position: int) -> None:
+    """The guests at this point's place give way to their colours' points at another."""
+    points, state, tour = search.context.points, search.state[0], search.tried
+    old = points[tour[position]].place
+    new = search.context.problem.near[old, below(search.random, state.near)]
+    if old == 0:
+        return
+    for each in range(state.tried):
+        if points[tour[each]].place == old and is_guest(search, tour[each]):
+            colour = points[tour[each]].colour
+            other = search.point_at[colour, new]
+            if other != NOWHERE and _find(search, other) == NOWHERE:
+                tour[each] = other
+    guest = search.point_at[old, new]
+    if guest != NOWHERE and _find(search, guest) == NOWHERE:
+        for later in range(state.tried, position, -1):
+            tour[later] = tour[later - 1]
+        tour[position] = guest
+        state.tried += 1
+
+
+@inline
+def _find(search: Search, number: int) -> int:
+    for position in range(search.state[0].tried):
+        if search.tried[position] == number:
+            return position
+    return NOWHERE
+
+
+@inline
+def _reverse(tour: Array, first: int, end: int) -> None:
+    for step in range((end - first) // 2):
+        tour[first + step], tour[end - 1 - step] = tour[end - 1 - step], tour[first + step]

@@ -1,0 +1,83 @@
+"""The trials of `lkh`: a kick in the live part of the tour, and LKH's descent from it."""
+
+import math
+import random
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.kernels.fleet import to_plan
+from solvers.kernels.jit import kernel
+from solvers.kernels.pacing import Pacer
+from solvers.lkh import binding, bridge, live, penalty
+from solvers.lkh.kicks import kick
+from solvers.lkh.live import lay_out
+from solvers.lkh.penalty import published
+from solvers.lkh.reading import Context
+
+HOT, COLD = 0.5, 0.05  # temperatures, as shares of the start's objective per customer
+COOLER_FROM = 40  # customers: a longer tour gets too few trials to recover from such heat
+
+
+def warm_up(context: Context) -> None:
+    """Compile, with an array of our own in place of LKH's nodes."""
+    state = live.create(context, np.zeros((len(context.points) + 2, binding.NODE_BYTES // 8), np.int64), 1, 0)
+    penalty.publish(state)
+    _begin_trial(False)
+    _keep()
+
+
+def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, near: int, restart: int) -> None:
+    """Kick and descend until the budget is spent. `start` has the live points; `function` is the penalty's address."""
+    size, link = len(context.points) + 2, context.link[0]
+    binding.load(np.zeros((1, 1), np.int32), np.zeros(size, np.int64), pacer.run.seed or 2**31 - 1)
+    bridge.connect(link)
+    state = live.create(context, binding.node_words(), near, pacer.run.seed)
+    penalty.publish(state)
+    failures: list[BaseException] = []
+
+    def tick() -> None:
+        try:
+            pacer.offer(link["objective"], lambda: to_plan(context.best))
+            if pacer.progress >= 1:
+                binding.stop()
+        except BaseException as error:  # it cannot pass through C
+            failures.append(error)
+            binding.stop()
+
+    bridge.on_tick(tick)
+    chance, customers = random.Random(pacer.run.seed), len(context.problem.customers)
+    unit = bridge.SCALED_START / customers * min(1, COOLER_FROM / customers)
+    kept, best, stalled = penalty.REFUSED, penalty.REFUSED, restart
+    with binding.descents(function, state.candidates) as descend:
+        while (progress := pacer.progress) < 1 and not failures:
+            if is_new_run := stalled >= restart:
+                state.tried[: len(start)], state.state["tried"], state.state["kept"] = start, len(start), 0
+                kept = best = penalty.REFUSED
+            _begin_trial(not is_new_run)
+            reached = descend()
+            pacer.done += 1
+            temperature = unit * HOT * (COLD / HOT) ** progress
+            if reached < min(kept - temperature * math.log(1 - chance.random()), penalty.REFUSED):
+                kept = reached
+                _keep()
+            best, stalled = min(best, reached), 0 if reached < best else stalled + 1
+    pacer.offer(link["objective"], lambda: to_plan(context.best))
+    if failures:
+        raise failures[0]
+
+
+@kernel
+def _begin_trial(is_kicked: bool) -> None:
+    state = published()
+    if is_kicked:
+        kick(state)
+    lay_out(state)
+
+
+@kernel
+def _keep() -> None:
+    state = published()
+    state.state[0].kept = state.state[0].live
+    for position in range(state.state[0].live):
+        state.kept[position] = state.live[position]
