@@ -27,9 +27,14 @@ class Anneal:
             raise ValueError("heat, chill and patience must be above 0")
 
     def warm_up(self) -> None:
-        from solvers.anneal import search
+        from solvers.anneal import search, warming  # noqa: F401
 
-        search.warm_up()
+        warming.warm_up()
+
+    def _warm_up_for(self, features: frozenset[str], customers: int) -> None:
+        from solvers.anneal import search, warming  # noqa: F401
+
+        warming.warm_up(warming.needed(features, customers, self.moves))
 
     def solve(self, instance: Instance, run: Run) -> None:
         from solvers.anneal import search

@@ -18,6 +18,7 @@ MOVES = 200  # on a stretch
 
 @kernel
 def anneal(problem: Problem, whole: Rebuild, part: Rebuild, moves: int) -> None:
+    """Spend `moves` on stretches chosen at random. Each stretch costs O(the route) once."""
     state, random = whole.state[0], whole.prices.random
     for done in range(0, moves, MOVES):
         first, last = _stretch(whole.work, below(random, whole.work.routes[0].size))

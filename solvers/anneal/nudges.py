@@ -29,6 +29,7 @@ def nudge(problem: Problem, fleet: Fleet, random: Array, index: int, position: i
 
 @inline
 def draw_biases(problem: Problem, random: Array, sortie: Record) -> None:
+    """Give a sortie's launch, its recovery or both another urgency."""
     which = 1 + below(random, 3)
     if which & 1:
         sortie.launch_bias = _bias(problem, random)

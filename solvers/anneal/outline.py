@@ -42,6 +42,7 @@ class Outline(NamedTuple):
 
 
 def create(problem: Problem, stops: list[int], random: Array) -> Outline:
+    """The outline of this route. O(nodes²)."""
     nodes = len(problem.nodes)
     kept, draft = (Sketch(np.zeros(nodes + 2, np.int64), np.zeros(nodes), np.zeros(1, SIZES)) for _ in range(2))
     kept.stops[: len(stops)], kept.sizes["size"] = stops, len(stops)

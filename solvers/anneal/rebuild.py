@@ -20,7 +20,8 @@ from solvers.kernels.random import below, threshold, uniform
 from solvers.kernels.timing import look_ahead
 
 # `seeds` counts those of the array that a move may start from. `effort` is the weight of travel beside the makespan.
-STATE = record("seeds", "temperature objective excess score best effort nudging")
+# `variety` is 1 up to VARIED customers and then falls: a larger plan has no moves to spare for unlikely ones.
+STATE = record("seeds", "temperature objective excess score best effort nudging variety")
 
 MOST_REMOVED = 7
 TAKE_OVER, REVERSE = 0.25, 0.25  # the shares of the moves that begin by reshaping the truck's route
@@ -28,7 +29,10 @@ OVERHEAD = 0.5  # the chance of also removing sorties that compete for the same 
 SPARE_STOP = 0.6  # the chance that a truck stop is passed over in removing
 BY_TRUCK = 0.4  # the chance that one more customer must go back by truck
 NOISE = 0.3
-REORDERINGS, FEW_SORTIES = 6, 12
+VARIED = 25
+FAR_AWAY = 0.3  # the chance, at full variety, of also removing a customer from anywhere
+TRUCK_TIE, DRONE_TIE, TIE_SPREAD = 0.3, 0.3, 1.5  # the prices of time that delays nothing; ± at full variety
+REORDERINGS, FEW_SORTIES = 6, 12  # other orders of tasks to try, on a route with no more sorties than this
 NUDGING = 0.3  # the share of the moves that take nobody out
 
 
@@ -45,12 +49,14 @@ class Rebuild(NamedTuple):
 
 
 def create(problem: Problem, random: Array) -> Rebuild:
+    """A search with no plan; `adopt` gives it one."""
     state = np.zeros(1, STATE)
     state["best"], state["seeds"] = math.inf, len(problem.customers)
     state["effort"] = 0.03 / max(problem.drones, 1)
     state["nudging"] = NUDGING if problem.free_driver or problem.drone_stops > 1 else 0.0
+    state["variety"] = min(VARIED / len(problem.customers), 1.0)
     prices = pricing(problem, random)
-    prices.style["span"], prices.style["truck_tie"], prices.style["drone_tie"] = 12, 0.3, 0.3
+    prices.style["span"], prices.style["truck_tie"] = 12, TRUCK_TIE
     work, kept, best = (fleets.empty(problem) for _ in range(3))
     return Rebuild(work, kept, best, no_pending(problem), prices, problem.customers.copy(), state)
 
@@ -69,6 +75,7 @@ def adopt(problem: Problem, search: Rebuild, start: Fleet) -> None:
 
 @kernel
 def anneal(problem: Problem, search: Rebuild, moves: int) -> None:
+    """Make moves at the state's temperature."""
     state, work, weight = search.state[0], search.work, search.prices.style[0].weight
     state.score = score_of(problem, work, state.objective, state.effort) + weight * state.excess
     for _ in range(moves):
@@ -92,6 +99,7 @@ def anneal(problem: Problem, search: Rebuild, moves: int) -> None:
 
 @inline
 def note_best(search: Rebuild) -> None:
+    """Copy the present plan if it is the best that keeps the rules."""
     state = search.state[0]
     if state.excess == 0 and state.objective < state.best * (1 - 1e-10):
         state.best = state.objective
@@ -155,7 +163,7 @@ def _ruin(problem: Problem, search: Rebuild) -> None:
     meetings = problem.revisits or problem.sites
     if kind < TAKE_OVER:
         ruin.take_over(problem, work, pending, random, seed)
-    elif kind < TAKE_OVER + REVERSE and state.nudging:
+    elif kind < TAKE_OVER + REVERSE and (problem.free_driver or problem.drone_stops > 1):
         reshape(problem, work, pending, random, index, position)
     elif kind < TAKE_OVER + REVERSE:
         other = work.places[problem.near[seed, below(random, problem.near.shape[1])]]
@@ -167,6 +175,8 @@ def _ruin(problem: Problem, search: Rebuild) -> None:
         ruin.drop_meeting(problem, work, pending, random, index, position)
     if not pending.size[0]:
         remove(problem, work, pending, seed, below(random, 3) - 1)
+    if uniform(random) < FAR_AWAY * state.variety:
+        remove(problem, work, pending, search.seeds[below(random, state.seeds)], below(random, 3) - 1)
     if uniform(random) < OVERHEAD:
         ruin.remove_overhead(work, pending, random, index, position, count)
     ruin.remove_near(problem, work, pending, random, seed, count, SPARE_STOP)
@@ -183,6 +193,8 @@ def _recreate(problem: Problem, search: Rebuild, allowed: float) -> bool:
     state, work, pending, prices = search.state[0], search.work, search.pending, search.prices
     style, random = prices.style[0], prices.random
     style.noise = NOISE * uniform(random)
+    # At a fixed price the shortest flight always wins a tie, and plans that need a longer one are out of reach.
+    style.drone_tie = DRONE_TIE * (1 + TIE_SPREAD * state.variety * (2 * uniform(random) - 1))
     by_truck = 0
     while uniform(random) < BY_TRUCK:
         by_truck += 1

@@ -154,6 +154,7 @@ def _serves_nobody(problem: Problem, fleet: Fleet, index: int, position: int) ->
 
 @helper
 def drop_meeting(problem: Problem, fleet: Fleet, pending: Pending, random: Array, index: int, near: int) -> None:
+    """Perhaps drop one stop that serves nobody, within two positions of `near`."""
     for position in range(max(near - 2, 1), min(near + 3, fleet.routes[index].size - 1)):
         if uniform(random) < 0.5 and _serves_nobody(problem, fleet, index, position):
             drop_stop(problem, fleet, pending, index, position, below(random, 3) - 1)

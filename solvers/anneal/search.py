@@ -7,17 +7,17 @@ from functools import cached_property
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
-from harness.model import Instance, Plan
+from harness.model import Instance, Plan, features
 from harness.protocol import Run
-from solvers.anneal import focus, outline, rebuild, stages
+from solvers.anneal import focus, outline, rebuild, stages, strings
 from solvers.anneal.stages import LONG_ROUTE, Stage
 from solvers.kernels import fleet as fleets
-from solvers.kernels import jit, order, start
+from solvers.kernels import order, start
 from solvers.kernels.edits import measure, settle_all
 from solvers.kernels.fleet import Fleet
 from solvers.kernels.offers import unit_price
-from solvers.kernels.pacing import Pacer, begin, rehearse
-from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
+from solvers.kernels.pacing import Pacer, begin
+from solvers.kernels.problem import Problem, symmetric
 from solvers.kernels.random import seeded
 from solvers.kernels.split import plan_of
 
@@ -27,19 +27,6 @@ if TYPE_CHECKING:
 GROWTH = 1.1  # each cycle is this much longer than the last
 
 Step = Callable[[int, float], tuple[float, float]]  # (moves, temperature) -> (best objective, present excess)
-
-
-def warm_up() -> None:
-    from solvers.anneal import Anneal
-
-    with jit.compiling(__file__):
-        problem = flatten(rehearsal())
-        start.warm_up(problem)
-        solve(rehearsal(loops=True), rehearse(2), Anneal(moves="order"))
-        solve(rehearsal(), rehearse(2), Anneal(moves="rebuild"))
-        search = rebuild.create(problem, seeded(1))
-        focus.anneal(problem, search, search, 0)
-        outline.anneal(problem, outline.create(problem, start.short_tour(problem).tolist(), seeded(1)), 0)
 
 
 def solve(instance: Instance, run: Run, options: "Anneal") -> None:
@@ -52,13 +39,25 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
     if excess == 0:
         pacer.offer(objective, lambda: fleets.to_plan(first))
     search = _Search(problem, pacer, options, objective)
-    kinds = {"order": search.by_order, "outline": search.by_outline, "rebuild": search.by_rebuilding}
+    kinds = {
+        "order": search.by_order,
+        "outline": search.by_outline,
+        "rebuild": search.by_rebuilding,
+        "strings": search.by_strings,
+    }
+    cycle = cycle_for(instance, problem, options)
     length = options.patience
     while pacer.progress < 1 and pacer.best > 0:
-        for stage in stages.of(problem, options.moves):
+        for stage in cycle:
             fleet = kinds[stage.kind](fleet, replace(stage, moves=stage.moves * length))
         length *= GROWTH
     pacer.finish()
+
+
+def cycle_for(instance: Instance, problem: Problem, options: "Anneal") -> tuple[Stage, ...]:
+    """A depot's window alone is only a route limit."""
+    asked = features(instance) - (set() if problem.windows else {"windows"})
+    return stages.of(asked, len(problem.customers), options.moves, is_grounded=not problem.nodes["eligible"].any())
 
 
 class _Search:
@@ -105,6 +104,24 @@ class _Search:
 
         self._cool(cooling, step, lambda: Plan(()), 1000)
         return start.around(problem, sketch.kept.stops[: sketch.kept.sizes["size"][0]].tolist())
+
+    def by_strings(self, fleet: Fleet, cooling: Stage) -> Fleet:
+        """Returns the best plan of this cycle. Until there is one that keeps the rules, it rebuilds."""
+        problem = self._problem
+        if measure(problem, fleet)[1] > 0:
+            fleet = self.by_rebuilding(fleet, replace(stages.BY_REBUILDING, share=0.15))
+            return self._rebuilders[0].best if self._pacer.best < math.inf else fleet
+        search = strings.create(problem, fleets.to_plan(fleet), self._random)
+
+        def step(moves: int, temperature: float) -> tuple[float, float]:
+            search.state["temperature"] = temperature
+            strings.anneal(problem, search, moves)
+            return search.state["best"][0], 0.0
+
+        self._cool(cooling, step, lambda: strings.best_plan(search), 300)
+        fleet = fleets.from_plan(problem, strings.best_plan(search))
+        settle_all(problem, fleet)
+        return fleet
 
     def by_rebuilding(self, fleet: Fleet, cooling: Stage) -> Fleet:
         """Returns the plan that this cycle ends with."""

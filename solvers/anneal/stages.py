@@ -1,13 +1,12 @@
 """Which moves an instance gets in each cycle, and how they cool."""
 
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from solvers.kernels.problem import Problem
-
 LONG_ROUTE = 150  # customers, from which one truck's route is rebuilt a stretch at a time
 SMALL = 30  # customers, up to which every kind of move gets a whole cooling
-OUTLINED = range(20, 301)  # customers
+OUTLINED, OUTLINED_IF_FIXED = range(20, 301), 60  # customers; and the least, if the driver is not free
 
 
 @dataclass(frozen=True)
@@ -17,7 +16,7 @@ class Stage:
     It ends after `moves` × customers² moves, or sooner when it has used `share` of the budget that is left.
     """
 
-    kind: Literal["order", "outline", "rebuild"]
+    kind: Literal["order", "outline", "rebuild", "strings"]
     hot: float
     cold: float
     moves: float
@@ -28,27 +27,35 @@ BY_ORDER = Stage("order", 0.75, 0.05, 300)
 BY_OUTLINE = Stage("outline", 1.0, 0.05, 60, 0.25)
 BY_REBUILDING = Stage("rebuild", 0.5, 0.05, 15)
 FILLING_IN = Stage("rebuild", 0.22, 0.03, 15)
+AFTER_OUTLINE = Stage("rebuild", 0.45, 0.025, 15)
+BY_STRINGS = Stage("strings", 1.5, 0.025, 150)
 POLISHING = Stage("rebuild", 0.15, 0.02, 5)
 
 
-def of(problem: Problem, moves: str) -> tuple[Stage, ...]:
-    """Order moves are the faster, but know only one drone, a fixed driver, no windows and a sum for an objective."""
-    customers = len(problem.customers)
-    if problem.windows or not (problem.by_cost or problem.trucks == 1) or moves == "rebuild":
+def of(features: Set[str], customers: int, moves: str, *, is_grounded: bool) -> tuple[Stage, ...]:
+    """Order moves are the faster, but know only one drone, a fixed driver, no windows and a sum for an objective.
+
+    An instance is grounded if no drone may serve any of its customers.
+    """
+    by_cost, is_fleet, has_windows = "cost" in features, "trucks" in features, "windows" in features
+    if moves == "auto" and is_grounded and by_cost and customers > SMALL and (is_fleet or has_windows):
+        return (BY_STRINGS,)
+    if has_windows or (is_fleet and not by_cost) or moves == "rebuild":
         return (BY_REBUILDING,)
     if moves == "order":
         return (BY_ORDER,)
-    if problem.drones > 1:
-        if problem.free_driver and problem.drone_stops == 1 and not problem.by_cost and customers in OUTLINED:
-            return BY_OUTLINE, FILLING_IN
+    if "drones" in features:
+        is_worth_it = customers in OUTLINED and ("driver" in features or customers >= OUTLINED_IF_FIXED)
+        if is_worth_it and "drone_stops" not in features and not by_cost:
+            return BY_OUTLINE, AFTER_OUTLINE
         shaping = (replace(BY_ORDER, share=0.3),) * (customers >= LONG_ROUTE)  # it finds the route's overall shape
         return *shaping, BY_REBUILDING
-    if problem.drone_stops > 1:
+    if "drone_stops" in features:
         return replace(BY_ORDER, moves=30, share=0.3), BY_REBUILDING
-    if problem.free_driver:
+    if "driver" in features:
         shaping_one = replace(BY_ORDER, moves=30, share=0.2)
         return (shaping_one, BY_REBUILDING, BY_REBUILDING) if customers <= SMALL else (shaping_one, FILLING_IN)
-    beyond_orders = problem.loops or problem.revisits or problem.sites
-    if customers <= SMALL and (beyond_orders or problem.trucks > 1):
+    beyond_orders = features & {"loops", "revisits", "sites"}
+    if customers <= SMALL and (beyond_orders or is_fleet):
         return BY_ORDER, BY_REBUILDING
     return (replace(BY_ORDER, share=0.85), POLISHING) if beyond_orders else (BY_ORDER,)

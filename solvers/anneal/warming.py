@@ -1,0 +1,67 @@
+"""Compiles the kernels of `anneal`: all of them, or those that one kind of instance can call."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+from solvers.anneal import focus, outline, rebuild, stages, strings
+from solvers.kernels import fleet as fleets
+from solvers.kernels import jit, order, start
+from solvers.kernels.problem import Problem, flatten, rehearsal
+from solvers.kernels.random import seeded
+
+
+def needed(features: frozenset[str], customers: int, moves: str) -> set[str]:
+    """The parts that a search may use, grounded or not."""
+    parts = {
+        stage.kind
+        for is_grounded in (False, True)
+        for stage in stages.of(features, customers, moves, is_grounded=is_grounded)
+    }
+    may_rebuild = bool(parts & {"rebuild", "strings"})
+    return {"start", *parts, *["rebuild"] * may_rebuild, *["focus"] * (may_rebuild and customers >= stages.LONG_ROUTE)}
+
+
+def warm_up(parts: Collection[str] | None = None) -> None:
+    problem = flatten(rehearsal())
+    with jit.compiling(__file__):
+        tasks = {name: partial(task, problem) for name, task in _PARTS.items() if parts is None or name in parts}
+        jit.side_by_side(__file__, tasks)
+
+
+def _rebuild(problem: Problem) -> None:
+    rebuild.anneal(problem, rebuild.create(problem, seeded(1)), 0)
+
+
+def _focus(problem: Problem) -> None:
+    search = rebuild.create(problem, seeded(1))
+    focus.anneal(problem, search, search, 0)
+
+
+def _start(problem: Problem) -> None:
+    start.warm_up(problem)
+    rebuild.adopt(problem, rebuild.create(problem, seeded(1)), start.truck_only(problem))
+
+
+def _order(problem: Problem) -> None:
+    tour = order.from_nodes(problem, start.short_tour(problem).tolist(), seeded(1))
+    order.resplit(problem, tour)
+    order.anneal(problem, tour, 0)
+
+
+def _outline(problem: Problem) -> None:
+    outline.anneal(problem, outline.create(problem, start.short_tour(problem).tolist(), seeded(1)), 0)
+
+
+def _strings(problem: Problem) -> None:
+    strings.anneal(problem, strings.create(problem, fleets.to_plan(start.truck_only(problem)), seeded(1)), 0)
+
+
+# The slowest comes first, as it gets a core to itself.
+_PARTS: dict[str, Callable[[Problem], None]] = {
+    "rebuild": _rebuild,
+    "start": _start,
+    "order": _order,
+    "outline": _outline,
+    "strings": _strings,
+    "focus": _focus,
+}

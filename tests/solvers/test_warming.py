@@ -1,0 +1,42 @@
+"""`anneal` compiles only what an instance needs, so it must never need more."""
+
+import os
+
+from hypothesis import given, settings
+
+import harness
+from harness.runner.pool import needs_of
+from solvers.anneal import Anneal, search, warming
+from solvers.kernels import jit
+from solvers.kernels.pacing import rehearse
+from tests.strategies import instances, later_instances
+
+
+def test_a_small_instance_with_windows_needs_only_the_start_and_rebuilding():
+    assert warming.needed(*needs_of(harness.load("deliveries")), "auto") == {"start", "rebuild"}
+
+
+@settings(max_examples=100)
+@given(instances(40) | later_instances(40))
+def test_every_stage_of_a_search_has_been_compiled(instance):
+    assert {stage.kind for stage in search.cycle_for(instance, search.begin(instance, rehearse(1))[0], Anneal())} <= (
+        warming.needed(*needs_of(instance), "auto")
+    )
+
+
+def test_cold_tasks_are_shared_with_a_child_once_and_all_are_then_done_here(tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "_cache_folder", lambda _: tmp_path)
+    monkeypatch.setattr(jit, "_cores", lambda: 2)
+    tasks = {name: lambda name=name: (tmp_path / f"{name}.{os.getpid()}.ran").touch() for name in "ab"}
+    for _ in range(2):
+        jit.side_by_side(__file__, tasks)
+        assert [len(list(tmp_path.glob(f"{name}.*.ran"))) for name in "ab"] == [1, 2]
+
+
+def test_a_slow_warm_up_is_told_of_and_a_quick_one_is_not(tmp_path, monkeypatch, caplog):
+    solver = tmp_path / "slow.py"
+    solver.write_text("import time\ndef warm_up():\n    time.sleep(0.2)\ndef solve(instance, run):\n    pass\n")
+    for patience, count in ((600, 0), (0.1, 1)):
+        monkeypatch.setattr("harness.api._SLOW_WARM_UP_S", patience)
+        harness.solve("gen-7-1", str(solver))
+        assert caplog.text.count("Warming up") == count
