@@ -22,6 +22,7 @@ def adopt(problem: Problem, search: Search) -> None:
 
 @kernel
 def iterate(problem: Problem, search: Search, iterations: int) -> None:
+    """Remove, repair and judge, so many times."""
     state, random = search.state[0], search.prices.random
     for _ in range(iterations):
         repairer = _spin(search.repairers, random)

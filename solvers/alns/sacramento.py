@@ -2,10 +2,11 @@
 
 import math
 
+from solvers.alns.nearby import hard, price
 from solvers.alns.state import Search
 from solvers.kernels.edits import drop_stop, remove, settle, settle_stale, take
 from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.insertion import insert, price_all, price_route
+from solvers.kernels.insertion import insert, price_route
 from solvers.kernels.jit import helper, inline, kernel
 from solvers.kernels.offers import DRONE, EITHER, TRUCK, clear
 from solvers.kernels.problem import Problem
@@ -30,6 +31,7 @@ def improve_start(problem: Problem, search: Search) -> None:
 
 @helper
 def destroy(problem: Problem, search: Search, operator: int) -> None:
+    """Remove customers at random, or round one of them."""
     random, customers, pending = search.prices.random, problem.customers, search.pending
     count = min(max(1 + below(random, 3), int(search.state[0].removal * len(customers))), MOST_REMOVED, len(customers))
     focus = customer = customers[below(random, len(customers))]
@@ -60,8 +62,11 @@ def _two_nearest_placed(problem: Problem, search: Search, node: int) -> tuple[in
 
 @helper
 def repair(problem: Problem, search: Search, operator: int) -> None:
+    """Put the removed customers back, and then offer sorties."""
     pending, random = search.pending, search.prices.random
     shuffle(random, pending.customers, pending.size[0])
+    for customer in pending.customers[: pending.size[0]]:
+        search.history[customer].key = search.state[0].iteration + 1
     for slot in range(pending.size[0] - 1, -1, -1):
         if operator == HEAVY_FIRST and not problem.nodes[pending.customers[slot]].eligible:
             _by_truck(problem, search, take(pending, slot))
@@ -78,16 +83,10 @@ def repair(problem: Problem, search: Search, operator: int) -> None:
     _offer_sorties(problem, search, operator == NEARBY)
 
 
-@inline
-def _hard(problem: Problem, search: Search) -> float:
-    """A price above this holds a charge for breaking a rule."""
-    return float(0.05 * search.prices.style[0].weight * problem.leg)
-
-
 @helper
 def _by_truck(problem: Problem, search: Search, customer: int) -> None:
     search.prices.style[0].means = TRUCK
-    price_all(problem, search.work, search.prices, customer)
+    price(problem, search, customer)
     insert(problem, search.work, search.prices.options[0], customer)
 
 
@@ -95,8 +94,8 @@ def _by_truck(problem: Problem, search: Search, customer: int) -> None:
 def _nearby(problem: Problem, search: Search, customer: int) -> bool:
     """A random truck position beside a stop within the radius, or in a new route."""
     style, option = search.prices.style[0], search.prices.options[0]
-    style.means, style.lottery, style.radius = TRUCK, _hard(problem, search), search.state[0].radius
-    price_all(problem, search.work, search.prices, customer)
+    style.means, style.lottery, style.radius = TRUCK, hard(problem, search), search.state[0].radius
+    price(problem, search, customer)
     style.lottery = style.radius = math.inf
     if option.route != NOWHERE:
         insert(problem, search.work, option, customer)
@@ -111,7 +110,7 @@ def _into_closest_route(problem: Problem, search: Search, customer: int) -> bool
     prices.style[0].means = EITHER
     clear(search.work, prices)
     price_route(problem, search.work, prices, customer, search.work.places[nearest].route)
-    if prices.options[0].price >= _hard(problem, search):
+    if prices.options[0].price >= hard(problem, search):
         return False
     insert(problem, search.work, prices.options[0], customer)
     return True
@@ -119,13 +118,18 @@ def _into_closest_route(problem: Problem, search: Search, customer: int) -> bool
 
 @helper
 def _offer_sorties(problem: Problem, search: Search, at_random: bool) -> None:
-    """Offer each light truck customer that no sortie depends on its best sortie, or one nearly as good."""
+    """Offer each light truck customer that no sortie depends on its best sortie, or one nearly as good.
+
+    On a large instance, only those that this iteration has removed.
+    """
     work, prices, pending, count = search.work, search.prices, search.pending, 0
     style, option = prices.style[0], prices.options[0]
     for index in range(work.used[0]):
         for position in range(1, work.routes[index].size - 1):
-            if problem.nodes[work.stops[index, position].node].eligible:
-                search.queue[count] = work.stops[index, position].node
+            node = work.stops[index, position].node
+            was_removed = search.history[node].key == search.state[0].iteration + 1
+            if problem.nodes[node].eligible and (was_removed or not search.state[0].is_large):
+                search.queue[count] = node
                 count += 1
     shuffle(prices.random, search.queue, count)
     for customer in search.queue[:count]:
@@ -140,7 +144,7 @@ def _offer_sorties(problem: Problem, search: Search, at_random: bool) -> None:
         style.means = DRONE
         if at_random:
             style.lottery = saving + search.state[0].noise * search.state[0].value / len(problem.customers)
-        price_all(problem, work, prices, customer)
+        price(problem, search, customer)
         style.lottery = math.inf
         if option.route == NOWHERE or (not at_random and option.price >= saving):
             option.route, option.launch, option.land = index, position - 1, NOWHERE

@@ -17,21 +17,23 @@ if TYPE_CHECKING:
     from solvers.alns import Alns
 
 SMALL = 20  # customers, up to which Sacramento's temperature is raised
+LOCAL = 40  # customers: the temperature of a large instance is that of one of this size
 
 
 @dataclass(frozen=True)
 class _Variant:
-    """`temperature` is the first, as a share of the start's objective."""
+    """`temperature` is the first, as a share of the start's objective. Above `large` customers, moves are local."""
 
     operators: tuple[int, int]
     removal: float
     temperature: float
     period: int
     scores: tuple[float, float, float]
+    large: int
 
 
-_TU = _Variant((tu.REMOVALS, tu.INSERTIONS), 0.25, 0.01, 100, (5, 3, 1))
-_SACRAMENTO = _Variant((sacramento.REMOVALS, sacramento.REPAIRS), 0.15, 0.004, 1, (33, 9, 13))
+_TU = _Variant((tu.REMOVALS, tu.INSERTIONS), 0.25, 0.01, 100, (5, 3, 1), 60)
+_SACRAMENTO = _Variant((sacramento.REMOVALS, sacramento.REPAIRS), 0.15, 0.004, 1, (33, 9, 13), 200)
 
 
 def warm_up() -> None:
@@ -56,6 +58,8 @@ def solve(instance: Instance, run: Run, options: "Alns") -> None:
     share = variant.temperature if options.temperature is None else options.temperature
     if for_fleets and len(problem.customers) <= SMALL and options.temperature is None:
         share += 0.1
+    if values["is_large"]:  # an iteration changes a part of the plan that does not grow with it
+        share *= LOCAL / len(problem.customers)
     hottest = share * measure(problem, search.work)[0]
     pacer.offer(values["best"], lambda: to_plan(search.best))
     while (progress := pacer.progress) < 1:
@@ -75,7 +79,10 @@ def _start(problem: Problem, seed: int, options: "Alns", variant: _Variant) -> s
     values["for_best"], values["for_better"], values["for_worse"] = variant.scores
     values["reaction"], values["noise"], values["radius"] = options.reaction, options.noise, options.radius
     values["patience"] = options.patience if variant is _SACRAMENTO else 2**62
-    if variant is _TU:
+    values["is_large"] = len(problem.customers) > variant.large
+    if values["is_large"]:
+        copy_all(start.truck_only(problem), search.work)
+    elif variant is _TU:
         tu.build_start(problem, search)
     else:
         copy_all(start.truck_only(problem), search.work)

@@ -7,15 +7,16 @@ import numpy as np
 
 from solvers.kernels import fleet as fleets
 from solvers.kernels.edits import Pending, no_pending
-from solvers.kernels.fleet import Fleet, record
+from solvers.kernels.fleet import PLACE, Fleet, record
 from solvers.kernels.jit import Array
 from solvers.kernels.offers import OPTION, Pricing, pricing
 from solvers.kernels.problem import Problem
 
 STATE = record(
-    "fleet_variant period patience iteration since_best",  # period: iterations between updates of the weights
+    "fleet_variant is_large period patience iteration since_best",  # period: iterations between updates of the weights
     "temperature value best removal reaction noise radius for_best for_better for_worse",
 )
+WINDOWS = 3  # of stops, in which a customer of a large instance is priced
 OPERATOR = record("uses", "weight score")
 CUSTOMER = record("removals", "least_cost key")  # key: scratch, for ranking the customers
 
@@ -33,10 +34,12 @@ class Search(NamedTuple):
     repairers: Array
     history: Array
     queue: Array
+    windows: Array
     state: Array
 
 
 def create(problem: Problem, random: Array, removers: int, repairers: int) -> Search:
+    """An empty plan, and wheels with equal weights for so many operators."""
     wheels = np.zeros(removers, OPERATOR), np.zeros(repairers, OPERATOR)
     for wheel in wheels:
         wheel["weight"] = 1.0
@@ -44,4 +47,5 @@ def create(problem: Problem, random: Array, removers: int, repairers: int) -> Se
     history["least_cost"] = state["best"] = math.inf
     work, kept, best = (fleets.empty(problem) for _ in range(3))
     prices, queue = pricing(problem, random), np.zeros(len(problem.nodes), np.int64)
-    return Search(work, kept, best, no_pending(problem), prices, np.zeros(1, OPTION), *wheels, history, queue, state)
+    chosen, windows = np.zeros(1, OPTION), np.zeros(WINDOWS, PLACE)
+    return Search(work, kept, best, no_pending(problem), prices, chosen, *wheels, history, queue, windows, state)

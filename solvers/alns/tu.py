@@ -2,6 +2,7 @@
 
 import math
 
+from solvers.alns.nearby import price
 from solvers.alns.state import Search
 from solvers.kernels.edits import remove, settle_stale, sortie_of, take
 from solvers.kernels.fleet import NOWHERE, Fleet
@@ -38,10 +39,11 @@ def build_start(problem: Problem, search: Search) -> None:
 @helper
 def destroy(problem: Problem, search: Search, operator: int) -> None:
     """Remove the customers that rank first. A stop takes the customers of its sorties with it."""
-    random, customers = search.prices.random, problem.customers
+    random = search.prices.random
+    seed = problem.customers[below(random, len(problem.customers))]
+    customers = search.queue[: _list_removable(problem, search, seed)]
     most = min(max(int(search.state[0].removal * len(customers)), FEWEST_AT_MOST), len(customers))
     fewest = min(max(int(0.02 * len(customers)), 1), most)
-    seed = customers[below(random, len(customers))]
     for customer in customers:
         search.history[customer].key = _urgency(problem, search, operator, customer, seed)
     for _ in range(fewest + below(random, most - fewest + 1)):
@@ -54,6 +56,16 @@ def destroy(problem: Problem, search: Search, operator: int) -> None:
             search.history[first].removals += 1
             remove(problem, search.work, search.pending, first, 0)
     settle_stale(problem, search.work)
+
+
+@inline
+def _list_removable(problem: Problem, search: Search, seed: int) -> int:
+    """Fill the queue with all the customers or, on a large instance, the seed's neighbours. Returns their number."""
+    count = 0
+    for node in problem.near[seed] if search.state[0].is_large else problem.customers:
+        search.queue[count] = node or seed
+        count += 1
+    return count
 
 
 @inline
@@ -104,7 +116,7 @@ def repair(problem: Problem, search: Search, operator: int) -> None:
     while pending.size[0]:
         chosen, lowest = 0, math.inf
         for slot in range(pending.size[0]):
-            price_all(problem, search.work, prices, pending.customers[slot])
+            price(problem, search, pending.customers[slot])
             options = prices.options
             rank = 1 if second and options[1].route != NOWHERE else 0
             key = options[rank].price

@@ -89,3 +89,10 @@ def test_highs_through_pyomo_survives_the_fork(execute, backend):
 def test_the_example_of_the_later_rules_runs():
     output = subprocess.check_output([sys.executable, ROOT / "examples/later_rules.py", "0.2"], text=True)
     assert output.count(": feasible, makespan") == 4
+
+
+@pytest.mark.parametrize(("problem", "iterations"), [("fstsp", 1000), ("tspmd", 1000), ("vrpd", 100)])
+def test_alns_soon_beats_the_trucks_alone_on_a_large_instance(execute, problem, iterations):
+    instance = harness.load("gen-501-1", problem)
+    outcome, alone = execute("alns", instance, iterations=iterations), execute("pyvrp", instance, iterations=20)
+    assert "misreported" not in outcome.flags and outcome.objective < 0.95 * alone.objective
