@@ -9,7 +9,8 @@ from harness.model import Instance, Node, Plan, Route, Sortie
 ROOT = Path(__file__).parents[1]
 PUPPET = ROOT / "tests" / "puppet.py"
 HARNESS = [sys.executable, "-m", "harness"]
-SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "mip", "exact", "truck")
+SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "mip", "exact", "truck", "pyvrp")
+DRONE_FREE = ("truck", "pyvrp")
 # Enough to search a tiny instance well.
 ITERATIONS = {
     "anneal": 4000,
@@ -20,6 +21,7 @@ ITERATIONS = {
     "mip": 10**6,
     "exact": 10**6,
     "truck": 10,
+    "pyvrp": 50,
 }
 
 

@@ -7,7 +7,7 @@ import pytest
 import harness
 from harness.model import Instance, Node, Rules
 from tests.brute_force import optimum
-from tests.support import ITERATIONS, SOLVERS, line
+from tests.support import DRONE_FREE, ITERATIONS, SOLVERS, line
 
 POINTS = [(0, 0), (3, 4), (6, 0), (2, 7), (9, 5)]
 
@@ -46,7 +46,7 @@ def test_an_odd_instance_is_solved_to_its_optimum(execute, solver, name):
     instance = ODD[name]
     outcome = execute(solver, instance, iterations=5 * ITERATIONS[solver])
     assert outcome.status in ("feasible", "optimal") and "misreported" not in outcome.flags, outcome
-    assert outcome.objective == pytest.approx(optimum(instance.with_rules(drones=int(solver != "truck"))))
+    assert outcome.objective == pytest.approx(optimum(instance.with_rules(drones=int(solver not in DRONE_FREE))))
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -69,7 +69,7 @@ def test_an_instance_that_is_too_large_is_declined(execute, solver):
 @pytest.mark.parametrize("filler", [999999999, 2**31 - 1, 1e12, math.inf])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_closing_roads_that_the_optimum_does_not_use_changes_nothing(execute, solver, filler):
-    instance = harness.load("gen-6-3", rules={"drones": 2 if solver == "mip" else int(solver != "truck")})
+    instance = harness.load("gen-6-3", rules={"drones": 2 if solver == "mip" else int(solver not in DRONE_FREE)})
     plain = execute(solver, instance, iterations=5 * ITERATIONS[solver])
     [route], roads = plain.plan["routes"], instance.truck_time.copy()
     for arc in [(0, 1), (0, 2), (1, 3), (2, 4), (2, 5), (4, 5)]:

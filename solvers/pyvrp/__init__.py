@@ -1,0 +1,34 @@
+"""`pyvrp`: PyVRP, the strongest open solver for trucks alone."""
+
+from dataclasses import dataclass
+
+from harness.model import Instance
+from harness.protocol import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class PyVrp:
+    """Trucks alone: PyVRP's iterated local search, with its own default settings."""
+
+    # It keeps every limit, and uses none of the freedoms that are there for drones.
+    supports = (
+        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
+        *("windows", "loops", "revisits", "sites", "battery", "driver", "drone_stops"),
+    )
+    max_nodes = 2001
+
+    def decline(self, instance: Instance) -> str | None:
+        if instance.rules.objective == "makespan" and instance.rules.trucks != 1:
+            return "does not support the makespan of several trucks"
+        return None
+
+    def warm_up(self) -> None:
+        from solvers.pyvrp import search
+
+        search.warm_up()
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        from solvers.pyvrp import search
+
+        search.solve(instance, run)
