@@ -9,10 +9,13 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from harness.model import Instance, Node, Plan, Route, evaluate
 from harness.protocol import Run
-from solvers.kernels import barriers
+from solvers.kernels import barriers, whole_numbers
+from solvers.kernels.whole_numbers import FOREVER, down, up
 
-_FOREVER = 10**14
 _SPAN_WEIGHT = 100
+_LONG_ROUTE = 30  # customers, from which a tour's shape matters more than who shares a truck
+_PATIENCE = 0.5  # the share of the time left that a start may take, if there is another to try
+_Start = routing_enums_pb2.FirstSolutionStrategy
 
 
 def warm_up() -> None:
@@ -24,32 +27,66 @@ def solve(instance: Instance, run: Run) -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    nodes, times = [0, *instance.customers], barriers.times(instance)
+    times = barriers.times(instance)
+    *hopeful, surest = _starts(instance, times.truck)
+    if not any(_search(instance, times, run, start, _PATIENCE) for start in hopeful):
+        _search(instance, times, run, surest, 1.0)
+
+
+def _starts(instance: Instance, drive: NDArray[np.float64]) -> list[int]:
+    """Ways to a first plan, the best first. The search is slow, so its end depends on its start."""
+    if instance.rules.objective == "makespan" or drive is not instance.truck_time:
+        return [_Start.LOCAL_CHEAPEST_INSERTION]
+    has_windows = any(node.window for node in instance.nodes[1:])
+    is_tour = not has_windows and len(instance.customers) >= _LONG_ROUTE * _loads(instance)
+    return [_Start.CHRISTOFIDES if is_tour else _Start.PARALLEL_SAVINGS, _Start.LOCAL_CHEAPEST_INSERTION]
+
+
+def _search(instance: Instance, times: barriers.Arcs, run: Run, start: int, patience: float) -> bool:
+    """Whether the start gave a plan. If so, it has been improved to the end of the run."""
+    nodes = [0, *instance.customers]
     manager = pywrapcp.RoutingIndexManager(len(nodes), _fleet_size(instance, times.truck), 0)
     model = pywrapcp.RoutingModel(manager)
     _describe(instance, times, nodes, manager, model)
-    best, solutions = math.inf, 0
+    best, solutions, cheapest = math.inf, 0, math.inf
+    is_a_sum = instance.rules.objective == "cost"  # then the model's cost ranks plans as the referee does
 
     def found() -> None:
-        nonlocal best, solutions
+        nonlocal best, solutions, cheapest
         solutions += 1
+        if is_a_sum and model.CostVar().Min() >= cheapest:
+            return
         plan = _plan(nodes, manager, model)
         if (objective := evaluate(instance, plan).objective) is not None and objective < best:
-            best = objective
+            best, cheapest = objective, model.CostVar().Min()
             run.submit(plan, objective)
 
     model.AddAtSolutionCallback(found)
     model.solver().ReSeed(run.seed)
-    parameters = pywrapcp.DefaultRoutingSearchParameters()
-    parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.LOCAL_CHEAPEST_INSERTION
-    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     if run.iterations:
-        parameters.solution_limit = run.iterations
         model.AddSearchMonitor(model.solver().FailuresLimit(1000 * (run.iterations + len(nodes))))
-    if run.time_left < math.inf:
-        parameters.time_limit.FromMilliseconds(max(1, int(1000 * run.time_left) - 10))
-    model.SolveWithParameters(parameters)
+    first = model.SolveWithParameters(_parameters(start, patience * run.time_left, 1))
+    if first is not None:
+        solutions = 0  # the first is found again
+        model.SolveFromAssignmentWithParameters(first, _parameters(start, run.time_left, run.iterations))
     run.report(iterations=solutions)
+    return first is not None
+
+
+def _parameters(start: int, seconds: float, solutions: int | None) -> Any:
+    parameters = pywrapcp.DefaultRoutingSearchParameters()
+    parameters.first_solution_strategy = start
+    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    if solutions:
+        parameters.solution_limit = solutions
+    if seconds < math.inf:
+        parameters.time_limit.FromMilliseconds(max(1, int(1000 * seconds) - 10))
+    return parameters
+
+
+def _loads(instance: Instance) -> float:
+    """The demand, in full trucks."""
+    return sum(instance.nodes[c].demand for c in instance.customers) / (instance.rules.truck_capacity or math.inf)
 
 
 def _fleet_size(instance: Instance, drive: NDArray[np.float64]) -> int:
@@ -58,41 +95,51 @@ def _fleet_size(instance: Instance, drive: NDArray[np.float64]) -> int:
     most = min(rules.trucks or len(customers), len(customers))
     if rules.objective == "makespan" or any(node.window for node in instance.nodes) or drive is not instance.truck_time:
         return most
-    load = sum(instance.nodes[c].demand for c in customers) / (rules.truck_capacity or math.inf)
     round_trips = sum(drive[0, c] + instance.service(c) + drive[c, 0] for c in customers)
-    return min(most, math.ceil(2 * load + 2 * round_trips / (rules.route_limit or math.inf)) + 2)
+    return min(most, math.ceil(2 * _loads(instance) + 2 * round_trips / (rules.route_limit or math.inf)) + 2)
 
 
 def _describe(instance: Instance, arcs: barriers.Arcs, nodes: list[int], manager: Any, model: Any) -> None:
     rules, among = instance.rules, np.ix_(nodes, nodes)
     times = arcs.truck[among] + (services := np.array([instance.service(node) for node in nodes])[:, None])
-    scale = _scale(np.minimum(times, arcs.ordinary + services))
-    time = model.RegisterTransitMatrix(_up(times * scale).tolist())
+    scale = whole_numbers.scale(np.minimum(times, arcs.ordinary + services))
+    ticks = up(times * scale)
+    time = model.RegisterTransitMatrix(ticks.tolist())
     if rules.objective == "cost":
         lengths = barriers.lengths(instance)
-        costs = lengths.truck[among] * _scale(np.minimum(lengths.truck[among], lengths.ordinary))
-        model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(_up(costs).tolist()))
+        costs = lengths.truck[among] * whole_numbers.scale(np.minimum(lengths.truck[among], lengths.ordinary))
+        model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(up(costs).tolist()))
     else:
         model.SetArcCostEvaluatorOfAllVehicles(time)
     if rules.truck_capacity is not None:
         demands = np.array([0.0, *(instance.nodes[node].demand for node in nodes[1:])])
-        loads = model.RegisterUnaryTransitVector(_up(demands * _scale(demands)).tolist())
-        model.AddDimension(loads, 0, _down(rules.truck_capacity * _scale(demands)), True, "load")
+        loads = model.RegisterUnaryTransitVector(up(demands * whole_numbers.scale(demands)).tolist())
+        model.AddDimension(loads, 0, down(rules.truck_capacity * whole_numbers.scale(demands)), True, "load")
     windows = [instance.nodes[node].window for node in nodes]
     spans = rules.objective == "makespan" and (any(windows) or rules.trucks != 1)
     if spans or any(windows) or rules.route_limit is not None:
         start, end = windows[0] or (0.0, math.inf)
         limit = min(end - start, math.inf if rules.route_limit is None else rules.route_limit)
-        model.AddDimension(time, _FOREVER if any(windows) else 0, _down(limit * scale), True, "time")
+        if spans or any(windows[1:]):
+            time = _by_callback(ticks, manager, model)
+        model.AddDimension(time, FOREVER if any(windows) else 0, down(limit * scale), True, "time")
         clock = model.GetDimensionOrDie("time")
         clock.SetGlobalSpanCostCoefficient(_SPAN_WEIGHT if spans else 0)
         for index, window in enumerate(windows):
             if index and window:
-                closes = _down((window[1] - start) * scale)
+                closes = down((window[1] - start) * scale)
                 opens = min(math.ceil(max(window[0] - start, 0) * scale - 1e-6), closes)
                 served = clock.CumulVar(manager.NodeToIndex(index))
                 if 0 <= opens <= served.Max():  # otherwise no plan keeps it, as the evaluator will find
                     served.SetRange(opens, closes)
+
+
+def _by_callback(ticks: NDArray[np.int64], manager: Any, model: Any) -> int:
+    """Under windows or spans, OR-Tools copies a registered matrix for each route that it checks. Python is faster."""
+    nodes = [manager.IndexToNode(index) for index in range(manager.GetNumberOfIndices())]
+    by_node = ticks[:, nodes].tolist()
+    rows = [by_node[node] for node in nodes]
+    return int(model.RegisterTransitCallback(lambda start, end: rows[start][end]))
 
 
 def _plan(nodes: list[int], manager: Any, model: Any) -> Plan:
@@ -104,16 +151,3 @@ def _plan(nodes: list[int], manager: Any, model: Any) -> Plan:
             stops.append(nodes[manager.IndexToNode(index)])
         routes.append(Route(tuple(stops)))
     return Plan(tuple(route for route in routes if route.used))
-
-
-def _scale(values: NDArray[np.float64]) -> float:
-    """A power of ten, so that values typed with a few decimals stay exact."""
-    return float(10.0 ** (6 - math.ceil(math.log10(values.max() or 1))))
-
-
-def _up(values: NDArray[np.float64]) -> NDArray[np.int64]:
-    return np.ceil(np.minimum(values, _FOREVER / 10) - 1e-6).astype(np.int64)
-
-
-def _down(value: float) -> int:
-    return math.floor(min(value + 1e-6, _FOREVER))
