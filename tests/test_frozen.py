@@ -47,3 +47,13 @@ def test_what_was_made_on_murray20s_coordinates_is_told_so(data, cli, tmp_path):
     cli("run", "--solvers", "truck", "--set", "murray20", *again, "--out", tmp_path / "new")
     status, _, errors = cli("check", tmp_path / "new", "--baseline", baseline)
     assert (status, "--set murray20-coordinates" in errors) == (2, True)
+
+
+def test_format_2_with_closed_arcs_tasks_bounds_and_hashes(cli, tmp_path):
+    sample = FROZEN / "format-2"
+    instance, plan = harness.load(sample / "instance.json"), harness.load_plan(sample / "plan.json")
+    expected, folder = pd.read_csv(sample / "results.csv"), shutil.copytree(sample / "run", tmp_path / "run")
+    assert plan.routes[0].tasks and instance.clock_times and fingerprint(instance) == "26b8eab4531e269f"
+    assert harness.evaluate(instance, plan).objective == pytest.approx(expected["objective"].iloc[0])
+    assert cli("report", folder)[0] == cli("check", folder, "--baseline", sample / "baseline.csv")[0] == 0
+    pd.testing.assert_frame_equal(pd.read_csv(folder / "results.csv")[expected.columns], expected)
