@@ -247,3 +247,9 @@ def test_decimal_commas_give_the_same_numbers(tmp_path_factory, points, encoding
     rows = "".join(f"{x!r};{y!r}\n" for x, y in [(2e7 + 0.5, 0.5), *points])
     path.write_bytes(f"x;y\n{rows}".replace(".", ",").encode(encoding))
     assert [(node.x, node.y) for node in harness.load(path).nodes[1:]] == points
+
+
+def test_solving_a_path_tells_what_was_assumed_about_its_file(tmp_path):
+    (path := tmp_path / "stops.csv").write_text("name,x,y,colour\ndepot,0,0,red\nshop,3,4,blue\n")
+    with pytest.warns(UserWarning, match="colour"):
+        assert harness.solve(path, "truck", iterations=1).objective == 10
