@@ -27,7 +27,7 @@ from harness.sets.references import Published, Reference
 NAME = "manifest.json"
 FORMAT = 2
 
-_PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "scipy")
+_PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "pyvrp", "scipy")
 
 CaseKey = tuple[str, str, str]
 

@@ -62,7 +62,7 @@ def data_of(instance: Instance) -> pyvrp.ProblemData:
         tw_late=_latest(limit * per_time),
     )
     distances: Any = up(lengths.truck[among] * per_length, _HIGHEST)
-    durations = up(times.truck[among] * per_time, _HIGHEST) if is_timed else np.zeros_like(distances)
+    durations: Any = up(times.truck[among] * per_time, _HIGHEST) if is_timed else np.zeros_like(distances)
     locations = [pyvrp.Location(0, 0) for _ in nodes]
     return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [trucks], [distances], [durations])
 
