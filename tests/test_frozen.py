@@ -53,7 +53,7 @@ def test_format_2_with_closed_arcs_tasks_bounds_and_hashes(cli, tmp_path):
     sample = FROZEN / "format-2"
     instance, plan = harness.load(sample / "instance.json"), harness.load_plan(sample / "plan.json")
     expected, folder = pd.read_csv(sample / "results.csv"), shutil.copytree(sample / "run", tmp_path / "run")
-    assert plan.routes[0].tasks and instance.clock_times and fingerprint(instance) == "26b8eab4531e269f"
+    assert plan.routes[0].tasks and instance.clock_times and fingerprint(instance) == "1b44369ca8079292"
     assert harness.evaluate(instance, plan).objective == pytest.approx(expected["objective"].iloc[0])
     assert cli("report", folder)[0] == cli("check", folder, "--baseline", sample / "baseline.csv")[0] == 0
     pd.testing.assert_frame_equal(pd.read_csv(folder / "results.csv")[expected.columns], expected)

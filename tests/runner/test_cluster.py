@@ -99,10 +99,10 @@ def test_a_late_worker_with_a_nanny_and_too_many_threads_gives_local_conditions(
         worker("--nthreads", str(cores.count() + 2))
 
     monkeypatch.setattr("harness.api.warnings", SimpleNamespace(warn=hear))
-    settings = {"instances": "gen-7-1", "seeds": 4 * cores.count(), "plots": False, "out": tmp_path / "run"}
+    settings = {"instances": "gen-7-1", "problem": "fstsp", "seeds": 4 * cores.count(), "out": tmp_path / "run"}
     seen = [
-        json.loads(text)
-        for text in harness.run(str(tmp_path / "observer.py"), scheduler=address, **settings)["message"]
+        json.loads(text[text.index("[") :])  # a sleeper is also told that it had little CPU
+        for text in harness.run(str(tmp_path / "observer.py"), scheduler=address, plots=False, **settings)["message"]
     ]
     assert len(said) == 1 and "has had no worker" in said[0]
     assert [tuned for _, _, tuned in seen if tuned] == []
