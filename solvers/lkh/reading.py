@@ -141,7 +141,7 @@ def read_point(context: Context, number: int) -> None:
         _open_route(context)
         return
     visit = visit_of(context, max(point.colour, 0))
-    if point.colour < 0 or visit.state >= FLOWN:
+    if point.colour < 0 or visit.state >= FLOWN or _is_used_up(context, point.colour, point.place):
         reading.read -= 1
         return
     index = fleet.used[0] - 1
@@ -162,6 +162,15 @@ def read_point(context: Context, number: int) -> None:
     elif visit.state == FLYING:
         fleet.sorties[index, visit.number].land = route.size - 1
         visit.state, reading.left, reading.airborne = FLOWN, reading.left - 1, reading.airborne - 1
+
+
+@inline
+def _is_used_up(context: Context, colour: int, place: int) -> bool:
+    """Without loops a colour has one point at a place, and a launch has taken it. Only the shorthand asks twice."""
+    fleet, visit = context.fleet, context.visits[colour]
+    if visit.state != FLYING or context.problem.loops:
+        return False
+    return bool(fleet.stops[visit.route, fleet.sorties[visit.route, visit.number].launch].node == place)
 
 
 @inline

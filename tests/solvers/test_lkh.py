@@ -4,15 +4,16 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import harness
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.jit import kernel
 from solvers.kernels.problem import flatten
+from solvers.kernels.timing import schedule
 from solvers.lkh import Lkh, bridge, encoding, files, kicks, live, penalty, reading, shorthand
-from tests.strategies import instances
+from tests.strategies import instances, random_instance
 from tests.support import ROOT, line, plan
 
 
@@ -76,7 +77,9 @@ def spell_out(search, numbers, has_guest):
     reading.begin(search.context)
     for position in range(len(numbers)):
         shorthand.read_short(search.context, search.point_at, numbers[position], has_guest[position])
-    return shorthand.finish(search.context, search.point_at)
+    is_whole = shorthand.finish(search.context, search.point_at)
+    schedule(search.context.problem, search.context.fleet, 0)
+    return is_whole
 
 
 @kernel
@@ -165,6 +168,7 @@ def test_without_the_library_the_reason_is_given(monkeypatch):
 
 @settings(max_examples=60)
 @given(instances(7))
+@example(random_instance(3045, 7))  # its best plan would need a point twice
 def test_the_tour_that_is_kept_reads_as_the_plan_that_was_found(execute, tmp_path_factory, instance):
     folder = tmp_path_factory.getbasetemp() / "kept"
     shutil.rmtree(folder, ignore_errors=True)
