@@ -11,7 +11,7 @@ from solvers.kernels import jit, start
 from solvers.kernels.edits import measure
 from solvers.kernels.fleet import record, to_plan
 from solvers.kernels.jit import Array, helper, kernel
-from solvers.kernels.long_split import best_split
+from solvers.kernels.long_split import MOST_DROPS, best_split
 from solvers.kernels.order import SCREENED_FROM
 from solvers.kernels.pacing import begin
 from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
@@ -140,6 +140,8 @@ def _penalty() -> int:
     count_call(link, 1 + len(context.cells) // 32)
     if flipped_nodes(link) > 0 and peek(link.current) < HARD and peek(link.gain) < -context.settings[0].most_longer:
         return int(peek(link.current) + 1)
+    if context.problem.drone_stops > 1:
+        count_call(link, len(context.cells) * min(context.problem.drone_stops, MOST_DROPS) // 16)
     for way in range(context.settings[0].ways):
         previous, here, filled = link.nodes, first_step(link, way), 1
         while here != link.nodes:
