@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.alns import adaptive, sacramento, state, tu
+from solvers.alns import adaptive, sacramento, state, tour, tu
 from solvers.kernels import jit, start
 from solvers.kernels.edits import measure
 from solvers.kernels.fleet import copy_all, to_plan
-from solvers.kernels.pacing import begin, rehearse
+from solvers.kernels.pacing import Pacer, begin, rehearse
 from solvers.kernels.problem import Problem, flatten, rehearsal
 from solvers.kernels.random import seeded
 
@@ -41,7 +41,8 @@ def warm_up() -> None:
 
     with jit.compiling(__file__):
         start.warm_up(flatten(rehearsal()))
-        start.truck_only(flatten(rehearsal()))
+        alone = flatten(rehearsal(trucks=1))
+        tour.shortened(alone, start.truck_only(alone), Pacer(rehearse(1)))
         for options in (Alns(variant="tu"), Alns(variant="sacramento")):
             solve(rehearsal(), rehearse(2), options)
 
@@ -53,7 +54,7 @@ def solve(instance: Instance, run: Run, options: "Alns") -> None:
     problem, pacer = begin(instance, run)
     for_fleets = options.variant == "sacramento" or (options.variant == "auto" and instance.rules.trucks != 1)
     variant = _SACRAMENTO if for_fleets else _TU
-    search = _start(problem, run.seed, options, variant)
+    search = _start(problem, pacer, options, variant)
     values = search.state[0]
     share = variant.temperature if options.temperature is None else options.temperature
     if for_fleets and len(problem.customers) <= SMALL and options.temperature is None:
@@ -71,8 +72,8 @@ def solve(instance: Instance, run: Run, options: "Alns") -> None:
     pacer.finish()
 
 
-def _start(problem: Problem, seed: int, options: "Alns", variant: _Variant) -> state.Search:
-    search = state.create(problem, seeded(seed), *variant.operators)
+def _start(problem: Problem, pacer: Pacer, options: "Alns", variant: _Variant) -> state.Search:
+    search = state.create(problem, seeded(pacer.run.seed), *variant.operators)
     values = search.state[0]
     values["fleet_variant"], values["period"] = variant is _SACRAMENTO, variant.period
     values["removal"] = variant.removal if options.removal is None else options.removal
@@ -81,7 +82,7 @@ def _start(problem: Problem, seed: int, options: "Alns", variant: _Variant) -> s
     values["patience"] = options.patience if variant is _SACRAMENTO else 2**62
     values["is_large"] = len(problem.customers) > variant.large
     if values["is_large"]:
-        copy_all(start.truck_only(problem), search.work)
+        copy_all(tour.shortened(problem, start.truck_only(problem), pacer), search.work)
     elif variant is _TU:
         tu.build_start(problem, search)
     else:
