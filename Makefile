@@ -11,7 +11,8 @@ run: $(READY)  ## the main job, on two instances of each size
 	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	NUMBA_DISABLE_JIT=1 $(BIN)/pytest tests/stepped
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/stepped
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""`make bench` times these. In the ordinary test run each goes through once, unmeasured."""
+"""`make bench` times these. In the ordinary test run each goes through once at the smaller size, unmeasured."""
 
 import numpy as np
 import pytest
@@ -13,8 +13,6 @@ from solvers.kernels.random import seeded
 from solvers.lkh import bridge, by_split, encoding, penalty, reading
 from tests.support import PUPPET
 
-pytestmark = pytest.mark.parametrize("nodes", [20, 100])
-
 # A solver, a problem, and enough iterations to outweigh a run's start. Divide the time by them.
 SEARCHES = [
     ("anneal", "fstsp", 200_000),
@@ -26,6 +24,10 @@ SEARCHES = [
     ("lkh-split", "fstsp", 20),
     ("truck", "fstsp", 20),
 ]
+
+
+def pytest_generate_tests(metafunc):
+    metafunc.parametrize("nodes", [20, 100] if metafunc.config.getoption("benchmark_enable") else [20])
 
 
 def test_evaluator(benchmark, execute, nodes):

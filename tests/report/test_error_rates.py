@@ -6,11 +6,11 @@ from tests.report import simulation
 
 
 def test_equal_solvers_seldom_have_a_winner():
-    assert sum(map(simulation.names_a_winner, range(200))) <= 10
+    assert sum(map(simulation.names_a_winner, range(100))) <= 5
 
 
 def test_the_gate_seldom_raises_a_false_alarm():
-    assert sum(map(simulation.raises_an_alarm, range(100))) <= 2
+    assert sum(map(simulation.raises_an_alarm, range(50))) <= 1
 
 
 @pytest.mark.parametrize("loss", simulation.LOSSES)

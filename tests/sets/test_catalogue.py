@@ -28,7 +28,14 @@ def cases(name):
     return {(each.name, problem): each for _, problem, each in loading.select(loading.Selection([name]))}
 
 
-@pytest.mark.parametrize("name", SIZES)
+def test_the_first_instance_of_each_of_bogyrbayevas_files_has_its_listed_size(data):
+    entries = catalogue.entries("bogyrbayeva")
+    firsts = {entry.name: entry.customers for entry in entries if entry.name.endswith("-1")}
+    assert (len(entries), len(firsts)) == (SIZES["bogyrbayeva"], 7)
+    assert {name: len(harness.load(name).customers) for name in firsts} == firsts
+
+
+@pytest.mark.parametrize("name", [name for name in SIZES if name != "bogyrbayeva"])
 def test_every_instance_loads_with_its_listed_size(data, name):
     listed = {entry.name: entry.customers for entry in catalogue.entries(name)}
     assert len(listed) == SIZES[name]

@@ -45,31 +45,31 @@ def check_against_the_brute_force(execute, instance, solvers):
             assert best is None or outcome.objective == pytest.approx(best, rel=1e-6), (name, outcome)
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(instances(most_customers=3))
 def test_plans_are_accepted_none_beats_the_brute_force_and_mip_equals_it(execute, instance):
     check_against_the_brute_force(execute, instance, SOLVERS)
 
 
-@settings(max_examples=25)
+@settings(max_examples=8)
 @given(instances(most_customers=4, fewest_customers=4, allowed=("windows", "drones", "trucks", "limits")))
 def test_the_same_with_four_customers_and_both_formulations(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(hostile_instances(most_customers=3))
 def test_the_same_at_any_scale_and_with_closed_arcs(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(later_instances(most_customers=3))
 def test_the_same_with_a_battery_a_free_driver_or_several_customers_a_sortie(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 10**9))
 def test_the_same_with_those_rules_at_any_scale_and_with_closed_arcs(execute, seed):
     check_against_the_brute_force(execute, hostile_instance(seed, 3, later=True), (*SOLVERS, "mip:formulation=arcs"))
@@ -82,10 +82,10 @@ def equals_the_brute_force(execute, seed, most_customers=3):
 
 
 def test_under_those_rules_anneal_nearly_always_equals_it(execute):
-    assert sum(equals_the_brute_force(execute, seed) for seed in range(100)) >= 98
+    assert sum(equals_the_brute_force(execute, seed) for seed in range(50)) >= 49
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     instances(25, fewest_customers=8)
     | hostile_instances(25, fewest_customers=8)

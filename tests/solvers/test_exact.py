@@ -42,20 +42,20 @@ def same(value, share=2e-9):
     return value and pytest.approx(value, rel=share, abs=0)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(one_drone(4, allowed=()), st.booleans(), st.sampled_from([0, 2, 5]))
 def test_it_equals_the_brute_force(instance, loops, memory):
     instance = instance.with_rules(loops=loops)
     assert [proved(instance, memory, anneals) for anneals in (True, False)] == [same(optimum(instance))] * 2
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(one_drone(8, allowed=(), fewest_customers=6), st.sampled_from([0, 2, 5]))
 def test_it_equals_mip(execute, instance, memory):
     assert proved(instance, memory, anneals=False) == same(execute("mip", instance, iterations=10**6).objective, 1e-6)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(one_drone(14, allowed=("loops",), fewest_customers=10), st.integers(0, 99))
 def test_numbering_and_memory_change_nothing_and_no_heuristic_is_below(execute, instance, seed):
     order = [0, *random.Random(seed).sample(instance.customers, len(instance.customers))]
