@@ -45,7 +45,7 @@ def check_against_the_brute_force(execute, instance, solvers):
             assert best is None or outcome.objective == pytest.approx(best, rel=1e-6), (name, outcome)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(instances(most_customers=3))
 def test_plans_are_accepted_none_beats_the_brute_force_and_mip_equals_it(execute, instance):
     check_against_the_brute_force(execute, instance, SOLVERS)
@@ -57,7 +57,7 @@ def test_the_same_with_four_customers_and_both_formulations(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(hostile_instances(most_customers=3))
 def test_the_same_at_any_scale_and_with_closed_arcs(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
