@@ -34,7 +34,7 @@ def iterate(problem: Problem, search: Search, iterations: int) -> None:
             remover = _spin(search.removers, random)
             tu.destroy(problem, search, remover)
             tu.repair(problem, search, repairer)
-        score = _judge(problem, search)
+        score = judge(problem, search, 0.0)
         for operator in (search.removers[remover], search.repairers[repairer]):
             operator.uses, operator.score = operator.uses + 1, operator.score + score
         state.iteration += 1
@@ -47,14 +47,14 @@ def iterate(problem: Problem, search: Search, iterations: int) -> None:
             state.value, state.since_best = state.best, 0
 
 
-@inline
-def _judge(problem: Problem, search: Search) -> float:
-    """Accept the new plan or take it back. Returns the operators' score."""
+@kernel
+def judge(problem: Problem, search: Search, granted: float) -> float:
+    """Accept the new plan or take it back, with a worsening of `granted` for free. Returns the operators' score."""
     state = search.state[0]
     objective, excess = measure(problem, search.work)
     value = objective + search.prices.style[0].weight * excess
     change = value - state.value
-    accepted = change <= threshold(search.prices.random, state.temperature)
+    accepted = change <= granted + threshold(search.prices.random, state.temperature)
     state.since_best += state.best < 1e300
     is_best = _is_best(search, objective, excess)
     copy_changed(search.work, search.kept, accepted or is_best)

@@ -1,11 +1,13 @@
 """The control of `alns`: the variant's settings, its start, and the temperature over the budget."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.alns import adaptive, sacramento, state, tour, tu
+from solvers.alns import adaptive, focus, sacramento, state, tour, tu
 from solvers.kernels import jit, start
 from solvers.kernels.edits import measure
 from solvers.kernels.fleet import copy_all, to_plan
@@ -16,6 +18,7 @@ from solvers.kernels.random import seeded
 if TYPE_CHECKING:
     from solvers.alns import Alns
 
+LONG_ROUTE = 100  # customers, from which one truck's route is searched a stretch at a time
 SMALL = 20  # customers, up to which Sacramento's temperature is raised
 LOCAL = 40  # customers: the temperature of a large instance is that of one of this size
 
@@ -43,6 +46,7 @@ def warm_up() -> None:
         start.warm_up(flatten(rehearsal()))
         alone = flatten(rehearsal(trucks=1))
         tour.shortened(alone, start.truck_only(alone), Pacer(rehearse(1)))
+        focus.Focus(alone, _start(alone, Pacer(rehearse(1)), Alns(), _TU)).iterate(1)
         for options in (Alns(variant="tu"), Alns(variant="sacramento")):
             solve(rehearsal(), rehearse(2), options)
 
@@ -63,11 +67,15 @@ def solve(instance: Instance, run: Run, options: "Alns") -> None:
         share *= LOCAL / len(problem.customers)
     hottest = share * measure(problem, search.work)[0]
     pacer.offer(values["best"], lambda: to_plan(search.best))
+    step: Callable[[int], None] = partial(adaptive.iterate, problem, search)
+    steady = 10
+    if not for_fleets and problem.trucks == 1 and not problem.windows and len(problem.customers) >= LONG_ROUTE:
+        step, steady = focus.Focus(problem, search).iterate, focus.ITERATIONS
     while (progress := pacer.progress) < 1:
         if problem.barriers:  # the start may have crossed one
             hottest = min(hottest, 2 * share * values["best"])
         values["temperature"] = hottest * (1 - progress if for_fleets else 0.02**progress)
-        pacer.slice(lambda count: adaptive.iterate(problem, search, count), 10)
+        pacer.slice(step, steady)
         pacer.offer(values["best"], lambda: to_plan(search.best))
     pacer.finish()
 
