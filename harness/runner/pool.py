@@ -28,8 +28,8 @@ Needs = tuple[frozenset[str], int]  # the features of an instance, and its numbe
 
 def needs_of(instance: Instance) -> Needs:
     """A depot's window alone asks no more of a solver than a route limit does."""
-    spared = set() if any(node.window for node in instance.nodes[1:]) else {"windows"}
-    return features(instance) - spared, len(instance.customers)
+    renamed = {} if any(node.window for node in instance.nodes[1:]) else {"windows": "route_limit"}
+    return frozenset(renamed.get(name, name) for name in features(instance)), len(instance.customers)
 
 
 class _Warm:

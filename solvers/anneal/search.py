@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan, features
 from harness.protocol import Run
-from solvers.anneal import focus, outline, rebuild, stages, strings
+from solvers.anneal import breeding, focus, outline, rebuild, stages, strings
 from solvers.anneal.stages import LONG_ROUTE, Stage
 from solvers.kernels import fleet as fleets
 from solvers.kernels import order, start
@@ -39,8 +39,9 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
     if excess == 0:
         pacer.offer(objective, lambda: fleets.to_plan(first))
     search = _Search(problem, pacer, options, objective)
-    kinds = {
+    kinds: dict[str, Callable[[Fleet, Stage], Fleet]] = {
         "order": search.by_order,
+        "breed": partial(search.by_breeding, first),
         "outline": search.by_outline,
         "rebuild": search.by_rebuilding,
         "strings": search.by_strings,
@@ -56,7 +57,7 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
 
 def cycle_for(instance: Instance, problem: Problem, options: "Anneal") -> tuple[Stage, ...]:
     """A depot's window alone is only a route limit."""
-    asked = features(instance) - (set() if problem.windows else {"windows"})
+    asked = {"route_limit" if name == "windows" and not problem.windows else name for name in features(instance)}
     return stages.of(asked, len(problem.customers), options.moves, is_grounded=not problem.nodes["eligible"].any())
 
 
@@ -88,6 +89,25 @@ class _Search:
         if state["best"] < math.inf:
             fleet = fleets.from_plan(problem, best_plan())
             settle_all(problem, fleet)
+        return fleet
+
+    def by_breeding(self, founder: Fleet, _: Fleet, cooling: Stage) -> Fleet:
+        """Returns the best plan of this cycle, which starts afresh: an earlier cycle's would soon take it over."""
+        problem = self._problem
+        nodes = _giant_tour(problem, fleets.to_plan(founder))
+        child = order.from_nodes(problem, nodes, self._random, reversible=self._reversible)
+        population = breeding.create(problem, child)
+
+        def step(moves: int, temperature: float) -> tuple[float, float]:
+            child.state["temperature"] = temperature
+            breeding.evolve(problem, population, moves)
+            return breeding.best(population), 0.0
+
+        self._cool(cooling, step, lambda: breeding.best_plan(population), 2000)
+        if breeding.best(population) == math.inf:
+            return founder
+        fleet = fleets.from_plan(problem, breeding.best_plan(population))
+        settle_all(problem, fleet)
         return fleet
 
     def by_outline(self, fleet: Fleet, cooling: Stage) -> Fleet:

@@ -6,6 +6,7 @@ from typing import Literal
 
 LONG_ROUTE = 150  # customers, from which one truck's route is rebuilt a stretch at a time
 SMALL = 30  # customers, up to which every kind of move gets a whole cooling
+BRED = range(15, 251)  # customers, for which one truck's orders are crossed
 OUTLINED, OUTLINED_IF_FIXED = range(20, 301), 60  # customers; and the least, if the driver is not free
 
 
@@ -16,7 +17,7 @@ class Stage:
     It ends after `moves` × customers² moves, or sooner when it has used `share` of the budget that is left.
     """
 
-    kind: Literal["order", "outline", "rebuild", "strings"]
+    kind: Literal["order", "breed", "outline", "rebuild", "strings"]
     hot: float
     cold: float
     moves: float
@@ -24,6 +25,7 @@ class Stage:
 
 
 BY_ORDER = Stage("order", 0.75, 0.05, 300)
+BY_BREEDING = Stage("breed", 0.12, 0.06, 1000)
 BY_OUTLINE = Stage("outline", 1.0, 0.05, 60, 0.25)
 BY_REBUILDING = Stage("rebuild", 0.5, 0.05, 15)
 FILLING_IN = Stage("rebuild", 0.22, 0.03, 15)
@@ -58,4 +60,6 @@ def of(features: Set[str], customers: int, moves: str, *, is_grounded: bool) -> 
     beyond_orders = features & {"loops", "revisits", "sites"}
     if customers <= SMALL and (beyond_orders or is_fleet):
         return BY_ORDER, BY_REBUILDING
-    return (replace(BY_ORDER, share=0.85), POLISHING) if beyond_orders else (BY_ORDER,)
+    is_bred = customers in BRED and not features & {"cost", "trucks", "route_limit", "truck_capacity", "closed_arcs"}
+    main = BY_BREEDING if is_bred else BY_ORDER
+    return (replace(main, share=0.85), POLISHING) if beyond_orders else (main,)

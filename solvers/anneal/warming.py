@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from functools import partial
 
-from solvers.anneal import focus, outline, rebuild, stages, strings
+from solvers.anneal import breeding, focus, outline, rebuild, stages, strings
 from solvers.kernels import fleet as fleets
 from solvers.kernels import jit, order, start
 from solvers.kernels.problem import Problem, flatten, rehearsal
@@ -48,6 +48,11 @@ def _order(problem: Problem) -> None:
     order.anneal(problem, tour, 0)
 
 
+def _breed(problem: Problem) -> None:
+    child = order.from_nodes(problem, start.short_tour(problem).tolist(), seeded(1))
+    breeding.evolve(problem, breeding.create(problem, child), 0)
+
+
 def _outline(problem: Problem) -> None:
     outline.anneal(problem, outline.create(problem, start.short_tour(problem).tolist(), seeded(1)), 0)
 
@@ -61,6 +66,7 @@ _PARTS: dict[str, Callable[[Problem], None]] = {
     "rebuild": _rebuild,
     "start": _start,
     "order": _order,
+    "breed": _breed,
     "outline": _outline,
     "strings": _strings,
     "focus": _focus,

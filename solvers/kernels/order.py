@@ -9,18 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.fleet import record
+from solvers.kernels.fleet import NOWHERE, record
 from solvers.kernels.jit import Array, helper, inline, kernel
 from solvers.kernels.long_split import best_split
 from solvers.kernels.problem import Problem
 from solvers.kernels.random import below, threshold, uniform
-from solvers.kernels.split import CELL, MEET, assign_roles
+from solvers.kernels.split import CELL, FLY, MEET, assign_roles
 from solvers.kernels.terms import overload
 
 # `cost` and `time` belong to the leg to the next position; an operation's lie on one of its legs.
 SLOT = record("token node role", "cost time")
+WAKING = record("tries queued")  # tries: left to this token; queued: the token in this place of the queue
 PIECE = record("first last")  # positions, read from first to last, which may be backwards
-STATE = record("reach reversible limited screens at_best", "temperature weight objective excess best")
+# With `patience`, moves start only from the tokens that are awake, and each gets so many tries from its waking.
+STATE = record("reach reversible limited screens at_best patience awake", "temperature weight objective excess best")
 
 NEIGHBOURS = 10
 REVERSALS, SWAPS = 0.5, 0.15  # shares of the moves; the rest move a stretch elsewhere
@@ -36,6 +38,7 @@ class Order(NamedTuple):
     position: Array
     pieces: Array
     cells: Array
+    waking: Array
     state: Array
     random: Array
 
@@ -60,6 +63,7 @@ def from_nodes(problem: Problem, nodes: list[int], random: Array, *, reversible:
         position,
         np.zeros(5, PIECE),
         np.zeros(len(nodes), CELL),
+        np.zeros(len(position), WAKING),
         state,
         random,
     )
@@ -80,11 +84,12 @@ def resplit(problem: Problem, order: Order) -> None:
 
 
 @kernel
-def anneal(problem: Problem, order: Order, moves: int) -> None:
-    """Make moves at the state's temperature. Afterwards `best` is up to date."""
-    state = order.state[0]
-    for _ in range(moves):
-        count = _propose(problem, order)
+def anneal(problem: Problem, order: Order, moves: int) -> int:
+    """Make moves at the state's temperature, and return how many. Afterwards `best` is up to date."""
+    state, made = order.state[0], 0
+    while made < moves and (state.awake or not state.patience):
+        made += 1
+        count = _propose(problem, order, _origin(order))
         if count == 0:
             continue
         allowed = threshold(order.random, state.temperature) + state.weight * state.excess
@@ -97,10 +102,41 @@ def anneal(problem: Problem, order: Order, moves: int) -> None:
         if delta + state.weight * excess <= allowed:
             if delta > 0 or excess > 0:
                 _save_best(order)
+            if state.patience and abs(delta) > 1e-10 * state.objective:
+                for piece in order.pieces[:count]:
+                    wake(order, piece.first)
+                    wake(order, piece.last)
             state.objective += delta
             state.excess = excess
             _commit(order, first, last)
     _save_best(order)
+    return made
+
+
+@inline
+def wake(order: Order, position: int) -> None:
+    """Give the customer at a position all its tries again."""
+    state, slot = order.state[0], order.tour[position]
+    if slot.node:
+        if not order.waking[slot.token].tries:
+            order.waking[state.awake].queued = slot.token
+            state.awake += 1
+        order.waking[slot.token].tries = state.patience
+
+
+@inline
+def _origin(order: Order) -> int:
+    """The position from which the next move starts."""
+    state, waking = order.state[0], order.waking
+    if not state.patience:
+        return 1 + below(order.random, len(order.tour) - 2)
+    place = below(order.random, state.awake)
+    token = waking[place].queued
+    waking[token].tries -= 1
+    if not waking[token].tries:
+        state.awake -= 1
+        waking[place].queued = waking[state.awake].queued
+    return int(order.position[token])
 
 
 @inline
@@ -138,11 +174,9 @@ def _excess(problem: Problem, order: Order, first: int, last: int) -> float:
 
 
 @inline
-def _propose(problem: Problem, order: Order) -> int:
-    """Write the pieces of a move that brings a node beside one of its neighbours. Returns their number."""
-    random, end = order.random, len(order.tour) - 1
-    a = 1 + below(random, end - 1)
-    b = _neighbour(problem, order, a)
+def _propose(problem: Problem, order: Order, a: int) -> int:
+    """Write the pieces of a move that brings the node at `a` beside one of its neighbours. Returns their number."""
+    random, b = order.random, _neighbour(problem, order, a)
     kind, side = uniform(random), below(random, 2)
     if b < 0:
         return 0
@@ -173,13 +207,24 @@ def _propose(problem: Problem, order: Order) -> int:
 
 @inline
 def _least_likely_cost(problem: Problem, order: Order, count: int) -> float:
-    """A guess from how much longer the order gets as a plain tour. It spares half the moves their split."""
-    state, tour, longer = order.state[0], order.tour, 0.0
-    for index in range(count - 1):
-        piece, following = order.pieces[index], order.pieces[index + 1]
-        high = max(piece.first, piece.last)
-        longer += problem.drive_length[tour[piece.last].node, tour[following.first].node]
-        longer -= problem.drive_length[tour[high].node, tour[high + 1].node]
+    """A guess from how much longer the truck's way gets. It spares half the moves their split.
+
+    A customer with a sortie to itself is passed over, or no move that takes one far would be priced.
+    """
+    state, tour, longer, behind = order.state[0], order.tour, 0.0, 0
+    passed = FLY if problem.drone_stops == 1 else NOWHERE
+    for index in range(count):
+        enter, leave = order.pieces[index].first, order.pieces[index].last
+        if enter == leave and tour[enter].role == passed:
+            continue
+        step, after = 1 if enter <= leave else -1, max(enter, leave) + 1
+        enter, leave = enter + step * (tour[enter].role == passed), leave - step * (tour[leave].role == passed)
+        if index:
+            longer += problem.drive_length[behind, tour[enter].node]
+        if index < count - 1:
+            after += tour[after].role == passed
+            longer -= problem.drive_length[tour[max(enter, leave)].node, tour[after].node]
+        behind = tour[leave].node
     return float(0.5 * longer - 1.25 * state.objective / len(tour))
 
 
