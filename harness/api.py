@@ -14,7 +14,6 @@ from harness.formats.files import json_line, write_text
 from harness.formats.reading import Reading
 from harness.model import InputError, Instance, Plan, Rules
 from harness.model.rules import problem_rules
-from harness.runner.campaign import Campaign, Observer
 from harness.runner.job import Job
 from harness.runner.pool import Pool, needs_of
 from harness.runner.settings import check, settle
@@ -138,16 +137,16 @@ def run(
     """Run a campaign as `harness run` does. Returns the rows of results.csv, with `attrs["folder"]`."""
     given = {name: value for name, value in locals().items() if name != "config"}
     from harness.report.folder import write_report
+    from harness.runner.campaign import Campaign, Observer
+
+    class Warnings(Observer):
+        def notice(self, text: str) -> None:
+            warnings.warn(text, stacklevel=4)
 
     settings = settle(given, Path(config) if config else None)
     campaign = Campaign(settings)
     with campaign.open() as journal:
-        campaign.run(journal, _Warnings())
+        campaign.run(journal, Warnings())
         rows = write_report(campaign.folder, plots=settings.plots).rows
     rows.attrs["folder"] = campaign.folder
     return rows
-
-
-class _Warnings(Observer):
-    def notice(self, text: str) -> None:
-        warnings.warn(text, stacklevel=4)

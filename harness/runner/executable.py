@@ -7,7 +7,6 @@ import subprocess
 from dataclasses import asdict
 from pathlib import Path
 
-from harness.formats import instance_json
 from harness.formats.files import json_line
 from harness.model import FEATURES, Instance
 from harness.protocol import Run
@@ -28,8 +27,14 @@ class Executable:
         groups = {"all": FEATURES, "usual": USUAL_SUPPORT, "none": ()}
         self.supports = [name for word in supports.split("+") for name in groups.get(word, (word,))]
 
+    def warm_up(self) -> None:
+        """Here, and not above, since every solver's process imports this module."""
+        from harness.formats import instance_json  # noqa: F401
+
     def prepare(self, instance: Instance, folder: Path) -> None:
         """Write the instance off the clock, with its travel times and every rule spelt out."""
+        from harness.formats import instance_json
+
         document = instance_json.to_document(instance)
         matrices = ["truck_time", "drone_time"]
         matrices += ["truck_distance", "drone_distance"] * (instance.rules.objective == "cost")

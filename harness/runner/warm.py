@@ -15,7 +15,7 @@ from functools import partial
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
 
-from harness.runner import child, scorer, supervisor
+from harness.runner import child, supervisor
 
 
 def serve(harness: Connection) -> None:
@@ -55,7 +55,7 @@ def _warm_up(harness: Connection) -> Callable[[Connection], None] | None:
             solver._warm_up_for(*needs)
         else:
             getattr(solver, "warm_up", lambda: None)()
-        attend = partial(supervisor.supervise, solver) if spec else scorer.referee
+        attend = partial(supervisor.supervise, solver) if spec else _referee()
     except BaseException as error:
         failure = child.describe(error)
     os.write(finish, b".")
@@ -64,6 +64,13 @@ def _warm_up(harness: Connection) -> Callable[[Connection], None] | None:
     gc.freeze()  # or the collector would touch, and so copy, every page in every run
     harness.send(failure)
     return attend
+
+
+def _referee() -> Callable[[Connection], None]:
+    """Imported late, as the readers of plans would slow the start of every solver's process."""
+    from harness.runner import scorer
+
+    return scorer.referee
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ search on every CPU.
 import contextlib
 import ctypes
 import fcntl
+import gc
 import hashlib
 import os
 import tempfile
@@ -24,6 +25,7 @@ from numba.core.caching import FunctionCache
 from numba.core.ccallback import CFunc
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from solvers.kernels.interpreted import on_record_arrays
@@ -74,6 +76,8 @@ def callback(function: Callable[[], int], *, cached: bool = True) -> Any:
 def compiling(package_file: str) -> Iterator[None]:
     """Hold while warming up, so that of several processes on a cold cache one compiles and the rest load."""
     with contextlib.ExitStack() as stack:
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(200_000)  # the compiler makes millions of objects, and keeps most
         if folder := _cache_folder(Path(package_file).parent):
             with contextlib.suppress(OSError):  # some network file systems have no locks
                 fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
@@ -114,7 +118,9 @@ class _LenientCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # Numba would first import all that it can compile, SciPy included, which takes longer than the loading.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()
