@@ -161,7 +161,9 @@ def _ruin(problem: Problem, search: Rebuild) -> None:
     index, position = work.places[seed].route, work.places[seed].position
     count, kind = 1 + below(random, MOST_REMOVED), uniform(random)
     meetings = problem.revisits or problem.sites
-    if kind < TAKE_OVER:
+    if kind < TAKE_OVER and problem.revisits:
+        ruin.stand_in(problem, work, pending, random, seed)
+    elif kind < TAKE_OVER:
         ruin.take_over(problem, work, pending, random, seed)
     elif kind < TAKE_OVER + REVERSE and (problem.free_driver or problem.drone_stops > 1):
         reshape(problem, work, pending, random, index, position)

@@ -62,7 +62,7 @@ def take_over(problem: Problem, fleet: Fleet, pending: Pending, random: Array, s
     """A drone's customer becomes the stop near it, with that stop's launches and landings."""
     index = fleet.places[seed].route
     number = sortie_of(fleet, index, seed)
-    if number == NOWHERE or problem.revisits:
+    if number == NOWHERE:
         return
     for other in problem.near[seed]:
         position = fleet.places[other].position
@@ -122,7 +122,7 @@ def open_route(problem: Problem, fleet: Fleet, pending: Pending, seed: int) -> N
 def add_meeting(problem: Problem, fleet: Fleet, random: Array, seed: int, index: int, position: int) -> None:
     """Add a stop that serves nobody, for drones to use: a site near the seed, or a stop once more."""
     route, stops = fleet.routes[index], fleet.stops[index]
-    if route.size >= len(stops) - len(problem.customers) - 1 and problem.revisits:
+    if problem.revisits and _is_full(problem, fleet, index):
         return
     after = min(max(position + below(random, 4) - 2, 0), route.size - 2)
     node = NOWHERE
@@ -150,6 +150,32 @@ def _serves_nobody(problem: Problem, fleet: Fleet, index: int, position: int) ->
         if other != position and fleet.stops[index, other].node == node:
             return True
     return bool(problem.nodes[node].site)
+
+
+@helper
+def stand_in(problem: Problem, fleet: Fleet, pending: Pending, random: Array, seed: int) -> None:
+    """The truck goes to a near stop once more instead of to the seed, with the seed's launches and landings."""
+    index, position = fleet.places[seed].route, fleet.places[seed].position
+    stops = fleet.stops[index]
+    if (
+        stops[position].node != seed
+        or _serves_nobody(problem, fleet, index, position)
+        or _is_full(problem, fleet, index)
+    ):
+        return
+    for other in problem.near[seed]:
+        place = fleet.places[other]
+        is_a_stop = other != 0 and place.route == index and stops[place.position].node == other
+        if is_a_stop and other != stops[position - 1].node and other != stops[position + 1].node and below(random, 2):
+            stops[position].node, fleet.routes[index].changed = other, STALE
+            release(fleet, pending, seed)
+            return
+
+
+@inline
+def _is_full(problem: Problem, fleet: Fleet, index: int) -> bool:
+    """Whether one more revisit might leave no room for the customers."""
+    return bool(fleet.routes[index].size >= len(fleet.stops[index]) - len(problem.customers) - 1)
 
 
 @helper
