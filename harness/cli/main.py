@@ -1,5 +1,6 @@
 """The entry point. Bad usage or input ends in one line and exit status 2."""
 
+import gc
 import os
 import sys
 from typing import Annotated, Any
@@ -64,7 +65,10 @@ def invoke(arguments: list[str]) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
-    sys.exit(invoke(sys.argv[1:]))
+    gc.set_threshold(50_000)  # most of a short command is imports, whose objects all stay
+    status = invoke(sys.argv[1:])
+    gc.freeze()  # spares a last collection of everything
+    sys.exit(status)
 
 
 def _usage_message(error: Any) -> str:

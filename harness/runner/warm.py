@@ -49,6 +49,8 @@ def _warm_up(harness: Connection) -> Callable[[Connection], None] | None:
     watchdog.start()
     attend: Callable[[Connection], None] | None = None
     failure = None
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000)  # imports and compilers make millions of objects, and keep most
     try:
         solver = spec and spec.build()
         if needs and spec and spec.is_built_in and hasattr(solver, "_warm_up_for"):
@@ -60,7 +62,7 @@ def _warm_up(harness: Connection) -> Callable[[Connection], None] | None:
         failure = child.describe(error)
     os.write(finish, b".")
     watchdog.join()
-    gc.collect()
+    gc.set_threshold(*thresholds)
     gc.freeze()  # or the collector would touch, and so copy, every page in every run
     harness.send(failure)
     return attend
