@@ -57,4 +57,4 @@ class Focus:
         route, positions = work.routes[0], work.places["position"][members]
         low, high = route["head"], route["size"] - 1 - route["foot"]
         is_flown = work.stops["node"][0, positions] != members
-        return members[(is_flown | ((low < positions) & (positions < high))) & (low < high)]
+        return members.compress((is_flown | ((low < positions) & (positions < high))) & (low < high))

@@ -18,7 +18,7 @@ from solvers.kernels.random import seeded
 if TYPE_CHECKING:
     from solvers.alns import Alns
 
-LONG_ROUTE = 100  # customers, from which one truck's route is searched a stretch at a time
+LONG_ROUTE = 150  # customers, from which one truck's route is searched a stretch at a time
 SMALL = 20  # customers, up to which Sacramento's temperature is raised
 LOCAL = 40  # customers: the temperature of a large instance is that of one of this size
 

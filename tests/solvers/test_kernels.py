@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.model import evaluate
+from solvers.anneal import breeding
 from solvers.kernels import order
 from solvers.kernels.problem import flatten, symmetric
 from solvers.kernels.random import seeded
@@ -54,6 +55,21 @@ def test_the_sum_of_local_changes_is_the_true_objective(instance, temperature):
     assert objective_of(instance, tour.tour) == pytest.approx(tour.state["objective"][0])
     assert objective_of(instance, tour.best) == pytest.approx(tour.state["best"][0])
     assert np.array_equal(tour.position[tour.tour["token"]], np.arange(len(tour.tour)))
+
+
+@given(
+    instances(25, fewest_customers=15, allowed=())
+    | later_instances(25, fewest_customers=15, allowed=(), later=("battery",)),
+    st.sampled_from([1, 300, 20_000]),
+)
+def test_the_members_of_a_population_are_plans_of_the_worth_noted(instance, moves):
+    problem, child = annealer(instance, [0, *instance.customers, 0])
+    child.state["best"], child.state["temperature"] = math.inf, 0.1
+    population = breeding.create(problem, child)
+    breeding.evolve(problem, population, moves)
+    size = population.state["size"][0]
+    assert [objective_of(instance, tour) for tour in population.tours[:size]] == pytest.approx(population.values[:size])
+    assert evaluate(instance, breeding.best_plan(population)).objective == pytest.approx(breeding.best(population))
 
 
 @pytest.mark.parametrize("solver", ["anneal", "alns", "hga", "lkh", "lkh-split", "exact"])

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import harness
+from harness.sets import records
 from tests.support import ITERATIONS, ROOT, SOLVERS
 
 
@@ -28,6 +29,7 @@ def test_a_seed_and_a_count_repeat_a_run(execute, solver):
     [
         ("anneal", 30_000, "poi-10-13", "tspmd", {}, 52.4),
         ("anneal", 50_000, "uniform-19-n6", None, {}, None),
+        ("anneal", 300_000, "uniform-9-n11", None, {}, None),  # its truck drives a loop
         ("hga", 500, "37v1-e40", None, {}, 50.57),
         ("alns", 20_000, "6.10.3", None, {}, 1.32552),
         ("lkh", 3000, "poi-7-1", None, {}, 114.6),
@@ -51,6 +53,25 @@ def test_anneal_works_a_long_route_with_several_drones_in_stretches(execute):
     outcome = execute("anneal:moves=rebuild", instance, iterations=20_000)
     assert (outcome.status, "misreported" in outcome.flags) == ("feasible", False)
     assert outcome.objective < 0.6 * outcome.trace[0][1]
+
+
+@pytest.mark.parametrize("name", ["gen-30-11", "gen-40-2", "gen-40-13", "gen-40-16", "gen-40-18"])
+def test_anneal_reaches_optima_whose_shape_a_cooling_passes_by(execute, name):
+    optima = {
+        each.instance: each.bound for each in records.read(ROOT / "reports/records", "gen") if each.problem == "fstsp"
+    }
+    assert execute("anneal", harness.load(name), iterations=1_500_000).objective == pytest.approx(optima[name])
+
+
+@pytest.mark.parametrize(
+    ("problem", "rules"),
+    [("fstsp", {}), ("tspmd", {"endurance": 8, "launch_time": 0.1}), ("tspmd", {"driver": "free", "loops": True})],
+)
+def test_alns_works_a_long_route_in_stretches(execute, problem, rules):
+    instance = harness.load("gen-200-1", problem, rules)
+    outcome, alone = execute("alns", instance, iterations=3000), execute("pyvrp", instance, iterations=20)
+    assert (outcome.status, "misreported" in outcome.flags) == ("feasible", False)
+    assert outcome.objective < 0.85 * alone.objective
 
 
 def test_ortools_and_highs_share_a_campaign(tmp_path):
