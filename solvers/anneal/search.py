@@ -91,9 +91,10 @@ class _Search:
             settle_all(problem, fleet)
         return fleet
 
-    def by_breeding(self, founder: Fleet, _: Fleet, cooling: Stage) -> Fleet:
-        """Returns the best plan of this cycle, which starts afresh: an earlier cycle's would soon take it over."""
+    def by_breeding(self, first: Fleet, fleet: Fleet, cooling: Stage) -> Fleet:
+        """Returns the best plan of this cycle."""
         problem = self._problem
+        founder = first if len(problem.customers) <= stages.BRED_AFRESH else fleet
         nodes = _giant_tour(problem, fleets.to_plan(founder))
         child = order.from_nodes(problem, nodes, self._random, reversible=self._reversible)
         population = breeding.create(problem, child)

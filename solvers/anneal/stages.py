@@ -7,6 +7,7 @@ from typing import Literal
 LONG_ROUTE = 150  # customers, from which one truck's route is rebuilt a stretch at a time
 SMALL = 30  # customers, up to which every kind of move gets a whole cooling
 BRED = range(15, 251)  # customers, for which one truck's orders are crossed
+BRED_AFRESH = 50  # customers, up to which no earlier plan is a parent: it would soon take the population over
 OUTLINED, OUTLINED_IF_FIXED = range(20, 301), 60  # customers; and the least, if the driver is not free
 
 
@@ -61,5 +62,6 @@ def of(features: Set[str], customers: int, moves: str, *, is_grounded: bool) -> 
     if customers <= SMALL and (beyond_orders or is_fleet):
         return BY_ORDER, BY_REBUILDING
     is_bred = customers in BRED and not features & {"cost", "trucks", "route_limit", "truck_capacity", "closed_arcs"}
+    founding = (replace(BY_ORDER, share=0.4),) * (is_bred and customers > BRED_AFRESH)
     main = BY_BREEDING if is_bred else BY_ORDER
-    return (replace(main, share=0.85), POLISHING) if beyond_orders else (main,)
+    return (*founding, replace(main, share=0.85), POLISHING) if beyond_orders else (*founding, main)
