@@ -30,7 +30,7 @@ class Lkh:
 
     k: int | None = None
     candidates: int = 5
-    restart: int = 500
+    restart: int | None = None
     keep: str = ""
     binary: str = ""
 
@@ -39,7 +39,7 @@ class Lkh:
     """A further hard term, for a subclass to set. See docs/lkh.md."""
 
     def __post_init__(self) -> None:
-        if (self.k is not None and self.k < 1) or self.candidates < 1 or self.restart < 1:
+        if any(value is not None and value < 1 for value in (self.k, self.candidates, self.restart)):
             raise ValueError("k, candidates and restart must be at least 1")
 
     @property

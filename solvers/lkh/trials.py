@@ -16,6 +16,8 @@ from solvers.lkh.penalty import published
 from solvers.lkh.reading import Context
 
 HOT, COLD = 0.5, 0.05  # temperatures, as shares of the start's objective per customer
+COOLER_BELOW = 18  # customers: in a shorter tour, one customer's share is a large step
+PATIENCE, MOST_PATIENCE = 16, 500  # trials without a gain before a new run: for each customer, and at most
 COOLER_FROM = 40  # customers: a longer tour gets too few trials to recover from such heat
 
 
@@ -27,7 +29,7 @@ def warm_up(context: Context) -> None:
     _keep()
 
 
-def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, near: int, restart: int) -> None:
+def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, near: int, restart: int | None) -> None:
     """Kick and descend until the budget is spent. `start` has the live points; `function` is the penalty's address."""
     size, link = len(context.points) + 2, context.link[0]
     binding.load(np.zeros((1, 1), np.int32), np.zeros(size, np.int64), pacer.run.seed or 2**31 - 1)
@@ -47,7 +49,8 @@ def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, 
 
     bridge.on_tick(tick)
     chance, customers = random.Random(pacer.run.seed), len(context.problem.customers)
-    unit = bridge.SCALED_START / customers * min(1, COOLER_FROM / customers)
+    unit = bridge.SCALED_START / customers * min(1, customers / COOLER_BELOW, COOLER_FROM / customers)
+    restart = restart or min(PATIENCE * customers, MOST_PATIENCE)
     kept, best, stalled = penalty.REFUSED, penalty.REFUSED, restart
     with binding.descents(function, state.candidates) as descend:
         while (progress := pacer.progress) < 1 and not failures:
