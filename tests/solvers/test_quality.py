@@ -29,7 +29,7 @@ def test_a_seed_and_a_count_repeat_a_run(execute, solver):
     [
         ("anneal", 30_000, "poi-10-13", "tspmd", {}, 52.4),
         ("anneal", 50_000, "uniform-19-n6", None, {}, None),
-        ("anneal", 300_000, "uniform-9-n11", None, {}, None),  # its truck drives a loop
+        ("anneal:moves=rebuild", 200_000, "uniform-9-n11", None, {}, None),  # its truck drives a loop
         ("hga", 500, "37v1-e40", None, {}, 50.57),
         ("alns", 20_000, "6.10.3", None, {}, 1.32552),
         ("lkh", 3000, "poi-7-1", None, {}, 114.6),
