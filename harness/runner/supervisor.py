@@ -64,6 +64,8 @@ def _run(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _Ow
         harness.recv()
         return Sightings(refusal=reason or "", impossible=not reason)
     _ = instance.truck_time, instance.drone_time  # part of reading the instance, the same for every solver
+    if instance.rules.objective == "cost":
+        _ = instance.truck_distance, instance.drone_distance
     with tempfile.TemporaryDirectory(prefix="harness-") as scratch:
         if isinstance(solver, Executable):
             solver.prepare(instance, Path(scratch))
