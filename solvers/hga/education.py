@@ -44,11 +44,13 @@ class School(NamedTuple):
     order: Array
     random: Array
     neighbours: int
+    turns: Array  # how many more times a customer may try its moves; a time limit may leave too few to finish
 
 
 def create(problem: Problem, random: Array, neighbours: int) -> School:
     where, count = np.zeros(len(problem.nodes), WHERE), min(neighbours, problem.near.shape[1])
-    return School(tours.empty(problem), tours.empty(problem), where, problem.customers.copy(), random, count)
+    turns = np.full(1, 2**62)
+    return School(tours.empty(problem), tours.empty(problem), where, problem.customers.copy(), random, count, turns)
 
 
 @kernel
@@ -58,7 +60,8 @@ def educate(problem: Problem, school: School, weight: float) -> tuple[float, flo
     _locate(school)
     shuffle(school.random, school.order, len(school.order))
     turn = quiet = 0
-    while quiet < len(school.order):
+    while quiet < len(school.order) and school.turns[0] > 0:
+        school.turns[0] -= 1
         u, turn, quiet = school.order[turn], (turn + 1) % len(school.order), quiet + 1
         for rank in range(school.neighbours):
             for move in range(MOVES if rank == 0 else SWAP_LAUNCH_CUSTOMER):  # the last three need no neighbour

@@ -1,6 +1,7 @@
 """The control of `hga`: the adaptive penalty, diversification and restarts."""
 
 import math
+import time
 from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 FEWEST_NEIGHBOURS = 5
 PENALTY_PERIOD = 100
+FIRST_PACE = 1e5  # turns a second, times nodes: that of a slow machine, until this one's is known
 
 
 def warm_up() -> None:
@@ -36,8 +38,11 @@ def solve(instance: Instance, run: Run, options: "Hga") -> None:
     school = education.create(problem, seeded(run.seed), neighbours)
     nursery = breeding.create(problem, school, options.mu, options.offspring, options.elite)
     state, newcomers = nursery.state[0], 4 * options.mu
+    pace = FIRST_PACE / len(problem.nodes)
     while pacer.progress < 1:
+        began, school.turns[0] = time.perf_counter(), (turns := _turns_left(run, pace))
         breeding.breed(problem, nursery, newcomers > 0)
+        pace = (turns - int(school.turns[0])) / (time.perf_counter() - began)
         pacer.done, newcomers = pacer.done + 1, newcomers - 1
         pacer.offer(state["best"], lambda: to_plan(nursery.best))
         if state["children"] == PENALTY_PERIOD or (state["best"] == math.inf and pacer.done % 5 == 0):
@@ -51,6 +56,11 @@ def solve(instance: Instance, run: Run, options: "Hga") -> None:
                 cut_back(home, survivors, state["weight"], options.elite)
                 rank(home, state["weight"], options.elite)
     pacer.finish()
+
+
+def _turns_left(run: Run, pace: float) -> int:
+    """As many as fit well within the time left. Under an iteration budget nothing may depend on the clock."""
+    return 2**62 if run.iterations or run.time_left == math.inf else max(int(min(0.7 * pace * run.time_left, 2**62)), 1)
 
 
 def _adapt_penalty(state: jit.Record) -> None:

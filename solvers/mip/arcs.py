@@ -67,7 +67,7 @@ class _Truck:
             self._sortie_times(),
             self._bounds(),
         ):
-            require(block.rules, relations)
+            require(block.rules, data.in_time(relations))
 
     def serves(self, customer: int) -> Any:
         return self.block.visited[customer] + (self.block.flown[customer] if customer in self._data.eligible else 0)

@@ -1,7 +1,7 @@
 """What the search needs from a formulation, and the numbers that formulations are built from."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,7 +38,8 @@ class Data:
     choice at all, so that no closed or huge arc can dwarf the numbers that decide.
     """
 
-    def __init__(self, instance: Instance, ceiling: float, *, big_m: bool) -> None:
+    def __init__(self, instance: Instance, ceiling: float, *, big_m: bool, is_late: Callable[[], bool]) -> None:
+        self._is_late = is_late
         rules, count = instance.rules, len(instance.nodes)
         self.rules, self.customers = rules, list(instance.customers)
         self.eligible = [node for node in self.customers if rules.drones and instance.eligible(node)]
@@ -79,6 +80,13 @@ class Data:
             (np.minimum(each, 2 * ceiling) / self.unit).tolist() for each in magnitude.arc_values(instance)
         )
 
+    def in_time(self, items: Iterable[Any]) -> Iterator[Any]:
+        """The same items, for as long as there is time to build on."""
+        for item in items:
+            if self._is_late():
+                raise OutOfTimeError
+            yield item
+
     def hover_counts(self, at_depot: bool) -> bool:
         return self.rules.hover == "counted" or (self.rules.hover == "free-at-depot" and not at_depot)
 
@@ -104,6 +112,10 @@ def require(constraints: Any, relations: Iterable[Any]) -> None:
 
 class Contradiction(Exception):
     """The model is infeasible before any solver sees it."""
+
+
+class OutOfTimeError(Exception):
+    """The model could not be built and solved in the time that is left."""
 
 
 def _unit(largest: float) -> float:

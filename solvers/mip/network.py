@@ -24,19 +24,21 @@ def build(data: Data) -> Formulation:
     fitting = (
         each for each in undominated(data) if each.time <= data.route_limit and _load(data, each) <= data.capacity
     )
-    arcs = [(each, *states) for each in fitting for states in _transitions(data, each, everyone)]
+    arcs = [(each, *states) for each in data.in_time(fitting) for states in _transitions(data, each, everyone)]
     model = pyo.ConcreteModel()
     model.use = pyo.Var(range(len(arcs)), domain=pyo.Binary)
     model.rules = pyo.ConstraintList()
     columns = [(operation, variable) for (operation, _, _), variable in zip(arcs, model.use.values(), strict=True)]
     leaving: dict[State, list[Any]] = defaultdict(list)
     entering: dict[State, list[Any]] = defaultdict(list)
-    for (_, before, after), variable in zip(arcs, model.use.values(), strict=True):
+    for (_, before, after), variable in data.in_time(zip(arcs, model.use.values(), strict=True)):
         leaving[before].append(variable)
         entering[after].append(variable)
     supply = {(0, 0): 1, (0, everyone): -1}
     states = dict.fromkeys([*supply, *leaving, *entering])
-    require(model.rules, (sum(leaving[each]) == sum(entering[each]) + supply.get(each, 0) for each in states))
+    require(
+        model.rules, (sum(leaving[each]) == sum(entering[each]) + supply.get(each, 0) for each in data.in_time(states))
+    )
     if 1 < data.trucks < len(data.customers):
         require(model.rules, [sum(variable for each, variable in columns if each.start == 0) <= data.trucks])
     _limit_routes(model, data, columns)

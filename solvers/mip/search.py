@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING
 from harness.model import Instance, Node, Plan, Route, Sortie, evaluate
 from harness.protocol import Run
 from solvers.mip import arcs, backends, magnitude, network
-from solvers.mip.formulation import Contradiction, Data, Formulation, chosen, require
+from solvers.mip.formulation import Contradiction, Data, Formulation, OutOfTimeError, chosen, require
 
 if TYPE_CHECKING:
     from solvers.mip import Mip
 
 GAP = 1e-6  # HiGHS's own tolerances allow no less
 RANGE = 256
+BUILDING = 0.5  # the most of the time left that a model may take to build: handing it over takes nearly as long
 
 
 def warm_up(options: "Mip") -> None:
@@ -60,8 +61,13 @@ def _prove(instance: Instance, run: Run, options: "Mip", best: "_Best") -> bool:
 def _exhaust(instance: Instance, run: Run, options: "Mip", best: "_Best", ceiling: float) -> bool:
     """Whether it has shown that no plan within the ceiling is better than the best."""
     by_operations = options.uses_operations(instance)
-    data = Data(instance, ceiling * (1 + 2 * GAP), big_m=not by_operations)
-    formulation = (network.build if by_operations else arcs.build)(data)
+    reserve = 0.0 if options.write else (1 - BUILDING) * run.time_left
+    data = Data(instance, ceiling * (1 + 2 * GAP), big_m=not by_operations, is_late=lambda: run.time_left < reserve)
+    try:
+        formulation = (network.build if by_operations else arcs.build)(data)
+    except OutOfTimeError:
+        run.report(remark="the limit is too short to build its model")
+        return False
     if options.write:
         formulation.model.write(options.write, io_options={"symbolic_solver_labels": True})
     listener = backends.Listener(

@@ -2,6 +2,7 @@
 
 import warnings
 
+import numpy as np
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
@@ -9,6 +10,9 @@ from harness.model import Instance, Node, Plan, Route
 from harness.protocol import Run
 from solvers.kernels.pacing import Pacer, rehearse
 from solvers.pyvrp.model import data_of
+
+_LONG_ROUTE = 300  # customers
+_DESCENT_S = 3e-6  # times customers²: ample for PyVRP's first descent on one long route
 
 
 def warm_up() -> None:
@@ -20,10 +24,28 @@ def solve(instance: Instance, run: Run) -> None:
         run.submit(Plan(()), 0.0)
         return
     watcher = _Watcher(instance, Pacer(run, judged_on=instance))
-    settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=watcher))
+    data = data_of(instance)
+    is_hurried = not run.iterations and run.time_left < _DESCENT_S * data.num_clients**2
+    first = _long_tour(data) if is_hurried else None
+    settings = pyvrp.SolveParams(
+        ils=pyvrp.IteratedLocalSearchParams(callbacks=watcher, exhaustive_on_best=first is None)
+    )
     with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):
-        pyvrp.solve(data_of(instance), watcher.is_over, run.seed, collect_stats=False, params=settings)
+        pyvrp.solve(data, watcher.is_over, run.seed, collect_stats=False, params=settings, initial_solution=first)
     watcher.pacer.finish()
+
+
+def _long_tour(data: pyvrp.ProblemData) -> pyvrp.Solution | None:
+    """The nearest-neighbour tour, if it is long and keeps the rules. PyVRP's full descents cannot be interrupted."""
+    if data.num_clients < _LONG_ROUTE:
+        return None
+    distances, left, tour = data.distance_matrix(0), np.arange(1, data.num_clients + 1), [0]
+    while len(left):
+        nearest = int(distances[tour[-1], left].argmin())
+        tour.append(int(left[nearest]))
+        left = np.delete(left, nearest)
+    solution = pyvrp.Solution(data, [[location - 1 for location in tour[1:]]])
+    return solution if solution.is_feasible() else None
 
 
 class _Watcher(pyvrp.IteratedLocalSearchCallbacks):

@@ -1,6 +1,7 @@
 """The OR-Tools model. It counts in integers, rounded so that what it finds feasible truly is."""
 
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -28,9 +29,15 @@ def solve(instance: Instance, run: Run) -> None:
         run.submit(Plan(()), 0.0)
         return
     times = barriers.times(instance)
-    *hopeful, surest = _starts(instance, times.truck)
-    if not any(_search(instance, times, run, start, _PATIENCE) for start in hopeful):
-        _search(instance, times, run, surest, 1.0)
+    starts, setting_up = _starts(instance, times.truck), 0.0
+    for start in starts:
+        if run.time_left < setting_up:
+            return
+        began = time.monotonic()
+        manager, model = _model(instance, times)
+        setting_up = time.monotonic() - began
+        if _search(instance, manager, model, run, start, 1.0 if start == starts[-1] else _PATIENCE):
+            return
 
 
 def _starts(instance: Instance, drive: NDArray[np.float64]) -> list[int]:
@@ -42,12 +49,18 @@ def _starts(instance: Instance, drive: NDArray[np.float64]) -> list[int]:
     return [_Start.CHRISTOFIDES if is_tour else _Start.PARALLEL_SAVINGS, _Start.LOCAL_CHEAPEST_INSERTION]
 
 
-def _search(instance: Instance, times: barriers.Arcs, run: Run, start: int, patience: float) -> bool:
-    """Whether the start gave a plan. If so, it has been improved to the end of the run."""
+def _model(instance: Instance, times: barriers.Arcs) -> tuple[Any, Any]:
+    """O(nodes²), and it cannot be interrupted."""
     nodes = [0, *instance.customers]
     manager = pywrapcp.RoutingIndexManager(len(nodes), _fleet_size(instance, times.truck), 0)
     model = pywrapcp.RoutingModel(manager)
     _describe(instance, times, nodes, manager, model)
+    return manager, model
+
+
+def _search(instance: Instance, manager: Any, model: Any, run: Run, start: int, patience: float) -> bool:
+    """Whether the start gave a plan. If so, it has been improved to the end of the run."""
+    nodes = [0, *instance.customers]
     best, solutions, cheapest = math.inf, 0, math.inf
     is_a_sum = instance.rules.objective == "cost"  # then the model's cost ranks plans as the referee does
 
@@ -104,13 +117,12 @@ def _describe(instance: Instance, arcs: barriers.Arcs, nodes: list[int], manager
     times = arcs.truck[among] + (services := np.array([instance.service(node) for node in nodes])[:, None])
     scale = whole_numbers.scale(np.minimum(times, arcs.ordinary + services))
     ticks = up(times * scale)
-    time = model.RegisterTransitMatrix(ticks.tolist())
     if rules.objective == "cost":
         lengths = barriers.lengths(instance)
         costs = lengths.truck[among] * whole_numbers.scale(np.minimum(lengths.truck[among], lengths.ordinary))
         model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(up(costs).tolist()))
     else:
-        model.SetArcCostEvaluatorOfAllVehicles(time)
+        model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(ticks.tolist()))
     if rules.truck_capacity is not None:
         demands = np.array([0.0, *(instance.nodes[node].demand for node in nodes[1:])])
         loads = model.RegisterUnaryTransitVector(up(demands * whole_numbers.scale(demands)).tolist())
@@ -120,9 +132,9 @@ def _describe(instance: Instance, arcs: barriers.Arcs, nodes: list[int], manager
     if spans or any(windows) or rules.route_limit is not None:
         start, end = windows[0] or (0.0, math.inf)
         limit = min(end - start, math.inf if rules.route_limit is None else rules.route_limit)
-        if spans or any(windows[1:]):
-            time = _by_callback(ticks, manager, model)
-        model.AddDimension(time, FOREVER if any(windows) else 0, down(limit * scale), True, "time")
+        is_called_back = spans or any(windows[1:])
+        transit = _by_callback(ticks, manager, model) if is_called_back else model.RegisterTransitMatrix(ticks.tolist())
+        model.AddDimension(transit, FOREVER if any(windows) else 0, down(limit * scale), True, "time")
         clock = model.GetDimensionOrDie("time")
         clock.SetGlobalSpanCostCoefficient(_SPAN_WEIGHT if spans else 0)
         for index, window in enumerate(windows):

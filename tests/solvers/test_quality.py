@@ -117,3 +117,14 @@ def test_alns_soon_beats_the_trucks_alone_on_a_large_instance(execute, problem, 
     instance = harness.load("gen-501-1", problem)
     outcome, alone = execute("alns", instance, iterations=iterations), execute("pyvrp", instance, iterations=20)
     assert "misreported" not in outcome.flags and outcome.objective < 0.95 * alone.objective
+
+
+@pytest.mark.parametrize("name", ["gen-11-1", "gen-101-1"])
+def test_mip_gives_up_on_a_model_that_it_has_no_time_to_build(execute, name):
+    outcome = execute("mip", harness.load(name), time_limit=0.5)
+    assert outcome.status == "feasible" and "too short to build" in outcome.message
+
+
+@pytest.mark.parametrize(("solver", "name"), [("hga", "gen-1001-1"), ("pyvrp", "gen-2001-1")])
+def test_a_first_descent_that_would_outlast_the_limit_is_cut_short(execute, solver, name):
+    assert execute(solver, harness.load(name), time_limit=2).status == "feasible"
