@@ -156,11 +156,14 @@ class _ForLinking(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
-    """Numba would compile a function again, with all that it calls, for each constant that is passed to it."""
+def _dispatcher(function: Callable[..., Any], *, forceinline: bool = False, **options: object) -> Any:
+    """Numba would compile a function again, with all that it calls, for each constant that is passed to it.
+
+    Unless told, it would also take `forceinline` from whichever caller happens to be compiled first.
+    """
     if IS_OFF:
         return function
-    compiled = numba.njit(no_cfunc_wrapper=True, **options, **_OPTIONS)(function)
+    compiled = numba.njit(no_cfunc_wrapper=True, forceinline=forceinline, **options, **_OPTIONS)(function)
     template = compiled.get_call_template
     compiled.get_call_template = lambda types, keywords: template(tuple(map(numba.types.unliteral, types)), keywords)
     return compiled

@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from hypothesis import given, settings
 
 import harness
@@ -40,3 +41,14 @@ def test_a_slow_warm_up_is_told_of_and_a_quick_one_is_not(tmp_path, monkeypatch,
         monkeypatch.setattr("harness.api._SLOW_WARM_UP_S", patience)
         harness.solve("gen-7-1", str(solver))
         assert caplog.text.count("Warming up") == count
+
+
+@pytest.mark.skipif(jit.IS_OFF, reason="nothing is compiled")
+def test_a_helper_is_not_copied_into_its_callers_because_the_first_of_them_is_inline():
+    shared = jit.helper(lambda number: number + 1)
+    small = jit.inline(lambda number: 2 * shared(number))
+    assert jit._dispatcher(lambda number: small(number) + 1)(3) == 9
+    is_forced = [
+        "alwaysinline" in each.overloads[each.signatures[0]].library.get_llvm_str() for each in (shared, small)
+    ]
+    assert is_forced == [False, True]
