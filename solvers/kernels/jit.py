@@ -8,7 +8,6 @@ search on every CPU.
 import contextlib
 import ctypes
 import fcntl
-import gc
 import hashlib
 import os
 import tempfile
@@ -76,8 +75,6 @@ def callback(function: Callable[[], int], *, cached: bool = True) -> Any:
 def compiling(package_file: str) -> Iterator[None]:
     """Hold while warming up, so that of several processes on a cold cache one compiles and the rest load."""
     with contextlib.ExitStack() as stack:
-        stack.callback(gc.set_threshold, *gc.get_threshold())
-        gc.set_threshold(200_000)  # the compiler makes millions of objects, and keeps most
         if folder := _cache_folder(Path(package_file).parent):
             with contextlib.suppress(OSError):  # some network file systems have no locks
                 fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
