@@ -34,3 +34,9 @@ FEATURES = tuple(_TESTS)
 def features(instance: Instance) -> frozenset[str]:
     """Those of `FEATURES` that a solver must support to take this instance."""
     return frozenset(name for name, test in _TESTS.items() if test(instance))
+
+
+def _search_features(instance: Instance) -> frozenset[str]:
+    """Those that decide how to search: a depot's window alone asks no more than a route limit does."""
+    renamed = {} if any(node.window for node in instance.nodes[1:]) else {"windows": "route_limit"}
+    return frozenset(renamed.get(name, name) for name in features(instance))

@@ -15,7 +15,8 @@ from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import send_handle
 from typing import BinaryIO, Self
 
-from harness.model import Instance, features
+from harness.model import Instance
+from harness.model.features import _search_features
 from harness.runner import system
 from harness.runner.job import Job, Outcome
 from harness.runner.registry import SolverSpec
@@ -27,9 +28,7 @@ Needs = tuple[frozenset[str], int]  # the features of an instance, and its numbe
 
 
 def needs_of(instance: Instance) -> Needs:
-    """A depot's window alone asks no more of a solver than a route limit does."""
-    renamed = {} if any(node.window for node in instance.nodes[1:]) else {"windows": "route_limit"}
-    return frozenset(renamed.get(name, name) for name in features(instance)), len(instance.customers)
+    return _search_features(instance), len(instance.customers)
 
 
 class _Warm:

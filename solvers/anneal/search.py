@@ -7,7 +7,8 @@ from functools import cached_property, partial
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
-from harness.model import Instance, Plan, features
+from harness.model import Instance, Plan
+from harness.model.features import _search_features
 from harness.protocol import Run
 from solvers.anneal import breeding, focus, outline, rebuild, stages, strings
 from solvers.anneal.stages import LONG_ROUTE, Stage
@@ -56,9 +57,8 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
 
 
 def cycle_for(instance: Instance, problem: Problem, options: "Anneal") -> tuple[Stage, ...]:
-    """A depot's window alone is only a route limit."""
-    asked = {"route_limit" if name == "windows" and not problem.windows else name for name in features(instance)}
-    return stages.of(asked, len(problem.customers), options.moves, is_grounded=not problem.nodes["eligible"].any())
+    is_grounded = not problem.nodes["eligible"].any()
+    return stages.of(_search_features(instance), len(problem.customers), options.moves, is_grounded=is_grounded)
 
 
 class _Search:
