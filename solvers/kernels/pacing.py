@@ -60,13 +60,16 @@ class Pacer:
         return count
 
     def offer(self, objective: float, plan: Callable[[], Plan]) -> None:
-        """Note the search's best. `plan` must go on giving that plan until a better one is offered or `flush`.
+        """Note the search's best. `plan` must go on giving one as good until a better one is offered or `flush`.
 
         Building and sending plans is held to about a twentieth of the time, but no plan waits longer than a
         twentieth of the limit: the last one may come too late to count.
         """
         if objective < self.best * (1 - 1e-12):
             self.best, self._unsent = objective, plan
+            if self.run.iterations is not None:  # or the clock would choose among plans that tie
+                built = plan()
+                self._unsent = lambda: built
         if time.perf_counter() >= self._next_send:
             self.flush()
 

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ import harness
 from harness.model import evaluate
 from solvers.anneal import breeding
 from solvers.kernels import order
+from solvers.kernels.pacing import Pacer
 from solvers.kernels.problem import flatten, symmetric
 from solvers.kernels.random import seeded
 from solvers.kernels.split import DRIVE, FLY, MEET, plan_of
@@ -113,3 +115,15 @@ def test_several_processes_share_a_cold_cache_and_survive_a_damaged_one(tmp_path
 def test_without_a_writable_home_the_cache_goes_to_the_temporary_folder(tmp_path):
     assert len(compile_in(1, HOME="/dev/null", TMPDIR=str(tmp_path))) == 1
     assert list(tmp_path.rglob("*.nbi"))
+
+
+def test_under_an_iteration_budget_a_plan_that_waits_to_be_sent_is_not_swapped_for_a_tie():
+    sent = []
+    pacer = Pacer(SimpleNamespace(iterations=10, time_limit=None, submit=lambda plan, _: sent.append(plan)))
+    pacer._next_send = math.inf
+    present = ["first"]
+    pacer.offer(1.0, lambda: present[0])
+    present[0] = "as good"
+    pacer.offer(1.0, lambda: present[0])
+    pacer.flush()
+    assert sent == ["first"]
