@@ -128,17 +128,23 @@ def _reordered(problem: Problem, search: Rebuild, objective: float, score: float
         sortie = work.sorties[index, below(random, work.routes[index].flights)]
         usual = sortie.launch_bias, sortie.recovery_bias
         draw_biases(problem, random, sortie)
-        free_driver.schedule(problem, work, index)
+        _schedule_freely(problem, work, index)
         new, excess = measure(problem, work)
         new_score = score_of(problem, work, new, search.state[0].effort)
         if excess == 0 and new_score <= score:
             objective, score = new, new_score
         else:
             sortie.launch_bias, sortie.recovery_bias = usual
-    free_driver.schedule(problem, work, index)
+    _schedule_freely(problem, work, index)
     look_ahead(problem, work, index)
     measure(problem, work)
     return objective, score
+
+
+@helper
+def _schedule_freely(problem: Problem, fleet: Fleet, index: int) -> None:
+    """One copy of a large inline function, for both calls."""
+    free_driver.schedule(problem, fleet, index)
 
 
 @helper

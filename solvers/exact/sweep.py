@@ -23,7 +23,7 @@ from solvers.exact.labels import (
 )
 from solvers.exact.network import APART, TOGETHER
 from solvers.exact.state import DONE, OUT_OF_LABELS, OUT_OF_WORK, RUNNING, Sweep, forgets_no_less
-from solvers.kernels.jit import Array, Record, helper, inline, kernel
+from solvers.kernels.jit import Array, Record, inline, kernel
 
 
 @kernel
@@ -289,7 +289,7 @@ def _land(sweep: Sweep, level: int, label: Record) -> None:
             _meet(sweep, clock, remembered, label.parent, customer)
 
 
-@helper
+@inline
 def _strike_overtaken(sweep: Sweep, first: int) -> None:
     """A choice is of no use if a label that has its drone back is here as soon as this one could be."""
     state, rows, kept = sweep.state[0], sweep.labels.rows, first

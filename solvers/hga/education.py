@@ -202,7 +202,7 @@ def _insert(tour: Tour, position: int, node: int) -> None:
     tour.size[0] += 1
 
 
-@helper
+@inline
 def _exchange(tour: Tour, u: int, v: int) -> None:
     """Two customers change places and roles."""
     for stop in tour.stops[: tour.size[0]]:
@@ -211,7 +211,7 @@ def _exchange(tour: Tour, u: int, v: int) -> None:
         stop.lands = v if stop.lands == u else u if stop.lands == v else stop.lands
 
 
-@helper
+@inline
 def _reverse(old: Tour, tour: Tour, first: int, last: int) -> bool:
     """Sorties inside the stretch turn round. One that crosses its end keeps its positions."""
     for position in range(tour.size[0]):

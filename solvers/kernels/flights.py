@@ -88,7 +88,7 @@ def journey_to_one(problem: Problem, a: int, customer: int, b: int, take_off: fl
     return Journey(to_one(problem, a, customer, b), served, arrive, max(served - node.closes, 0.0), node.demand, 1)
 
 
-@helper
+@inline
 def journey(problem: Problem, places: Array, a: int, first: int, b: int, take_off: float) -> Journey:
     """From `a` along the customers that are linked from `first`, and on to `b`. O(customers)."""
     load, count, customer = 0.0, 0, first

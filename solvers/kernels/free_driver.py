@@ -18,7 +18,7 @@ LAST = 1e3  # legs
 MOST_ROUNDS = 8  # of putting launches off
 
 
-@helper
+@inline
 def schedule(problem: Problem, fleet: Fleet, index: int) -> None:
     """O(stops + sorties × drones), and that again for each round of idling."""
     route = fleet.routes[index]

@@ -91,7 +91,7 @@ def is_guest(search: Search, number: int) -> bool:
     return bool(search.context.points[number].colour != search.context.points[number].place)
 
 
-@helper
+@inline
 def adopt(search: Search) -> None:
     """Make the tour on trial the present one. Parked points get no candidate edges, so no move starts among them."""
     state = search.state[0]

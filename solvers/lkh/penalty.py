@@ -57,7 +57,7 @@ def _collect(search: Search) -> int:
     return int(np.int64(key >> np.uint64(1))) if fixed == state.fixed else 0
 
 
-@helper
+@inline
 def _read(search: Search, cutoff: int) -> bool:
     """Read the tour on trial. Gives up, with False, if it is no plan or cannot beat `cutoff`."""
     context, state = search.context, search.state[0]
@@ -71,7 +71,7 @@ def _read(search: Search, cutoff: int) -> bool:
     return finish(context, search.point_at)
 
 
-@helper
+@inline
 def _score(context: Context) -> tuple[float, float]:
     """The objective of the tour just read, and the sum of the terms for its rules."""
     problem, fleet = context.problem, context.fleet

@@ -7,7 +7,7 @@ A launch that finds no drone aboard lands the one that has been out longest. The
 """
 
 from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.jit import Array, helper, inline
+from solvers.kernels.jit import Array, inline
 from solvers.lkh.reading import (
     FLOWN,
     FLYING,
@@ -64,7 +64,7 @@ def _land(context: Context, point_at: Array, place: int, needs_drone: bool) -> N
         read_point(context, spare)
 
 
-@helper
+@inline
 def finish(context: Context, point_at: Array) -> bool:
     """Land the last truck's drones at the depot. False if a customer is unserved, or a point for that is lacking."""
     fleet, reading = context.fleet, context.reading[0]
