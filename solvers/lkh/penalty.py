@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from solvers.kernels import jit
-from solvers.kernels.fleet import Fleet, copy_all
-from solvers.kernels.jit import Array, helper, inline, kernel
+from solvers.kernels.fleet import Fleet
+from solvers.kernels.jit import helper, inline, kernel
 from solvers.kernels.problem import Problem, flatten, rehearsal
-from solvers.kernels.terms import form_excess, limits_excess
-from solvers.kernels.timing import schedule
 from solvers.lkh import bridge, encoding, live
-from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, count_call, flipped_nodes, index_of, peek, step
+from solvers.lkh.bridge import HARD, count_call, flipped_nodes, index_of, peek, step
 from solvers.lkh.live import Search, address, adopt, fence, is_guest, is_live
-from solvers.lkh.reading import Context, begin, close_route, create, drop_called_off, read_point
+from solvers.lkh.reading import begin, create
+from solvers.lkh.scoring import score, total
 from solvers.lkh.shorthand import finish, read_short
 
 REFUSED = 2**62
@@ -72,36 +71,6 @@ def _read(search: Search, cutoff: int) -> bool:
 
 
 @inline
-def _score(context: Context) -> tuple[float, float]:
-    """The objective of the tour just read, and the sum of the terms for its rules."""
-    problem, fleet = context.problem, context.fleet
-    objective = excess = 0.0
-    for index in range(fleet.used[0]):
-        drop_called_off(fleet, index)
-        schedule(problem, fleet, index)
-        route = fleet.routes[index]
-        objective = objective + route.cost if problem.by_cost else max(objective, route.duration)
-        excess += form_excess(problem, fleet, index) + limits_excess(problem, fleet, index)
-    return objective, excess
-
-
-@inline
-def _total(context: Context, objective: float, excess: float) -> int:
-    """The penalty, noting the tour if it is the best."""
-    link, reading = context.link[0], context.reading[0]
-    penalty = int(min(objective * link.scale, HARD / 2))
-    if excess > 0:
-        return penalty + HARD + int(min(PER_EXCESS_LEG * excess / context.problem.leg, 2.0**58))
-    if objective < link.objective * (1 - 1e-10):
-        link.objective = objective
-        copy_all(context.fleet, context.best)
-        context.best_tour[0] = reading.read
-        for position in range(reading.read):
-            context.best_tour[position + 1] = context.tour[position]
-    return int(penalty)
-
-
-@inline
 def _no_term(problem: Problem, fleet: Fleet, index: int) -> float:
     return 0.0
 
@@ -119,11 +88,11 @@ def _penalty_with(term: Callable[[Problem, Fleet, int], float]) -> Callable[[], 
         if known.key != key or (not known.exact and known.penalty < cutoff):
             known.key, known.penalty, known.exact = key, cutoff, _read(search, cutoff)
             if known.exact:
-                objective, excess = _score(context)
+                objective, excess = score(context)
                 for index in range(context.fleet.used[0]):
                     excess += term(context.problem, context.fleet, index)
                 # Each live point costs a trifle, so that idle ones are parked.
-                known.penalty = _total(context, objective, excess) + search.state[0].tried
+                known.penalty = total(context, objective, excess) + search.state[0].tried
         if known.penalty < cutoff and flipped_nodes(link):
             adopt(search)
         return int(known.penalty)
@@ -145,15 +114,3 @@ def compiled(term: Callable[[Any, Any, int], float] | None = None) -> Any:
         return jit.callback(_penalty)
     extended = _penalty_with(helper(term))
     return jit.callback(lambda: extended(), cached=False)
-
-
-@kernel
-def read_tour(context: Context, tour: Array) -> int:
-    """The penalty of a tour given as points, the depot first."""
-    begin(context)
-    for number in tour[1:]:
-        if context.reading[0].left:
-            read_point(context, number)
-    close_route(context)
-    objective, excess = _score(context)
-    return _total(context, objective, excess)

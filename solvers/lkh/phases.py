@@ -14,7 +14,7 @@ from solvers.kernels.edits import measure
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.pacing import begin
 from solvers.kernels.problem import flatten, rehearsal
-from solvers.lkh import binding, bridge, driver, encoding, files, penalty, reading, stock, trials
+from solvers.lkh import binding, bridge, driver, encoding, files, penalty, reading, scoring, stock, trials
 
 if TYPE_CHECKING:
     from solvers.lkh import Lkh
@@ -26,7 +26,7 @@ def warm_up(options: "Lkh") -> None:
         start.warm_up(problem)
         points = encoding.encode(problem, 3, 1)
         context = reading.create(problem, points, bridge.new_link(1.0))
-        penalty.read_tour(context, np.array(encoding.truck_tour(points, to_plan(start.truck_only(problem)))))
+        scoring.read_tour(context, np.array(encoding.truck_tour(points, to_plan(start.truck_only(problem)))))
         if not options.binary:
             trials.warm_up(context)
             penalty.compiled(type(options).term)
@@ -46,7 +46,7 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
     context = reading.create(problem, points, bridge.new_link(measure(problem, fleet)[0]))
     tour = encoding.truck_tour(points, first)
     if term is None:  # otherwise only LKH's own calls of the penalty know whether the start keeps every rule
-        penalty.read_tour(context, np.array(tour))
+        scoring.read_tour(context, np.array(tour))
         pacer.offer(context.link["objective"][0], lambda: to_plan(context.best))
     with tempfile.TemporaryDirectory() as scratch:
         stem = Path(options.keep or scratch).expanduser() / _file_name(instance, run, k)

@@ -10,7 +10,7 @@ import numpy as np
 from harness.model import Instance
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.pacing import Pacer
-from solvers.lkh import files, penalty, reading
+from solvers.lkh import files, reading, scoring
 
 _POLL_S = 0.02
 _MOST_TIME = 5000  # its hard terms are 100,000 each, in tenths
@@ -52,7 +52,7 @@ def search(binary: str, stem: Path, context: reading.Context, pacer: Pacer) -> N
             text = output.read_text() if output.exists() else ""
             if text != seen and (tour := files.read_tour(text, len(context.points))) is not None:
                 seen = text
-                penalty.read_tour(context, tour)
+                scoring.read_tour(context, tour)
                 pacer.offer(context.link["objective"][0], lambda: to_plan(context.best))
             if ended or pacer.progress >= 1:
                 break

@@ -10,7 +10,7 @@ from solvers.kernels import order, start
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.problem import flatten
 from solvers.kernels.random import seeded
-from solvers.lkh import bridge, by_split, encoding, penalty, reading
+from solvers.lkh import bridge, by_split, encoding, reading, scoring
 from tests.support import PUPPET
 
 # A solver, a problem, and enough iterations to outweigh a run's start. Divide the time by them.
@@ -47,7 +47,7 @@ def test_penalty_of_points_and_colours(benchmark, nodes):
     problem = flatten(harness.load(f"gen-{nodes}-1"))
     points = encoding.encode(problem, 10, 1)
     tour = np.array(encoding.truck_tour(points, to_plan(start.truck_only(problem))))
-    assert benchmark(penalty.read_tour, reading.create(problem, points, bridge.new_link(1000.0)), tour) < bridge.HARD
+    assert benchmark(scoring.read_tour, reading.create(problem, points, bridge.new_link(1000.0)), tour) < bridge.HARD
 
 
 @pytest.mark.parametrize("problem_name", ["fstsp", "tspd"])

@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 import harness
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.problem import flatten
-from solvers.lkh import Lkh, bridge, encoding, files, penalty, reading
+from solvers.lkh import Lkh, bridge, encoding, files, reading, scoring
 from tests.strategies import instances, random_instance
 from tests.support import ROOT, line, plan
 
@@ -24,7 +24,7 @@ def read(instance, tour, routes=1):
         order.append(next(index for index, each in left.items() if each == point))
         del left[order[-1]]
     context = reading.create(problem, points, bridge.new_link(1.0))
-    return penalty.read_tour(context, np.array([*order, *left])), to_plan(context.fleet)
+    return scoring.read_tour(context, np.array([*order, *left])), to_plan(context.fleet)
 
 
 @pytest.mark.parametrize(("name", "count"), [("poi-7-1", 43), ("6.5.1", 37)])
@@ -79,7 +79,7 @@ def test_keep_leaves_four_files_whose_tour_reads_as_the_plan(execute, tmp_path):
     assert int(re.search(r"Cost = (\d+)_\d+", texts[".outtour"])[1]) == round(10 * outcome.objective)
     problem = flatten(instance)
     context = reading.create(problem, encoding.encode(problem, 7, 1), bridge.new_link(1.0))
-    penalty.read_tour(context, files.read_tour(texts[".outtour"], 43))
+    scoring.read_tour(context, files.read_tour(texts[".outtour"], 43))
     assert harness.evaluate(instance, to_plan(context.best)).objective == pytest.approx(outcome.objective)
 
 
