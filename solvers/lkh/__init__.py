@@ -60,14 +60,14 @@ class Lkh:
         return stock.decline(instance) if self.binary else None
 
     def warm_up(self) -> None:
-        from solvers.lkh import phases
+        from solvers.lkh import tuned
 
-        phases.warm_up(self)
+        tuned.warm_up(self)
 
     def solve(self, instance: Instance, run: Run) -> None:
-        from solvers.lkh import phases
+        from solvers.lkh import tuned
 
-        phases.solve(instance, run, self)
+        tuned.solve(instance, run, self)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,8 +20,12 @@ def scale_of(problem: Problem) -> int:
     return int(10 ** max(1, 5 - np.ceil(np.log10(times.max() / STOCK_SCALE))))
 
 
-def write_problem(stem: Path, problem: Problem, points: Array, scale: int) -> None:
-    """The .drone file, with times multiplied by `scale`."""
+def write_problem(stem: Path, problem: Problem, points: Array, scale: int, vehicles: int = 1) -> None:
+    """The .drone file, with times multiplied by `scale`.
+
+    Given `VEHICLES`, LKH adds the copies of the depot by itself. So the last `vehicles` − 1 points are not listed.
+    """
+    points = points[: len(points) - (vehicles - 1)]
     places, colours = points["place"], np.maximum(points["colour"], 0)
     # Where there is an endurance, rounding up keeps a plan that LKH accepts within it.
     whole = np.rint if problem.endurance == np.inf else lambda times: np.ceil(times - 1e-9)
@@ -29,6 +33,8 @@ def write_problem(stem: Path, problem: Problem, points: Array, scale: int) -> No
     flights = np.where(places == colours, 0, np.maximum(fly[places, colours], 1))  # 0 marks an own point
     flights[points["colour"] < 0] = 1  # padding, which would otherwise pass for a copy of the depot
     lines = [f"NAME: {stem.name}", "TYPE: TSPMD", f"DIMENSION: {len(points)}", f"DRONES: {problem.drones}"]
+    if vehicles > 1:
+        lines.append(f"VEHICLES: {vehicles}")
     lines += ["EDGE_WEIGHT_TYPE: EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
     rows = {place: " ".join(map(str, drive[place, places].tolist())) for place in set(places.tolist())}
     lines += [*(rows[place] for place in places.tolist()), "CTSP_SET_SECTION"]
