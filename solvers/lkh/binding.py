@@ -87,8 +87,8 @@ def set_candidates(edges: Sequence[tuple[int, int, int]]) -> None:
         lkh.AddCandidate(first + a * NODE_BYTES, first + b * NODE_BYTES, weight, rank + 2)
 
 
-def find_tour(penalty: int, start: Sequence[int], trials: int) -> int:
-    """One run of LKH from a tour, with the penalty function at this address. Returns its trials."""
+def set_start(start: Sequence[int]) -> None:
+    """The tour that the next run on a symmetric problem starts from."""
     lkh, first = library(), node(0)
     triangle = variable("CostMatrix", ctypes.POINTER(c_int))
     for a, b in zip(start, [*start[1:], start[0]], strict=True):
@@ -97,13 +97,17 @@ def find_tour(penalty: int, start: Sequence[int], trials: int) -> int:
         weight = triangle[max(a, b) * (max(a, b) - 1) // 2 + min(a, b)]
         lkh.AddCandidate(here, there, weight, _UNTIL_THE_RUN_ENDS)  # LKH follows a start along candidates only
         lkh.AddCandidate(there, here, weight, _UNTIL_THE_RUN_ENDS)
+
+
+def find_tour(penalty: int, trials: int) -> int:
+    """One run of LKH, with the penalty function at this address. Returns its trials."""
     variable("Penalty", c_void_p).value = penalty
     variable("MaxTrials", c_int).value = min(trials, 2**31 - 2)
     variable("TimeLimit", c_double).value = 1e30
     variable("Run", c_int).value = 1
     for name in ("BestCost", "BestPenalty", "CurrentPenalty"):
         variable(name, c_int64).value = NO_PENALTY
-    lkh.FindTour()
+    library().FindTour()
     return max(1, trial())
 
 

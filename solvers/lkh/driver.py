@@ -1,13 +1,14 @@
 """Runs LKH until the budget is spent, starting a new run whenever one has stalled."""
 
+import contextlib
 import ctypes
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from harness.model import Plan
-from solvers.kernels.jit import Array
+from solvers.kernels.jit import Array, Record
 from solvers.kernels.pacing import Pacer
 from solvers.kernels.problem import Problem
 from solvers.lkh import binding, bridge
@@ -43,24 +44,46 @@ def search(problem: Problem, task: Task, pacer: Pacer) -> None:
     bridge.connect(link)
     run_best = binding.variable("BetterPenalty", ctypes.c_int64)
     last_gain = (0, 0)  # the run's best penalty, and the trial that found it
+
+    def has_stalled() -> bool:
+        nonlocal last_gain
+        if run_best.value != last_gain[0] or binding.trial() < last_gain[1]:
+            last_gain = run_best.value, binding.trial()
+        return binding.trial() - last_gain[1] > task.restart
+
+    with watching(pacer, link, task.best_plan, has_stalled) as may_go_on:
+        while may_go_on():
+            binding.set_start(task.start)
+            pacer.done += binding.find_tour(task.penalty, trials_left(pacer))
+            pacer.offer(link["objective"], task.best_plan)
+
+
+def trials_left(pacer: Pacer) -> int:
+    """Of an iteration budget. Under a clock there is no limit."""
+    return pacer.run.iterations - pacer.done if pacer.run.iterations else 2**31
+
+
+@contextlib.contextmanager
+def watching(
+    pacer: Pacer, link: Record, best_plan: Callable[[], Plan], has_stalled: Callable[[], bool] = lambda: False
+) -> Iterator[Callable[[], bool]]:
+    """While LKH runs, offer each better plan, and stop LKH when the budget is spent or the run has stalled.
+
+    Gives a function that says whether LKH may be started again.
+    """
     failures: list[BaseException] = []
 
     def tick() -> None:
-        nonlocal last_gain
         try:
-            pacer.offer(link["objective"], task.best_plan)
-            if run_best.value != last_gain[0] or binding.trial() < last_gain[1]:
-                last_gain = run_best.value, binding.trial()
-            if pacer.progress >= 1 or binding.trial() - last_gain[1] > task.restart:
+            pacer.offer(link["objective"], best_plan)
+            if has_stalled() or pacer.progress >= 1:
                 binding.stop()
         except BaseException as error:  # it cannot pass through C
             failures.append(error)
             binding.stop()
 
     bridge.on_tick(tick)
-    while pacer.progress < 1 and not failures:
-        trials = pacer.run.iterations - pacer.done if pacer.run.iterations else 2**31
-        pacer.done += binding.find_tour(task.penalty, task.start, trials)
-        pacer.offer(link["objective"], task.best_plan)
+    yield lambda: pacer.progress < 1 and not failures
     if failures:
         raise failures[0]
+    pacer.offer(link["objective"], best_plan)

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.jit import kernel
 from solvers.kernels.pacing import Pacer
-from solvers.lkh import binding, bridge, live, penalty
+from solvers.lkh import binding, bridge, driver, live, penalty
 from solvers.lkh.kicks import kick
 from solvers.lkh.live import lay_out
 from solvers.lkh.penalty import published
@@ -36,24 +36,16 @@ def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, 
     bridge.connect(link)
     state = live.create(context, binding.node_words(), near, pacer.run.seed)
     penalty.publish(state)
-    failures: list[BaseException] = []
-
-    def tick() -> None:
-        try:
-            pacer.offer(link["objective"], lambda: to_plan(context.best))
-            if pacer.progress >= 1:
-                binding.stop()
-        except BaseException as error:  # it cannot pass through C
-            failures.append(error)
-            binding.stop()
-
-    bridge.on_tick(tick)
     chance, customers = random.Random(pacer.run.seed), len(context.problem.customers)
     unit = bridge.SCALED_START / customers * min(1, customers / COOLER_BELOW, COOLER_FROM / customers)
     restart = restart or min(PATIENCE * customers, MOST_PATIENCE)
     kept, best, stalled = penalty.REFUSED, penalty.REFUSED, restart
-    with binding.descents(function, state.candidates) as descend:
-        while (progress := pacer.progress) < 1 and not failures:
+    with (
+        driver.watching(pacer, link, lambda: to_plan(context.best)) as may_go_on,
+        binding.descents(function, state.candidates) as descend,
+    ):
+        while may_go_on():
+            progress = pacer.progress
             if is_new_run := stalled >= restart:
                 state.tried[: len(start)], state.state["tried"], state.state["kept"] = start, len(start), 0
                 kept = best = penalty.REFUSED
@@ -65,9 +57,6 @@ def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, 
                 kept = reached
                 _keep()
             best, stalled = min(best, reached), 0 if reached < best else stalled + 1
-    pacer.offer(link["objective"], lambda: to_plan(context.best))
-    if failures:
-        raise failures[0]
 
 
 @kernel
