@@ -1,4 +1,4 @@
-"""The .outtour of `lkh:keep=DIR`: a tour of points and colours, which its .drone file explains.
+"""The .outtour of `lkh:keep=DIR` or `lkh-paper:keep=DIR`: a tour of points and colours, which its .drone file explains.
 
 It is read as docs/lkh.md says, by code that shares nothing with the solver's.
 """
@@ -23,7 +23,7 @@ class _Truck:
 
 
 def recognises(file: Keywords) -> bool:
-    is_ours = re.fullmatch(r"n\d+-[0-9a-f]{8}-seed\d+", file.text("NAME"))
+    is_ours = re.fullmatch(r"n\d+-[0-9a-f]{8}-seed\d+(-paper)?", file.text("NAME"))
     return bool(is_ours) or file.source.path.with_suffix(".drone").is_file()
 
 
@@ -58,10 +58,13 @@ def _points(source: Source, instance: Instance) -> list[tuple[int, int]]:
     if not fits or len(sets) != len(instance.customers):
         raise source.error(None, "it was not written for this instance")
     colours = {point: customer for customer, row in zip(instance.customers, sets, strict=True) for point in row[1:-1]}
-    return [
+    listed = [
         (colours.get(number, _PADDING if flight[-1] or instance.rules.trucks == 1 else 0), place[-1])
         for number, (place, flight) in enumerate(zip(places, flights, strict=True), 1)
     ]
+    vehicles = re.search(r"(?m)^VEHICLES\s*:\s*(\d{1,4})\s*$", source.text)
+    copies = int(vehicles[1]) - 1 if vehicles else 0  # of the depot, which LKH adds after the other points
+    return listed + [(0, 0)] * copies
 
 
 class _Reader:

@@ -1,4 +1,4 @@
-"""`lkh` and `lkh-split`: Helsgaun's LKH-3, driven by our penalty functions."""
+"""`lkh-paper`, `lkh` and `lkh-split`: Helsgaun's LKH-3, driven by penalty functions."""
 
 import shutil
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from harness.model import Instance
 from harness.protocol import Run
 
-__all__ = ["Lkh", "LkhSplit"]
+__all__ = ["Lkh", "LkhPaper", "LkhSplit"]
 
 _NO_LIBRARY = (
     "LKH-3 comes from the package elkai, which is not installed; where it has no wheel, `make` builds it "
@@ -21,6 +21,7 @@ _FEATURES = (
     *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
     *("windows", "loops", "revisits", "sites", "battery", "driver"),
 )
+_PAPERS_MAX_POINTS = 5_000  # LKH weighs every pair of points before it first looks at the clock
 _STOCK_FEATURES = ("drones", "truck_only", "drone_payload", "endurance", "launch_time", "recovery_time")
 
 
@@ -68,6 +69,47 @@ class Lkh:
         from solvers.lkh import tuned
 
         tuned.solve(instance, run, self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LkhPaper:
+    """Xu and Carlsson's method as published: LKH-3's own search, on points and colours, with their hard terms."""
+
+    k: int | None = None
+    keep: str = ""
+
+    supports = (
+        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties"),
+        *("windows", "loops", "revisits", "sites"),
+    )
+    max_nodes = 1001
+
+    def __post_init__(self) -> None:
+        if self.k is not None and self.k < 1:
+            raise ValueError("k must be at least 1")
+
+    def unavailable(self) -> str | None:
+        return None if find_spec("elkai") else _NO_LIBRARY
+
+    def decline(self, instance: Instance) -> str | None:
+        from solvers.lkh import encoding
+
+        k = self.k or encoding.papers_k(instance)
+        points = encoding.most_points(instance, k)
+        if points > _PAPERS_MAX_POINTS:
+            return f"takes at most {_PAPERS_MAX_POINTS:,} points, and k={k} makes {points:,}; give a lower k"
+        return None
+
+    def warm_up(self) -> None:
+        from solvers.lkh import paper
+
+        paper.warm_up()
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        from solvers.lkh import paper
+
+        paper.solve(instance, run, self)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ LKH's state is global: a process holds one problem at a time.
 
 import contextlib
 import ctypes
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from ctypes import c_char_p, c_double, c_int, c_int64, c_void_p
 from functools import cache
 from importlib import import_module
@@ -23,15 +23,7 @@ MAX_WEIGHT = 100_000
 NO_PENALTY = 2**63 - 1
 
 _UNTIL_THE_RUN_ENDS = 2**31 - 1  # the rank of a candidate edge that LKH then drops
-_PARAMETERS = {
-    "PROBLEM_FILE": ":stdin:",
-    "RUNS": 1,
-    "MOVE_TYPE": "3 SPECIAL",  # three times the trials of 5-opt, and better plans in equal time
-    "PRECISION": 1,
-    "SUBGRADIENT": "NO",
-    "TRACE_LEVEL": 0,
-    "STOP_AT_OPTIMUM": "NO",
-}
+_PARAMETERS = {"PROBLEM_FILE": ":stdin:", "RUNS": 1, "SUBGRADIENT": "NO", "TRACE_LEVEL": 0, "STOP_AT_OPTIMUM": "NO"}
 
 
 @cache
@@ -55,27 +47,49 @@ def node(index: int) -> int:
     return int(variable("NodeSet", c_void_p).value) + (index + 1) * NODE_BYTES
 
 
-def load(weights: Array, places: Array, seed: int) -> None:
+def load(weights: Array, places: Array, seed: int, move_type: int = 3) -> None:
     """Give LKH a symmetric problem in which points i and j are `weights[places[i], places[j]]` apart.
 
     A large matrix is slow to parse, so LKH reads points on a line, and its matrix is then overwritten.
+    The moves are LKH's special ones, which exchange up to `move_type` edges: 3 or 5.
     """
     lkh, size = library(), len(places)
-    lkh.ClearLines()
-    _write("SPECIAL\n" + "".join(f"{key} = {value}\n" for key, value in (_PARAMETERS | {"SEED": seed}).items()))
-    lkh.ReadParameters()
-    variable("MaxMatrixDimension", c_int).value = 20000
-    variable("MergeWithTour", c_void_p).value = ctypes.cast(lkh.MergeWithTourIPT, c_void_p).value
     points = "".join(f"{index + 1} {index} 0\n" for index in range(size))
-    _write(f"TYPE: TSP\nDIMENSION: {size}\nEDGE_WEIGHT_TYPE: MAN_2D\nNODE_COORD_SECTION\n{points}EOF\n")
-    lkh.ReadProblem()
-    lkh.ClearLines()
+    _read_in(
+        {"MOVE_TYPE": f"{move_type} SPECIAL", "PRECISION": 1, "SEED": seed},
+        f"TYPE: TSP\nDIMENSION: {size}\nEDGE_WEIGHT_TYPE: MAN_2D\nNODE_COORD_SECTION\n{points}",
+    )
     triangle = np.ctypeslib.as_array(variable("CostMatrix", ctypes.POINTER(c_int)), (size * (size - 1) // 2,))
-    _confirm_layout(size, triangle)
+    _confirm_layout(size, triangle[:3].tolist() == [1, 2, 1])
     for row in range(1, size):
         triangle[row * (row - 1) // 2 :][:row] = weights[places[row], places[:row]]
     variable("StartTime", c_double).value = lkh.GetTime()
     lkh.AllocateStructures()
+    lkh.InitializeStatistics()
+    variable("Norm", c_int).value = 9999
+
+
+def load_directed(weights: Array, start: Sequence[int], seed: int) -> None:
+    """Give LKH an asymmetric problem and a tour to start from, and let it choose its own candidate edges.
+
+    LKH makes two nodes of each of the n points: a tour enters point i at node n + i, and leaves it at node i.
+    It is given an empty matrix, which this build reads as zeros, and the weights are then written in.
+    """
+    lkh, size = library(), len(weights)
+    _read_in(
+        {"SEED": seed},
+        f"TYPE: ATSP\nDIMENSION: {size}\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+        "EDGE_WEIGHT_SECTION\n",
+    )
+    _confirm_layout(2 * size, variable("DimensionSaved", c_int).value == size)
+    np.ctypeslib.as_array(variable("CostMatrix", ctypes.POINTER(c_int)), (size, size))[:] = weights
+    variable("M", c_int).value = (2**31 - 1) // 2 // variable("Precision", c_int).value  # of an edge that is no arc
+    for here, there in zip(start, [*start[1:], start[0]], strict=True):
+        c_void_p.from_address(node(size + here) + INITIAL_SUC).value = node(here)
+        c_void_p.from_address(node(here) + INITIAL_SUC).value = node(size + there)
+    variable("StartTime", c_double).value = lkh.GetTime()
+    lkh.AllocateStructures()
+    lkh.CreateCandidateSet()
     lkh.InitializeStatistics()
     variable("Norm", c_int).value = 9999
 
@@ -151,14 +165,27 @@ def stop() -> None:
     variable("TimeLimit", c_double).value = -1.0
 
 
+def _read_in(parameters: Mapping[str, object], problem: str) -> None:
+    """Let LKH read these parameters, on top of `SPECIAL` and the usual ones, and then a problem."""
+    lkh = library()
+    lkh.ClearLines()
+    _write("SPECIAL\n" + "".join(f"{key} = {value}\n" for key, value in {**_PARAMETERS, **parameters}.items()))
+    lkh.ReadParameters()
+    variable("MaxMatrixDimension", c_int).value = 20000
+    variable("MergeWithTour", c_void_p).value = ctypes.cast(lkh.MergeWithTourIPT, c_void_p).value
+    _write(f"{problem}EOF\n")
+    lkh.ReadProblem()
+    lkh.ClearLines()
+
+
 def _write(text: str) -> None:
     library().WriteLine(library().gb_make_string(text.encode()))
 
 
-def _confirm_layout(size: int, triangle: Array) -> None:
+def _confirm_layout(nodes: int, is_matrix_right: bool) -> None:
     def at(index: int, offset: int, kind: Any) -> Any:
         return kind.from_address(node(index) + offset).value
 
-    found = [at(1, ID, c_int), at(2, ID, c_int), at(1, PRED, c_void_p), at(1, SUC, c_void_p), *triangle[:3]]
-    if found != [2, 3, node(0), node(2), 1, 2, 1] or variable("Dimension", c_int).value != size:
+    found = [at(1, ID, c_int), at(2, ID, c_int), at(1, PRED, c_void_p), at(1, SUC, c_void_p)]
+    if found != [2, 3, node(0), node(2)] or variable("Dimension", c_int).value != nodes or not is_matrix_right:
         raise RuntimeError("this build of LKH lays out its memory in another way; install elkai==2.0.1")

@@ -22,6 +22,14 @@ def default_k(instance: Instance, *, is_stock: bool = False) -> int:
     return min(nodes, usual, max(3, USUAL_MAX_POINTS // (nodes * (1 + instance.rules.loops))))
 
 
+def papers_k(instance: Instance) -> int:
+    """Xu and Carlsson take 7 for 7 nodes, 10 for 10 to 21 nodes, 15 for 30 nodes and 20 for 40."""
+    nodes = len(instance.nodes)
+    if nodes <= 21:
+        return min(nodes, 10)
+    return 15 if nodes <= 31 else 20
+
+
 def most_points(instance: Instance, k: int) -> int:
     """For one truck, if every customer may be flown to."""
     per_customer = min(k, len(instance.nodes))

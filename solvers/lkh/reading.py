@@ -57,11 +57,12 @@ def begin(context: Context) -> None:
     reading.read = 0
     reading.spent = 0.0
     context.fleet.used[0] = 0
-    _open_route(context)
+    open_route(context)
 
 
 @inline
-def _open_route(context: Context) -> None:
+def open_route(context: Context) -> None:
+    """Put the next truck at the depot, with all its drones aboard."""
     route = context.fleet.routes[context.fleet.used[0]]
     route.size, route.flights = 1, 0
     context.fleet.used[0] += 1
@@ -80,17 +81,50 @@ def visit_of(context: Context, node: int) -> Any:
 
 
 @inline
+def add_stop(context: Context, place: int) -> None:
+    """Drive the present truck on to another place."""
+    problem, fleet = context.problem, context.fleet
+    index = fleet.used[0] - 1
+    context.reading[0].spent += problem.drive_length[truck_place(context), place] * problem.truck_rate
+    fleet.stops[index, fleet.routes[index].size].node = place
+    fleet.routes[index].size += 1
+
+
+@inline
+def launch(context: Context, customer: int) -> None:
+    """Send a drone to this customer from where the truck is."""
+    index = context.fleet.used[0] - 1
+    route = context.fleet.routes[index]
+    sortie = context.fleet.sorties[index, route.flights]
+    sortie.customer = customer
+    sortie.launch = route.size - 1
+    sortie.land = AT_THE_END
+    visit = context.visits[customer]
+    visit.state = FLYING
+    visit.route = index
+    visit.number = route.flights
+    route.flights += 1
+    context.reading[0].airborne += 1
+
+
+@inline
+def land(context: Context, customer: int) -> None:
+    """Land this customer's drone where the truck is."""
+    visit = context.visits[customer]
+    context.fleet.sorties[visit.route, visit.number].land = context.fleet.routes[visit.route].size - 1
+    visit.state = FLOWN
+    context.reading[0].left -= 1
+    context.reading[0].airborne -= 1
+
+
+@inline
 def _drive_to(context: Context, place: int) -> None:
     """The truck serves a customer wherever it stops, so a sortie to this one is called off."""
     problem, fleet, reading = context.problem, context.fleet, context.reading[0]
     index = fleet.used[0] - 1
-    route = fleet.routes[index]
-    here = fleet.stops[index, route.size - 1].node
-    if here == place:
+    if truck_place(context) == place:
         return
-    reading.spent += problem.drive_length[here, place] * problem.truck_rate
-    fleet.stops[index, route.size].node = place
-    route.size += 1
+    add_stop(context, place)
     visit = visit_of(context, place)
     if place and not problem.nodes[place].site:
         if visit.state == FLYING or visit.state == FLOWN:
@@ -138,7 +172,7 @@ def read_point(context: Context, number: int) -> None:
     reading.read += 1
     if point.colour == 0:
         close_route(context)
-        _open_route(context)
+        open_route(context)
         return
     visit = visit_of(context, max(point.colour, 0))
     if point.colour < 0 or visit.state >= FLOWN or _is_used_up(context, point.colour, point.place):
@@ -155,13 +189,9 @@ def read_point(context: Context, number: int) -> None:
         return
     _drive_to(context, point.place)
     if visit.state == WAITING:
-        sortie = fleet.sorties[index, route.flights]
-        sortie.customer, sortie.launch, sortie.land = point.colour, route.size - 1, AT_THE_END
-        visit.state, visit.route, visit.number = FLYING, index, route.flights
-        route.flights, reading.airborne = route.flights + 1, reading.airborne + 1
+        launch(context, point.colour)
     elif visit.state == FLYING:
-        fleet.sorties[index, visit.number].land = route.size - 1
-        visit.state, reading.left, reading.airborne = FLOWN, reading.left - 1, reading.airborne - 1
+        land(context, point.colour)
 
 
 @inline

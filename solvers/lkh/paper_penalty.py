@@ -1,0 +1,195 @@
+"""The penalty function of `lkh-paper`, which reads a tour as Xu and Carlsson do.
+
+The truck drives to the place of every point, until each customer has been served. Nothing is skipped or supplied.
+Whatever breaks a rule adds a hard term, which is larger than any objective.
+"""
+
+import math
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.kernels import jit, terms
+from solvers.kernels.fleet import NOWHERE, Fleet, record
+from solvers.kernels.jit import Array, helper, inline, kernel
+from solvers.kernels.problem import Problem, flatten, rehearsal
+from solvers.kernels.timing import schedule
+from solvers.lkh import bridge, encoding, reading, scoring
+from solvers.lkh.binding import NODE_BYTES
+from solvers.lkh.bridge import count_call, index_of, peek, step
+from solvers.lkh.reading import DRIVEN, FLOWN, FLYING, WAITING, Context, truck_place, visit_of
+
+HARD_TERM = 1 << 40  # about a thousand times the penalty of the start
+MOST_HARD_TERMS = 1 << 21  # or their sum could overflow
+
+# best: the lowest penalty of a tour without a hard term.
+# is_back: whether the truck has come to its present stop against the rules.
+NOTES = record("best is_back")
+
+
+class Judge(NamedTuple):
+    """`tour` holds the points of the tour last judged, from the depot to where its reading ended."""
+
+    context: Context
+    tour: Array
+    notes: Array
+
+
+def create(context: Context) -> Judge:
+    """A judge that has seen no tour yet."""
+    notes = np.zeros(1, NOTES)
+    notes["best"] = HARD_TERM
+    return Judge(context, np.zeros(len(context.points), np.int64), notes)
+
+
+_sample = flatten(rehearsal())
+_published = bridge.context_loader(create(reading.create(_sample, encoding.encode(_sample, 2, 1), bridge.new_link(1))))
+
+
+@kernel
+def publish(judge: Judge) -> None:
+    """Make this the judge that the penalty function works with."""
+    bridge.store_context(judge)
+
+
+@cache
+def compiled() -> Any:
+    """The function that LKH calls."""
+    return jit.callback(_penalty)
+
+
+def _penalty() -> int:
+    """Read LKH's tour. Once it is sure to be worse than LKH's current one, any higher penalty will do."""
+    judge = _published()
+    context = judge.context
+    link = context.link[0]
+    current = peek(link.current)
+    previous = link.nodes + len(context.points) * NODE_BYTES  # the node at which the tour enters the depot
+    here = link.nodes
+    size = 1
+    faults = 0
+    _begin(judge)
+    while context.reading[0].left:
+        previous, here = here, step(previous, here)  # into the next point
+        previous, here = here, step(previous, here)  # and through it
+        judge.tour[size] = index_of(link, here)
+        faults += _take_point(judge, judge.tour[size])
+        size += 1
+        if min(faults, MOST_HARD_TERMS) * HARD_TERM > current:
+            count_call(link, 1)
+            return current + 1
+    count_call(link, 1 + size // 64)
+    return _finish(judge, size, faults, current)
+
+
+@kernel
+def penalty_of(judge: Judge, tour: Array) -> int:
+    """The penalty of a tour that is given as points, the depot first."""
+    size = 1
+    faults = 0
+    _begin(judge)
+    while judge.context.reading[0].left:
+        judge.tour[size] = tour[size]
+        faults += _take_point(judge, tour[size])
+        size += 1
+    return _finish(judge, size, faults, 2**62)
+
+
+@inline
+def _begin(judge: Judge) -> None:
+    reading.begin(judge.context)
+    judge.notes[0].is_back = False
+
+
+@inline
+def _take_point(judge: Judge, number: int) -> int:
+    """Take in one point, and count the hard terms that it adds."""
+    context = judge.context
+    point = context.points[number]
+    if point.colour == encoding.PADDING:
+        return 0
+    if point.colour == 0:
+        return _next_truck(judge)
+    faults = _drive_to(judge, point.place)
+    visit = visit_of(context, point.colour)
+    if point.place == point.colour:
+        if visit.state == WAITING or visit.state == FLYING:  # in the second case, the drone never lands
+            visit.state = DRIVEN
+            context.reading[0].left -= 1
+    elif visit.state == WAITING:
+        reading.launch(context, point.colour)
+    elif visit.state == FLYING:
+        reading.land(context, point.colour)
+    drones_lacking = max(int(context.reading[0].airborne - context.problem.drones), 0)
+    return faults + drones_lacking
+
+
+@inline
+def _drive_to(judge: Judge, place: int) -> int:
+    """Count a hard term for a point at a place where the truck may not be, and for leaving the depot twice."""
+    context = judge.context
+    problem = context.problem
+    index = context.fleet.used[0] - 1
+    there = visit_of(context, place)
+    faults = 0
+    if truck_place(context) != place:
+        if truck_place(context) == 0 and context.fleet.routes[index].size > 1 and not problem.revisits:
+            faults += 1
+        if there.stopped == index:
+            judge.notes[0].is_back = place != 0 and not problem.revisits
+        else:
+            is_customer = place != 0 and not problem.nodes[place].site
+            judge.notes[0].is_back = is_customer and there.stopped != NOWHERE  # it is another truck's
+        there.stopped = index
+        reading.add_stop(context, place)
+    if judge.notes[0].is_back or (there.state == FLOWN and not problem.revisits):
+        faults += 1
+    return faults
+
+
+@inline
+def _next_truck(judge: Judge) -> int:
+    """A copy of the depot ends a route. Each drone that has not landed is a hard term."""
+    faults = int(judge.context.reading[0].airborne)
+    reading.close_route(judge.context)
+    reading.open_route(judge.context)
+    judge.notes[0].is_back = False
+    return faults
+
+
+@inline
+def _finish(judge: Judge, size: int, faults: int, current: int) -> int:
+    """Drive home, schedule the routes and add up the penalty. The best tour so far is read again, as a plan."""
+    context = judge.context
+    problem = context.problem
+    scale = context.link[0].scale
+    faults = min(faults + context.reading[0].airborne, MOST_HARD_TERMS)
+    if faults * HARD_TERM + min(context.reading[0].spent * scale, HARD_TERM / 2) - 1 > current:
+        return current + 1  # the driving alone is too much
+    reading.close_route(context)
+    objective = 0.0
+    for index in range(context.fleet.used[0]):
+        schedule(problem, context.fleet, index)
+        route = context.fleet.routes[index]
+        objective = objective + route.cost if problem.by_cost else max(objective, route.duration)
+        faults += _broken_rules(problem, context.fleet, index)
+    penalty = min(faults, MOST_HARD_TERMS) * HARD_TERM + round(min(objective * scale, HARD_TERM / 2))
+    if penalty < judge.notes[0].best:
+        judge.notes[0].best = penalty
+        _close(judge, size)
+    return int(penalty)
+
+
+@inline
+def _broken_rules(problem: Problem, fleet: Fleet, index: int) -> int:
+    """The hard terms that only a whole route shows. An exceeded limit adds one for each hundredth of a typical leg."""
+    excess = terms.limits_excess(problem, fleet, index)
+    over_limits = math.ceil(min(100 * excess / problem.leg, MOST_HARD_TERMS))
+    return over_limits + terms.anchors(problem, fleet, index) + terms.idle_sites(problem, fleet, index)
+
+
+@helper
+def _close(judge: Judge, size: int) -> None:
+    """The paper's closure: read the tour as a plan, which becomes the best one if it keeps every rule."""
+    scoring.read_tour(judge.context, judge.tour[:size])
