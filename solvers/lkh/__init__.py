@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.lkh import departures
 
 __all__ = ["Lkh", "LkhPaper", "LkhSplit"]
 
@@ -34,6 +35,7 @@ class Lkh:
     restart: int | None = None
     keep: str = ""
     binary: str = ""
+    without: str = ""
 
     max_nodes = 1001
     term: ClassVar[Callable[[Any, Any, int], float] | None] = None
@@ -42,6 +44,9 @@ class Lkh:
     def __post_init__(self) -> None:
         if any(value is not None and value < 1 for value in (self.k, self.candidates, self.restart)):
             raise ValueError("k, candidates and restart must be at least 1")
+        departures.without(self.without)
+        if self.without and self.binary:
+            raise ValueError("without is about our own search, which binary replaces; give one of them")
 
     @property
     def supports(self) -> tuple[str, ...]:

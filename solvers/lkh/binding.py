@@ -155,6 +155,11 @@ def descents(penalty: int, candidates: Array) -> Iterator[Callable[[], int]]:
         nodes[:, CANDIDATES // 8] = 0  # or LKH would free them
 
 
+def forbid_moves() -> None:
+    """Let LKH try no candidate edge, so that a descent only scores the tour that it is given."""
+    variable("MaxBreadth", c_int).value = 0
+
+
 def trial() -> int:
     """The number of the trial in progress."""
     return int(variable("Trial", c_int).value)

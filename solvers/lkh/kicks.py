@@ -17,6 +17,9 @@ def kick(search: Search) -> None:
     state.tried = state.kept
     for position in range(state.kept):
         search.tried[position] = search.kept[position]
+    if not search.departures.kicks:
+        _kick_like_lkh(search)
+        return
     centre = below(search.random, state.kept)
     for _ in range(1 + below(search.random, 2)):
         position = min(max(centre - 3 + below(search.random, 7), 0), state.tried - 1)
@@ -34,6 +37,18 @@ def kick(search: Search) -> None:
 
 
 @inline
+def _kick_like_lkh(search: Search) -> None:
+    """For `without=kicks`: two stretches of any length change places, anywhere in the live tour."""
+    size = search.state[0].tried
+    a = below(search.random, size + 1)
+    b = below(search.random, size + 1)
+    c = below(search.random, size + 1)
+    first = min(a, b, c)
+    end = max(a, b, c)
+    _exchange(search.tried, first, a + b + c - first - end, end)
+
+
+@inline
 def _park_guests(search: Search, first: int, end: int) -> None:
     state, tour, size = search.state[0], search.tried, first
     for position in range(first, state.tried):
@@ -48,9 +63,14 @@ def _double_bridge(search: Search, first: int) -> None:
     """Two short stretches, side by side, change places."""
     middle = min(first + 1 + below(search.random, LONGEST_BRIDGED), search.state[0].tried)
     end = min(middle + 1 + below(search.random, LONGEST_BRIDGED), search.state[0].tried)
-    _reverse(search.tried, first, middle)
-    _reverse(search.tried, middle, end)
-    _reverse(search.tried, first, end)
+    _exchange(search.tried, first, middle, end)
+
+
+@inline
+def _exchange(tour: Array, first: int, middle: int, end: int) -> None:
+    _reverse(tour, first, middle)
+    _reverse(tour, middle, end)
+    _reverse(tour, first, end)
 
 
 @inline

@@ -13,6 +13,7 @@ from solvers.kernels.jit import Array, helper, inline
 from solvers.kernels.random import below, seeded
 from solvers.lkh import binding
 from solvers.lkh.binding import BEST_SUC, NODE_BYTES, PRED, SUC
+from solvers.lkh.departures import ALL, Departures
 from solvers.lkh.reading import Context
 
 GUEST_EDGES, GUEST_REACH = 2, 3  # for each point: how many, and of colours up to how many positions away
@@ -33,15 +34,17 @@ class Search(NamedTuple):
     state: Array
     marks: Array  # for each point, whether it is live
     guests: Array  # for each colour, whether the tour being read has a guest of it
+    pairs: Array  # and whether it has two
     point_at: Array
     depots: Array
     nodes: Array  # LKH's own, as words
     candidates: Array  # LKH's lists: an address, and a word that is 0, for each edge; then the address 0
     memory: Array
     random: Array
+    departures: Departures
 
 
-def create(context: Context, nodes: Array, near: int, seed: int) -> Search:
+def create(context: Context, nodes: Array, near: int, seed: int, departures: Departures = ALL) -> Search:
     """A search with no tour yet. `near` is how many near nodes candidate edges may lead to."""
     points, count = context.points, len(context.problem.nodes)
     point_at = np.full((count, count), NOWHERE, np.int32)
@@ -60,12 +63,14 @@ def create(context: Context, nodes: Array, near: int, seed: int) -> Search:
         state=state,
         marks=marks,
         guests=np.zeros(count, np.int64),
+        pairs=np.zeros(count, np.int64),
         point_at=point_at,
         depots=np.flatnonzero(points["colour"] == 0),
         nodes=nodes,
         candidates=np.zeros((len(points) + 2, binding.CANDIDATE_WORDS * (GUEST_EDGES + 2)), np.int64),
         memory=np.zeros(REMEMBERED, MEMORY),
         random=seeded(seed),
+        departures=departures,
     )
 
 

@@ -46,7 +46,10 @@ def _collect(search: Search) -> int:
         if newcomers > MOST_NEWCOMERS:
             return 0
         if is_guest(search, number):
-            search.guests[max(search.context.points[number].colour, 0)] = state.reading
+            colour = max(search.context.points[number].colour, 0)
+            if search.guests[colour] == state.reading:
+                search.pairs[colour] = state.reading
+            search.guests[colour] = state.reading
         else:
             fixed += 1
         search.tried[size], size = number, size + 1
@@ -60,11 +63,16 @@ def _collect(search: Search) -> int:
 def _read(search: Search, cutoff: int) -> bool:
     """Read the tour on trial. Gives up, with False, if it is no plan or cannot beat `cutoff`."""
     context, state = search.context, search.state[0]
-    most_spent = math.inf if cutoff >= HARD else cutoff / context.link[0].scale
+    most_spent = math.inf if cutoff >= HARD or not search.departures.memory else cutoff / context.link[0].scale
     begin(context)
     for number in search.tried[: state.tried]:
-        has_guest = search.guests[max(context.points[number].colour, 0)] == state.reading
-        read_short(context, search.point_at, number, has_guest)
+        colour = max(context.points[number].colour, 0)
+        has_guest = search.guests[colour] == state.reading
+        if not search.departures.shorthand:  # a colour is its own point or a pair of guests, and the rest is idle
+            if is_guest(search, number) != (search.pairs[colour] == state.reading):
+                continue
+            has_guest = False
+        read_short(context, search.point_at, number, has_guest, search.departures.landing)
         if context.reading[0].spent > most_spent:
             return False
     return finish(context, search.point_at)
@@ -85,12 +93,14 @@ def _penalty_with(term: Callable[[Problem, Fleet, int], float]) -> Callable[[], 
         if key == 0:
             return REFUSED
         known = search.memory[(key >> 40) % len(search.memory)]
-        if known.key != key or (not known.exact and known.penalty < cutoff):
+        if known.key != key or (not known.exact and known.penalty < cutoff) or not search.departures.memory:
             known.key, known.penalty, known.exact = key, cutoff, _read(search, cutoff)
             if known.exact:
                 objective, excess = score(context)
                 for index in range(context.fleet.used[0]):
                     excess += term(context.problem, context.fleet, index)
+                if not search.departures.skipping:
+                    excess += context.problem.leg * context.reading[0].skipped
                 # Each live point costs a trifle, so that idle ones are parked.
                 known.penalty = total(context, objective, excess) + search.state[0].tried
         if known.penalty < cutoff and flipped_nodes(link):

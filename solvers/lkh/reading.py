@@ -14,7 +14,7 @@ AT_THE_END = 1 << 30  # a landing position, until the route's length is known
 # What has happened to each node, valid if `stamp` is the present reading's. `route` and `number` locate a sortie.
 VISIT = record("stamp state route number stopped due")
 WAITING, FLYING, FLOWN, DRIVEN = range(4)
-READING = record("stamp left airborne read oldest", "spent")  # oldest: no earlier sortie is still to land
+READING = record("stamp left airborne read oldest skipped", "spent")  # oldest: no earlier sortie is still to land
 
 
 class Context(NamedTuple):
@@ -55,6 +55,7 @@ def begin(context: Context) -> None:
     reading = context.reading[0]
     reading.stamp, reading.left = reading.stamp + 1, len(context.problem.customers)
     reading.read = 0
+    reading.skipped = 0
     reading.spent = 0.0
     context.fleet.used[0] = 0
     open_route(context)
@@ -177,6 +178,7 @@ def read_point(context: Context, number: int) -> None:
     visit = visit_of(context, max(point.colour, 0))
     if point.colour < 0 or visit.state >= FLOWN or _is_used_up(context, point.colour, point.place):
         reading.read -= 1
+        reading.skipped += 1
         return
     index = fleet.used[0] - 1
     route = fleet.routes[index]
@@ -186,6 +188,7 @@ def read_point(context: Context, number: int) -> None:
     lacks_drone = visit.state == WAITING and reading.airborne >= problem.drones
     if point.place != point.colour and (lacks_drone or is_barred(context, point.place)):
         reading.read -= 1
+        reading.skipped += 1
         return
     _drive_to(context, point.place)
     if visit.state == WAITING:

@@ -22,12 +22,17 @@ from solvers.lkh.reading import (
 
 
 @inline
-def read_short(context: Context, point_at: Array, number: int, has_guest: bool) -> None:
-    """Take in one point. `point_at[colour, place]` is a point's number, or NOWHERE."""
+def read_short(context: Context, point_at: Array, number: int, has_guest: bool, makes_room: bool) -> None:
+    """Take in one point. `point_at[colour, place]` is a point's number, or NOWHERE.
+
+    With `makes_room`, a launch that finds no drone aboard lands another.
+    """
     colour, place = context.points[number].colour, context.points[number].place
     if colour > 0:
         visit = visit_of(context, colour)
         if visit.state >= FLOWN:
+            if place != colour:
+                context.reading[0].skipped += 1
             return
         if place == colour and visit.state == FLYING:
             visit.due = 1
@@ -36,7 +41,7 @@ def read_short(context: Context, point_at: Array, number: int, has_guest: bool) 
             place = truck_place(context)
             number = point_at[colour, place]
         if context.reading[0].airborne and not is_barred(context, place):
-            _land(context, point_at, place, visit.state == WAITING and place != colour)
+            _land(context, point_at, place, makes_room and visit.state == WAITING and place != colour)
     read_point(context, number)
 
 

@@ -2,18 +2,23 @@
 
 import math
 import random
+import sys
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.jit import kernel
 from solvers.kernels.pacing import Pacer
-from solvers.lkh import binding, bridge, driver, live, penalty
+from solvers.lkh import binding, bridge, departures, driver, live, penalty
 from solvers.lkh.kicks import kick
 from solvers.lkh.live import lay_out
 from solvers.lkh.penalty import published
 from solvers.lkh.reading import Context
+
+if TYPE_CHECKING:
+    from solvers.lkh import Lkh
 
 HOT, COLD = 0.5, 0.05  # temperatures, as shares of the start's objective per customer
 COOLER_BELOW = 18  # customers: in a shorter tour, one customer's share is a large step
@@ -29,16 +34,24 @@ def warm_up(context: Context) -> None:
     _keep()
 
 
-def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, near: int, restart: int | None) -> None:
+def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, options: "Lkh") -> None:
     """Kick and descend until the budget is spent. `start` has the live points; `function` is the penalty's address."""
     size, link = len(context.points) + 2, context.link[0]
-    binding.load(np.zeros((1, 1), np.int32), np.zeros(size, np.int64), pacer.run.seed or 2**31 - 1)
+    uses = departures.without(options.without)
+    move_type = 3 if uses.moves else 5
+    binding.load(np.zeros((1, 1), np.int32), np.zeros(size, np.int64), pacer.run.seed or 2**31 - 1, move_type)
+    if not uses.descent:
+        binding.forbid_moves()
     bridge.connect(link)
-    state = live.create(context, binding.node_words(), near, pacer.run.seed)
+    state = live.create(context, binding.node_words(), options.candidates, pacer.run.seed, uses)
     penalty.publish(state)
     chance, customers = random.Random(pacer.run.seed), len(context.problem.customers)
     unit = bridge.SCALED_START / customers * min(1, customers / COOLER_BELOW, COOLER_FROM / customers)
-    restart = restart or min(PATIENCE * customers, MOST_PATIENCE)
+    restart = options.restart or min(PATIENCE * customers, MOST_PATIENCE)
+    if not uses.restarts:
+        restart = sys.maxsize
+    if not uses.annealing:
+        unit = 0
     kept, best, stalled = penalty.REFUSED, penalty.REFUSED, restart
     with (
         driver.watching(pacer, link, lambda: to_plan(context.best)) as may_go_on,

@@ -11,10 +11,31 @@ from solvers.kernels import jit, start
 from solvers.kernels.edits import measure
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.pacing import begin
-from solvers.lkh import binding, bridge, driver, encoding, files, penalty, phases, reading, scoring, stock, trials
+from solvers.lkh import (
+    binding,
+    bridge,
+    departures,
+    driver,
+    encoding,
+    files,
+    penalty,
+    phases,
+    reading,
+    scoring,
+    stock,
+    trials,
+)
 
 if TYPE_CHECKING:
     from solvers.lkh import Lkh
+
+
+def k_for(instance: Instance, options: "Lkh") -> int:
+    """The points for each customer."""
+    usual = encoding.default_k(instance, is_stock=bool(options.binary))
+    if not departures.without(options.without).k:
+        usual = min(usual, encoding.papers_k(instance))
+    return options.k or usual
 
 
 def warm_up(options: "Lkh") -> None:
@@ -32,7 +53,8 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
         return
     (problem, pacer), term = begin(instance, run), type(options).term
     fleet = start.truck_only(problem)
-    first, k = to_plan(fleet), options.k or encoding.default_k(instance, is_stock=bool(options.binary))
+    first = to_plan(fleet)
+    k = k_for(instance, options)
     points = encoding.encode(
         problem, k, encoding.route_count(problem, first), 0 if options.binary else driver.MIN_POINTS
     )
@@ -49,7 +71,7 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
         if not options.binary:
             is_live = points["colour"] == points["place"]
             alive = [number for number in tour[1:] if is_live[number]]
-            trials.search(context, alive, penalty.compiled(term).address, pacer, options.candidates, options.restart)
+            trials.search(context, alive, penalty.compiled(term).address, pacer, options)
         elif len(points) >= driver.MIN_POINTS:
             stock.search(options.binary, stem, context, pacer)
         pacer.finish()

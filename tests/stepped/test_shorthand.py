@@ -24,7 +24,7 @@ def searching(instance, seed=1):
 def spell_out(search, numbers, has_guest):
     reading.begin(search.context)
     for position in range(len(numbers)):
-        shorthand.read_short(search.context, search.point_at, numbers[position], has_guest[position])
+        shorthand.read_short(search.context, search.point_at, numbers[position], has_guest[position], True)
     is_whole = shorthand.finish(search.context, search.point_at)
     schedule(search.context.problem, search.context.fleet, 0)
     return is_whole
