@@ -9,7 +9,7 @@ from harness.model import Instance, Node, Plan, Route, Sortie
 ROOT = Path(__file__).parents[1]
 PUPPET = ROOT / "tests" / "puppet.py"
 HARNESS = [sys.executable, "-m", "harness"]
-SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "mip", "exact", "truck", "pyvrp")
+SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "lkh-paper", "mip", "exact", "truck", "pyvrp")
 DRONE_FREE = ("truck", "pyvrp")
 # Enough to search a tiny instance well.
 ITERATIONS = {
@@ -18,6 +18,7 @@ ITERATIONS = {
     "alns": 300,
     "hga": 80,
     "lkh-split": 10,
+    "lkh-paper": 100,
     "mip": 10**6,
     "exact": 10**6,
     "truck": 10,

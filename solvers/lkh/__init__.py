@@ -85,7 +85,7 @@ class LkhPaper:
 
     supports = (
         *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
         *("windows", "loops", "revisits", "sites"),
     )
     max_nodes = 1001

@@ -18,6 +18,7 @@ from solvers.lkh.binding import NODE_BYTES, PRED, SUC
 CALLS_BETWEEN_TICKS = 2048
 HARD = 1 << 44  # above any objective, which is scaled so that the start's is about 2**30
 PER_EXCESS_LEG = 1 << 32
+REFUSED = 2**62  # the penalty of a tour that is no plan at all
 SCALED_START = 2.0**30
 
 # The addresses of LKH's first node, its SwapStack, and its globals Swaps, CurrentPenalty and CurrentGain.

@@ -93,7 +93,7 @@ def penalty_of(judge: Judge, tour: Array) -> int:
         judge.tour[size] = tour[size]
         faults += _take_point(judge, tour[size])
         size += 1
-    return _finish(judge, size, faults, 2**62)
+    return _finish(judge, size, faults, bridge.REFUSED)
 
 
 @inline
@@ -118,6 +118,8 @@ def _take_point(judge: Judge, number: int) -> int:
             visit.state = DRIVEN
             context.reading[0].left -= 1
     elif visit.state == WAITING:
+        if _has_finished(context):
+            faults += 1
         reading.launch(context, point.colour)
     elif visit.state == FLYING:
         reading.land(context, point.colour)
@@ -134,7 +136,7 @@ def _drive_to(judge: Judge, place: int) -> int:
     there = visit_of(context, place)
     faults = 0
     if truck_place(context) != place:
-        if truck_place(context) == 0 and context.fleet.routes[index].size > 1 and not problem.revisits:
+        if _has_finished(context):
             faults += 1
         if there.stopped == index:
             judge.notes[0].is_back = place != 0 and not problem.revisits
@@ -146,6 +148,13 @@ def _drive_to(judge: Judge, place: int) -> int:
     if judge.notes[0].is_back or (there.state == FLOWN and not problem.revisits):
         faults += 1
     return faults
+
+
+@inline
+def _has_finished(context: Context) -> bool:
+    """Whether the truck is back at the depot, and may not leave it again."""
+    has_driven = context.fleet.routes[context.fleet.used[0] - 1].size > 1
+    return bool(has_driven and truck_place(context) == 0 and not context.problem.revisits)
 
 
 @inline
@@ -176,8 +185,9 @@ def _finish(judge: Judge, size: int, faults: int, current: int) -> int:
         faults += _broken_rules(problem, context.fleet, index)
     penalty = min(faults, MOST_HARD_TERMS) * HARD_TERM + round(min(objective * scale, HARD_TERM / 2))
     if penalty < judge.notes[0].best:
+        if not _close(judge, size):
+            return int(penalty + HARD_TERM)
         judge.notes[0].best = penalty
-        _close(judge, size)
     return int(penalty)
 
 
@@ -190,6 +200,6 @@ def _broken_rules(problem: Problem, fleet: Fleet, index: int) -> int:
 
 
 @helper
-def _close(judge: Judge, size: int) -> None:
-    """The paper's closure: read the tour as a plan, which becomes the best one if it keeps every rule."""
-    scoring.read_tour(judge.context, judge.tour[:size])
+def _close(judge: Judge, size: int) -> bool:
+    """The paper's closure: read the tour as a plan, and keep that if it is the best. False if it breaks a rule."""
+    return scoring.read_tour(judge.context, judge.tour[:size]) < bridge.HARD

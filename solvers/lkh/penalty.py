@@ -12,13 +12,12 @@ from solvers.kernels.fleet import Fleet
 from solvers.kernels.jit import helper, inline, kernel
 from solvers.kernels.problem import Problem, flatten, rehearsal
 from solvers.lkh import bridge, encoding, live
-from solvers.lkh.bridge import HARD, count_call, flipped_nodes, index_of, peek, step
+from solvers.lkh.bridge import HARD, REFUSED, count_call, flipped_nodes, index_of, peek, step
 from solvers.lkh.live import Search, address, adopt, fence, is_guest, is_live
 from solvers.lkh.reading import begin, create
 from solvers.lkh.scoring import score, total
 from solvers.lkh.shorthand import finish, read_short
 
-REFUSED = 2**62
 MOST_NEWCOMERS = 2  # parked points that one move may bring in
 
 _sample = flatten(rehearsal())

@@ -4,7 +4,7 @@ from solvers.kernels.fleet import copy_all
 from solvers.kernels.jit import Array, inline, kernel
 from solvers.kernels.terms import form_excess, limits_excess
 from solvers.kernels.timing import schedule
-from solvers.lkh.bridge import HARD, PER_EXCESS_LEG
+from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, REFUSED
 from solvers.lkh.reading import Context, begin, close_route, drop_called_off, read_point
 
 
@@ -40,11 +40,13 @@ def total(context: Context, objective: float, excess: float) -> int:
 
 @kernel
 def read_tour(context: Context, tour: Array) -> int:
-    """The penalty of a tour given as points, the depot first."""
+    """The penalty of a tour given as points, the depot first. One that leaves a customer unserved is refused."""
     begin(context)
     for number in tour[1:]:
         if context.reading[0].left:
             read_point(context, number)
     close_route(context)
+    if context.reading[0].left:
+        return REFUSED
     objective, excess = score(context)
     return total(context, objective, excess)

@@ -52,7 +52,7 @@ def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, 
         restart = sys.maxsize
     if not uses.annealing:
         unit = 0
-    kept, best, stalled = penalty.REFUSED, penalty.REFUSED, restart
+    kept, best, stalled = bridge.REFUSED, bridge.REFUSED, restart
     with (
         driver.watching(pacer, link, lambda: to_plan(context.best)) as may_go_on,
         binding.descents(function, state.candidates) as descend,
@@ -61,12 +61,12 @@ def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, 
             progress = pacer.progress
             if is_new_run := stalled >= restart:
                 state.tried[: len(start)], state.state["tried"], state.state["kept"] = start, len(start), 0
-                kept = best = penalty.REFUSED
+                kept = best = bridge.REFUSED
             _begin_trial(not is_new_run)
             reached = descend()
             pacer.done += 1
             temperature = unit * HOT * (COLD / HOT) ** progress
-            if reached < min(kept - temperature * math.log(1 - chance.random()), penalty.REFUSED):
+            if reached < min(kept - temperature * math.log(1 - chance.random()), bridge.REFUSED):
                 kept = reached
                 _keep()
             best, stalled = min(best, reached), 0 if reached < best else stalled + 1

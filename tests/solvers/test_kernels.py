@@ -74,7 +74,7 @@ def test_the_members_of_a_population_are_plans_of_the_worth_noted(instance, move
     assert evaluate(instance, breeding.best_plan(population)).objective == pytest.approx(breeding.best(population))
 
 
-@pytest.mark.parametrize("solver", ["anneal", "alns", "hga", "lkh", "lkh-split", "exact"])
+@pytest.mark.parametrize("solver", ["anneal", "alns", "hga", "lkh", "lkh-split", "lkh-paper", "exact"])
 def test_without_the_compiler_a_search_takes_the_same_steps(execute, monkeypatch, solver):
     rules = {"driver": "free", "drone_stops": 2, "drones": 2} if solver == "anneal" else {}
     instance, count = (

@@ -10,6 +10,7 @@ import harness
 from solvers.kernels.fleet import to_plan
 from solvers.kernels.problem import flatten
 from solvers.lkh import Lkh, bridge, encoding, files, reading, scoring
+from solvers.lkh.departures import Departures
 from tests.strategies import instances, random_instance
 from tests.support import ROOT, line, plan
 
@@ -121,3 +122,18 @@ def test_the_tour_that_is_kept_reads_as_the_plan_that_was_found(execute, tmp_pat
     if (found := execute(f"lkh:keep={folder}", instance, iterations=20).objective) is not None:
         plan = harness.load_plan(next(folder.glob("*.outtour")), instance)
         assert harness.evaluate(instance, plan).objective == pytest.approx(found)
+
+
+@pytest.mark.parametrize("name", Departures._fields)
+def test_each_departure_can_be_switched_off(execute, name):
+    """The search takes other steps, except without its memory, which only saves time."""
+    instance = harness.load("gen-30-1", "tspmd")
+    usual = execute("lkh:restart=20", instance, iterations=150)
+    other = execute(f"lkh:restart=20:without={name}", instance, iterations=150)
+    assert other.status == "feasible" and "misreported" not in other.flags
+    assert (other.plan == usual.plan) == (name == "memory")
+
+
+def test_an_unknown_departure_is_refused():
+    with pytest.raises(ValueError, match="without has 'kick'; it takes any of kicks"):
+        Lkh(without="memory+kick")

@@ -34,6 +34,8 @@ def test_a_seed_and_a_count_repeat_a_run(execute, solver):
         ("alns", 20_000, "6.10.3", None, {}, 1.32552),
         ("lkh", 3000, "poi-7-1", None, {}, 114.6),
         ("lkh", 5000, "6.10.3", None, {"revisits": True}, 1.0939),  # the paper's 1.093 is from rounded input
+        ("lkh-paper", 5000, "poi-7-1", None, {}, 114.6),
+        ("lkh-paper", 1000, "6.10.3", None, {}, 1.32552),
         ("lkh-split", 50, "poi-10-1", None, {}, 121.4),
         ("mip", 10**6, "poi-7-1", "tspmd", {}, 90.0),
         ("mip", 10**6, "6.10.3", None, {}, 1.32552),
