@@ -12,7 +12,6 @@ class Departures(NamedTuple):
     skipping: bool = True
     annealing: bool = True
     restarts: bool = True
-    memory: bool = True
     k: bool = True
     moves: bool = True
     descent: bool = True  # no departure, but switched off it shows what LKH itself adds
@@ -22,7 +21,7 @@ ALL = Departures()
 
 
 def without(names: str) -> Departures:
-    """Read the option `without`: names joined by plus signs, such as `kicks+memory`."""
+    """Read the option `without`: names joined by plus signs, such as `kicks+annealing`."""
     off = names.split("+") if names else []
     for name in off:
         if name not in Departures._fields:

@@ -17,11 +17,9 @@ from solvers.lkh.departures import ALL, Departures
 from solvers.lkh.reading import Context
 
 GUEST_EDGES, GUEST_REACH = 2, 3  # for each point: how many, and of colours up to how many positions away
-REMEMBERED = 1 << 16
 
 # Lengths of `tried`, `live` and `kept`; the points that are never parked; stamps for `marks` and `guests`.
 STATE = record("tried live kept fixed mark reading near")
-MEMORY = record("key penalty exact")  # of a tour; if not exact, the penalty is at least this
 
 
 class Search(NamedTuple):
@@ -39,7 +37,6 @@ class Search(NamedTuple):
     depots: Array
     nodes: Array  # LKH's own, as words
     candidates: Array  # LKH's lists: an address, and a word that is 0, for each edge; then the address 0
-    memory: Array
     random: Array
     departures: Departures
 
@@ -68,7 +65,6 @@ def create(context: Context, nodes: Array, near: int, seed: int, departures: Dep
         depots=np.flatnonzero(points["colour"] == 0),
         nodes=nodes,
         candidates=np.zeros((len(points) + 2, binding.CANDIDATE_WORDS * (GUEST_EDGES + 2)), np.int64),
-        memory=np.zeros(REMEMBERED, MEMORY),
         random=seeded(seed),
         departures=departures,
     )

@@ -32,18 +32,17 @@ def publish(search: Search) -> None:
 
 
 @inline
-def _collect(search: Search) -> int:
-    """Copy the live part of LKH's tour. Returns a hash of it; or 0 if it lacks an own point or has many newcomers."""
+def _collect(search: Search) -> bool:
+    """Copy the live part of LKH's tour. False if it lacks an own point, or has many newcomers."""
     link, state, end = search.context.link[0], search.state[0], address(search, fence(search))
     previous, here = link.nodes, step(address(search, fence(search) + 1), link.nodes)
     size = fixed = newcomers = 0
-    key = np.uint64(1)
     state.reading += 1
     while here != end:
         number = index_of(link, here)
         newcomers += not is_live(search, number)
         if newcomers > MOST_NEWCOMERS:
-            return 0
+            return False
         if is_guest(search, number):
             colour = max(search.context.points[number].colour, 0)
             if search.guests[colour] == state.reading:
@@ -52,17 +51,16 @@ def _collect(search: Search) -> int:
         else:
             fixed += 1
         search.tried[size], size = number, size + 1
-        key = (key ^ (key >> np.uint64(29)) ^ np.uint64(number)) * np.uint64(0x9E3779B97F4A7C15)
         previous, here = here, step(previous, here)
     state.tried = size
-    return int(np.int64(key >> np.uint64(1))) if fixed == state.fixed else 0
+    return bool(fixed == state.fixed)
 
 
 @inline
 def _read(search: Search, cutoff: int) -> bool:
     """Read the tour on trial. Gives up, with False, if it is no plan or cannot beat `cutoff`."""
     context, state = search.context, search.state[0]
-    most_spent = math.inf if cutoff >= HARD or not search.departures.memory else cutoff / context.link[0].scale
+    most_spent = math.inf if cutoff >= HARD else cutoff / context.link[0].scale
     begin(context)
     for number in search.tried[: state.tried]:
         colour = max(context.points[number].colour, 0)
@@ -88,23 +86,19 @@ def _penalty_with(term: Callable[[Problem, Fleet, int], float]) -> Callable[[], 
         search = published()
         context, link = search.context, search.context.link[0]
         count_call(link, 1 + search.state[0].live // 64)
-        cutoff, key = min(peek(link.current), REFUSED), _collect(search)
-        if key == 0:
+        cutoff = min(peek(link.current), REFUSED)
+        if not (_collect(search) and _read(search, cutoff)):
             return REFUSED
-        known = search.memory[(key >> 40) % len(search.memory)]
-        if known.key != key or (not known.exact and known.penalty < cutoff) or not search.departures.memory:
-            known.key, known.penalty, known.exact = key, cutoff, _read(search, cutoff)
-            if known.exact:
-                objective, excess = score(context)
-                for index in range(context.fleet.used[0]):
-                    excess += term(context.problem, context.fleet, index)
-                if not search.departures.skipping:
-                    excess += context.problem.leg * context.reading[0].skipped
-                # Each live point costs a trifle, so that idle ones are parked.
-                known.penalty = total(context, objective, excess) + search.state[0].tried
-        if known.penalty < cutoff and flipped_nodes(link):
+        objective, excess = score(context)
+        for index in range(context.fleet.used[0]):
+            excess += term(context.problem, context.fleet, index)
+        if not search.departures.skipping:
+            excess += context.problem.leg * context.reading[0].skipped
+        # Each live point costs a trifle, so that idle ones are parked.
+        penalty = total(context, objective, excess) + search.state[0].tried
+        if penalty < cutoff and flipped_nodes(link):
             adopt(search)
-        return int(known.penalty)
+        return int(penalty)
 
     return of_lkhs_tour
 

@@ -126,14 +126,13 @@ def test_the_tour_that_is_kept_reads_as_the_plan_that_was_found(execute, tmp_pat
 
 @pytest.mark.parametrize("name", Departures._fields)
 def test_each_departure_can_be_switched_off(execute, name):
-    """The search takes other steps, except without its memory, which only saves time."""
     instance = harness.load("gen-30-1", "tspmd")
     usual = execute("lkh:restart=20", instance, iterations=150)
     other = execute(f"lkh:restart=20:without={name}", instance, iterations=150)
     assert other.status == "feasible" and "misreported" not in other.flags
-    assert (other.plan == usual.plan) == (name == "memory")
+    assert other.plan != usual.plan
 
 
 def test_an_unknown_departure_is_refused():
     with pytest.raises(ValueError, match="without has 'kick'; it takes any of kicks"):
-        Lkh(without="memory+kick")
+        Lkh(without="landing+kick")

@@ -70,10 +70,11 @@ def test_an_instance_that_is_too_large_is_declined(execute, solver):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_closing_roads_that_the_optimum_does_not_use_changes_nothing(execute, solver, filler):
     instance = harness.load("gen-6-3", rules={"drones": 2 if solver == "mip" else int(solver not in DRONE_FREE)})
-    plain = execute(solver, instance, iterations=5 * ITERATIONS[solver])
+    iterations = 3000 if solver == "lkh-paper" else 5 * ITERATIONS[solver]  # enough for the optimum
+    plain = execute(solver, instance, iterations=iterations)
     [route], roads = plain.plan["routes"], instance.truck_time.copy()
     for arc in [(0, 1), (0, 2), (1, 3), (2, 4), (2, 5), (4, 5)]:
         if not {arc, arc[::-1]} & set(pairwise(route["stops"])):
             roads[arc] = roads[arc[::-1]] = filler
-    closed = execute(solver, replace(instance, matrices={"truck_time": roads}), iterations=5 * ITERATIONS[solver])
+    closed = execute(solver, replace(instance, matrices={"truck_time": roads}), iterations=iterations)
     assert (closed.status, closed.objective, closed.flags.count("misreported")) == (plain.status, plain.objective, 0)
