@@ -3,6 +3,7 @@ import re
 import pytest
 
 from harness.model.rules import RULE_NAMES
+from harness.report import origins
 from harness.report.results import COLUMNS
 from tests.support import ROOT
 
@@ -31,3 +32,11 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize(("page", "example"), [("own-solver.md", "nearest.py"), ("lkh.md", "few_launches.py")])
 def test_the_examples_shown_are_the_ones_that_run(page, example):
     assert (ROOT / "examples" / example).read_text() in (ROOT / "docs" / page).read_text()
+
+
+def test_each_solver_named_after_a_paper_has_its_departures_in_the_manual(cli):
+    found = origins.of(["alns", "hga:mu=9", "lkh", "lkh-paper", "anneal"])
+    assert [origin.solver for origin in found] == ["alns", "hga", "lkh", "lkh-paper"]
+    for origin in found:
+        assert "<table>" in origin.departures_as_html()
+        assert origin.in_words() in cli("solvers")[1]

@@ -27,3 +27,4 @@ print(shipped.ROOT, *rows["status"], len(records.read(shipped.RECORDS, "poi")), 
         "True",
     ], done.stderr
     assert list(tmp_path.glob("reports/runs/*/report.html"))
+    assert (tmp_path / "site/harness/_data/docs/lkh.md").is_file()  # a report quotes it

@@ -23,7 +23,8 @@ def report(
 
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
-    from harness.report import findings, layout, results, typeset
+    from harness.report import findings, layout, origins, results, typeset
+    from harness.report.escaping import for_latex, for_markdown
     from harness.report.folder import Report, write_report
 
     if format == "html":
@@ -39,5 +40,8 @@ def report(
     if format == "latex":
         print(r"% Needs \usepackage{booktabs,longtable}")
     print("\n".join(map(typeset.latex if format == "latex" else typeset.markdown, tables)))
+    for origin in origins.of(built.results.manifest.solvers):
+        escape = for_latex if format == "latex" else for_markdown
+        print(f"{escape(origin.in_words())}\n")
     for text in findings.warnings(built.results):
         terminal.warn(text)

@@ -16,7 +16,7 @@ def solvers(
 ) -> None:
     """List the solvers, the rules that each supports, and their options."""
     from harness.model import InputError
-    from harness.report import typeset
+    from harness.report import origins, typeset
     from harness.runner import registry
 
     built, lines = {}, []
@@ -27,6 +27,7 @@ def solvers(
             lines.append(f"{name}: NOT AVAILABLE: {error}")
             continue
         lines.append(f"{name}: {(type(solver).__doc__ or '').strip().partition(chr(10))[0]}")
+        lines += [f"  {origin.in_words()}" for origin in origins.of([name])]
         if options := registry.options_of(type(solver)):
             lines.append(
                 "  options: "

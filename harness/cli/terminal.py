@@ -46,13 +46,15 @@ def show(table: "Table") -> None:
 
 def summarise(report: "Report") -> None:
     """A report's tables by size, its verdicts and its warnings."""
-    from harness.report import findings, layout, verdicts
+    from harness.report import findings, layout, origins, verdicts
 
     for table in layout.by_size(report.summary, report.rows):
         show(table)
     say()
     for ranking in report.rankings:
         say(f"{ranking.problem}: {verdicts.answer(ranking)}")
+    for origin in origins.of(report.results.manifest.solvers):
+        say(origin.in_words())
     for text in findings.records(report.results):
         say(text)
     for text in findings.warnings(report.results):

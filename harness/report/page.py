@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from harness.formats import instance_json, plan_json
 from harness.formats.files import write_text
-from harness.report import findings, grid, layout, statistics, verdicts
+from harness.report import findings, grid, layout, origins, statistics, verdicts
 from harness.report.escaping import for_file_name
 from harness.report.plots import gap_over_time, performance_profile, route_map, style, timeline
 from harness.report.results import Results
@@ -56,6 +56,7 @@ def write(
         subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {findings.budget(record.limits)} each",
         answers=[(ranking, verdicts.answer(ranking)) for ranking in rankings],
         warnings=findings.warnings(results),
+        origins=origins.of(record.solvers),
         records=findings.records(results),
         pairs=[layout.pairs(ranking) for ranking in rankings if ranking.pairs],
         by_size=layout.by_size(summary, results.rows),

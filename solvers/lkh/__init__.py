@@ -28,7 +28,7 @@ _STOCK_FEATURES = ("drones", "truck_only", "drone_payload", "endurance", "launch
 
 @dataclass(frozen=True, kw_only=True)
 class Lkh:
-    """Xu and Carlsson's framework: LKH-3 on points and colours, with the rules in a penalty function."""
+    """LKH-3 on points and colours, with the rules in a penalty function, and our own kicks and candidate edges."""
 
     k: int | None = None
     candidates: int = 5
@@ -78,7 +78,7 @@ class Lkh:
 
 @dataclass(frozen=True, kw_only=True)
 class LkhPaper:
-    """Xu and Carlsson's method as published: LKH-3's own search, on points and colours, with their hard terms."""
+    """LKH-3's own search on points and colours, with a hard term for each broken rule."""
 
     k: int | None = None
     keep: str = ""

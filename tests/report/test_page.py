@@ -3,6 +3,7 @@ import shutil
 import pytest
 
 import harness
+from tests.report.folders import make
 from tests.support import PUPPET, ROOT
 
 
@@ -57,3 +58,12 @@ def test_the_page_in_a_browser(folder):
             table.get_by_role("button", name="Customers").click()
             assert [int(text) for text in table.locator("tbody td:first-child").all_inner_texts()] == order
         assert ([url for url in requests if not url.startswith(("file:", "data:"))], errors) == ([], [])
+
+
+def test_every_form_of_a_report_says_that_lkh_is_not_the_papers_search(cli, tmp_path):
+    make(tmp_path, {"lkh:k=9": [10, 11], "mine.py": [12, 13]})
+    sentence = "with our own search on top; for their method as published, run lkh-paper."
+    for form in ("html", "latex", "markdown"):
+        assert cli("report", tmp_path, "--format", form)[1].count(sentence) == 1
+    page = (tmp_path / "report.html").read_text()
+    assert sentence in page and 'href="#departures-lkh"' in page and 'id="departures-lkh"' in page
