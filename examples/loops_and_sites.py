@@ -16,6 +16,6 @@ sites = [harness.Node(x, y, site=True) for x in (10, 25, 40) for y in (10, 25, 4
 extended = replace(basic, nodes=[*basic.nodes, *sites]).with_rules(loops=True, revisits=True)
 
 for title, instance in (("basic FSTSP", basic), ("loops and sites", extended)):
-    for solver in ("lkh", "anneal"):
+    for solver in ("lkh-paper", "lkh", "anneal"):
         result = harness.solve(instance, solver, time_limit=seconds)
         print(f"{title}, {solver}: {result.status}, makespan {result.objective}")

@@ -38,7 +38,7 @@ class Puppet:
 
     def warm_up(self):
         if self.does == "warm-slowly":
-            time.sleep(0.5)
+            time.sleep(2)
         if self.does == "fail-warm-up":
             raise ImportError("no such library")
 

@@ -1,10 +1,14 @@
 """Small builders that tests share."""
 
 import json
+import re
 import sys
+import time
 from pathlib import Path
 
 from harness.model import Instance, Node, Plan, Route, Sortie
+from harness.protocol import Run
+from harness.runner import registry
 
 ROOT = Path(__file__).parents[1]
 PUPPET = ROOT / "tests" / "puppet.py"
@@ -43,3 +47,31 @@ def plan(stops, *sorties):
 
 def journal_of(folder):
     return [json.loads(text) for text in (folder / "journal.jsonl").read_text().splitlines()]
+
+
+def said(outcome):
+    """A run's message, without the remark that a busy machine adds to it."""
+    parts = outcome.message.split("; ")
+    return "; ".join(part for part in parts if not re.fullmatch(r"it had [\d.]+ s of CPU in [\d.]+ s", part))
+
+
+class _OnCpuTime(Run):
+    @property
+    def time_left(self):
+        return self._started + self.time_limit - time.thread_time()
+
+
+def within_cpu_time(label, instance, seconds):
+    """What a solver sends within a limit on its CPU time, which other work on the machine cannot use up."""
+    solver = registry.parse([label])[0].build()
+    solver.warm_up()
+    _ = instance.truck_time, instance.drone_time  # the harness too builds these off the clock
+    sent = []
+
+    def send(message):
+        if run.time_left > 0:
+            sent.append(message)
+
+    run = _OnCpuTime(seed=1, time_limit=seconds, iterations=None, _send=send, _started=time.thread_time())
+    solver.solve(instance, run)
+    return sent

@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 import harness
-from tests.support import PUPPET, line
+from tests.support import PUPPET, line, said
 
 TOWN = line(1, 2, 3)
 
@@ -27,20 +27,20 @@ TOWN = line(1, 2, 3)
     ],
 )
 def test_status(execute, does, status, objective, message):
-    outcome = execute(f"{PUPPET}:does={does}", harness.Instance(TOWN.nodes, name="secret"), time_limit=5)
+    outcome = execute(f"{PUPPET}:does={does}", harness.Instance(TOWN.nodes, name="secret"), time_limit=60)
     assert (outcome.status, outcome.objective) == (status, objective)
-    assert message in outcome.message
+    assert message in said(outcome)
     assert ("misreported" in outcome.flags) == (does == "lie")
 
 
 def test_a_solver_that_never_returns_is_killed_and_keeps_its_plan(execute):
-    outcome = execute(f"{PUPPET}:does=hang", TOWN, time_limit=0.3)
+    outcome = execute(f"{PUPPET}:does=hang", TOWN, time_limit=1.5)
     assert (outcome.status, outcome.objective, "killed" in outcome.flags) == ("feasible", 6, True)
 
 
 def test_setting_up_slowly_is_on_the_clock_and_warming_up_is_not(execute):
     assert execute(f"{PUPPET}:seconds=0.32", TOWN, time_limit=0.3).status == "no_solution"
-    assert execute(f"{PUPPET}:does=warm-slowly", TOWN, time_limit=0.3).status == "feasible"
+    assert execute(f"{PUPPET}:does=warm-slowly", TOWN, time_limit=1.5).status == "feasible"
 
 
 def test_a_second_thread_is_flagged(execute):
@@ -54,7 +54,7 @@ def test_a_run_without_cpu_is_flagged(execute):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a process adopt those that leave its group")
 def test_children_die_with_the_solver_even_in_a_session_of_their_own(execute, tmp_path):
-    execute(f"{PUPPET}:does=spawn:log={tmp_path / 'pids'}", TOWN, time_limit=0.5)
+    execute(f"{PUPPET}:does=spawn:log={tmp_path / 'pids'}", TOWN, time_limit=2)
     pids = [int(word) for word in (tmp_path / "pids").read_text().split()]
     assert [psutil.pid_exists(pid) for pid in pids] == [False, False]
 

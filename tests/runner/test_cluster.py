@@ -34,6 +34,12 @@ def cluster(tmp_path):
 
     processes = [start("scheduler", "--port", str(port))]
 
+    def is_listening():
+        with socket.socket() as client:
+            return client.connect_ex(("127.0.0.1", port)) == 0
+
+    wait_for(is_listening)
+
     def worker(*arguments):
         processes.append(start("worker", address, *arguments))
         return processes[-1]

@@ -11,7 +11,7 @@ import pytest
 from packaging.requirements import Requirement
 
 import harness
-from tests.support import HARNESS, PUPPET, ROOT
+from tests.support import HARNESS, PUPPET, ROOT, said
 
 STUDY = """
 import harness, solvers
@@ -43,7 +43,7 @@ def test_a_solver_file_gets_its_neighbour_and_still_our_lkh(tmp_path, module, so
     for name, text in ((module.replace(".", "/") + ".py", "MINE = 'mine'"), (solver, MINE.format(module=module))):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert harness.solve("gen-7-1", str(tmp_path / solver)).message == "mine and Lkh"
+    assert said(harness.solve("gen-7-1", str(tmp_path / solver), iterations=1)) == "mine and Lkh"
     assert "mine and Lkh" in output(tmp_path, *HARNESS, "solve", "gen-7-1", "--solver", solver)
 
 

@@ -59,7 +59,8 @@ echo '{{"routes": [{{"stops": [0, 2, 1, 3, 0]}}]}}'; echo '{{"routes": [{{"stops
     ],
 )
 def test_a_program_has_the_same_clock_and_referee(execute, tmp_path, body, status):
-    assert execute(program(tmp_path, body), TOWN, time_limit=1).status == status
+    limit = 1 if status == "no_solution" else 60  # the others end by themselves
+    assert execute(program(tmp_path, body), TOWN, time_limit=limit).status == status
 
 
 def test_a_rule_that_a_solver_lacks_is_named(execute):

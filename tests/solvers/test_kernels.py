@@ -21,6 +21,7 @@ from solvers.kernels.problem import flatten, symmetric
 from solvers.kernels.random import seeded
 from solvers.kernels.split import DRIVE, FLY, MEET, plan_of
 from tests.strategies import instances, later_instances
+from tests.support import said
 
 
 def annealer(instance, nodes):
@@ -84,7 +85,7 @@ def test_without_the_compiler_a_search_takes_the_same_steps(execute, monkeypatch
     compiled = execute(solver, instance, iterations=count)
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     stepped = harness.solve(instance, solver, iterations=count)
-    assert (stepped.status, stepped.objective, stepped.message) == (compiled.status, compiled.objective, "")
+    assert (stepped.status, stepped.objective, said(stepped)) == (compiled.status, compiled.objective, "")
 
 
 COMPILE = """

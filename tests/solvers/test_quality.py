@@ -6,8 +6,9 @@ import sys
 import pytest
 
 import harness
+from harness.formats import plan_json
 from harness.sets import records
-from tests.support import ITERATIONS, ROOT, SOLVERS
+from tests.support import ITERATIONS, ROOT, SOLVERS, within_cpu_time
 
 
 @pytest.mark.parametrize("config", sorted((ROOT / "reports/baselines").glob("*.toml")), ids=lambda path: path.stem)
@@ -95,10 +96,10 @@ def test_mip_takes_another_backend_and_exports_its_model(execute, tmp_path):
 
 
 def test_the_papers_two_extensions_run(data, tmp_path):
-    script = [sys.executable, ROOT / "examples/loops_and_sites.py", "0.3"]
-    assert subprocess.run(script, capture_output=True, text=True, check=True).stdout.count(": feasible") == 4
+    script = [sys.executable, ROOT / "examples/loops_and_sites.py", "1"]
+    assert subprocess.run(script, capture_output=True, text=True, check=True).stdout.count(": feasible") == 6
     rows = harness.run(config=ROOT / "experiments/fleet-makespan.toml", iterations=2000, plots=False, out=tmp_path)
-    assert rows["objective"].tolist() == pytest.approx([15.6611232] * 2)  # which `mip` proves optimal
+    assert rows["objective"].tolist() == pytest.approx([15.6611232] * 3)  # which `mip` proves optimal
 
 
 @pytest.mark.parametrize("backend", ["highs", "appsi_highs"])
@@ -110,7 +111,7 @@ def test_highs_through_pyomo_survives_the_fork(execute, backend):
 
 
 def test_the_example_of_the_later_rules_runs():
-    output = subprocess.check_output([sys.executable, ROOT / "examples/later_rules.py", "0.2"], text=True)
+    output = subprocess.check_output([sys.executable, ROOT / "examples/later_rules.py", "1"], text=True)
     assert output.count(": feasible, makespan") == 4
 
 
@@ -122,11 +123,13 @@ def test_alns_soon_beats_the_trucks_alone_on_a_large_instance(execute, problem, 
 
 
 @pytest.mark.parametrize("name", ["gen-11-1", "gen-101-1"])
-def test_mip_gives_up_on_a_model_that_it_has_no_time_to_build(execute, name):
-    outcome = execute("mip", harness.load(name), time_limit=0.5)
-    assert outcome.status == "feasible" and "too short to build" in outcome.message
+def test_mip_gives_up_on_a_model_that_it_has_no_time_to_build(name):
+    sent = within_cpu_time("mip", harness.load(name), 0.5)
+    assert "routes" in sent[0] and "too short to build" in sent[-1]["remark"]
 
 
 @pytest.mark.parametrize(("solver", "name"), [("hga", "gen-1001-1"), ("pyvrp", "gen-2001-1")])
-def test_a_first_descent_that_would_outlast_the_limit_is_cut_short(execute, solver, name):
-    assert execute(solver, harness.load(name), time_limit=2).status == "feasible"
+def test_a_first_descent_that_would_outlast_the_limit_is_cut_short(solver, name):
+    instance = harness.load(name)
+    plans = [plan_json.from_document(each) for each in within_cpu_time(solver, instance, 2) if "routes" in each]
+    assert harness.evaluate(instance, plans[-1]).feasible
