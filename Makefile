@@ -5,14 +5,17 @@ READY := $(VENV)/.ready
 GATED := reports/baselines
 RUNS := reports/runs
 
-.PHONY: run test lint bench mutate baselines install clean
+.PHONY: run test test-slow lint bench mutate baselines install clean
 
 run: $(READY)  ## the main job, on two instances of each size
 	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2
 
 test: $(READY)
 	NUMBA_DISABLE_JIT=1 $(BIN)/pytest tests/stepped
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/stepped
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/stepped -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --ignore tests/stepped -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -42,7 +42,7 @@ def subsets(items):
 class RouteSearch:
     def __init__(self, instance, customers, extra_stops):
         rules = instance.rules
-        self.instance, self.best = instance, math.inf
+        self.instance, self.best, self.route = instance, math.inf, None
         contended = rules.drones > 1 and (rules.launch_time > 0 or rules.recovery_time > 0)
         # With drones queueing for the driver, one more sortie can shorten a route; otherwise it never does.
         # Nor is a free driver's route as short as it can be until all its orders have been tried.
@@ -76,8 +76,10 @@ class RouteSearch:
         if value >= self.best * (1 - 1e-13) and (self.monotone or is_final or value == math.inf):
             return
         if not waiting:
-            for value, broken in map(self.judge, self.orders(route)):
-                self.best = self.best if broken else min(self.best, value)
+            for ordered in self.orders(route):
+                value, broken = self.judge(ordered)
+                if not broken and value < self.best:
+                    self.best, self.route = value, ordered
             return
         flown = route.sorties
         drones = range(min(len({each.drone for each in flown}) + 1, self.instance.rules.drones))

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 from hypothesis import strategies as st
 
-from harness.model import Instance, Node, Rules
+from harness.model import Instance, Node, Plan, Rules, evaluate
 from harness.model.instance import MATRICES
+from tests.brute_force import RouteSearch
 
 ALL = ("loops", "revisits", "sites", "windows", "drones", "trucks", "limits")
 LATER = ("battery", "driver", "drone_stops")
+_LIMITS_OF_MIP_ALONE = ("truck_capacity", "route_limit", "window")
 
 
 def random_instance(seed, most_customers=4, allowed=ALL, fewest_customers=1):
@@ -136,3 +138,35 @@ def hostile_instances(*arguments, **options):
 
 def instances(*arguments, **options):
     return st.integers(0, 10**9).map(lambda seed: random_instance(seed, *arguments, **options))
+
+
+EDGES = (-1e-6, -2e-9, -1.1e-9, -0.9e-9, -5e-10, -1e-12, 0.0, 1e-9)  # by how much of it a limit misses a plan's need
+
+
+def on_the_edge(seed, most_customers=3):
+    """An instance with a limit exactly on, just under or just over what the best plan without that limit needs."""
+    draw = random.Random(seed + 2 * 10**10)
+    limit = draw.choice(["endurance"] * 3 + ["battery"] * 2 + ["drone_payload", *_LIMITS_OF_MIP_ALONE])
+    allowed = ("drones", "trucks") if limit in _LIMITS_OF_MIP_ALONE else ()
+    instance = random_instance(seed, most_customers, allowed, fewest_customers=2)
+    instance = instance.with_rules(endurance=None, drone_payload=None, drones=max(instance.rules.drones, 1))
+    if not allowed:
+        instance = instance.with_rules(objective="makespan", drone_speed=draw.choice([1.5, 2, 3]))
+    instance = rescaled(instance, draw.choice([1, 1, 0.1, 1e-3, 7e4]))
+    plan = Plan((RouteSearch(instance, instance.customers, 0).route,))
+    node = draw.choice([0, *instance.customers])
+
+    def limited(value):
+        if limit != "window":
+            return instance.with_rules(**{limit: value})
+        nodes = [replace(each, window=(0, value)) if index == node else each for index, each in enumerate(instance.nodes)]
+        return replace(instance, nodes=nodes)
+
+    low, high = 0.0, 1e9
+    if evaluate(limited(low), plan).feasible:
+        return limited(low)
+    while high - low > 1e-15 * high:  # for the lowest limit that the referee lets the plan keep
+        middle = (low + high) / 2
+        low, high = (low, middle) if evaluate(limited(middle), plan).feasible else (middle, high)
+    need = high * (1 + 1e-9)
+    return limited(need * (1 + draw.choice(EDGES)))

@@ -122,7 +122,7 @@ def _check_stops(instance: Instance, route: Route) -> Iterator[Finding]:
     if rules.truck_capacity is not None:
         load = sum(instance.nodes[node].demand for node in _served(route) if node)
         if exceeds(load, rules.truck_capacity):
-            yield "truck_capacity", f"the load is {load:g}, over the capacity of {rules.truck_capacity:g}"
+            yield "truck_capacity", f"the load is {_over(load, 'capacity', rules.truck_capacity)}"
 
 
 def _check_sorties(instance: Instance, route: Route) -> Iterator[Finding]:
@@ -156,11 +156,11 @@ def _check_parcels(instance: Instance, index: int, sortie: Sortie) -> Iterator[F
         elif not instance.eligible(customer):
             yield (
                 "drone_payload",
-                f"the parcel of customer {customer} weighs {node.demand:g}, over the payload of {payload:g}",
+                f"the parcel of customer {customer} weighs {_over(node.demand, 'payload', payload)}",
             )
     load = sum(instance.nodes[customer].demand for customer in sortie.customers)
     if exceeds(load, payload) and all(map(instance.eligible, sortie.customers)):
-        yield "drone_payload", f"the parcels of sortie {index} weigh {load:g}, over the payload of {payload:g}"
+        yield "drone_payload", f"the parcels of sortie {index} weigh {_over(load, 'payload', payload)}"
 
 
 def _check_overlaps(route: Route) -> Iterator[Finding]:
@@ -183,7 +183,7 @@ def _check_arcs(instance: Instance, route: Route) -> Iterator[Finding]:
 def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator[Finding]:
     rules = instance.rules
     if exceeds(played.duration, rules.route_limit):
-        yield "route_limit", f"it takes {played.duration:g}, over the limit of {rules.route_limit:g}"
+        yield "route_limit", f"it takes {_over(played.duration, 'limit', rules.route_limit)}"
     reached = [(visit.node, visit.served) for visit in played.visits if visit.served is not None]
     reached.append((0, played.visits[-1].depart))
     reached += [(each.node, each.served) for own in played.deliveries for each in own]
@@ -191,8 +191,14 @@ def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator
         if tuple(given) != done:
             yield "driver", f"with driver=fixed, the order at position {position} is {', '.join(done)}"
     for each in aloft.overruns(instance, route, played):
-        yield each.rule, f"sortie {each.sortie} takes {each.used:g}, over the {each.rule} of {each.limit:g}"
+        yield each.rule, f"sortie {each.sortie} takes {_over(each.used, each.rule, each.limit)}"
     for node, elapsed in reached:
         if (window := instance.nodes[node].window) and is_late(instance, node, elapsed):
             time = opens(instance, 0) + elapsed
             yield "windows", f"node {node} is reached at {time:.15g}, after its window closes at {window[1]:.15g}"
+
+
+def _over(amount: float, name: str, limit: float | None) -> str:
+    """An amount and the limit that it passes, with more digits where six would not tell them apart."""
+    digits = 12 if f"{amount:g}" == f"{limit:g}" else 6
+    return f"{amount:.{digits}g}, over the {name} of {limit:.{digits}g}"

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from harness.model.errors import InputError, unknown
 from harness.model.geometry import Matrix, distances, round_half_up
 from harness.model.rules import MAX_VALUE, Rules
+from harness.model.tolerance import exceeds
 
 MAX_NODES = 6000
 MATRICES = ("truck_time", "drone_time", "truck_distance", "drone_distance")
@@ -99,8 +100,8 @@ class Instance:
 
     def eligible(self, node: int) -> bool:
         """Whether a drone may serve this node."""
-        each, payload = self.nodes[node], self.rules.drone_payload
-        return node > 0 and each.drone and not each.site and (payload is None or each.demand <= payload)
+        each = self.nodes[node]
+        return node > 0 and each.drone and not each.site and not exceeds(each.demand, self.rules.drone_payload)
 
     def service(self, node: int, *, by_drone: bool = False) -> float:
         """The time that serving this node takes."""
@@ -130,6 +131,11 @@ class Instance:
             speed: float = getattr(self.rules, f"{vehicle}_speed")
             return np.asarray(np.multiply(self.matrices[f"{vehicle}_time"], speed))
         return self._distance("truck")
+
+    @cached_property
+    def _openings(self) -> list[float]:
+        """The times at which windows open, in order."""
+        return sorted(node.window[0] for node in self.nodes if node.window)
 
     @cached_property
     def _has_closed_arcs(self) -> bool:

@@ -1,33 +1,64 @@
-"""How far a limit may be passed: by floating-point noise and no more, whatever the unit or the clock's origin."""
+"""How far a limit may be passed: by floating-point noise and no more, whatever the unit or the clock's origin.
+
+This is the one home of that tolerance. The referee, the searches and the provers all take their limits from here.
+"""
 
 import math
+from bisect import bisect_right
+from typing import TYPE_CHECKING, NamedTuple
 
-from harness.model.instance import Instance
+if TYPE_CHECKING:
+    from harness.model.instance import Instance
 
 TOLERANCE = 1e-9
-ROUNDINGS = 64  # units in the last place that a clock may be off by
+
+
+class Allowance(NamedTuple):
+    """A share of the limit, and the units in the last place that a clock may be off by."""
+
+    share: float
+    roundings: int
+
+
+REFEREE = Allowance(TOLERANCE, 64)
+# Solvers add the same times in another order, so their sums differ from the referee's in the last places.
+SEARCH = Allowance(0.9 * TOLERANCE, 16)  # a little less, so that the referee accepts each plan that a search does
+PROOF = Allowance(TOLERANCE, 128)  # a little more, so that a proof covers each plan that the referee accepts
+
+
+def most(limit: float | None, allowance: Allowance = REFEREE, clock: float = 0.0) -> float:
+    """The largest amount that keeps a limit. If the amount is the difference of two times, `clock` is the later."""
+    if limit is None or limit == math.inf:
+        return math.inf
+    return limit * (1 + allowance.share) + allowance.roundings * math.ulp(max(clock, limit))
 
 
 def exceeds(amount: float, limit: float | None, clock: float = 0.0) -> bool:
-    """Whether an amount is over its limit. If it is the difference of two times, `clock` is the later."""
-    return limit is not None and amount > limit * (1 + TOLERANCE) + ROUNDINGS * math.ulp(clock)
+    """Whether the referee finds an amount to be over its limit."""
+    return amount > most(limit, REFEREE, clock)
 
 
-def is_late(instance: Instance, node: int, elapsed: float) -> bool:
-    """Whether a node's window has closed, so long after the trucks left.
+def deadline(instance: "Instance", node: int, allowance: Allowance = REFEREE) -> float:
+    """The longest time after the trucks left at which a node's window is still open.
 
     A closing time is a reading of a clock, so its size says nothing. The tolerance is a share of the time
     since the last window opened, which is the same wherever the clock starts.
     """
-    window, start = instance.nodes[node].window, opens(instance, 0)
-    if window is None or elapsed <= window[1] - start:
-        return False
+    window = instance.nodes[node].window
+    if window is None or window[1] == math.inf:
+        return math.inf
     closes = window[1]
-    since = closes - max(each.window[0] for each in instance.nodes if each.window and each.window[0] <= closes)
-    return elapsed > closes - start + TOLERANCE * since + ROUNDINGS * math.ulp(closes)
+    last_opening = instance._openings[bisect_right(instance._openings, closes) - 1]
+    slack = allowance.share * (closes - last_opening) + allowance.roundings * math.ulp(closes)
+    return closes - opens(instance, 0) + slack
 
 
-def opens(instance: Instance, node: int) -> float:
+def is_late(instance: "Instance", node: int, elapsed: float) -> bool:
+    """Whether the referee finds a node's window closed, so long after the trucks left."""
+    return elapsed > deadline(instance, node)
+
+
+def opens(instance: "Instance", node: int) -> float:
     """When a node's window opens. The depot's is when the trucks leave."""
     window = instance.nodes[node].window
     return window[0] if window else 0.0

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Instance
+from harness.model.tolerance import PROOF, most
 from solvers.exact import bits
-from solvers.kernels import power
+from solvers.kernels import barriers, power
 from solvers.kernels.fleet import record
 from solvers.kernels.jit import Array
 
@@ -66,11 +67,12 @@ def networks(instance: Instance) -> tuple[Network, Network]:
     launch["drain"] = launch["handling"] * rules.endurance_includes_launch
     launch["hovers"] = landing["hovers"] = (rules.endurance, rules.battery) != (None, None) and rules.hover != "free"
     landing["hovers"][-1] &= rules.hover == "counted"
-    endurance = math.inf if rules.endurance is None else rules.endurance * (1 + 1e-10) - rules.recovery_time
+    clock = _latest_clock(instance)
+    endurance = most(rules.endurance, PROOF, clock) - rules.recovery_time
     loop = out + back + (launch["handling"] + landing["handling"])[:, None]
     loop[out + back + launch["drain"][:, None] > endurance] = loop[-1] = math.inf  # the start depot does as well
     battery, (out_drain, back_drain) = (
-        power.battery_of(rules).capacity,
+        power.battery_of(rules, PROOF, clock).capacity,
         (each[among] for each in power.drains(instance)),
     )
     out[out_drain > battery] = back[back_drain > battery] = loop[out_drain + back_drain > battery] = math.inf
@@ -102,6 +104,14 @@ def networks(instance: Instance) -> tuple[Network, Network]:
 
     forward, backward = np.array([out, back, out_drain, back_drain]), np.array([back, out, back_drain, out_drain])
     return network(drive, forward, launch, landing, 0), network(drive.T, backward, landing, launch, size - 1)
+
+
+def _latest_clock(instance: Instance) -> float:
+    """More than any plan takes on ordinary arcs. The referee's allowance for rounding grows with its clock."""
+    rules = instance.rules
+    service = max(max(instance.service(node), instance.service(node, by_drone=True)) for node in instance.customers)
+    step = 3 * barriers.times(instance).ordinary + 2 * service + rules.launch_time + rules.recovery_time
+    return len(instance.nodes) * step
 
 
 def _gain(times: Array, drains: Array) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from harness.model import Instance, Rules
 from harness.model.geometry import Matrix
+from harness.model.tolerance import SEARCH, Allowance, most
 
 _COS_10_DEGREES = 0.984807753012208
 
@@ -23,15 +24,16 @@ class Battery(NamedTuple):
     cruise: float
 
 
-def battery_of(rules: Rules) -> Battery:
-    """With a tenth of the referee's allowance for floating-point noise."""
-    energy = math.inf if rules.battery is None else rules.battery * (1 + 1e-10)
+def battery_of(rules: Rules, allowance: Allowance = SEARCH, clock: float = 0.0) -> Battery:
+    """The capacity includes an allowance for floating-point noise, in times of up to `clock`."""
+    energy = math.inf if rules.battery is None else rules.battery
     if rules.energy_model == "linear":
-        return Battery(energy / rules.power, rules.power_per_load / rules.power, 0.0, 0.0, 0.0, 0.0, 0.0)
+        capacity = most(energy / rules.power, allowance, clock)
+        return Battery(capacity, rules.power_per_load / rules.power, 0.0, 0.0, 0.0, 0.0, 0.0)
     up, down = rules.altitude / rules.climb_speed + 0.5, rules.altitude / rules.descent_speed
     speeds = rules.climb_speed, rules.descent_speed, rules.drone_speed
     battery = Battery(1.0, 0.0, up, down, *speeds)
-    return battery._replace(capacity=energy / rates(battery, 0.0)[2])
+    return battery._replace(capacity=most(energy / rates(battery, 0.0)[2], allowance, clock))
 
 
 def rates(battery: Battery, load: float) -> tuple[float, float, float]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Instance, Node
+from harness.model.tolerance import SEARCH, deadline, most, opens
 from solvers.kernels import barriers, power
 from solvers.kernels.jit import Array, kernel
 
@@ -57,15 +58,14 @@ class Problem(NamedTuple):
 def flatten(instance: Instance) -> Problem:
     """O(nodes²), for the lists of near nodes."""
     rules, by_cost = instance.rules, instance.rules.objective == "cost"
-    start, end = instance.nodes[0].window or (0.0, math.inf)
+    start = opens(instance, 0)
     nodes, battery = np.zeros(len(instance.nodes), NODE), power.battery_of(rules)
     for index, node in enumerate(instance.nodes):
-        opens, closes = node.window or (0.0, math.inf)
         nodes[index] = (
             instance.service(index),
             instance.service(index, by_drone=True),
-            max(opens - start, 0.0),
-            _deadline(closes, start),
+            max(opens(instance, index) - start, 0.0),
+            deadline(instance, index, SEARCH),
             node.demand if index else 0.0,
             *power.rates(battery, node.demand if index else 0.0)[:2],
             rules.drones > 0 and instance.eligible(index),
@@ -92,16 +92,16 @@ def flatten(instance: Instance) -> Problem:
         launch=rules.launch_time,
         depot_launch=0.0 if rules.depot_launch_free else rules.launch_time,
         recovery=rules.recovery_time,
-        endurance=_limit(rules.endurance),
+        endurance=most(rules.endurance, SEARCH),
         launch_counts=rules.endurance_includes_launch,
         hover_counts=rules.hover != "free",
         depot_hover_counts=rules.hover == "counted",
         battery=battery,
         drone_stops=min(rules.drone_stops or customers, customers),
-        payload=_limit(rules.drone_payload),
+        payload=most(rules.drone_payload, SEARCH),
         free_driver=rules.driver == "free",
-        capacity=_limit(rules.truck_capacity),
-        route_limit=min(_limit(rules.route_limit), _deadline(end, start)),
+        capacity=most(rules.truck_capacity, SEARCH),
+        route_limit=min(most(rules.route_limit, SEARCH), deadline(instance, 0, SEARCH)),
         windows=any(node.window for node in instance.nodes[1:]),
         loops=rules.loops,
         revisits=rules.revisits,
@@ -133,16 +133,6 @@ def rehearsal(**rules: object) -> Instance:
     """A small instance to warm up on, which makes every kernel compile."""
     nodes = [Node(float(3 * index % 7), float(index * index % 5)) for index in range(7)]
     return Instance(nodes).with_rules(drone_speed=2, **rules)
-
-
-def _limit(value: float | None) -> float:
-    """A limit with a tenth of the referee's allowance for floating-point noise."""
-    return math.inf if value is None else value * (1 + 1e-10)
-
-
-def _deadline(closes: float, start: float) -> float:
-    """A closing time counted from the start, with a part of the referee's allowance."""
-    return closes - start + 16 * math.ulp(closes)
 
 
 def _mean(values: Array) -> float:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness.model import Instance, Route
+from harness.model import Instance, Route, tolerance
+from harness.model.tolerance import PROOF, deadline, most
 from solvers.kernels import power
 from solvers.mip import magnitude
 
@@ -47,12 +48,13 @@ class Data:
         self.by_cost = rules.objective == "cost"
         self.unit = _unit(ceiling / 8)
         self.ceiling = ceiling / self.unit
-        start, end = instance.nodes[0].window or (0.0, math.inf)
-        windows = [node.window or (0.0, math.inf) for node in instance.nodes]
-        opens = np.maximum([opens - start for opens, _ in windows], 0.0)
+        openings = np.array([tolerance.opens(instance, node) for node in range(count)])
+        opens = np.maximum(openings - openings[0], 0.0)
         unit, longest = self.unit, 2 * ceiling
+        clock = 2 * ceiling  # the referee's allowance for rounding grows with its clock
         if self.by_cost:  # times then only decide what is feasible, and shorter ones relax that
             longest = magnitude.long_time(instance) + float(opens.max())
+            clock = longest
             unit, longest = _unit(longest / 64), longest if big_m else math.inf
 
         def scaled(times: ArrayLike) -> Any:
@@ -66,14 +68,14 @@ class Data:
         self.launch: list[float] = scaled([at_depot] + [rules.launch_time] * (count - 1))
         self.recovery: float = scaled(rules.recovery_time)
         self.opens: list[float] = scaled(opens)
-        self.closes = [_deadline(closes, start) / unit for _, closes in windows]
-        self.endurance = _limit(rules.endurance) / unit
-        self._battery = power.battery_of(rules).capacity / unit
+        self.closes = [deadline(instance, node, PROOF) / unit for node in range(count)]
+        self.endurance = most(rules.endurance, PROOF, clock) / unit
+        self._battery = power.battery_of(rules, PROOF, clock).capacity / unit
         self._drains: list[list[list[float]]] = [(each / unit).tolist() for each in power.drains(instance)]
-        self.route_limit = min(_limit(rules.route_limit), _deadline(end, start)) / unit
+        self.route_limit = min(most(rules.route_limit, PROOF) / unit, self.closes[0])
         load_unit = _unit(max(node.demand for node in instance.nodes))
         self.demand = [0.0] + [node.demand / load_unit for node in instance.nodes[1:]]
-        self.capacity = _limit(rules.truck_capacity) / load_unit
+        self.capacity = most(rules.truck_capacity, PROOF) / load_unit
         self.drive_cost: list[list[float]]
         self.fly_cost: list[list[float]]
         self.drive_cost, self.fly_cost = (
@@ -121,11 +123,3 @@ class OutOfTimeError(Exception):
 def _unit(largest: float) -> float:
     """A power of two, so that scaling rounds nothing."""
     return float(2.0 ** math.ceil(math.log2(largest / 128))) if largest else 1.0
-
-
-def _limit(value: float | None) -> float:
-    return math.inf if value is None else value * (1 + 1e-10)
-
-
-def _deadline(closes: float, start: float) -> float:
-    return (closes - start) * (1 + 1e-10) + 64 * math.ulp(closes)

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from harness.model import Instance, Node, evaluate
+from harness.model import Instance, Node, Plan, Route, Sortie, evaluate
 from harness.model.diagnosis import impossibility
-from harness.model.tolerance import exceeds, is_late
+from harness.model.tolerance import PROOF, SEARCH, deadline, exceeds, is_late, most
 from tests.support import line, plan
 
 EPOCH = 1_790_000_000
@@ -41,3 +41,46 @@ def test_a_limit_allows_one_part_in_a_billion_in_any_unit(limit):
     for excess, is_over in ((0, False), (0.9e-9, False), (1.1e-9, True)):
         assert exceeds(limit * (1 + excess), limit) == is_late(instance, 1, limit * (2 + excess)) == is_over
     assert not exceeds(limit, None) and not is_late(instance, 0, limit) and not exceeds(0, 0)
+
+
+HOP = plan([0, 1, 0], (0, 0, 2, 1))  # the truck takes 20; the drone flies 10 at once, and lands after 10
+PARCELS = (Node(10, 0, demand=2), Node(4, 0, demand=3))
+
+
+@pytest.mark.parametrize(
+    ("rule", "need"), [("truck_capacity", 5), ("drone_payload", 3), ("route_limit", 20), ("endurance", 10), ("battery", 10)]
+)
+@pytest.mark.parametrize(("short", "is_kept"), [(0, True), (0.9e-9, True), (1.1e-9, False), (0.005, False)])
+def test_every_limit_at_its_edge(rule, need, short, is_kept):
+    violations = evaluate(line(*PARCELS, **{rule: need * (1 - short)}), HOP).violations
+    assert [each.rule for each in violations] == ([] if is_kept else [rule])
+
+
+@pytest.mark.parametrize(("node", "need"), [(0, 20), (1, 10), (2, 4)])
+@pytest.mark.parametrize(("short", "is_kept"), [(0, True), (0.9e-9, True), (1.1e-9, False)])
+def test_every_window_at_its_edge(node, need, short, is_kept):
+    nodes = [Node(x, 0, window=(0, need * (1 - short)) if index == node else None) for index, x in enumerate((0, 10, 4))]
+    assert evaluate(Instance(nodes), HOP).feasible == is_kept
+
+
+@pytest.mark.parametrize(("short", "is_kept"), [(0.9e-9, True), (1.1e-9, False)])
+def test_the_parcels_of_one_sortie_at_their_edge(short, is_kept):
+    instance = line(*PARCELS, Node(6, 0, demand=1), drone_stops=2, drone_payload=4 * (1 - short))
+    assert evaluate(instance, Plan((Route((0, 1, 0), (Sortie(0, 0, (2, 3), 1),)),))).feasible == is_kept
+
+
+def test_a_parcel_of_the_payload_flies_although_its_weight_was_summed():
+    assert evaluate(line(10, Node(4, 0, demand=0.1 + 0.2), drone_payload=0.3), HOP).objective == 20
+
+
+def test_a_message_has_the_digits_that_tell_an_amount_from_its_limit():
+    [violation] = evaluate(line(*PARCELS, route_limit=19.9999999), HOP).violations
+    assert violation.message == "route 0: it takes 20, over the limit of 19.9999999"
+
+
+@pytest.mark.parametrize("limit", [1e-6, 0.3, 1e9])
+def test_a_search_allows_less_than_the_referee_and_a_proof_more(limit):
+    town = line(Node(1, 0, window=(0, limit)))
+    assert limit < most(limit, SEARCH) < most(limit) < most(limit, PROOF) < limit * (1 + 1.001e-9)
+    assert limit < deadline(town, 1, SEARCH) < deadline(town, 1) < deadline(town, 1, PROOF)
+    assert most(None) == most(math.inf) == deadline(town, 0) == math.inf
