@@ -9,6 +9,7 @@ from solvers.exact import routes
 from solvers.exact.incumbent import Incumbent
 from solvers.exact.labels import Prices, priced
 from solvers.exact.master import Master
+from solvers.exact.network import Network
 from solvers.exact.relaxation import Graph, Relaxation
 from solvers.exact.routes import Routes
 
@@ -19,7 +20,9 @@ MOST_NEW_ROUTES = 30
 class Pricing:
     def __init__(self, relaxation: Relaxation, best: Incumbent) -> None:
         self._relaxation, self._best, customers = relaxation, best, relaxation.nodes - 2
-        self._unit = (min(best.objective, 4 * best.bound) or 1.0) / customers
+        # The first plan may use a huge arc, and with arcs that take no time the first bound may be near 0.
+        makespan = min(best.objective, max(4 * best.bound, _short_time(relaxation.networks[0])))
+        self._unit = makespan / customers
         self.master = Master(customers, self._unit)
         drives = np.sort(np.minimum(relaxation.networks[0].drive_to[1:-1], 8 * self._unit), axis=1)
         remoteness = drives[:, :3].mean(axis=1) + self._unit / 2
@@ -66,3 +69,10 @@ class Pricing:
         for row in np.flatnonzero(served.max(axis=1) == 1):
             if times[row] < self._best.objective:
                 self._best.consider(routes.plan_of(found.steps[row]))
+
+
+def _short_time(network: Network) -> float:
+    """The lower quartile of the drives and flights that take any time."""
+    times = np.concatenate([network.drive_to.ravel(), network.out.ravel(), network.back.ravel()])
+    times = np.sort(times[(times > 0) & (times < math.inf)])
+    return float(times[len(times) // 4]) if len(times) else 1.0

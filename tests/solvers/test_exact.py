@@ -107,3 +107,17 @@ def test_when_labels_run_out_it_keeps_its_bound_and_says_so(execute):
 def test_other_rules_are_declined_by_name(execute, rule):
     outcome = execute("exact", harness.load("gen-7-1", rules=rule), iterations=1)
     assert outcome.message == f"does not support {next(iter(rule)).replace('objective', 'cost')}"
+
+
+def test_a_first_bound_of_zero_does_not_stall_the_proof():
+    matrices = {"truck_time": [[0, 0], [0.073, 0]], "drone_time": [[0, 0.001], [0, 0]]}
+    assert proved(Instance([Node()] * 2, matrices=matrices).with_rules(launch_time=0.0005)) == 0.073
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**9), st.sampled_from([1e-4, 1, 3e6]))
+def test_nor_do_many_arcs_that_take_no_time(seed, scale):
+    draw = np.random.default_rng(seed)
+    matrices = {name: scale * draw.choice([0, 0, 1.0005, 2, 3], (5, 5)) for name in ("truck_time", "drone_time")}
+    instance = Instance([Node()] * 5, matrices=matrices).with_rules(truck_service=scale / 3 * (seed % 2))
+    assert proved(instance, anneals=bool(seed % 3)) == same(optimum(instance))
