@@ -17,7 +17,7 @@ def published_optimum(instance):
 
 
 @pytest.mark.parametrize("problem", ["fstsp", "tspmd"])
-@pytest.mark.parametrize("number", range(1, 26, 4))
+@pytest.mark.parametrize("number", [n if n % 4 == 1 else pytest.param(n, marks=pytest.mark.slow) for n in range(1, 26)])
 def test_the_brute_force_reproduces_poi_7(data, number, problem):
     instance = harness.load(f"poi-7-{number}", problem)
     assert optimum(instance) == published_optimum(instance)

@@ -5,12 +5,14 @@ import pytest
 from tests.report import simulation
 
 
+@pytest.mark.slow
 def test_equal_solvers_seldom_have_a_winner():
-    assert sum(map(simulation.names_a_winner, range(100))) <= 5
+    assert sum(map(simulation.names_a_winner, range(200))) <= 10
 
 
+@pytest.mark.slow
 def test_the_gate_seldom_raises_a_false_alarm():
-    assert sum(map(simulation.raises_an_alarm, range(50))) <= 1
+    assert sum(map(simulation.raises_an_alarm, range(100))) <= 2
 
 
 @pytest.mark.parametrize("loss", simulation.LOSSES)

@@ -35,7 +35,7 @@ def test_the_first_instance_of_each_of_bogyrbayevas_files_has_its_listed_size(da
     assert {name: len(harness.load(name).customers) for name in firsts} == firsts
 
 
-@pytest.mark.parametrize("name", [name for name in SIZES if name != "bogyrbayeva"])
+@pytest.mark.parametrize("name", [pytest.param(name, marks=pytest.mark.slow) if name == "bogyrbayeva" else name for name in SIZES])
 def test_every_instance_loads_with_its_listed_size(data, name):
     listed = {entry.name: entry.customers for entry in catalogue.entries(name)}
     assert len(listed) == SIZES[name]

@@ -45,47 +45,69 @@ def check_against_the_brute_force(execute, instance, solvers):
             assert best is None or outcome.objective == pytest.approx(best, rel=1e-6), (name, outcome)
 
 
-@settings(max_examples=30)
+@settings(max_examples=10)
+@given(instances(most_customers=3) | hostile_instances(most_customers=3) | later_instances(most_customers=3))
+def test_a_few_instances_of_each_kind_below(execute, instance):
+    check_against_the_brute_force(execute, instance, SOLVERS)
+
+
+@pytest.mark.slow
+@settings(max_examples=80)
 @given(instances(most_customers=3))
 def test_plans_are_accepted_none_beats_the_brute_force_and_mip_equals_it(execute, instance):
     check_against_the_brute_force(execute, instance, SOLVERS)
 
 
-@settings(max_examples=8)
+@pytest.mark.slow
+@settings(max_examples=25)
 @given(instances(most_customers=4, fewest_customers=4, allowed=("windows", "drones", "trucks", "limits")))
 def test_the_same_with_four_customers_and_both_formulations(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=20)
+@pytest.mark.slow
+@settings(max_examples=60)
 @given(hostile_instances(most_customers=3))
 def test_the_same_at_any_scale_and_with_closed_arcs(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=30)
+@pytest.mark.slow
+@settings(max_examples=60)
 @given(later_instances(most_customers=3))
 def test_the_same_with_a_battery_a_free_driver_or_several_customers_a_sortie(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
 
-@settings(max_examples=15)
+@pytest.mark.slow
+@settings(max_examples=25)
 @given(st.integers(0, 10**9))
 def test_the_same_with_those_rules_at_any_scale_and_with_closed_arcs(execute, seed):
     check_against_the_brute_force(execute, hostile_instance(seed, 3, later=True), (*SOLVERS, "mip:formulation=arcs"))
 
 
 def equals_the_brute_force(execute, seed, most_customers=3):
+    """None if there is no plan to find. Only a route with more revisits than the brute force tries may beat it."""
     instance = with_later_rules(random_instance(seed, most_customers, fewest_customers=2), seed)
-    found, best = execute("anneal", instance, iterations=ITERATIONS["anneal"]).objective, optimum(instance)
-    return found == best or (found is not None and found <= (best or found) * (1 + 1e-9))
+    outcome = execute("anneal", instance, iterations=ITERATIONS["anneal"])
+    best = optimum(instance)
+    if outcome.status not in SOLVED:
+        assert outcome.status in ("no_solution", "infeasible"), outcome
+        return None if best is None else False
+    if best is None or outcome.objective < best * (1 - 1e-9):
+        assert revisits(outcome) > 1, outcome
+        return True
+    return outcome.objective <= best * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_under_those_rules_anneal_nearly_always_equals_it(execute):
-    assert sum(equals_the_brute_force(execute, seed) for seed in range(50)) >= 49
+    verdicts = [equals_the_brute_force(execute, seed) for seed in range(100)]
+    assert verdicts.count(False) <= 2 and verdicts.count(True) >= 80
 
 
-@settings(max_examples=50)
+@pytest.mark.slow
+@settings(max_examples=80)
 @given(
     instances(25, fewest_customers=8)
     | hostile_instances(25, fewest_customers=8)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harness
-from harness.model import Instance, Node
+from harness.model import Instance, Node, features
 from harness.protocol import Run
 from solvers.exact import Exact, search
 from solvers.exact.incumbent import Incumbent
@@ -42,20 +42,25 @@ def same(value, share=2e-9):
     return value and pytest.approx(value, rel=share, abs=0)
 
 
-@settings(max_examples=80)
+@pytest.mark.slow
+@settings(max_examples=150)
 @given(one_drone(4, allowed=()), st.booleans(), st.sampled_from([0, 2, 5]))
 def test_it_equals_the_brute_force(instance, loops, memory):
     instance = instance.with_rules(loops=loops)
     assert [proved(instance, memory, anneals) for anneals in (True, False)] == [same(optimum(instance))] * 2
 
 
-@settings(max_examples=15)
+@pytest.mark.slow
+@settings(max_examples=25)
 @given(one_drone(8, allowed=(), fewest_customers=6), st.sampled_from([0, 2, 5]))
 def test_it_equals_mip(execute, instance, memory):
-    assert proved(instance, memory, anneals=False) == same(execute("mip", instance, iterations=10**6).objective, 1e-6)
+    by_mip = execute("mip", instance, iterations=10**6)
+    assert by_mip.status in ("optimal", "infeasible")
+    assert proved(instance, memory, anneals=False) == same(by_mip.objective, 1e-6)
 
 
-@settings(max_examples=15)
+@pytest.mark.slow
+@settings(max_examples=25)
 @given(one_drone(14, allowed=("loops",), fewest_customers=10), st.integers(0, 99))
 def test_numbering_and_memory_change_nothing_and_no_heuristic_is_below(execute, instance, seed):
     order = [0, *random.Random(seed).sample(instance.customers, len(instance.customers))]
@@ -63,7 +68,13 @@ def test_numbering_and_memory_change_nothing_and_no_heuristic_is_below(execute, 
     renumbered = replace(instance, nodes=[instance.nodes[node] for node in order], matrices=matrices)
     best = proved(instance)
     assert proved(renumbered, memory=3, anneals=False) == same(best)
-    assert (execute("anneal", instance, iterations=20_000).objective or math.inf) >= (best or 0) * (1 - 2e-9)
+    annealed = execute("anneal", instance, iterations=20_000)
+    if best is None:
+        assert annealed.status in ("no_solution", "infeasible")
+    elif annealed.status == "no_solution":
+        assert "closed_arcs" in features(instance)
+    else:
+        assert annealed.status == "feasible" and annealed.objective >= best * (1 - 2e-9)
 
 
 @settings(max_examples=25)
