@@ -47,6 +47,7 @@ def solve(
     from harness import api
     from harness.model import InputError
     from harness.report import timetable
+    from harness.runner.job import FALSE_CLAIMS, SOLVED
 
     loaded = api.load(instance, problem, rules_of(rule), data=data, encoding=encoding, rounding=rounding)
     if plot and plot.suffix.lower() not in _PLOT_TYPES:
@@ -78,7 +79,8 @@ def solve(
             _write(loaded, plan, target)
         if plot:
             _draw(loaded, solver, plan, plot)
-    raise Exit(int(result.status not in ("optimal", "feasible") or "misreported" in result.flags))
+    has_claimed_falsely = any(flag in FALSE_CLAIMS for flag in result.flags)
+    raise Exit(int(result.status not in SOLVED or has_claimed_falsely))
 
 
 def _print_plan(plan: "Plan") -> None:

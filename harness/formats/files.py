@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,18 @@ def write_text(path: Path, text: str, *, sync: bool = False) -> None:
                 file.flush()
                 os.fsync(file.fileno())
         partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None  # a failed write names no file
     finally:
         partial.unlink(missing_ok=True)
+
+
+def well_formed(text: str) -> str:
+    """Text that can be written as UTF-8. The bytes of a file name that were not UTF-8 are read as Windows-1252."""
+    if text.isascii():
+        return text
+    named = re.sub("[\udc80-\udcff]", lambda byte: os.fsencode(byte[0]).decode("cp1252", errors="replace"), text)
+    return re.sub("[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", named)
 
 
 def json_line(value: Any) -> str:

@@ -41,6 +41,11 @@ class Evaluation:
     def feasible(self) -> bool:
         return not self.violations
 
+    def _faults_in_short(self) -> str:
+        """The first three violations, for a message."""
+        first = "; ".join(str(each) for each in self.violations[:3])
+        return f"{first} and {len(self.violations) - 3} more" if len(self.violations) > 3 else first
+
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     """Score a plan, or list every rule that it breaks."""

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from harness.report import tables
-from harness.report.results import ALARMS, Results
-from harness.runner.job import SOLVED, Limits
+from harness.report.results import Results
+from harness.runner.job import ALARMS, SOLVED, Limits
 
 _FLAGS = {
     "starved": "had less than 80% of a core",

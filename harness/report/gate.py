@@ -10,8 +10,8 @@ import pandas as pd
 from harness.model import InputError
 from harness.report import gate_timed
 from harness.report.gate_timed import Regression, moved, percent
-from harness.report.results import ALARMS, CASE, RUN
-from harness.runner.job import SOLVED
+from harness.report.results import CASE, RUN
+from harness.runner.job import FALSE_CLAIMS, SOLVED
 from harness.runner.manifest import rule_difference
 from harness.sets.catalogue import COORDINATES, RENAMED
 
@@ -118,7 +118,7 @@ def _failures(runs: pd.DataFrame, is_timed: bool) -> Iterator[Regression]:
     chancy = set(runs.loc[runs["status_before"] == "no_solution", "solver"]) if is_timed else set()
     for row in runs.fillna({"status": "missing", "status_before": "absent", "flags": ""}).to_dict("records"):
         was, status, where = row["status_before"], row["status"], (row["solver"], row["case"])
-        cheated = any(flag in row["flags"] for flag in ("misreported", *ALARMS))
+        cheated = any(flag in row["flags"] for flag in FALSE_CLAIMS)
         crashed = status in ("error", "invalid") and status != was
         excused = status == "no_solution" and row["solver"] in chancy
         if status == "missing":

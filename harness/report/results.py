@@ -16,7 +16,7 @@ from harness.formats.detect import natural
 from harness.model import InputError
 from harness.report.escaping import for_file_name
 from harness.runner import journal, manifest
-from harness.runner.job import SOLVED, Outcome
+from harness.runner.job import BOUND_TOLERANCE, FALSE_CLAIMS, SOLVED, Outcome
 from harness.runner.journal import RunKey
 from harness.runner.manifest import Case, CaseKey, Manifest
 from harness.sets.references import Reference, margin
@@ -39,12 +39,10 @@ COLUMNS = [
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
     *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct"),
 ]
-ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
 GAP_CAP = 10.0
 
 _WHOLE = ("customers", "seed", "dcus", "drones_used", "routes", "iterations", "iteration_limit", "earlier_errors")
 _REAL = ("objective", "bound", "reference", "gap_pct", "time_to_best_s", "primal_integral", "time_limit_s")
-_BOUND_TOLERANCE = 1e-5
 
 Trace = NDArray[np.float64]
 
@@ -78,7 +76,7 @@ class Results:
     @property
     def faulty(self) -> pd.DataFrame:
         """The runs in which a solver crashed or cheated, or that raised an alarm."""
-        flagged = self.rows["flags"].str.contains("|".join(("misreported", *ALARMS)))
+        flagged = self.rows["flags"].str.contains("|".join(FALSE_CLAIMS))
         return self.rows[self.rows["status"].isin(["error", "invalid"]) | flagged]
 
 
@@ -143,7 +141,7 @@ def _typed(frame: pd.DataFrame) -> pd.DataFrame:
 def _row(record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None) -> list[Any]:
     outcome, horizon = run.outcome, record.limits.time_limit
     reference = case.reference or (None if best is None else Reference(best, "best_in_run", "", 0.0))
-    alarms = _alarms(outcome, case.reference, best)
+    alarms = {flag: text for flag, text in _alarms(outcome, case.reference, best).items() if flag not in outcome.flags}
     values = {
         **vars(outcome),
         **key._asdict(),
@@ -195,7 +193,7 @@ def _alarms(outcome: Outcome, reference: Reference | None, best_in_run: float | 
         if reference.bound and outcome.objective is not None and outcome.objective < reference.bound * (1 - 1e-6):
             alarms["below_optimum"] = f"{outcome.objective:.9g} is below the proven bound {reference.bound:.9g}"
     bound = outcome.objective if outcome.status == "optimal" else outcome.bound
-    if bound is not None and max(bound, outcome.bound or 0) > known * (1 + _BOUND_TOLERANCE):
+    if bound is not None and max(bound, outcome.bound or 0) > known * (1 + BOUND_TOLERANCE):
         alarms["bound_above_plan"] = (
             f"it claims that no plan is below {max(bound, outcome.bound or 0):.9g}, but one has {known:.9g}"
         )

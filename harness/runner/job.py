@@ -7,6 +7,10 @@ from harness.runner.registry import SolverSpec
 
 SOLVED = ("optimal", "feasible")
 STATUSES = (*SOLVED, "no_solution", "infeasible", "invalid", "error", "unsupported")
+ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
+FALSE_CLAIMS = ("misreported", *ALARMS)
+BOUND_TOLERANCE = 1e-5  # the share by which a bound may pass a plan, as MIP solvers' do
+MOST_ITERATIONS = 2**63 - 1  # that a table can hold
 
 
 @dataclass(frozen=True)

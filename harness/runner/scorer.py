@@ -11,11 +11,12 @@ from multiprocessing.reduction import recv_handle
 from typing import Any
 
 from harness.formats import plan_json
+from harness.formats.files import well_formed
 from harness.model import InputError, Instance, evaluate
 from harness.model.diagnosis import impossibility
-from harness.runner import system, transcript
+from harness.runner import closest, system, transcript
 from harness.runner.cores import Lease
-from harness.runner.job import Outcome
+from harness.runner.job import BOUND_TOLERANCE, MOST_ITERATIONS, Outcome
 from harness.runner.transcript import Sightings
 
 CLAIM_TOLERANCE = 1e-6
@@ -47,8 +48,11 @@ class _Scorer:
     def __init__(self, instance: Instance, time_limit: float | None) -> None:
         self.outcome = Outcome("no_solution")
         self._instance, self._time_limit = instance, time_limit or math.inf
-        self._said = ""
-        self._proved: str | None = None
+        self._said = ""  # the solver's own remark
+        self._dropped = ""
+        self._is_called_optimal = False
+        self._is_called_infeasible = False
+        self._floor = 0.0  # the most that it has claimed no plan to be below, by a bound or by calling a plan optimal
         self._faults: dict[str, str] = {}
         self._remarks: dict[str, str] = {}
 
@@ -65,37 +69,71 @@ class _Scorer:
         self._remarks.setdefault(flag, message)
 
     def finish(self, seen: Sightings) -> Outcome:
-        outcome, remarks = self.outcome, seen.flags | self._remarks
+        outcome = self.outcome
         if seen.failure:
             self.fail(seen.failure)
+        self._check_claims()
         if self._faults:
             outcome.status = "invalid" if "invalid" in self._faults else "error"
         elif outcome.plan is not None:
-            outcome.status = "optimal" if self._proved == "optimal" else "feasible"
-        elif self._proved == "infeasible":
+            outcome.status = "optimal" if self._is_called_optimal else "feasible"
+        elif self._is_called_infeasible:
             outcome.status = "infeasible"
+        elif not self._said and "late" not in self._remarks:
+            self._said = closest.explanation(self._instance)
+        remarks = seen.flags | self._remarks
         outcome.flags = sorted(remarks)
-        outcome.message = "; ".join(filter(None, [*self._faults.values(), *remarks.values(), self._said]))
+        parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped]
         if outcome.status == "error" and seen.last_output:
-            outcome.message += f"; its last output: {seen.last_output}"
+            parts.append(f"its last output: {seen.last_output}")
+        outcome.message = well_formed("; ".join(filter(None, parts)))
         return outcome
+
+    def _check_claims(self) -> None:
+        """Every claim of the run stands against its best plan. None can be taken back."""
+        objective = self.outcome.objective
+        if objective is None:
+            return
+        if self._floor > objective * (1 + BOUND_TOLERANCE):
+            claim = f"it claims that no plan is below {self._floor:.9g}"
+            self.flag("bound_above_plan", f"{claim}, but one has {objective:.9g}")
+        if self._is_called_infeasible:
+            self.flag("false_infeasible", f"it claims that there is no plan, but one has {objective:.9g}")
 
     def _score(self, stamp: float, message: dict[str, Any]) -> None:
         if "error" in message:
             self.fail(str(message["error"]))
         if (iterations := message.pop("iterations", None)) is not None:
-            self.outcome.iterations = int(iterations)
+            self._count(iterations)
         if remark := message.pop("remark", ""):
             self._said = str(remark)[:400]
         if stamp > self._time_limit:
             if "routes" in message and self.outcome.plan is None:
                 self.flag("late", f"its first plan came at {stamp:.3f} s, after the limit")
             return
-        if (bound := message.pop("bound", None)) is not None and math.isfinite(bound):
-            self.outcome.bound = float(bound)
-        self._proved = message.pop("status", self._proved)
+        if (bound := message.pop("bound", None)) is not None:
+            self._raise_bound(bound)
+        status = message.pop("status", None)
         if "routes" in message:
             self._score_plan(stamp, message)
+        if status == "infeasible":
+            self._is_called_infeasible = True
+        elif status == "optimal":
+            self._is_called_optimal = True
+            self._floor = max(self._floor, self.outcome.objective or 0.0)
+
+    def _count(self, iterations: float) -> None:
+        if 0 <= float(iterations) < MOST_ITERATIONS:
+            self.outcome.iterations = int(iterations)
+        else:
+            self._dropped = f"its count of {iterations} iterations cannot be right, and is left out"
+
+    def _raise_bound(self, bound: float) -> None:
+        """The run's bound is the highest that it has stated."""
+        if math.isfinite(bound) and (self.outcome.bound is None or bound > self.outcome.bound):
+            self.outcome.bound = float(bound)
+        if bound > self._floor:
+            self._floor = float(bound)
 
     def _score_plan(self, stamp: float, message: dict[str, Any]) -> None:
         try:
@@ -105,9 +143,7 @@ class _Scorer:
             return
         evaluation = evaluate(self._instance, plan)
         if (objective := evaluation.objective) is None:
-            broken = [str(each) for each in evaluation.violations]
-            more = f" and {len(broken) - 3} more" if len(broken) > 3 else ""
-            self._faults.setdefault("invalid", f"a plan breaks {'; '.join(broken[:3])}{more}")
+            self._faults.setdefault("invalid", f"a plan breaks {evaluation._faults_in_short()}")
             return
         claim = message.get("objective")
         if claim is not None and not math.isclose(claim, objective, rel_tol=CLAIM_TOLERANCE, abs_tol=1e-12):

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
-from harness.model import Instance, Plan
+from harness.model import Instance, Plan, evaluate
 from harness.model.features import _search_features
 from harness.protocol import Run
 from solvers.anneal import breeding, focus, outline, rebuild, stages, strings
@@ -53,7 +53,16 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
         for stage in cycle:
             fleet = kinds[stage.kind](fleet, replace(stage, moves=stage.moves * length))
         length *= GROWTH
+    if pacer.best == math.inf:
+        _say_what_is_broken(instance, run, [fleets.to_plan(first), fleets.to_plan(fleet)])
     pacer.finish()
+
+
+def _say_what_is_broken(instance: Instance, run: Run, plans: list[Plan]) -> None:
+    """No plan has kept the rules, so name those that the closest breaks."""
+    closest = min((evaluate(instance, plan) for plan in plans), key=lambda each: len(each.violations))
+    if closest.violations:
+        run.report(remark=f"it found no plan that keeps the rules; its closest breaks {closest._faults_in_short()}")
 
 
 def cycle_for(instance: Instance, problem: Problem, options: "Anneal") -> tuple[Stage, ...]:
