@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,12 @@ def write_text(path: Path, text: str, *, sync: bool = False) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None  # a failed write names no file
     finally:
         partial.unlink(missing_ok=True)
+
+
+def no_temporary_room(number: int | None) -> OSError:
+    """The error for a nameless temporary file that could not be written."""
+    advice = "this is the temporary folder; make room there, or name another in TMPDIR"
+    return OSError(number, f"{os.strerror(number or 0)}; {advice}", tempfile.gettempdir())
 
 
 def well_formed(text: str) -> str:

@@ -7,18 +7,24 @@ import weakref
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from harness.formats.files import no_temporary_room
+
 T = TypeVar("T")
 
 
 class Spool:
     def __init__(self) -> None:
-        self.file = tempfile.TemporaryFile()  # noqa: SIM115 (open as long as a value refers to it)
+        self.file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (open as long as a value refers to it)
         weakref.finalize(self, self.file.close)
 
     def put(self, value: T) -> "Spooled[T]":
         start = self.file.tell()
-        pickle.dump(value, self.file)
-        self.file.flush()
+        left = memoryview(pickle.dumps(value))
+        try:
+            while left:
+                left = left[self.file.write(left) :]
+        except OSError as error:
+            raise no_temporary_room(error.errno) from None
         return Spooled(self, start, self.file.tell() - start)
 
 

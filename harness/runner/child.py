@@ -1,6 +1,7 @@
 """The solver's own process: it waits for the clock to start, solves, and talks in lines of JSON."""
 
 import contextlib
+import fcntl
 import json
 import os
 import random
@@ -17,33 +18,71 @@ from harness.runner import system
 from harness.runner.job import Limits
 
 
-def run_solver(solver: Solver, instance: Instance, seed: int, limits: Limits, start: int, out: int) -> NoReturn:
-    """`start` is a pipe that brings the clock's zero, and `out` one that carries the messages."""
+def run_solver(
+    solver: Solver, instance: Instance, seed: int, limits: Limits, start: int, messenger: "Messenger"
+) -> NoReturn:
+    """`start` is a pipe that brings the clock's zero."""
     try:
         os.setpgid(0, 0)
         system.die_with_parent()
-        stream, lock = os.fdopen(out, "wb"), threading.Lock()
-
-        def send(message: dict[str, object]) -> None:
-            line = json.dumps(message, default=_plain).encode() + b"\n"
-            with lock:
-                stream.write(line)
-                stream.flush()
-
+        leader, send = os.getpid(), messenger.send
         random.seed(seed)  # for solvers that use the global generators
         numpy_random.seed(seed % 2**32)
         zero = float(os.read(start, 64))
         run = Run(seed=seed, time_limit=limits.time_limit, iterations=limits.iterations, _send=send, _started=zero)
+        failure = None
         try:
             solver.solve(instance, run)
         except BaseException as error:
             if not (isinstance(error, SystemExit) and not error.code):
-                send({"error": describe(error)})
+                failure = error
         with contextlib.suppress(OSError):
             sys.stdout.flush()
+        if os.getpid() != leader:  # a helper that the solver forked has come back here, and the run goes on
+            os._exit(_exit_status(failure))
+        if failure is not None:
+            send({"error": describe(failure)})
         send({"end": True})
     finally:
         os._exit(0)
+
+
+class Messenger:
+    """Sends whole lines down one pipe, from any thread of any process that the solver starts."""
+
+    def __init__(self, pipe: int, lock_file: int) -> None:
+        self._pipe = pipe
+        self._lock_file = lock_file
+        self._threads = threading.Lock()
+        os.register_at_fork(after_in_child=self._forget_other_threads)
+
+    def send(self, message: dict[str, object]) -> None:
+        """A pipe takes a long line in pieces, so the others must wait for its end."""
+        left = memoryview(json.dumps(message, default=_plain).encode() + b"\n")
+        with self._threads:
+            self._lock(fcntl.LOCK_EX)
+            try:
+                while left:
+                    left = left[os.write(self._pipe, left) :]
+            finally:
+                self._lock(fcntl.LOCK_UN)
+
+    def _lock(self, command: int) -> None:
+        with contextlib.suppress(OSError):  # some network file systems have no locks
+            fcntl.lockf(self._lock_file, command)
+
+    def _forget_other_threads(self) -> None:
+        self._threads = threading.Lock()
+
+
+def _exit_status(failure: BaseException | None) -> int:
+    """As Python would end a process of its own."""
+    if failure is None:
+        return 0
+    if isinstance(failure, SystemExit) and isinstance(failure.code, int):
+        return failure.code
+    traceback.print_exception(failure)
+    return 1
 
 
 def describe(error: BaseException) -> str:

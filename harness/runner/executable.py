@@ -3,7 +3,10 @@
 import json
 import math
 import os
+import select
 import subprocess
+import threading
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
@@ -11,6 +14,8 @@ from harness.formats.files import json_line
 from harness.model import FEATURES, Instance
 from harness.protocol import Run
 from harness.runner.system import die_with_parent
+
+_PIPE_BYTES = 1 << 20  # the most that a pipe holds
 
 # What a program gets unless it says otherwise. This never grows: a program cannot know a rule that came after it.
 USUAL_SUPPORT = (
@@ -45,14 +50,61 @@ class Executable:
     def solve(self, instance: Instance, run: Run) -> None:
         command = [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed)]
         budget = {"HARNESS_ITERATIONS": str(run.iterations)} if run.iterations else {}
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | budget, preexec_fn=die_with_parent)
+        try:
+            process = subprocess.Popen(
+                command, stdout=subprocess.PIPE, env=os.environ | budget, preexec_fn=die_with_parent
+            )
+        except FileNotFoundError:
+            raise RuntimeError(self._what_is_missing()) from None
+        has_logged = has_answered = False
         with process:
-            for line in process.stdout or ():
-                if line.lstrip().startswith(b"{"):  # anything else is the program's own log
-                    try:
-                        run._send(json.loads(line))
-                    except ValueError as error:
-                        process.kill()
-                        raise RuntimeError(f"it printed a line that is not JSON ({error}): {line[:60]!r}") from None
+            for line in _lines_until_it_ends(process):
+                if not line.lstrip().startswith(b"{"):  # the program's own log
+                    has_logged = True
+                    continue
+                try:
+                    run._send(json.loads(line))
+                except ValueError as error:
+                    process.kill()
+                    raise RuntimeError(f"it printed a line that is not JSON ({error}): {line[:60]!r}") from None
+                has_answered = True
         if process.returncode:
             raise RuntimeError(f"it exited with status {process.returncode}")
+        if has_logged and not has_answered:
+            run.report(remark="no line of its output was a plan, which is a line of JSON that starts with {")
+
+    def _what_is_missing(self) -> str:
+        """The system gives the same error for a program that is not there, and for its interpreter."""
+        path = Path(self._program)
+        if not path.is_file():
+            return f"there is no file {path} on this machine"
+        with path.open("rb") as file:
+            first_line = file.readline(200).decode(errors="replace").strip()
+        if first_line.startswith("#!"):
+            return f"the interpreter in its first line, {first_line!r}, is not on this machine"
+        return f"{path.name} was built for another system, and cannot be started here"
+
+
+def _lines_until_it_ends(process: "subprocess.Popen[bytes]") -> Iterator[bytes]:
+    """A program's lines, which may end in a carriage return. A helper that it leaves behind is not waited for."""
+    assert process.stdout is not None
+    output = process.stdout.fileno()
+    ended, announce = os.pipe()
+
+    def wait() -> None:
+        process.wait()
+        os.close(announce)
+
+    threading.Thread(target=wait, daemon=True).start()
+    unfinished = bytearray()
+    is_last = False
+    while not is_last:
+        has_ended = ended in select.select([output, ended], [], [])[0]
+        data = os.read(output, _PIPE_BYTES) if select.select([output], [], [], 0)[0] else b""
+        is_last = has_ended or not data  # one read takes all that the program left in the pipe
+        unfinished += data
+        if b"\n" in data or b"\r" in data:
+            *lines, unfinished = unfinished.replace(b"\r", b"\n").split(b"\n")
+            yield from (bytes(line) for line in lines if line.strip())
+    if unfinished.strip():
+        yield bytes(unfinished)

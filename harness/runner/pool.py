@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import send_handle
 from typing import BinaryIO, Self
 
+from harness.formats.files import no_temporary_room
 from harness.model import Instance
 from harness.model.features import _search_features
 from harness.runner import system
@@ -121,21 +122,31 @@ class Pool:
             referee, warm = self._get(None), self._get(job.solver)
             if failure := referee.failure() or warm.failure():
                 return Outcome("error", f"its warm-up failed: {failure}")
-            with tempfile.TemporaryFile() as record, contextlib.suppress(EOFError, OSError):
-                with warm.fork(record) as supervisor:
-                    supervisor.send((job.instance, job.seed, job.limits, self._waits))
-                    supervisor.send(job.target)
-                    seen = supervisor.recv()
-                if seen.refusal:
-                    return Outcome("unsupported", seen.refusal)
+            with tempfile.TemporaryFile() as record:
+                outcome = self._run_and_judge(job, warm, referee, record)
+            if outcome is None or (outcome.status == "error" and re.search("SIG(TERM|KILL)", outcome.message)):
+                time.sleep(_SHUTDOWN_S)
+            if outcome is not None:
+                return outcome
+        return Outcome("error", "the process that watched it died")
+
+    def _run_and_judge(self, job: Job, warm: _Warm, referee: _Warm, record: BinaryIO) -> Outcome | None:
+        """None if the supervisor or the referee was killed. A full disk is raised, and counts against no solver."""
+        try:
+            with warm.fork(record) as supervisor:
+                supervisor.send((job.instance, job.seed, job.limits, self._waits))
+                supervisor.send(job.target)
+                seen = supervisor.recv()
+            if seen.refusal:
+                return Outcome("unsupported", seen.refusal)
+            if not seen.disk_error:
                 with referee.fork(record) as line:
                     line.send((job.instance, job.limits.time_limit, seen, self._waits))
                     outcome: Outcome = line.recv()
-                if outcome.status == "error" and re.search("SIG(TERM|KILL)", outcome.message):
-                    time.sleep(_SHUTDOWN_S)
                 return outcome
-            time.sleep(_SHUTDOWN_S)
-        return Outcome("error", "the process that watched it died")
+        except (EOFError, OSError):
+            return None
+        raise no_temporary_room(seen.disk_error)
 
     def close(self) -> None:
         with self._lock:

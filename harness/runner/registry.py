@@ -136,14 +136,24 @@ def _spec(label: str) -> SolverSpec:
             raise InputError(f"solver {name} cannot be read: {error}") from None
     if not shutil.which(path.resolve()):
         raise InputError(f"solver {name} is neither a .py file nor executable; try chmod +x")
+    if re.match(rb"#![^\n]*\r", read_bytes(path, 200)):
+        raise InputError(f"solver {name}: its #! line ends in a carriage return; save it with Unix line endings")
     return SolverSpec(label, name, tuple(options), program=str(path.resolve()))
 
 
 def _is_script(path: Path) -> bool:
-    """An executable .py file with a #! line and no `solve(instance, run)` is a program like any other."""
+    """An executable .py file with a #! line is a program like any other, unless its `solve` is one that we can call.
+
+    A program may have a function `solve` too. But it reads its arguments, and hands no plan to a `run`.
+    """
     text = read_bytes(path)
-    defines_solve = re.search(rb"def solve\(\s*(self,\s*)?instance[^,]*,\s*run\b", text)
-    return text.startswith(b"#!") and os.access(path, os.X_OK) and not defines_solve
+    if not (text.startswith(b"#!") and os.access(path, os.X_OK)):
+        return False
+    solve = re.search(rb"def solve\(\s*(?:self,\s*)?(\w+)[^,()]*,\s*(\w+)", text)
+    if solve is None:
+        return True
+    is_ours = (solve[1].startswith(b"instance") and solve[2] == b"run") or solve[2] + b".submit" in text
+    return not is_ours and re.search(rb"argv|argparse|__main__", text) is not None
 
 
 class _Function:

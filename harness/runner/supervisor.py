@@ -1,5 +1,6 @@
 """One run, seen from outside the solver: this process owns the clock, stamps plans and does the killing."""
 
+import errno
 import math
 import os
 import pickle
@@ -22,6 +23,7 @@ from harness.runner import child, registry, system, transcript
 from harness.runner.cores import Lease
 from harness.runner.executable import Executable
 from harness.runner.job import Limits
+from harness.runner.memory import PeakMemory
 from harness.runner.target import Target
 from harness.runner.transcript import Sightings
 
@@ -29,6 +31,8 @@ GRACE_S = 0.1
 SAMPLE_S = 0.05
 MAX_LINE_BYTES = 50_000_000
 MAX_TRANSCRIPT_BYTES = 2_000_000_000
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def supervise(solver: Solver, harness: Connection) -> None:
@@ -44,7 +48,10 @@ def supervise(solver: Solver, harness: Connection) -> None:
     except (EOFError, ConnectionError):
         return  # the harness is gone
     except Exception as error:
-        seen = Sightings(failure=child.describe(error))
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            seen = Sightings(disk_error=error.errno)
+        else:
+            seen = Sightings(failure=child.describe(error))
     harness.send(seen)
 
 
@@ -89,6 +96,7 @@ class _Process:
 
 def _start(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _Own, scratch: str) -> _Process:
     (start_in, start), (messages, messages_out), (log, log_out) = os.pipe(), os.pipe(), os.pipe()
+    lock_file = os.open(Path(scratch, ".messages.lock"), os.O_CREAT | os.O_WRONLY, 0o600)
     system.adopt_orphans()
     if (pid := os.fork()) == 0:
         own.harness.close()
@@ -97,8 +105,8 @@ def _start(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _
         os.dup2(log_out, 1)
         os.dup2(log_out, 2)
         os.environ["TMPDIR"] = tempfile.tempdir = scratch  # removed even if the solver is killed
-        child.run_solver(solver, instance, seed, limits, start_in, messages_out)
-    for end in (start_in, messages_out, log_out):
+        child.run_solver(solver, instance, seed, limits, start_in, child.Messenger(messages_out, lock_file))
+    for end in (start_in, messages_out, log_out, lock_file):
         os.close(end)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     return _Process(pid, start, messages, log)
@@ -110,7 +118,8 @@ class _Watch:
         self._seen = Sightings()
         self._open = [process.messages, process.log]
         self._partial_line, self._log_tail = bytearray(), b""
-        self._samples = self._crowded_samples = self._peak_bytes = self._message_bytes = 0
+        self._samples = self._crowded_samples = self._message_bytes = 0
+        self._memory = PeakMemory()
         self._runtime = 0.0
         self._stopped = self._ended = False
 
@@ -128,6 +137,8 @@ class _Watch:
             self._runtime = time.monotonic() - zero
             if self._runtime >= next_sample:
                 self._sample()
+                if system.has_ended(self._process.pid) and not select.select([self._process.messages], [], [], 0)[0]:
+                    break  # it has died, and a helper of its holds the pipe open
                 next_sample = self._runtime + SAMPLE_S
             if self._runtime >= deadline and not self._ended:
                 self._seen.flags["killed"] = "it was still running after the limit"
@@ -140,7 +151,7 @@ class _Watch:
         seen, runtime = self._seen, self._runtime
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         cpu = usage.ru_utime + usage.ru_stime
-        peak = max(self._peak_bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+        peak = max(self._memory.bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         self._check_memory(peak)
         if not (self._ended or self._stopped):
             code = os.waitstatus_to_exitcode(status)
@@ -178,8 +189,8 @@ class _Watch:
         self._own.lease.avoid_crowding(pids)
         self._samples += 1
         self._crowded_samples += system.runnable_threads(pids) > 1
-        self._peak_bytes = max(self._peak_bytes, system.resident_bytes(pids))
-        self._check_memory(self._peak_bytes)
+        self._memory.look(pids)
+        self._check_memory(self._memory.bytes)
 
     def _check_memory(self, peak: int) -> None:
         if (limit := self._limits.memory_limit) and peak > limit:

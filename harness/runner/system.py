@@ -66,12 +66,19 @@ def runnable_threads(pids: list[int]) -> int:
     return count
 
 
-def resident_bytes(pids: list[int]) -> int:
-    total = 0
-    for pid in pids:
-        with contextlib.suppress(psutil.Error):
-            total += psutil.Process(pid).memory_info().rss
-    return total
+def has_ended(child: int) -> bool:
+    """Whether a child has ended. It is left to be reaped."""
+    try:
+        return psutil.Process(child).status() == psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return True
+
+
+def kill_with_descendants(pid: int) -> None:
+    """Kill a process and all that it has started."""
+    for each in [pid, *descendants(pid)]:
+        with contextlib.suppress(OSError):
+            os.kill(each, signal.SIGKILL)
 
 
 def kill_all(leader: int) -> int:

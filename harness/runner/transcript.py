@@ -15,6 +15,7 @@ class Sightings:
     refusal: str = ""
     impossible: bool = False
     failure: str = ""
+    disk_error: int = 0  # the error number, if the temporary folder took no more. That is no fault of the solver's
     flags: dict[str, str] = field(default_factory=dict)
     last_output: str = ""
     runtime_s: float = 0.0

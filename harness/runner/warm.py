@@ -4,6 +4,7 @@ Each solver has its own, so libraries that cannot share a process (OR-Tools and 
 The referee has one too, which loads no solver.
 """
 
+import contextlib
 import gc
 import os
 import select
@@ -14,21 +15,49 @@ from collections.abc import Callable
 from functools import partial
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
+from typing import NoReturn
 
-from harness.runner import child, supervisor
+import psutil
+
+from harness.runner import child, supervisor, system
 
 
-def serve(harness: Connection) -> None:
+class _Helpers:
+    """The processes that a solver starts while it warms up, such as a licence server. They end when we do."""
+
+    def __init__(self) -> None:
+        self._found: set[int] | None = None  # until the warm-up is over, every child is one
+        system.adopt_orphans()
+
+    def note(self) -> None:
+        """Call this when the warm-up is over."""
+        self._found = set(system.descendants(os.getpid()))
+
+    def kill_and_leave(self, *_: object) -> NoReturn:
+        """Supervisors are spared, as they have their own solvers to kill and folders to remove."""
+        try:
+            for child in psutil.Process().children():
+                with contextlib.suppress(OSError):
+                    if self._found is None or child.pid in self._found or os.getpgid(child.pid) != os.getpgrp():
+                        system.kill_with_descendants(child.pid)
+        finally:
+            os._exit(0)
+
+
+def serve(harness: Connection, helpers: _Helpers) -> None:
     """Warm up, and then fork for each line that the harness sends."""
-    attend = _warm_up(harness)
+    signal.signal(signal.SIGTERM, helpers.kill_and_leave)
+    attend = _warm_up(harness, helpers)
     if attend is None:
         return
+    helpers.note()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # finished supervisors need no reaping
     while True:
         line = Connection(recv_handle(harness))
         if os.fork() == 0:
             try:
                 signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+                signal.signal(signal.SIGTERM, signal.SIG_DFL)
                 harness.close()
                 attend(line)
             finally:
@@ -36,14 +65,14 @@ def serve(harness: Connection) -> None:
         line.close()
 
 
-def _warm_up(harness: Connection) -> Callable[[Connection], None] | None:
+def _warm_up(harness: Connection, helpers: _Helpers) -> Callable[[Connection], None] | None:
     spec, needs, search_path = harness.recv()
     sys.path += [entry for entry in search_path if entry not in sys.path]
     done, finish = os.pipe()
 
     def leave_if_abandoned() -> None:
         if done not in select.select([harness.fileno(), done], [], [])[0]:
-            os.killpg(0, signal.SIGKILL)
+            helpers.kill_and_leave()
 
     watchdog = threading.Thread(target=leave_if_abandoned)
     watchdog.start()
@@ -76,7 +105,8 @@ def _referee() -> Callable[[Connection], None]:
 
 
 if __name__ == "__main__":
+    started = _Helpers()
     try:
-        serve(Connection(int(sys.argv[1])))
+        serve(Connection(int(sys.argv[1])), started)
     finally:
-        os._exit(0)
+        started.kill_and_leave()
