@@ -3,20 +3,50 @@
 import contextlib
 import fcntl
 import json
+import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from harness.formats.files import json_line
 from harness.model import InputError
-from harness.runner.job import Outcome
+from harness.runner.job import MOST_ITERATIONS, SOLVED, STATUSES, Outcome
 from harness.sets.catalogue import COORDINATES
 
 NAME = "journal.jsonl"
 
 _OUTCOME = [field.name for field in fields(Outcome)]
+_OPTIONAL = [field.name for field in fields(Outcome) if field.default is None]
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str)
+
+
+def _is_count(value: object) -> bool:
+    return type(value) is int and 0 <= value <= MOST_ITERATIONS
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and -math.inf < value < math.inf
+
+
+def _is_step(value: object) -> bool:
+    return isinstance(value, list) and len(value) == 2 and all(map(_is_number, value))
+
+
+_CHECKS: Mapping[str, Callable[[Any], bool]] = {
+    **dict.fromkeys(("set", "instance", "problem", "solver", "message", "host", "cpu", "solver_hash"), _is_text),
+    **dict.fromkeys(("seed", "dcus", "drones_used", "routes"), _is_count),
+    **dict.fromkeys(("objective", "bound", "time_to_best_s", "runtime_s", "cpu_s", "peak_mb"), _is_number),
+    "iterations": lambda value: type(value) is int,
+    "status": lambda value: value in STATUSES,
+    "flags": lambda value: isinstance(value, list) and all(map(_is_text, value)),
+    "trace": lambda value: isinstance(value, list) and all(map(_is_step, value)),
+    "plan": lambda value: isinstance(value, dict),
+}
 
 
 class RunKey(NamedTuple):
@@ -48,14 +78,36 @@ def _lines(path: Path) -> Iterator[_Line]:
             end += len(text)
             try:
                 values = json.loads(text)
-                key = RunKey(*(values[name] for name in RunKey._fields))
-                if key.set == "murray20" and "solver_hash" not in values:
-                    key = key._replace(set=COORDINATES)
-                yield _Line(key, Outcome(**{name: values[name] for name in _OUTCOME if name in values}), end)
-            except (ValueError, KeyError, TypeError):
-                if text.strip() and file.read(1):
-                    advice = "delete that line, and a resume will repeat its run"
-                    raise InputError(f"{path}, line {number}: this is not a finished run; {advice}") from None
+            except (ValueError, RecursionError):
+                if not (text.strip() and file.read(1)):
+                    continue
+                values = None
+            if fault := _fault(values):
+                advice = "delete that line, and a resume will repeat its run"
+                raise InputError(f"{path}, line {number}: this is not a finished run, as {fault}; {advice}")
+            key = RunKey(*(values[name] for name in RunKey._fields))
+            if key.set == "murray20" and "solver_hash" not in values:
+                key = key._replace(set=COORDINATES)
+            outcome = Outcome(**{name: values[name] for name in _OUTCOME if name in values})
+            if not 0 <= (outcome.iterations or 0) <= MOST_ITERATIONS:  # earlier releases kept any count
+                outcome.iterations = None
+            yield _Line(key, outcome, end)
+
+
+def _fault(values: Any) -> str | None:
+    """What is wrong with a line. A report or a gate must never rest on a run that was damaged."""
+    if not isinstance(values, dict):
+        return "it is no JSON object"
+    for name in (*RunKey._fields, "status"):
+        if name not in values:
+            return f"it has no {name}"
+    for name, value in values.items():
+        if name in _CHECKS and not (_CHECKS[name](value) or (value is None and name in _OPTIONAL)):
+            return f"its {name} is {json.dumps(value)[:40]}"
+    has_objective, has_plan = (values.get(name) is not None for name in ("objective", "plan"))
+    if has_objective != has_plan or (values["status"] in SOLVED and not has_plan):
+        return f"it is {values['status']}, and has no {'plan' if has_objective else 'objective'}"
+    return None
 
 
 class Journal:

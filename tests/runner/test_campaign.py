@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 
 import pandas as pd
@@ -8,6 +9,7 @@ import harness
 from harness import InputError
 from harness.runner import journal
 from harness.runner.settings import settle
+from tests.report.folders import make, outcome
 from tests.support import PUPPET, ROOT, journal_of
 
 A, B = str(PUPPET), f"{PUPPET}:order=sweep"
@@ -173,3 +175,25 @@ def test_each_experiment_file_plans_its_runs(data, path):
     settings = settle({}, path)
     assert registry.parse(settings.solvers)
     assert cases.gather(settings).cases
+
+
+@pytest.mark.parametrize("index", [0, 1])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        *({"objective": None}, {"objective": "40"}, {"objective": float("nan")}, {"seed": "1"}, {"flags": None}),
+        *({"trace": None}, {"trace": [[1]]}, {"status": "fine"}, {"plan": None}, {"dcus": 1.5}, {"message": 3}),
+    ],
+)
+def test_a_damaged_value_in_the_journal_is_named_by_its_line(cli, tmp_path, index, damage):
+    folder = make(tmp_path, {"a": [(40, 41)]})
+    lines = journal_of(folder)
+    lines[index] |= damage
+    (folder / "journal.jsonl").write_text("".join(json.dumps(each) + "\n" for each in lines))
+    for command in (["report", folder], ["check", folder, "--baseline", folder]):
+        status, _, errors = cli(*command)
+        assert (status, f"line {index + 1}:" in errors, next(iter(damage)) in errors) == (2, True, True)
+
+
+def test_a_count_too_large_for_a_table_does_not_close_an_old_folder(cli, tmp_path):
+    assert cli("report", make(tmp_path, {"a": [outcome(40, iterations=2**64 - 1)]}), "--no-plots")[0] == 0
