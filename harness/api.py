@@ -136,7 +136,7 @@ def run(
 ) -> "pd.DataFrame":
     """Run a campaign as `harness run` does. Returns the rows of results.csv, with `attrs["folder"]`."""
     given = {name: value for name, value in locals().items() if name != "config"}
-    from harness.report.folder import write_report
+    from harness.report.folder import out_of_date, write_report
     from harness.runner.campaign import Campaign, Observer
 
     class Warnings(Observer):
@@ -148,5 +148,7 @@ def run(
     with campaign.open() as journal:
         campaign.run(journal, Warnings())
         rows = write_report(campaign.folder, plots=settings.plots).rows
+    if warning := out_of_date(campaign.folder):
+        warnings.warn(warning, stacklevel=2)
     rows.attrs["folder"] = campaign.folder
     return rows

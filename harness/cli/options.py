@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from harness.cli import terminal
+
 InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help="A path, or a name such as poi-20-1.")]
 RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
 Problem = Annotated[str | None, Option(metavar="NAME", help="A preset of rules: fstsp, tspmd, tspd or vrpd.")]
@@ -27,5 +29,8 @@ def rules_of(words: list[str] | None) -> dict[str, str]:
         key, equals, value = word.partition("=")
         if not equals:
             raise InputError(f"--rule is {word!r}; it must be key=value, such as drones=2")
-        rules[key.strip()] = value.strip()
+        key, value = key.strip(), value.strip()
+        if rules.get(key, value) != value:
+            terminal.warn(f"the rule {key} is given twice; {value} counts, and {rules[key]} does not")
+        rules[key] = value
     return rules

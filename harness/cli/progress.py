@@ -64,6 +64,10 @@ class Bar(Observer):
             self._logged = time.monotonic()
             terminal.note(f"{self._done:,}/{self._total:,} runs, {self._left()}")
 
+    def added(self, runs: int) -> None:
+        self._total += runs
+        self._bar.update(self._task, total=self._total)
+
     def close(self) -> None:
         if not self._bar.disable:
             self._bar.stop()

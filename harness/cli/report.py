@@ -25,11 +25,13 @@ def report(
         raise unknown("format", format, _FORMATS)
     from harness.report import findings, layout, origins, results, typeset
     from harness.report.escaping import for_latex, for_markdown
-    from harness.report.folder import Report, write_report
+    from harness.report.folder import Report, out_of_date, write_report
 
     if format == "html":
         terminal.summarise(write_report(folder, plots=plots))
         terminal.say(f"Rebuilt the files in {folder}" + f"; open {folder / 'report.html'}" * plots)
+        if warning := out_of_date(folder):
+            terminal.warn(warning)
         return
     built = Report.of(results.load(folder))
     tables = [

@@ -64,30 +64,38 @@ def run(
 
     settings = settle(given | {"rules": rules_of(rule)}, config)
     campaign = Campaign(settings)
-    folder, interrupted = campaign.folder, False
+    folder = campaign.folder
     resume = shlex.join(["harness", *sys.argv[1:], *([] if settings.out else ["--out", str(folder)])])
-    with campaign.open() as journal:
-        usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
-        try:
-            with closing(Bar(settings)) as bar:
-                campaign.run(journal, bar)
-        except KeyboardInterrupt:
-            interrupted = True
-        except OSError:
-            terminal.warn(f"stopped early; the finished runs are safe. To resume: {resume}")
-            raise
-        finally:
-            signal.signal(signal.SIGTERM, usual)
-        if interrupted:
-            terminal.say("Interrupted. Writing the report of the runs that have finished.")
-        from harness.report.folder import write_report
+    report = None
+    interrupted = False
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
+    try:
+        with campaign.open() as journal:
+            try:
+                with closing(Bar(settings)) as bar:
+                    campaign.run(journal, bar)
+            except KeyboardInterrupt:
+                interrupted = True
+                terminal.say("Interrupted. Writing the report of the runs that have finished.")
+            from harness.report.folder import out_of_date, write_report
 
-        report = write_report(folder, plots=settings.plots) if (folder / manifest.NAME).exists() else None
+            if (folder / manifest.NAME).exists():
+                report = write_report(folder, plots=settings.plots)
+            if warning := out_of_date(folder):
+                terminal.warn(warning)
+    except KeyboardInterrupt:
+        interrupted = True
+        terminal.say("Interrupted. The finished runs are safe, but the report is not complete.")
+    except OSError:
+        if (folder / manifest.NAME).exists():
+            terminal.warn(f"stopped early; the finished runs are safe. To resume: {resume}")
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, usual)
     if report:
         terminal.summarise(report)
-        terminal.say(
-            f"Files are in {folder}: results.csv, comparison.csv, summary.csv{', report.html' * settings.plots}"
-        )
+        page = ", report.html" if settings.plots else ""
+        terminal.say(f"Files are in {folder}: results.csv, comparison.csv, summary.csv{page}")
     if interrupted:
         terminal.say(f"To resume: {resume}")
     raise Exit(INTERRUPTED if interrupted or not report else int(not report.results.faulty.empty))

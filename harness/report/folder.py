@@ -12,6 +12,7 @@ from harness.formats.files import json_line, write_text
 from harness.report import results, statistics, tables, verdicts
 from harness.report.results import Results
 from harness.report.statistics import Ranking
+from harness.runner import journal
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,14 @@ def write_report(folder: Path, *, plots: bool = True) -> Report:
 
         page.write(folder, report.results, report.comparison, report.summary, report.rankings)
     return report
+
+
+def out_of_date(folder: Path) -> str | None:
+    """A warning if the page was written before the last run, and has not been written since."""
+    page, runs = folder / "report.html", folder / journal.NAME
+    if page.exists() and runs.exists() and page.stat().st_mtime_ns < runs.stat().st_mtime_ns:
+        return f"report.html and plots are out of date; `harness report {folder}` renews them"
+    return None
 
 
 def _write_plan(folder: Path, path: str, plan: dict[str, Any]) -> None:

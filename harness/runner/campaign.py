@@ -1,7 +1,6 @@
 """A campaign: every solver and seed on every case, into one run folder, doing only what is missing."""
 
 import random
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime
@@ -10,15 +9,20 @@ from pathlib import Path
 
 from harness.model import InputError
 from harness.runner import cases, cores, identity, journal, manifest
+from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
 from harness.runner.job import Job
 from harness.runner.journal import Journal, RunKey
 from harness.runner.manifest import Block, Case, Manifest
 from harness.runner.settings import Settings
 from harness.runner.vetting import vetted
+from harness.sets.records import PROVERS
 from harness.sets.references import margin
 
 MAX_RUNS = 2_000_000
+
+_MEMORY_OF_A_PROOF = 4 * 2**30
+_MEMORY_OF_A_SEARCH = 2**29
 
 
 class Observer:
@@ -36,6 +40,9 @@ class Observer:
     def finished_run(self) -> None:
         pass
 
+    def added(self, runs: int) -> None:
+        pass
+
 
 class Campaign:
     """Building one checks everything and writes nothing. `open` takes the folder, and `run` fills it."""
@@ -50,8 +57,8 @@ class Campaign:
             raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
         block = Block(solvers=list(self._specs), seeds=settings.seeds, cases=list(range(len(self._cases.cases))))
         rules = {name: str(value).lower() for name, value in settings.rules.items()}
-        hashes = {label: identity.code_hash(spec) for label, spec in self._specs.items()}
-        self._asked = manifest.create(settings.limits, rules, self._cases.notices, self._cases.cases, block, hashes)
+        code = {label: identity.of(spec) for label, spec in self._specs.items()}
+        self._asked = manifest.create(settings.limits, rules, self._cases.notices, self._cases.cases, block, code)
         self.folder = settings.out or _new_folder(self._cases.cases[0].set)
 
     def open(self) -> Journal:
@@ -68,31 +75,66 @@ class Campaign:
         merged = manifest.merge(self.folder, manifest.read(self.folder), self._asked) if resumed else self._asked
         for notice in (*merged.notices, *log.notices):
             observer.notice(notice)
+        if (runs := merged.size()) > MAX_RUNS:
+            raise InputError(f"{self.folder} would hold {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
+        for label in self._specs:
+            if settings := merged.code[label].settings:
+                observer.notice(f"{label} runs with {settings}, which changes the speed of compiled code")
         asked = sorted(self._asked.planned())
         random.Random(0).shuffle(asked)  # so that the machine's drift hits all solvers alike
-        to_do = _to_do(asked, log, merged, observer)
-        with closing(self._executor(observer)) as executor:
+        backlog = Backlog(merged, log.held)
+        to_do = backlog.to_do(asked, observer.notice)
+        with closing(self._executor(merged, observer)) as executor:
             log.mend()
             manifest.write(self.folder, merged)
             observer.planned(len(to_do), len(asked) - len(to_do), executor.slots)
             if not to_do:
                 return
+            watches = {label: identity.FileWatch(spec) for label, spec in self._specs.items()}
             executor.warm_up([self._specs[label] for label in {key.solver for key in to_do}])
             observer.started()
-            with closing(executor.run(self._jobs(to_do))) as outcomes:
-                for key, outcome in outcomes:
-                    outcome.solver_hash = merged.code[key.solver].hash
-                    log.append(key, outcome)
-                    observer.finished_run()
+            while to_do:
+                with closing(executor.run(self._jobs(to_do))) as outcomes:
+                    for key, outcome in outcomes:
+                        self._note_outputs(merged, key.solver, watches[key.solver], observer)
+                        outcome.solver_hash = merged.code[key.solver].hash
+                        log.append(key, outcome)
+                        backlog.add(key, outcome)
+                        observer.finished_run()
+                to_do = backlog.starved(to_do, observer.notice)
+                observer.added(len(to_do))
 
-    def _executor(self, observer: Observer) -> Executor:
+    def _note_outputs(self, record: Manifest, solver: str, watch: identity.FileWatch, observer: Observer) -> None:
+        """A file that changes while the solver runs is its output, so a resume must not take it for a new model."""
+        code = record.code[solver]
+        for option in watch.written():
+            if option not in code.outputs:
+                if option in code.inputs:
+                    notice = f"{solver}: the file of its option {option} changed while it ran, and is taken for output"
+                    record.notices.append(notice)
+                    observer.notice(notice)
+                code.outputs = [*code.outputs, option]
+                manifest.write(self.folder, record)
+
+    def _executor(self, record: Manifest, observer: Observer) -> Executor:
         if self._settings.scheduler:
             if not find_spec("distributed"):
                 raise InputError("--scheduler needs Dask: install the extra `cluster`")
             from harness.runner.cluster import Cluster
 
-            return Cluster(self._settings.scheduler, observer.notice)
-        return Local(self._settings.jobs or cores.count())
+            return Cluster(self._settings.scheduler, record.code, observer.notice)
+        return Local(self._settings.jobs or self._usual_jobs(observer))
+
+    def _usual_jobs(self, observer: Observer) -> int:
+        """One for each core, or as many as a container's memory holds."""
+        has_a_prover = any(spec.name in PROVERS for spec in self._specs.values())
+        each = self._settings.memory_limit or (_MEMORY_OF_A_PROOF if has_a_prover else _MEMORY_OF_A_SEARCH)
+        quota = cores.memory_quota()
+        jobs = max(1, int(min(cores.count(), quota / each)))
+        if jobs < cores.count():
+            cause = f"memory is limited to {quota / 2**30:.1f} GB, and a run may take {each / 2**30:.1f} GB"
+            observer.notice(f"{cause}, so {jobs} of the {cores.count()} cores are used; --jobs overrules that")
+        return jobs
 
     def _jobs(self, keys: list[RunKey]) -> Iterator[tuple[RunKey, Job]]:
         limits = self._settings.limits
@@ -100,17 +142,6 @@ class Campaign:
         for key in keys:
             instance = self._cases.instances[key[:3]].pickled()
             yield key, Job(self._specs[key.solver], instance, key.seed, limits, targets.get(key[:3]))
-
-
-def _to_do(asked: list[RunKey], log: Journal, record: Manifest, observer: Observer) -> list[RunKey]:
-    """The runs that were never made, that ended in an error, or whose solver has changed since."""
-    statuses = {key: status for key, status, code in log.held if record.counts(key.solver, code)}
-    to_do = [key for key in asked if statuses.get(key, "error") == "error"]
-    made = {key for key, _, _ in log.held}
-    for (solver, failed), count in Counter((key.solver, key in statuses) for key in to_do if key in made).items():
-        cause = "they ended in an error" if failed else "its code has changed"
-        observer.notice(f"{solver}: {count:,} of its runs will be made again, as {cause}")
-    return to_do
 
 
 def _target(case: Case) -> float | None:

@@ -48,7 +48,17 @@ def gather(settings: Settings) -> Cases:
         swap = "The set poi is not available, so the generated set gen ran in its place"
         found.notices.insert(0, f"{swap}. These results cannot be compared with published ones. Cause: {error}")
     found.notices += _without_effect(settings, found.cases)
+    found.notices += _twins(found.cases)
     return found
+
+
+def _twins(cases: list[Case]) -> list[str]:
+    """A rule that is given for every problem can make two problems one."""
+    problems: dict[tuple[str, str, str], list[str]] = {}
+    for case in cases:
+        problems.setdefault((case.set, case.instance, case.rules), []).append(case.problem)
+    alike = dict.fromkeys(" and ".join(names) for names in problems.values() if len(names) > 1)
+    return [f"{names} have the same rules here, so each such instance runs twice; give one --problem" for names in alike]
 
 
 def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:

@@ -1,72 +1,64 @@
 """The Dask executor. Each worker runs jobs through its own pool, so clock and isolation are the local ones.
 
-A job carries its instance and any solver file, and an outcome its plan: no file system is shared.
+A job carries its instance and any solver file, and an outcome its plan: no file system is shared. Nothing is
+registered with the cluster, so nothing stays there when a campaign ends, however it ends.
 """
 
-import threading
+import contextlib
+import pickle
 import time
 import uuid
-from collections.abc import Callable, Generator, Iterable
-from importlib.metadata import version
+from collections.abc import Callable, Generator, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
-from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
+from distributed import Client, KilledWorker, as_completed
 
 from harness.model import InputError
-from harness.runner import cores
+from harness.runner import cores, worker
 from harness.runner.executors import K
 from harness.runner.job import Job, Outcome
-from harness.runner.pool import Pool
+from harness.runner.manifest import Code
 from harness.runner.registry import SolverSpec
 
 _LOOK_EVERY_S, _REMIND_EVERY_S = 2.0, 300.0
 _RESUBMISSIONS = 3
 
 
-class _WorkerPool(WorkerPlugin):  # type: ignore[misc]
-    """Holds a pool on each worker for as long as the campaign lasts."""
+def _portable_task() -> Callable[[bytes], bytes]:
+    """A function that is sent whole, and takes and gives bytes. So Dask can pass it on without the harness."""
 
-    def __init__(self, specs: list[SolverSpec]) -> None:
-        self._specs, self._release = specs, version("truck-drone-harness")
+    def run_on_a_worker(parcel: bytes) -> bytes:
+        import pickle
+        import socket
 
-    def setup(self, worker: Any) -> None:
-        self._pool, self._lock, self._slots = Pool(waits=True), threading.Lock(), threading.Semaphore(cores.count())
+        try:
+            from harness.runner.worker import execute
+        except ImportError as error:
+            cause = f"has no harness, or another release of it ({error})"
+            return pickle.dumps(f"the worker on {socket.gethostname()} {cause}")
+        return execute(parcel)
 
-    def teardown(self, worker: Any) -> None:
-        self._pool.close()
-
-    def execute(self, job: Job) -> Outcome:
-        if (found := version("truck-drone-harness")) != self._release:
-            raise InputError(f"a worker has release {found} of the harness; this machine has {self._release}")
-        with self._lock:
-            self._pool.warm_up(self._specs)
-        with self._slots:
-            return self._pool.execute(job)
-
-
-def _execute(plugin: str, job: Job) -> Outcome:
-    pool: _WorkerPool = get_worker().plugins[plugin]
-    return pool.execute(job)
+    return run_on_a_worker
 
 
 class Cluster:
-    def __init__(self, address: str, notice: Callable[[str], None]) -> None:
+    def __init__(self, address: str, code: Mapping[str, Code], notice: Callable[[str], None]) -> None:
         self._notice, self._idle_since, self._next_word = notice, time.monotonic(), 0.0
         try:
             self._client = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
         self._name = f"harness-{uuid.uuid4().hex}"
-        self._registered = False
+        self._code = code
+        self._originals: list[worker.Original] = []
 
     @property
     def slots(self) -> int:
         return max(1, sum(self._client.nthreads().values()))
 
     def warm_up(self, specs: list[SolverSpec]) -> None:
-        self._client.register_plugin(_WorkerPool(specs), name=self._name)
-        self._registered = True
+        self._originals = [worker.Original.of(spec) for spec in specs]
         threads = self._client.nthreads()
         for address, count in self._client.run(cores.count, on_error="ignore").items():
             if threads.get(address, 0) > count:
@@ -75,11 +67,14 @@ class Cluster:
                 )
 
     def run(self, jobs: Iterable[tuple[K, Job]]) -> Generator[tuple[K, Outcome], None, None]:
+        task = _portable_task()
         waiting, finished = iter(jobs), as_completed(loop=self._client.loop)
         running: dict[str, tuple[K, Job, int]] = {}
 
         def submit(key: K, job: Job, tries: int) -> None:
-            future = self._client.submit(_execute, self._name, job, pure=False)
+            inputs = {each.spec.label: self._code[each.spec.label].inputs for each in self._originals}
+            parcel = pickle.dumps(worker.Parcel(self._name, self._originals, inputs, job))
+            future = self._client.submit(task, parcel, key=f"{self._name}-{uuid.uuid4().hex}")
             running[future.key] = key, job, tries
             finished.add(future)
 
@@ -92,16 +87,16 @@ class Cluster:
             future = self._next(finished)
             key, job, tries = running.pop(future.key)
             try:
-                outcome = future.result()
+                outcome = pickle.loads(future.result())
             except KilledWorker:
                 if tries < _RESUBMISSIONS:
                     submit(key, job, tries + 1)
                     continue
                 outcome = Outcome("error", "every worker that took it died")
-            except InputError:
-                raise
             except Exception as error:
                 raise ConnectionError(f"the cluster failed ({type(error).__name__}: {error})") from None
+            if isinstance(outcome, str):
+                raise InputError(f"{outcome}; stop that worker or make it like this machine, and then resume")
             yield key, outcome
 
     def _next(self, finished: Any) -> Any:
@@ -127,7 +122,8 @@ class Cluster:
 
     def close(self) -> None:
         try:
-            if self._registered and self._client.status == "running":
-                self._client.unregister_worker_plugin(self._name)
+            if self._originals and self._client.status == "running":
+                with contextlib.suppress(OSError):  # a worker that is not told will see it for itself
+                    self._client.run(worker.release, self._name, on_error="ignore")
         finally:
             self._client.close()

@@ -25,7 +25,7 @@ def count() -> int:
 def quota(root: Path = Path("/")) -> float:
     """The cores' worth of CPU time that a container or a batch system allows: the least of its control groups."""
     least = math.inf
-    for group in _control_groups(root):
+    for group in _control_groups(root, "cpu"):
         for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with contextlib.suppress(OSError, ValueError):  # "max" is no quota, and so is -1
                 allowed, period = map(int, " ".join((group / name).read_text() for name in names).split())
@@ -33,13 +33,23 @@ def quota(root: Path = Path("/")) -> float:
     return least
 
 
-def _control_groups(root: Path) -> Iterator[Path]:
+def memory_quota(root: Path = Path("/")) -> float:
+    """The bytes of memory that a container or a batch system allows."""
+    least = math.inf
+    for group in _control_groups(root, "memory"):
+        for name in ("memory.max", "memory.limit_in_bytes"):
+            with contextlib.suppress(OSError, ValueError):  # "max" is no quota
+                least = min(least, int((group / name).read_text()))
+    return least
+
+
+def _control_groups(root: Path, controller: str) -> Iterator[Path]:
     with contextlib.suppress(OSError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):
+            if not controllers or controller in controllers.split(","):
                 own = Path(name.lstrip("/"))
-                mounts = {controllers, "cpu"} if controllers else {""}
+                mounts = {controllers, controller} if controllers else {""}
                 yield from (root / "sys/fs/cgroup" / mount / each for mount in mounts for each in (own, *own.parents))
 
 

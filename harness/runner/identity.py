@@ -1,7 +1,12 @@
-"""A hash of a solver's code, by which a resume tells that it has changed. No code is run to find it."""
+"""What makes a solver's results: its code, the files that its options name, and the compiler's settings.
+
+A resume tells by these that a solver has changed. No code is run to find them.
+"""
 
 import ast
+import contextlib
 import hashlib
+import os
 import sys
 from collections.abc import Iterator
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -9,9 +14,84 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from harness.runner import namesake, registry
+from harness.runner.manifest import Code
 from harness.runner.registry import SolverSpec
 
 _SUFFIXES = (".py", *EXTENSION_SUFFIXES)
+_IDLE_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_CUDA", "NUMBA_THREADING_LAYER")
+_OFF_BY_DEFAULT = ("NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK")
+
+
+def of(spec: SolverSpec) -> Code:
+    """A solver as it is now. Without files or settings, its hash is that of its code."""
+    settings = compiler_settings(spec)
+    files = option_files(spec)
+    program = _mixed(code_hash(spec), settings)
+    return Code(hash=_mixed(program, " ".join(files.values())), program=program, settings=settings, files=files)
+
+
+def compiler_settings(spec: SolverSpec) -> str:
+    """Numba's environment variables, as `NAME=value` words. They change how fast a Python solver is."""
+    if spec.program is not None:
+        return ""
+    return " ".join(
+        f"{name}={value}"
+        for name, value in sorted(os.environ.items())
+        if name.startswith("NUMBA_") and not name.startswith(_IDLE_SETTINGS)
+        if not (name in _OFF_BY_DEFAULT and value in ("", "0"))
+    )
+
+
+def option_files(spec: SolverSpec) -> dict[str, str]:
+    """For each option that names a file, such as a trained model, a hash of that file."""
+    found = {}
+    for key, value in spec.options:
+        if _stamp(value):
+            with contextlib.suppress(OSError), Path(value).expanduser().open("rb") as file:
+                found[key] = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    return found
+
+
+class FileWatch:
+    """Tells which of a solver's options name a file that is written while it runs, as a log is."""
+
+    def __init__(self, spec: SolverSpec) -> None:
+        self._options = dict(spec.options)
+        self._stamps = {key: _stamp(value) for key, value in spec.options}
+
+    def written(self) -> list[str]:
+        """The options whose files have appeared or changed."""
+        return [key for key, value in self._options.items() if _stamp(value) != self._stamps[key]]
+
+
+def _stamp(text: str) -> tuple[int, int] | None:
+    """The size and the time of a file, if the text names one."""
+    with contextlib.suppress(OSError, ValueError, RuntimeError):
+        if (path := Path(text).expanduser()).is_file():
+            return path.stat().st_size, path.stat().st_mtime_ns
+    return None
+
+
+def _mixed(first: str, more: str) -> str:
+    return hashlib.sha256(f"{first} {more}".encode(errors="replace")).hexdigest()[:16] if more else first
+
+
+def harness_hash() -> str:
+    """Of the harness itself, with its clock and its referee."""
+    return _hash_of(list(Path(__file__).parents[1].rglob("*.py")))
+
+
+def neighbours(spec: SolverSpec) -> dict[str, str]:
+    """The modules that a solver's file imports from its own folder, by their path from there, with their hashes."""
+    main = Path(spec.name)
+    files = _closure([main], main.parent, "")[1:]
+    return {str(file.relative_to(main.parent)): _hash_of([file]) for file in files}
+
+
+def neighbour_hash(spec: SolverSpec, name: str) -> str | None:
+    """Of the file that this machine would import for one of `neighbours`."""
+    places = (Path(folder, name) for folder in (*sys.path, Path(spec.name).parent))
+    return next((_hash_of([file]) for file in places if file.is_file()), None)
 
 
 def code_hash(spec: SolverSpec) -> str:
@@ -25,6 +105,10 @@ def code_hash(spec: SolverSpec) -> str:
         files = _closure(list(_files_of(root, registry.installed()[spec.name].module)), root, namesake.NAME)
     else:
         files = _installed_files(registry.installed()[spec.name].module)
+    return _hash_of(files)
+
+
+def _hash_of(files: list[Path]) -> str:
     digests = sorted(_digest(file) for file in files)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
 

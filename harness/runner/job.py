@@ -10,6 +10,7 @@ STATUSES = (*SOLVED, "no_solution", "infeasible", "invalid", "error", "unsupport
 ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
 FALSE_CLAIMS = ("misreported", *ALARMS)
 BOUND_TOLERANCE = 1e-5  # the share by which a bound may pass a plan, as MIP solvers' do
+LONG_ENOUGH = 0.5  # of its time limit: a run that has ended sooner would have ended so with more CPU too
 MOST_ITERATIONS = 2**63 - 1  # that a table can hold
 
 
@@ -56,3 +57,8 @@ class Outcome:
     solver_hash: str = ""
     trace: list[tuple[float, float]] = field(default_factory=list)
     plan: dict[str, Any] | None = None
+
+    def lost_time(self, limits: Limits) -> bool:
+        """Whether it was starved, and ran long enough for that to have cost it something."""
+        is_long = limits.time_limit is not None and self.runtime_s >= LONG_ENOUGH * limits.time_limit
+        return is_long and "starved" in self.flags

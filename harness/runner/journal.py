@@ -6,7 +6,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -116,7 +116,7 @@ class Journal:
     def __init__(self, folder: Path) -> None:
         self._path = folder / NAME
         self._file = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
-        self.held: list[tuple[RunKey, str, str]] = []  # with the status and the solver's hash
+        self.held: list[tuple[RunKey, Outcome]] = []  # without plans and traces
         self.notices: list[str] = []
         self._size = 0
 
@@ -124,7 +124,7 @@ class Journal:
         try:
             self._lock()
             for line in _lines(self._path):
-                self.held.append((line.key, line.outcome.status, line.outcome.solver_hash))
+                self.held.append((line.key, replace(line.outcome, plan=None, trace=[])))
                 self._size = line.end
         except BaseException:
             os.close(self._file)
@@ -136,7 +136,8 @@ class Journal:
 
     def mend(self) -> None:
         """Drop a torn last line, and end a whole one that lacks only its line feed."""
-        os.ftruncate(self._file, self._size)
+        if os.fstat(self._file).st_size > self._size:  # or its time would change, and the page seem out of date
+            os.ftruncate(self._file, self._size)
         if self._size and os.pread(self._file, 1, self._size - 1) != b"\n":
             self._write(b"\n")
 

@@ -8,13 +8,14 @@ import sys
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from harness.formats.documents import check_format
-from harness.formats.files import write_text
+from harness.formats.files import well_formed, write_text
 from harness.model import InputError
 from harness.runner import system
 from harness.runner.job import Limits
@@ -59,10 +60,28 @@ class Block(BaseModel):
 
 
 class Code(BaseModel):
-    """The hash of a solver's present code. Runs of format 1 have none, and are `assumed` to have this one."""
+    """What a solver is at present. Runs count if they have its `hash`, which covers all the rest.
+
+    Runs of format 1 have no hash, and are `assumed` to have this one.
+    """
 
     hash: str
     assumed: str = ""
+    program: str = ""  # the hash of its code and its settings alone
+    settings: str = ""  # of the compiler
+    files: dict[str, str] | None = None  # for each option that names a file, the file's hash
+    outputs: list[str] = []  # the options whose files the solver writes, and which therefore say nothing of it
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The `files` that the solver only reads."""
+        return {key: value for key, value in (self.files or {}).items() if key not in self.outputs}
+
+    def followed_by(self, now: "Code") -> "Code":
+        """The record after a resume. The hash stays if nothing has changed but outputs."""
+        now = now.model_copy(update={"assumed": self.assumed, "outputs": self.outputs})
+        is_same = (self.program or self.hash) == now.program and (self.files is None or self.inputs == now.inputs)
+        return now.model_copy(update={"hash": self.hash}) if is_same else now
 
 
 class Manifest(BaseModel):
@@ -89,6 +108,14 @@ class Manifest(BaseModel):
         code = self.code.get(solver)
         return code is None or (solver_hash or code.assumed) == code.hash
 
+    def size(self) -> int:
+        """How many different runs were asked for."""
+        seeds: dict[tuple[str, int], int] = {}
+        for block in self.blocks:
+            for pair in product(block.solvers, block.cases):
+                seeds[pair] = max(seeds.get(pair, 0), block.seeds)
+        return sum(seeds.values())
+
     def planned(self) -> Iterator[RunKey]:
         """Every run that was asked for; one that two commands asked for comes twice."""
         for block in self.blocks:
@@ -99,19 +126,19 @@ class Manifest(BaseModel):
 
 
 def create(
-    limits: Limits, rules: dict[str, str], notices: list[str], cases: list[Case], block: Block, hashes: dict[str, str]
+    limits: Limits, rules: dict[str, str], notices: list[str], cases: list[Case], block: Block, code: dict[str, Code]
 ) -> Manifest:
     return Manifest(
-        command=shlex.join([Path(sys.argv[0]).name.replace("__main__.py", "harness"), *sys.argv[1:]]),
+        command=well_formed(shlex.join([Path(sys.argv[0]).name.replace("__main__.py", "harness"), *sys.argv[1:]])),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         limits=limits,
         rules=rules,
-        notices=notices,
+        notices=[well_formed(notice) for notice in notices],
         versions={"python": platform.python_version()} | _versions(),
         git_commit=_git_commit(),
         cpu=system.cpu_name(),
         system=f"{platform.system()} {platform.machine()}",
-        code={solver: Code(hash=value) for solver, value in hashes.items()},
+        code=code,
         cases=cases,
         blocks=[block],
     )
@@ -171,10 +198,10 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
     code = dict(old.code)
     for solver, now in new.code.items():
         if solver in old.solvers and solver not in old.code:
-            code[solver] = Code(hash=now.hash, assumed=now.hash)
+            code[solver] = now.model_copy(update={"assumed": now.hash})
             changed.append(f"{solver}: this folder kept no record of its code, so it is taken to be unchanged")
         else:
-            code[solver] = code.get(solver, now).model_copy(update={"hash": now.hash})
+            code[solver] = code.get(solver, now).followed_by(now)
     notices = list(dict.fromkeys(old.notices + new.notices + changed))
     blocks = old.blocks + [block] * (not repeated)
     return old.model_copy(update={"format": FORMAT, "code": code, "cases": cases, "blocks": blocks, "notices": notices})

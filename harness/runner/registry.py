@@ -15,6 +15,7 @@ from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
 
+from harness.formats.files import well_formed
 from harness.formats.text import read_bytes
 from harness.model import FEATURES, InputError, Instance, features
 from harness.model.errors import unknown
@@ -116,8 +117,9 @@ def options_of(factory: Callable[..., object]) -> dict[str, inspect.Parameter]:
     return {name: each for name, each in parameters.items() if each.default is not each.empty}
 
 
-def _spec(label: str) -> SolverSpec:
-    name, _, rest = label.partition(":")
+def _spec(typed: str) -> SolverSpec:
+    label = well_formed(typed)
+    name, _, rest = typed.partition(":")
     options = []
     for option in re.split(r"[:,](?=\w+=)", rest) if rest else ():
         key, equals, value = option.partition("=")

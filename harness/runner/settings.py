@@ -14,6 +14,7 @@ from harness.formats.reading import Reading
 from harness.formats.text import read_source
 from harness.model import InputError, Rules
 from harness.model.rules import problem_rules
+from harness.runner import registry
 from harness.runner.job import Limits
 from harness.sets import catalogue
 
@@ -117,13 +118,11 @@ def read_config(path: Path) -> dict[str, Any]:
 
     def beside(text: str) -> str:
         name, colon, options = text.partition(":")
-        return (
-            f"{path.parent / name}{colon}{options}"
-            if ("/" in name or "." in name) and (path.parent / name).exists()
-            else text
-        )
+        return f"{path.parent / name}{colon}{options}" if name and (path.parent / name).exists() else text
 
-    values |= {
-        name: [beside(each) for each in getattr(settings, name)] for name in ("solvers", "instances") if name in values
-    }
+    if "instances" in values:
+        values["instances"] = [beside(each) for each in settings.instances]
+    if "solvers" in values:
+        names = registry.installed()
+        values["solvers"] = [each if each.partition(":")[0] in names else beside(each) for each in settings.solvers]
     return values | ({"data": path.parent / settings.data} if settings.data else {})

@@ -38,6 +38,10 @@ IS_OFF = bool(numba.config.DISABLE_JIT)  # NUMBA_DISABLE_JIT=1: kernels run as P
 
 _KERNELS = Path(__file__).parent
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_CODE_SETTINGS = (  # those of Numba's that change the machine code
+    *("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "CPU_NAME", "CPU_FEATURES"),
+    *("DEBUGINFO_DEFAULT", "EXTEND_VARIABLE_LIFETIMES", "DISABLE_INTEL_SVML", "LLVM_REFPRUNE_PASS", "DEBUG_JIT"),
+)
 
 
 def kernel(function: F) -> F:
@@ -178,9 +182,13 @@ def _attach_cache(compiled: Any, function: Callable[..., Any]) -> None:
 
 @cache
 def _cache_folder(package: Path) -> Path | None:
-    """A writable folder named after the sources. Numba alone would miss a change in a file that is called."""
+    """A writable folder named after the sources and the compiler's settings.
+
+    Numba alone would miss a change in a file that is called, and would go on using code with bounds checks.
+    """
     sources = sorted({*_KERNELS.glob("*.py"), *package.glob("*.py")})
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
+    settings = repr([getattr(numba.config, name, None) for name in _CODE_SETTINGS]).encode()
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources) + settings).hexdigest()[:16]
     usual = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("HARNESS_CACHE")
     fallback = Path(tempfile.gettempdir(), f"harness-cache-{os.getuid()}")
     for root in (Path(usual or platformdirs.user_cache_path("harness")), fallback):

@@ -1,6 +1,8 @@
 import errno
 import json
 import os
+import signal
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -197,3 +199,41 @@ def test_a_damaged_value_in_the_journal_is_named_by_its_line(cli, tmp_path, inde
 
 def test_a_count_too_large_for_a_table_does_not_close_an_old_folder(cli, tmp_path):
     assert cli("report", make(tmp_path, {"a": [outcome(40, iterations=2**64 - 1)]}), "--no-plots")[0] == 0
+
+
+def test_the_most_runs_of_a_folder_holds_over_several_commands(run, monkeypatch):
+    monkeypatch.setattr("harness.runner.campaign.MAX_RUNS", 5)
+    run(A, seeds=1)
+    run(A, seeds=2)
+    with pytest.raises(InputError, match="would hold 6 runs; the most for one folder is 5"):
+        run(B)
+
+
+def test_a_page_that_is_left_behind_is_said_to_be(run, cli, tmp_path):
+    run(plots=True)
+    assert "out of date" not in cli("report", tmp_path / "run", "--no-plots")[2]
+    with pytest.warns(UserWarning, match="report.html and plots are out of date"):
+        run(B)
+    assert "out of date" in cli("report", tmp_path / "run", "--no-plots")[2]
+
+
+def test_an_interrupt_while_the_report_is_written_says_how_to_resume(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("harness.report.page.write", lambda *_: signal.raise_signal(signal.SIGTERM))
+    status, output, _ = cli("run", "--solvers", A, "--instances", "gen-7-1", "--out", tmp_path)
+    assert (status, "To resume: harness" in output) == (130, True)
+
+
+def test_a_bare_name_in_a_config_file_is_the_folder_beside_it(tmp_path, monkeypatch):
+    for folder in ("towns", "study/towns", "study/alns"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "study/study.toml").write_text('solvers = ["alns"]\ninstances = ["towns", "gen-7-1"]\n')
+    monkeypatch.chdir(tmp_path)
+    settings = settle({}, Path("study/study.toml"))
+    assert (settings.solvers, settings.instances) == (["alns"], ["study/towns", "gen-7-1"])
+
+
+def test_a_rule_that_makes_two_problems_one_is_warned_of_and_named_in_headings(cli, tmp_path):
+    cases = ("--set", "gen", "--only", "gen-7-1", "--rule", "drones=2", "--rule", "drones=3")
+    _, output, errors = cli("run", "--solvers", A, *cases, "--no-plots", "--out", tmp_path)
+    assert "fstsp and tspmd have the same rules" in errors and "drones is given twice; 3 counts" in errors
+    assert "gen, fstsp with drones=3: means by size" in output and "\nfstsp with drones=3: " in output

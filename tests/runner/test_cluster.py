@@ -1,19 +1,22 @@
 """A real scheduler and workers, on loopback."""
 
 import json
+import os
+import shutil
 import socket
 import subprocess
 import sys
 import threading
+import warnings
 from types import SimpleNamespace
 
 import psutil
 import pytest
 
 import harness
-from harness.runner import cores
-from tests.runner.test_interruptions import lines, wait_for
-from tests.support import PUPPET
+from harness.runner import cores, identity, registry
+from tests.runner.test_interruptions import alive, lines, wait_for
+from tests.support import HARNESS, PUPPET, ROOT
 
 pytest.importorskip("distributed", reason="needs the extra `cluster`")
 
@@ -28,9 +31,9 @@ def cluster(tmp_path):
         ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
     )
 
-    def start(*arguments):
+    def start(*arguments, **variables):
         command = [sys.executable, "-m", "dask", *arguments, *local]
-        return subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        return subprocess.Popen(command, cwd=tmp_path, env=os.environ | variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
     processes = [start("scheduler", "--port", str(port))]
 
@@ -40,8 +43,8 @@ def cluster(tmp_path):
 
     wait_for(is_listening)
 
-    def worker(*arguments):
-        processes.append(start("worker", address, *arguments))
+    def worker(*arguments, **variables):
+        processes.append(start("worker", address, *arguments, **variables))
         return processes[-1]
 
     yield address, worker
@@ -113,3 +116,58 @@ def test_a_late_worker_with_a_nanny_and_too_many_threads_gives_local_conditions(
     assert len(said) == 1 and "has had no worker" in said[0]
     assert [tuned for _, _, tuned in seen if tuned] == []
     assert max(sum(start <= moment < end for start, end, _ in seen) for moment, _, _ in seen) <= cores.count()
+
+
+@pytest.mark.parametrize(
+    ("file", "added", "reason"),
+    [
+        ("solvers/truck/routing.py", "# edited", "has other code for truck"),
+        ("harness/model/tolerance.py", "# edited", "has other code for the harness itself"),
+        ("harness/__init__.py", "raise ImportError('not installed')", "has no harness, or another release"),
+    ],
+)
+def test_a_worker_with_other_code_is_refused(cluster, tmp_path, file, added, reason):
+    address, worker = cluster
+    for package in ("harness", "solvers"):
+        shutil.copytree(ROOT / package, tmp_path / "theirs" / package)
+    with (tmp_path / "theirs" / file).open("a") as source:
+        source.write(added)
+    worker("--nthreads", "1", "--no-nanny", PYTHONPATH=str(tmp_path / "theirs"))
+    with pytest.raises(harness.InputError, match=reason), warnings.catch_warnings(action="ignore"):
+        harness.run("truck", instances="gen-7-1", iterations=1, scheduler=address, plots=False, out=tmp_path / "run")
+    assert lines(tmp_path / "run/journal.jsonl") == 0
+
+
+def test_a_worker_must_have_the_same_neighbours_files_and_settings(tmp_path, monkeypatch):
+    from harness.runner.worker import Original
+
+    for name, text in (("mine.py", "import beside"), ("beside.py", "x = 1"), ("w.npz", "1")):
+        (tmp_path / name).write_text(text)
+    [spec] = registry.parse([f"{tmp_path / 'mine.py'}:model={tmp_path / 'w.npz'}"])
+    original, inputs = Original.of(spec), identity.of(spec).inputs
+    (tmp_path / "mine.py").unlink()  # which travels with the job
+    assert original.difference(inputs) is None
+    (tmp_path / "w.npz").write_text("2")
+    assert "for the option model" in original.difference(inputs)
+    (tmp_path / "beside.py").write_text("x = 2")
+    assert "beside.py" in original.difference(inputs)
+    monkeypatch.setenv("NUMBA_OPT", "0")
+    assert "NUMBA_OPT=0" in original.difference(inputs)
+
+
+def test_a_killed_client_leaves_nothing_on_the_cluster(cluster, tmp_path):
+    from distributed import Client
+
+    address, worker = cluster
+    host = psutil.Process(worker("--nthreads", "1", "--no-nanny").pid)
+    cases = ["--instances", "gen-7-1", "--time-limit", "3600", "--scheduler", address, "--out", tmp_path / "run"]
+    client = subprocess.Popen([*HARNESS, "run", "--solvers", f"{PUPPET}:does=hang:log={tmp_path / 'pids'}", *cases])
+    wait_for(lambda: lines(tmp_path / "pids") == 1)
+    family = host.children(recursive=True)
+    client.kill()
+    client.wait()
+    assert len(family) == 4  # two warm processes, a supervisor and the solver
+    wait_for(lambda: not any(map(alive, family)))
+    with Client(address) as visitor:
+        plugins = visitor.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.worker_plugins))
+    assert not [name for name in plugins if "harness" in name]

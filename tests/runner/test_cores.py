@@ -68,3 +68,28 @@ def test_a_run_that_shares_its_core_with_an_unseen_one_moves_to_an_idle_core(mac
             now += 0.1
             lease.avoid_crowding([])
     assert machine[-1] == core
+
+
+@pytest.mark.parametrize(
+    ("groups", "name", "text", "expected"),
+    [
+        ("0::/", "memory.max", "1000", 1000),
+        ("0::/", "memory.max", "max", math.inf),
+        ("5:memory:/docker/x", "memory/memory.limit_in_bytes", "2000", 2000),
+    ],
+)
+def test_a_limit_on_memory_is_found(tmp_path, groups, name, text, expected):
+    for path, content in ((tmp_path / "proc/self/cgroup", groups), (tmp_path / "sys/fs/cgroup" / name, text)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(content + "\n")
+    assert cores.memory_quota(tmp_path) == expected
+
+
+@pytest.mark.parametrize(("solver", "more", "jobs"), [("exact", [], 2), ("hga", [], 8), ("hga", ["--memory-limit", "3G"], 3)])
+def test_there_are_no_more_runs_than_the_memory_holds(cli, tmp_path, monkeypatch, solver, more, jobs):
+    monkeypatch.setattr(cores, "count", lambda: 8)
+    monkeypatch.setattr(cores, "memory_quota", lambda: 9 * 2**30)
+    monkeypatch.setattr("harness.runner.executors.Local.warm_up", lambda *_: None)
+    monkeypatch.setattr("harness.runner.executors.Local.run", lambda *_: (each for each in ()))
+    output = cli("run", "--solvers", solver, "--instances", "gen-7-1", *more, "--no-plots", "--out", tmp_path)[1]
+    assert f"{jobs} at a time" in output

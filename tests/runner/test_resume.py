@@ -83,3 +83,69 @@ def test_a_programs_hash_is_of_its_file_and_ours_differ_from_each_other(tmp_path
         seen.add(hashed(program))
     assert len(seen | {hashed("hga"), hashed("hga:mu=9"), hashed("alns")}) == 4
     assert {"search.py", "split.py"} <= {file.name for file in identity._installed_files("solvers.anneal")}
+
+
+READER = """
+from harness.model import Plan, Route
+class Reader:
+    def __init__(self, model="", log=""):
+        self.model, self.log = model, log
+    def solve(self, instance, run):
+        order = sorted(instance.customers, key=lambda node: node % int(open(self.model).read()))
+        print("ran", file=open(self.log, "a"), flush=True)
+        run.submit(Plan((Route((0, *order, 0)),)))
+"""
+
+
+@pytest.mark.parametrize("log_exists", [False, True])
+def test_a_file_that_an_option_names_is_part_of_the_solver_unless_the_solver_writes_it(cli, tmp_path, log_exists):
+    def run():
+        label = f"{tmp_path / 'reader.py'}:model={tmp_path / 'model'}:log={tmp_path / 'log'}"
+        cases = ("--instances", "gen-7-1", "--iterations", 1, "--no-plots", "--out", tmp_path / "run")
+        return "".join(cli("run", "--solvers", label, *cases)[1:])
+
+    (tmp_path / "reader.py").write_text(READER)
+    (tmp_path / "model").write_text("2")
+    if log_exists:
+        (tmp_path / "log").touch()
+    assert ("option log changed while it ran" in run()) == log_exists
+    assert "done already" in run()
+    (tmp_path / "model").write_text("3")
+    assert "2 of its runs will be made again" in run()
+    assert "done already" in run()
+
+
+def test_the_compilers_settings_are_part_of_a_run(run, tmp_path, monkeypatch):
+    run()
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    output = run()[1]
+    [verdict] = [text for text in output.splitlines() if text.startswith("fstsp:")]
+    assert "2 of its runs will be made again" in output and "ran with NUMBA_DISABLE_JIT=1" in verdict
+    assert "NUMBA_DISABLE_JIT=1" in (tmp_path / "run/manifest.json").read_text()
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "0")
+    output = run()[1]
+    assert "done already" in output and "NUMBA" not in output
+
+
+SLEEPER = """
+import os, time
+from harness.model import Plan, Route
+def solve(instance, run):
+    run.submit(Plan((Route((0, *instance.customers, 0)),)))
+    with open(__file__ + ".tries", "a") as tries:
+        tries.write(".")
+    if os.path.getsize(__file__ + ".tries") <= {starved}:
+        time.sleep(run.time_left)
+"""
+
+
+@pytest.mark.parametrize(("starved", "tries"), [(1, 2), (99, 3)])
+def test_a_starved_run_is_tried_again_a_few_times_and_then_named_in_the_verdict(cli, tmp_path, starved, tries):
+    (tmp_path / "sleeper.py").write_text(SLEEPER.format(starved=starved))
+    cases = ("--instances", "gen-7-1", "--problem", "fstsp", "--no-plots", "--out", tmp_path / "run")
+    for _ in range(2):
+        output = cli("run", "--solvers", tmp_path / "sleeper.py", *cases)[1]
+        assert len(journal_of(tmp_path / "run")) == tries
+    [verdict] = [text for text in output.splitlines() if text.startswith("fstsp:")]
+    assert ("starved" in verdict) == (starved > 1)
+    assert results.load(tmp_path / "run").rows["earlier_errors"].tolist() == [0]

@@ -128,3 +128,9 @@ def test_under_an_iteration_budget_a_plan_that_waits_to_be_sent_is_not_swapped_f
     pacer.offer(1.0, lambda: present[0])
     pacer.flush()
     assert sent == ["first"]
+
+
+def test_code_compiled_with_other_settings_is_kept_apart(tmp_path):
+    compile_in(1, HARNESS_CACHE=str(tmp_path), NUMBA_BOUNDSCHECK="1")
+    compile_in(1, HARNESS_CACHE=str(tmp_path))
+    assert len(list(tmp_path.rglob("*.nbi"))) == 2
