@@ -29,6 +29,7 @@ def check(
     from harness.model import InputError
     from harness.report import baseline as baselines
     from harness.report import gate, gate_output, results
+    from harness.report.statistics import lost_time
 
     run = results.load(folder)
     if update:
@@ -37,6 +38,8 @@ def check(
         if baseline.is_file():
             baselines.read(baseline)  # so that only a baseline is ever overwritten
         baselines.write(baseline, run.rows)
+        if starved := int(lost_time(run.rows).sum()):
+            terminal.warn(f"{starved:,} of these runs were starved of CPU, so the baseline is easier than it should be")
         terminal.say(f"{baseline} now holds the {len(run.rows):,} runs of {folder}")
         return
     verdict = gate.check(run.planned, baselines.read(baseline), tolerance)

@@ -1,13 +1,19 @@
 """Two run folders side by side: two versions of a solver, or two sets of rules."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from harness.model import InputError
 from harness.report import findings, grid, layout, statistics, tables, verdicts
 from harness.report.results import CASE, RUN, Results
+from harness.report.statistics import Paired
 from harness.runner.manifest import Manifest, rule_difference
+from harness.sets.families import family_of
+
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,7 @@ def compare(a: Results, b: Results) -> Comparison:
     cases = cases.rename(columns={"customers_a": "customers"}).drop(columns="customers_b")
     base = cases["objective_a"]
     cases["improvement_pct"] = (100 * (base - cases["objective_b"]) / base).where(base != 0, 0.0).round(9)
-    answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN))
+    answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN), cases)
     partial = [
         f"{name} is partial: {len(each.planned) - len(each.rows):,} of its runs are still to make"
         for name, each in (("A", a), ("B", b))
@@ -41,17 +47,35 @@ def compare(a: Results, b: Results) -> Comparison:
     return Comparison(_differences(a.manifest, b.manifest) + partial, answers, _by_size(cases), cases)
 
 
-def _answers(runs: pd.DataFrame) -> list[str]:
-    """The difference is a share of the mean of the two, which treats A and B alike."""
-    b, a = runs["objective"], runs["objective_second"]
-    advantage = (200 * (a - b) / (a + b)).fillna(0.0).mask(runs["first_failed"] | runs["second_failed"])
-    groups = dict(iter(runs.assign(advantage=advantage).groupby(["problem", "solver"], sort=False)))
-    pairs = statistics.corrected([statistics.paired("B", "A", part) for part in groups.values()])
-    return [
-        f"{problem}, {solver}: {verdicts.verdict(pair)}; B improves on A by {layout.number(pair.mean)}% "
-        f"({verdicts.evidence(pair)})"
-        for (problem, solver), pair in zip(groups, pairs, strict=True)
-    ]
+def _answers(runs: pd.DataFrame, cases: pd.DataFrame) -> list[str]:
+    """The figure is the mean of the cases' improvements, as in the table.
+
+    (A − B) / A is below 0 on average even where A and B are alike. So a difference is clear only if it is so for
+    the logarithm of A / B too, which treats both the same, and the interval covers what either test accepts.
+    """
+    ratio = (runs["objective_second"] + _TINY) / (runs["objective"] + _TINY)
+    runs = runs.assign(log_ratio=100 * np.log(ratio.mask(runs["first_failed"] | runs["second_failed"])))
+    runs = runs.merge(cases[[*CASE, "solver", "improvement_pct"]], on=[*CASE, "solver"])
+    groups = dict(iter(runs.groupby(["problem", "solver"], sort=False)))
+
+    def tested(column: str) -> list[Paired]:
+        pairs = [statistics.paired("B", "A", part.assign(advantage=part[column])) for part in groups.values()]
+        return statistics.corrected(pairs)
+
+    answers = []
+    for (problem, solver), usual, even in zip(groups, tested("improvement_pct"), tested("log_ratio"), strict=True):
+        low, high = min(usual.low, _improvement(even.low)), max(usual.high, _improvement(even.high))
+        pair = replace(usual, low=low, high=high, p=max(usual.p, even.p), level=min(usual.level, even.level))
+        answers.append(
+            f"{problem}, {solver}: {verdicts.qualified(pair)}; B improves on A by {layout.number(pair.mean)}% "
+            f"({verdicts.evidence(pair)})"
+        )
+    return answers
+
+
+def _improvement(log_ratio: float) -> float:
+    """100 × (A − B) / A, from 100 × the logarithm of A / B."""
+    return -100 * math.expm1(-log_ratio / 100) if abs(log_ratio) < 10_000 else log_ratio
 
 
 def _means(rows: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +92,8 @@ def _means(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _by_size(cases: pd.DataFrame) -> grid.Table:
     rows = []
-    for key, part in cases.groupby(["problem", "solver", "customers"]):
+    families = [f"{name} {family_of(name, each)}".strip() for name, each in cases[["set", "instance"]].to_numpy()]
+    for key, part in cases.assign(family=families).groupby(["problem", "solver", "family", "customers"]):
         means = part.dropna(subset="improvement_pct").mean(numeric_only=True)
         objectives = (layout.objective(means[f"objective_{side}"]) for side in "ab")
         dcus = (layout.number(means[f"dcus_{side}"], 1) for side in "ab")
@@ -77,6 +102,7 @@ def _by_size(cases: pd.DataFrame) -> grid.Table:
     names = (
         "Problem",
         "Solver",
+        "Instances",
         "Customers",
         "Cases",
         "Failed A/B",
@@ -86,7 +112,7 @@ def _by_size(cases: pd.DataFrame) -> grid.Table:
         "Dcus A",
         "Dcus B",
     )
-    return grid.plain("Means over the cases that both solved", names, rows, 2)
+    return grid.plain("Means over the cases that both solved", names, rows, 3)
 
 
 def _differences(a: Manifest, b: Manifest) -> list[str]:

@@ -32,6 +32,9 @@ def warnings(results: Results) -> list[str]:
     for flag, meaning in _FLAGS.items():
         for solver, count in Counter(rows.loc[rows["flags"].str.contains(flag), "solver"]).items():
             found.append(f"{solver}: {_runs(count)} {meaning}")
+    for solver, code in results.manifest.code.items():
+        if code.settings:
+            found.append(f"{solver}: its runs were made with {code.settings}, which changes the speed of compiled code")
     if len(cpus := sorted(set(results.rows["cpu"]) - {""})) > 1:
         found.append(f"The runs were made on different CPUs, so equal time was not equal work: {'; '.join(cpus)}")
     return found
@@ -46,6 +49,8 @@ def _incomplete(results: Results) -> Iterator[str]:
         yield f"{solver}: {_runs(count)} by other code than its latest left out"
     for solver, count in Counter(rows.loc[rows["earlier_errors"] > 0, "solver"]).items():
         yield f"{solver}: {_runs(count)} made again after an error"
+    for solver, count in results.retried.items():
+        yield f"{solver}: {_runs(count)} made again after being starved; the last try counts"
     seeds = planned.groupby("solver")["seed"].max()
     if seeds.nunique() > 1:
         whose = ", ".join(f"{solver} {count}" for solver, count in seeds.items())

@@ -28,7 +28,8 @@ class Report:
 
     @classmethod
     def of(cls, loaded: Results) -> "Report":
-        rankings = statistics.rankings(loaded.planned) if len(loaded.rows) else []
+        settings = {solver: code.settings for solver, code in loaded.manifest.code.items()}
+        rankings = statistics.rankings(loaded.planned, settings) if len(loaded.rows) else []
         return cls(loaded, tables.comparison(loaded), tables.summary(loaded), rankings)
 
 

@@ -1,6 +1,7 @@
 """Has quality fallen since a baseline? Run by run under iteration budgets, by paired tests under time limits."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from harness.model import InputError
 from harness.report import gate_timed
 from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import CASE, RUN
+from harness.report.statistics import lost_time
 from harness.runner.job import FALSE_CLAIMS, SOLVED
 from harness.runner.manifest import rule_difference
 from harness.sets.catalogue import COORDINATES, RENAMED
@@ -54,6 +56,8 @@ def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = Non
     ]
     if unknown := int(runs["status_before"].isna().sum()):
         remarks.append(f"{unknown} runs are not in the baseline, and were checked only for faults")
+    for solver, count in Counter(now.loc[lost_time(now), "solver"]).items():
+        remarks.append(f"{solver}: {count} of its runs were starved of CPU, and may be worse for that alone")
     checked = runs[runs["status_before"].notna()]
     return Verdict(
         method, list(dict.fromkeys(zip(checked["solver"], checked["case"], strict=True))), regressions, remarks

@@ -136,7 +136,7 @@ def pairs(ranking: Ranking) -> Table:
     names = ("Solver", "Other", "Verdict", "Ahead by", "95% from", "to", "Wins", "Ties", "Losses", "p (Holm)")
     rows = [
         (
-            *(each.first, each.second, verdicts.verdict(each), *map(_finite, (each.mean, each.low, each.high))),
+            *(each.first, each.second, verdicts.qualified(each), *map(_finite, (each.mean, each.low, each.high))),
             *(each.wins, each.ties, each.losses, f"{each.p:.2g}"),
             *(f"{each.first_failed}/{each.second_failed}", f"{each.p_failed:.2g}"),
         )

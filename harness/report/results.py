@@ -52,6 +52,7 @@ class Results:
     """`traces` has an entry for each row. `plans` holds each solver's best on the cases that are drawn.
 
     `outdated` counts, by solver, the runs that are left out because other code made them, and not yet made again.
+    `retried` counts those that were made again because they had been starved.
     """
 
     manifest: Manifest
@@ -59,6 +60,7 @@ class Results:
     traces: list[Trace]
     plans: dict[tuple[CaseKey, str], dict[str, Any]]
     outdated: dict[str, int]
+    retried: dict[str, int]
 
     @cached_property
     def planned(self) -> pd.DataFrame:
@@ -94,6 +96,7 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     cases = {case.key: case for case in record.cases}
     runs: dict[RunKey, _Run] = {}
     outdated = set()
+    starved_before = set()
     for key, outcome in journal.read(folder):
         if key[:3] not in cases:
             raise InputError(f"{folder}: the journal has a run on {key.instance}, which the manifest lacks")
@@ -105,7 +108,12 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
             on_plan(path, outcome.plan)
         trace, outcome.trace = np.array(outcome.trace, dtype=float).reshape(-1, 2), []
         outcome.plan = outcome.plan if cases[key[:3]].drawing else None
-        runs[key] = _Run(outcome, trace, path, runs[key].earlier_errors + 1 if key in runs else 0)
+        earlier_errors = 0
+        if before := runs.get(key):
+            earlier_errors = before.earlier_errors + int(before.outcome.status == "error")
+            if before.outcome.status != "error":
+                starved_before.add(key)
+        runs[key] = _Run(outcome, trace, path, earlier_errors)
     best: dict[CaseKey, float] = {}
     plans: dict[tuple[CaseKey, str], dict[str, Any]] = {}
     for objective, key in sorted((run.outcome.objective or 0.0, key) for key, run in runs.items() if run.path):
@@ -118,7 +126,8 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     rows = [_row(record, cases[key[:3]], key, runs[key], best.get(key[:3])) for key in order]
     frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
     left_out = Counter(key.solver for key in outdated - runs.keys())
-    return Results(record, frame, [runs[key].trace for key in order], plans, dict(left_out))
+    retried = Counter(key.solver for key in starved_before)
+    return Results(record, frame, [runs[key].trace for key in order], plans, dict(left_out), dict(retried))
 
 
 def plan_path(key: RunKey) -> str:

@@ -21,7 +21,7 @@ DRAWS = 20_000
 
 @dataclass(frozen=True)
 class Mean:
-    """A mean with its 95% interval. `p_above` is the one-sided p-value for a mean above 0."""
+    """A mean with its interval. `p_above` is the one-sided p-value for a mean above 0."""
 
     value: float
     low: float
@@ -40,21 +40,26 @@ def untied(differences: ArrayLike) -> Floats:
     return np.where(np.abs(values) <= TIE, 0.0, values)
 
 
-def mean_of(differences: ArrayLike) -> Mean:
-    """Exact where the subsets can be counted. Otherwise from seeded draws, erring towards no difference."""
+def mean_of(differences: ArrayLike, level: float = 0.05) -> Mean:
+    """Exact where the subsets can be counted. Otherwise from seeded draws, erring towards no difference.
+
+    The interval leaves out 0 just when the two-sided p-value is below `level`.
+    """
     values = np.sort(untied(differences))
     if not len(values):
         return Mean(math.nan, -math.inf, math.inf, 1.0, 1.0)
     means, chances, doubt = _subsets(values)
     empty = 1 - chances.sum()  # the subset that flips nothing counts on both sides
-    below, above = empty + np.cumsum(chances), empty + np.cumsum(chances[::-1])
-    tail = 0.025 - doubt * math.sqrt(0.025)
-    low = float(means[np.argmax(below >= tail)]) if empty < tail else -math.inf
-    high = float(means[::-1][np.argmax(above >= tail)]) if empty < tail else math.inf
+    tail = ((math.sqrt(doubt**2 + 2 * level) - doubt) / 2) ** 2  # the share that `_p_value` turns into level / 2
+    mean, reach = float(values.mean()), _reach(values, level)
+    low, high = mean - reach, mean + reach
+    if empty < tail:
+        low = max(low, float(means[np.argmax(empty + np.cumsum(chances) >= tail)]))
+        high = min(high, float(means[::-1][np.argmax(empty + np.cumsum(chances[::-1]) >= tail)]))
     p_above, p_below = (
         _p_value(empty + chances[side * means <= 1e-12].sum(), doubt, side * values) for side in (1, -1)
     )
-    return Mean(float(values.mean()), low, high, p_above, p_below)
+    return Mean(mean, low, high, p_above, p_below)
 
 
 def sign_test(wins: int, losses: int) -> float:
@@ -67,6 +72,13 @@ def _p_value(share: float, doubt: float, values: Floats) -> float:
     total = float(values.sum())
     bound = math.exp(-(total**2) / (2 * float(values @ values))) if total > 0 else 1.0
     return min(share + doubt * math.sqrt(max(share, 0.0)), bound)
+
+
+def _reach(values: Floats, level: float) -> float:
+    """How far from the mean of the values Hoeffding's bound, as in `_p_value`, allows the true mean to be."""
+    count = len(values)
+    needed = -2 * math.log(level / 2)
+    return math.sqrt(needed * float(values.var()) / (count - needed)) if count > needed else math.inf
 
 
 def _subsets(values: Floats) -> tuple[Floats, Floats, float]:

@@ -1,8 +1,8 @@
 """Who wins, by how much and how surely. Two solvers are compared on the runs that both have finished."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from harness.report import sign_flips, yardsticks
 from harness.report.results import CASE
-from harness.runner.job import SOLVED
+from harness.runner.job import LONG_ENOUGH, SOLVED
 
 ALPHA = 0.05
 PAIR = [*CASE, "seed"]
@@ -22,6 +22,7 @@ class Paired:
 
     Plans: by how much its are better, as a mean over the cases that both solved, with the interval and
     p-value of that mean. Failures: the cases on which each was more often without a plan than the other.
+    `starved` counts the runs of either that lost time, and `level` is the one at which the interval was taken.
     """
 
     first: str
@@ -36,6 +37,14 @@ class Paired:
     first_failed: int
     second_failed: int
     p_failed: float
+    starved: int = 0
+    level: float = ALPHA
+    differences: tuple[float, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def fewest_cases(self) -> int:
+        """That must differ for any verdict on plans. With fewer, even a win on each of them could be chance."""
+        return math.floor(math.log2(2 / self.level)) + 1
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,7 @@ class Ranking:
     """One problem's solvers, best first, and every pair of them.
 
     `gaps` are means over the runs that each solved, and `solved` counts those and its finished runs.
+    `caveats` are the ways in which the solvers did not have equal conditions.
     """
 
     problem: str
@@ -51,6 +61,13 @@ class Ranking:
     gaps: dict[str, float]
     solved: dict[str, tuple[int, int]]
     pairs: list[Paired]
+    caveats: list[str]
+
+
+def lost_time(rows: pd.DataFrame) -> pd.Series:
+    """Which runs were starved, and ran long enough for that to have cost them something."""
+    is_starved = rows["flags"].fillna("").str.contains("starved")
+    return is_starved & (rows["runtime_s"] >= LONG_ENOUGH * rows["time_limit_s"])
 
 
 def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
@@ -64,13 +81,17 @@ def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
     record = int((values > 0).sum()), int((values == 0).sum()), int((values < 0).sum())
     failed = int((excess > 0).sum()), int((excess < 0).sum())
     p_failed = min(1.0, 2 * sign_flips.sign_test(max(failed), min(failed)))
-    return Paired(first, second, mean.value, mean.low, mean.high, *record, mean.p, *failed, p_failed)
+    starved = int(runs["starved"].sum() + runs["starved_second"].sum())
+    figures = (mean.value, mean.low, mean.high, *record, mean.p, *failed, p_failed)
+    return Paired(first, second, *figures, starved=starved, differences=tuple(values.tolist()))
 
 
 def finished_pairs(first: pd.DataFrame, second: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Two solvers' runs side by side, where both are finished. The second's columns end in `_second`."""
-    columns = [*keys, "status", "objective", "gap_pct"]
-    own, other = (rows.loc[rows["status"] != "missing", columns] for rows in (first, second))
+    columns = [*keys, "status", "objective", "gap_pct", "starved"]
+    own, other = (
+        rows.assign(starved=lost_time(rows)).loc[rows["status"] != "missing", columns] for rows in (first, second)
+    )
     runs = own.merge(other, on=keys, suffixes=("", "_second"))
     return runs.assign(
         case=runs.groupby(CASE).ngroup(),
@@ -88,11 +109,22 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def corrected(pairs: Sequence[Paired]) -> list[Paired]:
-    """Over the tests of plans, and those of failures where there are any."""
+    """Over the tests of plans, and those of failures where there are any.
+
+    Each interval is widened as much as its p-value is raised, so it leaves out 0 just when the difference is clear.
+    """
     failing = [index for index, pair in enumerate(pairs) if pair.first_failed or pair.second_failed]
-    adjusted = holm([pair.p for pair in pairs] + [pairs[index].p_failed for index in failing])
+    raw = [pair.p for pair in pairs] + [pairs[index].p_failed for index in failing]
+    adjusted = holm(raw)
     p_failed = dict(zip(failing, adjusted[len(pairs) :], strict=True))
-    return [replace(pair, p=adjusted[index], p_failed=p_failed.get(index, 1.0)) for index, pair in enumerate(pairs)]
+    found = []
+    for index, pair in enumerate(pairs):
+        no_lower = sum(p >= pair.p for p in raw)  # Holm's factor, unless a lower p-value has lifted this one further
+        level = ALPHA / max(no_lower, adjusted[index] / (pair.p or 1.0))
+        interval = pair if level == pair.level else sign_flips.mean_of(pair.differences, level)
+        widened = replace(pair, low=interval.low, high=interval.high, level=level)
+        found.append(replace(widened, p=adjusted[index], p_failed=p_failed.get(index, 1.0)))
+    return found
 
 
 def better_plans(pair: Paired) -> str | None:
@@ -122,12 +154,27 @@ def entrants(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[took_part | ~(status == "unsupported").groupby(keys).transform("any")]
 
 
-def rankings(rows: pd.DataFrame) -> list[Ranking]:
-    """By problem, since one instance under two problems is not two independent observations."""
-    return [_ranking(str(problem), part) for problem, part in entrants(rows).groupby("problem", sort=False)]
+def rankings(rows: pd.DataFrame, settings: Mapping[str, str] | None = None) -> list[Ranking]:
+    """By problem, since one instance under two problems is not two independent observations.
+
+    `settings` has the compiler's settings of each solver that had any.
+    """
+    problems = entrants(rows).groupby("problem", sort=False)
+    return [_ranking(str(problem), part, settings or {}) for problem, part in problems]
 
 
-def _ranking(problem: str, rows: pd.DataFrame) -> Ranking:
+def _caveats(runs: Mapping[str, pd.DataFrame], settings: Mapping[str, str]) -> list[str]:
+    found = []
+    for solver, rows in runs.items():
+        if starved := int(lost_time(rows).sum()):
+            finished = int((rows["status"] != "missing").sum())
+            found.append(f"{solver} was starved of CPU in {starved:,} of its {finished:,} runs")
+        if settings.get(solver):
+            found.append(f"{solver} ran with {settings[solver]}")
+    return found
+
+
+def _ranking(problem: str, rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
     runs = {str(solver): part for solver, part in rows.groupby("solver")}
     pairs = []
     for first, second in combinations(runs, 2):
@@ -143,7 +190,7 @@ def _ranking(problem: str, rows: pd.DataFrame) -> Ranking:
         for solver in order
     }
     missing = int((rows["status"] == "missing").sum())
-    return Ranking(problem, yardsticks.in_words(rows), missing, gaps, solved, facing)
+    return Ranking(problem, yardsticks.in_words(rows), missing, gaps, solved, facing, _caveats(runs, settings))
 
 
 def _standing(solver: str, pairs: list[Paired]) -> tuple[int, int, int]:
@@ -162,6 +209,7 @@ def _turned(pair: Paired) -> Paired:
         first=pair.second,
         second=pair.first,
         mean=0.0 - pair.mean,
+        differences=tuple(-each for each in pair.differences),
         low=0.0 - pair.high,
         high=0.0 - pair.low,
         wins=pair.losses,

@@ -9,7 +9,7 @@ from harness.report.statistics import Paired, Ranking, better_plans, winner
 
 _COLUMNS = (
     *("problem", "solver", "other", "mean_advantage", "ci_low", "ci_high", "wins", "ties", "losses", "p_holm"),
-    *("verdict", "solver_failed", "other_failed", "p_failed_holm", "gaps_against"),
+    *("verdict", "solver_failed", "other_failed", "p_failed_holm", "gaps_against", "starved_runs"),
 )
 
 
@@ -21,13 +21,18 @@ def verdict(pair: Paired) -> str:
     return "no clear difference"
 
 
+def qualified(pair: Paired) -> str:
+    """The verdict, with a word on any starved runs behind it."""
+    return f"{verdict(pair)} (starved runs: {pair.starved:,})" if pair.starved else verdict(pair)
+
+
 def evidence(pair: Paired) -> str:
     """What stands behind the mean, and the failures if there were any."""
     if math.isnan(pair.mean):
         parts = ["no run that both solved"]
     else:
-        finite = math.isfinite(pair.low)
-        parts = [f"95% interval {pair.low:.2f} to {pair.high:.2f}" if finite else "too few cases for an interval"]
+        too_few = f"too few cases for any verdict, which takes {pair.fewest_cases} here"
+        parts = [f"95% interval {pair.low:.2f} to {pair.high:.2f}" if math.isfinite(pair.low) else too_few]
         parts += [_p(pair.p), f"wins {pair.wins}, ties {pair.ties}, losses {pair.losses}"]
         if better_plans(pair) and pair.mean * (pair.wins - pair.losses) < 0:
             parts.append("the mean rests on large differences in a minority of the cases")
@@ -39,7 +44,8 @@ def evidence(pair: Paired) -> str:
 
 def answer(ranking: Ranking) -> str:
     partial = f"partial, with {ranking.missing:,} runs still to make: " if ranking.missing else ""
-    return f"{partial}{_outcome(ranking)}. Gaps are against {ranking.against}"
+    caveats = f", but {' and '.join(ranking.caveats)}" if ranking.caveats else ""
+    return f"{partial}{_outcome(ranking)}{caveats}. Gaps are against {ranking.against}"
 
 
 def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
@@ -47,7 +53,7 @@ def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
         (
             *(ranking.problem, pair.first, pair.second, pair.mean, pair.low, pair.high),
             *(pair.wins, pair.ties, pair.losses, pair.p, verdict(pair)),
-            *(pair.first_failed, pair.second_failed, pair.p_failed, ranking.against),
+            *(pair.first_failed, pair.second_failed, pair.p_failed, ranking.against, pair.starved),
         )
         for ranking in rankings
         for pair in ranking.pairs

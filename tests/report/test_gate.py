@@ -1,3 +1,4 @@
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -142,4 +143,25 @@ def test_a_baseline_keeps_bounds(tmp_path, cli):
 def test_compare_does_not_hold_unfinished_runs_against_a_folder(tmp_path, cli):
     first, second = make(tmp_path / "a", {"x": [100] * 20}), make(tmp_path / "b", {"x": [90] * 8 + [None] * 12})
     output = cli("compare", first, second)[1]
-    assert "B is better; B improves on A by 10.53%" in output and "B is partial: 12 of its runs" in output
+    assert "B is better; B improves on A by 10.00%" in output and "B is partial: 12 of its runs" in output
+
+
+def test_compare_has_one_figure_in_its_table_and_its_sentence(tmp_path, cli):
+    first, second = make(tmp_path / "a", {"x": [100] * 4 + [200] * 4}), make(tmp_path / "b", {"y": [50] * 8})
+    output = cli("compare", first, second)[1]
+    assert output.count("62.50") == 2 and "B is better; B improves on A by 62.50%" in output
+
+
+def test_compare_does_not_favour_a_among_noisy_equals(tmp_path, cli):
+    """Halving is 50% better, and doubling 100% worse."""
+    first, second = make(tmp_path / "a", {"x": [100, 200] * 100}), make(tmp_path / "b", {"x": [200, 100] * 100})
+    answer = cli("compare", first, second)[1].splitlines()[-1]
+    low, high = map(float, re.search(r"interval (\S+) to (\S+);", answer).groups())
+    assert "no clear difference; B improves on A by -25.00%" in answer and low < -25 < 0 < high
+
+
+def test_the_gate_and_compare_name_starved_runs(tmp_path, cli):
+    first, second = make(tmp_path / "a", {"x": [100]}), make(tmp_path / "b", {"x": [outcome(100, flags=["starved"])]})
+    assert "x: 1 of its runs were starved" in cli("check", second, "--baseline", first)[1]
+    assert "(starved runs: 1)" in cli("compare", first, second)[1]
+    assert "starved" in cli("check", second, "--baseline", tmp_path / "new.csv", "--update")[2]

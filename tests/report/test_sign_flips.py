@@ -55,3 +55,16 @@ def test_an_overwhelming_lead_gets_a_p_value_below_what_draws_can_show():
     values = 5 + np.arange(40) / 40
     assert mean_of(values).p_above == pytest.approx(math.exp(-(values.sum() ** 2) / (2 * values @ values)))
     assert max(mean_of(-values).p_below, mean_of(values).p_above) < 1e-8
+
+
+@pytest.mark.parametrize("level", [0.05, 0.004, 1e-6])
+@pytest.mark.parametrize("count", [20, 60])
+def test_at_any_level_the_ends_of_the_interval_are_where_the_test_turns(level, count):
+    """At the lowest level, draws can show nothing and Hoeffding's bound decides."""
+    values = 5 + np.sqrt(np.arange(count))
+    found = mean_of(values, level)
+    if found.low == -math.inf:
+        assert (count, level, found.high) == (20, 1e-6, math.inf)
+        return
+    for end, outwards in ((found.low, -1e-4), (found.high, 1e-4)):
+        assert mean_of(values - end - outwards).p < level <= mean_of(values - end + outwards).p

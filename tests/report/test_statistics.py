@@ -1,10 +1,13 @@
 import math
 
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from harness.report import results, statistics, verdicts
+from harness.report import layout, results, statistics, verdicts
 from harness.report.statistics import Paired
-from tests.report.folders import make
+from tests.report.folders import make, outcome
 
 
 @pytest.fixture
@@ -48,8 +51,9 @@ def test_every_pair_is_corrected_and_faces_the_better_solver(rank):
         "other_failed": [0] * 3,
         "p_failed_holm": [1] * 3,
         "gaps_against": ["proven optima; proved by a test (8)"] * 3,
+        "starved_runs": [0] * 3,
     }
-    assert table.loc[1, ["ci_low", "ci_high"]].tolist() == pytest.approx([1.5, 2])
+    assert table.loc[1, ["ci_low", "ci_high"]].tolist() == pytest.approx([1, 2])
     assert verdicts.answer(found).startswith("b wins, 0.88 points of gap ahead of c ")
 
 
@@ -94,7 +98,7 @@ def test_seeds_are_averaged_first_and_only_those_that_both_have(rank):
     [pair] = found.pairs
     assert (pair.first, pair.mean, pair.wins, pair.ties) == ("a", 1.5, 1, 1)
     assert found.gaps == pytest.approx({"a": 26 / 6, "b": 8})
-    assert "(too few cases for an interval; p = 1.000; wins 1, ties 1, losses 0)" in verdicts.answer(found)
+    assert "(too few cases for any verdict, which takes 6 here; p = 1.000; wins 1, ties 1, losses 0)" in verdicts.answer(found)
 
 
 def test_runs_still_to_make_count_against_nobody(rank):
@@ -147,3 +151,34 @@ def test_each_problem_has_its_own_ranking(tmp_path):
     folder = make(tmp_path, {"a": [1, 5], "b": [2, 4]}, details=[{}, {"problem": "tspmd"}])
     found = statistics.rankings(results.load(folder).planned)
     assert [(each.problem, *each.gaps) for each in found] == [("fstsp", "a", "b"), ("tspmd", "b", "a")]
+
+
+def test_six_cases_are_too_few_for_three_solvers(rank):
+    found = rank({"a": [100] * 6, "b": [300 + n for n in range(6)], "c": [400 + n for n in range(6)]})
+    assert "between a and b: 202.50 points of gap (too few cases for any verdict, which takes 7 here; p = 0.094" in (
+        verdicts.answer(found)
+    )
+    assert [(pair.low, pair.high) for pair in found.pairs] == [(-math.inf, math.inf)] * 3
+
+
+@given(st.lists(st.lists(st.integers(-3, 9), min_size=1, max_size=11), min_size=1, max_size=6))
+def test_an_interval_leaves_out_zero_just_when_the_corrected_test_is_clear(samples):
+    quiet = {"first_failed": False, "second_failed": False, "starved": False, "starved_second": False}
+    frames = [pd.DataFrame({"case": range(len(each)), "advantage": each} | quiet) for each in samples]
+    for pair in statistics.corrected([statistics.paired("a", "b", frame) for frame in frames]):
+        assert (pair.low > 0 or pair.high < 0) == (pair.p < 0.05)
+
+
+def test_a_starved_run_is_named_in_the_verdict_if_it_can_have_lost_anything(rank):
+    starved = [outcome(110, flags=["killed", "starved"], runtime_s=seconds) for seconds in (1, 0.5, 0.49)]
+    found = rank({"a": [outcome(100, flags=["starved"])] + [100] * 7, "b": [*starved, *[110] * 4, None]})
+    caveats = ", but a was starved of CPU in 1 of its 8 runs and b was starved of CPU in 2 of its 7 runs. Gaps"
+    assert caveats in verdicts.answer(found)
+    assert layout.pairs(found).rows[0][2].text == "a is better (starved runs: 3)"
+    assert verdicts.as_table([found])["starved_runs"].tolist() == [3]
+    assert rank({"a": starved}, iterations=5).caveats == []
+
+
+def test_compiler_settings_are_named_in_the_verdict(tmp_path):
+    [found] = statistics.rankings(results.load(make(tmp_path, {"a": [1], "b": [2]})).planned, {"a": "", "b": "X=1"})
+    assert found.caveats == ["b ran with X=1"]
