@@ -34,11 +34,12 @@ def report(
             terminal.warn(warning)
         return
     built = Report.of(results.load(folder))
+    rules = built.results.manifest.rules
     tables = [
-        *layout.by_size(built.summary, built.rows),
-        *layout.by_instance(built.comparison, built.results.manifest.solvers),
+        *layout.by_size(built.summary, built.rows, rules),
+        *layout.by_instance(built.comparison, built.results.manifest.solvers, rules),
     ]
-    tables += [layout.pairs(ranking) for ranking in built.rankings if ranking.pairs]
+    tables += [layout.pairs(ranking, rules) for ranking in built.rankings if ranking.pairs]
     if format == "latex":
         print(r"% Needs \usepackage{booktabs,longtable}")
     print("\n".join(map(typeset.latex if format == "latex" else typeset.markdown, tables)))

@@ -48,11 +48,12 @@ def summarise(report: "Report") -> None:
     """A report's tables by size, its verdicts and its warnings."""
     from harness.report import findings, layout, origins, verdicts
 
-    for table in layout.by_size(report.summary, report.rows):
+    rules = report.results.manifest.rules
+    for table in layout.by_size(report.summary, report.rows, rules):
         show(table)
     say()
     for ranking in report.rankings:
-        say(f"{ranking.problem}: {verdicts.answer(ranking)}")
+        say(f"{layout.heading(ranking.problem, rules)}: {verdicts.answer(ranking)}")
     for origin in origins.of(report.results.manifest.solvers):
         say(origin.in_words())
     for text in findings.records(report.results):

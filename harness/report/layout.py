@@ -1,7 +1,7 @@
 """The report's tables as they are shown, before any particular markup."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -25,42 +25,44 @@ def objective(value: Any) -> str:
     return NONE if pd.isna(value) else f"{value:.6g}" if value < 1e6 else f"{value:.0f}"
 
 
-def by_size(summary: pd.DataFrame, runs: pd.DataFrame) -> list[Table]:
+def heading(problem: str, rules: Mapping[str, str] | None) -> str:
+    """A problem's name, with the rules that the user has changed: with three drones it is not plain `fstsp`."""
+    changed = " ".join(f"{name}={value}" for name, value in (rules or {}).items())
+    return f"{problem} with {changed}" if changed else problem
+
+
+def by_size(summary: pd.DataFrame, runs: pd.DataFrame, rules: Mapping[str, str] | None = None) -> list[Table]:
     """The summary: a table for each set and problem."""
     found = []
     for (set_name, problem), part in summary.groupby(["set", "problem"], sort=False):
-        names = [
-            "Customers",
-            "Solver",
-            "Solved",
-            "Objective",
-            "Gap %",
-            "Against",
-            "At ref.",
-            "Dcus",
-            "To best s",
-            "Run s",
-        ]
+        has_families = part["family"].nunique() > 1
         saves = bool(part["saving_over_truck_pct"].notna().any())
         is_certified = bool((part["mean_above_optimal_pct"] > part["mean_gap_pct"]).any())
-        names[5:5] = [CERTIFIED] * is_certified
-        rows = [
-            _size_row(row, is_best, is_certified)
-            + [Cell(number(row["saving_over_truck_pct"], 1)), Cell(row["saving_against"] or NONE)] * saves
-            for row, is_best in zip(part.to_dict("records"), _best_of_size(part), strict=True)
-        ]
+        names = ["Family"] if has_families else []
+        names += ["Customers", "Solver", "Solved", "Objective", "Gap %"]
+        names += [CERTIFIED] if is_certified else []
+        names += ["Against", "At ref.", "Dcus", "To best s", "Run s"]
+        names += ["Saves %", "Over"] if saves else []
+        rows = []
+        for row, is_best in zip(part.to_dict("records"), _best_of_size(part), strict=True):
+            cells = [Cell(row["family"] or NONE)] if has_families else []
+            cells += _size_row(row, is_best, is_certified)
+            if saves:
+                cells += [Cell(number(row["saving_over_truck_pct"], 1)), Cell(row["saving_against"] or NONE)]
+            rows.append(cells)
         against = yardsticks.in_words(runs[(runs["set"] == set_name) & (runs["problem"] == problem)])
-        partial = f" (partial: {part['missing'].sum():,} runs still to make)" * bool(part["missing"].any())
-        title = f"{set_name}, {problem}: means by size, over the solved runs{partial}. Gaps are against {against}"
-        found.append(Table(title, [("", name) for name in names + ["Saves %", "Over"] * saves], rows, 2))
+        partial = f" (partial: {part['missing'].sum():,} runs still to make)" if part["missing"].any() else ""
+        title = f"{set_name}, {heading(str(problem), rules)}: means by size, over the solved runs{partial}"
+        text_columns = names.index("Solver") + 1
+        found.append(Table(f"{title}. Gaps are against {against}", [("", name) for name in names], rows, text_columns))
     return found
 
 
 def _best_of_size(summary: pd.DataFrame) -> pd.Series:
     """The lowest mean gap among solvers that solved every run, where there is another to be set against."""
-    sizes = summary["customers"]
     gaps = summary["mean_gap_pct"].where(summary["comparable"] & (summary["solved"] == summary["runs"]))
-    return (gaps <= gaps.groupby(sizes).transform("min") + 1e-6) & sizes.duplicated(keep=False)
+    lowest = gaps.groupby([summary["family"], summary["customers"]]).transform("min")
+    return (gaps <= lowest + 1e-6) & summary.duplicated(["family", "customers"], keep=False)
 
 
 def _size_row(row: dict[Any, Any], is_best: bool, is_certified: bool) -> list[Cell]:
@@ -79,7 +81,7 @@ def _size_row(row: dict[Any, Any], is_best: bool, is_certified: bool) -> list[Ce
     ]
 
 
-def by_instance(comparison: pd.DataFrame, solvers: Sequence[str]) -> list[Table]:
+def by_instance(comparison: pd.DataFrame, solvers: Sequence[str], rules: Mapping[str, str] | None = None) -> list[Table]:
     """The paper's layout: each solver's best, Dcus and time side by side, then the first solver's improvement."""
     found = []
     for (set_name, problem), part in comparison.groupby(["set", "problem"], sort=False):
@@ -98,7 +100,8 @@ def by_instance(comparison: pd.DataFrame, solvers: Sequence[str]) -> list[Table]
             _instance_row(row, present, [key for _, key in extras], published, bounded)
             for row in part.to_dict("records")
         ]
-        title = f"{set_name}, {problem}: best of each solver by instance. Gaps are against {yardsticks.in_words(part)}"
+        title = f"{set_name}, {heading(str(problem), rules)}: best of each solver by instance"
+        title += f". Gaps are against {yardsticks.in_words(part)}"
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
         found.append(Table(title, columns, rows))
@@ -131,7 +134,7 @@ def _instance_row(
     return cells + [Cell(objective(row[name])) for name in published]
 
 
-def pairs(ranking: Ranking) -> Table:
+def pairs(ranking: Ranking, rules: Mapping[str, str] | None = None) -> Table:
     """Every pair of solvers, with its interval and tests."""
     names = ("Solver", "Other", "Verdict", "Ahead by", "95% from", "to", "Wins", "Ties", "Losses", "p (Holm)")
     rows = [
@@ -142,7 +145,8 @@ def pairs(ranking: Ranking) -> Table:
         )
         for each in ranking.pairs
     ]
-    title = f"{ranking.problem}: each pair, on the runs that both finished, in points of gap against {ranking.against}"
+    title = f"{heading(ranking.problem, rules)}: each pair, on the runs that both finished"
+    title += f", in points of gap against {ranking.against}"
     return plain(title, (*names, "Failed more", "p (Holm)"), rows, 3)
 
 

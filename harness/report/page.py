@@ -54,13 +54,13 @@ def write(
     page = template.render(
         title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
         subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {findings.budget(record.limits)} each",
-        answers=[(ranking, verdicts.answer(ranking)) for ranking in rankings],
+        answers=[(each, layout.heading(each.problem, record.rules), verdicts.answer(each)) for each in rankings],
         warnings=findings.warnings(results),
         origins=origins.of(record.solvers),
         records=findings.records(results),
-        pairs=[layout.pairs(ranking) for ranking in rankings if ranking.pairs],
-        by_size=layout.by_size(summary, results.rows),
-        by_instance=layout.by_instance(comparison.head(MOST_CASES), record.solvers),
+        pairs=[layout.pairs(ranking, record.rules) for ranking in rankings if ranking.pairs],
+        by_size=layout.by_size(summary, results.rows, record.rules),
+        by_instance=layout.by_instance(comparison.head(MOST_CASES), record.solvers, record.rules),
         cases_left_out=max(len(comparison) - MOST_CASES, 0),
         sources=sorted({each.source for case in record.cases for each in case.published}),
         indicative=any(each.kind == "indicative" for case in record.cases for each in case.published),
@@ -77,11 +77,12 @@ def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, st
         problem, colours = ranking.problem, style.solver_styles(results.manifest.solvers)
         rows = statistics.entrants(results.rows[results.rows["problem"] == problem])
         if rows["gap_pct"].notna().any():
-            caption = f"{problem}: mean gap of the best plan so far, from when each of a solver's solved runs has one."
+            heading = layout.heading(problem, results.manifest.rules)
+            caption = f"{heading}: mean gap of the best plan so far, from when each of a solver's solved runs has one."
             caption += f" Gaps are against {ranking.against}."
             yield f"gap-over-time_{problem}", caption, gap_over_time.draw(rows, results.traces, colours)
             caption = (
-                f"{problem}: the share of runs that end within so many per cent of the best run on their instance."
+                f"{heading}: the share of runs that end within so many per cent of the best run on their instance."
             )
             yield f"profile_{problem}", caption, performance_profile.draw(rows, colours)
 

@@ -1,7 +1,7 @@
 """From a folder's manifest and journal to one row for each run, with gaps and alarms."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 
 from harness.formats.detect import natural
 from harness.model import InputError
+from harness.report import proofs
 from harness.report.escaping import for_file_name
 from harness.runner import journal, manifest
 from harness.runner.job import BOUND_TOLERANCE, FALSE_CLAIMS, SOLVED, Outcome
 from harness.runner.journal import RunKey
 from harness.runner.manifest import Case, CaseKey, Manifest
+from harness.sets.families import family_of
 from harness.sets.references import Reference, margin
 
 CASE = ["set", "instance", "problem"]
@@ -37,7 +39,7 @@ COLUMNS = [
         "message",
     ),
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
-    *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct"),
+    *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct", "family"),
 ]
 GAP_CAP = 10.0
 
@@ -67,12 +69,15 @@ class Results:
         """The rows, and one with the status `missing` for each run that was asked for and has not finished."""
         done = set(zip(*(self.rows[column].tolist() for column in RUN), strict=True))
         customers = {case.key: case.customers for case in self.manifest.cases}
+        families = {case.key: family_of(case.set, case.instance) for case in self.manifest.cases}
         missing = [
-            (*key, customers[key[:3]], "missing") for key in dict.fromkeys(self.manifest.planned()) if key not in done
+            (*key, customers[key[:3]], "missing", families[key[:3]])
+            for key in dict.fromkeys(self.manifest.planned())
+            if key not in done
         ]
         if not missing:
             return self.rows
-        absent = _typed(pd.DataFrame(missing, columns=[*RUN, "customers", "status"]).reindex(columns=COLUMNS))
+        absent = _typed(pd.DataFrame(missing, columns=[*RUN, "customers", "status", "family"]).reindex(columns=COLUMNS))
         return pd.concat([self.rows, absent.assign(flags="", message="", at_reference=False)], ignore_index=True)
 
     @property
@@ -123,7 +128,11 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     by_size = sorted(cases, key=lambda key: (key[0], key[2], cases[key].customers, natural(key[1])))
     place = {key: index for index, key in enumerate(by_size)}
     order = sorted(runs, key=lambda key: (place[key[:3]], key.solver, key.seed))
-    rows = [_row(record, cases[key[:3]], key, runs[key], best.get(key[:3])) for key in order]
+    by_case: dict[CaseKey, list[tuple[str, Outcome]]] = defaultdict(list)
+    for key in order:
+        by_case[key[:3]].append((key.solver, runs[key].outcome))
+    references = {key: proofs.reference_for(cases[key].reference, best.get(key), own) for key, own in by_case.items()}
+    rows = [_row(record, cases[key[:3]], key, runs[key], best.get(key[:3]), references[key[:3]]) for key in order]
     frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
     left_out = Counter(key.solver for key in outdated - runs.keys())
     retried = Counter(key.solver for key in starved_before)
@@ -147,14 +156,16 @@ def _typed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.astype(kinds | {"flags": str, "at_reference": bool})
 
 
-def _row(record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None) -> list[Any]:
+def _row(
+    record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None, reference: Reference | None
+) -> list[Any]:
     outcome, horizon = run.outcome, record.limits.time_limit
-    reference = case.reference or (None if best is None else Reference(best, "best_in_run", "", 0.0))
     alarms = {flag: text for flag, text in _alarms(outcome, case.reference, best).items() if flag not in outcome.flags}
     values = {
         **vars(outcome),
         **key._asdict(),
         "customers": case.customers,
+        "family": family_of(case.set, case.instance),
         "data_hash": case.data_hash,
         "rules": case.rules,
         "plan": run.path,

@@ -14,7 +14,7 @@ from harness.runner.job import SOLVED
 from harness.sets.references import Published, margin
 
 DRONE_FREE_SOLVERS = ("truck", "pyvrp")
-SIZE = ["set", "problem", "customers"]
+SIZE = ["set", "problem", "family", "customers"]
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
@@ -79,7 +79,7 @@ def published_column(value: Published) -> str:
 
 
 def summary(results: Results) -> pd.DataFrame:
-    """A row for each set, problem, size and solver. Means are over the runs that gave a plan."""
+    """A row for each set, problem, family, size and solver. Means are over the runs that gave a plan."""
     rows = results.planned
     status, ok = rows["status"], rows["status"].isin(SOLVED)
     drone_free = rows[CASE].join(_best_without_drones(rows), on=CASE)
@@ -110,11 +110,12 @@ def summary(results: Results) -> pd.DataFrame:
         rows["above_optimal_pct"][ok].groupby([key[ok] for key in keys]).agg(lambda gaps: gaps.mean(skipna=False))
     )
     rivals = drone_free["solver"].where(ok).groupby(keys).agg(lambda names: " ".join(sorted(set(names.dropna()))))
-    return (
+    table = (
         table.assign(gaps_against=[against[each] for each in labels], comparable=[alike[each] for each in labels])
         .join(certified.round(6).rename("mean_above_optimal_pct"), on=[*SIZE, "solver"])
         .join(rivals.rename("saving_against"), on=[*SIZE, "solver"])
     )
+    return table[[*table.columns.drop("family"), "family"]]  # so that the older columns keep their places
 
 
 def _best_without_drones(rows: pd.DataFrame) -> pd.DataFrame:

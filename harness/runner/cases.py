@@ -10,6 +10,7 @@ from harness.model import InputError, Instance
 from harness.runner.manifest import Case, CaseKey
 from harness.runner.settings import Settings
 from harness.sets import loading, references
+from harness.sets.families import FILES
 from harness.sets.store import NoNetwork
 
 MAX_DRAWINGS = 6
@@ -63,7 +64,7 @@ def _twins(cases: list[Case]) -> list[str]:
 
 def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:
     has_optima = any(case.reference and case.reference.kind == "optimum" for case in cases)
-    of_sets = any(case.set not in (loading.FILES, "gen") for case in cases)
+    of_sets = any(case.set not in (FILES, "gen") for case in cases)
     causes = {
         "--stop-at-optimum": settings.stop_at_optimum and not has_optima and "no case has a proven optimum",
         "--jobs": settings.jobs and settings.scheduler and "the workers' threads decide that",

@@ -22,7 +22,7 @@ from harness.runner.job import Limits
 from harness.runner.journal import RunKey
 from harness.sets import shipped
 from harness.sets.catalogue import COORDINATES, RENAMED
-from harness.sets.loading import FILES
+from harness.sets.families import FILES
 from harness.sets.references import Published, Reference
 
 NAME = "manifest.json"

@@ -13,12 +13,12 @@ from harness.model.errors import unknown
 from harness.model.rules import problem_of, problem_rules
 from harness.sets import catalogue, generator, shipped, store
 from harness.sets.catalogue import SETS, Entry
+from harness.sets.families import FILES, family_of
 
 _MULTIDROP = {  # Windras Mara, Rifai and Sopha's 24 minutes end where the recovery starts
     **{"truck_speed": "40/h", "drone_speed": "40/h", "launch_time": 0.5, "recovery_time": 2 / 3},
     **{"endurance": 24 + 2 / 3, "drone_stops": None, "depot_sorties": True},
 }
-FILES = "files"  # the set name of instances given by path
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,16 @@ class Selection:
 def select(selection: Selection, notice: Callable[[str], object] = PLAIN.notice) -> Iterator[tuple[str, str, Instance]]:
     """The set, problem and instance of every selected case, read one at a time."""
     names: list[str] = []
-    taken: Counter[tuple[str, int]] = Counter()
+    taken: Counter[tuple[str, str, int]] = Counter()
 
     def wanted(name: str) -> bool:
         names.append(name)
         return selection.wants(name)
 
-    def room(set_name: str, customers: int) -> bool:
-        taken[set_name, customers] += 1
-        return selection.per_size is None or taken[set_name, customers] <= selection.per_size
+    def room(set_name: str, name: str, customers: int) -> bool:
+        kind = set_name, family_of(set_name, name), customers
+        taken[kind] += 1
+        return selection.per_size is None or taken[kind] <= selection.per_size
 
     reading = Reading(encoding=selection.encoding, rounding=selection.rounding, rules=selection.rules, notice=notice)
     for set_name, instance in _sources(selection, reading, wanted, room):
@@ -125,10 +126,10 @@ def _read_entry(entry: Entry, folder: Path) -> Instance:
 
 
 def _sources(
-    selection: Selection, reading: Reading, wanted: Callable[[str], bool], room: Callable[[str, int], bool]
+    selection: Selection, reading: Reading, wanted: Callable[[str], bool], room: Callable[[str, str, int], bool]
 ) -> Iterator[tuple[str, Instance]]:
     def fitting(set_name: str, instances: Iterable[Instance]) -> Iterator[tuple[str, Instance]]:
-        return ((set_name, each) for each in instances if room(set_name, len(each.customers)))
+        return ((set_name, each) for each in instances if room(set_name, each.name, len(each.customers)))
 
     for set_name in dict.fromkeys(selection.sets):
         if set_name == "amazon" and (routes := _own_amazon_copy(selection.data)):
@@ -136,7 +137,7 @@ def _sources(
             continue
         named = [entry for entry in map(catalogue.find, selection.only) if entry and entry.set == set_name]
         listed = dict.fromkeys(catalogue.entries(set_name) + named)
-        entries = [entry for entry in listed if wanted(entry.name) and room(set_name, entry.customers)]
+        entries = [entry for entry in listed if wanted(entry.name) and room(set_name, entry.name, entry.customers)]
         yield from ((set_name, each) for each in read_entries(entries, selection.data, reading))
     origins: dict[str, tuple[Path, str]] = {}
     for source in dict.fromkeys(selection.instances):

@@ -149,3 +149,10 @@ def test_numbers():
     assert [layout.number(each) for each in (-0.001, 1.006, math.nan)] == ["0.00", "1.01", "–"]
     values = (1.2345678, 1e6, 1234567.8, math.nan)
     assert [layout.objective(each) for each in values] == ["1.23457", "1000000", "1234568", "–"]
+
+
+def test_every_title_names_the_rules_that_were_changed(report):
+    built, rules = report({"a": [1], "b": [2]}), {"drones": "3", "loops": "true"}
+    tables = [*layout.by_size(built.summary, built.rows, rules), *layout.by_instance(built.comparison, "ab", rules)]
+    assert [table.title.partition(":")[0] for table in tables] == ["s, fstsp with drones=3 loops=true"] * 2
+    assert layout.pairs(built.rankings[0], rules).title.startswith("fstsp with drones=3 loops=true: each pair")

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.report import escaping, findings, tables
+from harness.report import escaping, findings, layout, tables
 from harness.report.folder import write_report
+from harness.sets.families import family_of
 from harness.sets.references import Reference
 from tests.report.folders import make, outcome
 
@@ -127,7 +128,7 @@ def test_every_column_of_the_summary(tmp_path):
         **{"mean_objective": 102, "mean_gap_pct": 2, "mean_dcus": 2, "mean_drones_used": 1.5, "mean_routes": 1.5},
         **{"mean_time_to_best_s": 0.375, "mean_runtime_s": 0.75, "mean_primal_integral": 7.333333},
         **{"saving_over_truck_pct": 15, "saving_against": "truck", "gaps_against": "optimum", "comparable": False},
-        "mean_above_optimal_pct": 2,
+        **{"mean_above_optimal_pct": 2, "family": ""},
     }
 
 
@@ -151,3 +152,48 @@ def test_a_record_is_beaten_only_beyond_its_printed_digits(tmp_path):
 def test_a_csv_file_has_twelve_digits_and_no_index(tmp_path):
     tables.write_csv(tmp_path / "t.csv", pd.DataFrame({"=a": ["-b", None], "n": [-1 / 3, 2], "yes": [True, False]}))
     assert (tmp_path / "t.csv").read_bytes() == b"'=a,n,yes\n'-b,-0.333333333333,True\n,2,False\n"
+
+
+def test_unlike_families_are_not_averaged_together(tmp_path):
+    names = ["Random-n20-1", "Random-n20-2", "AmsterdamScaled-n20-1", "AmsterdamScaled-n20-2"]
+    runs = {"a": [400, 410, 4, None], "b": [402, 412, 3, 5]}
+    built = report(tmp_path, runs, names=names, details=[{"set": "bogyrbayeva"}] * 4)
+    columns = ["family", "solver", "runs", "mean_objective"]
+    expected = [["AmsterdamScaled", "a", 2, 4], ["AmsterdamScaled", "b", 2, 4], ["Random", "a", 2, 405], ["Random", "b", 2, 407]]
+    assert built.summary[columns].to_numpy().tolist() == expected
+    assert list(built.summary)[:4] == ["set", "problem", "customers", "solver"]
+    [table] = layout.by_size(built.summary, built.rows)
+    assert (table.columns[:2], table.text_columns) == ([("", "Family"), ("", "Customers")], 3)
+    assert [[cell.text for cell in row[:3]] for row in table.rows if row[5].best] == [["Random", "1", "a"]]
+
+
+@pytest.mark.parametrize(
+    ("set_name", "instance", "family"),
+    [
+        *(("agatz", "singlecenter-26-n7", "singlecenter"), ("agatz", "uniform-1-n20-maxradius-5", "uniform-maxradius")),
+        *(("ha", "mbC101", "mbC"), ("sacramento", "6.10.3", "10 miles"), ("poi", "poi-7-1", "")),
+        *(("files", "town-12", "town"), ("files", "harbour", "harbour"), ("files", "17", "")),
+    ],
+)
+def test_families(set_name, instance, family):
+    assert family_of(set_name, instance) == family
+
+
+PROOF, BOUNDED = outcome(100, status="optimal", bound=100), outcome(110, bound=80)
+
+
+@pytest.mark.parametrize(
+    ("runs", "known", "expected"),
+    [
+        ({"exact": [PROOF]}, None, (100, "optimum", "this harness (exact)", 100)),
+        ({"mip:formulation=arcs": [PROOF]}, 101, (100, "optimum", "this harness (mip)", 100)),
+        ({"exact": [BOUNDED], "mip": [outcome(110, bound=70)]}, None, (105, "best_in_run", "", 80)),
+        ({"exact": [BOUNDED]}, 101, (101, "best_known", "a test", 80)),
+        ({"mine.py": [PROOF]}, None, (100, "best_in_run", "", 0)),
+        ({"exact": [PROOF], "b": [99]}, None, (99, "best_in_run", "", 0)),
+        ({"exact": [PROOF]}, 99, (99, "best_known", "a test", 0)),
+    ],
+)
+def test_our_provers_proofs_in_the_folder_count_unless_a_plan_refutes_them(tmp_path, runs, known, expected):
+    row = report(tmp_path, {"a": [105]} | runs, reference=known, kind="best_known").rows.fillna({"reference_bound": 0})
+    assert tuple(row[["reference", "reference_kind", "reference_source", "reference_bound"]].iloc[0]) == expected

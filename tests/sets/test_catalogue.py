@@ -118,3 +118,8 @@ def test_selection_by_pattern_size_and_problem():
     selection = loading.Selection(["gen"], only=["gen-7-*", "gen-10-3", "gen-55-1"], per_size=2, problems=["tspmd"])
     found = [(each.name, each.rules.drones) for _, _, each in loading.select(selection)]
     assert found == [("gen-7-1", 5), ("gen-7-2", 5), ("gen-10-3", 5), ("gen-55-1", 5)]
+
+
+def test_per_size_takes_from_each_family(data):
+    chosen = loading.select(loading.Selection(["bogyrbayeva"], only=["*-n20-*"], per_size=2))
+    assert [each.name for _, _, each in chosen] == [f"{kind}-n20-{n}" for kind in ("Random", "AmsterdamScaled") for n in (1, 2)]
