@@ -58,6 +58,9 @@ def solve(
         if target.is_dir() or target.resolve() == Path(instance).resolve():
             raise InputError(f"{target} is a folder or the instance itself; name another file")
         target.parent.mkdir(parents=True, exist_ok=True)
+    for target in out or ():
+        if target.suffix.lower() not in ("", ".json", ".csv", ".geojson"):
+            terminal.warn(f"{target} will hold JSON; --out writes .json, .csv and .geojson, and --plot draws pictures")
     for note in loaded.notes:
         terminal.warn(note)
     result = api.solve(

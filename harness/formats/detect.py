@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from harness.formats import (
     tsplib,
 )
 from harness.formats.decoding import encoding_of
+from harness.formats.files import well_formed
 from harness.formats.reading import PLAIN, NotAnInstance, Reading
 from harness.formats.text import Source, read_bytes, read_source
 from harness.model import InputError, Instance
@@ -112,6 +114,8 @@ def _read(path: Path, wanted: Wanted, reading: Reading) -> Iterator[Instance]:
     if reading.rounding and reader not in _ROUNDED:
         notes.append("--rounding has no effect, except on TSPLIB, VRPLIB and Solomon files; see the rule decimals")
     for instance in found:
+        if (name := well_formed(instance.name)) != instance.name:  # it was made from the name of a file
+            instance = replace(instance, name=name)
         yield remarks.noted(instance, [*notes, *remarks.about_the_depot(instance)])
 
 

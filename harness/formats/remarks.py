@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from harness.formats.files import well_formed
 from harness.formats.reading import Reading
 from harness.model import Instance, Rules
 
@@ -17,7 +18,7 @@ _OF_ENERGY_MODELS = {"linear": ("power", "power_per_load"), "murray-raj": ("alti
 
 
 def noted(instance: Instance, notes: Iterable[str]) -> Instance:
-    merged = tuple(dict.fromkeys((*instance.notes, *notes)))
+    merged = tuple(dict.fromkeys(map(well_formed, (*instance.notes, *notes))))
     return instance if merged == instance.notes else replace(instance, notes=merged)
 
 

@@ -2,9 +2,10 @@
 
 import hashlib
 import re
+import unicodedata
 
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},  # which a line break before them would take for its own
@@ -20,6 +21,17 @@ _LATEX = {
 def printable(text: str) -> str:
     """Without line breaks, or the control codes that a terminal would obey."""
     return _CONTROL.sub(" ", text)
+
+
+def as_read_back(name: str) -> str:
+    """A name without what a CSV file, or a spreadsheet that saves it, may change. Equal names stay equal."""
+    spaced = re.sub("[\u00a0\u202f]", " ", printable(name)).replace("\u200b", "")
+    return re.sub(r"^[\s']+|\s+$", "", unicodedata.normalize("NFC", spaced))
+
+
+def as_cell(text: str) -> str:
+    """Text for a CSV file: on one line, and never taken for a formula."""
+    return for_csv(printable(text))
 
 
 def for_csv(text: str) -> str:

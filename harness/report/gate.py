@@ -10,6 +10,7 @@ import pandas as pd
 
 from harness.model import InputError
 from harness.report import gate_timed
+from harness.report.escaping import as_read_back
 from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import CASE, RUN
 from harness.report.statistics import lost_time
@@ -35,7 +36,7 @@ class Verdict:
 def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = None) -> Verdict:
     if tolerance is not None and not 0 <= tolerance < math.inf:
         raise InputError(f"the tolerance is {tolerance}; it must be a percentage, 0 or more")
-    now, before = now[now["status"] != "missing"], before[before["status"] != "missing"]
+    now, before = _finished(now), _finished(before)
     _refuse_unlike(now, before)
     runs, is_timed = _side_by_side(now, before), bool(before["iteration_limit"].isna().all())
     shared = runs[runs["status"].notna() & runs["status_before"].notna()]
@@ -62,6 +63,16 @@ def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = Non
     return Verdict(
         method, list(dict.fromkeys(zip(checked["solver"], checked["case"], strict=True))), regressions, remarks
     )
+
+
+def _finished(rows: pd.DataFrame) -> pd.DataFrame:
+    """The finished runs, under names that are the same whether they come from a folder or from a CSV file."""
+    rows = rows[rows["status"] != "missing"]
+    rows = rows.assign(instance=rows["instance"].map(as_read_back), solver=rows["solver"].map(as_read_back))
+    for row in rows[rows.duplicated(RUN)].head(1).to_dict("records"):
+        names = f"{row['solver']!r} on {row['instance']!r}"
+        raise InputError(f"two runs are both {names}, but for spaces or unseen characters; rename one")
+    return rows
 
 
 def _side_by_side(now: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:

@@ -30,7 +30,7 @@ def junit(verdict: Verdict) -> str:
     tests = list(dict.fromkeys([*verdict.checked, *failures]))
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
-        root, "testsuite", name="harness check", tests=str(len(tests)), failures=str(len(failures))
+        root, "testsuite", name="harness check", tests=str(len(tests)), failures=str(len(failures)), errors="0"
     )
     for solver, case in tests:
         test = ElementTree.SubElement(suite, "testcase", classname=printable(solver), name=printable(case))

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from harness.formats import instance_json, plan_json
 from harness.formats.files import write_text
 from harness.report import findings, grid, layout, origins, statistics, verdicts
-from harness.report.escaping import for_file_name
+from harness.report.escaping import for_file_name, printable
 from harness.report.plots import gap_over_time, performance_profile, route_map, style, timeline
 from harness.report.results import Results
 from harness.report.statistics import Ranking
@@ -35,9 +35,8 @@ def write(
 ) -> None:
     record = results.manifest
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True).get_template(
-        "page.html"
-    )
+    jinja = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, finalize=_shown)
+    template = jinja.get_template("page.html")
     with style.applied():
         curves = [_save(folder, *each) for each in _curves(results, rankings)]
         drawings = [_save(folder, *each) for each in _drawings(results)]
@@ -70,6 +69,11 @@ def write(
         machine=machine,
     )
     write_text(folder / "report.html", page)
+
+
+def _shown(value: object) -> object:
+    """HTML has no way to write a control code. Markup is a subclass of `str`, and is left as it is."""
+    return printable(value) if type(value) is str else value
 
 
 def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, str, Figure]]:

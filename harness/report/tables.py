@@ -8,7 +8,7 @@ import pandas as pd
 
 from harness.formats.files import write_text
 from harness.report import yardsticks
-from harness.report.escaping import for_csv
+from harness.report.escaping import as_cell
 from harness.report.results import CASE, Results
 from harness.runner.job import SOLVED
 from harness.sets.references import Published, margin
@@ -19,9 +19,9 @@ SIZE = ["set", "problem", "family", "customers"]
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
     """With twelve digits, and no cell that a spreadsheet would take for a formula."""
-    safe = table.rename(columns=for_csv)
+    safe = table.rename(columns=as_cell)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[column] = safe[column].map(lambda cell: for_csv(cell) if isinstance(cell, str) else cell)
+        safe[column] = safe[column].map(lambda cell: as_cell(cell) if isinstance(cell, str) else cell)
     write_text(path, safe.to_csv(index=False, lineterminator="\n", float_format="%.12g"))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from harness.model import Instance, Plan, Route, Schedule, evaluate
-from harness.report.escaping import for_csv
+from harness.report.escaping import as_cell
 from harness.report.grid import Table, plain
 
 
@@ -61,7 +61,7 @@ def as_csv(instance: Instance, plan: Plan) -> str:
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(("truck", "vehicle", "task", "node", "name", "ready", "wait", "start", "end"))
     for entry in entries(instance, plan):
-        name = for_csv(name_of(instance, entry.node))
+        name = as_cell(name_of(instance, entry.node))
         writer.writerow((entry.truck, entry.vehicle, entry.task, entry.node, name, *_times(instance, entry)))
     return text.getvalue()
 

@@ -34,5 +34,5 @@ def draw(rows: pd.DataFrame, traces: Sequence[Trace], styles: style.Styles) -> F
     axes.xaxis.set_minor_formatter("")
     axes.set(xlabel="Seconds", ylabel="Mean gap, % (logarithmic above 1)")
     axes.set_title(f"Against: {yardsticks.in_short(scored)}", loc="left", fontsize="small")
-    style.finish_curves(axes, solvers)
+    style.finish_curves(figure, axes, solvers)
     return figure

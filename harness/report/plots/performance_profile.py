@@ -30,5 +30,5 @@ def draw(rows: pd.DataFrame, styles: style.Styles) -> Figure:
         xlabel="Above the best run, % (logarithmic above 1)",
         ylabel="Runs within, %",
     )
-    style.finish_curves(axes, solvers)
+    style.finish_curves(figure, axes, solvers)
     return figure

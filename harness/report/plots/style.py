@@ -1,6 +1,7 @@
 """The look of all plots: Okabe and Ito's colour-blind safe colours, with line styles as a second cue."""
 
 import logging
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#9
 TRUCK = "#333333"
 
 _LINES = ("-", "--", "-.", ":")
+_LEGEND_ROWS = 12  # that fit beside the axes
+_CURVES_WIDTH = 5.0  # in inches, without the legend
 
 Styles = dict[str, dict[str, Any]]
 
@@ -60,7 +63,10 @@ def drone_colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def finish_curves(axes: Axes, solvers: Sequence[str]) -> None:
-    """A grid, and a legend for the lines in the order they were drawn."""
+def finish_curves(drawn: Figure, axes: Axes, solvers: Sequence[str]) -> None:
+    """A grid, and a legend for the lines in the order they were drawn. The figure grows to hold it."""
     axes.grid(alpha=0.25)
-    axes.legend(axes.get_lines(), [label(each) for each in solvers], loc="upper left", bbox_to_anchor=(1, 1))
+    columns = max(1, math.ceil(len(solvers) / _LEGEND_ROWS))
+    names = [label(each) for each in solvers]
+    legend = axes.legend(axes.get_lines(), names, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
+    drawn.set_figwidth(_CURVES_WIDTH + legend.get_window_extent().width / drawn.dpi)
