@@ -7,12 +7,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from harness.formats.text import Source
+from harness.formats.text import Source, is_number
+from harness.model.rules import truth
 
 Row = tuple[int, list[str]]
 
 DELIMITERS = (",", ";", "\t", "|", " ")
-MAX_COLUMNS = 256
+MAX_COLUMNS = 256  # that are searched for titles
+MAX_WIDTH = 16_384  # of a table, as in a spreadsheet
+
+_YES = "wahr ja vrai oui verdadero sí si vero sì verdadeiro sim waar prawda tak истина да 是 真 はい 예 ✓ ✔"
+_NO = "falsch nein faux non falso não onwaar nee fałsz nie ложь нет 否 假 いいえ 아니오 아니요"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -60,6 +66,14 @@ def titled_rows(source: Source, titles: Sequence[str]) -> Iterator[Row]:
 def exact_text(value: float) -> str:
     """A true number as text that cannot be taken for one with a thousands separator."""
     return f"{value!r}0" if _THOUSANDS.fullmatch(repr(value)) else repr(value)
+
+
+def flag(text: str) -> bool | None:
+    """A yes or a no as spreadsheets write it, in several languages and as 1.0 or 0,0. None if it is neither."""
+    word = unicodedata.normalize("NFKC", text).strip().lower()
+    if is_number(word):
+        return {0.0: False, 1.0: True}.get(float(word.replace(",", ".")))
+    return _FLAGS.get(word, truth(word))
 
 
 def minutes(text: str) -> float | None:

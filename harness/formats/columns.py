@@ -8,15 +8,18 @@ KNOWN = (*NUMBERS, "name", "drone", "type")
 
 _AXIS = "{0}coord {0}coords {0}coordinate coord{0} coordinate{0} {0}pos pos{0}"
 _AXIS += " {0}坐标 坐标{0} {0}座標 {0}좌표 координата{0}"
+_WEIGHTS = ("weight", "parcelweight", "packageweight", "mass", "gewicht", "poids", "peso", "重量", "무게", "вес")
 _TITLES = {
     "x": _AXIS.format("x") + " 横坐标",
     "y": _AXIS.format("y") + " 纵坐标",
     "lat": "latitude latdeg 纬度 緯度 위도 широта",
     "lon": "longitude lng long londeg 经度 経度 經度 경도 долгота",
-    "demand": "demands 需求 需求量 需要 需要量 수요 수요량 спрос",
+    "demand": "demands 需求 需求量 需要 需要量 수요 수요량 спрос " + " ".join(_WEIGHTS),
     "service": "servicetime serviceduration 服务时间 服务时长 サービス時間 서비스시간 времяобслуживания",
-    "earliest": "readytime ready earliesttime twstart timewindowstart windowstart 最早时间 左时间窗 最早服务时间",
-    "latest": "duedate duetime due latesttime twend timewindowend windowend 最晚时间 右时间窗 最晚服务时间",
+    "earliest": "readytime ready earliesttime twstart timewindowstart windowstart 最早时间 左时间窗 最早服务时间"
+    " early opens opentime twopen twearly twmin windowopen timewindowopen timefrom",
+    "latest": "duedate duetime due latesttime twend timewindowend windowend 最晚时间 右时间窗 最晚服务时间"
+    " late closes closetime twclose twlate twmax windowclose timewindowclose timeto deadline",
     "name": "名称 名字 名前 이름 название имя",
     "drone": "droneeligible",
     "type": "nodetype 类型 节点类型 種類 유형 тип",
@@ -24,6 +27,16 @@ _TITLES = {
 }
 _SYNONYMS = {title: column for column, titles in _TITLES.items() for title in titles.split()}
 _PAIRS = ({"x", "y"}, {"lat", "lon"})
+_SPELLINGS = {
+    "seconds": "s sec secs second seconds sek sekunden secondes 秒 сек",
+    "minutes": "min mins minute minutes minuten 分 分钟 мин",
+    "hours": "h hr hrs hour hours std stunden heures 小时 ч",
+    "days": "d day days",
+    "milliseconds": "ms",
+    **{unit: unit for unit in ("m", "km", "mi", "ft", "deg", "kg", "g", "lb", "lbs")},
+}
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_OF_A_WINDOW = re.compile(r"tw[a-z\d]?|tw(from|to|begin|lb|ub|lower|upper)|.*(window|timeslot).*|(open|clos)(e|ing.*)?")
 
 
 def bare(title: str) -> str:
@@ -31,17 +44,46 @@ def bare(title: str) -> str:
     return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", unicodedata.normalize("NFKC", title[:100]).lower())
 
 
+def unit(title: str) -> str:
+    """The unit that a title ends in, as in `service (sec)` or `weight_kg`; or nothing."""
+    words = _words(title)
+    return _UNITS.get(words[-1], "") if len(words) > 1 else ""
+
+
 def is_known(title: str) -> bool:
-    return bare(title) in _SYNONYMS or bare(title) in KNOWN
+    return _plain(title) in _SYNONYMS or _plain(title) in KNOWN
+
+
+def may_be_a_window(column: str) -> bool:
+    """Whether a column that is not known seems to hold opening hours."""
+    return _OF_A_WINDOW.fullmatch(column) is not None
+
+
+def _words(title: str) -> list[str]:
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", title[:100]).lower())
+
+
+def _plain(title: str) -> str:
+    """As `bare`, and a known title also without a unit that has no brackets."""
+    whole = bare(title)
+    if whole in _SYNONYMS or whole in KNOWN or not unit(title):
+        return whole
+    rest = "".join(_words(title)[:-1])
+    return rest if _SYNONYMS.get(rest, rest) in NUMBERS else whole
 
 
 def named(titles: list[str]) -> list[str]:
-    """The column of each title. A synonym gives way to our own name; of several ids, the first counts."""
-    plain = [bare(title) for title in titles]
+    """The column of each title. A synonym gives way to our own name, and a weight to a demand.
+
+    Of several ids, the first counts.
+    """
+    plain = [_plain(title) for title in titles]
     taken = set(plain) | ({"x", "y", "lat", "lon"} if {"x", "y"} <= set(plain) else set())
+    has_a_demand = any(_SYNONYMS.get(title) == "demand" and title not in _WEIGHTS for title in plain)
     found = []
     for title in plain:
-        found.append(title if _SYNONYMS.get(title, title) in taken else _SYNONYMS.get(title, title))
+        gives_way = _SYNONYMS.get(title, title) in taken or (has_a_demand and title in _WEIGHTS)
+        found.append(title if gives_way else _SYNONYMS.get(title, title))
         taken |= {"id"} & set(found)
     return found
 

@@ -1,12 +1,13 @@
 """Which row of a table is the depot, and which rows only repeat it."""
 
 import re
+from collections.abc import Iterator
 
-from harness.formats import columns
-from harness.formats.text import Source
+from harness.formats import cells, columns
+from harness.formats.text import Source, is_number
+from harness.formats.workbook import Unreadable
 from harness.model import Node
 from harness.model.errors import unknown
-from harness.model.rules import truth
 
 Record = tuple[int, dict[str, str]]
 
@@ -14,6 +15,7 @@ _DEPOT = re.compile(
     r"(start|end|source|sink|origin)?(d[eé]p[oô]t|warehouse)\d*(start|end)?|仓库|配送中心|倉庫|デポ|창고|склад|депо"
 )
 _TYPES = {"customer": "customer", "client": "customer", "客户": "customer", "site": "site", "": ""}
+_TYPES |= dict.fromkeys(("origin", "source", "start", "sink", "end", "hub", "base"), "depot")
 _SWITCHES = ("depot", "isdepot")
 
 
@@ -24,18 +26,34 @@ def is_called_depot(text: str) -> bool:
 def types(source: Source, records: list[Record]) -> tuple[list[str], list[str]]:
     """Each row's type, or "" where the table is silent; and notes."""
     given = [record.get("type", "") for _, record in records]
-    if set(given) == {"0", "1"} and given.count("0") <= 2 <= given.count("1"):
+    codes = [cells.flag(text) if is_number(text) else None for text in given]
+    if set(codes) == {False, True} and codes.count(False) <= 2 <= codes.count(True):
         note = f"{source.path.name}: the type 0 is taken for the depot, and 1 for a customer"
-        return ["depot" if each == "0" else "customer" for each in given], [note]
+        return ["customer" if each else "depot" for each in codes], [note]
     found = []
     for (line, record), text in zip(records, given, strict=True):
-        if is_called_depot(text) or any(truth(record.get(column)) for column in _SWITCHES):
+        switch = _switch(source, line, record)
+        if is_called_depot(text) or switch:
             found.append("depot")
-        elif columns.bare(text) in _TYPES:
-            found.append(_TYPES[columns.bare(text)])
-        else:
+        elif columns.bare(text) not in _TYPES:
             raise source.error(line, str(unknown("type", text, ("depot", "customer", "site"))))
+        else:
+            found.append(_TYPES[columns.bare(text)])
+    if records and "depot" not in found and _switch(source, *records[0]) is False:
+        raise source.error(records[0][0], "this row is marked as no depot, and no other is marked as one")
     return found, []
+
+
+def _switch(source: Source, line: int, record: dict[str, str]) -> bool | None:
+    """What a column such as is_depot says of a row. None if it is silent."""
+    for column in filter(record.__contains__, _SWITCHES):
+        text = record[column]
+        switch = True if text.lower() == "x" or is_called_depot(text) else cells.flag(text)
+        if switch is None:
+            advice = "it must be yes, no or empty. If the column means something else, rename it"
+            raise source.error(line, f"{column} is {text[:40]!r}; {advice}")
+        return switch
+    return None
 
 
 def uses(column: str) -> bool:
@@ -72,6 +90,20 @@ def arranged(source: Source, records: list[Record], kinds: list[str], nodes: lis
             )
         order.append(index)
     return order, notes
+
+
+def repeated_ids(source: Source, records: list[Record]) -> Iterator[str]:
+    """A customer with two opening times is often put on two rows, and would then be served twice."""
+    lines: dict[tuple[str, ...], list[int]] = {}
+    for line, record in records:
+        place = [record.get(column, "") for column in ("name", "x", "y", "lat", "lon")]
+        if ("id" in record or "name" in record) and not isinstance(record.get("id"), Unreadable):
+            lines.setdefault((record["id"],) if "id" in record else tuple(place), []).append(line)
+    repeated = [(key[0], own) for key, own in lines.items() if len(own) > 1]
+    for label, (first, second, *_) in repeated[:1]:
+        more = f", and so are {len(repeated) - 1} more" if len(repeated) > 1 else ""
+        found = f"{source.path.name}: {label!r} is on lines {first} and {second}{more}"
+        yield f"{found}; each row is a customer of its own, and is served"
 
 
 def repeats(node: Node, depot: Node) -> bool:

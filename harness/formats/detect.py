@@ -146,7 +146,7 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
             return if_wanted(reader(source, reading)), source, reader
     if rows.recognises(source):
         return rows.read(source, reading, wanted), source, None
-    raise source.foreign(f"not a known format; it starts {next(source.lines())[1][:60]!r}, and {table.NO_HEADER}")
+    raise table.lacks_header(source, f"not a known format; it starts {next(source.lines())[1][:60]!r}, and ")
 
 
 def _amazon_routes(path: Path) -> Path | None:

@@ -18,6 +18,8 @@ MAX_DEPTH = 32
 MAX_CONTAINERS = 20 * MAX_NODES
 
 _STRING = re.compile(r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?')
+_TOML_TEXT = re.compile(rf"(?s:\"\"\".*?(?:\"\"\"|$)|'''.*?(?:'''|$))|{_STRING.pattern}|'[^'\n]*+'?|#.*")  # and comments
+_DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_DEPTH}}}")  # a.b.c and so on, which TOML nests too
 _GAP = re.compile(r"[\s,:]*")
 
 
@@ -42,6 +44,8 @@ def parse_json(source: Source) -> Any:
 
 def parse_toml(source: Source) -> dict[str, Any]:
     _check_nesting(source)
+    if _DEEP_KEY.search(_TOML_TEXT.sub("s", source.text)):
+        raise _too_deep(source)
     try:
         return tomllib.loads(source.text)
     except ValueError as error:
@@ -132,4 +136,8 @@ def _check_nesting(source: Source) -> None:
     brackets = np.frombuffer(bare.translate(None, bytes(set(range(256)) - set(b"[]{}"))), dtype=np.uint8)
     steps = np.where(np.isin(brackets[: 2 * MAX_CONTAINERS], list(b"[{")), 1, -1)
     if steps.cumsum().max(initial=0) > MAX_DEPTH:
-        raise source.error(None, f"it is nested more than {MAX_DEPTH} levels deep, which is the most")
+        raise _too_deep(source)
+
+
+def _too_deep(source: Source) -> InputError:
+    return source.error(None, f"it is nested more than {MAX_DEPTH} levels deep, which is the most")

@@ -3,13 +3,13 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from harness.formats import documents, remarks
+from harness.formats import documents, oddities, remarks
 from harness.formats.documents import Document
 from harness.formats.reading import Reading
 from harness.formats.text import Source
@@ -68,6 +68,7 @@ def _from_file(source: Source, value: object, reading: Reading) -> Instance:
     instance = from_document(value, source.path.stem)
     stated = (value.get("rules") if isinstance(value, dict) else None) or {}
     instance = remarks.noted(instance, remarks.without_effect(instance, _chosen(instance, stated)))
+    instance = remarks.noted(instance, _oddities(source, instance))
     if instance.geographic:
         timed = [name.replace("_time", "_speed") for name in instance.matrices]
         implied = remarks.implied(
@@ -75,6 +76,14 @@ def _from_file(source: Source, value: object, reading: Reading) -> Instance:
         )
         return remarks.noted(instance, implied)
     return instance
+
+
+def _oddities(source: Source, instance: Instance) -> Iterator[str]:
+    for name, matrix in instance.matrices.items():
+        yield from oddities.empty_half(f"{source.path.name}: {name}", np.asarray(matrix))
+    yield from oddities.far_points(instance, lambda node: f"{source.path.name}: node {node}")
+    if instance.rules.energy_model != "murray-raj":  # which is in metres and seconds
+        yield from oddities.unfitting_matrices(instance)
 
 
 def _chosen(instance: Instance, stated: Iterable[str]) -> list[str]:

@@ -1,10 +1,10 @@
 """The layout that TSPLIB, VRPLIB and Ha's files share: `KEY: value` lines, then sections of numbers."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from harness.formats.text import Source
+from harness.formats.text import Source, is_number
 from harness.model.errors import slip_for
 from harness.model.instance import MAX_NODES, check_size
 
@@ -76,28 +76,44 @@ class Keywords:
                 advice = f"did you mean {meant}?" if meant else "to solve without it, delete it"
                 raise self.source.error(line, f"{key} is not supported; {advice}")
 
-    def first_id(self, sections: Iterable[str]) -> int:
-        """Whether the nodes count from 0 or from 1. All sections must agree."""
-        firsts = {
-            name: min(min(self.source.number(line, text.split()[0], "id") for line, text in rows), 1)
-            for name in sections
-            if (rows := self.sections.get(name))
-        }
-        for name, first in firsts.items():
-            if first not in (0, 1) or first != next(iter(firsts.values())):
-                message = f"{name} counts its nodes from {first:g}; all sections must count from 0, or all from 1"
+    def ids(self, sections: Iterable[str]) -> list[int]:
+        """The nodes' numbers, in order. They need not follow each other, but all sections must have the same."""
+        found: dict[str, list[int]] = {}
+        for name in sections:
+            if rows := self.sections.get(name):
+                self._check_length(name)
+                found[name] = sorted(self.source.whole(line, text.split()[0], "id") for line, text in rows)
+        first = next(iter(found.values()), list(range(1, self.size + 1)))
+        for name, own in found.items():
+            if own[0] != first[0] or own[0] < 0:
+                message = f"{name} counts its nodes from {own[0]}; all sections must count from 0, or all from 1"
                 raise self.source.error(self.values[name][0], message)
-        return int(next(iter(firsts.values()), 1))
+        if len(set(first)) < len(first):
+            return list(range(first[0], first[0] + self.size))  # and `node_rows` will name the row at fault
+        return first
 
-    def node_rows(self, section: str, names: tuple[str, ...]) -> list[tuple[int, list[float]]]:
-        """A section with a row for each node, in the order of the ids that start the rows."""
+    def node_rows(
+        self, section: str, names: tuple[str, ...], ids: Sequence[int] | None = None
+    ) -> list[tuple[int, list[float]]]:
+        """A section with a row for each node, in the order of the ids that start the rows.
+
+        Without `ids`, those count up from 0 or 1. A row of coordinates may end in a label.
+        """
         self.require(section)
-        rows = [(n, self.source.numbers(n, text.split(), ("id", *names))) for n, text in self.sections[section]]
-        if len(rows) != self.size:
-            message = f"DIMENSION is {self.size}, but {section} has {len(rows)} rows"
-            raise self.source.error(self.values["DIMENSION"][0], message)
+        rows = []
+        for line, text in self.sections[section]:
+            words = text.split()
+            has_a_label = names == ("x", "y") and len(words) > 3 and not is_number(words[3])
+            rows.append((line, self.source.numbers(line, words[:3] if has_a_label else words, ("id", *names))))
+        self._check_length(section)
         rows.sort(key=lambda row: row[1][0])
         for index, (line, values) in enumerate(rows):
-            if values[0] != (wanted := index + min(rows[0][1][0], 1)):
+            wanted = ids[index] if ids else index + min(rows[0][1][0], 1)
+            if values[0] != wanted:
                 raise self.source.error(line, f"the id is {values[0]:g}; the next in order is {wanted:g}")
         return [(line, values[1:]) for line, values in rows]
+
+    def _check_length(self, section: str) -> None:
+        if (count := len(self.sections[section])) != self.size:
+            message = f"DIMENSION is {self.size}, but {section} has {count} rows"
+            raise self.source.error(self.values["DIMENSION"][0], message)

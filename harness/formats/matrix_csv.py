@@ -1,6 +1,7 @@
 """Matrices as CSV files beside a table of nodes: `town.truck_time.csv` beside `town.csv`."""
 
 import math
+import os
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -11,6 +12,7 @@ import numpy as np
 from harness.formats import cells
 from harness.formats.cells import Notation, Row
 from harness.formats.text import Source, is_number, read_source
+from harness.model.errors import slip_for
 from harness.model.geometry import Matrix
 from harness.model.instance import MATRICES, MAX_NODES
 
@@ -34,16 +36,56 @@ def beside(table: Path) -> dict[str, Path]:
     return found
 
 
+def near_misses(table: Path) -> list[str]:
+    """A note on each file beside a table whose name is nearly that of one of its matrices."""
+    stem, notes = table.stem.casefold(), []
+    used = beside(table).values()
+    names = next(os.walk(table.parent), ("", [], []))[2]  # none, if the folder cannot be listed
+    for name in sorted(name for name in names if name.casefold().startswith(stem)):
+        path = table.with_name(name)
+        words = re.fullmatch(r"[._\- ]+([\w\- ]+)(\.\w{1,4})*", name[len(stem) :].casefold())
+        if path in used or not words or not (meant := _matrix_meant(words[1])):
+            continue
+        advice = f"to use it as a matrix, save it as CSV with the name {table.stem}.{meant}.csv"
+        notes.append(f"{name} is not read; {advice}")
+    return notes
+
+
+def _matrix_meant(words: str) -> str | None:
+    bare = re.sub(r"[\W_]", "", words)
+    if match := re.fullmatch(r"(truck|drone|travel|)(time|duration|dist|matrix)(s|ance|ances|)(matrix)?", bare):
+        vehicle = "drone" if match[1] == "drone" else "truck"
+        return f"{vehicle}_{'distance' if match[2] == 'dist' else 'time'}"
+    return slip_for(words, MATRICES, 0.85)
+
+
 def recognises(source: Source) -> bool:
-    """Square, with nothing but zeros on the start of its diagonal. It may have labels."""
+    """Square, with one filler all along the start of its diagonal. It may have labels."""
     rows = [row for _, row in islice(_rows(Source(source.path, source.text[:200_000])), 8)]
     for top, left in ((0, 0), (1, 1), (1, 0)):
         body = [row[left:] for row in rows[top : top + 6]]
-        if len(body) >= 3 and len({len(row) for row in body}) == 1 and len(body[0]) >= len(body):
-            zeros = all(re.fullmatch(r"0*[.,]?0*", row[index]) for index, row in enumerate(body))
-            if zeros and all(is_number(cell) or cell.lower() in ("", *_CLOSED) for row in body for cell in row):
-                return len(body[0]) + top == sum(1 for _ in source.lines())
+        is_square = len(body) >= 3 and len({len(row) for row in body}) == 1 and len(body[0]) >= len(body)
+        if is_square and _has_a_filler(body):
+            return len(body[0]) + top == sum(1 for _ in source.lines())
     return False
+
+
+def _has_a_filler(rows: list[list[str]]) -> bool:
+    """A filler is 0, or else one value that no entry is above, or one that is no travel time at all."""
+    diagonal = {row[index] for index, row in enumerate(rows)}
+    others = [cell for index, row in enumerate(rows) for cell in (*row[:index], *row[index + 1 :])]
+    if not all(is_number(cell) or cell.lower() in ("", *_CLOSED) for cell in others):
+        return False
+    if all(re.fullmatch(r"0*[.,]?0*", cell) for cell in diagonal):
+        return True
+    if len(diagonal) > 1:
+        return False
+    [filler] = diagonal
+    if not is_number(filler):
+        return True
+    value = float(filler.replace(",", "."))
+    entries = [float(cell.replace(",", ".")) for cell in others if is_number(cell)]
+    return value < 0 or (min(entries, default=0) < value >= max(entries, default=0))
 
 
 def read(path: Path, labels: Sequence[Sequence[str]], encoding: str | None) -> Matrix:
@@ -53,6 +95,7 @@ def read(path: Path, labels: Sequence[Sequence[str]], encoding: str | None) -> M
     if len(rows) not in (size, size + 1):
         raise source.error(None, f"found {len(rows)} rows; the table has {size} nodes")
     header, body = rows[: len(rows) - size], rows[len(rows) - size :]
+    _refuse_a_triangle(source, [row for _, row in body])
     width = size + (len(body[0][1]) > size)
     for line, row in body:
         if len(row) != width:
@@ -60,13 +103,58 @@ def read(path: Path, labels: Sequence[Sequence[str]], encoding: str | None) -> M
     across = _order(source, [(line, text) for line, row in header for text in row[-size:]], labels)
     down = _order(source, [(line, row[0]) for line, row in body if width > size], labels)
     across, down = across or down or list(range(size)), down or across or list(range(size))
-    notation = Notation.of((cell for _, row in body[:200] for cell in row[-size:]), dot_is_usual=";" not in source.text)
+    sample = {cell for _, row in body[: min(200, 100_000 // size + 1)] for cell in row[-size:]}
+    notation = Notation.of(sample, dot_is_usual=";" not in source.text)
+    targets = np.array(across)
+    positions = np.argsort(targets)  # of each node's column
     matrix = np.zeros((size, size))
     for origin, (line, row) in zip(down, body, strict=True):
-        for target, cell in zip(across, row[-size:], strict=True):
-            if origin != target:
-                matrix[origin, target] = _entry(source, line, cell, notation)
+        entries = row[-size:]
+        entries[positions[origin]] = "0"  # whatever filler stands on the diagonal
+        values = _plain_numbers(entries, notation)
+        matrix[origin, targets] = values or [_entry(source, line, cell, notation) for cell in entries]
     return matrix
+
+
+def with_the_depot_once(path: Path, matrix: Matrix, order: list[int]) -> Matrix:
+    """The matrix of the rows in `order`, the depot first. Any other row is the depot again, as at a tour's end.
+
+    Such a table often has the ways out at one of the two, the ways home at the other, and fillers for the rest.
+    """
+    depot, customers = order[0], order[1:]
+    for copy in sorted(set(range(len(matrix))) - set(order)):
+        for ways, what in ((matrix, "ways out"), (matrix.T, "ways home")):
+            own, other = ways[depot, customers], ways[copy, customers]
+            if _is_filler(own) and not _is_filler(other):
+                ways[depot, customers] = other
+            elif not (_is_filler(other) or np.array_equal(own, other)):
+                advice = "make them equal, or delete one from the table and the matrix"
+                raise Source(path, "").error(None, f"the depot is there twice, with different {what}; {advice}")
+    return matrix[np.ix_(order, order)]
+
+
+def _is_filler(values: Matrix) -> bool:
+    return not values.any() or bool(np.isinf(values).all())
+
+
+def _refuse_a_triangle(source: Source, rows: list[list[str]]) -> None:
+    """Each row of a triangle has one entry more than the last, or one fewer."""
+    counts = [len(row) - row.count("") for row in rows]
+    if len(rows) > 2 and set(np.diff(counts).tolist()) in ({1}, {-1}):
+        raise source.error(None, "half of the matrix is empty; fill in both halves, also if they are the same")
+
+
+def _plain_numbers(entries: list[str], notation: Notation) -> list[float] | None:
+    """A row that holds only digits, the file's decimal mark and inf. That is the usual one, and can be read fast."""
+    text = "\n".join(entries)
+    mark = next(iter(notation.marks)) if len(notation.marks) == 1 else ""
+    if text.replace("inf", "").encode().translate(None, f"0123456789\n{mark}".encode()):
+        return None
+    try:
+        values = list(map(float, entries if mark != "," else (cell.replace(",", ".") for cell in entries)))
+    except ValueError:
+        return None
+    return values if values.count(math.inf) == text.count("inf") else None  # or a number was too long
 
 
 def _rows(source: Source) -> Iterator[Row]:

@@ -37,8 +37,10 @@ def read_folder(folder: Path, reading: Reading) -> Instance:
     nodes, km, seconds, metres = _ground(folder)
     vehicles = _vehicle_file(folder, os.environ.get("HARNESS_MFSTSP_VEHICLE", "101"))
     truck_service, drone = _vehicles(vehicles)
-    if (endurance := _ENDURANCE.get(int(drone["battery"]))) is None:
-        raise vehicles.error(None, f"the battery is {drone['battery']:g}; an endurance is known for {list(_ENDURANCE)}")
+    endurance = _ENDURANCE.get(int(drone["battery"]))
+    if endurance is None and "endurance" not in reading.rules:
+        known = f"the battery is {drone['battery']:g}; an endurance is known for {list(_ENDURANCE)}"
+        raise vehicles.error(None, f"{known}. Give one in minutes, as in --rule endurance=20")
     vertical = drone["altitude"] / drone["climb"] + drone["altitude"] / drone["descent"]
     flying = np.where(km > 0, km * 1000 / drone["cruise"] + vertical + 180 / drone["yaw"], 0)
     with vehicles.locating():
@@ -49,7 +51,7 @@ def read_folder(folder: Path, reading: Reading) -> Instance:
             recovery_time=drone["recovery"] / 60,
             truck_service=truck_service / 60,
             drone_service=drone["service"] / 60,
-            endurance=endurance / 60,
+            endurance=endurance and endurance / 60,
         )
         matrices = {"truck_time": seconds / 60, "truck_distance": metres / 1000, "drone_time": flying / 60}
         assumed = Rules(drones=_DRONES, endurance=rules.endurance)

@@ -8,7 +8,7 @@ from harness.formats import depot, remarks
 from harness.formats.cells import plain_rows
 from harness.formats.reading import Reading
 from harness.formats.text import Source, node_lines, read_source
-from harness.model import Instance, Node, Rules
+from harness.model import InputError, Instance, Node, Rules
 from harness.model.instance import check_size
 
 _RULES = Rules(launch_time=1, recovery_time=1, depot_launch_free=True, endurance=20)
@@ -21,7 +21,11 @@ def recognises(source: Source) -> bool:
 
 def read_file(source: Source, reading: Reading) -> Instance:
     rules = replace(_RULES, truck_metric="manhattan", truck_speed=_MILES_A_MINUTE, drone_speed=_MILES_A_MINUTE)
-    nodes, lines = _nodes(source)
+    try:
+        nodes, lines = _nodes(source)
+    except InputError as error:
+        advice = "Without a header it is read as a file of Murray and Chu's; a table needs a header, such as id,x,y"
+        raise InputError(f"{error}. {advice}") from None
     notes = remarks.implied("Murray and Chu's format, in miles and minutes,", rules, reading)
     if len(nodes) > 1 and depot.repeats(nodes[-1], nodes[0]):
         nodes, notes = nodes[:-1], (f"{source.path.name}, line {lines[-1]} is the depot again, and no customer", *notes)

@@ -82,6 +82,9 @@ def _numbered(ids: list[int], instance: Instance | None) -> list[int]:
     if instance is None:
         return [each - first for each in ids]
     names, size = [node.name for node in instance.nodes], len(instance.nodes)
+    if not _count_up(names) and {str(each) for each in ids} == set(names):  # numbers with gaps
+        nodes = {name: node for node, name in enumerate(names)}
+        return [nodes[str(each)] for each in ids]
     ranks = sorted(range(size), key=lambda node: int(names[node])) if _count_up(names) else range(size)
     beyond = instance.rules.trucks != 1
     return [

@@ -11,11 +11,12 @@ from harness.model.instance import check_size
 from harness.model.rules import PROBLEMS
 
 _RULES = Rules().updated({**PROBLEMS["tspd"], "drone_speed": 2})
+_LABEL = "output"  # training sets put a good tour after this word
 _FEWEST = 8  # shorter lines are more likely a node each
 
 
 def recognises(source: Source) -> bool:
-    rows = [text.split() for _, text in islice(Source(source.path, source.text[:1_000_000]).lines(), 2)]
+    rows = [_values(text) for _, text in islice(Source(source.path, source.text[:1_000_000]).lines(), 2)]
     if not rows or len(rows[0]) < _FEWEST or not all(is_number(word) and "," not in word for word in rows[0]):
         return False
     counts_up = len(rows) > 1 and [row[0] for row in rows] in (["0", "1"], ["1", "2"])
@@ -24,15 +25,21 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, reading: Reading, wanted: Callable[[str], bool]) -> Iterator[Instance]:
     """They are named after the file, with numbers from 1."""
-    first = next(source.lines())[1].split()
+    first = _values(next(source.lines())[1])
     width = 3 if _has_triples(first) else 2
     layout = "x y demand triples, where the depot has demand 0" if width == 3 else "x y pairs, the depot first"
     notes = (f"{source.path.name}: each line is read as an instance of {layout}",) * (not reading.of_a_set)
+    if _LABEL in next(source.lines())[1]:
+        notes += (f"{source.path.name}: the tour after the word {_LABEL} on each line is not used",)
     notes += remarks.implied("A file of an instance a line", _RULES, reading)
     for number, (line, text) in enumerate(source.lines(), 1):
         if wanted(name := f"{source.path.stem}-{number}"):
             with source.locating(lambda _, line=line: line):  # type: ignore[misc]
-                yield Instance(_nodes(source, line, text.split(), width, len(first)), _RULES, name=name, notes=notes)
+                yield Instance(_nodes(source, line, _values(text), width, len(first)), _RULES, name=name, notes=notes)
+
+
+def _values(text: str) -> list[str]:
+    return text.partition(_LABEL)[0].split()
 
 
 def _nodes(source: Source, line: int, words: list[str], width: int, length: int) -> list[Node]:

@@ -9,20 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.formats import cells, columns, depot, matrix_csv, workbook
+from harness.formats import cells, columns, depot, matrix_csv, oddities, times, workbook
 from harness.formats.cells import Notation, Row
 from harness.formats.depot import Record
 from harness.formats.instance_json import GEOGRAPHIC_RULES
 from harness.formats.reading import Reading
 from harness.formats.text import Source, is_number, node_lines
-from harness.model import Instance, Node, Rules
+from harness.model import InputError, Instance, Node, Rules
 from harness.model.errors import slip_for
 from harness.model.instance import MAX_NODES
-from harness.model.rules import truth
 
 NO_HEADER = "a table needs a header with x and y, or lat and lon"
 
-_TIMES = ("service", "earliest", "latest")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum(me)?|gesamt):?", re.IGNORECASE)
 _SETTING = re.compile(r"depot|capacity|truck|drone|vehicle|endurance|speed|payload", re.IGNORECASE)
 _HEADER_WITHIN = 30
@@ -37,6 +35,11 @@ class _Header:
 
 def recognises(source: Source) -> bool:
     return _delimiter(source) is not None
+
+
+def lacks_header(source: Source, what: str = "") -> InputError:
+    """A table without coordinates is one only if its matrix is found, so a near miss is named."""
+    return source.foreign("; ".join([f"{what}{NO_HEADER}", *matrix_csv.near_misses(source.path)]))
 
 
 def read_csv(source: Source, reading: Reading) -> Instance:
@@ -56,7 +59,7 @@ def read_xlsx(path: Path, reading: Reading) -> Instance:
         else:
             unused.append(sheet.name)
     if len(found) != 1:
-        raise source.error(None, f"{len(found)} sheets hold nodes; keep one") if found else source.foreign(NO_HEADER)
+        raise source.error(None, f"{len(found)} sheets hold nodes; keep one") if found else lacks_header(source)
     return replace(
         found[0], notes=found[0].notes + (f"{path.name}: sheets not used: {', '.join(unused)}",) * bool(unused)
     )
@@ -92,21 +95,30 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
     nodes = [_node(source, each, kind, notation, geographic) for each, kind in zip(records, kinds, strict=True)]
     _refuse_totals(source, records, nodes)
     order, depot_notes = depot.arranged(source, records, kinds, nodes)
+    lines = [records[index][0] for index in order]
     labels = [[record.get(column, "") for column in ("name", "id")] for _, record in records]
     files = matrix_csv.beside(source.path) if records else {}
     matrices = {name: matrix_csv.read(path, labels, reading.encoding) for name, path in files.items()}
     notes = [*source.notes, *_skipped(source, header, found, records), *type_notes, *depot_notes]
     notes += [f"{source.path.name}: {name} is from {path.name}" for name, path in files.items()]
-    windows = (record.get(column, "") for _, record in records for column in ("earliest", "latest"))
-    with source.locating(node_lines([records[index][0] for index in order])):
+    notes += [note for name, path in files.items() for note in oddities.empty_half(path.name, matrices[name])]
+    notes += matrix_csv.near_misses(source.path)
+    notes += depot.repeated_ids(source, [records[index] for index in order])
+    notes += times.doubts(source, records, notation, geographic=geographic)
+    clock_times = times.has_clock_times(records)
+    units = {column: columns.unit(title) for column, title in zip(found, header.titles, strict=True)}
+    notes += times.units(source, units, are_minutes=geographic or clock_times)
+    with source.locating(node_lines(lines)):
         instance = Instance(
             [nodes[index] for index in order],
             GEOGRAPHIC_RULES if geographic else Rules(),
             name=source.path.stem,
-            matrices={name: matrix[np.ix_(order, order)] for name, matrix in matrices.items()},
+            matrices={name: matrix_csv.with_the_depot_once(files[name], each, order) for name, each in matrices.items()},
             geographic=geographic,
-            clock_times=any(cells.minutes(text) is not None for text in windows),
+            clock_times=clock_times,
         )
+    notes += oddities.far_points(instance, lambda node: f"{source.path.name}, line {lines[node]}")
+    notes += oddities.unfitting_matrices(instance)
     return replace(instance, notes=(*notes, *_assumed(instance, reading)))
 
 
@@ -137,6 +149,7 @@ def _refuse_totals(source: Source, records: list[Record], nodes: list[Node]) -> 
 
 
 def _checked_columns(source: Source, header: _Header) -> list[str]:
+    _check_width(source, header.line, header.titles)
     found = columns.named(header.titles)
     for column in columns.KNOWN:
         if found.count(column) > 1:
@@ -149,6 +162,9 @@ def _checked_columns(source: Source, header: _Header) -> list[str]:
             raise source.error(header.line, f"a title {title}")
         if column not in columns.KNOWN and (meant := slip_for(column, absent, 0.8)):
             raise source.error(header.line, f"unknown column {column!r}; did you mean {meant!r}?")
+        if {"earliest", "latest"} <= set(absent) and columns.may_be_a_window(column):
+            advice = "call its two columns earliest and latest. If it is none, rename or delete the column"
+            raise source.error(header.line, f"the column {title[:40]!r} seems to be of a time window; {advice}")
     for line, row in header.above:
         words = re.findall(r"[^\s:=,;()]+", " ".join(row))
         names = " ".join(word for word in words if not is_number(word))
@@ -159,6 +175,11 @@ def _checked_columns(source: Source, header: _Header) -> list[str]:
                 line, f"found {' '.join(words)[:40]!r} above the header, where nothing is read; {advice}"
             )
     return [column or f"number {index + 1}" for index, column in enumerate(found)]
+
+
+def _check_width(source: Source, line: int, row: list[str]) -> None:
+    if len(row) > cells.MAX_WIDTH:
+        raise source.error(line, f"there are {len(row):,} columns; the most is {cells.MAX_WIDTH:,}")
 
 
 def _skipped(source: Source, header: _Header, found: list[str], records: list[Record]) -> Iterator[str]:
@@ -173,6 +194,7 @@ def _skipped(source: Source, header: _Header, found: list[str], records: list[Re
 
 def _records(source: Source, found: list[str], rows: Iterator[Row]) -> Iterator[Record]:
     for line, values in rows:
+        _check_width(source, line, values)
         if not is_number(values[-1]) and columns.named(values) == [each * (" " not in each) for each in found]:
             continue  # the header again, as after joining two files
         if values[0].startswith("#") and not any(values[1:]):
@@ -196,14 +218,15 @@ def _node(source: Source, row: Record, kind: str, notation: Notation, geographic
     def number(column: str) -> float | None:
         if column not in record:
             return None
-        if column in _TIMES and (time := cells.minutes(record[column])) is not None:
-            return time
+        if column in times.COLUMNS:
+            return times.value(source, line, record[column], column, notation)
         return notation.number(source, line, record[column], column)
 
-    if (drone := truth(record.get("drone", "yes"))) is None:
+    if (drone := cells.flag(record.get("drone", "yes"))) is None:
         raise source.error(line, f"drone is {record['drone']!r}; it must be yes or no")
     earliest, latest = number("earliest"), number("latest")
     window = (earliest or 0.0, math.inf if latest is None else latest)
+    times.refuse_overnight(source, row, window)
     label = record.get("id", "")
     return Node(
         number("lon" if geographic else "x"),

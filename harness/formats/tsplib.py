@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.formats import weights
+from harness.formats import oddities, weights
 from harness.formats.keywords import Keywords
 from harness.formats.reading import Reading
 from harness.formats.text import Source, node_lines
@@ -51,19 +51,27 @@ def read(source: Source, reading: Reading) -> Instance:
     kind, measure = _kind(file), _measure(file, reading)
     file.refuse_unknown(_KEYWORDS)
     file.require("EDGE_WEIGHT_SECTION" if measure == "EXPLICIT" else "NODE_COORD_SECTION")
-    first = file.first_id(_NODE_SECTIONS)
-    nodes, lines = _nodes(file, first)
-    depot = _depot(file, first)
+    ids = file.ids(_NODE_SECTIONS)
+    counts_up = ids[0] <= 1 and ids[-1] == ids[0] + file.size - 1
+    if measure == "EXPLICIT" and not counts_up:  # the rows of a matrix have no ids
+        ids = list(range(min(ids[0], 1), min(ids[0], 1) + file.size))
+    nodes, lines = _nodes(file, ids)
+    depot = _depot(file, ids)
     order = [depot, *(index for index in range(file.size) if index != depot)]
     nodes, lines = [nodes[index] for index in order], [lines[index] for index in order]
     name, notes = file.text("NAME") or source.path.stem, list(_assumed(file, kind, measure, reading))
+    if not counts_up:
+        notes.append(f"{source.path.name}: the nodes' numbers have gaps, and are taken as their names")
     with source.locating(node_lines(lines)):
         if measure == "EXPLICIT":
-            matrices = dict.fromkeys(("truck_distance", "drone_distance"), _explicit(file)[np.ix_(order, order)])
+            given = _explicit(file)
+            notes += oddities.empty_half(f"{source.path.name}: EDGE_WEIGHT_SECTION", given)
+            matrices = dict.fromkeys(("truck_distance", "drone_distance"), given[np.ix_(order, order)])
         else:
             points = np.asarray(Instance(nodes).points)
             matrices = weights.matrices(measure, points, reading, _scale(file))
             notes += weights.remarks(name, points, matrices["truck_distance"])
+            notes += weights.doubts_about_degrees(name, points) if measure == "GEO" else ()
         return Instance(nodes, _rules(file, kind, nodes), name=name, matrices=matrices, notes=tuple(notes))
 
 
@@ -147,11 +155,12 @@ def _assumed(file: Keywords, kind: str, measure: str, reading: Reading) -> Itera
         yield "EUC_2D rounds distances, but the cost in COMMENT has decimals; for such sets, give --rounding none"
 
 
-def _nodes(file: Keywords, first: int) -> tuple[list[Node], list[int]]:
+def _nodes(file: Keywords, ids: list[int]) -> tuple[list[Node], list[int]]:
     """Each is named by its number in the file, which a tour refers to."""
-    nodes, lines = [Node(name=str(first + index)) for index in range(file.size)], [0] * file.size
+    nodes, lines = [Node(name=str(number)) for number in ids], [0] * file.size
     for section, names in _NODE_SECTIONS.items():
-        for index, (line, values) in enumerate(file.node_rows(section, names) if section in file.sections else ()):
+        rows = file.node_rows(section, names, ids) if section in file.sections else []
+        for index, (line, values) in enumerate(rows):
             changes: dict[str, Any] = dict(zip(names, values, strict=True))
             nodes[index] = replace(nodes[index], **({"window": tuple(values)} if "latest" in names else changes))
             lines[index] = lines[index] or line
@@ -166,25 +175,26 @@ def _check(source: Source, line: int, node: Node) -> None:
         raise source.error(line, f"node {node.name} has a negative value, or a window that ends before it starts")
 
 
-def _depot(file: Keywords, first: int) -> int:
+def _depot(file: Keywords, ids: list[int]) -> int:
     rows = file.sections.get("DEPOT_SECTION", [])
-    ids = [(n, file.source.whole(n, word, "the depot")) for n, text in rows for word in text.split()]
-    depots = [(line, node) for line, node in ids if node != -1]
+    listed = [(n, file.source.whole(n, word, "the depot")) for n, text in rows for word in text.split()]
+    depots = [(line, node) for line, node in listed if node != -1]
+    depot = 0
     for count, (line, node) in enumerate(depots):
         if count:
             raise file.source.error(line, f"found a second depot, {node}; several depots are not supported")
-        if not 0 <= node < first + file.size:
-            raise file.source.error(line, f"the depot is {node}; nodes are {first} to {first + file.size - 1}")
-    return max(depots[0][1] - first, 0) if depots else 0  # a depot 0 can only be the first node
+        if node in ids:
+            depot = ids.index(node)
+        elif node != 0:  # which can only be the first node
+            raise file.source.error(line, f"the depot is {node}; nodes are {ids[0]} to {ids[-1]}")
+    return depot
 
 
 def _explicit(file: Keywords) -> Matrix:
+    """Whatever stands on the diagonal is only a filler."""
     layout, size = _choice(file, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)), file.size
-    rows = []
-    for line, text in file.sections["EDGE_WEIGHT_SECTION"]:
-        rows.append(np.array([file.source.number(line, word, "a weight") for word in text.split()]))
-        if rows[-1].min() < 0:
-            raise file.source.error(line, f"a weight is {rows[-1].min():g}; it must be 0 or more")
+    section = file.sections["EDGE_WEIGHT_SECTION"]
+    rows = [np.array([file.source.number(line, word, "a weight") for word in text.split()]) for line, text in section]
     values = np.concatenate([np.empty(0), *rows])
     upper, diagonal = _TRIANGLES.get(layout, (False, False))
     wanted = size * size if layout == "FULL_MATRIX" else size * (size + (1 if diagonal else -1)) // 2
@@ -192,7 +202,15 @@ def _explicit(file: Keywords) -> Matrix:
         message = f"found {len(values)} weights; {layout} with DIMENSION {size} has {wanted}"
         raise file.source.error(file.values["EDGE_WEIGHT_SECTION"][0], message)
     if layout == "FULL_MATRIX":
-        return values.reshape(size, size)
-    matrix = np.zeros((size, size))
-    matrix[np.triu_indices(size, not diagonal) if upper else np.tril_indices(size, -(not diagonal))] = values
-    return np.asarray(matrix + matrix.T)
+        values[:: size + 1] = 0
+        matrix = values.reshape(size, size)
+    else:
+        cells = np.triu_indices(size, not diagonal) if upper else np.tril_indices(size, -(not diagonal))
+        values[cells[0] == cells[1]] = 0
+        matrix = np.zeros((size, size))
+        matrix[cells] = values
+        matrix += matrix.T
+    for index in np.flatnonzero(values < 0)[:1]:
+        row = int(np.searchsorted(np.cumsum([len(each) for each in rows]), index, side="right"))
+        raise file.source.error(section[row][0], f"a weight is {values[index]:g}; it must be 0 or more")
+    return matrix

@@ -55,6 +55,17 @@ def remarks(name: str, points: Matrix, lengths: Matrix) -> Iterator[str]:
         yield f"{name}: rounding puts {lost:,} pairs of distinct points 0 apart; --rounding none keeps them apart"
 
 
+def doubts_about_degrees(name: str, points: Matrix) -> Iterator[str]:
+    """GEO reads 47.58 as 47 degrees and 58 minutes. Some of TSPLIB's own files break that rule, so none is refused."""
+    minutes = 100 * np.abs(points - np.trunc(points))
+    if (np.abs(points) > (90, 180)).any():
+        yield f"{name}: GEO needs latitudes and longitudes, and these are none; for points in a plane, write EUC_2D"
+    elif (minutes >= 60 - 1e-9).any():
+        value = float(points[minutes >= 60 - 1e-9][0])
+        advice = "for decimal degrees, use a table with the columns lat and lon"
+        yield f"{name}: GEO reads the decimals of {value!r} as minutes, and they are 60 or more; {advice}"
+
+
 def _on_the_globe(points: Matrix) -> Matrix:
     """With TSPLIB's own value of pi."""
     degrees = np.trunc(points)

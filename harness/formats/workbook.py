@@ -15,6 +15,7 @@ from harness.model import InputError
 
 _NO_VALUE = "is a formula with no stored value; open the workbook in a spreadsheet program, and save it"
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell [^>]*?ref=.([A-Z]+\d+:[A-Z]+\d+)")
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")  # how Excel writes a control code, such as a carriage return
 _HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row [^>]*?hidden=.(?:1|true)")
 
 
@@ -47,9 +48,11 @@ def sheets(path: Path) -> Iterator[Sheet]:
         with zipfile.ZipFile(path) as archive, path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
                 raise InputError(f"{path}: it unpacks to more than {MAX_BYTES / 1e6:.0f} MB, the most")
+            settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+            if b"purl.oclc.org/ooxml/spreadsheetml" in settings:
+                raise InputError(f"{path}: this is a Strict Open XML workbook; save it as an ordinary .xlsx, or as CSV")
             values, formulas = (openpyxl.load_workbook(file, read_only=True, data_only=each) for each in (True, False))
             # A program that cannot calculate stores 0 for every formula, and asks the next one to do it.
-            settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
             uncalculated = re.search(rb"fullCalcOnLoad=.(1|true)", settings) is not None
             for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
                 markup = archive.read(shown._worksheet_path)  # type: ignore[attr-defined]
@@ -100,7 +103,8 @@ def _text(cell: Any, typed: Any, epoch: datetime.datetime, uncalculated: bool) -
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, float):
         return exact_text(value)
-    return "" if value is None else str(value).replace("\u00a0", " ").strip()
+    text = "" if value is None else _ESCAPED.sub(lambda code: chr(int(code[1], 16)), str(value))
+    return text.replace("\u00a0", " ").strip()
 
 
 def _damaged(path: Path, error: Exception) -> InputError:

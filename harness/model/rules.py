@@ -146,6 +146,8 @@ def _parse(name: str, value: object) -> object:
         wanted = f"a whole number from {low} to {high}"
     elif (1 / MAX_VALUE if name in _POSITIVE else 0) <= number <= MAX_VALUE:
         return number + 0.0
+    elif MAX_VALUE < number < math.inf:
+        wanted = "at most 10¹⁵"
     else:
         wanted = "a number above 0" if name in _POSITIVE else "a number, 0 or more"
     if name in _OPTIONAL:

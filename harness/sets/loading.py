@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from harness.formats import amazon, detect, instance_json, mfstsp, remarks
+from harness.formats.files import well_formed
 from harness.formats.reading import PLAIN, Reading
 from harness.model import InputError, Instance
 from harness.model.errors import unknown
@@ -149,12 +150,20 @@ def _sources(
 
 
 def _named_apart(found: Iterable[tuple[Path, Instance]], origins: dict[str, tuple[Path, str]]) -> Iterator[Instance]:
-    """Results are kept by name. `origins` has the file and the fingerprint of each name so far."""
+    """Results are kept by name. `origins` has the file and the fingerprint of each name so far.
+
+    Files that were cut from one instance often keep its name inside them. Each after the first takes its file's.
+    """
     for path, instance in found:
         own = instance_json.fingerprint(instance)
         first, fingerprint = origins.setdefault(instance.name, (path, own))
         if fingerprint != own:
-            raise InputError(f"{first} and {path} are different instances, both named {instance.name!r}; rename one")
+            name = well_formed(path.stem)
+            if origins.setdefault(name, (path, own))[1] != own:
+                both = f"{first} and {path} are different instances, both named {instance.name!r}"
+                raise InputError(f"{both}; rename one")
+            note = f"{path.name} has the same name inside as {first.name}, so it is called {name}"
+            instance = remarks.noted(replace(instance, name=name), [note])
         yield instance
 
 

@@ -146,9 +146,15 @@ def test_solutions_and_copies_are_skipped_but_a_damaged_instance_is_not(cli, tmp
     assert cli(*arguments, tmp_path / "two")[0] == 2
 
 
-def test_two_instances_of_one_name_are_both_named(cli, tmp_path):
-    errors = cli("run", "--instances", "same_name", "--solvers", PUPPET, "--out", tmp_path)[2]
-    assert "same_name/a.tsp and same_name/b.tsp are different instances, both named 'TEST'" in errors
+def test_two_instances_of_one_name_are_told_apart_by_their_files_or_both_named(cli, tmp_path):
+    errors = cli("run", "--instances", "same_name", "--solvers", PUPPET, "--no-plots", "--out", tmp_path / "run")[2]
+    assert "b.tsp has the same name inside as a.tsp, so it is called b" in errors
+    assert sorted(pd.read_csv(tmp_path / "run/results.csv")["instance"]) == ["TEST", "b"]
+    for folder, far in (("one", 1), ("two", 2)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "a.csv").write_text(f"x,y\n0,0\n{far},1\n")
+    errors = cli("run", "--instances", tmp_path / "one", "--instances", tmp_path / "two", "--solvers", PUPPET)[2]
+    assert "two/a.csv are different instances, both named 'a'" in errors
 
 
 @pytest.mark.parametrize(

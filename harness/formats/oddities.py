@@ -1,0 +1,72 @@
+"""Numbers that can be read as they stand, but that are more likely a slip. Each gets a note."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from harness.model import Instance
+from harness.model.geometry import EARTH_RADIUS_KM, Matrix
+
+_FAR = 50  # times the usual distance from the middle of the points
+_FAR_KM = 50
+_SPEEDS = (2, 400)  # km/h as the crow flies, outside which the unit of the times is in doubt
+_DETOURS = (0.5, 20)  # times the distance as the crow flies
+
+
+def far_points(instance: Instance, place_of: Callable[[int], str]) -> Iterator[str]:
+    """A failed geocoding, or a swapped latitude, puts a point far from all the others."""
+    points = instance.points
+    if points is None or len(points) < 3:
+        return
+    away = _distances_from(np.quantile(points, 0.5, axis=0, method="lower"), points, instance.geographic)
+    if not away.any():
+        return
+    usual = float(np.quantile(away[away > 0], 0.5, method="lower"))
+    far = np.flatnonzero(away > max(_FAR * usual, _FAR_KM if instance.geographic else 0)).tolist()
+    if 0 < len(far) <= max(1, len(points) // 10):
+        unit = " km" if instance.geographic else ""
+        others = f", and so are {len(far) - 1} more" if len(far) > 1 else ""
+        distance = f"{away[far[0]]:.6g}{unit} from the middle of the others, where {usual:.3g}{unit} is usual"
+        yield f"{place_of(far[0])} is {distance}{others}; check its coordinates"
+
+
+def empty_half(name: str, matrix: Matrix) -> Iterator[str]:
+    """A symmetric matrix is often filled in on one side of the diagonal only."""
+    size = len(matrix)
+    if size < 3:
+        return
+    is_zero_above = not any(matrix[row, row + 1 :].any() for row in range(size))
+    is_zero_below = not any(matrix[row, :row].any() for row in range(size))
+    if is_zero_above and is_zero_below:
+        yield f"{name} is all 0, so all travel is free"
+    elif is_zero_above or is_zero_below:
+        side = "above" if is_zero_above else "below"
+        yield f"{name}: the whole half {side} the diagonal is 0, so travel that way is free; fill in both halves"
+
+
+def unfitting_matrices(instance: Instance) -> Iterator[str]:
+    """With latitudes and longitudes, times are minutes and distances km. Routing services give seconds and metres."""
+    points = instance.points
+    if points is None or not instance.geographic:
+        return
+    origins = range(0, len(points), max(1, len(points) // 20))
+    straight = np.array([_distances_from(points[origin], points, geographic=True) for origin in origins])
+    for name, matrix in instance.matrices.items():
+        given = np.asarray(matrix)[list(origins)]
+        is_telling = (straight > 0.05) & (given > 0) & (given < np.inf)
+        if not is_telling.any():
+            continue
+        per_km = float(np.median(given[is_telling] / straight[is_telling]))
+        unfit = f"{instance.name}: {name} does not fit the places"
+        if name.endswith("_time") and not _SPEEDS[0] <= 60 / per_km <= _SPEEDS[1]:
+            yield f"{unfit}: read as minutes, it gives a speed of {60 / per_km:.2g} km/h; convert it to minutes"
+        if name.endswith("_distance") and not _DETOURS[0] <= per_km <= _DETOURS[1]:
+            yield f"{unfit}: read as km, it is {per_km:.3g} times the straight distance; convert it to km"
+
+
+def _distances_from(point: Matrix, points: Matrix, geographic: bool) -> Matrix:
+    if not geographic:
+        return np.asarray(np.hypot(*(points - point).T))
+    (lon, lat), (lons, lats) = np.radians(point), np.radians(points).T
+    haversine = np.sin((lats - lat) / 2) ** 2 + np.cos(lat) * np.cos(lats) * np.sin((lons - lon) / 2) ** 2
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
