@@ -13,6 +13,7 @@ from solvers.kernels.jit import Array
 from solvers.kernels.whole_numbers import down, up
 
 _HIGHEST = 1e11  # of an arc, so that no sum of them overflows at PyVRP's highest penalty
+_LULL = 100  # times the longest route
 _PENALTY_RANGE = 100  # a limited quantity is counted finely enough that this penalty can outweigh an arc
 
 
@@ -27,6 +28,9 @@ def data_of(instance: Instance) -> pyvrp.ProblemData:
     services = np.array([0.0, *map(instance.service, nodes[1:])])
     demands = np.array([0.0, *(instance.nodes[node].demand for node in nodes[1:])])
     limit = min(end - start, math.inf if rules.route_limit is None else rules.route_limit)
+    longest_route = len(nodes) * (times.ordinary + services.max())
+    moments = _without_long_lulls(np.append(windows, limit), longest_route)
+    windows, limit = moments[:-1].reshape(windows.shape), float(moments[-1])
     ordinary = np.minimum(lengths.truck[among], lengths.ordinary)
     per_length = _scale(ordinary)
     longest = ordinary.max() * per_length
@@ -65,6 +69,18 @@ def data_of(instance: Instance) -> pyvrp.ProblemData:
     durations: Any = up(times.truck[among] * per_time, _HIGHEST) if is_timed else np.zeros_like(distances)
     locations = [pyvrp.Location(0, 0) for _ in nodes]
     return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [trucks], [distances], [durations])
+
+
+def _without_long_lulls(moments: Array, longest_route: float) -> Array:
+    """The same moments, with each very long wait between two of them cut down to the longest that a route can drive.
+
+    The same plans keep the windows, and rank the same. Times since 1970 would not fit PyVRP's integers.
+    """
+    steps = np.unique(np.append(moments[(moments > 0) & (moments < math.inf)], 0.0))
+    lulls = np.diff(steps)
+    cuts = np.where(lulls > _LULL * longest_route, np.floor(lulls - longest_route), 0.0)
+    cut_before = np.concatenate([[0.0], np.cumsum(cuts)])
+    return np.asarray(moments - cut_before[np.minimum(np.searchsorted(steps, moments), len(steps) - 1)])
 
 
 def _latest(moment: float) -> int:

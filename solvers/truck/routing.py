@@ -29,14 +29,16 @@ def solve(instance: Instance, run: Run) -> None:
         run.submit(Plan(()), 0.0)
         return
     times = barriers.times(instance)
-    starts, setting_up = _starts(instance, times.truck), 0.0
+    # Insertion fails where a customer keeps the rules only in company. The last resort backtracks, and is slow.
+    starts = [*_starts(instance, times.truck), _Start.FIRST_UNBOUND_MIN_VALUE]
+    setting_up = 0.0
     for start in starts:
         if run.time_left < setting_up:
             return
         began = time.monotonic()
         manager, model = _model(instance, times)
         setting_up = time.monotonic() - began
-        if _search(instance, manager, model, run, start, 1.0 if start == starts[-1] else _PATIENCE):
+        if _search(instance, manager, model, run, start, 1.0 if start in starts[-2:] else _PATIENCE):
             return
 
 

@@ -34,3 +34,16 @@ def test_pyvrp_counts_waiting_in_a_makespan(execute):
 def test_pyvrp_declines_the_makespan_of_a_fleet(execute):
     outcome = execute("pyvrp", harness.load("gen-7-1", rules={"trucks": 2}), iterations=1)
     assert (outcome.status, "makespan of several trucks" in outcome.message) == ("unsupported", True)
+
+
+@pytest.mark.parametrize("solver", DRONE_FREE)
+def test_a_customer_who_keeps_the_route_limit_only_in_company(execute, solver):
+    instance = harness.Instance([Node()] * 3, matrices={"truck_time": [[0, 7, 6], [19, 0, 3], [4, 25, 0]]})
+    assert execute(solver, instance.with_rules(drones=0, route_limit=15), iterations=50).objective == 14
+
+
+@pytest.mark.parametrize("epoch", [1_700_000_000, 1_700_000_000_000])
+def test_pyvrp_takes_windows_in_times_since_1970(execute, epoch):
+    windows = [(epoch + opens, epoch + opens + 20) for opens in (100, 0, 50)]
+    instance = line(*(Node(x, 1, window=window) for x, window in zip((3, 9, 6), windows, strict=True)), drones=0)
+    assert execute("pyvrp", instance, iterations=50).plan["routes"][0]["stops"] == [0, 2, 3, 1, 0]
