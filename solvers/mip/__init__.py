@@ -32,9 +32,9 @@ class Mip:
     def unavailable(self) -> str | None:
         if not self.backend:
             return None
-        from solvers.mip import backends
+        from solvers.mip import other_backends
 
-        return backends.unavailable(self.backend)
+        return other_backends.unavailable(self.backend)
 
     def decline(self, instance: Instance) -> str | None:
         if self.uses_operations(instance):

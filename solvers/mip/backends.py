@@ -1,6 +1,5 @@
-"""Hands a Pyomo model to a solver. HiGHS gets the matrices directly, so that plans stream out as found."""
+"""Hands a Pyomo model to HiGHS. It gets the matrices directly, so that plans stream out as found."""
 
-import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +7,6 @@ from typing import Any, Literal
 
 import highspy
 import numpy as np
-import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from harness.protocol import Run
@@ -35,17 +33,6 @@ class Listener:
 
     solution: Callable[[], None]
     bound: Callable[[float], None]
-
-
-def unavailable(backend: str) -> str | None:
-    logging.disable(logging.WARNING)
-    try:
-        found = pyo.SolverFactory(backend).available(exception_flag=False)
-    except Exception:  # each of Pyomo's plugins fails in its own way
-        found = False
-    finally:
-        logging.disable(logging.NOTSET)
-    return None if found else f"Pyomo finds no solver named {backend!r} on this machine"
 
 
 def end_threads() -> None:
@@ -94,23 +81,6 @@ def _run(highs: Any, run: Run, *, relaxed: bool) -> Status:
     if status in (known.kInfeasible, known.kUnboundedOrInfeasible):
         return "infeasible"
     return "optimal" if status == known.kOptimal else "stopped"
-
-
-def with_pyomo(backend: str, model: Any, run: Run, listener: Listener) -> Answer:
-    """Any solver that Pyomo knows. Its plan comes only at the end, and its own gap tolerance applies."""
-    limit = {"timelimit": max(1, int(0.9 * run.time_left))} if run.time_left < math.inf else {}
-    solver = pyo.SolverFactory(backend)
-    if "highs" in backend:
-        solver.options.update(_ONE_THREAD_TO_THE_END)
-    results = solver.solve(model, load_solutions=False, **limit)
-    condition = str(results.solver.termination_condition)
-    if condition in ("infeasible", "infeasibleOrUnbounded"):
-        return Answer("infeasible", math.inf)
-    if len(results.solution):
-        model.solutions.load_from(results)
-        listener.solution()
-    bound = results.problem[0].lower_bound
-    return Answer("optimal" if condition == "optimal" else "stopped", bound if isinstance(bound, float) else -math.inf)
 
 
 class _Columns:

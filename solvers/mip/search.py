@@ -5,6 +5,7 @@ So `optimal` means that a confirmed plan meets a valid bound, whatever a formula
 
 import contextlib
 import math
+import time
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, groupby, permutations, product
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from harness.model import Instance, Node, Plan, Route, Sortie, evaluate
 from harness.protocol import Run
-from solvers.mip import arcs, backends, magnitude, network
+from solvers.mip import arcs, backends, magnitude, network, other_backends
 from solvers.mip.formulation import Contradiction, Data, Formulation, OutOfTimeError, chosen, require
 
 if TYPE_CHECKING:
@@ -63,21 +64,24 @@ def _exhaust(instance: Instance, run: Run, options: "Mip", best: "_Best", ceilin
     by_operations = options.uses_operations(instance)
     reserve = 0.0 if options.write else (1 - BUILDING) * run.time_left
     data = Data(instance, ceiling * (1 + 2 * GAP), big_m=not by_operations, is_late=lambda: run.time_left < reserve)
+    started = time.monotonic()
     try:
         formulation = (network.build if by_operations else arcs.build)(data)
     except OutOfTimeError:
         run.report(remark="the limit is too short to build its model")
         return False
+    building_s = time.monotonic() - started
     if options.write:
         formulation.model.write(options.write, io_options={"symbolic_solver_labels": True})
     listener = backends.Listener(
         lambda: best.consider(formulation.routes()), lambda value: best.bound(min(value * data.unit, ceiling))
     )
     while run.progress(best.nodes) < 1:
+        nodes = run.iterations and run.iterations - best.nodes
         if options.backend:
-            answer = backends.with_pyomo(options.backend, formulation.model, run, listener)
+            answer = other_backends.solve(options.backend, formulation.model, run, nodes, listener, 4 * building_s)
         else:
-            answer = backends.with_highs(formulation, run, run.iterations and run.iterations - best.nodes, listener)
+            answer = backends.with_highs(formulation, run, nodes, listener)
         best.nodes += max(answer.nodes, 1)
         run.report(iterations=best.nodes)
         listener.bound(answer.bound)
