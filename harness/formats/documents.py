@@ -18,7 +18,8 @@ MAX_DEPTH = 32
 MAX_CONTAINERS = 20 * MAX_NODES
 
 _STRING = re.compile(r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?')
-_TOML_TEXT = re.compile(rf"(?s:\"\"\".*?(?:\"\"\"|$)|'''.*?(?:'''|$))|{_STRING.pattern}|'[^'\n]*+'?|#.*")  # and comments
+# TOML's four kinds of string, and its comments.
+_TOML_TEXT = re.compile(rf"(?s:\"\"\".*?(?:\"\"\"|$)|'''.*?(?:'''|$))|{_STRING.pattern}|'[^'\n]*+'?|#.*")
 _DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_DEPTH}}}")  # a.b.c and so on, which TOML nests too
 _GAP = re.compile(r"[\s,:]*")
 

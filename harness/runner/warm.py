@@ -36,10 +36,10 @@ class _Helpers:
     def kill_and_leave(self, *_: object) -> NoReturn:
         """Supervisors are spared, as they have their own solvers to kill and folders to remove."""
         try:
-            for child in psutil.Process().children():
+            for each in psutil.Process().children():
                 with contextlib.suppress(OSError):
-                    if self._found is None or child.pid in self._found or os.getpgid(child.pid) != os.getpgrp():
-                        system.kill_with_descendants(child.pid)
+                    if self._found is None or each.pid in self._found or os.getpgid(each.pid) != os.getpgrp():
+                        system.kill_with_descendants(each.pid)
         finally:
             os._exit(0)
 
