@@ -30,8 +30,13 @@ class Pricing:
         self._width = FIRST_WIDTH * self._unit
 
     def start(self, graph: Graph) -> None:
-        """Rough prices from blind sweeps, which take a fifteenth of the time."""
-        self.improve(graph, 0.003 * self._unit * self._relaxation.nodes, lambda _: False, blind=True)
+        """Rough prices from blind sweeps, which take a fifteenth of the time.
+
+        A blind sweep can miss every plan. The prices would then grow without end, so they are stopped once they
+        promise far more than any true bound could be.
+        """
+        tolerance = 0.003 * self._unit * self._relaxation.nodes
+        self.improve(graph, tolerance, lambda promise: promise > 2 * self._best.target, blind=True)
         self._width = LATER_WIDTH * self._unit
 
     def improve(

@@ -132,3 +132,20 @@ def test_nor_do_many_arcs_that_take_no_time(seed, scale):
     matrices = {name: scale * draw.choice([0, 0, 1.0005, 2, 3], (5, 5)) for name in ("truck_time", "drone_time")}
     instance = Instance([Node()] * 5, matrices=matrices).with_rules(truck_service=scale / 3 * (seed % 2))
     assert proved(instance, anneals=bool(seed % 3)) == same(optimum(instance))
+
+
+def test_prices_do_not_run_away_where_blind_sweeps_miss_every_plan():
+    def matrix(digits, unit):
+        return [[math.inf if each == "-" else unit * int(each) for each in row] for row in digits.split()]
+
+    drives = (
+        "02321021-1 -010233103 3201-121-1 2020011101 2220012110 1210202103 3321110122 103--0102- 1-1202310- -2310031-0"
+    )
+    flights = (
+        "0011111130 0012001213 1001111201 1210013100 1220033012 1110201113 0301130221 0312303010 1203200302 1313321320"
+    )
+    nodes = [Node(demand=demand) for demand in (0, 2, 1, 1, 0, 2, 1, 0, 3, 0)]
+    nodes[2], nodes[4], nodes[5] = Node(demand=1, service=9e6), Node(drone=False), Node(demand=2, service=0)
+    instance = Instance(nodes, matrices={"truck_time": matrix(drives, 6e6), "drone_time": matrix(flights, 3e6)})
+    rules = {"truck_service": 1e6, "loops": True, "hover": "free-at-depot", "endurance": 1e7}
+    assert proved(instance.with_rules(**rules, power=100, power_per_load=100, battery=6e8)) == 2.4e7
