@@ -95,6 +95,9 @@ def read(path: Path, labels: Sequence[Sequence[str]], encoding: str | None) -> M
     if len(rows) not in (size, size + 1):
         raise source.error(None, f"found {len(rows)} rows; the table has {size} nodes")
     header, body = rows[: len(rows) - size], rows[len(rows) - size :]
+    if all(len(row) > size and not row[-1] for _, row in rows):  # each line ends in a separator
+        for _, row in rows:
+            row.pop()
     _refuse_a_triangle(source, [row for _, row in body])
     width = size + (len(body[0][1]) > size)
     for line, row in body:

@@ -145,6 +145,11 @@ def test_half_a_matrix_is_refused_as_that(load, matrix):
         load("name\nD\nA\nB\n", {"town.truck_time.csv": matrix})
 
 
+@pytest.mark.parametrize("matrix", ["0,3,\n4,0,\n", ",3,\n4,,\n", "from;D;A;\nD;0;3;\nA;4;0;\n", ",D,A\nD,,3\nA,4,\n"])
+def test_a_separator_at_the_end_of_each_line_is_no_column(load, matrix):
+    assert load("name\nD\nA\n", {"town.truck_time.csv": matrix}).truck_time.tolist() == [[0, 3], [4, 0]]
+
+
 def test_a_closing_depots_column_is_the_way_home_unless_there_are_two(load):
     instance = load(CLOSING, {"town.truck_time.csv": "0,33,56,0\n0,0,44,35\n0,46,0,58\n0,0,0,0\n"})
     assert harness.evaluate(instance, plan([0, 1, 2, 0])).objective == 135
@@ -162,7 +167,9 @@ def test_a_matrix_reads_to_the_last_bit(tmp_path_factory, values, marks):
     assert harness.load(folder / "t.csv").truck_time.tolist() == matrix.tolist()
 
 
-@pytest.mark.parametrize(("layout", "weights"), [("FULL_MATRIX", "-1 1 2 1 -1 4 2 4 -1"), ("LOWER_DIAG_ROW", "-1 1 -1 2 4 -1")])
+@pytest.mark.parametrize(
+    ("layout", "weights"), [("FULL_MATRIX", "-1 1 2 1 -1 4 2 4 -1"), ("LOWER_DIAG_ROW", "-1 1 -1 2 4 -1")]
+)
 def test_a_diagonal_of_minus_one(load, layout, weights):
     assert load(WEIGHTS.format(layout, weights)).truck_time.tolist() == [[0, 1, 2], [1, 0, 4], [2, 4, 0]]
 
