@@ -57,3 +57,14 @@ def test_format_2_with_closed_arcs_tasks_bounds_and_hashes(cli, tmp_path):
     assert harness.evaluate(instance, plan).objective == pytest.approx(expected["objective"].iloc[0])
     assert cli("report", folder)[0] == cli("check", folder, "--baseline", sample / "baseline.csv")[0] == 0
     pd.testing.assert_frame_equal(pd.read_csv(folder / "results.csv")[expected.columns], expected)
+
+
+def test_format_2_with_a_solver_whose_option_names_a_file(cli, tmp_path, monkeypatch):
+    sample = shutil.copytree(FROZEN / "format-2-files", tmp_path / "sample")
+    expected = pd.read_csv(sample / "results.csv")
+    monkeypatch.chdir(sample)
+    again = ["run", "--solvers", "by_file.py:order=order.txt", "--instances", "gen-7-1", "--iterations", 1]
+    assert "done already" in cli(*again, "--no-plots", "--out", "run")[1]
+    pd.testing.assert_frame_equal(pd.read_csv("run/results.csv")[expected.columns], expected)
+    (sample / "order.txt").write_text("6 5 4 3 1 2\n")
+    assert "will be made again" in cli(*again, "--no-plots", "--out", "run")[2]
