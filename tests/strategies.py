@@ -159,7 +159,9 @@ def on_the_edge(seed, most_customers=3):
     def limited(value):
         if limit != "window":
             return instance.with_rules(**{limit: value})
-        nodes = [replace(each, window=(0, value)) if index == node else each for index, each in enumerate(instance.nodes)]
+        nodes = [
+            replace(each, window=(0, value)) if index == node else each for index, each in enumerate(instance.nodes)
+        ]
         return replace(instance, nodes=nodes)
 
     low, high = 0.0, 1e9

@@ -24,7 +24,7 @@ Rounding = Annotated[
 def rules_of(words: list[str] | None) -> dict[str, str]:
     from harness.model import InputError
 
-    rules = {}
+    rules: dict[str, str] = {}
     for word in words or ():
         key, equals, value = word.partition("=")
         if not equals:

@@ -31,7 +31,9 @@ def run(
     only: Annotated[
         list[str] | None, Option(metavar="PATTERNS", help="Instance names, such as 'poi-20-*,poi-7-3'.")
     ] = None,
-    per_size: Annotated[int | None, Option(metavar="N", help="Only the first N instances of each family and size.")] = None,
+    per_size: Annotated[
+        int | None, Option(metavar="N", help="Only the first N instances of each family and size.")
+    ] = None,
     rule: Rule = None,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,

@@ -113,7 +113,9 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
             [nodes[index] for index in order],
             GEOGRAPHIC_RULES if geographic else Rules(),
             name=source.path.stem,
-            matrices={name: matrix_csv.with_the_depot_once(files[name], each, order) for name, each in matrices.items()},
+            matrices={
+                name: matrix_csv.with_the_depot_once(files[name], each, order) for name, each in matrices.items()
+            },
             geographic=geographic,
             clock_times=clock_times,
         )

@@ -81,7 +81,9 @@ def _size_row(row: dict[Any, Any], is_best: bool, is_certified: bool) -> list[Ce
     ]
 
 
-def by_instance(comparison: pd.DataFrame, solvers: Sequence[str], rules: Mapping[str, str] | None = None) -> list[Table]:
+def by_instance(
+    comparison: pd.DataFrame, solvers: Sequence[str], rules: Mapping[str, str] | None = None
+) -> list[Table]:
     """The paper's layout: each solver's best, Dcus and time side by side, then the first solver's improvement."""
     found = []
     for (set_name, problem), part in comparison.groupby(["set", "problem"], sort=False):

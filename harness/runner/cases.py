@@ -59,7 +59,9 @@ def _twins(cases: list[Case]) -> list[str]:
     for case in cases:
         problems.setdefault((case.set, case.instance, case.rules), []).append(case.problem)
     alike = dict.fromkeys(" and ".join(names) for names in problems.values() if len(names) > 1)
-    return [f"{names} have the same rules here, so each such instance runs twice; give one --problem" for names in alike]
+    return [
+        f"{names} have the same rules here, so each such instance runs twice; give one --problem" for names in alike
+    ]
 
 
 def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:

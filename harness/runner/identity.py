@@ -90,7 +90,7 @@ def neighbours(spec: SolverSpec) -> dict[str, str]:
 
 def neighbour_hash(spec: SolverSpec, name: str) -> str | None:
     """Of the file that this machine would import for one of `neighbours`."""
-    places = (Path(folder, name) for folder in (*sys.path, Path(spec.name).parent))
+    places = (Path(folder, name) for folder in (*sys.path, str(Path(spec.name).parent)))
     return next((_hash_of([file]) for file in places if file.is_file()), None)
 
 

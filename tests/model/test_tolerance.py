@@ -48,7 +48,8 @@ PARCELS = (Node(10, 0, demand=2), Node(4, 0, demand=3))
 
 
 @pytest.mark.parametrize(
-    ("rule", "need"), [("truck_capacity", 5), ("drone_payload", 3), ("route_limit", 20), ("endurance", 10), ("battery", 10)]
+    ("rule", "need"),
+    [("truck_capacity", 5), ("drone_payload", 3), ("route_limit", 20), ("endurance", 10), ("battery", 10)],
 )
 @pytest.mark.parametrize(("short", "is_kept"), [(0, True), (0.9e-9, True), (1.1e-9, False), (0.005, False)])
 def test_every_limit_at_its_edge(rule, need, short, is_kept):
@@ -59,7 +60,9 @@ def test_every_limit_at_its_edge(rule, need, short, is_kept):
 @pytest.mark.parametrize(("node", "need"), [(0, 20), (1, 10), (2, 4)])
 @pytest.mark.parametrize(("short", "is_kept"), [(0, True), (0.9e-9, True), (1.1e-9, False)])
 def test_every_window_at_its_edge(node, need, short, is_kept):
-    nodes = [Node(x, 0, window=(0, need * (1 - short)) if index == node else None) for index, x in enumerate((0, 10, 4))]
+    nodes = [
+        Node(x, 0, window=(0, need * (1 - short)) if index == node else None) for index, x in enumerate((0, 10, 4))
+    ]
     assert evaluate(Instance(nodes), HOP).feasible == is_kept
 
 

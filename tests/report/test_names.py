@@ -17,7 +17,10 @@ from harness.report.plots import performance_profile, style
 from tests.report.folders import make, outcome
 from tests.support import PUPPET, plan
 
-ODD = st.text(st.sampled_from("a=' \t\r\n\0\x1a\x85\u00a0\u200b\u0308\u2028\ufeff\uffff\",;") | st.characters(codec="utf-8"), max_size=8)
+ODD = st.text(
+    st.sampled_from("a=' \t\r\n\0\x1a\x85\u00a0\u200b\u0308\u2028\ufeff\uffff\",;") | st.characters(codec="utf-8"),
+    max_size=8,
+)
 
 
 @settings(max_examples=60)
@@ -42,7 +45,9 @@ def test_a_run_passes_its_own_baseline_and_its_files_are_whole(tmp_path_factory,
 
 def test_names_that_a_baseline_could_not_tell_apart_are_refused(tmp_path):
     rows = results.load(make(tmp_path, {"a": [1, 2]}, names=["town", "town "])).planned
-    with pytest.raises(InputError, match="two runs are both 'a' on 'town', but for spaces or unseen characters; rename"):
+    with pytest.raises(
+        InputError, match="two runs are both 'a' on 'town', but for spaces or unseen characters; rename"
+    ):
         gate.check(rows, rows)
 
 

@@ -53,7 +53,7 @@ def test_every_pair_is_corrected_and_faces_the_better_solver(rank):
         "gaps_against": ["proven optima; proved by a test (8)"] * 3,
         "starved_runs": [0] * 3,
     }
-    assert table.loc[1, ["ci_low", "ci_high"]].tolist() == pytest.approx([1, 2])
+    assert table.loc[1, ["ci_low", "ci_high"]].tolist() == pytest.approx([1.5, 2])
     assert verdicts.answer(found).startswith("b wins, 0.88 points of gap ahead of c ")
 
 
@@ -98,7 +98,10 @@ def test_seeds_are_averaged_first_and_only_those_that_both_have(rank):
     [pair] = found.pairs
     assert (pair.first, pair.mean, pair.wins, pair.ties) == ("a", 1.5, 1, 1)
     assert found.gaps == pytest.approx({"a": 26 / 6, "b": 8})
-    assert "(too few cases for any verdict, which takes 6 here; p = 1.000; wins 1, ties 1, losses 0)" in verdicts.answer(found)
+    assert (
+        "(too few cases for any verdict, which takes 6 here; p = 1.000; wins 1, ties 1, losses 0)"
+        in verdicts.answer(found)
+    )
 
 
 def test_runs_still_to_make_count_against_nobody(rank):

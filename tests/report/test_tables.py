@@ -159,7 +159,12 @@ def test_unlike_families_are_not_averaged_together(tmp_path):
     runs = {"a": [400, 410, 4, None], "b": [402, 412, 3, 5]}
     built = report(tmp_path, runs, names=names, details=[{"set": "bogyrbayeva"}] * 4)
     columns = ["family", "solver", "runs", "mean_objective"]
-    expected = [["AmsterdamScaled", "a", 2, 4], ["AmsterdamScaled", "b", 2, 4], ["Random", "a", 2, 405], ["Random", "b", 2, 407]]
+    expected = [
+        ["AmsterdamScaled", "a", 2, 4],
+        ["AmsterdamScaled", "b", 2, 4],
+        ["Random", "a", 2, 405],
+        ["Random", "b", 2, 407],
+    ]
     assert built.summary[columns].to_numpy().tolist() == expected
     assert list(built.summary)[:4] == ["set", "problem", "customers", "solver"]
     [table] = layout.by_size(built.summary, built.rows)

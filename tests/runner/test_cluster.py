@@ -33,7 +33,9 @@ def cluster(tmp_path):
 
     def start(*arguments, **variables):
         command = [sys.executable, "-m", "dask", *arguments, *local]
-        return subprocess.Popen(command, cwd=tmp_path, env=os.environ | variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        return subprocess.Popen(
+            command, cwd=tmp_path, env=os.environ | variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
 
     processes = [start("scheduler", "--port", str(port))]
 

@@ -85,7 +85,9 @@ def test_a_limit_on_memory_is_found(tmp_path, groups, name, text, expected):
     assert cores.memory_quota(tmp_path) == expected
 
 
-@pytest.mark.parametrize(("solver", "more", "jobs"), [("exact", [], 2), ("hga", [], 8), ("hga", ["--memory-limit", "3G"], 3)])
+@pytest.mark.parametrize(
+    ("solver", "more", "jobs"), [("exact", [], 2), ("hga", [], 8), ("hga", ["--memory-limit", "3G"], 3)]
+)
 def test_there_are_no_more_runs_than_the_memory_holds(cli, tmp_path, monkeypatch, solver, more, jobs):
     monkeypatch.setattr(cores, "count", lambda: 8)
     monkeypatch.setattr(cores, "memory_quota", lambda: 9 * 2**30)

@@ -103,9 +103,13 @@ def solve(instance, run):
     wait_for(lambda: not (psutil.pid_exists(server) and alive(psutil.Process(server))))
 
 
-@pytest.mark.parametrize(("cases", "most_bytes"), [(["--instances", "gen-7-1"], 500_000), (["--set", "gen"], 30_000)])
+@pytest.mark.parametrize(
+    ("cases", "most_bytes"), [(["--instances", "gen-7-1", "--problem", "fstsp"], 500_000), (["--set", "gen"], 30_000)]
+)
 def test_a_full_temporary_folder_stops_the_campaign_and_is_named(solver, tmp_path, cases, most_bytes):
-    path = solver("def solve(instance, run):\n    for _ in range(20_000):\n        run.submit(tour(*instance.customers))")
+    path = solver(
+        "def solve(instance, run):\n    for _ in range(20_000):\n        run.submit(tour(*instance.customers))"
+    )
     done = subprocess.run(
         [*HARNESS, "run", "--solvers", path, *cases, "--iterations", "1", "--no-plots", "--out", tmp_path / "run"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)),
@@ -120,7 +124,9 @@ def test_a_full_temporary_folder_stops_the_campaign_and_is_named(solver, tmp_pat
 
 def test_a_plan_after_a_progress_line_is_read(execute, tmp_path):
     assert execute(program(tmp_path, f"printf '50%%\\r'; {PLAN}"), TOWN, iterations=1).objective == 6
-    assert "no line of its output was a plan" in execute(program(tmp_path, "echo 0 1 2 3 0"), TOWN, iterations=1).message
+    assert (
+        "no line of its output was a plan" in execute(program(tmp_path, "echo 0 1 2 3 0"), TOWN, iterations=1).message
+    )
 
 
 def test_a_program_that_cannot_be_started_is_told_why(execute, tmp_path):

@@ -147,5 +147,5 @@ def test_a_starved_run_is_tried_again_a_few_times_and_then_named_in_the_verdict(
         output = cli("run", "--solvers", tmp_path / "sleeper.py", *cases)[1]
         assert len(journal_of(tmp_path / "run")) == tries
     [verdict] = [text for text in output.splitlines() if text.startswith("fstsp:")]
-    assert ("starved" in verdict) == (starved > 1)
+    assert ("starved of CPU" in verdict) == (starved > 1)
     assert results.load(tmp_path / "run").rows["earlier_errors"].tolist() == [0]

@@ -35,7 +35,9 @@ def test_the_first_instance_of_each_of_bogyrbayevas_files_has_its_listed_size(da
     assert {name: len(harness.load(name).customers) for name in firsts} == firsts
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=pytest.mark.slow) if name == "bogyrbayeva" else name for name in SIZES])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.slow) if name == "bogyrbayeva" else name for name in SIZES]
+)
 def test_every_instance_loads_with_its_listed_size(data, name):
     listed = {entry.name: entry.customers for entry in catalogue.entries(name)}
     assert len(listed) == SIZES[name]
@@ -122,4 +124,6 @@ def test_selection_by_pattern_size_and_problem():
 
 def test_per_size_takes_from_each_family(data):
     chosen = loading.select(loading.Selection(["bogyrbayeva"], only=["*-n20-*"], per_size=2))
-    assert [each.name for _, _, each in chosen] == [f"{kind}-n20-{n}" for kind in ("Random", "AmsterdamScaled") for n in (1, 2)]
+    assert [each.name for _, _, each in chosen] == [
+        f"{kind}-n20-{n}" for kind in ("Random", "AmsterdamScaled") for n in (1, 2)
+    ]

@@ -42,7 +42,9 @@ def test_the_values_of_a_relaxation_are_not_read_as_a_plan(monkeypatch, values, 
     results.solver.termination_condition = TerminationCondition.maxTimeLimit
     results.problem.lower_bound = 100.0
     results.solution.insert(Solution())
-    monkeypatch.setattr(model.solutions, "load_from", lambda _: [model.use[i].set_value(v, True) for i, v in enumerate(values)])
+    monkeypatch.setattr(
+        model.solutions, "load_from", lambda _: [model.use[i].set_value(v, True) for i, v in enumerate(values)]
+    )
     solver = SimpleNamespace(options={}, solve=lambda *_, **__: results)
     monkeypatch.setattr(pyo, "SolverFactory", lambda _: solver)
     heard = []

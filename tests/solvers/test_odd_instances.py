@@ -67,7 +67,9 @@ def test_an_instance_that_is_too_large_is_declined(execute, solver):
 
 
 @pytest.mark.parametrize("filler", [999999999, 2**31 - 1, 1e12, math.inf])
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    "solver", [pytest.param(each, marks=pytest.mark.slow) if each == "lkh-paper" else each for each in SOLVERS]
+)
 def test_closing_roads_that_the_optimum_does_not_use_changes_nothing(execute, solver, filler):
     instance = harness.load("gen-6-3", rules={"drones": 2 if solver == "mip" else int(solver not in DRONE_FREE)})
     iterations = 3000 if solver == "lkh-paper" else 5 * ITERATIONS[solver]  # enough for the optimum
