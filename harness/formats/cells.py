@@ -33,7 +33,7 @@ def csv_rows(source: Source, delimiter: str) -> Iterator[Row]:
     start = 1
     try:
         for cells in reader:
-            if any(stripped := [cell.strip() for cell in cells]):
+            if any(stripped := list(map(str.strip, cells))):
                 yield start, stripped
             start = reader.line_num + 1
     except csv.Error as error:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +20,29 @@ from harness.model.instance import MATRICES, MAX_NODES
 HOW = "give a table with a row for each node as the instance, and put the matrix beside it as TABLE.truck_time.csv"
 
 _NAME = re.compile(rf"(.+)[._-]({'|'.join(MATRICES)})\.[ct]sv", re.IGNORECASE)
+_JOINT = "\0"  # which no text file holds
 _CLOSED = ("inf", "infinity", "null")
 
 
 def table_of(path: Path) -> str | None:
     """The stem of the table that a file belongs to, if it is named as a matrix."""
     return match[1] if (match := _NAME.fullmatch(path.name)) else None
+
+
+class _PackedRow(NamedTuple):
+    """A row as one string. With a string for each cell, a large matrix would take gigabytes."""
+
+    line: int
+    text: str
+    width: int
+    filled: int
+
+    @classmethod
+    def of(cls, line: int, row: list[str]) -> "_PackedRow":
+        return cls(line, _JOINT.join(row), len(row), len(row) - row.count(""))
+
+    def last(self, count: int) -> list[str]:
+        return self.text.split(_JOINT)[-count:]
 
 
 def beside(table: Path) -> dict[str, Path]:
@@ -91,31 +109,32 @@ def _has_a_filler(rows: list[list[str]]) -> bool:
 def read(path: Path, labels: Sequence[Sequence[str]], encoding: str | None) -> Matrix:
     """From each row's node to each column's. `labels` lists, for each row of the table, what it may be called."""
     source, size = read_source(path, encoding), len(labels)
-    rows = list(islice(_rows(source), MAX_NODES + 2))
+    rows = [_PackedRow.of(*row) for row in islice(_rows(source), MAX_NODES + 2)]
     if len(rows) not in (size, size + 1):
         raise source.error(None, f"found {len(rows)} rows; the table has {size} nodes")
+    if all(row.width > size and row.text.endswith(_JOINT) for row in rows):  # each line ends in a separator
+        rows = [row._replace(text=row.text[:-1], width=row.width - 1) for row in rows]
     header, body = rows[: len(rows) - size], rows[len(rows) - size :]
-    if all(len(row) > size and not row[-1] for _, row in rows):  # each line ends in a separator
-        for _, row in rows:
-            row.pop()
-    _refuse_a_triangle(source, [row for _, row in body])
-    width = size + (len(body[0][1]) > size)
-    for line, row in body:
-        if len(row) != width:
-            raise source.error(line, f"found {len(row)} values; the table has {size} nodes")
-    across = _order(source, [(line, text) for line, row in header for text in row[-size:]], labels)
-    down = _order(source, [(line, row[0]) for line, row in body if width > size], labels)
+    _refuse_a_triangle(source, [row.filled for row in body])
+    width = size + (body[0].width > size)
+    for row in body:
+        if row.width != width:
+            raise source.error(row.line, f"found {row.width} values; the table has {size} nodes")
+    across = _order(source, [(row.line, text) for row in header for text in row.last(size)], labels)
+    down = _order(source, [(row.line, row.text.partition(_JOINT)[0]) for row in body if width > size], labels)
     across, down = across or down or list(range(size)), down or across or list(range(size))
-    sample = {cell for _, row in body[: min(200, 100_000 // size + 1)] for cell in row[-size:]}
+    sample = {cell for row in body[: min(200, 100_000 // size + 1)] for cell in row.last(size)}
     notation = Notation.of(sample, dot_is_usual=";" not in source.text)
     targets = np.array(across)
     positions = np.argsort(targets)  # of each node's column
     matrix = np.zeros((size, size))
-    for origin, (line, row) in zip(down, body, strict=True):
-        entries = row[-size:]
+    for origin, row in zip(down, body, strict=True):
+        entries = row.last(size)
         entries[positions[origin]] = "0"  # whatever filler stands on the diagonal
         values = _plain_numbers(entries, notation)
-        matrix[origin, targets] = values or [_entry(source, line, cell, notation) for cell in entries]
+        if values is None:
+            values = np.array([_entry(source, row.line, cell, notation) for cell in entries])
+        matrix[origin, targets] = values
     return matrix
 
 
@@ -133,31 +152,32 @@ def with_the_depot_once(path: Path, matrix: Matrix, order: list[int]) -> Matrix:
             elif not (_is_filler(other) or np.array_equal(own, other)):
                 advice = "make them equal, or delete one from the table and the matrix"
                 raise Source(path, "").error(None, f"the depot is there twice, with different {what}; {advice}")
-    return matrix[np.ix_(order, order)]
+    return matrix if order == list(range(len(matrix))) else matrix[np.ix_(order, order)]
 
 
 def _is_filler(values: Matrix) -> bool:
     return not values.any() or bool(np.isinf(values).all())
 
 
-def _refuse_a_triangle(source: Source, rows: list[list[str]]) -> None:
+def _refuse_a_triangle(source: Source, counts: list[int]) -> None:
     """Each row of a triangle has one entry more than the last, or one fewer."""
-    counts = [len(row) - row.count("") for row in rows]
-    if len(rows) > 2 and set(np.diff(counts).tolist()) in ({1}, {-1}):
+    if len(counts) > 2 and set(np.diff(counts).tolist()) in ({1}, {-1}):
         raise source.error(None, "half of the matrix is empty; fill in both halves, also if they are the same")
 
 
-def _plain_numbers(entries: list[str], notation: Notation) -> list[float] | None:
+def _plain_numbers(entries: list[str], notation: Notation) -> Matrix | None:
     """A row that holds only digits, the file's decimal mark and inf. That is the usual one, and can be read fast."""
     text = "\n".join(entries)
     mark = next(iter(notation.marks)) if len(notation.marks) == 1 else ""
     if text.replace("inf", "").encode().translate(None, f"0123456789\n{mark}".encode()):
         return None
     try:
-        values = list(map(float, entries if mark != "," else (cell.replace(",", ".") for cell in entries)))
+        values = np.fromiter(
+            map(float, entries if mark != "," else (cell.replace(",", ".") for cell in entries)), float
+        )
     except ValueError:
         return None
-    return values if values.count(math.inf) == text.count("inf") else None  # or a number was too long
+    return values if np.isinf(values).sum() == text.count("inf") else None  # or a number was too long
 
 
 def _rows(source: Source) -> Iterator[Row]:
