@@ -87,3 +87,27 @@ def test_a_search_allows_less_than_the_referee_and_a_proof_more(limit):
     assert limit < most(limit, SEARCH) < most(limit) < most(limit, PROOF) < limit * (1 + 1.001e-9)
     assert limit < deadline(town, 1, SEARCH) < deadline(town, 1) < deadline(town, 1, PROOF)
     assert most(None) == most(math.inf) == deadline(town, 0) == math.inf
+
+
+def test_an_amount_that_is_just_the_most_keeps_its_limit():
+    town = line(Node(1, 0, window=(0, 7)))
+    assert not exceeds(most(7), 7) and not is_late(town, 1, deadline(town, 1))
+
+
+@pytest.mark.parametrize(("limit", "shown"), [(19.123456789, "19.1235"), (19.99999912345678, "19.9999991235")])
+def test_a_message_has_six_digits_or_twelve(limit, shown):
+    [violation] = evaluate(line(*PARCELS, route_limit=limit), HOP).violations
+    assert violation.message.endswith(f"over the limit of {shown}")
+
+
+@pytest.mark.parametrize(("count", "ending"), [(3, ""), (4, " and 1 more")])
+def test_a_message_names_three_violations_and_counts_the_rest(count, ending):
+    verdict = evaluate(line(*[Node(1, 0, window=(0, 0.5))] * count), plan([0, *range(1, count + 1), 0]))
+    assert len(verdict.violations) == count
+    assert verdict._faults_in_short() == "; ".join(map(str, verdict.violations[:3])) + ending
+
+
+def test_a_later_start_moves_each_delivery_and_no_task():
+    nodes = [Node(0, 0, window=(100, 999)), *PARCELS]
+    [early], [late] = evaluate(line(*PARCELS), HOP).schedules, evaluate(Instance(nodes), HOP).schedules
+    assert (late.deliveries, late.tasks) == ((((2, 104, 104, 104),),), early.tasks)
