@@ -156,3 +156,34 @@ def test_every_title_names_the_rules_that_were_changed(report):
     tables = [*layout.by_size(built.summary, built.rows, rules), *layout.by_instance(built.comparison, "ab", rules)]
     assert [table.title.partition(":")[0] for table in tables] == ["s, fstsp with drones=3 loops=true"] * 2
     assert layout.pairs(built.rankings[0], rules).title.startswith("fstsp with drones=3 loops=true: each pair")
+
+
+def test_the_columns_of_a_bound_are_there_only_if_it_is_below_the_reference(report):
+    def groups(bound):
+        built = report({"a": [101]}, details=[{"reference": Reference(100, "best_known", "", 0, bound)}])
+        return [column for column in by_instance(built)[0].columns if column[0] == "Reference"][2:]
+
+    assert groups(90) == [("Reference", "Lower bound"), ("Reference", layout.CERTIFIED)]
+    assert groups(100) == []
+
+
+def test_without_a_drone_free_solver_there_is_no_saving_to_show(report):
+    assert by_size(report({"a": [1]}))[0].columns[-1] == ("", "Run s")
+
+
+def test_a_case_that_nobody_solved_has_no_reference(report):
+    assert cells(by_instance(report({"a": [1, "no_solution"]}))[0])[1][1:4] == ["–"] * 3
+
+
+@pytest.mark.parametrize(
+    ("runs", "is_unequal"),
+    [({"a": [1, (1, 1)], "b": [2, (2, 2)]}, False), ({"a": [1, 1], "b": [2]}, True), ({"a": [(1, 1)], "b": [2]}, True)],
+)
+def test_the_title_says_if_solvers_have_unequal_runs_on_a_case(report, runs, is_unequal):
+    assert (". The solvers have unequal numbers of runs" in by_instance(report(runs))[0].title) == is_unequal
+
+
+def test_tables_keep_the_order_of_their_rows(report):
+    built = report({"a": [1, 1]}, details=[{}, {"problem": "tspmd"}])
+    for tables in (layout.by_size(built.summary[::-1], built.rows), layout.by_instance(built.comparison[::-1], "a")):
+        assert [table.title.partition(":")[0] for table in tables] == ["s, tspmd", "s, fstsp"]

@@ -185,3 +185,10 @@ def test_a_starved_run_is_named_in_the_verdict_if_it_can_have_lost_anything(rank
 def test_compiler_settings_are_named_in_the_verdict(tmp_path):
     [found] = statistics.rankings(results.load(make(tmp_path, {"a": [1], "b": [2]})).planned, {"a": "", "b": "X=1"})
     assert found.caveats == ["b ran with X=1"]
+
+
+@pytest.mark.parametrize(("mean", "wins", "is_said"), [(0.1, 9, True), (0.1, 10, False), (0.1, 11, False)])
+def test_a_mean_that_goes_against_most_cases_says_so(mean, wins, is_said):
+    pair = Paired("a", "b", mean, 0.05, 0.2, wins, 0, 10, 0.001, 0, 0, 1.0)
+    assert ("a minority of the cases" in verdicts.evidence(pair)) == is_said
+    assert "; p = 0.001; " in verdicts.evidence(pair)
