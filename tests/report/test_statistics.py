@@ -192,3 +192,13 @@ def test_a_mean_that_goes_against_most_cases_says_so(mean, wins, is_said):
     pair = Paired("a", "b", mean, 0.05, 0.2, wins, 0, 10, 0.001, 0, 0, 1.0)
     assert ("a minority of the cases" in verdicts.evidence(pair)) == is_said
     assert "; p = 0.001; " in verdicts.evidence(pair)
+
+
+def test_a_pair_that_is_turned_round_has_its_differences_turned_too(rank):
+    [pair] = rank({"a": [102], "b": [100]}).pairs
+    assert (pair.first, pair.differences) == ("b", (2.0,))
+
+
+def test_without_a_plan_or_a_reference_gaps_are_against_nothing(tmp_path):
+    [found] = statistics.rankings(results.load(make(tmp_path, {"a": ["no_solution"]})).planned)
+    assert found.against == "nothing"
