@@ -2,7 +2,6 @@ import re
 import shutil
 import sys
 
-import numpy as np
 import pytest
 from hypothesis import example, given, settings
 
@@ -11,21 +10,15 @@ from solvers.kernels.fleet import to_plan
 from solvers.kernels.problem import flatten
 from solvers.lkh import Lkh, bridge, encoding, files, reading, scoring
 from solvers.lkh.departures import Departures
+from tests.solvers.tours import laid_out
 from tests.strategies import instances, random_instance
 from tests.support import ROOT, line, plan
 
 
 def read(instance, tour, routes=1):
     """The penalty and plan of a tour given as (colour, place), with every other point parked."""
-    problem = flatten(instance)
-    points = encoding.encode(problem, len(instance.nodes), routes)
-    left = dict(enumerate(points.tolist()))
-    order = []
-    for point in [(0, 0), *tour]:
-        order.append(next(index for index, each in left.items() if each == point))
-        del left[order[-1]]
-    context = reading.create(problem, points, bridge.new_link(1.0))
-    return scoring.read_tour(context, np.array([*order, *left])), to_plan(context.fleet)
+    context, order = laid_out(instance, tour, routes, 1.0)
+    return scoring.read_tour(context, order), to_plan(context.fleet)
 
 
 @pytest.mark.parametrize(("name", "count"), [("poi-7-1", 43), ("6.5.1", 37)])

@@ -3,29 +3,21 @@
 import re
 import shutil
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import harness
 from solvers.kernels.fleet import to_plan
-from solvers.kernels.problem import flatten
-from solvers.lkh import bridge, encoding, paper_penalty, reading
+from solvers.lkh import bridge, paper_penalty
+from tests.solvers.tours import laid_out
 from tests.strategies import hostile_instances, instances
 from tests.support import line, plan
 
 
 def judged(instance, tour, routes=1):
     """The hard terms, the objective and the closure of a tour given as (colour, place). Other points are parked."""
-    problem = flatten(instance)
-    points = encoding.encode(problem, len(instance.nodes), routes)
-    left = dict(enumerate(points.tolist()))
-    order = []
-    for point in [(0, 0), *tour]:
-        order.append(next(index for index, each in left.items() if each == point))
-        del left[order[-1]]
-    context = reading.create(problem, points, bridge.new_link(bridge.SCALED_START))  # a scale of 1
-    penalty = paper_penalty.penalty_of(paper_penalty.create(context), np.array([*order, *left]))
+    context, order = laid_out(instance, tour, routes, bridge.SCALED_START)  # a scale of 1
+    penalty = paper_penalty.penalty_of(paper_penalty.create(context), order)
     return *divmod(penalty, paper_penalty.HARD_TERM), to_plan(context.best)
 
 
