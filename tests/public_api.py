@@ -1,0 +1,104 @@
+"""Describes all that a user's program can depend on: names, signatures, flags, options and columns.
+
+At a release, keep its snapshot: python -m tests.public_api > tests/frozen/api/COMMIT.json
+"""
+
+import contextlib
+import dataclasses
+import inspect
+import json
+import re
+import sys
+import tempfile
+import tomllib
+from importlib import import_module
+from pathlib import Path
+
+import typer
+
+import harness
+from harness.cli.main import app, invoke
+
+ROOT = Path(harness.__file__).parents[1]
+MODULES = ("harness", "harness.model", "harness.protocol")
+
+
+def describe():
+    return {"names": names(), "commands": commands(), "columns": columns(), "term_fields": term_fields()}
+
+
+def names():
+    """Each public function, class, member and solver, with its parameters if it can be called."""
+    found = {}
+    for module in map(import_module, MODULES):
+        for name in module.__all__:
+            found |= _described(f"{module.__name__}.{name}", getattr(module, name))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    for label, path in project["entry-points"]["harness.solvers"].items():
+        module, name = path.split(":")
+        found |= _described(f"solver {label} at {path}", getattr(import_module(module), name))
+    return found
+
+
+def _described(name, value):
+    found = {name: parameters(value)}
+    if not inspect.isclass(value):
+        return found
+    members = dict.fromkeys(getattr(value, "__annotations__", {})) | dict(vars(value))
+    for member, own in members.items():
+        if not member.startswith(("_", "model_")):  # the second are pydantic's
+            found[f"{name}.{member}"] = parameters(own) if inspect.isfunction(own) else None
+    return found
+
+
+def parameters(value):
+    """Each as [name, kind, default]. The default is None if the parameter must be given."""
+    if not (inspect.isfunction(value) or dataclasses.is_dataclass(value) or hasattr(value, "model_fields")):
+        return None
+    return [
+        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
+        for each in inspect.signature(value).parameters.values()
+        if not each.name.startswith("_")
+    ]
+
+
+def commands(command=None, path="harness"):
+    """For each command, its arguments in order, and whether each of its flags takes a value."""
+    command = command or typer.main.get_command(app)
+    arguments = [each for each in command.params if each.param_type_name == "argument"]
+    options = [each for each in command.params if each.param_type_name == "option"]
+    found = {
+        path: {
+            "arguments": [each.name for each in arguments],
+            "required": [each.name for each in command.params if each.required],
+            "flags": {flag: not each.is_flag for each in options for flag in each.opts + each.secondary_opts},
+        }
+    }
+    for name, child in getattr(command, "commands", {}).items():
+        found |= commands(child, f"{path} {name}")
+    return found
+
+
+def columns():
+    """The header of each CSV file that a small campaign, a comparison and a baseline write."""
+    with tempfile.TemporaryDirectory() as scratch, contextlib.redirect_stdout(sys.stderr):
+        folder = Path(scratch, "run")
+        solvers = f"{ROOT / 'examples/nearest.py'},truck"
+        cases = ["--set", "gen", "--only", "gen-7-1,gen-7-2", "--iterations", "3", "--no-plots"]
+        assert invoke(["run", "--solvers", solvers, *cases, "--out", str(folder)]) == 0
+        assert invoke(["compare", str(folder), str(folder), "--out", str(folder / "cases.csv")]) == 0
+        assert invoke(["check", str(folder), "--baseline", str(folder / "baseline.csv"), "--update"]) == 0
+        headers = {path.name: path.read_text().splitlines()[0] for path in sorted(folder.glob("*.csv"))}
+    return {name: header.replace(str(ROOT), "").split(",") for name, header in headers.items()}
+
+
+def term_fields():
+    """What docs/lkh.md offers to `Lkh.term`, as expressions."""
+    table = (ROOT / "docs/lkh.md").read_text().split("| A term may read | Fields |")[1].split("\n\n")[0]
+    rows = (re.findall("`([^`]+)`", row) for row in table.splitlines())
+    return [f"{row[0]}.{field}" for row in rows for field in row[1:]]
+
+
+if __name__ == "__main__":
+    text = json.dumps(describe(), indent=1)
+    print(re.sub(r"\n {3,}|\n {2}(?=[]}])", "", text))  # one line for each name
