@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from itertools import pairwise, permutations
 
 from hypothesis import strategies as st
 
@@ -172,3 +173,48 @@ def on_the_edge(seed, most_customers=3):
         low, high = (low, middle) if evaluate(limited(middle), plan).feasible else (middle, high)
     need = high * (1 + 1e-9)
     return limited(need * (1 + draw.choice(EDGES)))
+
+
+def uneven_instance(seed, most_customers=6):
+    """Several drones that queue for the driver, on roads and in air where each way takes its own time."""
+    draw = random.Random(seed + 3 * 10**10)
+    count = 1 + draw.randint(4, most_customers)
+    points = [(draw.uniform(0, 12), draw.uniform(0, 12)) for _ in range(count)]
+
+    def times(speed):
+        return [[round(math.dist(a, b) * draw.uniform(0.7, 1.8) / speed, 2) for b in points] for a in points]
+
+    rules = Rules(
+        drones=draw.choice([2, 3]),
+        launch_time=draw.choice([0, 0, 1]),
+        recovery_time=draw.choice([1, 2, 3]),
+        truck_service=draw.choice([0, 1, 3]),
+        endurance=draw.choice([None, 10, 15]),
+    )
+    return Instance([Node()] * count, rules, matrices={"truck_time": times(1), "drone_time": times(2.5)})
+
+
+def short_shift_instance(seed, most_customers=6):
+    """One truck at least cost, with a route limit that the truck alone can hardly keep, or not at all."""
+    draw = random.Random(seed + 4 * 10**10)
+    nodes = [Node(draw.randint(0, 20), draw.randint(0, 20)) for _ in range(1 + draw.randint(3, most_customers))]
+    instance = Instance(nodes, Rules(objective="cost", drone_speed=2))
+    tours = ((0, *order, 0) for order in permutations(instance.customers))
+    shortest = min(sum(instance.truck_time[leg] for leg in pairwise(tour)) for tour in tours)
+    return instance.with_rules(route_limit=round(shortest * draw.uniform(0.55, 0.9)))
+
+
+def provable_instance(seed, most_customers=6):
+    """Under any of the rules that `mip` supports. One in five is of the two kinds above, which are hard to search."""
+    kind = seed % 10
+    if kind == 0:
+        return uneven_instance(seed, most_customers)
+    if kind == 1:
+        return short_shift_instance(seed, most_customers)
+    shape = {"allowed": ("windows", "drones", "trucks", "limits"), "fewest_customers": 2}
+    if kind == 2:
+        return hostile_instance(seed, most_customers, **shape)
+    instance = random_instance(seed, most_customers, **shape)
+    if kind == 3:
+        return with_later_rules(instance, seed, ("battery",))
+    return instance

@@ -2,11 +2,11 @@
 
 from solvers.alns import sacramento, tu
 from solvers.alns.state import Search
-from solvers.kernels.edits import measure
-from solvers.kernels.fleet import copy_all, copy_changed, copy_route
-from solvers.kernels.jit import Array, inline, kernel
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, threshold, uniform
+from solvers.kernels.compilation.jit import Array, inline, kernel
+from solvers.kernels.compilation.random import below, threshold, uniform
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.edits import measure
+from solvers.kernels.routes.solution import copy_all, copy_changed, copy_route
 
 LEAST_WEIGHT = 0.01
 

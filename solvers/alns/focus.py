@@ -4,10 +4,10 @@ import numpy as np
 
 from solvers.alns import adaptive, state
 from solvers.alns.state import Search
-from solvers.kernels import stretch
-from solvers.kernels.edits import settle_all
-from solvers.kernels.jit import Array
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import segments as stretch
+from solvers.kernels.routes.edits import settle_all
 
 CUSTOMERS = 30  # in a stretch
 ITERATIONS = 40  # on a stretch

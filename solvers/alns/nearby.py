@@ -1,11 +1,11 @@
 """Pricing for both variants. On a large instance it looks only round a customer's neighbours."""
 
 from solvers.alns.state import WINDOWS, Search
-from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.insertion import empty_route, price_all, price_route
-from solvers.kernels.jit import helper, inline
-from solvers.kernels.offers import TRUCK, clear
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import helper, inline
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.candidates import TRUCK, clear
+from solvers.kernels.routes.insertion import empty_route, price_all, price_route
+from solvers.kernels.routes.solution import NOWHERE
 
 REACH = 5  # stops on each side of a neighbour
 

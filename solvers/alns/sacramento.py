@@ -4,14 +4,14 @@ import math
 
 from solvers.alns.nearby import hard, price
 from solvers.alns.state import Search
-from solvers.kernels.edits import drop_stop, remove, settle, settle_stale, take
-from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.insertion import insert, price_route
-from solvers.kernels.jit import helper, inline, kernel
-from solvers.kernels.offers import DRONE, EITHER, TRUCK, clear
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, shuffle, uniform
-from solvers.kernels.terms import is_anchor
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.random import below, shuffle, uniform
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.candidates import DRONE, EITHER, TRUCK, clear
+from solvers.kernels.routes.edits import drop_stop, remove, settle, settle_stale, take
+from solvers.kernels.routes.insertion import insert, price_route
+from solvers.kernels.routes.solution import NOWHERE
+from solvers.kernels.routes.violations import is_anchor
 
 RANDOM, CLUSTER = range(REMOVALS := 2)
 GREEDY, NEARBY, CLOSEST_ROUTE, HEAVY_FIRST = range(REPAIRS := 4)

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 from harness.model import Instance, Plan
 from harness.protocol import Run
 from solvers.alns import adaptive, focus, sacramento, state, tour, tu
-from solvers.kernels import jit, start
-from solvers.kernels.edits import measure
-from solvers.kernels.fleet import copy_all, to_plan
-from solvers.kernels.pacing import Pacer, begin, rehearse
-from solvers.kernels.problem import Problem, flatten, rehearsal
-from solvers.kernels.random import seeded
+from solvers.kernels.compilation import jit
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.control.pacing import Pacer, begin, rehearse
+from solvers.kernels.problem.flat import Problem, flatten, rehearsal
+from solvers.kernels.routes import construction as start
+from solvers.kernels.routes.edits import measure
+from solvers.kernels.routes.solution import copy_all, to_plan
 
 if TYPE_CHECKING:
     from solvers.alns import Alns

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels import fleet as fleets
-from solvers.kernels.edits import Pending, no_pending
-from solvers.kernels.fleet import PLACE, Fleet, record
-from solvers.kernels.jit import Array
-from solvers.kernels.offers import OPTION, Pricing, pricing
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import solution as fleets
+from solvers.kernels.routes.candidates import OPTION, Pricing, pricing
+from solvers.kernels.routes.edits import Pending, no_pending
+from solvers.kernels.routes.solution import PLACE, Fleet, record
 
 STATE = record(
     "fleet_variant is_large period patience iteration since_best",  # period: iterations between updates of the weights

@@ -1,13 +1,13 @@
 """The start of a large instance. Local iterations cannot reshape a long route, so its tour is shortened first."""
 
 from harness.model import Plan, Route
-from solvers.kernels import fleet as fleets
-from solvers.kernels import order
-from solvers.kernels.edits import measure, settle_all
-from solvers.kernels.fleet import Fleet
-from solvers.kernels.pacing import Pacer
-from solvers.kernels.problem import Problem, symmetric
-from solvers.kernels.random import seeded
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.control.pacing import Pacer
+from solvers.kernels.giant_tour import annealing as order
+from solvers.kernels.problem.flat import Problem, symmetric
+from solvers.kernels.routes import solution as fleets
+from solvers.kernels.routes.edits import measure, settle_all
+from solvers.kernels.routes.solution import Fleet
 
 SHARE = 0.15  # of a time limit, at most
 MOVES = 4000  # for each customer, at most

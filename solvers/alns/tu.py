@@ -4,13 +4,13 @@ import math
 
 from solvers.alns.nearby import price
 from solvers.alns.state import Search
-from solvers.kernels.edits import remove, settle_stale, sortie_of, take
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.insertion import insert, price_all
-from solvers.kernels.jit import helper, inline, kernel
-from solvers.kernels.offers import EITHER, TRUCK
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, shuffle, uniform
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.random import below, shuffle, uniform
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.candidates import EITHER, TRUCK
+from solvers.kernels.routes.edits import remove, settle_stale, sortie_of, take
+from solvers.kernels.routes.insertion import insert, price_all
+from solvers.kernels.routes.solution import NOWHERE, Fleet
 
 RANDOM, SPARING, DETOUR, EDGES, HISTORY, SHAW, RARELY_REMOVED = range(REMOVALS := 7)
 CHEAPEST, SECOND, NOISY_CHEAPEST, NOISY_SECOND, REGRET_2, REGRET_3 = range(INSERTIONS := 6)

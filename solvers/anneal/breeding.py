@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Plan
-from solvers.kernels import order as orders
-from solvers.kernels.fleet import NOWHERE, record
-from solvers.kernels.jit import Array, helper, inline, kernel
-from solvers.kernels.order import SLOT, Order
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, shuffle
-from solvers.kernels.split import FLY, plan_of
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.compilation.random import below, shuffle
+from solvers.kernels.giant_tour import annealing as orders
+from solvers.kernels.giant_tour.annealing import SLOT, Order
+from solvers.kernels.giant_tour.split import FLY, plan_of
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import NOWHERE, record
 
 STATE = record("size apart")  # apart: two members differ in more of the truck's legs than this
 

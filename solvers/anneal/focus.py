@@ -5,12 +5,12 @@ A stretch is annealed as a route of its own. The whole route, scheduled exactly,
 
 from solvers.anneal import rebuild
 from solvers.anneal.rebuild import Rebuild, note_best, score_of
-from solvers.kernels import stretch
-from solvers.kernels.edits import measure, settle
-from solvers.kernels.fleet import Fleet, copy_all, copy_changed
-from solvers.kernels.jit import helper, kernel
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import threshold
+from solvers.kernels.compilation.jit import helper, kernel
+from solvers.kernels.compilation.random import threshold
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import segments as stretch
+from solvers.kernels.routes.edits import measure, settle
+from solvers.kernels.routes.solution import Fleet, copy_all, copy_changed
 
 CUSTOMERS = 40  # in a stretch
 MOVES = 200  # on a stretch

@@ -1,10 +1,10 @@
 """Small moves that take nobody out: a sortie's ends move along the route, or its tasks in the driver's order."""
 
-from solvers.kernels.edits import STALE
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import Array, Record, helper, inline
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, uniform
+from solvers.kernels.compilation.jit import Array, Record, helper, inline
+from solvers.kernels.compilation.random import below, uniform
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.edits import STALE
+from solvers.kernels.routes.solution import NOWHERE, Fleet
 
 BIASES = (0.0, 0.0, -1e-5, 1e-5, -1e4, 1e4)  # in legs: none; first or last among those ready; first or last of all
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels import flights
-from solvers.kernels.fleet import record
-from solvers.kernels.jit import Array, helper, inline, kernel
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, threshold, uniform
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.compilation.random import below, threshold, uniform
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import record
 
 SIZES = record("size", "flying")
 STATE = record(real="temperature value")

@@ -8,16 +8,16 @@ import numpy as np
 from solvers.anneal import ruin
 from solvers.anneal.nudges import draw_biases, nudge
 from solvers.anneal.reshape import reshape
-from solvers.kernels import fleet as fleets
-from solvers.kernels import free_driver
-from solvers.kernels.edits import Pending, measure, no_pending, remove, reschedule, settle, settle_stale, take
-from solvers.kernels.fleet import Fleet, copy_all, copy_changed, record
-from solvers.kernels.insertion import place, price_near
-from solvers.kernels.jit import Array, helper, inline, kernel
-from solvers.kernels.offers import EITHER, SHORTER_ROUTES, TRUCK, Pricing, pricing
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, threshold, uniform
-from solvers.kernels.timing import look_ahead
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.compilation.random import below, threshold, uniform
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import free_driver
+from solvers.kernels.routes import solution as fleets
+from solvers.kernels.routes.candidates import EITHER, SHORTER_ROUTES, TRUCK, Pricing, pricing
+from solvers.kernels.routes.edits import Pending, measure, no_pending, remove, reschedule, settle, settle_stale, take
+from solvers.kernels.routes.insertion import place, price_near
+from solvers.kernels.routes.schedule import look_ahead
+from solvers.kernels.routes.solution import Fleet, copy_all, copy_changed, record
 
 # `seeds` counts those of the array that a move may start from. `effort` is the weight of travel beside the makespan.
 # `variety` is 1 up to VARIED customers and then falls: a larger plan has no moves to spare for unlikely ones.

@@ -3,11 +3,11 @@
 import math
 
 from solvers.anneal.ruin import reverse
-from solvers.kernels.edits import Pending
-from solvers.kernels.fleet import Fleet
-from solvers.kernels.jit import Array, helper, inline
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below
+from solvers.kernels.compilation.jit import Array, helper, inline
+from solvers.kernels.compilation.random import below
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.edits import Pending
+from solvers.kernels.routes.solution import Fleet
 
 TRIES = 12
 

@@ -1,6 +1,9 @@
 """The ways in which a move of `rebuild` unsettles a fleet before its customers are put back."""
 
-from solvers.kernels.edits import (
+from solvers.kernels.compilation.jit import Array, Record, helper, inline
+from solvers.kernels.compilation.random import below, uniform
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.edits import (
     STALE,
     Pending,
     add_stop,
@@ -11,12 +14,9 @@ from solvers.kernels.edits import (
     remove,
     sortie_of,
 )
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.insertion import empty_route
-from solvers.kernels.jit import Array, Record, helper, inline
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, uniform
-from solvers.kernels.terms import is_anchor, may_fly
+from solvers.kernels.routes.insertion import empty_route
+from solvers.kernels.routes.solution import NOWHERE, Fleet
+from solvers.kernels.routes.violations import is_anchor, may_fly
 
 
 @helper

@@ -12,15 +12,16 @@ from harness.model.features import _search_features
 from harness.protocol import Run
 from solvers.anneal import breeding, focus, outline, rebuild, stages, strings
 from solvers.anneal.stages import LONG_ROUTE, Stage
-from solvers.kernels import fleet as fleets
-from solvers.kernels import order, start
-from solvers.kernels.edits import measure, settle_all
-from solvers.kernels.fleet import Fleet
-from solvers.kernels.offers import unit_price
-from solvers.kernels.pacing import Pacer, begin
-from solvers.kernels.problem import Problem, symmetric
-from solvers.kernels.random import seeded
-from solvers.kernels.split import plan_of
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.control.pacing import Pacer, begin
+from solvers.kernels.giant_tour import annealing as order
+from solvers.kernels.giant_tour.split import plan_of
+from solvers.kernels.problem.flat import Problem, symmetric
+from solvers.kernels.routes import construction as start
+from solvers.kernels.routes import solution as fleets
+from solvers.kernels.routes.candidates import unit_price
+from solvers.kernels.routes.edits import measure, settle_all
+from solvers.kernels.routes.solution import Fleet
 
 if TYPE_CHECKING:
     from solvers.anneal import Anneal

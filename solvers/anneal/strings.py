@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Plan, Route
-from solvers.kernels.fleet import NOWHERE, record
-from solvers.kernels.jit import Array, helper, inline, kernel
-from solvers.kernels.problem import Problem, nearest
-from solvers.kernels.random import below, shuffle, threshold, uniform
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.compilation.random import below, shuffle, threshold, uniform
+from solvers.kernels.problem.flat import Problem, nearest
+from solvers.kernels.routes.solution import NOWHERE, record
 
 STOP = record("node", "depart latest leg")  # the earliest departure; the latest arrival; the length to the next
 ROUTE = record("size mark", "load length")  # mark: the last pricing that looked at it

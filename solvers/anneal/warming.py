@@ -4,10 +4,12 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from solvers.anneal import breeding, focus, outline, rebuild, stages, strings
-from solvers.kernels import fleet as fleets
-from solvers.kernels import jit, order, start
-from solvers.kernels.problem import Problem, flatten, rehearsal
-from solvers.kernels.random import seeded
+from solvers.kernels.compilation import jit
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.giant_tour import annealing as order
+from solvers.kernels.problem.flat import Problem, flatten, rehearsal
+from solvers.kernels.routes import construction as start
+from solvers.kernels.routes import solution as fleets
 
 
 def needed(features: frozenset[str], customers: int, moves: str) -> set[str]:

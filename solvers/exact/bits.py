@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from solvers.kernels.jit import Array, inline
+from solvers.kernels.compilation.jit import Array, inline
 
 Bits = tuple[int, int]
 

@@ -6,7 +6,7 @@ from solvers.exact import bits
 from solvers.exact.bits import Bits
 from solvers.exact.labels import choices, drone_clock, has_less_left, memory, set_choices
 from solvers.exact.state import Sweep, forgets_no_less
-from solvers.kernels.jit import Record, inline
+from solvers.kernels.compilation.jit import Record, inline
 
 
 @inline

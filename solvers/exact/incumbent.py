@@ -7,11 +7,12 @@ import numpy as np
 from harness.model import Instance, Plan, evaluate
 from harness.protocol import Run
 from solvers.exact.network import Network, shortest
-from solvers.kernels import order, start
-from solvers.kernels.jit import Array
-from solvers.kernels.problem import flatten, symmetric
-from solvers.kernels.random import seeded
-from solvers.kernels.split import plan_of
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.giant_tour import annealing as order
+from solvers.kernels.giant_tour.split import plan_of
+from solvers.kernels.problem.flat import flatten, symmetric
+from solvers.kernels.routes import construction as start
 
 GAP = 1e-9
 _STAGES = 25

@@ -7,7 +7,7 @@ from solvers.exact import bits
 from solvers.exact.bits import Bits
 from solvers.exact.labels import Labels, Prices, choices, drains, drone_clock, flown_out, memory
 from solvers.exact.network import Network
-from solvers.kernels.jit import Record, inline
+from solvers.kernels.compilation.jit import Record, inline
 
 Bucket = tuple[int, int, int]  # a row of `Labels.bounds`
 

@@ -15,7 +15,7 @@ import numpy as np
 from solvers.exact import bits
 from solvers.exact.bits import Bits
 from solvers.exact.network import Network
-from solvers.kernels.jit import Array, Record, inline
+from solvers.kernels.compilation.jit import Array, Record, inline
 
 MET, LAUNCHED, DRIVING = range(3)  # a label's `state`: together; apart, still at the launch; apart, further on
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import highspy
 import numpy as np
 
-from solvers.kernels.jit import Array
+from solvers.kernels.compilation.jit import Array
 
 _PRIMAL_SIMPLEX = 4
 

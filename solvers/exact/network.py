@@ -12,9 +12,10 @@ import numpy as np
 from harness.model import Instance
 from harness.model.tolerance import PROOF, most
 from solvers.exact import bits
-from solvers.kernels import barriers, power
-from solvers.kernels.fleet import record
-from solvers.kernels.jit import Array
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.problem import battery as power
+from solvers.kernels.problem import big_m as barriers
+from solvers.kernels.routes.solution import record
 
 # One end of a sortie: the driver's time, the part of it that uses endurance, and whether hovering counts.
 END = record("hovers", "handling drain")

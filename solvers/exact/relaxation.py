@@ -12,7 +12,7 @@ from solvers.exact.labels import Prices, no_labels
 from solvers.exact.network import Moves, Network
 from solvers.exact.routes import Routes
 from solvers.exact.state import DONE, OUT_OF_WORK, RUNNING, STATE, Sweep, new_scratch
-from solvers.kernels.jit import Array
+from solvers.kernels.compilation.jit import Array
 
 FORWARD, BACKWARD = 0, 1
 THIN = 0.01  # the share of the legs below which sweeps need not land early, which weakens their bounds

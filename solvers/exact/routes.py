@@ -14,8 +14,8 @@ from solvers.exact import bits, joins
 from solvers.exact.joins import Bucket, Opposite
 from solvers.exact.labels import DRIVING, LAUNCHED, MET, Labels, Prices, choices, memory
 from solvers.exact.network import Network
-from solvers.kernels.jit import Array, Record, helper, inline, kernel
-from solvers.kernels.split import DRIVE, FLY, MEET
+from solvers.kernels.compilation.jit import Array, Record, helper, inline, kernel
+from solvers.kernels.giant_tour.split import DRIVE, FLY, MEET
 
 STEP = np.dtype([("node", "i2"), ("role", "i2")])
 END = -1  # the node after a route's last step

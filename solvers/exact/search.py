@@ -14,10 +14,10 @@ from solvers.exact import bits, network, routes
 from solvers.exact.incumbent import Incumbent
 from solvers.exact.pricing import Pricing
 from solvers.exact.relaxation import BACKWARD, Relaxation, Stopped, Swept, TooLarge
-from solvers.kernels import jit
-from solvers.kernels.jit import Array
-from solvers.kernels.pacing import rehearse
-from solvers.kernels.problem import rehearsal
+from solvers.kernels.compilation import jit
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.control.pacing import rehearse
+from solvers.kernels.problem.flat import rehearsal
 
 if TYPE_CHECKING:
     from solvers.exact import Exact

@@ -9,8 +9,8 @@ from solvers.exact.bits import Bits
 from solvers.exact.joins import Opposite
 from solvers.exact.labels import LABEL, Labels, Prices, memory
 from solvers.exact.network import Moves, Network
-from solvers.kernels.fleet import record
-from solvers.kernels.jit import Array, Record, inline
+from solvers.kernels.compilation.jit import Array, Record, inline
+from solvers.kernels.routes.solution import record
 
 MOST_AT_A_NODE = 200_000
 RUNNING, DONE, OUT_OF_LABELS, OUT_OF_WORK = range(4)

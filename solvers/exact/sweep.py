@@ -23,7 +23,7 @@ from solvers.exact.labels import (
 )
 from solvers.exact.network import APART, TOGETHER
 from solvers.exact.state import DONE, OUT_OF_LABELS, OUT_OF_WORK, RUNNING, Sweep, forgets_no_less
-from solvers.kernels.jit import Array, Record, inline, kernel
+from solvers.kernels.compilation.jit import Array, Record, inline, kernel
 
 
 @kernel

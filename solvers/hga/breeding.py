@@ -10,11 +10,11 @@ from solvers.hga import tour as tours
 from solvers.hga.education import School, educate
 from solvers.hga.population import Population, admit, cut_back, rank
 from solvers.hga.tour import Tour, copy, decode, restore
-from solvers.kernels.fleet import record
-from solvers.kernels.jit import Array, helper, inline, kernel
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, shuffle, uniform
-from solvers.kernels.split import CELL
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.compilation.random import below, shuffle, uniform
+from solvers.kernels.giant_tour.split import CELL
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import record
 
 STATE = record("mu offspring elite children feasible since_gain", "weight best run_best")
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from solvers.hga import tour as tours
 from solvers.hga.tour import Tour, copy, evaluate
-from solvers.kernels.fleet import NOWHERE, record
-from solvers.kernels.jit import Array, helper, inline, kernel
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import shuffle
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.compilation.random import shuffle
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import NOWHERE, record
 
 (
     MOVE_ONE,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.fleet import record
-from solvers.kernels.jit import Array, helper, inline, kernel
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.routes.solution import record
 
 MEMBER = record(real="objective excess cost diversity fitness")
 

@@ -9,10 +9,10 @@ from harness.protocol import Run
 from solvers.hga import breeding, education
 from solvers.hga.population import cut_back, rank
 from solvers.hga.tour import to_plan
-from solvers.kernels import jit
-from solvers.kernels.pacing import begin, rehearse
-from solvers.kernels.problem import rehearsal
-from solvers.kernels.random import seeded
+from solvers.kernels.compilation import jit
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.control.pacing import begin, rehearse
+from solvers.kernels.problem.flat import rehearsal
 
 if TYPE_CHECKING:
     from solvers.hga import Hga

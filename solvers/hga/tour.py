@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Plan, Route, Sortie
-from solvers.kernels import flights
-from solvers.kernels.fleet import NOWHERE, record
-from solvers.kernels.jit import Array, helper, inline
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below
-from solvers.kernels.split import FLY, MEET, assign_roles, drive, operation, split
+from solvers.kernels.compilation.jit import Array, helper, inline
+from solvers.kernels.compilation.random import below
+from solvers.kernels.giant_tour.split import FLY, MEET, assign_roles, drive, operation, split
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import NOWHERE, record
 
 REACH = 8
 

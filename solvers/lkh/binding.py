@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.kernels.jit import Array
+from solvers.kernels.compilation.jit import Array
 
 NODE_BYTES = 504
 # Byte offsets in a node.

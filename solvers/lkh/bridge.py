@@ -10,8 +10,8 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 
-from solvers.kernels.fleet import record
-from solvers.kernels.jit import IS_OFF, Array, Record, inline
+from solvers.kernels.compilation.jit import IS_OFF, Array, Record, inline
+from solvers.kernels.routes.solution import record
 from solvers.lkh import binding
 from solvers.lkh.binding import NODE_BYTES, PRED, SUC
 

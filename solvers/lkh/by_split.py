@@ -7,19 +7,20 @@ import numpy as np
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.kernels import jit, start
-from solvers.kernels.edits import measure
-from solvers.kernels.fleet import record, to_plan
-from solvers.kernels.jit import Array, helper, kernel
-from solvers.kernels.long_split import MOST_DROPS, best_split
-from solvers.kernels.order import SCREENED_FROM
-from solvers.kernels.pacing import begin
-from solvers.kernels.problem import Problem, flatten, rehearsal, symmetric
-from solvers.kernels.split import CELL, assign_roles, plan_of
-from solvers.kernels.terms import overload
+from solvers.kernels.compilation import jit
+from solvers.kernels.compilation.jit import Array, helper, kernel
+from solvers.kernels.control.pacing import begin
+from solvers.kernels.giant_tour.annealing import SCREENED_FROM
+from solvers.kernels.giant_tour.loop_split import split_with_loops
+from solvers.kernels.giant_tour.multi_drop_split import MOST_DROPS, best_split
+from solvers.kernels.giant_tour.split import CELL, assign_roles, plan_of
+from solvers.kernels.problem.flat import Problem, flatten, rehearsal, symmetric
+from solvers.kernels.routes import construction as start
+from solvers.kernels.routes.edits import measure
+from solvers.kernels.routes.solution import record, to_plan
+from solvers.kernels.routes.violations import overload
 from solvers.lkh import binding, bridge, driver, encoding
 from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, count_call, first_step, flipped_nodes, index_of, peek, step
-from solvers.lkh.loop_split import split_with_loops
 
 if TYPE_CHECKING:
     from solvers.lkh import LkhSplit

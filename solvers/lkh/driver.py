@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from harness.model import Plan
-from solvers.kernels.jit import Array, Record
-from solvers.kernels.pacing import Pacer
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array, Record
+from solvers.kernels.control.pacing import Pacer
+from solvers.kernels.problem.flat import Problem
 from solvers.lkh import binding, bridge
 
 MIN_POINTS = 8  # LKH's kick and its 5-opt moves need this many; smaller problems are padded

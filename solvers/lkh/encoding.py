@@ -3,9 +3,9 @@
 import numpy as np
 
 from harness.model import Instance, Plan
-from solvers.kernels.fleet import record
-from solvers.kernels.jit import Array
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import record
 
 MAX_POINTS = 10_000
 USUAL_MAX_POINTS = 3_000

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.kernels.jit import Array
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.problem.flat import Problem
 
 STOCK_SCALE = 10
 

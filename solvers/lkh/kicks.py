@@ -1,8 +1,8 @@
 """Random changes to a small stretch of the live tour, from which LKH descends. They look at no penalty."""
 
-from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.jit import Array, helper, inline
-from solvers.kernels.random import below, uniform
+from solvers.kernels.compilation.jit import Array, helper, inline
+from solvers.kernels.compilation.random import below, uniform
+from solvers.kernels.routes.solution import NOWHERE
 from solvers.lkh.live import Search, is_guest
 
 # How often each change is made, as cumulative shares. The rest shift guests.

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.fleet import NOWHERE, record
-from solvers.kernels.jit import Array, helper, inline
-from solvers.kernels.random import below, seeded
+from solvers.kernels.compilation.jit import Array, helper, inline
+from solvers.kernels.compilation.random import below, seeded
+from solvers.kernels.routes.solution import NOWHERE, record
 from solvers.lkh import binding
 from solvers.lkh.binding import BEST_SUC, NODE_BYTES, PRED, SUC
 from solvers.lkh.departures import ALL, Departures

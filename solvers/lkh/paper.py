@@ -7,12 +7,13 @@ import numpy as np
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.kernels import jit, start
-from solvers.kernels.edits import measure
-from solvers.kernels.fleet import to_plan
-from solvers.kernels.jit import Array
-from solvers.kernels.pacing import Pacer, begin
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation import jit
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.control.pacing import Pacer, begin
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import construction as start
+from solvers.kernels.routes.edits import measure
+from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import binding, bridge, driver, encoding, files, paper_penalty, phases, reading
 
 if TYPE_CHECKING:

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.kernels import jit, terms
-from solvers.kernels.fleet import NOWHERE, Fleet, record
-from solvers.kernels.jit import Array, helper, inline, kernel
-from solvers.kernels.problem import Problem, flatten, rehearsal
-from solvers.kernels.timing import schedule
+from solvers.kernels.compilation import jit
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.problem.flat import Problem, flatten, rehearsal
+from solvers.kernels.routes import violations as terms
+from solvers.kernels.routes.schedule import schedule
+from solvers.kernels.routes.solution import NOWHERE, Fleet, record
 from solvers.lkh import bridge, encoding, reading, scoring
 from solvers.lkh.binding import NODE_BYTES
 from solvers.lkh.bridge import count_call, index_of, peek, step

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.kernels import jit
-from solvers.kernels.fleet import Fleet
-from solvers.kernels.jit import helper, inline, kernel
-from solvers.kernels.problem import Problem, flatten, rehearsal
+from solvers.kernels.compilation import jit
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.problem.flat import Problem, flatten, rehearsal
+from solvers.kernels.routes.solution import Fleet
 from solvers.lkh import bridge, encoding, live
 from solvers.lkh.bridge import HARD, REFUSED, count_call, flipped_nodes, index_of, peek, step
 from solvers.lkh.live import Search, address, adopt, fence, is_guest, is_live

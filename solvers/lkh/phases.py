@@ -8,9 +8,9 @@ import numpy as np
 
 from harness.model import Instance
 from harness.protocol import Run
-from solvers.kernels import start
-from solvers.kernels.fleet import to_plan
-from solvers.kernels.problem import flatten, rehearsal
+from solvers.kernels.problem.flat import flatten, rehearsal
+from solvers.kernels.routes import construction as start
+from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import bridge, encoding, files, reading, scoring
 from solvers.lkh.reading import Context
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.kernels import fleet as fleets
-from solvers.kernels.fleet import NOWHERE, Fleet, record
-from solvers.kernels.jit import Array, inline
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array, inline
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import solution as fleets
+from solvers.kernels.routes.solution import NOWHERE, Fleet, record
 
 AT_THE_END = 1 << 30  # a landing position, until the route's length is known
 

@@ -1,9 +1,9 @@
 """From a tour that has been read to its penalty: the objective, and a hard term for each broken rule."""
 
-from solvers.kernels.fleet import copy_all
-from solvers.kernels.jit import Array, inline, kernel
-from solvers.kernels.terms import form_excess, limits_excess
-from solvers.kernels.timing import schedule
+from solvers.kernels.compilation.jit import Array, inline, kernel
+from solvers.kernels.routes.schedule import schedule
+from solvers.kernels.routes.solution import copy_all
+from solvers.kernels.routes.violations import form_excess, limits_excess
 from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, REFUSED
 from solvers.lkh.reading import Context, begin, close_route, drop_called_off, read_point
 

@@ -6,8 +6,8 @@ A launch that finds no drone aboard lands the one that has been out longest. The
 `reading`, so only plans of the paper's encoding can be written this way.
 """
 
-from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.jit import Array, inline
+from solvers.kernels.compilation.jit import Array, inline
+from solvers.kernels.routes.solution import NOWHERE
 from solvers.lkh.reading import (
     FLOWN,
     FLYING,

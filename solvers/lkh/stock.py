@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from harness.model import Instance
-from solvers.kernels.fleet import to_plan
-from solvers.kernels.pacing import Pacer
+from solvers.kernels.control.pacing import Pacer
+from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import files, reading, scoring
 
 _POLL_S = 0.02

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solvers.kernels.fleet import to_plan
-from solvers.kernels.jit import kernel
-from solvers.kernels.pacing import Pacer
+from solvers.kernels.compilation.jit import kernel
+from solvers.kernels.control.pacing import Pacer
+from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import binding, bridge, departures, driver, live, penalty
 from solvers.lkh.kicks import kick
 from solvers.lkh.live import lay_out

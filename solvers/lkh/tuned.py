@@ -7,10 +7,11 @@ import numpy as np
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.kernels import jit, start
-from solvers.kernels.edits import measure
-from solvers.kernels.fleet import to_plan
-from solvers.kernels.pacing import begin
+from solvers.kernels.compilation import jit
+from solvers.kernels.control.pacing import begin
+from solvers.kernels.routes import construction as start
+from solvers.kernels.routes.edits import measure
+from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import (
     binding,
     bridge,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from harness.model import Instance, Route, tolerance
 from harness.model.tolerance import PROOF, deadline, most
-from solvers.kernels import power
+from solvers.kernels.problem import battery as power
 from solvers.mip import magnitude
 
 

@@ -8,9 +8,10 @@ import pyvrp
 from numpy.typing import ArrayLike
 
 from harness.model import Instance
-from solvers.kernels import barriers, whole_numbers
-from solvers.kernels.jit import Array
-from solvers.kernels.whole_numbers import down, up
+from solvers.kernels.compilation.jit import Array
+from solvers.kernels.problem import big_m as barriers
+from solvers.kernels.problem import integer_scaling as whole_numbers
+from solvers.kernels.problem.integer_scaling import down, up
 
 _HIGHEST = 1e11  # of an arc, so that no sum of them overflows at PyVRP's highest penalty
 _LULL = 100  # times the longest route

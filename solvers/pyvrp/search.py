@@ -8,7 +8,7 @@ from pyvrp.exceptions import PenaltyBoundWarning
 
 from harness.model import Instance, Node, Plan, Route
 from harness.protocol import Run
-from solvers.kernels.pacing import Pacer, rehearse
+from solvers.kernels.control.pacing import Pacer, rehearse
 from solvers.pyvrp.model import data_of
 
 _LONG_ROUTE = 300  # customers

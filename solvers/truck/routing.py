@@ -10,8 +10,9 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from harness.model import Instance, Node, Plan, Route, evaluate
 from harness.protocol import Run
-from solvers.kernels import barriers, whole_numbers
-from solvers.kernels.whole_numbers import FOREVER, down, up
+from solvers.kernels.problem import big_m as barriers
+from solvers.kernels.problem import integer_scaling as whole_numbers
+from solvers.kernels.problem.integer_scaling import FOREVER, down, up
 
 _SPAN_WEIGHT = 100
 _LONG_ROUTE = 30  # customers, from which a tour's shape matters more than who shares a truck

@@ -6,10 +6,11 @@ import pytest
 import harness
 from harness.formats import plan_json
 from harness.model import evaluate
-from solvers.kernels import order, start
-from solvers.kernels.fleet import to_plan
-from solvers.kernels.problem import flatten
-from solvers.kernels.random import seeded
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.giant_tour import annealing as order
+from solvers.kernels.problem.flat import flatten
+from solvers.kernels.routes import construction as start
+from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import bridge, by_split, encoding, reading, scoring
 from tests.support import PUPPET
 

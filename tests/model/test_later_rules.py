@@ -13,7 +13,7 @@ from harness.model.energy import hover_power, leg_energy
 from harness.report import timetable
 from harness.report.plots import route_map, timeline
 from harness.sets import records
-from solvers.kernels import power
+from solvers.kernels.problem import battery as power
 from tests.strategies import instances
 from tests.support import line, plan
 

@@ -14,7 +14,7 @@ from harness.model import Instance, Node, features
 from harness.protocol import Run
 from solvers.exact import Exact, search
 from solvers.exact.incumbent import Incumbent
-from solvers.kernels.problem import flatten
+from solvers.kernels.problem.flat import flatten
 from tests.brute_force import optimum
 from tests.strategies import hostile_instances, instances, later_instances
 

@@ -15,11 +15,11 @@ from hypothesis import strategies as st
 import harness
 from harness.model import evaluate
 from solvers.anneal import breeding
-from solvers.kernels import order
-from solvers.kernels.pacing import Pacer
-from solvers.kernels.problem import flatten, symmetric
-from solvers.kernels.random import seeded
-from solvers.kernels.split import DRIVE, FLY, MEET, plan_of
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.control.pacing import Pacer
+from solvers.kernels.giant_tour import annealing as order
+from solvers.kernels.giant_tour.split import DRIVE, FLY, MEET, plan_of
+from solvers.kernels.problem.flat import flatten, symmetric
 from tests.strategies import instances, later_instances
 from tests.support import said
 
@@ -90,7 +90,8 @@ def test_without_the_compiler_a_search_takes_the_same_steps(execute, monkeypatch
 
 COMPILE = """
 import harness
-from solvers.kernels import jit, problem
+from solvers.kernels.compilation import jit
+from solvers.kernels.problem import flat as problem
 with jit.compiling(problem.__file__):
     print(problem.flatten(harness.load("gen-7-1")).leg)
 """

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import example, given, settings
 
 import harness
-from solvers.kernels.fleet import to_plan
-from solvers.kernels.problem import flatten
+from solvers.kernels.problem.flat import flatten
+from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import Lkh, bridge, encoding, files, reading, scoring
 from solvers.lkh.departures import Departures
 from tests.solvers.tours import laid_out

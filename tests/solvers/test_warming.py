@@ -8,8 +8,8 @@ from hypothesis import given, settings
 import harness
 from harness.runner.pool import needs_of
 from solvers.anneal import Anneal, search, warming
-from solvers.kernels import jit
-from solvers.kernels.pacing import rehearse
+from solvers.kernels.compilation import jit
+from solvers.kernels.control.pacing import rehearse
 from tests.strategies import instances, later_instances
 
 

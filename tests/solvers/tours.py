@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.kernels.problem import flatten
+from solvers.kernels.problem.flat import flatten
 from solvers.lkh import bridge, encoding, reading
 
 

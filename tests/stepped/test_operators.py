@@ -5,11 +5,11 @@ import pytest
 from harness.model import Node, evaluate
 from solvers.alns import sacramento, state, tu
 from solvers.hga import education, tour
-from solvers.kernels import fleet as fleets
-from solvers.kernels.edits import remove, settle_all, settle_stale
-from solvers.kernels.jit import kernel
-from solvers.kernels.problem import flatten
-from solvers.kernels.random import seeded
+from solvers.kernels.compilation.jit import kernel
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.problem.flat import flatten
+from solvers.kernels.routes import solution as fleets
+from solvers.kernels.routes.edits import remove, settle_all, settle_stale
 from tests.support import line, plan
 
 

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harness
-from solvers.kernels.fleet import to_plan
-from solvers.kernels.jit import kernel
-from solvers.kernels.problem import flatten
-from solvers.kernels.timing import schedule
+from solvers.kernels.compilation.jit import kernel
+from solvers.kernels.problem.flat import flatten
+from solvers.kernels.routes.schedule import schedule
+from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import bridge, encoding, kicks, live, reading, shorthand
 from tests.support import line, plan
 

@@ -2,10 +2,12 @@
 
 import math
 
-from solvers.kernels import flights, free_driver, work
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import Record, helper, inline
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Record, helper, inline
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import free_driver
+from solvers.kernels.routes import tasks as work
+from solvers.kernels.routes.solution import NOWHERE, Fleet
 
 
 @inline

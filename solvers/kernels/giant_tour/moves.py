@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from solvers.kernels.jit import inline
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, uniform
+from solvers.kernels.compilation.jit import inline
+from solvers.kernels.compilation.random import below, uniform
+from solvers.kernels.problem.flat import Problem
 
 if TYPE_CHECKING:
-    from solvers.kernels.order import Order
+    from solvers.kernels.giant_tour.annealing import Order
 
 NEIGHBOURS = 10
 REVERSALS, SWAPS = 0.5, 0.15  # shares of the moves; the rest move a stretch elsewhere

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import Array, Record, helper, inline, kernel
-from solvers.kernels.problem import Problem
-from solvers.kernels.terms import form_excess, limits_excess, may_fly
-from solvers.kernels.timing import look_ahead, schedule
+from solvers.kernels.compilation.jit import Array, Record, helper, inline, kernel
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.schedule import look_ahead, schedule
+from solvers.kernels.routes.solution import NOWHERE, Fleet
+from solvers.kernels.routes.violations import form_excess, limits_excess, may_fly
 
 STALE = 2  # a route's `changed` while its times are out of date
 

@@ -1,13 +1,13 @@
 """Prices every way to put a customer into a settled fleet, each in O(1) from the routes' labels."""
 
-from solvers.kernels.drone_prices import price_joining, price_sorties
-from solvers.kernels.edits import add_sortie, add_stop, link, settle
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import Record, helper, inline
-from solvers.kernels.offers import DRONE, JOIN, TRUCK, Pricing, clear, delay, offer
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below
-from solvers.kernels.terms import overload
+from solvers.kernels.compilation.jit import Record, helper, inline
+from solvers.kernels.compilation.random import below
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.candidates import DRONE, JOIN, TRUCK, Pricing, clear, delay, offer
+from solvers.kernels.routes.drone_insertion import price_joining, price_sorties
+from solvers.kernels.routes.edits import add_sortie, add_stop, link, settle
+from solvers.kernels.routes.solution import NOWHERE, Fleet
+from solvers.kernels.routes.violations import overload
 
 FEW_ROUTES, NEAR_ROUTES = 4, 12
 

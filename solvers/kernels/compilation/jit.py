@@ -27,7 +27,7 @@ from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
-from solvers.kernels.interpreted import on_record_arrays
+from solvers.kernels.compilation.interpreted import on_record_arrays
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -36,7 +36,7 @@ Record = Any  # one element of a structured array; inside a kernel, a reference 
 
 IS_OFF = bool(numba.config.DISABLE_JIT)  # NUMBA_DISABLE_JIT=1: kernels run as Python, and can be stepped through
 
-_KERNELS = Path(__file__).parent
+_KERNELS = Path(__file__).parents[1]
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _CODE_SETTINGS = (  # those of Numba's that change the machine code
     *("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "CPU_NAME", "CPU_FEATURES"),
@@ -186,7 +186,7 @@ def _cache_folder(package: Path) -> Path | None:
 
     Numba alone would miss a change in a file that is called, and would go on using code with bounds checks.
     """
-    sources = sorted({*_KERNELS.glob("*.py"), *package.glob("*.py")})
+    sources = sorted({*_KERNELS.rglob("*.py"), *package.glob("*.py")})
     settings = repr([getattr(numba.config, name, None) for name in _CODE_SETTINGS]).encode()
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources) + settings).hexdigest()[:16]
     usual = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("HARNESS_CACHE")

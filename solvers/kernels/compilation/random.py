@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solvers.kernels.jit import Array, helper, inline
+from solvers.kernels.compilation.jit import Array, helper, inline
 
 
 def seeded(seed: int) -> Array:

@@ -3,10 +3,11 @@
 These are the hard terms of LKH's penalty function, and the other searches are steered by them too.
 """
 
-from solvers.kernels import flights, work
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import helper, inline
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import helper, inline
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import tasks as work
+from solvers.kernels.routes.solution import NOWHERE, Fleet
 
 
 @inline

@@ -7,10 +7,11 @@ drone would hover too long comes last. A sortie's two biases shift its tasks, so
 
 import math
 
-from solvers.kernels import flights, work
-from solvers.kernels.fleet import LAUNCH, NOWHERE, RECOVER, SERVE, Fleet
-from solvers.kernels.jit import Record, helper, inline
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Record, helper, inline
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import tasks as work
+from solvers.kernels.routes.solution import LAUNCH, NOWHERE, RECOVER, SERVE, Fleet
 
 TIE = 1e-7  # of a typical leg
 SHORT_WAIT = 0.25  # of a service

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from harness.model import Instance, Plan, evaluate
 from harness.protocol import Run
-from solvers.kernels.problem import Problem, flatten
+from solvers.kernels.problem.flat import Problem, flatten
 
 SLICE_S = 0.002
 

@@ -2,10 +2,10 @@
 
 import math
 
-from solvers.kernels import flights
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import Record, inline
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Record, inline
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import NOWHERE, Fleet
 
 
 @inline

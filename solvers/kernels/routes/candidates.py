@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.edits import longest
-from solvers.kernels.fleet import NOWHERE, Fleet, record
-from solvers.kernels.jit import Array, Record, inline
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import uniform
+from solvers.kernels.compilation.jit import Array, Record, inline
+from solvers.kernels.compilation.random import uniform
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.edits import longest
+from solvers.kernels.routes.solution import NOWHERE, Fleet, record
 
 TRUCK, DRONE, EITHER = 1, 2, 3
 SHORTER_ROUTES = 0.05  # under makespan, the worth of a route's duration beside the longest's

@@ -3,10 +3,10 @@
 Sorties that cross its ends are left out of it, and the stops that they pass are locked.
 """
 
-from solvers.kernels.edits import add_sortie
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import Array, Record, helper, kernel
-from solvers.kernels.random import below
+from solvers.kernels.compilation.jit import Array, Record, helper, kernel
+from solvers.kernels.compilation.random import below
+from solvers.kernels.routes.edits import add_sortie
+from solvers.kernels.routes.solution import NOWHERE, Fleet
 
 
 @kernel

@@ -2,12 +2,12 @@
 
 import math
 
-from solvers.kernels import flights
-from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.flights import Flight
-from solvers.kernels.jit import Array, helper, inline
-from solvers.kernels.problem import Problem
-from solvers.kernels.split import drive, operation, prepare, relax, split
+from solvers.kernels.compilation.jit import Array, helper, inline
+from solvers.kernels.giant_tour.split import drive, operation, prepare, relax, split
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.problem.flights import Flight
+from solvers.kernels.routes.solution import NOWHERE
 
 MOST_DROPS = 40
 

@@ -2,14 +2,15 @@
 
 import math
 
-from solvers.kernels import flights, work
-from solvers.kernels.edits import link, unlink
-from solvers.kernels.fleet import NOWHERE, Fleet
-from solvers.kernels.jit import Record, helper, inline
-from solvers.kernels.offers import JOIN, Pricing, delay, is_too_dear, offer
-from solvers.kernels.problem import Problem
-from solvers.kernels.terms import may_fly
-from solvers.kernels.timing import after_recovery, service_at
+from solvers.kernels.compilation.jit import Record, helper, inline
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import tasks as work
+from solvers.kernels.routes.candidates import JOIN, Pricing, delay, is_too_dear, offer
+from solvers.kernels.routes.edits import link, unlink
+from solvers.kernels.routes.schedule import after_recovery, service_at
+from solvers.kernels.routes.solution import NOWHERE, Fleet
+from solvers.kernels.routes.violations import may_fly
 
 
 @inline

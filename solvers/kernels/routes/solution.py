@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Plan, Route, Sortie
-from solvers.kernels.jit import Array, helper, kernel
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array, helper, kernel
+from solvers.kernels.problem.flat import Problem
 
 NOWHERE = -1
 

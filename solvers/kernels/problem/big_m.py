@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Instance
-from solvers.kernels.jit import Array
+from solvers.kernels.compilation.jit import Array
 
 ORDINARY_SPREAD = 1e4  # up to this many times a short drive, no arc can be a barrier
 

@@ -7,10 +7,10 @@ rule about flights belongs here, and then holds in the schedule, the split and t
 import math
 from typing import NamedTuple
 
-from solvers.kernels import power
-from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.jit import Array, helper, inline
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array, helper, inline
+from solvers.kernels.problem import battery as power
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import NOWHERE
 
 rates = helper(power.rates)
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from harness.model import Instance, Node
 from harness.model.tolerance import SEARCH, deadline, most, opens
-from solvers.kernels import barriers, power
-from solvers.kernels.jit import Array, kernel
+from solvers.kernels.compilation.jit import Array, kernel
+from solvers.kernels.problem import battery as power
+from solvers.kernels.problem import big_m as barriers
 
 NEAR = 24
 

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from harness.model import Plan, Route
-from solvers.kernels import fleet as fleets
-from solvers.kernels.edits import measure, settle_all
-from solvers.kernels.fleet import Fleet
-from solvers.kernels.insertion import insert, price_all
-from solvers.kernels.jit import Array, inline, kernel
-from solvers.kernels.offers import TRUCK, Pricing, pricing
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import seeded
+from solvers.kernels.compilation.jit import Array, inline, kernel
+from solvers.kernels.compilation.random import seeded
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes import solution as fleets
+from solvers.kernels.routes.candidates import TRUCK, Pricing, pricing
+from solvers.kernels.routes.edits import measure, settle_all
+from solvers.kernels.routes.insertion import insert, price_all
+from solvers.kernels.routes.solution import Fleet
 
 
 def truck_only(problem: Problem) -> Fleet:

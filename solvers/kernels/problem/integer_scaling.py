@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solvers.kernels.jit import Array
+from solvers.kernels.compilation.jit import Array
 
 FOREVER = 10**14
 

@@ -1,10 +1,10 @@
 """The split with loops: customers straight after a meeting may be served from it while the truck waits."""
 
-from solvers.kernels import flights
-from solvers.kernels.fleet import NOWHERE
-from solvers.kernels.jit import Array, helper, inline
-from solvers.kernels.problem import Problem
-from solvers.kernels.split import LOOP, assign_roles, drive, operation, prepare, relax
+from solvers.kernels.compilation.jit import Array, helper, inline
+from solvers.kernels.giant_tour.split import LOOP, assign_roles, drive, operation, prepare, relax
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import NOWHERE
 
 MOST_LOOPS = 3
 

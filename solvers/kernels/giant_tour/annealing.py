@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.fleet import NOWHERE, record
-from solvers.kernels.jit import Array, helper, inline, kernel
-from solvers.kernels.long_split import best_split
-from solvers.kernels.order_moves import propose
-from solvers.kernels.problem import Problem
-from solvers.kernels.random import below, threshold
-from solvers.kernels.split import CELL, FLY, MEET, assign_roles
-from solvers.kernels.terms import overload
+from solvers.kernels.compilation.jit import Array, helper, inline, kernel
+from solvers.kernels.compilation.random import below, threshold
+from solvers.kernels.giant_tour.moves import propose
+from solvers.kernels.giant_tour.multi_drop_split import best_split
+from solvers.kernels.giant_tour.split import CELL, FLY, MEET, assign_roles
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.routes.solution import NOWHERE, record
+from solvers.kernels.routes.violations import overload
 
 # `cost` and `time` belong to the leg to the next position; an operation's lie on one of its legs.
 SLOT = record("token node role", "cost time")

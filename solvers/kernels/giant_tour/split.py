@@ -8,11 +8,11 @@ A depot inside the order ends one route and starts the next.
 import math
 
 from harness.model import Plan, Route, Sortie
-from solvers.kernels import flights
-from solvers.kernels.fleet import NOWHERE, record
-from solvers.kernels.flights import Flight
-from solvers.kernels.jit import Array, Record, helper, inline
-from solvers.kernels.problem import Problem
+from solvers.kernels.compilation.jit import Array, Record, helper, inline
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import Problem
+from solvers.kernels.problem.flights import Flight
+from solvers.kernels.routes.solution import NOWHERE, record
 
 MEET, DRIVE, FLY, LOOP = range(4)  # a node's role: both are there; the truck alone; a sortie; a loop
 

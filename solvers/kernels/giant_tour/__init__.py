@@ -1,0 +1,1 @@
+"""A solution as one order of customers."""

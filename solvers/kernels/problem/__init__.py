@@ -1,0 +1,1 @@
+"""The instance as the kernels see it."""
