@@ -17,7 +17,7 @@ from harness.model.rules import problem_rules
 from harness.runner.job import Job
 from harness.runner.pool import Pool, needs_of
 from harness.runner.settings import check, settle
-from harness.runner.vetting import vetted
+from harness.runner.validation import vetted
 from harness.sets import loading
 
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from harness.report import tables, verdicts, yardsticks
+from harness.report import references as yardsticks
+from harness.report import tables, verdicts
 from harness.report.grid import Cell, Table, plain
 from harness.report.results import gap
 from harness.report.statistics import Ranking

@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from harness.report import sign_flips, yardsticks
+from harness.report import references as yardsticks
+from harness.report import sign_flips
 from harness.report.results import CASE
 from harness.runner.job import LONG_ENOUGH, SOLVED
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from harness.formats.files import write_text
-from harness.report import yardsticks
+from harness.report import references as yardsticks
 from harness.report.escaping import as_cell
 from harness.report.results import CASE, Results
 from harness.runner.job import SOLVED

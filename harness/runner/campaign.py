@@ -15,7 +15,7 @@ from harness.runner.job import Job
 from harness.runner.journal import Journal, RunKey
 from harness.runner.manifest import Block, Case, Manifest
 from harness.runner.settings import Settings
-from harness.runner.vetting import vetted
+from harness.runner.validation import vetted
 from harness.sets.records import PROVERS
 from harness.sets.references import margin
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.alns import adaptive, focus, sacramento, state, tour, tu
+from solvers.alns import adaptive, sacramento, state, tour, tu
+from solvers.alns import segments as focus
 from solvers.kernels.compilation import jit
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.control.pacing import Pacer, begin, rehearse

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.anneal import ruin
-from solvers.anneal.nudges import draw_biases, nudge
 from solvers.anneal.reshape import reshape
+from solvers.anneal.shifts import draw_biases, nudge
 from solvers.kernels.compilation.jit import Array, helper, inline, kernel
 from solvers.kernels.compilation.random import below, threshold, uniform
 from solvers.kernels.problem.flat import Problem

@@ -10,7 +10,11 @@ from typing import TYPE_CHECKING
 from harness.model import Instance, Plan, evaluate
 from harness.model.features import _search_features
 from harness.protocol import Run
-from solvers.anneal import breeding, focus, outline, rebuild, stages, strings
+from solvers.anneal import memetic as breeding
+from solvers.anneal import rebuild, stages
+from solvers.anneal import segments as focus
+from solvers.anneal import sisr as strings
+from solvers.anneal import surrogate as outline
 from solvers.anneal.stages import LONG_ROUTE, Stage
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.control.pacing import Pacer, begin

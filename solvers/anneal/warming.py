@@ -3,7 +3,11 @@
 from collections.abc import Callable, Collection
 from functools import partial
 
-from solvers.anneal import breeding, focus, outline, rebuild, stages, strings
+from solvers.anneal import memetic as breeding
+from solvers.anneal import rebuild, stages
+from solvers.anneal import segments as focus
+from solvers.anneal import sisr as strings
+from solvers.anneal import surrogate as outline
 from solvers.kernels.compilation import jit
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.giant_tour import annealing as order

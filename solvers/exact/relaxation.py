@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from harness.protocol import Run
-from solvers.exact import bits, network, routes, sweep
+from solvers.exact import bits, network, routes
+from solvers.exact import labelling as sweep
 from solvers.exact.joins import Opposite
 from solvers.exact.labels import Prices, no_labels
 from solvers.exact.network import Moves, Network

@@ -11,8 +11,8 @@ import numpy as np
 from harness.model import Instance, Plan
 from harness.protocol import Run
 from solvers.exact import bits, network, routes
+from solvers.exact.column_generation import Pricing
 from solvers.exact.incumbent import Incumbent
-from solvers.exact.pricing import Pricing
 from solvers.exact.relaxation import BACKWARD, Relaxation, Stopped, Swept, TooLarge
 from solvers.kernels.compilation import jit
 from solvers.kernels.compilation.jit import Array

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.hga import breeding, education
+from solvers.hga import education
+from solvers.hga import generation as breeding
 from solvers.hga.population import cut_back, rank
 from solvers.hga.tour import to_plan
 from solvers.kernels.compilation import jit

@@ -7,7 +7,7 @@ import harness
 from harness import InputError
 from harness.model import FEATURES, tolerance
 from harness.runner import registry
-from harness.runner.vetting import vetted
+from harness.runner.validation import vetted
 from tests.support import ROOT, line
 
 TOWN = line(1, 2, 3)

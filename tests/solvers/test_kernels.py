@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.model import evaluate
-from solvers.anneal import breeding
+from solvers.anneal import memetic as breeding
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.control.pacing import Pacer
 from solvers.kernels.giant_tour import annealing as order

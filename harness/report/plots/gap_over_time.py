@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from harness.report import yardsticks
+from harness.report import references as yardsticks
 from harness.report.plots import style
 from harness.report.results import Trace, gap
 
