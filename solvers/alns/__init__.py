@@ -1,4 +1,14 @@
-"""`alns`: adaptive large neighbourhood search, after Tu et al. 2018 and Sacramento et al. 2019."""
+"""`alns`: adaptive large neighbourhood search, after Tu, Dat and Dung 2018 and Sacramento, Pisinger and Ropke 2019.
+
+An iteration removes some customers with one operator and puts them back with another. Roulette wheels choose the
+operators, by how well each has done, and simulated annealing decides whether the result is kept. docs/solvers.md
+says how it departs from the two papers. Read the files in this order.
+
+1. `search`: the settings of the two variants, and the loop. `state`: what the search holds.
+2. `adaptive`: one iteration, the wheels and the acceptance.
+3. `tu`: the operators for one truck. `sacramento`: those for a fleet.
+4. `nearby`, `start_tour` and `segments`: what makes it fast on large instances.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -11,7 +21,22 @@ from harness.protocol import Run
 class Alns:
     """Adaptive large neighbourhood search: Tu's operators for one truck, Sacramento's for fleets.
 
-    An option left at None takes the variant's published value.
+    Parameters
+    ----------
+    variant
+        Whose operators to use. `auto` chooses by the number of trucks.
+    removal
+        The share of the customers that an iteration removes. None takes the variant's published value.
+    temperature
+        The first temperature, as a share of the start's objective. None takes the variant's own.
+    reaction
+        How fast the operators' weights follow their scores.
+    noise
+        The noise on insertion prices, and the extra cost allowed for a random sortie.
+    radius
+        How near to a stop Sacramento's random truck position must be.
+    patience
+        The iterations without a new best after which Sacramento's variant goes back to the best.
     """
 
     variant: Literal["auto", "tu", "sacramento"] = "auto"

@@ -1,48 +1,61 @@
 """Pricing for both variants. On a large instance it looks only round a customer's neighbours."""
 
-from solvers.alns.state import WINDOWS, Search
+from solvers.alns.state import PRICED_PLACES, Search
 from solvers.kernels.compilation.jit import helper, inline
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes.candidates import TRUCK, clear
+from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
+from solvers.kernels.routes.candidates import clear
 from solvers.kernels.routes.insertion import empty_route, price_all, price_route
-from solvers.kernels.routes.solution import NOWHERE
+from solvers.kernels.routes.solution import Place
 
 REACH = 5  # stops on each side of a neighbour
 
 
 @inline
-def hard(problem: Problem, search: Search) -> float:
-    """A price above this holds a charge for breaking a rule."""
-    return float(0.05 * search.prices.style[0].weight * problem.leg)
+def price_of_a_violation(problem: Problem, search: Search) -> float:
+    """A price above this holds a penalty for breaking a rule."""
+    return 0.05 * search.pricing.settings.weight * problem.leg
 
 
 @helper
 def price(problem: Problem, search: Search, customer: int) -> None:
-    """Everywhere, if the instance is small or no place near the neighbours keeps the rules."""
-    prices = search.prices
-    if search.state[0].is_large:
-        _price_windows(problem, search, customer)
-        if prices.options[0].price < hard(problem, search) or not prices.style[0].means & TRUCK:
+    """Price everywhere, if the instance is small or no place near the neighbours keeps the rules."""
+    pricing = search.pricing
+    if search.state.is_large:
+        _price_round_neighbours(problem, search, customer)
+        if pricing.cheapest[0].price < price_of_a_violation(problem, search) or not pricing.settings.by_truck:
             return
-    price_all(problem, search.work, prices, customer)
+    price_all(problem, search.work, pricing, customer)
 
 
 @inline
-def _price_windows(problem: Problem, search: Search, customer: int) -> None:
-    """A new route, and a few windows of stops. O(routes)."""
-    work, count = search.work, 0
+def _price_round_neighbours(problem: Problem, search: Search, customer: int) -> None:
+    """Price a new route, and the stops round a few neighbours. The rest of each route is locked meanwhile."""
+    work = search.work
     fresh = empty_route(problem, work)
-    clear(work, search.prices)
+    clear(work, search.pricing)
     if fresh != NOWHERE:
-        price_route(problem, work, search.prices, customer, fresh)
+        price_route(problem, work, search.pricing, customer, fresh)
+    count = 0
     for other in problem.near[customer]:
+        if count == PRICED_PLACES:
+            return
         place = work.places[other]
-        is_new = other != 0 and place.route != NOWHERE and count < WINDOWS
-        for seen in search.windows[:count]:
-            is_new &= seen.route != place.route or abs(seen.position - place.position) >= REACH
-        if is_new:
-            search.windows[count], count = place, count + 1
-            route = work.routes[place.route]
-            route.head, route.foot = max(place.position - REACH, 0), max(route.size - 1 - place.position - REACH, 0)
-            price_route(problem, work, search.prices, customer, place.route)
-            route.head = route.foot = 0
+        if other == DEPOT or place.route == NOWHERE or _is_covered(search, count, place):
+            continue
+        search.priced_places[count] = place
+        count += 1
+        route = work.routes[place.route]
+        route.locked_head = max(place.position - REACH, 0)
+        route.locked_foot = max(route.size - 1 - place.position - REACH, 0)
+        price_route(problem, work, search.pricing, customer, place.route)
+        route.locked_head = route.locked_foot = 0
+
+
+@inline
+def _is_covered(search: Search, count: int, place: Place) -> bool:
+    """Say whether a place is within reach of one of the `count` that have been priced."""
+    for slot in range(count):
+        priced = search.priced_places[slot]
+        if priced.route == place.route and abs(priced.position - place.position) < REACH:
+            return True
+    return False

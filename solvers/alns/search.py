@@ -7,96 +7,137 @@ from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.alns import adaptive, sacramento, state, tour, tu
-from solvers.alns import segments as focus
-from solvers.kernels.compilation import jit
+from solvers.alns import adaptive, sacramento, start_tour, state, tu
+from solvers.alns.segments import AlnsSegments
+from solvers.kernels.compilation import cache
 from solvers.kernels.compilation.random import seeded
-from solvers.kernels.control.pacing import Pacer, begin, rehearse
-from solvers.kernels.problem.flat import Problem, flatten, rehearsal
-from solvers.kernels.routes import construction as start
+from solvers.kernels.control.cooling import Cooling
+from solvers.kernels.control.pacing import Pacer, warm_up_run
+from solvers.kernels.control.segment_driver import LONG_ROUTE
+from solvers.kernels.problem.flat import Problem, flatten, warm_up_instance
+from solvers.kernels.routes import construction
 from solvers.kernels.routes.edits import measure
-from solvers.kernels.routes.solution import copy_all, to_plan
+from solvers.kernels.routes.plans import to_plan
+from solvers.kernels.routes.solution import copy_all
 
 if TYPE_CHECKING:
     from solvers.alns import Alns
 
-LONG_ROUTE = 150  # customers, from which one truck's route is searched a stretch at a time
 SMALL = 20  # customers, up to which Sacramento's temperature is raised
 LOCAL = 40  # customers: the temperature of a large instance is that of one of this size
+NEVER = 2**62
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Variant:
-    """`temperature` is the first, as a share of the start's objective. Above `large` customers, moves are local."""
+    """One paper's settings."""
 
-    operators: tuple[int, int]
-    removal: float
-    temperature: float
-    period: int
-    scores: tuple[float, float, float]
-    large: int
+    removers: int
+    repairers: int
+    removal: float  # the share of the customers to remove
+    temperature: float  # the first, as a share of the start's objective
+    cooling: Cooling  # in shares of the first temperature
+    period: int  # the iterations between two updates of the weights
+    scores: tuple[float, float, float]  # for a best, a better and a worse solution
+    large: int  # the customers above which an iteration is local
 
 
-_TU = _Variant((tu.REMOVALS, tu.INSERTIONS), 0.25, 0.01, 100, (5, 3, 1), 60)
-_SACRAMENTO = _Variant((sacramento.REMOVALS, sacramento.REPAIRS), 0.15, 0.004, 1, (33, 9, 13), 200)
+_TU = _Variant(
+    removers=tu.REMOVALS,
+    repairers=tu.INSERTIONS,
+    removal=0.25,
+    temperature=0.01,
+    cooling=Cooling(1.0, 0.02),
+    period=100,
+    scores=(5, 3, 1),
+    large=60,
+)
+_SACRAMENTO = _Variant(
+    removers=sacramento.REMOVALS,
+    repairers=sacramento.REPAIRS,
+    removal=0.15,
+    temperature=0.004,
+    cooling=Cooling(1.0, 0.0, is_linear=True),
+    period=1,
+    scores=(33, 9, 13),
+    large=200,
+)
 
 
 def warm_up() -> None:
+    """Compile every kernel that a search may call."""
     from solvers.alns import Alns
 
-    with jit.compiling(__file__):
-        start.warm_up(flatten(rehearsal()))
-        alone = flatten(rehearsal(trucks=1))
-        tour.shortened(alone, start.truck_only(alone), Pacer(rehearse(1)))
-        focus.Focus(alone, _start(alone, Pacer(rehearse(1)), Alns(), _TU)).iterate(1)
+    with cache.compiling(__file__):
+        instance = warm_up_instance(trucks=1)
+        problem = flatten(instance)
+        pacer = Pacer(warm_up_run(1), instance, rescores=False)
+        construction.warm_up(problem)
+        start_tour.shortened(problem, construction.truck_only(problem), pacer)
+        AlnsSegments(problem, _start(problem, pacer, Alns(), _TU)).iterate(1)
         for options in (Alns(variant="tu"), Alns(variant="sacramento")):
-            solve(rehearsal(), rehearse(2), options)
+            solve(instance, warm_up_run(2), options)
 
 
 def solve(instance: Instance, run: Run, options: "Alns") -> None:
+    """Iterate until the budget is spent, and hand over each better plan."""
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer = begin(instance, run)
+    problem = flatten(instance)
+    pacer = Pacer(run, instance, rescores=problem.has_big_m)
     for_fleets = options.variant == "sacramento" or (options.variant == "auto" and instance.rules.trucks != 1)
     variant = _SACRAMENTO if for_fleets else _TU
     search = _start(problem, pacer, options, variant)
-    values = search.state[0]
-    share = variant.temperature if options.temperature is None else options.temperature
-    if for_fleets and len(problem.customers) <= SMALL and options.temperature is None:
-        share += 0.1
-    if values["is_large"]:  # an iteration changes a part of the plan that does not grow with it
-        share *= LOCAL / len(problem.customers)
-    hottest = share * measure(problem, search.work)[0]
-    pacer.offer(values["best"], lambda: to_plan(search.best))
+    pacer.offer(search.state.best, lambda: to_plan(search.best))
+    share = _first_temperature(problem, options, variant)
+    hottest = share * measure(problem, search.work).objective
     step: Callable[[int], None] = partial(adaptive.iterate, problem, search)
     steady = 10
     if not for_fleets and problem.trucks == 1 and not problem.windows and len(problem.customers) >= LONG_ROUTE:
-        step, steady = focus.Focus(problem, search).iterate, focus.ITERATIONS
+        step = AlnsSegments(problem, search).iterate
+        steady = AlnsSegments.iterations
     while (progress := pacer.progress) < 1:
-        if problem.barriers:  # the start may have crossed one
-            hottest = min(hottest, 2 * share * values["best"])
-        values["temperature"] = hottest * (1 - progress if for_fleets else 0.02**progress)
+        if problem.has_big_m:  # the start may have used such an arc
+            hottest = min(hottest, 2 * share * search.state.best)
+        search.state.temperature = hottest * variant.cooling.temperature(progress)
         pacer.slice(step, steady)
-        pacer.offer(values["best"], lambda: to_plan(search.best))
+        pacer.offer(search.state.best, lambda: to_plan(search.best))
     pacer.finish()
 
 
+def _first_temperature(problem: Problem, options: "Alns", variant: _Variant) -> float:
+    """Give it as a share of the start's objective."""
+    customers = len(problem.customers)
+    share = options.temperature
+    if share is None:
+        share = variant.temperature
+        if variant is _SACRAMENTO and customers <= SMALL:
+            share += 0.1
+    if customers > variant.large:  # an iteration changes a part of the plan that does not grow with it
+        share *= LOCAL / customers
+    return share
+
+
 def _start(problem: Problem, pacer: Pacer, options: "Alns", variant: _Variant) -> state.Search:
-    search = state.create(problem, seeded(pacer.run.seed), *variant.operators)
-    values = search.state[0]
-    values["fleet_variant"], values["period"] = variant is _SACRAMENTO, variant.period
-    values["removal"] = variant.removal if options.removal is None else options.removal
-    values["for_best"], values["for_better"], values["for_worse"] = variant.scores
-    values["reaction"], values["noise"], values["radius"] = options.reaction, options.noise, options.radius
-    values["patience"] = options.patience if variant is _SACRAMENTO else 2**62
-    values["is_large"] = len(problem.customers) > variant.large
-    if values["is_large"]:
-        copy_all(tour.shortened(problem, start.truck_only(problem), pacer), search.work)
+    """Make a search with the variant's settings and its first solution."""
+    search = state.create(problem, seeded(pacer.run.seed), variant.removers, variant.repairers)
+    settings = search.state
+    settings.is_sacramento = variant is _SACRAMENTO
+    settings.is_large = len(problem.customers) > variant.large
+    settings.period = variant.period
+    settings.patience = options.patience if variant is _SACRAMENTO else NEVER
+    settings.removal = variant.removal if options.removal is None else options.removal
+    settings.reaction = options.reaction
+    settings.noise = options.noise
+    settings.radius = options.radius
+    settings.for_best, settings.for_better, settings.for_worse = variant.scores
+    if settings.is_large:
+        copy_all(start_tour.shortened(problem, construction.truck_only(problem), pacer), search.work)
     elif variant is _TU:
         tu.build_start(problem, search)
     else:
-        copy_all(start.truck_only(problem), search.work)
+        copy_all(construction.truck_only(problem), search.work)
         adaptive.adopt(problem, search)
         sacramento.improve_start(problem, search)
     adaptive.adopt(problem, search)

@@ -1,60 +1,70 @@
-"""Tu's iterations on a long route, one stretch at a time, so that their cost does not grow with it."""
+"""Tu's iterations on a long route: what `alns` gives the segment driver."""
 
-import numpy as np
+import math
 
 from solvers.alns import adaptive, state
-from solvers.alns.state import Search
-from solvers.kernels.compilation.jit import Array
+from solvers.alns.state import Search, SearchState
+from solvers.kernels.compilation.records import Array, column, rows
+from solvers.kernels.control.segment_driver import search_segments
 from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes import segments as stretch
-from solvers.kernels.routes.edits import settle_all
+from solvers.kernels.routes.segments import new_segment
 
-CUSTOMERS = 30  # in a stretch
-ITERATIONS = 40  # on a stretch
-ON_THE_WHOLE = 0.05  # the share of the iterations that may move a customer between stretches
+ON_THE_WHOLE = 0.05  # the share of the iterations that may move a customer between segments
 
 
-class Focus:
-    """The stretches share the whole search's wheels and history. The whole route decides whether a result is kept."""
+class AlnsSegments:
+    """Searches each segment with the whole search's wheels, history and temperature."""
+
+    size = 30
+    iterations = 40
 
     def __init__(self, problem: Problem, whole: Search) -> None:
-        self._problem, self._whole = problem, whole
-        part = state.create(problem, whole.prices.random, 0, 0)
-        self._part = part._replace(removers=whole.removers, repairers=whole.repairers, history=whole.history)
-        self._part.state[:] = whole.state
-        self._part.state["is_large"] = False
-        self._members, self._count = np.zeros(len(problem.nodes), np.int64), 0
-        self._owed = 0.0
+        self.work = whole.work
+        self.kept = whole.kept
+        self.random = whole.pricing.random
+        self._problem = problem
+        self._whole = whole
+        own_state = rows(SearchState, 1)
+        own_state[0] = whole.state
+        self._part = state.create(problem, self.random, 0, 0)._replace(
+            removers=whole.removers, repairers=whole.repairers, history=whole.history, state=own_state[0]
+        )
+        self._part.state.is_large = False
+        self.segment = new_segment(self._part.work)
+        self._owed = 0.0  # iterations on the whole route
+        self._worsening = 0.0
 
     def iterate(self, iterations: int) -> None:
-        """Each stretch costs O(the route) once."""
+        """Spend a few of these iterations on the whole route, and the rest on segments."""
         self._owed += ON_THE_WHOLE * iterations
         on_the_whole = int(self._owed)
         self._owed -= on_the_whole
         adaptive.iterate(self._problem, self._whole, on_the_whole)
-        for left in range(iterations - on_the_whole, 0, -ITERATIONS):
-            self._on_a_stretch(min(left, ITERATIONS))
+        search_segments(self._problem, self, iterations - on_the_whole)
 
-    def _on_a_stretch(self, iterations: int) -> None:
-        problem, whole, part, values = self._problem, self._whole, self._part, self._part.state[0]
-        first, last = stretch.choose(whole.work, whole.prices.random, CUSTOMERS)
-        self._count = stretch.extract(whole.work, part.work, self._members, self._count, first, last)
-        settle_all(problem, part.work)
-        free = self._unlocked()
-        if not len(free):
-            return
-        values["best"], values["temperature"] = np.inf, whole.state["temperature"][0]
-        adaptive.adopt(problem, part)
-        before = values["value"]
-        adaptive.iterate(problem._replace(customers=free), part, iterations)
-        stretch.splice(whole.kept, part.work, whole.work, first, last)
-        settle_all(problem, whole.work)
-        adaptive.judge(problem, whole, max(values["value"] - before, 0.0))
+    def improve(self, customers: Array, iterations: int) -> bool:
+        """Search the segment, if any of its customers may be removed."""
+        part = self._part
+        removable = self._unlocked(customers)
+        if len(removable) == 0:
+            return False
+        part.state.best = math.inf
+        part.state.temperature = self._whole.state.temperature
+        adaptive.adopt(self._problem, part)
+        before = part.state.value
+        adaptive.iterate(self._problem._replace(customers=removable), part, iterations)
+        self._worsening = max(part.state.value - before, 0.0)
+        return True
 
-    def _unlocked(self) -> Array:
-        """The customers that may be removed. None, if crossing sorties leave no leg to put them back on."""
-        work, members = self._part.work, self._members[: self._count]
-        route, positions = work.routes[0], work.places["position"][members]
-        low, high = route["head"], route["size"] - 1 - route["foot"]
-        is_flown = work.stops["node"][0, positions] != members
-        return members.compress((is_flown | ((low < positions) & (positions < high))) & (low < high))
+    def judge(self) -> None:
+        """A worsening that the segment's own search has accepted is not charged a second time."""
+        adaptive.judge(self._problem, self._whole, self._worsening)
+
+    def _unlocked(self, customers: Array) -> Array:
+        """Leave out the customers whose stops are locked."""
+        work = self._part.work
+        route = work.routes[0]
+        positions = column(work.places, "position")[customers]
+        is_flown = column(work.stops[0], "node")[positions] != customers
+        is_movable = (route.locked_head < positions) & (positions < route.size - 1 - route.locked_foot)
+        return customers.compress(is_flown | is_movable)

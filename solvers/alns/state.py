@@ -3,49 +3,89 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from solvers.kernels.compilation.jit import Array
+from solvers.kernels.compilation.random import Random
+from solvers.kernels.compilation.records import Array, Record, Rows, column, integers, rows, single
 from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes import solution as fleets
-from solvers.kernels.routes.candidates import OPTION, Pricing, pricing
+from solvers.kernels.routes.candidates import Candidate, Pricing, new_pricing
 from solvers.kernels.routes.edits import Pending, no_pending
-from solvers.kernels.routes.solution import PLACE, Fleet, record
+from solvers.kernels.routes.solution import Place, Solution, empty_solution
 
-STATE = record(
-    "fleet_variant is_large period patience iteration since_best",  # period: iterations between updates of the weights
-    "temperature value best removal reaction noise radius for_best for_better for_worse",
-)
-WINDOWS = 3  # of stops, in which a customer of a large instance is priced
-OPERATOR = record("uses", "weight score")
-CUSTOMER = record("removals", "least_cost key")  # key: scratch, for ranking the customers
+PRICED_PLACES = 3  # on a large instance, a customer is priced round so many neighbours
+
+
+class SearchState(Record):
+    """The settings and the figures of the search."""
+
+    is_sacramento: bool  # or else it uses Tu's operators
+    is_large: bool  # whether an iteration keeps to one neighbourhood of the map
+    period: int  # the iterations between two updates of the weights
+    patience: int  # the iterations without a new best before it goes back to the best
+    removal: float  # the share of the customers to remove
+    reaction: float  # how fast the weights follow the scores
+    noise: float
+    radius: float  # how near to a stop a random truck position must be
+    for_best: float  # an operator's score for a new best solution
+    for_better: float  # for a better one than the present
+    for_worse: float  # for a worse one that is accepted
+    iteration: int
+    since_best: int  # iterations
+    temperature: float
+    value: float  # the present solution's objective, with the penalty for its excess
+    best: float  # the objective of the best feasible solution
+
+
+class Operator(Record):
+    """One field of a roulette wheel."""
+
+    weight: float
+    uses: int  # since the last update of the weights
+    score: float  # the sum over those uses
+
+
+class History(Record):
+    """What the operators remember of one customer."""
+
+    removals: int  # how often Tu's operators have picked it
+    least_cost: float  # the least time that its two legs have ever taken
+    urgency: float  # its rank for Tu's present removal; the highest goes first
+    last_removed: int  # the iteration, counted from 1, in which Sacramento's operators last removed it
 
 
 class Search(NamedTuple):
-    """Between iterations `work` equals `kept`. The two wheels have an entry for each operator."""
+    """An ALNS search."""
 
-    work: Fleet
-    kept: Fleet
-    best: Fleet
+    work: Solution  # an iteration changes this one
+    kept: Solution  # the present solution; between iterations, `work` equals it
+    best: Solution
     pending: Pending
-    prices: Pricing
-    chosen: Array
-    removers: Array
-    repairers: Array
-    history: Array
-    queue: Array
-    windows: Array
-    state: Array
+    pricing: Pricing
+    removers: Rows[Operator]
+    repairers: Rows[Operator]
+    history: Rows[History]  # by node
+    chosen: Rows[Candidate]  # scratch: the one insertion that leads so far
+    queue: Array  # scratch: a list of customers
+    priced_places: Rows[Place]  # scratch: round which neighbours a customer has been priced
+    state: SearchState
 
 
-def create(problem: Problem, random: Array, removers: int, repairers: int) -> Search:
-    """An empty plan, and wheels with equal weights for so many operators."""
-    wheels = np.zeros(removers, OPERATOR), np.zeros(repairers, OPERATOR)
-    for wheel in wheels:
-        wheel["weight"] = 1.0
-    history, state = np.zeros(len(problem.nodes), CUSTOMER), np.zeros(1, STATE)
-    history["least_cost"] = state["best"] = math.inf
-    work, kept, best = (fleets.empty(problem) for _ in range(3))
-    prices, queue = pricing(problem, random), np.zeros(len(problem.nodes), np.int64)
-    chosen, windows = np.zeros(1, OPTION), np.zeros(WINDOWS, PLACE)
-    return Search(work, kept, best, no_pending(problem), prices, chosen, *wheels, history, queue, windows, state)
+def create(problem: Problem, random: Random, removers: int, repairers: int) -> Search:
+    """Make a search with an empty solution, and wheels with equal weights for so many operators."""
+    search = Search(
+        work=empty_solution(problem),
+        kept=empty_solution(problem),
+        best=empty_solution(problem),
+        pending=no_pending(problem),
+        pricing=new_pricing(problem, random),
+        removers=rows(Operator, removers),
+        repairers=rows(Operator, repairers),
+        history=rows(History, len(problem.nodes)),
+        chosen=rows(Candidate, 1),
+        queue=integers(len(problem.nodes)),
+        priced_places=rows(Place, PRICED_PLACES),
+        state=single(SearchState),
+    )
+    column(search.removers, "weight")[:] = 1.0
+    column(search.repairers, "weight")[:] = 1.0
+    column(search.history, "least_cost")[:] = math.inf
+    search.state.best = math.inf
+    return search

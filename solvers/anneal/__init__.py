@@ -1,4 +1,17 @@
-"""`anneal`: our own solver, for every rule."""
+"""`anneal`: simulated annealing with several kinds of move. It is our own solver, and it supports every rule.
+
+A run is a series of *cycles* of growing length. A cycle is one or a few *stages*, and a stage is one cooling with one
+kind of move. The instance's rules and size decide the stages. Read the files in this order.
+
+1. `stages`: which stages an instance gets. `search`: the loop that runs them.
+2. `rebuild`: ruin and recreate, the one kind of move that knows every rule. Its parts are in `ruin`, `reshape`,
+   `meetings` and `shifts`, and `segments` applies it to a long route.
+3. `solvers.kernels.giant_tour`: the faster moves for one drone on each truck. `memetic` crosses giant tours.
+4. `surrogate`: a rough model that finds the truck's route when there are several drones.
+5. `sisr`: the string removals of Christiaens and Vanden Berghe 2020, for fleets with nobody to fly to.
+
+`warming` compiles them. docs/development.md shows how to add a move.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,7 +22,20 @@ from harness.protocol import Run
 
 @dataclass(frozen=True, kw_only=True)
 class Anneal:
-    """Simulated annealing over customer orders with a local split, or by ruin and recreate."""
+    """Simulated annealing on a giant tour with a local split, or by ruin and recreate.
+
+    Parameters
+    ----------
+    moves
+        `auto` chooses the moves by the instance. `rebuild` uses ruin and recreate alone. `order` uses the moves on
+        a giant tour alone, where they apply.
+    heat
+        A factor on each stage's first temperature.
+    chill
+        A factor on each stage's last temperature.
+    patience
+        A factor on each stage's length.
+    """
 
     moves: Literal["auto", "order", "rebuild"] = "auto"
     heat: float = 1.0

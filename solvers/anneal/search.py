@@ -1,66 +1,73 @@
-"""The control of `anneal`: cycles of cooling."""
+"""The control of `anneal`: it runs the stages of a cycle, again and again, until the budget is spent."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property, partial
-from operator import itemgetter
+from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan, evaluate
 from harness.model.features import _search_features
 from harness.protocol import Run
-from solvers.anneal import memetic as breeding
-from solvers.anneal import rebuild, stages
-from solvers.anneal import segments as focus
-from solvers.anneal import sisr as strings
-from solvers.anneal import surrogate as outline
-from solvers.anneal.stages import LONG_ROUTE, Stage
+from solvers.anneal import memetic, rebuild, sisr, stages, surrogate
+from solvers.anneal.segments import RebuildSegments
+from solvers.anneal.stages import Kind, Stage
 from solvers.kernels.compilation.random import seeded
-from solvers.kernels.control.pacing import Pacer, begin
-from solvers.kernels.giant_tour import annealing as order
-from solvers.kernels.giant_tour.split import plan_of
-from solvers.kernels.problem.flat import Problem, symmetric
-from solvers.kernels.routes import construction as start
-from solvers.kernels.routes import solution as fleets
+from solvers.kernels.compilation.records import column
+from solvers.kernels.control.cooling import Cooling
+from solvers.kernels.control.pacing import Pacer
+from solvers.kernels.control.segment_driver import LONG_ROUTE, search_segments
+from solvers.kernels.giant_tour import annealing
+from solvers.kernels.giant_tour.tour import GiantTour, new_tour, plan_in
+from solvers.kernels.problem.flat import DEPOT, Problem, flatten, is_symmetric
+from solvers.kernels.routes import construction
 from solvers.kernels.routes.candidates import unit_price
-from solvers.kernels.routes.edits import measure, settle_all
-from solvers.kernels.routes.solution import Fleet
+from solvers.kernels.routes.edits import measure
+from solvers.kernels.routes.plans import from_plan, nodes_of, to_plan
+from solvers.kernels.routes.solution import Solution
 
 if TYPE_CHECKING:
     from solvers.anneal import Anneal
 
 GROWTH = 1.1  # each cycle is this much longer than the last
+SPARE_ROUTES = 2  # a giant tour has depots for so many more routes than its plan uses
 
-Step = Callable[[int, float], tuple[float, float]]  # (moves, temperature) -> (best objective, present excess)
+# Under an iteration budget, the moves between two changes of the temperature.
+STEADY: dict[Kind, int] = {"giant_tour": 2000, "memetic": 2000, "surrogate": 1000, "sisr": 300, "rebuild": 200}
+
+# A step makes so many moves at a temperature. It returns the best objective so far, and the present excess.
+Step = Callable[[int, float], tuple[float, float]]
 
 
 def solve(instance: Instance, run: Run, options: "Anneal") -> None:
+    """Search from a truck-only start, and hand over each better plan."""
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer = begin(instance, run)
-    first = fleet = start.truck_only(problem)
-    objective, excess = measure(problem, first)
+    problem = flatten(instance)
+    pacer = Pacer(run, instance, rescores=problem.has_big_m)
+    start = construction.truck_only(problem)
+    objective, excess = measure(problem, start)
     if excess == 0:
-        pacer.offer(objective, lambda: fleets.to_plan(first))
-    search = _Search(problem, pacer, options, objective)
-    kinds: dict[str, Callable[[Fleet, Stage], Fleet]] = {
-        "order": search.by_order,
-        "breed": partial(search.by_breeding, first),
-        "outline": search.by_outline,
-        "rebuild": search.by_rebuilding,
-        "strings": search.by_strings,
-    }
+        pacer.offer(objective, lambda: to_plan(start))
+    search = _Search(problem, pacer, options, start)
     cycle = cycle_for(instance, problem, options)
+    solution = start
     length = options.patience
     while pacer.progress < 1 and pacer.best > 0:
         for stage in cycle:
-            fleet = kinds[stage.kind](fleet, replace(stage, moves=stage.moves * length))
+            solution = search.run(replace(stage, moves=stage.moves * length), solution)
         length *= GROWTH
     if pacer.best == math.inf:
-        _say_what_is_broken(instance, run, [fleets.to_plan(first), fleets.to_plan(fleet)])
+        _say_what_is_broken(instance, run, [to_plan(start), to_plan(solution)])
     pacer.finish()
+
+
+def cycle_for(instance: Instance, problem: Problem, options: "Anneal") -> list[Stage]:
+    """List the stages of one cycle for this instance."""
+    is_grounded = not column(problem.nodes, "eligible").any()
+    return stages.cycle(_search_features(instance), len(problem.customers), options.moves, is_grounded=is_grounded)
 
 
 def _say_what_is_broken(instance: Instance, run: Run, plans: list[Plan]) -> None:
@@ -70,160 +77,172 @@ def _say_what_is_broken(instance: Instance, run: Run, plans: list[Plan]) -> None
         run.report(remark=f"it found no plan that keeps the rules; its closest breaks {closest._faults_in_short()}")
 
 
-def cycle_for(instance: Instance, problem: Problem, options: "Anneal") -> tuple[Stage, ...]:
-    is_grounded = not problem.nodes["eligible"].any()
-    return stages.of(_search_features(instance), len(problem.customers), options.moves, is_grounded=is_grounded)
-
-
 class _Search:
-    def __init__(self, problem: Problem, pacer: Pacer, options: "Anneal", first_objective: float) -> None:
-        self._problem, self._pacer, self._options = problem, pacer, options
+    """Runs one stage at a time. The stages share the generator, and the penalty for breaking a rule."""
+
+    def __init__(self, problem: Problem, pacer: Pacer, options: "Anneal", start: Solution) -> None:
+        self._problem = problem
+        self._pacer = pacer
+        self._options = options
+        self._start = start
+        self._start_objective = measure(problem, start).objective or 1.0
         self._random = seeded(pacer.run.seed)
-        self._first_objective = first_objective or 1.0
-        self._unit = self._weight = unit_price(problem)
+        self._unit_price = unit_price(problem)
+        self._weight = self._unit_price
 
-    def by_order(self, fleet: Fleet, cooling: Stage) -> Fleet:
-        """Returns the best plan of this cycle."""
+    def run(self, stage: Stage, solution: Solution) -> Solution:
+        """Run a stage from this solution, and return the solution that the next stage starts from."""
+        kinds: dict[Kind, Callable[[Stage, Solution], Solution]] = {
+            "giant_tour": self._on_a_giant_tour,
+            "memetic": self._memetic,
+            "surrogate": self._on_a_surrogate,
+            "sisr": self._by_sisr,
+            "rebuild": self._by_rebuilding,
+        }
+        return kinds[stage.kind](stage, solution)
+
+    def _on_a_giant_tour(self, stage: Stage, solution: Solution) -> Solution:
+        """Return the best solution of this stage."""
         problem = self._problem
-        nodes = _giant_tour(problem, fleets.to_plan(fleet))
-        tour = order.from_nodes(problem, nodes, self._random, reversible=self._reversible)
-        state = tour.state[0]
-        order.resplit(problem, tour)
-
-        def best_plan() -> Plan:
-            return plan_of(tour.best["node"].tolist(), tour.best["role"].tolist())
+        tour = self._giant_tour_of(solution)
+        annealing.resplit(problem, tour)
+        annealing.anneal(problem, tour, 0)
 
         def step(moves: int, temperature: float) -> tuple[float, float]:
-            state["temperature"], state["weight"] = temperature, self._weight
-            order.anneal(problem, tour, moves)
-            return state["best"], state["excess"]
+            tour.state.temperature = temperature
+            tour.state.weight = self._weight
+            annealing.anneal(problem, tour, moves)
+            return tour.state.best, tour.state.excess
 
-        order.anneal(problem, tour, 0)
-        self._cool(cooling, step, best_plan, 2000)
-        if state["best"] < math.inf:
-            fleet = fleets.from_plan(problem, best_plan())
-            settle_all(problem, fleet)
-        return fleet
+        self._cool(stage, step, lambda: plan_in(tour.best))
+        if tour.state.best == math.inf:
+            return solution
+        return from_plan(problem, plan_in(tour.best))
 
-    def by_breeding(self, first: Fleet, fleet: Fleet, cooling: Stage) -> Fleet:
-        """Returns the best plan of this cycle."""
+    def _memetic(self, stage: Stage, solution: Solution) -> Solution:
+        """Return the best solution of this stage."""
         problem = self._problem
-        founder = first if len(problem.customers) <= stages.BRED_AFRESH else fleet
-        nodes = _giant_tour(problem, fleets.to_plan(founder))
-        child = order.from_nodes(problem, nodes, self._random, reversible=self._reversible)
-        population = breeding.create(problem, child)
+        founder = self._start if len(problem.customers) <= stages.MEMETIC_AFRESH else solution
+        population = memetic.create(problem, self._giant_tour_of(founder))
 
         def step(moves: int, temperature: float) -> tuple[float, float]:
-            child.state["temperature"] = temperature
-            breeding.evolve(problem, population, moves)
-            return breeding.best(population), 0.0
+            population.child.state.temperature = temperature
+            memetic.evolve(problem, population, moves)
+            return memetic.best(population), 0.0
 
-        self._cool(cooling, step, lambda: breeding.best_plan(population), 2000)
-        if breeding.best(population) == math.inf:
+        self._cool(stage, step, lambda: memetic.best_plan(population))
+        if memetic.best(population) == math.inf:
             return founder
-        fleet = fleets.from_plan(problem, breeding.best_plan(population))
-        settle_all(problem, fleet)
-        return fleet
+        return from_plan(problem, memetic.best_plan(population))
 
-    def by_outline(self, fleet: Fleet, cooling: Stage) -> Fleet:
-        """Returns a first plan round the route that this cycle ends with."""
-        problem, customers = self._problem, set(self._problem.customers.tolist())
-        driven = fleet.stops["node"][0, : fleet.routes["size"][0]].tolist()
-        stops = [0, *dict.fromkeys(node for node in driven if node in customers), 0]
-        sketch = outline.create(problem, stops, self._random)
-
-        def step(moves: int, temperature: float) -> tuple[float, float]:
-            sketch.state["temperature"] = temperature
-            outline.anneal(problem, sketch, moves)
-            return math.inf, 0.0
-
-        self._cool(cooling, step, lambda: Plan(()), 1000)
-        return start.around(problem, sketch.kept.stops[: sketch.kept.sizes["size"][0]].tolist())
-
-    def by_strings(self, fleet: Fleet, cooling: Stage) -> Fleet:
-        """Returns the best plan of this cycle. Until there is one that keeps the rules, it rebuilds."""
+    def _on_a_surrogate(self, stage: Stage, solution: Solution) -> Solution:
+        """Return a first solution round the truck's route that this stage ends with."""
         problem = self._problem
-        if measure(problem, fleet)[1] > 0:
-            fleet = self.by_rebuilding(fleet, replace(stages.BY_REBUILDING, share=0.15))
-            return self._rebuilders[0].best if self._pacer.best < math.inf else fleet
-        search = strings.create(problem, fleets.to_plan(fleet), self._random)
+        search = surrogate.create(problem, [DEPOT, *self._customers_among(nodes_of(solution, 0)), DEPOT], self._random)
 
         def step(moves: int, temperature: float) -> tuple[float, float]:
-            search.state["temperature"] = temperature
-            strings.anneal(problem, search, moves)
-            return search.state["best"][0], 0.0
+            search.state.temperature = temperature
+            surrogate.anneal(problem, search, moves)
+            return math.inf, 0.0  # it has no plans to offer
 
-        self._cool(cooling, step, lambda: strings.best_plan(search), 300)
-        fleet = fleets.from_plan(problem, strings.best_plan(search))
-        settle_all(problem, fleet)
-        return fleet
+        self._cool(stage, step, lambda: Plan(()))
+        return construction.around(problem, surrogate.stops_of(search))
 
-    def by_rebuilding(self, fleet: Fleet, cooling: Stage) -> Fleet:
-        """Returns the plan that this cycle ends with."""
-        problem, (whole, *part) = self._problem, self._rebuilders
-        rebuild.adopt(problem, whole, fleet)
+    def _by_sisr(self, stage: Stage, solution: Solution) -> Solution:
+        """Return the best solution of this stage. SISR needs a feasible start, so until there is one, rebuild."""
+        problem = self._problem
+        if measure(problem, solution).excess > 0:
+            solution = self._by_rebuilding(replace(stages.REBUILD, share=0.15), solution)
+            return self._rebuild.best if self._pacer.best < math.inf else solution
+        search = sisr.create(problem, to_plan(solution), self._random)
 
         def step(moves: int, temperature: float) -> tuple[float, float]:
-            for each in self._rebuilders:  # a stretch that breaks a rule would only be thrown away
-                each.state["temperature"], each.prices.style["weight"] = (
-                    temperature,
-                    self._weight * (100 if part else 1),
-                )
-            if part:
-                focus.anneal(problem, whole, part[0], moves)
+            search.state.temperature = temperature
+            sisr.anneal(problem, search, moves)
+            return search.state.best, 0.0
+
+        self._cool(stage, step, lambda: sisr.best_plan(search))
+        return from_plan(problem, sisr.best_plan(search))
+
+    def _by_rebuilding(self, stage: Stage, solution: Solution) -> Solution:
+        """Return the solution that this stage ends with."""
+        problem = self._problem
+        search = self._rebuild
+        rebuild.adopt(problem, search, solution)
+
+        def step(moves: int, temperature: float) -> tuple[float, float]:
+            search.state.temperature = temperature
+            search.pricing.settings.weight = self._weight
+            if self._segments:
+                search_segments(problem, self._segments, moves)
             else:
-                rebuild.anneal(problem, whole, moves)
-            return whole.state["best"][0], whole.state["excess"][0]
+                rebuild.anneal(problem, search, moves)
+            return search.state.best, search.state.excess
 
-        self._cool(cooling, step, lambda: fleets.to_plan(whole.best), focus.MOVES)
-        return whole.kept
-
-    @cached_property
-    def _reversible(self) -> bool:
-        return self._problem.trucks == 1 and symmetric(self._problem)
+        self._cool(stage, step, lambda: to_plan(search.best))
+        return search.kept
 
     @cached_property
-    def _rebuilders(self) -> list[rebuild.Rebuild]:
-        """One for the whole plan, and one for a stretch where stretches can be judged alone."""
+    def _rebuild(self) -> rebuild.Rebuild:
+        return rebuild.create(self._problem, self._random)
+
+    @cached_property
+    def _segments(self) -> RebuildSegments | None:
+        """A long route is rebuilt in segments, unless the rules tie each segment to the rest."""
         problem = self._problem
-        entangled = problem.trucks > 1 or problem.windows or problem.revisits or problem.sites
-        in_stretches = len(problem.customers) >= LONG_ROUTE and not entangled
-        return [rebuild.create(problem, self._random) for _ in range(1 + in_stretches)]
+        is_entangled = problem.trucks > 1 or problem.windows or problem.revisits or problem.sites
+        if len(problem.customers) < LONG_ROUTE or is_entangled:
+            return None
+        return RebuildSegments(problem, self._rebuild)
 
-    def _cool(self, cooling: Stage, step: Step, best_plan: Callable[[], Plan], steady: int) -> None:
-        pacer, options, customers = self._pacer, self._options, len(self._problem.customers)
-        began, moves, most_moves = pacer.progress, 0, cooling.moves * customers**2
-        until = began + (1 - began) * cooling.share
-        hot, cold = cooling.hot * options.heat, cooling.cold * options.chill
+    @cached_property
+    def _is_reversible(self) -> bool:
+        return self._problem.trucks == 1 and is_symmetric(self._problem)
+
+    def _giant_tour_of(self, solution: Solution) -> GiantTour:
+        """Put a solution's customers into an order that splits into much the same solution."""
+        plan = to_plan(solution)
+        nodes = [DEPOT]
+        for route in plan.routes:
+            by_stop = [[node] for node in route.stops]
+            for sortie in route.sorties:
+                by_stop[sortie.launch] += sortie.customers
+            nodes += [*self._customers_among(chain(*by_stop)), DEPOT]
+        nodes += [DEPOT] * min(SPARE_ROUTES, self._problem.trucks - len(plan.routes))
+        return new_tour(self._problem, nodes, self._random, is_reversible=self._is_reversible)
+
+    def _customers_among(self, nodes: Iterable[int]) -> list[int]:
+        """Leave out the depot, the sites and each second visit."""
+        is_site = column(self._problem.nodes, "site")
+        return list(dict.fromkeys(node for node in nodes if node != DEPOT and not is_site[node]))
+
+    def _cool(self, stage: Stage, step: Step, best_plan: Callable[[], Plan]) -> None:
+        """Take steps at a falling temperature, until the stage's moves or its share of the budget are used up."""
+        pacer = self._pacer
+        customers = len(self._problem.customers)
+        cooling = Cooling(stage.cooling.hot * self._options.heat, stage.cooling.cold * self._options.chill)
+        began = pacer.progress
+        until = began + (1 - began) * stage.share
+        moves = 0
+        most_moves = stage.moves * customers**2
 
         def advance(count: int) -> None:
-            per_customer = (pacer.best if pacer.best < math.inf else self._first_objective) / customers
-            best, excess = step(count, hot * (cold / hot) ** cooled * per_customer)
+            objective = pacer.best if pacer.best < math.inf else self._start_objective
+            best, excess = step(count, cooling.temperature(cooled) * (objective / customers))
             pacer.offer(best, best_plan)
-            weight = self._weight * (1.05 if excess else 0.97)  # so that it works along the edge of feasibility
-            self._weight = min(max(weight, 0.01 * self._unit), 1e4 * self._unit)
+            self._adapt_weight(is_feasible=excess == 0)
 
         while (progress := pacer.progress) < until:
-            by_moves, by_budget = moves / most_moves, (progress - began) / (until - began)
-            if 0.1 <= by_moves < min(0.15, 2 * by_budget):
+            by_budget = (progress - began) / (until - began)
+            if 0.1 <= moves / most_moves < min(0.15, 2 * by_budget):
                 most_moves *= 3  # a second cycle would not fit, so this one takes all the time
             cooled = max(moves / most_moves, by_budget)
             if cooled >= 1:
                 break
-            moves += pacer.slice(advance, steady, at_most=math.ceil(most_moves / 50))
+            moves += pacer.slice(advance, STEADY[stage.kind], at_most=math.ceil(most_moves / 50))
         pacer.flush()
 
-
-def _giant_tour(problem: Problem, plan: Plan) -> list[int]:
-    """A plan's customers in an order that splits into much the same plan, with depots for two more routes."""
-    nodes = [0]
-    for route in plan.routes:
-        keyed = [(float(position), node) for position, node in enumerate(route.stops)]
-        keyed += [(sortie.launch + 0.5, customer) for sortie in route.sorties for customer in sortie.customers]
-        nodes += [
-            *dict.fromkeys(
-                node for _, node in sorted(keyed, key=itemgetter(0)) if node and not problem.nodes["site"][node]
-            ),
-            0,
-        ]
-    return nodes + [0] * min(2, problem.trucks - len(plan.routes))
+    def _adapt_weight(self, *, is_feasible: bool) -> None:
+        """Raise the penalty while rules are broken, and lower it while not. So the search works along their edge."""
+        weight = self._weight * (0.97 if is_feasible else 1.05)
+        self._weight = min(max(weight, 0.01 * self._unit_price), 1e4 * self._unit_price)

@@ -1,51 +1,71 @@
-"""Ruin and recreate on a long route, one stretch at a time, so that a move's cost does not grow with it.
-
-A stretch is annealed as a route of its own. The whole route, scheduled exactly, then decides whether it is kept.
-"""
+"""Ruin and recreate on a long route: what `anneal` gives the segment driver."""
 
 from solvers.anneal import rebuild
-from solvers.anneal.rebuild import Rebuild, note_best, score_of
-from solvers.kernels.compilation.jit import helper, kernel
+from solvers.anneal.rebuild import Rebuild, note_best, smoothed
+from solvers.kernels.compilation.jit import kernel
 from solvers.kernels.compilation.random import threshold
+from solvers.kernels.compilation.records import Array
 from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes import segments as stretch
-from solvers.kernels.routes.edits import measure, settle
-from solvers.kernels.routes.solution import Fleet, copy_all, copy_changed
+from solvers.kernels.routes.edits import measure
+from solvers.kernels.routes.segments import new_segment
+from solvers.kernels.routes.solution import copy_all, keep_or_undo
 
-CUSTOMERS = 40  # in a stretch
-MOVES = 200  # on a stretch
+STRICTER = 100  # times the usual penalty, as a segment that breaks a rule would only be thrown away
+
+
+class RebuildSegments:
+    """Anneals each segment with a search of its own, at the whole search's temperature."""
+
+    size = 40
+    iterations = 200
+
+    def __init__(self, problem: Problem, whole: Rebuild) -> None:
+        self.work = whole.work
+        self.kept = whole.kept
+        self.random = whole.pricing.random
+        self._problem = problem
+        self._whole = whole
+        self._part = rebuild.create(problem, self.random)
+        self._part.state.best = 0.0  # so a segment keeps no best of its own
+        self.segment = new_segment(self._part.work)
+        self._before = 0.0
+        self._outside = 0.0
+
+    def improve(self, customers: Array, iterations: int) -> bool:
+        """Anneal the segment."""
+        part = self._part
+        part.seeds[: len(customers)] = customers
+        part.state.seeds = len(customers)
+        part.state.temperature = self._whole.state.temperature
+        part.pricing.settings.weight = self._whole.pricing.settings.weight * STRICTER
+        self._before, self._outside = _begin(self._problem, self._whole, part)
+        rebuild.anneal(self._problem, part, iterations)
+        return True
+
+    def judge(self) -> None:
+        """Keep the new route if it is about as good as the segment promised."""
+        _judge(self._problem, self._whole, self._part, self._before, self._outside)
 
 
 @kernel
-def anneal(problem: Problem, whole: Rebuild, part: Rebuild, moves: int) -> None:
-    """Spend `moves` on stretches chosen at random. Each stretch costs O(the route) once."""
-    state, random = whole.state[0], whole.prices.random
-    for done in range(0, moves, MOVES):
-        first, last = stretch.choose(whole.work, random, CUSTOMERS)
-        before = score_of(problem, whole.work, state.objective, state.effort)
-        if not _extract(problem, whole.work, part, first, last):
-            continue
-        expected = before - score_of(problem, part.work, part.state[0].objective, state.effort)
-        rebuild.anneal(problem, part, min(MOVES, moves - done))
-        expected += score_of(problem, part.work, part.state[0].objective, state.effort)
-        stretch.splice(whole.kept, part.work, whole.work, first, last)
-        settle(problem, whole.work, 0)
-        objective, excess = measure(problem, whole.work)
-        allowed = max(before, expected) + threshold(random, state.temperature)
-        keep = excess <= state.excess and score_of(problem, whole.work, objective, state.effort) <= allowed
-        copy_changed(whole.work, whole.kept, keep)
-        if keep:
-            state.objective, state.excess = objective, excess
-            note_best(whole)
+def _begin(problem: Problem, whole: Rebuild, part: Rebuild) -> tuple[float, float]:
+    """Start the segment's search. Return the whole route's value, and the part of it that is outside the segment."""
+    part.state.objective, part.state.excess = measure(problem, part.work)
+    copy_all(part.work, part.kept)
+    before = smoothed(problem, whole.work, whole.state.objective, whole.state.effort)
+    return before, before - smoothed(problem, part.work, part.state.objective, part.state.effort)
 
 
-@helper
-def _extract(problem: Problem, whole: Fleet, part: Rebuild, first: int, last: int) -> bool:
-    """Returns False if crossing sorties lock the whole stretch."""
-    work, state, route = part.work, part.state[0], part.work.routes[0]
-    state.seeds = stretch.extract(whole, work, part.seeds, state.seeds, first, last)
-    settle(problem, work, 0)
-    state.objective, state.excess = measure(problem, work)
-    state.best = 0.0  # a stretch keeps no best of its own
-    copy_all(work, part.kept)
-    return bool(route.head + route.foot < route.size - 1 and state.seeds)
+@kernel
+def _judge(problem: Problem, whole: Rebuild, part: Rebuild, before: float, outside: float) -> None:
+    """A worsening that the segment's own search has accepted is not charged a second time."""
+    state = whole.state
+    expected = outside + smoothed(problem, part.work, part.state.objective, state.effort)
+    allowed = max(before, expected) + threshold(whole.pricing.random, state.temperature)
+    objective, excess = measure(problem, whole.work)
+    keep = excess <= state.excess and smoothed(problem, whole.work, objective, state.effort) <= allowed
+    keep_or_undo(whole.work, whole.kept, keep)
+    if keep:
+        state.objective = objective
+        state.excess = excess
+        note_best(whole)

@@ -1,61 +1,88 @@
-"""Small moves that take nobody out: a sortie's ends move along the route, or its tasks in the driver's order."""
+"""Shift moves, which take nobody out: a sortie's ends move along the route, or its tasks in a free driver's order."""
 
-from solvers.kernels.compilation.jit import Array, Record, helper, inline
-from solvers.kernels.compilation.random import below, uniform
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes.edits import STALE
-from solvers.kernels.routes.solution import NOWHERE, Fleet
+from solvers.kernels.compilation.jit import helper, inline
+from solvers.kernels.compilation.random import Random, below, coin, uniform
+from solvers.kernels.problem.flat import NOWHERE, Problem
+from solvers.kernels.routes.edits import settle
+from solvers.kernels.routes.solution import Solution, Sortie
 
 BIASES = (0.0, 0.0, -1e-5, 1e-5, -1e4, 1e4)  # in legs: none; first or last among those ready; first or last of all
+ONE_MORE = 0.3  # the chance that a move shifts one more sortie
+OF_AN_END = 0.4  # under a free driver, the share of the shifts that move an end and not a task
 
 
 @helper
-def nudge(problem: Problem, fleet: Fleet, random: Array, index: int, position: int) -> bool:
-    """One of the sorties that leave, land or pass at a stop. Returns whether there was one."""
-    route, chosen, count = fleet.routes[index], NOWHERE, 0
-    for number in range(route.flights):
-        if fleet.sorties[index, number].launch <= position <= fleet.sorties[index, number].land:
-            count += 1
-            chosen = number if below(random, count) == 0 else chosen
-    if chosen == NOWHERE:
+def shift(problem: Problem, solution: Solution, random: Random, seed: int) -> bool:
+    """Shift one or a few of the sorties over the seed's stop, and settle the route. Say whether there was one."""
+    index = solution.places[seed].route
+    position = solution.places[seed].position
+    if not _shift_one(problem, solution, random, index, position):
         return False
-    sortie, route.changed = fleet.sorties[index, chosen], STALE
-    if not problem.free_driver or uniform(random) < 0.4:
-        _shift(fleet, random, index, chosen)
+    while uniform(random) < ONE_MORE:
+        _shift_one(problem, solution, random, index, position)
+    settle(problem, solution, index)
+    return True
+
+
+@helper
+def _shift_one(problem: Problem, solution: Solution, random: Random, index: int, position: int) -> bool:
+    number = _draw_sortie(solution, random, index, position)
+    if number == NOWHERE:
+        return False
+    if not problem.free_driver or uniform(random) < OF_AN_END:
+        _shift_end(solution, random, index, number)
     else:
-        draw_biases(problem, random, sortie)
+        draw_biases(problem, random, solution.sorties[index, number])
     return True
 
 
 @inline
-def draw_biases(problem: Problem, random: Array, sortie: Record) -> None:
+def _draw_sortie(solution: Solution, random: Random, index: int, position: int) -> int:
+    """Draw one of the sorties that leave, land or pass at a stop, or return NOWHERE."""
+    chosen = NOWHERE
+    count = 0
+    for number in range(solution.routes[index].flights):
+        if solution.sorties[index, number].launch <= position <= solution.sorties[index, number].land:
+            count += 1
+            if below(random, count) == 0:
+                chosen = number
+    return chosen
+
+
+@inline
+def draw_biases(problem: Problem, random: Random, sortie: Sortie) -> None:
     """Give a sortie's launch, its recovery or both another urgency."""
-    which = 1 + below(random, 3)
-    if which & 1:
+    which = below(random, 3)
+    if which != 1:
         sortie.launch_bias = _bias(problem, random)
-    if which & 2:
+    if which != 0:
         sortie.recovery_bias = _bias(problem, random)
 
 
 @inline
-def _bias(problem: Problem, random: Array) -> float:
+def _bias(problem: Problem, random: Random) -> float:
     if uniform(random) < 0.2:
         return problem.leg * (2 * uniform(random) - 1)
     return problem.leg * BIASES[below(random, len(BIASES))] * (1 + uniform(random))
 
 
 @inline
-def _shift(fleet: Fleet, random: Array, index: int, number: int) -> None:
-    """One end goes a stop earlier or later. Half the time, so do the opposite ends of other sorties at that stop."""
-    route, sortie = fleet.routes[index], fleet.sorties[index, number]
-    is_launch, step, together = below(random, 2) == 0, 2 * below(random, 2) - 1, below(random, 2) == 0
-    old = sortie.launch if is_launch else sortie.land
-    if not route.head <= old + step < route.size - route.foot:
+def _shift_end(solution: Solution, random: Random, index: int, number: int) -> None:
+    """Move one end a stop earlier or later. Half the time, the opposite ends of other sorties there go with it."""
+    route = solution.routes[index]
+    is_launch = not coin(random)
+    step = 1 if coin(random) else -1
+    is_alone = coin(random)
+    old = solution.sorties[index, number].launch if is_launch else solution.sorties[index, number].land
+    new = old + step
+    if not route.locked_head <= new < route.size - route.locked_foot:
         return
     for other in range(route.flights):
-        each = fleet.sorties[index, other]
-        if other == number or together:
-            if each.launch == old and is_launch == (other == number) and old + step <= each.land:
-                each.launch += step
-            elif each.land == old and is_launch != (other == number) and old + step >= each.launch:
-                each.land += step
+        if is_alone and other != number:
+            continue
+        sortie = solution.sorties[index, other]
+        moves_launch = is_launch if other == number else not is_launch
+        if moves_launch and sortie.launch == old and new <= sortie.land:
+            sortie.launch = new
+        elif not moves_launch and sortie.land == old and new >= sortie.launch:
+            sortie.land = new

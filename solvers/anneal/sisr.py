@@ -1,7 +1,7 @@
-"""Annealing for a fleet with nobody to fly to, at least cost: strings of stops go out, and back one by one.
+"""SISR, the slack induction by string removals of Christiaens and Vanden Berghe 2020.
 
-This is the string removal of Christiaens and Vanden Berghe 2020. With no sortie to schedule, a route needs only
-two times at each stop. Every plan keeps every rule.
+It is for a fleet at least cost with nobody to fly to. Strings of stops go out of neighbouring routes, and back one by
+one, by greedy insertion with blinks. Every solution keeps every rule. Its state is in `sisr_routes`.
 """
 
 import math
@@ -9,311 +9,303 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.model import Plan, Route
-from solvers.kernels.compilation.jit import Array, helper, inline, kernel
-from solvers.kernels.compilation.random import below, shuffle, threshold, uniform
-from solvers.kernels.problem.flat import Problem, nearest
-from solvers.kernels.routes.solution import NOWHERE, record
+from harness import model
+from solvers.anneal.sisr_routes import (
+    Route,
+    Routes,
+    Sisr,
+    SisrState,
+    Stop,
+    change_in_cost,
+    copy_route,
+    label_route,
+    touch,
+    update_times,
+)
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.random import Random, below, shuffle, threshold, uniform
+from solvers.kernels.compilation.records import column, integers, rows, single, table
+from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem, nearest
 
-STOP = record("node", "depart latest leg")  # the earliest departure; the latest arrival; the length to the next
-ROUTE = record("size mark", "load length")  # mark: the last pricing that looked at it
-STATE = record("used touched pending mark timed at_best", "temperature objective best")
-
-MEAN_REMOVED, LONGEST_STRING = 10, 10
+MEAN_REMOVED = 10  # customers
+LONGEST_STRING = 10
 BLINK = 0.01  # the chance of overlooking a position
-SPARING_ENDS = 0.1  # the chance, at each stop, that the stretch left within a string ends there
-NEIGHBOURS, PRICED_NEIGHBOURS = 64, 20
+SPARING_ENDS = 0.1  # the chance, at each stop, that the part which a split string leaves in ends there
+OWN_TRUCK = 0.02  # the chance that the first customer to go back gets a route of its own
+NEIGHBOURS = 64  # whose routes may lose a string
+PRICED_NEIGHBOURS = 20  # whose routes are priced
+
+# The order in which customers go back is drawn with these cumulative weights. The last is for windows only.
+AT_RANDOM, HEAVY_FIRST, FAR_FIRST, NEAR_FIRST, NARROW_FIRST = 4, 8, 10, 11, 14
 
 
-class Routes(NamedTuple):
-    """`stops` has a row for each truck, with the depot at both ends."""
+class Insertion(NamedTuple):
+    """A place for a customer."""
 
-    stops: Array
-    routes: Array
-
-
-class Strings(NamedTuple):
-    """Between moves `work` equals `kept`. Only the first `used` routes have ever had a customer."""
-
-    work: Routes
-    kept: Routes
-    best: Routes
-    route_of: Array
-    touched: Array
-    pending: Array
-    keys: Array
-    near: Array
-    lengths_to: Array  # the transpose of the lengths, so that pricing a customer reads two rows
-    state: Array
-    random: Array
+    detour: float
+    route: int  # NOWHERE if there is none
+    after: int  # a position
 
 
-def create(problem: Problem, plan: Plan, random: Array) -> Strings:
-    """From a plan that keeps every rule."""
-    nodes, lengths = len(problem.nodes), problem.drive_length
-    work, kept, best = (
-        Routes(np.zeros((problem.trucks, nodes + 1), STOP), np.zeros(problem.trucks, ROUTE)) for _ in range(3)
-    )
-    work.routes["size"] = 2
+def create(problem: Problem, plan: model.Plan, random: Random) -> Sisr:
+    """Start a search from a plan that keeps every rule."""
+    nodes = len(problem.nodes)
+    work, kept, best = (Routes(table(Stop, problem.trucks, nodes + 1), rows(Route, problem.trucks)) for _ in range(3))
+    column(work.routes, "size")[:] = 2
     for index, route in enumerate(plan.routes):
-        work.routes["size"][index], work.stops["node"][index, : len(route.stops)] = len(route.stops), route.stops
-    state = np.zeros(1, STATE)
-    state["used"], state["timed"] = len(plan.routes), problem.windows or problem.route_limit < math.inf
+        work.routes[index].size = len(route.stops)
+        column(work.stops[index], "node")[: len(route.stops)] = route.stops
+    state = single(SisrState)
+    state.used = len(plan.routes)
+    state.is_timed = problem.windows or problem.route_limit < math.inf
+    lengths = problem.drive_length
     lengths_to = lengths if np.array_equal(lengths, lengths.T) else np.ascontiguousarray(lengths.T)
-    lengths_to.flags.writeable = False
-    route_of, touched, pending = np.full((3, nodes), NOWHERE, np.int64)
-    search = Strings(
-        work,
-        kept,
-        best,
-        route_of,
-        touched,
-        pending,
-        np.zeros(nodes),
-        nearest(lengths, NEIGHBOURS),
-        lengths_to,
-        state,
-        random,
+    lengths_to.flags.writeable = False  # as the instance's own, or kernels would compile again
+    search = Sisr(
+        work=work,
+        kept=kept,
+        best=best,
+        route_of=integers(nodes, NOWHERE),
+        touched=integers(nodes),
+        pending=integers(nodes),
+        keys=np.zeros(nodes),
+        near=nearest(lengths, NEIGHBOURS),
+        lengths_to=lengths_to,
+        state=state,
+        random=random,
     )
     _begin(problem, search)
     return search
 
 
-def best_plan(search: Strings) -> Plan:
-    sizes = search.best.routes["size"].tolist()
-    stops = (search.best.stops["node"][index, :size].tolist() for index, size in enumerate(sizes) if size > 2)
-    return Plan(tuple(Route(tuple(each)) for each in stops))
+def best_plan(search: Sisr) -> model.Plan:
+    """Make the plan of the best solution."""
+    nodes = column(search.best.stops, "node")
+    sizes = column(search.best.routes, "size").tolist()
+    stops = (nodes[index, :size].tolist() for index, size in enumerate(sizes) if size > 2)
+    return model.Plan(tuple(model.Route(tuple(each)) for each in stops))
 
 
 @kernel
-def _begin(problem: Problem, search: Strings) -> None:
-    state = search.state[0]
+def _begin(problem: Problem, search: Sisr) -> None:
+    state = search.state
     for index in range(state.used):
-        _label(problem, search, index)
-        _copy(search.work, search.kept, index)
+        label_route(problem, search, index)
+        copy_route(search.work, search.kept, index)
         state.objective += problem.truck_rate * search.work.routes[index].length
-    state.best, state.at_best = state.objective, 1
+    state.best = state.objective
+    state.is_best_unsaved = True
     _save_best(search)
 
 
 @kernel
-def anneal(problem: Problem, search: Strings, moves: int) -> None:
-    """A move costs O(the routes near it)."""
-    state, work, kept = search.state[0], search.work, search.kept
+def anneal(problem: Problem, search: Sisr, moves: int) -> None:
+    """Make so many moves at the state's temperature. Each takes O(the routes near it)."""
+    state = search.state
+    work = search.work
     for _ in range(moves):
-        state.touched = state.pending = 0
+        state.touched = 0
+        state.pending = 0
         allowed = threshold(search.random, state.temperature)
-        keep = _ruin(problem, search) and _recreate(problem, search, allowed)
-        change = _change(problem, search)
-        keep = keep and change <= allowed
-        if keep:
+        is_whole = _ruin(problem, search) and _recreate(problem, search, allowed)
+        change = change_in_cost(problem, search)
+        if is_whole and change <= allowed:
             if change > 0:
                 _save_best(search)
             state.objective += change
             if state.objective < state.best * (1 - 1e-10):
-                state.best, state.at_best = state.objective, 1
-        for index in search.touched[: state.touched]:
-            if keep:
-                _copy(work, kept, index)
-            else:
-                _copy(kept, work, index)
+                state.best = state.objective
+                state.is_best_unsaved = True
+            for index in search.touched[: state.touched]:
+                copy_route(work, search.kept, index)
+        else:
+            for index in search.touched[: state.touched]:
+                copy_route(search.kept, work, index)
                 for position in range(1, work.routes[index].size - 1):
                     search.route_of[work.stops[index, position].node] = index
     _save_best(search)
 
 
 @helper
-def _save_best(search: Strings) -> None:
-    """Copy only on leaving a best plan, not on each step of the way down to it."""
-    if search.state[0].at_best:
-        search.state[0].at_best = 0
-        for index in range(search.state[0].used):
-            _copy(search.kept, search.best, index)
+def _save_best(search: Sisr) -> None:
+    """Copy a best solution only on leaving it, and not at each step of the way down to it."""
+    if search.state.is_best_unsaved:
+        search.state.is_best_unsaved = False
+        for index in range(search.state.used):
+            copy_route(search.kept, search.best, index)
 
 
 @helper
-def _copy(source: Routes, target: Routes, index: int) -> None:
-    target.routes[index] = source.routes[index]
-    for position in range(source.routes[index].size):
-        target.stops[index, position] = source.stops[index, position]
-
-
-@inline
-def _change(problem: Problem, search: Strings) -> float:
-    longer = 0.0
-    for index in search.touched[: search.state[0].touched]:
-        longer += search.work.routes[index].length - search.kept.routes[index].length
-    return problem.truck_rate * longer
-
-
-@inline
-def _touch(search: Strings, index: int) -> bool:
-    """Note that this move changes a route. Returns False if it has already."""
-    state = search.state[0]
-    for other in search.touched[: state.touched]:
-        if other == index:
-            return False
-    search.touched[state.touched], state.touched = index, state.touched + 1
-    return True
-
-
-@helper
-def _label(problem: Problem, search: Strings, index: int) -> bool:
-    """Returns whether the route is on time, which taking a stop out can undo where times are not metric."""
-    route, stops = search.work.routes[index], search.work.stops[index]
-    load = length = 0.0
-    for position in range(1, route.size):
-        node = stops[position].node
-        stops[position - 1].leg = problem.drive_length[stops[position - 1].node, node]
-        load, length = load + problem.nodes[node].demand, length + stops[position - 1].leg
-        search.route_of[node] = index
-    route.load, route.length, stops[route.size - 1].latest = load, length, problem.route_limit
-    return _time(problem, stops, route.size, 1, route.size - 2) if search.state[0].timed else True
-
-
-@inline
-def _time(problem: Problem, stops: Array, size: int, first: int, last: int) -> bool:
-    """Departures from `first` on, and latest arrivals from `last` back."""
-    is_on_time = True
-    for position in range(first, size):
-        before, node = stops[position - 1], problem.nodes[stops[position].node]
-        served = max(before.depart + problem.drive[before.node, stops[position].node], node.opens)
-        stops[position].depart = served + node.service
-        is_on_time &= served <= (node.closes if position < size - 1 else problem.route_limit)
-    for position in range(last, 0, -1):
-        onward, node = stops[position + 1], problem.nodes[stops[position].node]
-        leaves = onward.latest - problem.drive[stops[position].node, onward.node]
-        stops[position].latest = min(node.closes, leaves - node.service)
-    return is_on_time
-
-
-@helper
-def _ruin(problem: Problem, search: Strings) -> bool:
-    """A string from each of a few routes round a customer."""
-    state, random, routes = search.state[0], search.random, 0
+def _ruin(problem: Problem, search: Sisr) -> bool:
+    """Take a string out of each of a few routes round a customer. Return False if that makes one of them late."""
+    state = search.state
+    routes = 0
     for index in range(state.used):
-        routes += search.work.routes[index].size > 2
+        if search.work.routes[index].size > 2:
+            routes += 1
     longest = min(LONGEST_STRING, len(problem.customers) / routes)
-    wanted = 1 + int(uniform(random) * (4 * MEAN_REMOVED / (1 + longest) - 1))
-    seed = problem.customers[below(random, len(problem.customers))]
+    strings = 1 + int(uniform(search.random) * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    seed = problem.customers[below(search.random, len(problem.customers))]
     for rank in range(-1, search.near.shape[1]):
         node = seed if rank < 0 else search.near[seed, rank]
         index = search.route_of[node]
-        if node and index != NOWHERE and _touch(search, index):
-            _cut_string(search, index, node, longest)
-            if not _label(problem, search, index):
+        if node != DEPOT and index != NOWHERE and touch(search, index):
+            _remove_string(search, index, node, longest)
+            if not label_route(problem, search, index):
                 return False
-            if state.touched >= wanted:
+            if state.touched >= strings:
                 break
     return True
 
 
 @inline
-def _cut_string(search: Strings, index: int, node: int, longest: float) -> None:
-    """Half the strings leave a stretch in their middle where it is."""
-    state, random, route, stops = search.state[0], search.random, search.work.routes[index], search.work.stops[index]
-    count, spared, position = 1 + int(uniform(random) * min(route.size - 2, longest)), 0, 1
-    if 1 < count < route.size - 2 and uniform(random) < 0.5:
+def _remove_string(search: Sisr, index: int, node: int, longest: float) -> None:
+    """Take out a string of stops that holds this node. Half the strings are split, and leave a part in their middle."""
+    random = search.random
+    route = search.work.routes[index]
+    stops = search.work.stops[index]
+    customers = route.size - 2
+    removed = 1 + int(uniform(random) * min(customers, longest))
+    spared = 0
+    if 1 < removed < customers and uniform(random) < 0.5:
         spared = 1
-        while count + spared < route.size - 2 and uniform(random) > SPARING_ENDS:
+        while removed + spared < customers and uniform(random) > SPARING_ENDS:
             spared += 1
-    while stops[position].node != node:
-        position += 1
-    earliest = max(position - count - spared + 1, 1)
-    first = earliest + below(random, min(position, route.size - 1 - count - spared) - earliest + 1)
-    gap, size = first + 1 + below(random, count - 1), first
+    length = removed + spared
+    held = 1
+    while stops[held].node != node:
+        held += 1
+    earliest = max(held - length + 1, 1)
+    latest = min(held, route.size - 1 - length)
+    first = earliest + below(random, latest - earliest + 1)
+    first_spared = first + 1 + below(random, removed - 1)
+    size = first
     for position in range(first, route.size):
-        if position >= first + count + spared or gap <= position < gap + spared:
-            stops[size].node, size = stops[position].node, size + 1
+        if position >= first + length or first_spared <= position < first_spared + spared:
+            stops[size].node = stops[position].node
+            size += 1
         else:
-            search.pending[state.pending], state.pending = stops[position].node, state.pending + 1
+            search.pending[search.state.pending] = stops[position].node
+            search.state.pending += 1
             search.route_of[stops[position].node] = NOWHERE
     route.size = size
 
 
 @inline
-def _sort_pending(problem: Problem, search: Strings) -> None:
-    """At random, or first those that are heavy, far from the depot or near it, or have a narrow window."""
-    pending, keys, count = search.pending, search.keys, search.state[0].pending
-    shuffle(search.random, pending, count)
-    kind = below(search.random, 14 if problem.windows else 11)
-    for slot in range(count if kind >= 4 else 0):
-        customer, node = pending[slot], problem.nodes[pending[slot]]
-        away = problem.drive_length[0, customer]
-        key = -node.demand if kind < 8 else -away if kind < 10 else away if kind < 11 else node.closes - node.opens
-        place = slot
-        while place and keys[place - 1] > key:
-            keys[place], pending[place], place = keys[place - 1], pending[place - 1], place - 1
-        keys[place], pending[place] = key, customer
+def _sort_pending(problem: Problem, search: Sisr) -> None:
+    """Draw the order in which the customers go back."""
+    pending = search.pending
+    keys = search.keys
+    shuffle(search.random, pending, search.state.pending)
+    order = below(search.random, NARROW_FIRST if problem.windows else NEAR_FIRST)
+    if order < AT_RANDOM:
+        return
+    for count in range(search.state.pending):  # an insertion sort
+        customer = pending[count]
+        key = _sort_key(problem, customer, order)
+        slot = count
+        while slot > 0 and keys[slot - 1] > key:
+            keys[slot] = keys[slot - 1]
+            pending[slot] = pending[slot - 1]
+            slot -= 1
+        keys[slot] = key
+        pending[slot] = customer
+
+
+@inline
+def _sort_key(problem: Problem, customer: int, order: int) -> float:
+    node = problem.nodes[customer]
+    distance: float = problem.drive_length[DEPOT, customer]
+    if order < HEAVY_FIRST:
+        return -node.demand
+    if order < FAR_FIRST:
+        return -distance
+    if order < NEAR_FIRST:
+        return distance
+    return node.closes - node.opens
 
 
 @helper
-def _recreate(problem: Problem, search: Strings, allowed: float) -> bool:
-    """Gives up, with False, once the partial plan is worse than allowed, or a customer fits nowhere."""
-    state, work = search.state[0], search.work
+def _recreate(problem: Problem, search: Sisr, allowed: float) -> bool:
+    """Put everyone back. Give up, with False, once the partial solution is worse than allowed, or one fits nowhere."""
     _sort_pending(problem, search)
-    change, alone = _change(problem, search), uniform(search.random) < 0.02
-    for customer in search.pending[: state.pending]:
-        detour, index, after = _cheapest(problem, search, customer, alone)
-        change, alone = change + problem.truck_rate * detour, False
-        if index == NOWHERE or change > allowed:
-            return False
-        _touch(search, index)
-        route, stops = work.routes[index], work.stops[index]
-        for position in range(route.size, after + 1, -1):
-            stops[position] = stops[position - 1]
-        stops[after].leg = problem.drive_length[stops[after].node, customer]
-        stops[after + 1].node, stops[after + 1].leg = customer, problem.drive_length[customer, stops[after + 2].node]
-        route.size, route.length = route.size + 1, route.length + detour
-        route.load += problem.nodes[customer].demand
-        search.route_of[customer] = index
-        if state.timed and not _time(problem, stops, route.size, after + 1, after + 1):
+    change = change_in_cost(problem, search)
+    is_alone = uniform(search.random) < OWN_TRUCK
+    for customer in search.pending[: search.state.pending]:
+        cheapest = _cheapest(problem, search, customer, is_alone)
+        is_alone = False
+        change += problem.truck_rate * cheapest.detour
+        if cheapest.route == NOWHERE or change > allowed or not _insert(problem, search, customer, cheapest):
             return False
     return True
 
 
 @inline
-def _cheapest(problem: Problem, search: Strings, customer: int, alone: bool) -> tuple[float, int, int]:
-    """The least detour, its route and the position before it, in this move's routes, the neighbours' or a new one."""
-    state, best = search.state[0], (math.inf, NOWHERE, 0)
-    state.mark += 1
-    near = min(PRICED_NEIGHBOURS, search.near.shape[1])
-    for turn in range(0 if alone else state.touched + near):
-        index = (
-            search.touched[turn]
-            if turn < state.touched
-            else search.route_of[search.near[customer, turn - state.touched]]
-        )
-        if index != NOWHERE and search.work.routes[index].mark != state.mark:
-            best = _price(problem, search, customer, index, best)
-    if problem.drive_length[0, customer] + problem.drive_length[customer, 0] < best[0]:
-        for index in range(min(state.used + 1, problem.trucks)):
-            if index == state.used:
-                state.used += 1
-                _label(problem, search, index)
-                _copy(search.work, search.kept, index)
-            if search.work.routes[index].size == 2:
-                return _price(problem, search, customer, index, best)
-            if not alone and search.work.routes[index].mark != state.mark:
-                best = _price(problem, search, customer, index, best)
+def _insert(problem: Problem, search: Sisr, customer: int, insertion: Insertion) -> bool:
+    """Put a customer into a route, and say whether that is still on time."""
+    touch(search, insertion.route)
+    route = search.work.routes[insertion.route]
+    stops = search.work.stops[insertion.route]
+    new = insertion.after + 1
+    for position in range(route.size, new, -1):
+        stops[position] = stops[position - 1]
+    stops[new - 1].leg = problem.drive_length[stops[new - 1].node, customer]
+    stops[new].node = customer
+    stops[new].leg = problem.drive_length[customer, stops[new + 1].node]
+    route.size += 1
+    route.length += insertion.detour
+    route.load += problem.nodes[customer].demand
+    search.route_of[customer] = insertion.route
+    return not search.state.is_timed or update_times(problem, stops, route.size, new, new)
+
+
+@inline
+def _cheapest(problem: Problem, search: Sisr, customer: int, is_alone: bool) -> Insertion:
+    """Price this move's routes and the neighbours'. If a new route would be cheaper, price the others first."""
+    state = search.state
+    state.pricings += 1
+    best = Insertion(math.inf, NOWHERE, 0)
+    if not is_alone:
+        for turn in range(state.touched + min(PRICED_NEIGHBOURS, search.near.shape[1])):
+            if turn < state.touched:
+                index = search.touched[turn]
+            else:
+                index = search.route_of[search.near[customer, turn - state.touched]]
+            if index != NOWHERE and search.work.routes[index].last_priced != state.pricings:
+                best = _price_route(problem, search, customer, index, best)
+    if problem.drive_length[DEPOT, customer] + problem.drive_length[customer, DEPOT] >= best.detour:
+        return best
+    for index in range(min(state.used + 1, len(search.work.routes))):
+        if index == state.used:
+            state.used += 1
+            label_route(problem, search, index)
+            copy_route(search.work, search.kept, index)
+        if search.work.routes[index].size == 2:
+            return _price_route(problem, search, customer, index, best)
+        if not is_alone and search.work.routes[index].last_priced != state.pricings:
+            best = _price_route(problem, search, customer, index, best)
     return best
 
 
 @helper
-def _price(
-    problem: Problem, search: Strings, customer: int, index: int, best: tuple[float, int, int]
-) -> tuple[float, int, int]:
-    route, stops, node = search.work.routes[index], search.work.stops[index], problem.nodes[customer]
-    route.mark, timed = search.state[0].mark, search.state[0].timed
+def _price_route(problem: Problem, search: Sisr, customer: int, index: int, best: Insertion) -> Insertion:
+    """Return the cheapest feasible place in one route, if it is cheaper than `best`."""
+    route = search.work.routes[index]
+    stops = search.work.stops[index]
+    node = problem.nodes[customer]
+    route.last_priced = search.state.pricings
     if route.load + node.demand > problem.capacity:
         return best
-    inward, outward = search.lengths_to[customer], problem.drive_length[customer]
+    is_timed = search.state.is_timed
+    inward = search.lengths_to[customer]
+    outward = problem.drive_length[customer]
     for position in range(route.size - 1):
-        here, there = stops[position], stops[position + 1]
+        here = stops[position]
+        there = stops[position + 1]
         detour = inward[here.node] + outward[there.node] - here.leg
-        if detour >= best[0]:
+        if detour >= best.detour:
             continue
-        if timed:
+        if is_timed:
             if here.depart > node.closes:
                 break
             if node.opens > there.latest:
@@ -322,5 +314,5 @@ def _price(
             if served > node.closes or served + node.service + problem.drive[customer, there.node] > there.latest:
                 continue
         if uniform(search.random) > BLINK:
-            best = (detour, index, position)
+            best = Insertion(detour, index, position)
     return best

@@ -1,67 +1,91 @@
-"""Which moves an instance gets in each cycle, and how they cool."""
+"""Which stages an instance gets in each cycle, and how they cool."""
 
 from collections.abc import Set
 from dataclasses import dataclass, replace
 from typing import Literal
 
-LONG_ROUTE = 150  # customers, from which one truck's route is rebuilt a stretch at a time
-SMALL = 30  # customers, up to which every kind of move gets a whole cooling
-BRED = range(15, 251)  # customers, for which one truck's orders are crossed
-BRED_AFRESH = 50  # customers, up to which no earlier plan is a parent: it would soon take the population over
-OUTLINED, OUTLINED_IF_FIXED = range(20, 301), 60  # customers; and the least, if the driver is not free
+from solvers.kernels.control.cooling import Cooling
+from solvers.kernels.control.segment_driver import LONG_ROUTE
+
+# These are numbers of customers.
+SMALL = 30  # up to here, every kind of move gets a whole cooling
+MEMETIC_SIZES = range(15, 251)
+MEMETIC_AFRESH = 50  # up to here no earlier plan is a parent, as it would soon take the population over
+SURROGATE_SIZES = range(20, 301)
+SURROGATE_IF_FIXED = 60  # the least for the surrogate route, if the driver is not free
+
+Kind = Literal["giant_tour", "memetic", "surrogate", "rebuild", "sisr"]
 
 
 @dataclass(frozen=True)
 class Stage:
-    """One cooling. Temperatures are shares of the objective per customer.
+    """One cooling with one kind of move. It ends when its moves or its share of the budget are used up."""
 
-    It ends after `moves` × customers² moves, or sooner when it has used `share` of the budget that is left.
+    kind: Kind
+    cooling: Cooling  # in shares of the objective per customer
+    moves: float  # times customers²
+    share: float = 1.0  # of the budget that is left
+
+
+GIANT_TOUR = Stage("giant_tour", Cooling(0.75, 0.05), moves=300)
+MEMETIC = Stage("memetic", Cooling(0.12, 0.06), moves=1000)
+SURROGATE = Stage("surrogate", Cooling(1.0, 0.05), moves=60, share=0.25)
+SISR = Stage("sisr", Cooling(1.5, 0.025), moves=150)
+REBUILD = Stage("rebuild", Cooling(0.5, 0.05), moves=15)
+# These three rebuild a plan whose overall shape an earlier stage has found, and so start colder.
+AFTER_SURROGATE = Stage("rebuild", Cooling(0.45, 0.025), moves=15)
+AFTER_GIANT_TOUR = Stage("rebuild", Cooling(0.22, 0.03), moves=15)
+POLISH = Stage("rebuild", Cooling(0.15, 0.02), moves=5)
+
+
+def cycle(features: Set[str], customers: int, moves: str, *, is_grounded: bool) -> list[Stage]:
+    """List the stages of one cycle. An instance is grounded if no drone may serve any of its customers.
+
+    Moves on a giant tour are the fastest. But they know only one drone, a fixed driver, no windows, and an objective
+    that is a sum. So where an instance has more, ruin and recreate follows them or takes their place.
     """
-
-    kind: Literal["order", "breed", "outline", "rebuild", "strings"]
-    hot: float
-    cold: float
-    moves: float
-    share: float = 1.0
-
-
-BY_ORDER = Stage("order", 0.75, 0.05, 300)
-BY_BREEDING = Stage("breed", 0.12, 0.06, 1000)
-BY_OUTLINE = Stage("outline", 1.0, 0.05, 60, 0.25)
-BY_REBUILDING = Stage("rebuild", 0.5, 0.05, 15)
-FILLING_IN = Stage("rebuild", 0.22, 0.03, 15)
-AFTER_OUTLINE = Stage("rebuild", 0.45, 0.025, 15)
-BY_STRINGS = Stage("strings", 1.5, 0.025, 150)
-POLISHING = Stage("rebuild", 0.15, 0.02, 5)
-
-
-def of(features: Set[str], customers: int, moves: str, *, is_grounded: bool) -> tuple[Stage, ...]:
-    """Order moves are the faster, but know only one drone, a fixed driver, no windows and a sum for an objective.
-
-    An instance is grounded if no drone may serve any of its customers.
-    """
-    by_cost, is_fleet, has_windows = "cost" in features, "trucks" in features, "windows" in features
+    by_cost = "cost" in features
+    is_fleet = "trucks" in features
+    has_windows = "windows" in features
     if moves == "auto" and is_grounded and by_cost and customers > SMALL and (is_fleet or has_windows):
-        return (BY_STRINGS,)
+        return [SISR]
     if has_windows or (is_fleet and not by_cost) or moves == "rebuild":
-        return (BY_REBUILDING,)
+        return [REBUILD]
     if moves == "order":
-        return (BY_ORDER,)
+        return [GIANT_TOUR]
     if "drones" in features:
-        is_worth_it = customers in OUTLINED and ("driver" in features or customers >= OUTLINED_IF_FIXED)
-        if is_worth_it and "drone_stops" not in features and not by_cost:
-            return BY_OUTLINE, AFTER_OUTLINE
-        shaping = (replace(BY_ORDER, share=0.3),) * (customers >= LONG_ROUTE)  # it finds the route's overall shape
-        return *shaping, BY_REBUILDING
+        return _for_several_drones(features, customers)
     if "drone_stops" in features:
-        return replace(BY_ORDER, moves=30, share=0.3), BY_REBUILDING
+        return [replace(GIANT_TOUR, moves=30, share=0.3), REBUILD]
     if "driver" in features:
-        shaping_one = replace(BY_ORDER, moves=30, share=0.2)
-        return (shaping_one, BY_REBUILDING, BY_REBUILDING) if customers <= SMALL else (shaping_one, FILLING_IN)
-    beyond_orders = features & {"loops", "revisits", "sites"}
-    if customers <= SMALL and (beyond_orders or is_fleet):
-        return BY_ORDER, BY_REBUILDING
-    is_bred = customers in BRED and not features & {"cost", "trucks", "route_limit", "truck_capacity", "closed_arcs"}
-    founding = (replace(BY_ORDER, share=0.4),) * (is_bred and customers > BRED_AFRESH)
-    main = BY_BREEDING if is_bred else BY_ORDER
-    return (*founding, replace(main, share=0.85), POLISHING) if beyond_orders else (*founding, main)
+        shaping = replace(GIANT_TOUR, moves=30, share=0.2)
+        if customers <= SMALL:
+            return [shaping, REBUILD, REBUILD]
+        return [shaping, AFTER_GIANT_TOUR]
+    return _for_one_drone(features, customers)
+
+
+def _for_several_drones(features: Set[str], customers: int) -> list[Stage]:
+    """Ruin and recreate does the work. On a longer route, a faster stage first finds its overall shape."""
+    is_worth_it = customers in SURROGATE_SIZES and ("driver" in features or customers >= SURROGATE_IF_FIXED)
+    if is_worth_it and not features & {"drone_stops", "cost"}:
+        return [SURROGATE, AFTER_SURROGATE]
+    if customers >= LONG_ROUTE:
+        return [replace(GIANT_TOUR, share=0.3), REBUILD]
+    return [REBUILD]
+
+
+def _for_one_drone(features: Set[str], customers: int) -> list[Stage]:
+    """The giant tour does the work. Ruin and recreate adds what a split cannot make."""
+    is_beyond_a_split = bool(features & {"loops", "revisits", "sites"})
+    if customers <= SMALL and (is_beyond_a_split or "trucks" in features):
+        return [GIANT_TOUR, REBUILD]
+    stages = [GIANT_TOUR]
+    if customers in MEMETIC_SIZES and not features & {"cost", "trucks", "route_limit", "truck_capacity", "closed_arcs"}:
+        stages = [MEMETIC]
+        if customers > MEMETIC_AFRESH:
+            stages = [replace(GIANT_TOUR, share=0.4), MEMETIC]
+    if is_beyond_a_split:
+        stages[-1] = replace(stages[-1], share=0.85)
+        stages.append(POLISH)
+    return stages

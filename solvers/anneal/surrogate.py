@@ -1,4 +1,4 @@
-"""The outline of a plan for several drones: the truck's route alone, with every other customer flown from a stop.
+"""The surrogate route for several drones: the truck's route alone, with every other customer flown from a stop.
 
 No sortie is scheduled. The route lasts as long as the driver's work or the drones' share of the flying, whichever
 is more. That is rough, but a move takes a fiftieth of the time, so the route's overall shape can be annealed.
@@ -9,169 +9,208 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.compilation.jit import Array, helper, inline, kernel
-from solvers.kernels.compilation.random import below, threshold, uniform
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.random import Random, below, threshold, uniform
+from solvers.kernels.compilation.records import Array, Record, integers, single
 from solvers.kernels.problem import flights
 from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes.solution import record
 
-SIZES = record("size", "flying")
-STATE = record(real="temperature value")
-BUSY = 1.25  # drones cannot fly all the time
+BUSY = 1.25  # a factor on the flying, as drones cannot fly all the time
 EFFORT = 0.03  # the weight of flying that delays nothing
 LAUNCHES = 0.6  # the share of the drones that can leave each stop
 OUT_OF_RANGE = 20  # the weight of a unit of time that a round trip is too long
 
 
-class Sketch(NamedTuple):
-    """`stops[: size]` has the depot at both ends. `trips` has each node's round trip, which is 0 for a stop."""
+class RouteState(Record):
+    """A surrogate route's totals."""
 
-    stops: Array
-    trips: Array
-    sizes: Array
-
-
-class Outline(NamedTuple):
-    """`round_trips` is by stop and customer."""
-
-    kept: Sketch
-    draft: Sketch
-    round_trips: Array
-    state: Array
-    random: Array
+    size: int  # its stops, with the depot at both ends
+    flying: float  # the sum of its round trips
 
 
-def create(problem: Problem, stops: list[int], random: Array) -> Outline:
-    """The outline of this route. O(nodes²)."""
+class SurrogateRoute(NamedTuple):
+    """The truck's stops, and what the other customers take."""
+
+    stops: Array  # only the first `state.size`
+    trips: Array  # for each node, the round trip from its nearest stop; 0 if it is a stop
+    state: RouteState
+
+
+class SurrogateState(Record):
+    """The figures of the search."""
+
+    temperature: float
+    value: float  # of the kept route
+
+
+class Surrogate(NamedTuple):
+    """A search on surrogate routes."""
+
+    kept: SurrogateRoute
+    draft: SurrogateRoute  # a move changes this one
+    round_trips: Array  # by stop and customer
+    state: SurrogateState
+    random: Random
+
+
+def create(problem: Problem, stops: list[int], random: Random) -> Surrogate:
+    """Start a search from this route. It takes O(nodes²)."""
     nodes = len(problem.nodes)
-    kept, draft = (Sketch(np.zeros(nodes + 2, np.int64), np.zeros(nodes), np.zeros(1, SIZES)) for _ in range(2))
-    kept.stops[: len(stops)], kept.sizes["size"] = stops, len(stops)
-    outline = Outline(kept, draft, np.zeros((nodes, nodes)), np.zeros(1, STATE), random)
-    _begin(problem, outline)
-    return outline
+    kept, draft = (SurrogateRoute(integers(nodes + 2), np.zeros(nodes), single(RouteState)) for _ in range(2))
+    kept.stops[: len(stops)] = stops
+    kept.state.size = len(stops)
+    search = Surrogate(kept, draft, np.zeros((nodes, nodes)), single(SurrogateState), random)
+    _begin(problem, search)
+    return search
+
+
+def stops_of(search: Surrogate) -> list[int]:
+    """List the stops of the present route."""
+    stops: list[int] = search.kept.stops[: search.kept.state.size].tolist()
+    return stops
 
 
 @kernel
-def _begin(problem: Problem, outline: Outline) -> None:
+def _begin(problem: Problem, search: Surrogate) -> None:
     for stop in range(len(problem.nodes)):
         for customer in problem.customers:
-            flight = flights.to_one(problem, stop, customer, stop)
-            over = max(flight.time - flights.most_aloft(problem, flight, False), 0.0)
-            trip = flight.time + problem.launch + problem.recovery + OUT_OF_RANGE * problem.drones * over
-            outline.round_trips[stop, customer] = 0.0 if stop == customer else max(trip, 1e-9 * problem.leg)
+            if stop != customer:
+                flight = flights.to_one(problem, stop, customer, stop)
+                overrun = max(flight.time - flights.most_aloft(problem, flight, False), 0.0)
+                trip = flight.time + problem.launch + problem.recovery + OUT_OF_RANGE * problem.drones * overrun
+                search.round_trips[stop, customer] = max(trip, 1e-9 * problem.leg)  # as 0 marks a stop
     for customer in problem.customers:
-        _cover(outline, outline.kept, customer)
-    outline.state[0].value = _value(problem, outline.kept)
+        _fly_from_nearest_stop(search, search.kept, customer)
+    search.state.value = _value(problem, search.kept)
 
 
 @kernel
-def anneal(problem: Problem, outline: Outline, moves: int) -> None:
-    """A move costs O(nodes)."""
-    state, random, draft = outline.state[0], outline.random, outline.draft
+def anneal(problem: Problem, search: Surrogate, moves: int) -> None:
+    """Make so many moves at the state's temperature. Each takes O(nodes).
+
+    Half the moves are 3-opt. The others drop a stop, add one near it, or do both.
+    """
+    state = search.state
+    random = search.random
+    draft = search.draft
     for _ in range(moves):
-        _copy(outline.kept, draft)
-        kind, position = uniform(random), 1 + below(random, max(draft.sizes[0].size - 2, 1))
+        _copy(search.kept, draft)
+        kind = uniform(random)
+        position = 1 + below(random, max(draft.state.size - 2, 1))
         node = draft.stops[position]
         if kind < 0.5:
-            second = _position_near(problem, outline, node)
-            _reorder(draft, random, position, second, _position_near(problem, outline, draft.stops[position - 1]))
+            second_cut = _cut_near(problem, search, node)
+            third_cut = _cut_near(problem, search, draft.stops[position - 1])
+            _three_opt(draft.stops, random, position, second_cut, third_cut)
         else:
-            other = problem.near[node, below(random, problem.near.shape[1])]
+            neighbour = problem.near[node, below(random, problem.near.shape[1])]
             if kind < 0.85 and problem.nodes[node].eligible:
-                _drop(outline, position)
-            if kind > 0.65 and draft.trips[other] > 0:
-                _add(problem, outline, other)
+                _drop_stop(search, position)
+            if kind > 0.65 and draft.trips[neighbour] > 0:
+                _add_stop(problem, search, neighbour)
         value = _value(problem, draft)
         if value <= state.value + threshold(random, state.temperature):
             state.value = value
-            _copy(draft, outline.kept)
+            _copy(draft, search.kept)
 
 
 @inline
-def _copy(source: Sketch, target: Sketch) -> None:
-    target.sizes[0] = source.sizes[0]
-    for position in range(source.sizes[0].size):
+def _copy(source: SurrogateRoute, target: SurrogateRoute) -> None:
+    target.state.size = source.state.size
+    target.state.flying = source.state.flying
+    for position in range(source.state.size):
         target.stops[position] = source.stops[position]
     for node in range(len(source.trips)):
         target.trips[node] = source.trips[node]
 
 
 @inline
-def _value(problem: Problem, sketch: Sketch) -> float:
-    size, flying = sketch.sizes[0].size, sketch.sizes[0].flying / problem.drones
+def _value(problem: Problem, route: SurrogateRoute) -> float:
+    """Estimate the makespan. A route with too few stops for its launches pays a leg for each launch too many."""
+    size = route.state.size
     flown = len(problem.customers) - (size - 2)
+    flying = route.state.flying / problem.drones
     driver = flown * (problem.launch + problem.recovery)
     for position in range(1, size):
-        driver += problem.drive[sketch.stops[position - 1], sketch.stops[position]]
-        driver += problem.nodes[sketch.stops[position]].service
-    crowded = max(flown - LAUNCHES * problem.drones * size, 0.0)
-    return float(max(driver, BUSY * flying) + EFFORT * flying + problem.leg * crowded)
+        driver += problem.drive[route.stops[position - 1], route.stops[position]]
+        driver += problem.nodes[route.stops[position]].service
+    too_many = max(flown - LAUNCHES * problem.drones * size, 0.0)
+    return max(driver, BUSY * flying) + EFFORT * flying + problem.leg * too_many
 
 
 @inline
-def _cover(outline: Outline, sketch: Sketch, customer: int) -> None:
+def _fly_from_nearest_stop(search: Surrogate, route: SurrogateRoute, customer: int) -> None:
     least = math.inf
-    for stop in sketch.stops[: sketch.sizes[0].size - 1]:
-        least = min(least, outline.round_trips[stop, customer])
-    sketch.sizes[0].flying += least - sketch.trips[customer]
-    sketch.trips[customer] = least
+    for stop in route.stops[: route.state.size - 1]:
+        least = min(least, search.round_trips[stop, customer])
+    route.state.flying += least - route.trips[customer]
+    route.trips[customer] = least
 
 
 @inline
-def _drop(outline: Outline, position: int) -> None:
-    draft, node = outline.draft, outline.draft.stops[position]
-    draft.sizes[0].size -= 1
-    for later in range(position, draft.sizes[0].size):
+def _drop_stop(search: Surrogate, position: int) -> None:
+    draft = search.draft
+    node = draft.stops[position]
+    draft.state.size -= 1
+    for later in range(position, draft.state.size):
         draft.stops[later] = draft.stops[later + 1]
     for customer in range(1, len(draft.trips)):
-        if draft.trips[customer] == outline.round_trips[node, customer]:
-            _cover(outline, draft, customer)
+        if draft.trips[customer] == search.round_trips[node, customer]:  # it was flown from there
+            _fly_from_nearest_stop(search, draft, customer)
 
 
 @inline
-def _add(problem: Problem, outline: Outline, node: int) -> None:
-    """Where it lengthens the route least."""
-    draft, least, place = outline.draft, math.inf, 1
-    stops, sizes = draft.stops, draft.sizes[0]
-    for position in range(1, sizes.size):
+def _add_stop(problem: Problem, search: Surrogate, node: int) -> None:
+    """Add a stop where it lengthens the route least."""
+    draft = search.draft
+    stops = draft.stops
+    cheapest = 1
+    least = math.inf
+    for position in range(1, draft.state.size):
         a, b = stops[position - 1], stops[position]
         detour = problem.drive[a, node] + problem.drive[node, b] - problem.drive[a, b]
         if detour < least:
-            least, place = detour, position
-    for later in range(sizes.size, place, -1):
+            cheapest = position
+            least = detour
+    for later in range(draft.state.size, cheapest, -1):
         stops[later] = stops[later - 1]
-    stops[place], sizes.size = node, sizes.size + 1
+    stops[cheapest] = node
+    draft.state.size += 1
     for customer in range(1, len(draft.trips)):
-        trip = min(draft.trips[customer], outline.round_trips[node, customer])
-        sizes.flying, draft.trips[customer] = sizes.flying + trip - draft.trips[customer], trip
+        trip = min(draft.trips[customer], search.round_trips[node, customer])
+        draft.state.flying = draft.state.flying + trip - draft.trips[customer]
+        draft.trips[customer] = trip
 
 
 @inline
-def _position_near(problem: Problem, outline: Outline, node: int) -> int:
-    """Just before or after a stop that is a neighbour of this node."""
-    draft, near = outline.draft, problem.near[node]
-    rank = below(outline.random, len(near))
-    while rank and draft.trips[near[rank]] > 0:
+def _cut_near(problem: Problem, search: Surrogate, node: int) -> int:
+    """Draw a position just before or after a stop that is a neighbour of this node."""
+    draft = search.draft
+    near = problem.near[node]
+    rank = below(search.random, len(near))
+    while rank > 0 and draft.trips[near[rank]] > 0:
         rank -= 1
     position = 1
-    while position < draft.sizes[0].size - 1 and draft.stops[position] != near[rank]:
+    while position < draft.state.size - 1 and draft.stops[position] != near[rank]:
         position += 1
-    return min(position + below(outline.random, 2), draft.sizes[0].size - 1)
+    return min(position + below(search.random, 2), draft.state.size - 1)
 
 
 @helper
-def _reorder(sketch: Sketch, random: Array, one: int, two: int, three: int) -> None:
-    """Cut before three positions. The two stretches change places, and either may turn round; or just one does."""
-    a, c = min(one, two, three), max(one, two, three)
-    b, kind = one + two + three - a - c, below(random, 5)
+def _three_opt(stops: Array, random: Random, one: int, two: int, three: int) -> None:
+    """Cut before three positions. The two segments change places, and either may turn round; or just one does."""
+    early = min(one, two, three)
+    rest = max(one, two, three)
+    late = one + two + three - early - rest
+    kind = below(random, 5)
     if kind > 2:
-        _reverse(sketch.stops, min(one, two), max(one, two))
+        _reverse(stops, min(one, two), max(one, two))
         return
     if kind != 1:
-        _reverse(sketch.stops, a, b)
+        _reverse(stops, early, late)
     if kind != 2:
-        _reverse(sketch.stops, b, c)
-    _reverse(sketch.stops, a, c)
+        _reverse(stops, late, rest)
+    _reverse(stops, early, rest)
 
 
 @inline

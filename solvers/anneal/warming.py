@@ -3,77 +3,79 @@
 from collections.abc import Callable, Collection
 from functools import partial
 
-from solvers.anneal import memetic as breeding
-from solvers.anneal import rebuild, stages
-from solvers.anneal import segments as focus
-from solvers.anneal import sisr as strings
-from solvers.anneal import surrogate as outline
-from solvers.kernels.compilation import jit
+from solvers.anneal import memetic, rebuild, sisr, stages, surrogate
+from solvers.anneal.segments import RebuildSegments
+from solvers.kernels.compilation import cache
 from solvers.kernels.compilation.random import seeded
-from solvers.kernels.giant_tour import annealing as order
-from solvers.kernels.problem.flat import Problem, flatten, rehearsal
-from solvers.kernels.routes import construction as start
-from solvers.kernels.routes import solution as fleets
+from solvers.kernels.control.segment_driver import LONG_ROUTE, search_segments
+from solvers.kernels.giant_tour import annealing
+from solvers.kernels.giant_tour.tour import new_tour
+from solvers.kernels.problem.flat import Problem, flatten, warm_up_instance
+from solvers.kernels.routes import construction
+from solvers.kernels.routes.plans import to_plan
 
 
 def needed(features: frozenset[str], customers: int, moves: str) -> set[str]:
-    """The parts that a search may use, grounded or not."""
-    parts = {
-        stage.kind
-        for is_grounded in (False, True)
-        for stage in stages.of(features, customers, moves, is_grounded=is_grounded)
-    }
-    may_rebuild = bool(parts & {"rebuild", "strings"})
-    return {"start", *parts, *["rebuild"] * may_rebuild, *["focus"] * (may_rebuild and customers >= stages.LONG_ROUTE)}
+    """Name the parts that a search may use, whether or not a drone may serve anyone."""
+    parts = {"start"}
+    for is_grounded in (False, True):
+        parts.update(stage.kind for stage in stages.cycle(features, customers, moves, is_grounded=is_grounded))
+    if "sisr" in parts:
+        parts.add("rebuild")
+    if "rebuild" in parts and customers >= LONG_ROUTE:
+        parts.add("segments")
+    return parts
 
 
 def warm_up(parts: Collection[str] | None = None) -> None:
-    problem = flatten(rehearsal())
-    with jit.compiling(__file__):
+    """Compile these parts, or all."""
+    problem = flatten(warm_up_instance())
+    with cache.compiling(__file__):
         tasks = {name: partial(task, problem) for name, task in _PARTS.items() if parts is None or name in parts}
-        jit.side_by_side(__file__, tasks)
+        cache.side_by_side(__file__, tasks)
 
 
 def _rebuild(problem: Problem) -> None:
     rebuild.anneal(problem, rebuild.create(problem, seeded(1)), 0)
 
 
-def _focus(problem: Problem) -> None:
-    search = rebuild.create(problem, seeded(1))
-    focus.anneal(problem, search, search, 0)
-
-
 def _start(problem: Problem) -> None:
-    start.warm_up(problem)
-    rebuild.adopt(problem, rebuild.create(problem, seeded(1)), start.truck_only(problem))
+    construction.warm_up(problem)
+    rebuild.adopt(problem, rebuild.create(problem, seeded(1)), construction.truck_only(problem))
 
 
-def _order(problem: Problem) -> None:
-    tour = order.from_nodes(problem, start.short_tour(problem).tolist(), seeded(1))
-    order.resplit(problem, tour)
-    order.anneal(problem, tour, 0)
+def _giant_tour(problem: Problem) -> None:
+    tour = new_tour(problem, construction.short_tour(problem).tolist(), seeded(1))
+    annealing.resplit(problem, tour)
+    annealing.anneal(problem, tour, 0)
 
 
-def _breed(problem: Problem) -> None:
-    child = order.from_nodes(problem, start.short_tour(problem).tolist(), seeded(1))
-    breeding.evolve(problem, breeding.create(problem, child), 0)
+def _memetic(problem: Problem) -> None:
+    child = new_tour(problem, construction.short_tour(problem).tolist(), seeded(1))
+    memetic.evolve(problem, memetic.create(problem, child), 0)
 
 
-def _outline(problem: Problem) -> None:
-    outline.anneal(problem, outline.create(problem, start.short_tour(problem).tolist(), seeded(1)), 0)
+def _surrogate(problem: Problem) -> None:
+    surrogate.anneal(problem, surrogate.create(problem, construction.short_tour(problem).tolist(), seeded(1)), 0)
 
 
-def _strings(problem: Problem) -> None:
-    strings.anneal(problem, strings.create(problem, fleets.to_plan(start.truck_only(problem)), seeded(1)), 0)
+def _sisr(problem: Problem) -> None:
+    sisr.anneal(problem, sisr.create(problem, to_plan(construction.truck_only(problem)), seeded(1)), 0)
+
+
+def _segments(problem: Problem) -> None:
+    whole = rebuild.create(problem, seeded(1))
+    rebuild.adopt(problem, whole, construction.truck_only(problem))
+    search_segments(problem, RebuildSegments(problem, whole), 1)
 
 
 # The slowest comes first, as it gets a core to itself.
 _PARTS: dict[str, Callable[[Problem], None]] = {
     "rebuild": _rebuild,
     "start": _start,
-    "order": _order,
-    "breed": _breed,
-    "outline": _outline,
-    "strings": _strings,
-    "focus": _focus,
+    "giant_tour": _giant_tour,
+    "memetic": _memetic,
+    "surrogate": _surrogate,
+    "sisr": _sisr,
+    "segments": _segments,
 }

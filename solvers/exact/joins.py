@@ -1,98 +1,108 @@
-"""Joining a label to the labels of the other direction at its node, which bounds what its route can cost."""
+"""Completion bounds. A label is joined to the other direction's labels at its node, which bounds what it can cost."""
 
 import math
 from typing import NamedTuple
 
 from solvers.exact import bits
 from solvers.exact.bits import Bits
-from solvers.exact.labels import Labels, Prices, choices, drains, drone_clock, flown_out, memory
+from solvers.exact.labels import (
+    NO_LABEL,
+    Bucket,
+    Duals,
+    Label,
+    Labels,
+    choices,
+    drains,
+    drone_cost,
+    endurance_used,
+    memory,
+)
 from solvers.exact.network import Network
-from solvers.kernels.compilation.jit import Record, inline
-
-Bucket = tuple[int, int, int]  # a row of `Labels.bounds`
+from solvers.kernels.compilation.jit import inline
 
 
 class Opposite(NamedTuple):
-    """The other direction's finished sweep, under the same prices."""
+    """The other direction's finished pass, under the same duals."""
 
     network: Network
     labels: Labels
-    lands_early: bool
+    lands_early: bool  # whether its labels that are together may stand for ones that are apart
 
 
 @inline
-def facing(opposite: Opposite, level: int, node: int, apart: bool) -> Bucket:
-    """The bounds of the bucket that makes up a whole route. Both sides count the node, and a sortie's customer."""
-    bounds = opposite.labels.bounds[len(opposite.network.out) + 1 + apart - level, node]
-    return bounds[0], bounds[1], bounds[2]
+def facing(opposite: Opposite, level: int, node: int, is_apart: bool) -> Bucket:
+    """Find the bucket that makes up a whole route. Both sides count the node, and a sortie's customer."""
+    counted_twice = 2 if is_apart else 1
+    return opposite.labels.buckets[len(opposite.network.out) + counted_twice - level, node]
 
 
 @inline
-def first_together(opposite: Opposite, bucket: Bucket, remembered: Bits, room: float) -> int:
-    """The cheapest label that shares no memory, if its clock is within `room`; or else -1."""
-    for index in range(bucket[1], bucket[2]):
-        other = opposite.labels.rows[index]
-        if other.clock > room:
+def cheapest_together(opposite: Opposite, bucket: Bucket, remembered: Bits, room: float) -> int:
+    """Find the cheapest label that shares no memory, if its cost is within `room`. Otherwise return NO_LABEL."""
+    for row in range(bucket.first_together, bucket.end):
+        other = opposite.labels.rows[row]
+        if other.cost > room:
             break
-        if not bits.some(bits.both(memory(other), remembered)):
-            return index
-    return -1
+        if not bits.overlap(memory(other), remembered):
+            return row
+    return NO_LABEL
 
 
 @inline
-def sortie_clock(network: Network, opposite: Opposite, label: Record, other: Record, customer: int) -> float:
-    """The two clocks together, if both labels' halves of a sortie serve this customer. Its price is not taken off."""
-    flown = flown_out(network, label, customer) + flown_out(opposite.network, other, customer)
+def joined_cost(network: Network, opposite: Opposite, label: Label, other: Label, customer: int) -> float:
+    """Add two labels' costs, if their halves of a sortie serve this customer. Its dual is not taken off."""
+    flown = endurance_used(network, label, customer) + endurance_used(opposite.network, other, customer)
     if max(flown, label.aloft + other.aloft) > network.endurance:
         return math.inf
     if network.battery < math.inf:
-        own, rest = drains(network, label, customer), drains(opposite.network, other, customer)
-        if max(own[0] + rest[0], own[1] + rest[1]) > network.battery:
+        flying, hovering = drains(network, label, customer)
+        more_flying, more_hovering = drains(opposite.network, other, customer)
+        if max(flying + more_flying, hovering + more_hovering) > network.battery:
             return math.inf
-    by_drone = drone_clock(network, label, customer) + drone_clock(opposite.network, other, customer)
-    return float(max(label.clock + other.clock, by_drone))
+    by_drone = drone_cost(network, label, customer) + drone_cost(opposite.network, other, customer)
+    return max(label.cost + other.cost, by_drone)
 
 
 @inline
-def least_apart(opposite: Opposite, bucket: Bucket, dearest: float) -> float:
-    """No way on from a label that is apart adds less to its clock."""
-    least, rows = math.inf, opposite.labels.rows
-    if bucket[0] < bucket[1]:
-        least = rows[bucket[0]].clock - dearest
-    if opposite.lands_early and bucket[1] < bucket[2]:
-        least = min(least, rows[bucket[1]].clock - opposite.network.least_closing)
+def least_completion(opposite: Opposite, bucket: Bucket, highest_dual: float) -> float:
+    """Give the least that any way on from a label that is apart adds to its cost."""
+    rows = opposite.labels.rows
+    least = math.inf
+    if bucket.first_apart < bucket.first_together:
+        least = rows[bucket.first_apart].cost - highest_dual
+    if opposite.lands_early and bucket.first_together < bucket.end:
+        least = min(least, rows[bucket.first_together].cost - opposite.network.least_closing)
     return least
 
 
 @inline
-def hopeful(
-    network: Network, opposite: Opposite, prices: Prices, bucket: Bucket, label: Record, room: float
+def hopeful_choices(
+    network: Network, opposite: Opposite, duals: Duals, bucket: Bucket, label: Label, room: float
 ) -> tuple[Bits, int]:
-    """The choices with which the two clocks can add up to `room` or less; and the work that it took.
-
-    Where the other side landed early, a label that is together may stand for any that is apart.
-    """
-    room_beyond, open_choices = room - label.clock, choices(label)
-    with_drone_back = room_beyond + opposite.network.least_closing
-    if opposite.lands_early and first_together(opposite, bucket, memory(label), with_drone_back) >= 0:
-        return open_choices, 1
-    work, rank = 1, len(prices.falling)
-    undecided = open_choices
-    found = bits.without(undecided, undecided)
-    for index in range(bucket[0], bucket[1]):
-        other = opposite.labels.rows[index]
-        while rank and other.clock - prices.falling[rank - 1] > room_beyond:
-            rank -= 1
-        undecided = bits.both(undecided, bits.of(prices.dearest[rank]))
+    """Find the choices with which the two costs can add up to `room` or less. Return also the work that it took."""
+    room_left = room - label.cost
+    with_drone_back = room_left + opposite.network.least_closing
+    if opposite.lands_early and cheapest_together(opposite, bucket, memory(label), with_drone_back) != NO_LABEL:
+        return choices(label), 1
+    hopeful = bits.EMPTY
+    undecided = choices(label)
+    high_enough = len(duals.falling)  # how many duals could still bring the sum within the room
+    work = 1
+    for row in range(bucket.first_apart, bucket.first_together):
+        other = opposite.labels.rows[row]
+        while high_enough > 0 and other.cost - duals.falling[high_enough - 1] > room_left:
+            high_enough -= 1
+        undecided = bits.both(undecided, bits.of(duals.highest[high_enough]))
         if not bits.some(undecided):
             break
         work += 1
-        if bits.some(bits.both(memory(other), memory(label))):
+        if bits.overlap(memory(other), memory(label)):
             continue
         shared = bits.both(undecided, choices(other))
         while bits.some(shared):
             customer, shared = bits.pop(shared)
             work += 1
-            if sortie_clock(network, opposite, label, other, customer) - prices.of[customer] <= room:
-                found, undecided = bits.either(found, bits.only(customer)), bits.without(undecided, bits.only(customer))
-    return found, work
+            if joined_cost(network, opposite, label, other, customer) - duals.of[customer] <= room:
+                hopeful = bits.either(hopeful, bits.only(customer))
+                undecided = bits.without(undecided, bits.only(customer))
+    return hopeful, work

@@ -1,7 +1,7 @@
-"""Whole relaxed routes: read off labels, and searched for customers that they serve twice.
+"""Whole ng-routes, read off the labels.
 
-A route is a row of steps, which reads the same from either end. A step is a node with the role MEET, DRIVE or
-FLY. The truck's node may come twice in a row, and is then one stop: `3 MEET, 5 FLY, 3 MEET` is a loop from 3.
+A route is a row of steps, which reads the same from either end. The truck's node may come twice in a row, and is then
+one stop: `3 MEET, 5 FLY, 3 MEET` is a loop from 3.
 """
 
 import math
@@ -11,181 +11,193 @@ import numpy as np
 
 from harness.model import Plan, Route, Sortie
 from solvers.exact import bits, joins
-from solvers.exact.joins import Bucket, Opposite
-from solvers.exact.labels import DRIVING, LAUNCHED, MET, Labels, Prices, choices, memory
+from solvers.exact.joins import Opposite
+from solvers.exact.labels import DRIVING, LAUNCHED, MET, NO_LABEL, Bucket, Duals, Labels, choices, memory
 from solvers.exact.network import Network
-from solvers.kernels.compilation.jit import Array, Record, helper, inline, kernel
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.records import Array, Int16, Record, Rows, column, table
 from solvers.kernels.giant_tour.split import DRIVE, FLY, MEET
 
-STEP = np.dtype([("node", "i2"), ("role", "i2")])
 END = -1  # the node after a route's last step
+MOST_JOINED = 500  # of a bucket's labels that are apart
+
+
+class Step(Record):
+    """One step of an ng-route."""
+
+    node: Int16
+    role: Int16  # MEET, DRIVE or FLY
 
 
 class Routes(NamedTuple):
-    """`clocks` is infinite for a row that holds no route. `served[row, node]` counts its visits to a customer."""
+    """Some ng-routes, one in each row."""
 
-    steps: Array
-    clocks: Array
-    served: Array
+    steps: Array  # each row is a `Rows[Step]`
+    costs: Array  # the reduced costs; infinite for a row that holds no route
+    served: Array  # by row and node, how often the route serves it
+
+
+class Join(NamedTuple):
+    """A label and an opposite one that make a whole route."""
+
+    cost: float
+    row: int
+    opposite_row: int
+    customer: int  # of the sortie that is under way at the joint, or 0
 
 
 def no_routes(count: int, nodes: int) -> Routes:
-    return Routes(np.zeros((count, 2 * nodes + 4), STEP), np.full(count, math.inf), np.zeros((count, nodes), np.int16))
+    """Make room for so many routes."""
+    steps = np.asarray(table(Step, count, 2 * nodes + 4))
+    return Routes(steps, np.full(count, math.inf), np.zeros((count, nodes), np.int16))
+
+
+def cheapest_first(*parts: Routes) -> Routes:
+    """Put routes together, without empty rows, and keep only the cheapest for each set of services."""
+    steps = np.concatenate([part.steps for part in parts], dtype=parts[0].steps.dtype)
+    costs = np.concatenate([part.costs for part in parts])
+    served = np.concatenate([part.served for part in parts])
+    order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < math.inf)]
+    cheapest = {served[row].tobytes(): row for row in order[::-1].tolist()}
+    order = order[np.isin(order, list(cheapest.values()))]
+    return Routes(steps[order], costs[order], served[order])
+
+
+def nodes_in(steps: Rows[Step]) -> list[int]:
+    """List the nodes of a route's steps."""
+    nodes: list[int] = column(steps, "node").tolist()
+    return nodes[: nodes.index(END)]
+
+
+def plan_of(steps: Rows[Step]) -> Plan:
+    """Make the plan of a route that serves nobody twice. One that does not start at node 0 was found backwards."""
+    listed = list(zip(nodes_in(steps), column(steps, "role").tolist(), strict=False))
+    if steps[0].node != 0:
+        listed.reverse()
+    stops: list[int] = []
+    sorties = []
+    last_meeting = flown = 0
+    for node, role in listed:
+        if role == FLY:
+            flown = node
+        elif not stops or stops[-1] != node:
+            stops.append(node)
+        if role == MEET:
+            if flown:
+                sorties.append(Sortie(0, last_meeting, (flown,), len(stops) - 1))
+            last_meeting = len(stops) - 1
+            flown = 0
+    return Plan((Route((0, *stops[1:-1], 0), tuple(sorties)),))
 
 
 @kernel
 def read_whole(network: Network, labels: Labels, routes: Routes) -> None:
-    """The cheapest routes of a sweep that has reached the far depot."""
-    bucket = labels.bounds[len(network.out), network.finish]
-    for row in range(min(bucket[2] - bucket[1], len(routes.clocks))):
-        _close(routes, row, _trace(labels, bucket[1] + row, routes.steps[row], 0), labels.rows[bucket[1] + row].clock)
+    """Read the cheapest routes of a pass that has reached the far depot."""
+    bucket = labels.buckets[len(network.out), network.finish]
+    for rank in range(min(bucket.end - bucket.first_together, len(routes.costs))):
+        row = bucket.first_together + rank
+        _close(routes, rank, _trace(labels, row, routes.steps[rank], 0), labels.rows[row].cost)
 
 
 @kernel
-def read_joined(
-    network: Network, labels: Labels, opposite: Opposite, prices: Prices, level: int, routes: Routes
-) -> None:
-    """For each customer, the cheapest route that is there at this level together, and the cheapest that is apart."""
+def read_joined(network: Network, labels: Labels, opposite: Opposite, duals: Duals, level: int, routes: Routes) -> None:
+    """For each customer, read the cheapest route that is there at this level together, and the cheapest apart."""
     for row in range(2, 2 * len(network.out) - 2):
-        node, apart = row // 2, row % 2 == 1
-        own, facing = labels.bounds[level, node], joins.facing(opposite, level, node, apart)
-        if apart:
-            clock, index, other, customer = _best_apart(network, labels, opposite, prices, own, facing)
+        node = row // 2
+        is_apart = row % 2 == 1
+        own = labels.buckets[level, node]
+        facing = joins.facing(opposite, level, node, is_apart)
+        if is_apart:
+            join = _best_apart(network, labels, opposite, duals, own, facing)
         else:
-            clock, index, other, customer = _best_together(labels, opposite, own, facing)
-        if clock < math.inf:
+            join = _best_together(labels, opposite, own, facing)
+        if join.cost < math.inf:
             steps = routes.steps[row]
-            count = _trace(labels, index, steps, 0)
-            for front in range(count // 2):
-                a, b = steps[front], steps[count - 1 - front]
-                a.node, a.role, b.node, b.role = b.node, b.role, a.node, a.role
-            count = _append(steps, count, customer, FLY) if apart else count
-            _close(routes, row, _trace(opposite.labels, other, steps, count), clock + prices.of[node])
+            count = _trace(labels, join.row, steps, 0)
+            _reverse(steps, count)
+            if is_apart:
+                count = _append(steps, count, join.customer, FLY)
+            count = _trace(opposite.labels, join.opposite_row, steps, count)
+            _close(routes, row, count, join.cost + duals.of[node])  # both halves have taken off that dual
 
 
 @inline
-def _best_together(labels: Labels, opposite: Opposite, own: Record, facing: Bucket) -> tuple[float, int, int, int]:
-    best = (math.inf, 0, 0, 0)
-    for index in range(own[1], own[2]):
-        label = labels.rows[index]
-        other = joins.first_together(opposite, facing, memory(label), best[0] - label.clock)
-        if other >= 0:
-            best = (label.clock + opposite.labels.rows[other].clock, index, other, 0)
+def _best_together(labels: Labels, opposite: Opposite, own: Bucket, facing: Bucket) -> Join:
+    best = Join(math.inf, 0, 0, 0)
+    for row in range(own.first_together, own.end):
+        label = labels.rows[row]
+        opposite_row = joins.cheapest_together(opposite, facing, memory(label), best.cost - label.cost)
+        if opposite_row != NO_LABEL:
+            best = Join(label.cost + opposite.labels.rows[opposite_row].cost, row, opposite_row, 0)
     return best
 
 
 @inline
 def _best_apart(
-    network: Network, labels: Labels, opposite: Opposite, prices: Prices, own: Record, facing: Bucket
-) -> tuple[float, int, int, int]:
-    best = (math.inf, 0, 0, 0)
-    for index in range(own[0], min(own[1], own[0] + 500)):
-        label = labels.rows[index]
-        for other_index in range(facing[0], min(facing[1], facing[0] + 500)):
-            other = opposite.labels.rows[other_index]
-            if label.clock + other.clock - prices.falling[0] >= best[0]:
+    network: Network, labels: Labels, opposite: Opposite, duals: Duals, own: Bucket, facing: Bucket
+) -> Join:
+    best = Join(math.inf, 0, 0, 0)
+    for row in range(own.first_apart, min(own.first_together, own.first_apart + MOST_JOINED)):
+        label = labels.rows[row]
+        for opposite_row in range(facing.first_apart, min(facing.first_together, facing.first_apart + MOST_JOINED)):
+            other = opposite.labels.rows[opposite_row]
+            if label.cost + other.cost - duals.falling[0] >= best.cost:
                 break
-            is_loop = label.state == LAUNCHED and other.state == LAUNCHED
+            is_loop = label.phase == LAUNCHED and other.phase == LAUNCHED
             is_from_depots = label.origin == network.start and other.origin == opposite.network.start
-            if is_loop or (is_from_depots and not network.depot_sorties):
+            if is_loop or (is_from_depots and not network.depot_sorties) or bits.overlap(memory(label), memory(other)):
                 continue
             shared = bits.both(choices(label), choices(other))
-            while bits.some(shared) and not bits.some(bits.both(memory(label), memory(other))):
+            while bits.some(shared):
                 customer, shared = bits.pop(shared)
-                clock = joins.sortie_clock(network, opposite, label, other, customer) - prices.of[customer]
-                if clock < best[0]:
-                    best = (clock, index, other_index, customer)
+                cost = joins.joined_cost(network, opposite, label, other, customer) - duals.of[customer]
+                if cost < best.cost:
+                    best = Join(cost, row, opposite_row, customer)
     return best
 
 
 @inline
-def _append(steps: Array, count: int, node: int, role: int) -> int:
-    steps[count].node, steps[count].role = node, role
+def _append(steps: Rows[Step], count: int, node: int, role: int) -> int:
+    steps[count].node = node
+    steps[count].role = role
     return count + 1
 
 
+@inline
+def _reverse(steps: Rows[Step], count: int) -> None:
+    for position in range(count // 2):
+        front = steps[position]
+        back = steps[count - 1 - position]
+        front.node, back.node = back.node, front.node
+        front.role, back.role = back.role, front.role
+
+
 @helper
-def _trace(labels: Labels, index: int, steps: Array, count: int) -> int:
-    """Append the steps from a label back to its depot."""
-    while index >= 0:
-        label = labels.rows[index]
-        if label.state == MET or label.state == DRIVING:
-            count = _append(steps, count, label.node, MEET if label.state == MET else DRIVE)
+def _trace(labels: Labels, row: int, steps: Rows[Step], count: int) -> int:
+    """Append the steps from a label back to its depot, and return how many steps there then are."""
+    while row != NO_LABEL:
+        label = labels.rows[row]
+        if label.phase == MET:
+            count = _append(steps, count, label.node, MEET)
+        elif label.phase == DRIVING:
+            count = _append(steps, count, label.node, DRIVE)
         if label.flown:
             count = _append(steps, count, label.flown, FLY)
-        index = label.parent
+        row = label.parent
     return count
 
 
 @helper
-def _close(routes: Routes, row: int, count: int, clock: float) -> None:
-    steps, here = routes.steps[row], END
-    steps[count].node, routes.clocks[row] = END, clock
-    for step in steps[:count]:
-        routes.served[row, step.node] += step.role == FLY or step.node != here
-        here = here if step.role == FLY else step.node
-
-
-@kernel
-def forbid_repeats(steps: Array, neighbours: Array, most: int, scratch: Array) -> tuple[int, int]:
-    """Let the nodes between two services of a customer remember it, unless that gives one over `most` neighbours.
-
-    Returns how many repeats were forbidden already, and how many are now. `scratch` has a row for each step.
-    """
-    stops, left_at, forbidden, added = scratch[:, 0], scratch[:, 1], 0, 0
-    left_at[:] = END  # for each customer, the first stop after its last service
-    count, met, flown = 0, 0, 0
-    for step in steps:
-        if step.node == END:
-            break
+def _close(routes: Routes, row: int, count: int, cost: float) -> None:
+    """End a route after so many steps, and count its services."""
+    steps: Rows[Step] = routes.steps[row]
+    steps[count].node = END
+    routes.costs[row] = cost
+    truck_at = END
+    for position in range(count):
+        step = steps[position]
         if step.role == FLY:
-            flown = step.node
-            continue
-        is_new_stop = count == 0 or stops[count - 1] != step.node
-        stops[count - (not is_new_stop)], count = step.node, count + is_new_stop
-        for by_drone in range(2):
-            if by_drone and step.role == MEET and flown:
-                customer, last, after, flown = flown, met, count - 1, 0
-            elif not by_drone and is_new_stop:
-                customer, last, after = step.node, count - 2, count
-            else:
-                continue
-            if customer and left_at[customer] != END:
-                verdict = _remember(neighbours, stops[left_at[customer] : last + 1], customer, most)
-                forbidden, added = forbidden + (verdict == 0), added + (verdict > 0)
-            left_at[customer] = after
-        met = count - 1 if step.role == MEET else met
-    return forbidden, added
-
-
-@inline
-def _remember(neighbours: Array, stops: Array, customer: int, most: int) -> int:
-    """How many stops had to be told of the customer; or -1 if one has no room."""
-    lacking = 0
-    for stop in stops:
-        known = bits.of(neighbours[stop])
-        if not bits.some(bits.both(known, bits.only(customer))):
-            lacking, size = lacking + 1, 0
-            while bits.some(known):
-                known, size = bits.pop(known)[1], size + 1
-            if size >= most:
-                return -1
-    for stop in stops:
-        bits.include(neighbours[stop], bits.only(customer))
-    return lacking
-
-
-def plan_of(steps: Array) -> Plan:
-    """Of a route that serves nobody twice. One that does not start at node 0 was found backwards."""
-    listed = steps[: np.argmax(steps["node"] == END)].tolist()
-    stops: list[int] = []
-    sorties, met, flown = [], 0, 0
-    for node, role in reversed(listed) if listed[0][0] else listed:
-        if role == FLY:
-            flown = node
-        elif stops[-1:] != [node]:
-            stops.append(node)
-        if role == MEET:
-            sorties += [Sortie(0, met, (flown,), len(stops) - 1)] * bool(flown)
-            met, flown = len(stops) - 1, 0
-    return Plan((Route((0, *stops[1:-1], 0), tuple(sorties)),))
+            routes.served[row, step.node] += 1
+        elif step.node != truck_at:
+            routes.served[row, step.node] += 1
+            truck_at = step.node

@@ -1,4 +1,4 @@
-"""What a sweep holds."""
+"""What a labelling pass holds."""
 
 from typing import NamedTuple
 
@@ -7,56 +7,97 @@ import numpy as np
 from solvers.exact import bits
 from solvers.exact.bits import Bits
 from solvers.exact.joins import Opposite
-from solvers.exact.labels import LABEL, Labels, Prices, memory
+from solvers.exact.labels import Duals, Label, Labels
 from solvers.exact.network import Moves, Network
-from solvers.kernels.compilation.jit import Array, Record, inline
-from solvers.kernels.routes.solution import record
+from solvers.kernels.compilation.jit import inline
+from solvers.kernels.compilation.records import Array, Record, Rows, rows
 
-MOST_AT_A_NODE = 200_000
-RUNNING, DONE, OUT_OF_LABELS, OUT_OF_WORK = range(4)
+MOST_IN_A_BUCKET = 200_000
+RUNNING, DONE, OUT_OF_LABELS, OUT_OF_WORK = range(4)  # a pass's `status`
+WHOLE_MEMORY, NO_MEMORY = -1, 0  # the masks that dominance compares memories under: all ones, or all zeros
 
-STATE = record(
-    "level node depth status used met work most_work"  # met: the labels in `front`
-    " compared"  # all ones; or 0 in a blind sweep, where dominance does not look at the memory
-    " is_rough"  # whether dominance overlooks endurance and battery, which also proves nothing
-    " groups"  # of the present bucket
-    " lands_early"  # whether a label that is together may dominate one that is apart
-    " bounded",  # whether labels must join the opposite sweep's within the target, and mark their moves
-    "target noise"  # the target less all prices; a difference of clocks that is only rounding
-    " blur",  # if above 0, the width of the steps within which labels share the least of their times aloft
-)
-CURSOR = record("source index", "clock")
-GROUP = record("memory_low memory_high first last")  # the labels of a bucket that are apart and have one memory
+
+class PassState(Record):
+    """The settings and the counters of a pass."""
+
+    last_level: int  # at which it stops
+    memory_mask: int  # WHOLE_MEMORY; or NO_MEMORY in a heuristic pass, which proves nothing
+    is_rough: bool  # whether dominance overlooks endurance and battery, which also proves nothing
+    lands_early: bool  # whether a label that is together may dominate one that is apart
+    is_bounded: bool  # whether labels must join the opposite pass's within the target, and mark their moves
+    target: float  # the most that a whole route's reduced cost may be
+    noise: float  # a difference of costs that is only rounding
+    aloft_step: float  # if above 0, times aloft are rounded down to its multiples where that lets a label dominate
+    most_work: int  # after which it gives up
+    status: int  # RUNNING, DONE, OUT_OF_LABELS or OUT_OF_WORK
+    level: int  # of the present bucket
+    node: int  # of the present bucket
+    used: int  # rows of labels
+    front_size: int  # the labels in `Scratch.front`
+    groups: int  # those in `Scratch.groups`
+    work: int  # so far; it counts comparisons, and so does not depend on the machine
+
+
+class Cursor(Record):
+    """How far the labels of one source node have been extended into the present bucket."""
+
+    source: int
+    row: int  # of the next label to extend
+    cost: float  # of the source's head
+
+
+class Group(Record):
+    """The labels of the present bucket that are apart and have one memory."""
+
+    memory_low: int  # the two words of that memory
+    memory_high: int
+    first: int  # the row of its first label
+    last: int  # the row of its last
 
 
 class Scratch(NamedTuple):
-    """`front` has the present bucket's labels that are together, and `heads` the next one apart from each source."""
+    """What a pass needs only for the present bucket."""
 
-    front: Array
-    heads: Array
-    heap: Array
-    groups: Array
-    following: Array  # by a label's place in its bucket, the row of the next in its group
+    front: Rows[Label]  # its labels that are together, by rising cost
+    heads: Rows[Label]  # by source node, the next label that is apart
+    heap: Rows[Cursor]  # the sources, by the cost of their heads
+    groups: Rows[Group]
+    next_in_group: Array  # by a label's place in its bucket, the row of the next in its group, or NO_LABEL
 
 
-class Sweep(NamedTuple):
+class Labelling(NamedTuple):
+    """One pass in one direction."""
+
     network: Network
-    moves: Moves
-    neighbours: Array
-    prices: Prices
+    moves: Moves  # those that it may make
+    ng_sets: Array  # by node
+    duals: Duals
     labels: Labels
-    opposite: Opposite
-    marks: Moves
+    opposite: Opposite  # if it is bounded
+    marks: Moves  # if it is bounded, the moves that it finds to be of use
     scratch: Scratch
-    state: Array
+    state: PassState
 
 
 def new_scratch(nodes: int) -> Scratch:
-    groups, following = np.zeros(MOST_AT_A_NODE, GROUP), np.zeros(MOST_AT_A_NODE, np.int32)
-    return Scratch(np.zeros(MOST_AT_A_NODE, LABEL), np.zeros(nodes, LABEL), np.zeros(nodes, CURSOR), groups, following)
+    """Make scratch for a network of so many nodes."""
+    return Scratch(
+        front=rows(Label, MOST_IN_A_BUCKET),
+        heads=rows(Label, nodes),
+        heap=rows(Cursor, nodes),
+        groups=rows(Group, MOST_IN_A_BUCKET),
+        next_in_group=np.zeros(MOST_IN_A_BUCKET, np.int32),
+    )
 
 
 @inline
-def forgets_no_less(state: Record, label: Record, remembered: Bits) -> bool:
-    extra = bits.without(memory(label), remembered)
-    return bool((extra[0] | extra[1]) & state.compared == 0)
+def is_within(state: PassState, memory: Bits, other: Bits) -> bool:
+    """Say whether one memory is a subset of another, as it must be if its label is to dominate."""
+    low, high = bits.without(memory, other)
+    return (low | high) & state.memory_mask == 0
+
+
+@inline
+def room_at(labelling: Labelling, node: int) -> float:
+    """Give what a label's cost and the opposite one's may add up to. Both have taken off this node's dual."""
+    return float(labelling.state.target - labelling.duals.of[node])

@@ -1,4 +1,13 @@
-"""`hga`: the hybrid genetic algorithm of Ha, Deville, Pham and Hà 2020."""
+"""`hga`: the hybrid genetic algorithm of Ha, Deville, Pham and Hà 2020, for one truck and one drone.
+
+A chromosome is a giant tour. A child is made by crossover, split into a plan, improved by local search (its
+*education*), and turned back into a chromosome. Feasible and infeasible children live in two subpopulations.
+docs/solvers.md says how it departs from the paper. Read the files in this order.
+
+1. `search`: the loop, the adaptive penalty and the restarts.
+2. `generation`: the making of one child. `population`: fitness, and who survives.
+3. `tour`: a plan as the local search holds it. `education`: the local search, and `moves`: its 16 moves.
+"""
 
 from dataclasses import dataclass
 
@@ -8,7 +17,23 @@ from harness.protocol import Run
 
 @dataclass(frozen=True, kw_only=True)
 class Hga:
-    """Hybrid genetic search over customer orders, for one truck and one drone."""
+    """Hybrid genetic search over giant tours, for one truck and one drone.
+
+    Parameters
+    ----------
+    mu
+        The size to which a subpopulation is cut back.
+    offspring
+        How many more members it gains before that.
+    elite
+        How many of the cheapest members are safe, however little they add to the diversity.
+    neighbours
+        The share of the nodes that each move is tried with.
+    diversify
+        The children without a gain after which most members are replaced.
+    restart
+        The children without a gain after which all are.
+    """
 
     mu: int = 15
     offspring: int = 25

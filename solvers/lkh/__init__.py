@@ -1,4 +1,17 @@
-"""`lkh-paper`, `lkh` and `lkh-split`: Helsgaun's LKH-3, driven by penalty functions."""
+"""`lkh-paper`, `lkh` and `lkh-split`: Keld Helsgaun's LKH-3, driven by penalty functions.
+
+LKH searches over tours of points, and a penalty function says what each tour is worth as a plan. `lkh-paper` is the
+method of Xu and Carlsson 2026, `lkh` is their framework with our own search on top, and `lkh-split` is ours.
+docs/lkh.md explains all three. Read the files in this order.
+
+1. For all three: `encoding` makes the points. `binding` and `bridge` connect LKH to our code, and `driver` runs it.
+2. `reading` and `scoring` turn a tour of points into a solution and its penalty. `phases` and `files` are the paper's
+   setup and closure.
+3. `lkh-paper`: `paper`, and its penalty function `paper_penalty`.
+4. `lkh`: `tuned`, then `trials`, `kicks`, `live`, `shorthand` and `penalty`. `departures` names what it adds to the
+   paper, and `stock` runs a stock LKH program instead.
+5. `lkh-split`: `by_split`.
+"""
 
 import shutil
 from collections.abc import Callable
@@ -28,7 +41,23 @@ _STOCK_FEATURES = ("drones", "truck_only", "drone_payload", "endurance", "launch
 
 @dataclass(frozen=True, kw_only=True)
 class Lkh:
-    """LKH-3 on points and colours, with the rules in a penalty function, and our own kicks and candidate edges."""
+    """LKH-3 on points and colours, with the rules in a penalty function, and our own kicks and candidate edges.
+
+    Parameters
+    ----------
+    k
+        The points for each customer. None chooses by the instance's size.
+    candidates
+        How many neighbours a candidate edge may lead to.
+    restart
+        The trials without a gain before a new run. None chooses by the instance's size.
+    keep
+        A folder in which to leave the paper's four files.
+    binary
+        A stock LKH program, which then does the search.
+    without
+        The departures from the paper to switch off, joined by `+`.
+    """
 
     k: int | None = None
     candidates: int = 5
@@ -78,7 +107,15 @@ class Lkh:
 
 @dataclass(frozen=True, kw_only=True)
 class LkhPaper:
-    """LKH-3's own search on points and colours, with a hard term for each broken rule."""
+    """LKH-3's own search on points and colours, with a hard term for each broken rule.
+
+    Parameters
+    ----------
+    k
+        The points for each customer. None takes the paper's number for the instance's size.
+    keep
+        A folder in which to leave the paper's four files.
+    """
 
     k: int | None = None
     keep: str = ""
@@ -119,7 +156,17 @@ class LkhPaper:
 
 @dataclass(frozen=True, kw_only=True)
 class LkhSplit:
-    """LKH-3 on the customers alone, with the best split of their order as its penalty."""
+    """LKH-3 on a giant tour of the customers, with its best split as the penalty.
+
+    Parameters
+    ----------
+    reach
+        The most positions between a drone's customer and its launch or landing.
+    candidates
+        How many neighbours a candidate edge may lead to.
+    restart
+        The trials without a gain before a new run.
+    """
 
     reach: int = 5
     candidates: int = 4

@@ -13,11 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from solvers.kernels.compilation.jit import Array
+from solvers.kernels.compilation.records import Array
 
 NODE_BYTES = 504
 # Byte offsets in a node.
-ID, PRED, SUC, BEST_SUC, FIXED_TO, INITIAL_SUC, CANDIDATES = 0, 104, 112, 136, 192, 248, 344
+ID = 0
+PRED = 104
+SUC = 112
+BEST_SUC = 136
+FIXED_TO = 192
+INITIAL_SUC = 248
+CANDIDATES = 344
+
 CANDIDATE_WORDS = 2
 MAX_WEIGHT = 100_000
 NO_PENALTY = 2**63 - 1
@@ -28,9 +35,10 @@ _PARAMETERS = {"PROBLEM_FILE": ":stdin:", "RUNS": 1, "SUBGRADIENT": "NO", "TRACE
 
 @cache
 def library() -> ctypes.CDLL:
-    """Loaded once in a process."""
+    """Load LKH, once in a process."""
     lkh = ctypes.CDLL(import_module("elkai._elkai").__file__)
-    lkh.gb_make_string.restype, lkh.gb_make_string.argtypes = c_void_p, [c_char_p]
+    lkh.gb_make_string.restype = c_void_p
+    lkh.gb_make_string.argtypes = [c_char_p]
     lkh.WriteLine.argtypes = [c_void_p]
     lkh.AddCandidate.argtypes = [c_void_p, c_void_p, c_int, c_int]
     lkh.GetTime.restype = c_double
@@ -38,12 +46,12 @@ def library() -> ctypes.CDLL:
 
 
 def variable(name: str, kind: Any) -> Any:
-    """One of LKH's globals."""
+    """Find one of LKH's globals."""
     return kind.in_dll(library(), name)
 
 
 def node(index: int) -> int:
-    """The address of a node; they count from 0 here, and from 1 in LKH."""
+    """Give the address of a node; they count from 0 here, and from 1 in LKH."""
     return int(variable("NodeSet", c_void_p).value) + (index + 1) * NODE_BYTES
 
 
@@ -53,7 +61,8 @@ def load(weights: Array, places: Array, seed: int, move_type: int = 3) -> None:
     A large matrix is slow to parse, so LKH reads points on a line, and its matrix is then overwritten.
     The moves are LKH's special ones, which exchange up to `move_type` edges: 3 or 5.
     """
-    lkh, size = library(), len(places)
+    lkh = library()
+    size = len(places)
     points = "".join(f"{index + 1} {index} 0\n" for index in range(size))
     _read_in(
         {"MOVE_TYPE": f"{move_type} SPECIAL", "PRECISION": 1, "SEED": seed},
@@ -75,7 +84,8 @@ def load_directed(weights: Array, start: Sequence[int], seed: int) -> None:
     LKH makes two nodes of each of the n points: a tour enters point i at node n + i, and leaves it at node i.
     It is given an empty matrix, which this build reads as zeros, and the weights are then written in.
     """
-    lkh, size = library(), len(weights)
+    lkh = library()
+    size = len(weights)
     _read_in(
         {"SEED": seed},
         f"TYPE: ATSP\nDIMENSION: {size}\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
@@ -95,18 +105,21 @@ def load_directed(weights: Array, start: Sequence[int], seed: int) -> None:
 
 
 def set_candidates(edges: Sequence[tuple[int, int, int]]) -> None:
-    """The edges (from, to, weight) that LKH may add, in the order it should try them."""
-    lkh, first = library(), node(0)
+    """Set the edges (from, to, weight) that LKH may add, in the order it should try them."""
+    lkh = library()
+    first = node(0)
     for rank, (a, b, weight) in enumerate(edges):
         lkh.AddCandidate(first + a * NODE_BYTES, first + b * NODE_BYTES, weight, rank + 2)
 
 
 def set_start(start: Sequence[int]) -> None:
-    """The tour that the next run on a symmetric problem starts from."""
-    lkh, first = library(), node(0)
+    """Set the tour that the next run on a symmetric problem starts from."""
+    lkh = library()
+    first = node(0)
     triangle = variable("CostMatrix", ctypes.POINTER(c_int))
     for a, b in zip(start, [*start[1:], start[0]], strict=True):
-        here, there = first + a * NODE_BYTES, first + b * NODE_BYTES
+        here = first + a * NODE_BYTES
+        there = first + b * NODE_BYTES
         c_void_p.from_address(here + INITIAL_SUC).value = there
         weight = triangle[max(a, b) * (max(a, b) - 1) // 2 + min(a, b)]
         lkh.AddCandidate(here, there, weight, _UNTIL_THE_RUN_ENDS)  # LKH follows a start along candidates only
@@ -114,7 +127,7 @@ def set_start(start: Sequence[int]) -> None:
 
 
 def find_tour(penalty: int, trials: int) -> int:
-    """One run of LKH, with the penalty function at this address. Returns its trials."""
+    """Make one run of LKH, with the penalty function at this address. Return its trials."""
     variable("Penalty", c_void_p).value = penalty
     variable("MaxTrials", c_int).value = min(trials, 2**31 - 2)
     variable("TimeLimit", c_double).value = 1e30
@@ -126,7 +139,7 @@ def find_tour(penalty: int, trials: int) -> int:
 
 
 def node_words() -> Array:
-    """LKH's nodes, each as a row of 64-bit words."""
+    """Show LKH's nodes, each as a row of 64-bit words."""
     shape = (variable("Dimension", c_int).value, NODE_BYTES // 8)
     return np.ctypeslib.as_array(ctypes.cast(node(0), ctypes.POINTER(c_int64)), shape)
 
@@ -137,9 +150,12 @@ def descents(penalty: int, candidates: Array) -> Iterator[Callable[[], int]]:
 
     The caller writes the tour, and a row of `candidates` for each node. The last node is tied to the first.
     """
-    lkh, nodes, current = library(), node_words(), variable("CurrentPenalty", c_int64)
+    lkh = library()
+    nodes = node_words()
+    current = variable("CurrentPenalty", c_int64)
     nodes[:, CANDIDATES // 8] = candidates.ctypes.data + candidates.strides[0] * np.arange(len(nodes))
-    nodes[0, FIXED_TO // 8], nodes[-1, FIXED_TO // 8] = node(len(nodes) - 1), node(0)
+    nodes[0, FIXED_TO // 8] = node(len(nodes) - 1)
+    nodes[-1, FIXED_TO // 8] = node(0)
     variable("Penalty", c_void_p).value = penalty
     variable("TimeLimit", c_double).value = 1e30
     variable("GainCriterionUsed", c_int).value = 0  # lengths say little of a penalty
@@ -161,7 +177,7 @@ def forbid_moves() -> None:
 
 
 def trial() -> int:
-    """The number of the trial in progress."""
+    """Give the number of the trial in progress."""
     return int(variable("Trial", c_int).value)
 
 

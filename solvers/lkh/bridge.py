@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import llvmlite.binding
 import numba
@@ -10,10 +10,12 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 
-from solvers.kernels.compilation.jit import IS_OFF, Array, Record, inline
-from solvers.kernels.routes.solution import record
+from solvers.kernels.compilation.jit import IS_OFF, inline
+from solvers.kernels.compilation.records import Record, single
 from solvers.lkh import binding
 from solvers.lkh.binding import NODE_BYTES, PRED, SUC
+
+T = TypeVar("T")
 
 CALLS_BETWEEN_TICKS = 2048
 HARD = 1 << 44  # above any objective, which is scaled so that the start's is about 2**30
@@ -21,10 +23,21 @@ PER_EXCESS_LEG = 1 << 32
 REFUSED = 2**62  # the penalty of a tour that is no plan at all
 SCALED_START = 2.0**30
 
-# The addresses of LKH's first node, its SwapStack, and its globals Swaps, CurrentPenalty and CurrentGain.
-LINK = record("nodes flips flip_count current gain calls", "scale objective")
 
-_CONTEXT, _TICK = "truck_drone_lkh_context", "truck_drone_lkh_tick"
+class Link(Record):
+    """What a penalty function shares with LKH and with Python. The first four fields are addresses in LKH."""
+
+    first_node: int  # which is the depot's
+    swaps: int  # its global `Swaps`, which counts the flips of the move on trial
+    current_penalty: int  # its global `CurrentPenalty`
+    current_gain: int  # its global `CurrentGain`
+    calls: int  # the work done since Python's listener was last called
+    scale: float  # the penalty for a unit of the objective
+    objective: float  # of the best feasible tour
+
+
+_CONTEXT = "truck_drone_lkh_context"
+_TICK = "truck_drone_lkh_tick"
 _context = (ctypes.c_int64 * 1024)()
 _listener: list[Callable[[], None]] = [lambda: None]
 _tick = ctypes.CFUNCTYPE(None)(lambda: _listener[0]())
@@ -39,19 +52,20 @@ def on_tick(listener: Callable[[], None]) -> None:
     _listener[0] = listener
 
 
-def new_link(objective: float) -> Array:
-    """For a search whose start has this objective."""
-    link = np.zeros(1, LINK)
-    link["scale"], link["objective"] = SCALED_START / (objective or 1.0), np.inf
+def new_link(objective: float) -> Link:
+    """Make a link for a search whose start has this objective."""
+    link = single(Link)
+    link.scale = SCALED_START / (objective or 1.0)
+    link.objective = np.inf
     return link
 
 
-def connect(link: Record) -> None:
+def connect(link: Link) -> None:
     """Note the addresses in the problem that LKH has just loaded."""
-    link["nodes"] = binding.node(0)
-    link["flips"] = binding.variable("SwapStack", ctypes.c_void_p).value
-    for field, name in (("flip_count", "Swaps"), ("current", "CurrentPenalty"), ("gain", "CurrentGain")):
-        link[field] = ctypes.addressof(binding.variable(name, ctypes.c_int))
+    link.first_node = binding.node(0)
+    link.swaps = ctypes.addressof(binding.variable("Swaps", ctypes.c_int))
+    link.current_penalty = ctypes.addressof(binding.variable("CurrentPenalty", ctypes.c_int64))
+    link.current_gain = ctypes.addressof(binding.variable("CurrentGain", ctypes.c_int64))
 
 
 def _slot(builder: Any, kind: Any) -> Any:
@@ -73,8 +87,8 @@ store_context: Callable[[Any], None] = (
 """In a kernel: keep a tuple for the penalty function. The caller must keep its arrays alive."""
 
 
-def context_loader(sample: Any) -> Callable[[], Any]:
-    """A function that, in a kernel, gives the stored tuple, which must be of the same type as `sample`."""
+def context_loader(sample: T) -> Callable[[], T]:
+    """Make a function that, in a kernel, gives the stored tuple, which must be of the same type as `sample`."""
     if IS_OFF:
         return lambda: _stored[0]
     kind = numba.typeof(sample)
@@ -102,25 +116,25 @@ peek: Callable[[int], int] = (
 
 
 @inline
-def first_step(link: Record, way: int) -> int:
-    """The address of the depot's neighbour on one side."""
-    return peek(link.nodes + (SUC if way else PRED))
+def first_step(link: Link, is_forwards: bool) -> int:
+    """Give the address of the depot's neighbour on one side."""
+    return peek(link.first_node + (SUC if is_forwards else PRED))
 
 
 @inline
 def step(previous: int, here: int) -> int:
-    """The address of the next node. Segments may lie reversed, so it is the neighbour we did not come from."""
+    """Give the address of the next node. Segments may lie reversed, so it is the neighbour we did not come from."""
     return peek(here + PRED) ^ peek(here + SUC) ^ previous
 
 
 @inline
-def index_of(link: Record, address: int) -> int:
-    """The number of the node at an address."""
-    return int(np.uint64(address - link.nodes) // np.uint64(NODE_BYTES))
+def index_of(link: Link, address: int) -> int:
+    """Give the number of the node at an address."""
+    return int(np.uint64(address - link.first_node) // np.uint64(NODE_BYTES))
 
 
 @inline
-def count_call(link: Record, weight: int) -> None:
+def count_call(link: Link, weight: int) -> None:
     """Call Python's listener when enough work has been done."""
     link.calls += weight
     if link.calls >= CALLS_BETWEEN_TICKS:
@@ -129,6 +143,15 @@ def count_call(link: Record, weight: int) -> None:
 
 
 @inline
-def flipped_nodes(link: Record) -> int:
-    """How many nodes `flipped_node` lists: the ends of every edge that the move on trial has changed."""
-    return 4 * (peek(link.flip_count) & 0xFFFFFFFF)
+def is_a_move_on_trial(link: Link) -> bool:
+    """Say whether LKH is asking about a move, and not about the tour that a descent starts from."""
+    return (peek(link.swaps) & 0xFFFFFFFF) > 0
+
+
+@inline
+def as_penalty(link: Link, objective: float, excess: float, leg: float) -> int:
+    """Scale an objective to an integer. Any excess, counted in typical legs, puts it above every feasible tour's."""
+    penalty = int(min(objective * link.scale, HARD / 2))
+    if excess > 0:
+        penalty += HARD + int(min(PER_EXCESS_LEG * excess / leg, 2.0**58))
+    return penalty

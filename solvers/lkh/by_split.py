@@ -8,85 +8,106 @@ import numpy as np
 from harness.model import Instance, Plan
 from harness.protocol import Run
 from solvers.kernels.compilation import jit
-from solvers.kernels.compilation.jit import Array, helper, kernel
-from solvers.kernels.control.pacing import begin
-from solvers.kernels.giant_tour.annealing import SCREENED_FROM
+from solvers.kernels.compilation.cache import compiling
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.records import Array, Record, Rows, column, integers, rows, single
+from solvers.kernels.control.pacing import Pacer
 from solvers.kernels.giant_tour.loop_split import split_with_loops
 from solvers.kernels.giant_tour.multi_drop_split import MOST_DROPS, best_split
-from solvers.kernels.giant_tour.split import CELL, assign_roles, plan_of
-from solvers.kernels.problem.flat import Problem, flatten, rehearsal, symmetric
-from solvers.kernels.routes import construction as start
+from solvers.kernels.giant_tour.split import Cell, assign_roles
+from solvers.kernels.giant_tour.tour import SCREENED_FROM, plan_in
+from solvers.kernels.problem.flat import DEPOT, Problem, flatten, is_symmetric, warm_up_instance
+from solvers.kernels.routes import construction
 from solvers.kernels.routes.edits import measure
-from solvers.kernels.routes.solution import record, to_plan
-from solvers.kernels.routes.violations import overload
+from solvers.kernels.routes.plans import to_plan
+from solvers.kernels.routes.violations import overload, overtime
 from solvers.lkh import binding, bridge, driver, encoding
-from solvers.lkh.bridge import HARD, PER_EXCESS_LEG, count_call, first_step, flipped_nodes, index_of, peek, step
+from solvers.lkh.bridge import HARD, REFUSED, Link, count_call, first_step, index_of, is_a_move_on_trial, peek, step
+from solvers.lkh.encoding import PADDING, Point
 
 if TYPE_CHECKING:
     from solvers.lkh import LkhSplit
 
-SETTINGS = record("reach ways most_longer")  # most_longer: in LKH's weights, for a move to be worth a split
-SCREEN = 1.0  # mean legs of the start
+SCREEN = 1.0  # where the split is slow, a move may lengthen the tour by so many mean legs of the start
+
+
+class Settings(Record):
+    """How tours are split."""
+
+    reach: int  # the most positions between a drone's customer and its launch or landing
+    directions: int  # 2 if a tour may be worth more read one way than the other, and otherwise 1
+    most_longer: int  # in LKH's weights, by how much a move may lengthen the tour and still be worth a split
 
 
 class Context(NamedTuple):
-    """`cells` holds the order being split, and `best` the best feasible one."""
+    """All that the penalty function needs."""
 
     problem: Problem
-    points: Array
-    cells: Array
-    loops: Array
-    best: Array
-    settings: Array
-    link: Array
+    points: Rows[Point]
+    cells: Rows[Cell]  # the giant tour that is being split
+    loops: Array  # scratch for the split with loops
+    best: Rows[Cell]  # the best feasible giant tour
+    settings: Settings
+    link: Link
 
 
-def create(problem: Problem, points: Array, reach: int, link: Array) -> Context:
-    size = int((points["colour"] != encoding.PADDING).sum()) + 1
-    either_way = symmetric(problem) and not (problem.loops or problem.launch or problem.nodes["service"].any())
-    either_way &= problem.hover_counts == problem.depot_hover_counts
-    settings = np.array([(reach, 1 if either_way else 2, 2**62)], SETTINGS)
-    return Context(
-        problem, points, np.zeros(size, CELL), np.zeros(size, np.int64), np.zeros(size, CELL), settings, link
+def create(problem: Problem, points: Rows[Point], reach: int, link: Link) -> Context:
+    """Make a context that has split no tour yet."""
+    size = int(np.count_nonzero(column(points, "colour") != PADDING)) + 1
+    has_a_direction = (
+        not is_symmetric(problem)
+        or problem.loops
+        or problem.launch > 0
+        or column(problem.nodes, "service").any()
+        or problem.hover_counts != problem.depot_hover_counts
     )
+    settings = single(Settings)
+    settings.reach = reach
+    settings.directions = 2 if has_a_direction else 1
+    settings.most_longer = 2**62
+    return Context(problem, points, rows(Cell, size), integers(size), rows(Cell, size), settings, link)
 
 
-_sample = flatten(rehearsal())
-_load = bridge.context_loader(create(_sample, encoding.encode(_sample, 1, 1), 1, bridge.new_link(1.0)))
+_sample = flatten(warm_up_instance())
+_sample_context = create(_sample, encoding.encode(_sample, 1, 1), 1, bridge.new_link(1.0))
+_published = bridge.context_loader(_sample_context)
 
 
 def warm_up() -> None:
-    with jit.compiling(__file__):
-        start.warm_up(_sample)
-        start.truck_only(_sample)
-        publish(create(_sample, encoding.encode(_sample, 1, 1), 1, bridge.new_link(1.0)))
+    """Compile the start and the penalty function, and load LKH."""
+    with compiling(__file__):
+        construction.warm_up(_sample)
+        publish(_sample_context)
         compiled()
         binding.library()
 
 
 def solve(instance: Instance, run: Run, options: "LkhSplit") -> None:
+    """Run LKH from a truck-only start until the budget is spent, and hand over each better plan."""
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer = begin(instance, run)
-    fleet = start.truck_only(problem)
-    first, (objective, excess) = to_plan(fleet), measure(problem, fleet)
+    problem = flatten(instance)
+    pacer = Pacer(run, instance, rescores=problem.has_big_m)
+    start = construction.truck_only(problem)
+    first = to_plan(start)
+    objective, excess = measure(problem, start)
     if excess == 0:
         pacer.offer(objective, lambda: first)
     points = encoding.encode(problem, 1, encoding.route_count(problem, first), driver.MIN_POINTS)
     context = create(problem, points, options.reach, bridge.new_link(objective))
     tour = encoding.truck_tour(points, first)
     if problem.drone_stops > 1 and len(problem.customers) >= SCREENED_FROM:  # that split is slow
-        places = points["place"][tour]
-        context.settings["most_longer"] = SCREEN * driver.weights(problem)[places, np.roll(places, 1)].mean()
+        places = column(points, "place")[tour]
+        context.settings.most_longer = int(SCREEN * driver.weights(problem)[places, np.roll(places, 1)].mean())
     publish(context)
     task = driver.Task(
-        places=points["place"],
+        places=column(points, "place"),
         edges=encoding.candidate_edges(problem, points, options.candidates),
         start=tour,
         penalty=compiled().address,
         link=context.link,
-        best_plan=lambda: plan_of(context.best["node"].tolist(), context.best["role"].tolist()),
+        best_plan=lambda: plan_in(context.best),
         restart=options.restart,
     )
     driver.search(problem, task, pacer)
@@ -101,61 +122,75 @@ def publish(context: Context) -> None:
 
 @kernel
 def score(context: Context, cutoff: int) -> int:
-    """The penalty of the order in `cells`, noting it if it is the best."""
-    problem, cells, link, reach = context.problem, context.cells, context.link[0], context.settings[0].reach
+    """Give the penalty of the giant tour in `cells`, and note it if it is the best. Above `cutoff`, any will do."""
+    problem = context.problem
+    cells = context.cells
+    link = context.link
     if problem.loops and problem.drone_stops == 1:
-        objective = split_with_loops(problem, cells, context.loops, len(cells), reach)
+        objective = split_with_loops(problem, cells, context.loops, len(cells), context.settings.reach)
     else:
-        objective = best_split(problem, cells, len(cells), reach)
+        objective = best_split(problem, cells, len(cells), context.settings.reach)
         if (problem.by_cost or problem.trucks == 1) and objective * link.scale > cutoff + 1:
             return cutoff + 1
         assign_roles(cells, len(cells))
     longest, excess = _routes(problem, cells)
-    objective = objective if problem.by_cost else longest
-    penalty = int(min(objective * link.scale, HARD / 2))
-    if excess > 0:
-        return penalty + HARD + int(min(PER_EXCESS_LEG * excess / problem.leg, 2.0**58))
-    if objective < link.objective * (1 - 1e-10):
+    if not problem.by_cost:
+        objective = longest
+    if excess == 0 and objective < link.objective * (1 - 1e-10):
         link.objective = objective
         for position in range(len(cells)):
             context.best[position] = cells[position]
-    return penalty
+    return bridge.as_penalty(link, objective, excess, problem.leg)
 
 
 @helper
-def _routes(problem: Problem, cells: Array) -> tuple[float, float]:
-    """The longest route's duration, and the excess over capacity and route limit."""
+def _routes(problem: Problem, cells: Rows[Cell]) -> tuple[float, float]:
+    """Give the longest route's duration, and the excess over capacity and route limit."""
     longest = excess = load = time = 0.0
-    for cell in cells[1:]:
-        load, time = load + problem.nodes[cell.node].demand, time + cell.time
-        if cell.node == 0:
+    for position in range(1, len(cells)):
+        cell = cells[position]
+        load += problem.nodes[cell.node].demand
+        time += cell.arc_time
+        if cell.node == DEPOT:
             longest = max(longest, time)
-            excess += overload(problem, load) + max(time - problem.route_limit, 0.0)
+            excess += overload(problem, load) + overtime(problem, time)
             load = time = 0.0
     return longest, excess
 
 
 def _penalty() -> int:
-    context = _load()
-    link, best = context.link[0], 2**62
+    """Split LKH's tour, in each direction that can matter."""
+    context = _published()
+    link = context.link
+    current = peek(link.current_penalty)
     count_call(link, 1 + len(context.cells) // 32)
-    if flipped_nodes(link) > 0 and peek(link.current) < HARD and peek(link.gain) < -context.settings[0].most_longer:
-        return int(peek(link.current) + 1)
+    if is_a_move_on_trial(link) and current < HARD and peek(link.current_gain) < -context.settings.most_longer:
+        return current + 1
     if context.problem.drone_stops > 1:
         count_call(link, len(context.cells) * min(context.problem.drone_stops, MOST_DROPS) // 16)
-    for way in range(context.settings[0].ways):
-        previous, here, filled = link.nodes, first_step(link, way), 1
-        while here != link.nodes:
-            colour = context.points[index_of(link, here)].colour
-            if colour != encoding.PADDING:
-                context.cells[filled].node = colour
-                filled += 1
-            previous, here = here, step(previous, here)
-        best = min(best, score(context, min(best, peek(link.current))))
+    best = REFUSED
+    for direction in range(context.settings.directions):
+        _copy_tour(context, direction == 1)
+        best = min(best, score(context, min(best, current)))
     return best
+
+
+@inline
+def _copy_tour(context: Context, is_forwards: bool) -> None:
+    """Copy LKH's tour into the cells, without the padding."""
+    link = context.link
+    previous = link.first_node
+    here = first_step(link, is_forwards)
+    filled = 1
+    while here != link.first_node:
+        colour = context.points[index_of(link, here)].colour
+        if colour != PADDING:
+            context.cells[filled].node = colour
+            filled += 1
+        previous, here = here, step(previous, here)
 
 
 @cache
 def compiled() -> Any:
-    """The function that LKH calls."""
+    """Give the function that LKH calls."""
     return jit.callback(_penalty)

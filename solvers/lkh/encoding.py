@@ -3,23 +3,34 @@
 import numpy as np
 
 from harness.model import Instance, Plan
-from solvers.kernels.compilation.jit import Array
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes.solution import record
+from solvers.kernels.compilation.records import Array, Record, Rows, column, rows
+from solvers.kernels.problem.flat import DEPOT, Problem
 
 MAX_POINTS = 10_000
 USUAL_MAX_POINTS = 3_000
 PADDING = -1  # the colour of a point that means nothing
 
-# Point 0 is the depot. It and its copies, which separate routes, have colour 0. A customer's colour is its node.
-POINT = record("colour place")
+
+class Point(Record):
+    """One of the things that LKH puts in order. Point 0 is the depot, and its copies separate the routes."""
+
+    colour: int  # the customer that it stands for; DEPOT for the depot and its copies; or PADDING
+    place: int  # the node at which it lies
 
 
 def default_k(instance: Instance, *, is_stock: bool = False) -> int:
     """Parked points cost our trials little, and a far landing needs its point. A stock LKH scans them all."""
     nodes = len(instance.nodes)
-    usual = 24 if not is_stock else 10 if nodes <= 21 else 12
-    return min(nodes, usual, max(3, USUAL_MAX_POINTS // (nodes * (1 + instance.rules.loops))))
+    usual = 24
+    if is_stock:
+        usual = 10 if nodes <= 21 else 12
+    affordable = USUAL_MAX_POINTS // (nodes * _points_at_a_place(instance))
+    return min(nodes, usual, max(3, affordable))
+
+
+def _points_at_a_place(instance: Instance) -> int:
+    """A loop leaves and lands at one place, so it needs two points there."""
+    return 2 if instance.rules.loops else 1
 
 
 def papers_k(instance: Instance) -> int:
@@ -31,9 +42,9 @@ def papers_k(instance: Instance) -> int:
 
 
 def most_points(instance: Instance, k: int) -> int:
-    """For one truck, if every customer may be flown to."""
+    """Count the points for one truck, if every customer may be flown to."""
     per_customer = min(k, len(instance.nodes))
-    return len(instance.customers) * (1 + (per_customer - 1) * (1 + instance.rules.loops)) + 1
+    return len(instance.customers) * (1 + (per_customer - 1) * _points_at_a_place(instance)) + 1
 
 
 def route_count(problem: Problem, start: Plan) -> int:
@@ -41,43 +52,54 @@ def route_count(problem: Problem, start: Plan) -> int:
     return min(problem.trucks, len(start.routes) + 2) if problem.by_cost else problem.trucks
 
 
-def encode(problem: Problem, k: int, routes: int, at_least: int = 0) -> Array:
-    """The points: the depot, each customer's own point followed by its others, then the depot copies."""
-    points = [(0, 0)]
+def encode(problem: Problem, k: int, routes: int, at_least: int = 0) -> Rows[Point]:
+    """List the points: the depot, each customer's own point followed by its others, the depot's copies, and padding."""
+    listed = [(DEPOT, DEPOT)]
     for customer in problem.customers.tolist():
-        points.append((customer, customer))
-        if problem.nodes["eligible"][customer]:
+        listed.append((customer, customer))
+        if problem.nodes[customer].eligible:
             order = np.argsort(problem.fly[customer], kind="stable")
             for place in order[order != customer][: k - 1].tolist():
-                points += [(customer, place)] * (2 if problem.loops else 1)
-    points += [(0, 0)] * (routes - 1)
-    return np.array(points + [(PADDING, 0)] * (at_least - len(points)), POINT)
+                listed += [(customer, place)] * (2 if problem.loops else 1)
+    listed += [(DEPOT, DEPOT)] * (routes - 1)
+    listed += [(PADDING, DEPOT)] * (at_least - len(listed))
+    points = rows(Point, len(listed))
+    np.asarray(points)[:] = listed
+    return points
 
 
-def own_points(points: Array) -> dict[int, int]:
-    """For each customer, the number of its point at its own place."""
-    own = np.flatnonzero((points["colour"] == points["place"]) & (points["colour"] > 0))
-    return dict(zip(points["colour"][own].tolist(), own.tolist(), strict=True))
+def depot_points(points: Rows[Point]) -> Array:
+    """List the numbers of the depot and its copies."""
+    return np.flatnonzero(column(points, "colour") == DEPOT)
 
 
-def truck_tour(points: Array, start: Plan) -> list[int]:
-    """The tour that reads as a truck-only plan; all other points are parked behind it, colour by colour."""
-    own, copies = own_points(points), np.flatnonzero(points["colour"] == 0).tolist()
+def own_points(points: Rows[Point]) -> dict[int, int]:
+    """Give, for each customer, the number of its point at its own place."""
+    colours = column(points, "colour")
+    own = np.flatnonzero((colours == column(points, "place")) & (colours > DEPOT))
+    return dict(zip(colours[own].tolist(), own.tolist(), strict=True))
+
+
+def truck_tour(points: Rows[Point], start: Plan) -> list[int]:
+    """Make the tour that reads as a truck-only plan. All other points are parked behind it, colour by colour."""
+    own = own_points(points)
     tour = []
-    for copy, route in zip(copies, start.routes, strict=False):
-        tour += [copy, *(own[node] for node in route.stops[1:-1])]
+    for depot, route in zip(depot_points(points).tolist(), start.routes, strict=False):
+        tour += [depot, *(own[node] for node in route.stops[1:-1])]
     used = set(tour)
-    return tour + [index for index in range(len(points)) if index not in used]
+    return tour + [number for number in range(len(points)) if number not in used]
 
 
-def candidate_edges(problem: Problem, points: Array, count: int) -> list[tuple[int, int]]:
-    """For points without guests: edges to the nearest nodes, and near the depot to two of its copies as well."""
-    own, colours = own_points(points) | {0: 0}, points["colour"]
-    copies, padding = np.flatnonzero(colours == 0)[1:3].tolist(), np.flatnonzero(colours == PADDING)[1:2].tolist()
+def candidate_edges(problem: Problem, points: Rows[Point], count: int) -> list[tuple[int, int]]:
+    """For points without guests, list edges to the nearest nodes, and near the depot to two of its copies as well."""
+    own = own_points(points) | {DEPOT: 0}
+    copies = depot_points(points)[1:3].tolist()
+    alike = {DEPOT: copies[:1], PADDING: np.flatnonzero(column(points, "colour") == PADDING)[1:2].tolist()}
     edges = []
-    for index, (colour, place) in enumerate(points.tolist()):
-        near = [own[node] for node in problem.near[place].tolist() if node in own][:count]
-        alike = copies[:1] if colour == 0 else padding if colour == PADDING else []
-        targets = near + alike + (copies if colour == 0 or 0 in near else [])
-        edges += [(index, target) for target in targets if target != index]
+    for number, point in enumerate(points):
+        near = [own[node] for node in problem.near[point.place].tolist() if node in own][:count]
+        targets = near + alike.get(point.colour, [])
+        if point.colour == DEPOT or own[DEPOT] in near:
+            targets += copies
+        edges += [(number, target) for target in targets if target != number]
     return edges

@@ -6,33 +6,36 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.kernels.compilation.jit import Array
-from solvers.kernels.problem.flat import Problem
+from solvers.kernels.compilation.records import Array, Rows, column
+from solvers.kernels.problem.flat import DEPOT, Problem
+from solvers.lkh.encoding import PADDING, Point
 
 STOCK_SCALE = 10
 
 
 def scale_of(problem: Problem) -> int:
-    """Stock LKH's 10 if that loses nothing; otherwise a power of ten that keeps five digits."""
+    """Choose stock LKH's 10 if that loses nothing; otherwise a power of ten that keeps five digits."""
     times = np.concatenate([problem.drive.ravel(), problem.fly.ravel()]) * STOCK_SCALE
     if np.allclose(times, np.rint(times), rtol=0, atol=1e-6):
         return STOCK_SCALE
     return int(10 ** max(1, 5 - np.ceil(np.log10(times.max() / STOCK_SCALE))))
 
 
-def write_problem(stem: Path, problem: Problem, points: Array, scale: int, vehicles: int = 1) -> None:
-    """The .drone file, with times multiplied by `scale`.
+def write_problem(stem: Path, problem: Problem, points: Rows[Point], scale: int, vehicles: int = 1) -> None:
+    """Write the .drone file, with times multiplied by `scale`.
 
     Given `VEHICLES`, LKH adds the copies of the depot by itself. So the last `vehicles` − 1 points are not listed.
     """
-    points = points[: len(points) - (vehicles - 1)]
-    places, colours = points["place"], np.maximum(points["colour"], 0)
+    size = len(points) - (vehicles - 1)
+    places = column(points, "place")[:size]
+    is_padding = column(points, "colour")[:size] == PADDING
+    colours = np.where(is_padding, DEPOT, column(points, "colour")[:size])
     # Where there is an endurance, rounding up keeps a plan that LKH accepts within it.
     whole = np.rint if problem.endurance == np.inf else lambda times: np.ceil(times - 1e-9)
     drive, fly = (whole(times * scale).astype(np.int64) for times in (problem.drive, problem.fly))
     flights = np.where(places == colours, 0, np.maximum(fly[places, colours], 1))  # 0 marks an own point
-    flights[points["colour"] < 0] = 1  # padding, which would otherwise pass for a copy of the depot
-    lines = [f"NAME: {stem.name}", "TYPE: TSPMD", f"DIMENSION: {len(points)}", f"DRONES: {problem.drones}"]
+    flights[is_padding] = 1  # or it would pass for a copy of the depot
+    lines = [f"NAME: {stem.name}", "TYPE: TSPMD", f"DIMENSION: {size}", f"DRONES: {problem.drones}"]
     if vehicles > 1:
         lines.append(f"VEHICLES: {vehicles}")
     lines += ["EDGE_WEIGHT_TYPE: EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
@@ -46,7 +49,7 @@ def write_problem(stem: Path, problem: Problem, points: Array, scale: int, vehic
 
 
 def write_parameters(stem: Path, endurance: float | None, seed: int, seconds: float, trials: int | None) -> None:
-    """The .par file."""
+    """Write the .par file."""
     name = stem.name
     lines = [
         f"PROBLEM_FILE = {name}.drone",
@@ -54,26 +57,26 @@ def write_parameters(stem: Path, endurance: float | None, seed: int, seconds: fl
         f"OUTPUT_TOUR_FILE = {name}.outtour",
     ]
     lines += ["SPECIAL", "RUNS = 1", f"MAX_TRIALS = {min(trials or 10**8, 10**8)}", f"SEED = {seed or 1}"]
-    lines += [
-        "SUBGRADIENT = NO",
-        "TRACE_LEVEL = 0",
-        *([f"TIME_LIMIT = {seconds:.3f}"] if seconds < np.inf else []),
-    ]
-    _write(stem, "par", lines + [f"ENDURANCE = {endurance}"] * (endurance is not None))
+    lines += ["SUBGRADIENT = NO", "TRACE_LEVEL = 0"]
+    if seconds < np.inf:
+        lines.append(f"TIME_LIMIT = {seconds:.3f}")
+    if endurance is not None:
+        lines.append(f"ENDURANCE = {endurance}")
+    _write(stem, "par", lines)
 
 
 def write_tour(stem: Path, suffix: str, tour: Sequence[int], cost: str = "") -> None:
-    """`cost` is PENALTY_LENGTH."""
-    lines = [f"NAME : {stem.name}", *([f"COMMENT : Cost = {cost}"] if cost else []), "TYPE : TOUR"]
-    _write(
-        stem,
-        suffix,
-        [*lines, f"DIMENSION : {len(tour)}", "TOUR_SECTION", *(str(n + 1) for n in tour), "-1", "EOF"],
-    )
+    """Write a tour file. `cost` is PENALTY_LENGTH, if that is known."""
+    lines = [f"NAME : {stem.name}"]
+    if cost:
+        lines.append(f"COMMENT : Cost = {cost}")
+    lines += ["TYPE : TOUR", f"DIMENSION : {len(tour)}", "TOUR_SECTION"]
+    lines += [str(number + 1) for number in tour]
+    _write(stem, suffix, [*lines, "-1", "EOF"])
 
 
 def read_tour(text: str, size: int) -> Array | None:
-    """The points from the depot on, or None if the file is not yet written whole."""
+    """Read the points from the depot on. Return None if the file is not yet written whole."""
     match = re.search(r"TOUR_SECTION([\d\s]+)-1", text)
     tour = [int(word) - 1 for word in match[1].split()] if match else []
     if sorted(tour) != list(range(size)):

@@ -1,19 +1,25 @@
-"""Random changes to a small stretch of the live tour, from which LKH descends. They look at no penalty."""
+"""Random changes to a small segment of the live tour, from which LKH descends. They look at no penalty."""
 
-from solvers.kernels.compilation.jit import Array, helper, inline
-from solvers.kernels.compilation.random import below, uniform
-from solvers.kernels.routes.solution import NOWHERE
+from solvers.kernels.compilation.jit import helper, inline
+from solvers.kernels.compilation.random import below, coin, uniform
+from solvers.kernels.compilation.records import Array
+from solvers.kernels.problem.flat import DEPOT, NOWHERE
 from solvers.lkh.live import Search, is_guest
 
 # How often each change is made, as cumulative shares. The rest shift guests.
-PARK, BRIDGE, ADD, JOIN = 0.22, 0.29, 0.51, 0.67
-MOST_PARKED, LONGEST_BRIDGED = 6, 4  # positions
+PARK = 0.22
+BRIDGE = 0.29
+ADD = 0.51
+JOIN = 0.67
+
+MOST_PARKED = 6  # positions
+LONGEST_BRIDGED = 4  # positions
 
 
 @helper
 def kick(search: Search) -> None:
     """Make the tour on trial a copy of the kept one, with one or two changes close together."""
-    state = search.state[0]
+    state = search.state
     state.tried = state.kept
     for position in range(state.kept):
         search.tried[position] = search.kept[position]
@@ -38,8 +44,8 @@ def kick(search: Search) -> None:
 
 @inline
 def _kick_like_lkh(search: Search) -> None:
-    """For `without=kicks`: two stretches of any length change places, anywhere in the live tour."""
-    size = search.state[0].tried
+    """For `without=kicks`: two segments of any length change places, anywhere in the live tour."""
+    size = search.state.tried
     a = below(search.random, size + 1)
     b = below(search.random, size + 1)
     c = below(search.random, size + 1)
@@ -50,7 +56,10 @@ def _kick_like_lkh(search: Search) -> None:
 
 @inline
 def _park_guests(search: Search, first: int, end: int) -> None:
-    state, tour, size = search.state[0], search.tried, first
+    """Take the guests at these positions out of the live tour."""
+    state = search.state
+    tour = search.tried
+    size = first
     for position in range(first, state.tried):
         if position >= end or not is_guest(search, tour[position]):
             tour[size] = tour[position]
@@ -60,14 +69,15 @@ def _park_guests(search: Search, first: int, end: int) -> None:
 
 @inline
 def _double_bridge(search: Search, first: int) -> None:
-    """Two short stretches, side by side, change places."""
-    middle = min(first + 1 + below(search.random, LONGEST_BRIDGED), search.state[0].tried)
-    end = min(middle + 1 + below(search.random, LONGEST_BRIDGED), search.state[0].tried)
+    """Two short segments, side by side, change places."""
+    middle = min(first + 1 + below(search.random, LONGEST_BRIDGED), search.state.tried)
+    end = min(middle + 1 + below(search.random, LONGEST_BRIDGED), search.state.tried)
     _exchange(search.tried, first, middle, end)
 
 
 @inline
 def _exchange(tour: Array, first: int, middle: int, end: int) -> None:
+    """The segments before and after `middle` change places."""
     _reverse(tour, first, middle)
     _reverse(tour, middle, end)
     _reverse(tour, first, end)
@@ -75,10 +85,16 @@ def _exchange(tour: Array, first: int, middle: int, end: int) -> None:
 
 @inline
 def _join_near(search: Search, position: int) -> None:
-    """Reverse the stretch between this point and the own point of a near node."""
-    points, state = search.context.points, search.state[0]
+    """Reverse the segment between this point and the own point of a neighbour."""
+    points = search.context.points
+    state = search.state
     other = search.context.problem.near[points[search.tried[position]].place, below(search.random, state.near)]
-    target = _find(search, search.point_at[other, other]) if other else -1 if below(search.random, 2) else state.tried
+    if other != DEPOT:
+        target = _find(search, search.point_at[other, other])
+    elif coin(search.random):
+        target = -1  # the start depot
+    else:
+        target = state.tried  # the end depot
     if target > position:
         _reverse(search.tried, position + 1, min(target + 1, state.tried))
     else:
@@ -88,16 +104,20 @@ def _join_near(search: Search, position: int) -> None:
 @inline
 def _add_guest(search: Search, position: int) -> None:
     """Give this point's colour one guest, at the place of a point that is near in the tour."""
-    points, state, tour = search.context.points, search.state[0], search.tried
+    points = search.context.points
+    state = search.state
+    tour = search.tried
     colour = points[tour[position]].colour
     host = min(max(position - 4 + below(search.random, 9), -1), state.tried)
-    guest = search.point_at[colour, points[tour[host]].place if 0 <= host < state.tried else 0]
+    place = points[tour[host]].place if 0 <= host < state.tried else DEPOT
+    guest = search.point_at[colour, place]
     if guest == NOWHERE or not is_guest(search, guest):
         return
     slot = min(host + 1, state.tried)
     for later in range(state.tried, slot, -1):
         tour[later] = tour[later - 1]
-    tour[slot], size = guest, 0
+    tour[slot] = guest
+    size = 0
     for each in range(state.tried + 1):
         if each == slot or points[tour[each]].colour != colour or not is_guest(search, tour[each]):
             tour[size] = tour[each]
@@ -108,10 +128,12 @@ def _add_guest(search: Search, position: int) -> None:
 @inline
 def _shift_guests(search: Search, position: int) -> None:
     """The guests at this point's place give way to their colours' points at another."""
-    points, state, tour = search.context.points, search.state[0], search.tried
+    points = search.context.points
+    state = search.state
+    tour = search.tried
     old = points[tour[position]].place
     new = search.context.problem.near[old, below(search.random, state.near)]
-    if old == 0:
+    if old == DEPOT:
         return
     for each in range(state.tried):
         if points[tour[each]].place == old and is_guest(search, tour[each]):
@@ -129,7 +151,8 @@ def _shift_guests(search: Search, position: int) -> None:
 
 @inline
 def _find(search: Search, number: int) -> int:
-    for position in range(search.state[0].tried):
+    """Find a point's position in the tour on trial, or return NOWHERE."""
+    for position in range(search.state.tried):
         if search.tried[position] == number:
             return position
     return NOWHERE

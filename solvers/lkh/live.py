@@ -8,63 +8,76 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels.compilation.jit import Array, helper, inline
-from solvers.kernels.compilation.random import below, seeded
-from solvers.kernels.routes.solution import NOWHERE, record
-from solvers.lkh import binding
+from solvers.kernels.compilation.jit import helper, inline
+from solvers.kernels.compilation.random import Random, below, seeded
+from solvers.kernels.compilation.records import Array, Record, column, integers, single
+from solvers.kernels.problem.flat import DEPOT, NOWHERE
+from solvers.lkh import binding, encoding
 from solvers.lkh.binding import BEST_SUC, NODE_BYTES, PRED, SUC
 from solvers.lkh.departures import ALL, Departures
 from solvers.lkh.reading import Context
 
-GUEST_EDGES, GUEST_REACH = 2, 3  # for each point: how many, and of colours up to how many positions away
+GUEST_EDGES = 2  # the candidate edges from each point to guests
+GUEST_REACH = 3  # they are to the colours that are up to so many positions away
 
-# Lengths of `tried`, `live` and `kept`; the points that are never parked; stamps for `marks` and `guests`.
-STATE = record("tried live kept fixed mark reading near")
+
+class SearchState(Record):
+    """The sizes and the counters of the search."""
+
+    tried: int  # the length of the tour of that name
+    live: int  # the same
+    kept: int  # the same
+    fixed: int  # the points that are never parked
+    near: int  # how many neighbours candidate edges may lead to
+    adoptions: int  # how many tours have become the present one
+    readings: int  # how many have been read
 
 
 class Search(NamedTuple):
-    """Three tours, as their live points: that of the move on trial, LKH's present one, and the one that is kicked."""
+    """The search of `lkh`. Its three tours hold only their live points."""
 
     context: Context
-    tried: Array
-    live: Array
-    kept: Array
-    state: Array
-    marks: Array  # for each point, whether it is live
-    guests: Array  # for each colour, whether the tour being read has a guest of it
-    pairs: Array  # and whether it has two
-    point_at: Array
-    depots: Array
+    tried: Array  # the tour of the move on trial
+    live: Array  # LKH's present tour
+    kept: Array  # the tour that is kicked
+    state: SearchState
+    live_in: Array  # for each point, the number of the last adoption in which it was live
+    one_guest_in: Array  # for each colour, the number of the last reading in which it had a guest
+    two_guests_in: Array  # and of the last in which it had two
+    point_at: Array  # by colour and place: a point's number, or NOWHERE
+    depots: Array  # the points of the depot and its copies
     nodes: Array  # LKH's own, as words
     candidates: Array  # LKH's lists: an address, and a word that is 0, for each edge; then the address 0
-    random: Array
+    random: Random
     departures: Departures
 
 
 def create(context: Context, nodes: Array, near: int, seed: int, departures: Departures = ALL) -> Search:
-    """A search with no tour yet. `near` is how many near nodes candidate edges may lead to."""
-    points, count = context.points, len(context.problem.nodes)
+    """Make a search with no tour yet. `near` is how many neighbours candidate edges may lead to."""
+    colours = column(context.points, "colour")
+    places = column(context.points, "place")
+    count = len(context.problem.nodes)
     point_at = np.full((count, count), NOWHERE, np.int32)
-    coloured = np.flatnonzero(points["colour"] > 0)
-    keys, first = np.unique(points["colour"][coloured] * count + points["place"][coloured], return_index=True)
-    point_at.ravel()[keys] = coloured[first]
-    state = np.zeros(1, STATE)
-    state["fixed"] = np.count_nonzero(points["colour"] == points["place"]) - 1
-    state["near"] = min(near, context.problem.near.shape[1])
-    tried, live, kept, marks = np.zeros((4, len(points) + 2), np.int64)
+    of_customers = np.flatnonzero(colours > DEPOT)
+    keys, first = np.unique(colours[of_customers] * count + places[of_customers], return_index=True)
+    point_at.ravel()[keys] = of_customers[first]
+    state = single(SearchState)
+    state.fixed = int(np.count_nonzero(colours == places)) - 1
+    state.near = min(near, context.problem.near.shape[1])
+    size = len(context.points) + 2
     return Search(
         context=context,
-        tried=tried,
-        live=live,
-        kept=kept,
+        tried=integers(size),
+        live=integers(size),
+        kept=integers(size),
         state=state,
-        marks=marks,
-        guests=np.zeros(count, np.int64),
-        pairs=np.zeros(count, np.int64),
+        live_in=integers(size),
+        one_guest_in=integers(count),
+        two_guests_in=integers(count),
         point_at=point_at,
-        depots=np.flatnonzero(points["colour"] == 0),
+        depots=encoding.depot_points(context.points),
         nodes=nodes,
-        candidates=np.zeros((len(points) + 2, binding.CANDIDATE_WORDS * (GUEST_EDGES + 2)), np.int64),
+        candidates=np.zeros((size, binding.CANDIDATE_WORDS * (GUEST_EDGES + 2)), np.int64),
         random=seeded(seed),
         departures=departures,
     )
@@ -72,51 +85,64 @@ def create(context: Context, nodes: Array, near: int, seed: int, departures: Dep
 
 @inline
 def fence(search: Search) -> int:
-    """The number of the node that ends the live part."""
+    """Give the number of the node that ends the live part."""
     return len(search.context.points)
 
 
 @inline
 def address(search: Search, number: int) -> int:
-    return int(search.context.link[0].nodes + number * NODE_BYTES)
+    """Give the address of LKH's node for a point."""
+    return search.context.link.first_node + number * NODE_BYTES
 
 
 @inline
 def is_live(search: Search, number: int) -> bool:
-    return bool(search.marks[number] == search.state[0].mark)
+    """Say whether a point is live in the present tour."""
+    return bool(search.live_in[number] == search.state.adoptions)
 
 
 @inline
 def is_guest(search: Search, number: int) -> bool:
-    """Whether a point lies at another place than its colour's own."""
-    return bool(search.context.points[number].colour != search.context.points[number].place)
+    """Say whether a point lies at another place than its colour's own."""
+    return search.context.points[number].colour != search.context.points[number].place
 
 
 @inline
 def adopt(search: Search) -> None:
     """Make the tour on trial the present one. Parked points get no candidate edges, so no move starts among them."""
-    state = search.state[0]
+    state = search.state
     for number in search.live[: state.live]:
         search.candidates[number, 0] = 0
-    state.live, state.mark = state.tried, state.mark + 1
+    state.live = state.tried
+    state.adoptions += 1
     for position in range(state.live):
         search.live[position] = search.tried[position]
-        search.marks[search.live[position]] = state.mark
+        search.live_in[search.live[position]] = state.adoptions
     for position in range(-1, state.live + 1):
         _draw_candidates(search, position)
 
 
 @inline
 def _draw_candidates(search: Search, position: int) -> None:
-    """An edge to the own point of a near node, and some to guests here of the colours that are near in the tour."""
-    problem, points, state = search.context.problem, search.context.points, search.state[0]
-    number = 0 if position < 0 else fence(search) if position == state.live else search.live[position]
-    place = 0 if position == state.live else points[number].place
+    """Draw an edge to the own point of a neighbour, and some to guests here of the colours that are near in the tour.
+
+    The position before the first is the depot, and the one after the last is the fence.
+    """
+    points = search.context.points
+    state = search.state
+    is_the_fence = position == state.live
+    number = 0
+    place = DEPOT
+    if is_the_fence:
+        number = fence(search)
+    elif position >= 0:
+        number = search.live[position]
+        place = points[number].place
     search.candidates[number, 0] = 0
-    if position == state.live or not is_guest(search, number):
-        other = problem.near[place, below(search.random, state.near)]
+    if is_the_fence or not is_guest(search, number):
+        neighbour = search.context.problem.near[place, below(search.random, state.near)]
         depot = search.depots[below(search.random, len(search.depots))]
-        _add_edge(search, number, search.point_at[other, other] if other else depot)
+        _add_edge(search, number, depot if neighbour == DEPOT else search.point_at[neighbour, neighbour])
     for _ in range(GUEST_EDGES):
         other = position - GUEST_REACH + below(search.random, 2 * GUEST_REACH + 1)
         if 0 <= other < state.live:
@@ -125,18 +151,22 @@ def _draw_candidates(search: Search, position: int) -> None:
 
 @inline
 def _add_edge(search: Search, number: int, target: int) -> None:
-    edges, slot = search.candidates[number], 0
+    """Add an edge to a point's list, unless it is there already."""
+    edges = search.candidates[number]
+    slot = 0
     while edges[slot] and edges[slot] != address(search, target):
         slot += binding.CANDIDATE_WORDS
     if target not in (NOWHERE, number) and not edges[slot]:
-        edges[slot], edges[slot + binding.CANDIDATE_WORDS] = address(search, target), 0
+        edges[slot] = address(search, target)
+        edges[slot + binding.CANDIDATE_WORDS] = 0
 
 
 @helper
 def lay_out(search: Search) -> None:
     """Give LKH the tour on trial. It starts its moves from the edges that the kept tour lacks."""
     adopt(search)
-    state, last = search.state[0], 0
+    state = search.state
+    last = 0
     for number in search.live[: state.live]:
         last = _link(search, last, number)
         search.nodes[number, BEST_SUC // 8] = 0
@@ -144,7 +174,9 @@ def lay_out(search: Search) -> None:
     for number in range(1, fence(search)):
         if not is_live(search, number):
             last = _link(search, last, number)
-    _link(search, _link(search, last, fence(search) + 1), 0)
+    last = _link(search, last, fence(search) + 1)
+    _link(search, last, 0)
+
     last = 0
     for number in search.kept[: state.kept]:
         if last == 0 or is_live(search, last):
@@ -155,7 +187,8 @@ def lay_out(search: Search) -> None:
 
 
 @inline
-def _link(search: Search, a: int, b: int) -> int:
-    search.nodes[a, SUC // 8] = search.nodes[a, BEST_SUC // 8] = address(search, b)
-    search.nodes[b, PRED // 8] = address(search, a)
-    return b
+def _link(search: Search, before: int, after: int) -> int:
+    """Make one point follow another in LKH's tour, and return it."""
+    search.nodes[before, SUC // 8] = search.nodes[before, BEST_SUC // 8] = address(search, after)
+    search.nodes[after, PRED // 8] = address(search, before)
+    return after

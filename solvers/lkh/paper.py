@@ -7,13 +7,13 @@ import numpy as np
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.kernels.compilation import jit
-from solvers.kernels.compilation.jit import Array
-from solvers.kernels.control.pacing import Pacer, begin
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes import construction as start
+from solvers.kernels.compilation.cache import compiling
+from solvers.kernels.compilation.records import Array, column
+from solvers.kernels.control.pacing import Pacer
+from solvers.kernels.problem.flat import Problem, flatten
+from solvers.kernels.routes import construction
 from solvers.kernels.routes.edits import measure
-from solvers.kernels.routes.solution import to_plan
+from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import binding, bridge, driver, encoding, files, paper_penalty, phases, reading
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ MIN_POINTS = driver.MIN_POINTS // 2  # LKH makes two nodes of each
 
 def warm_up() -> None:
     """Compile the penalty function, and load LKH."""
-    with jit.compiling(__file__):
+    with compiling(__file__):
         judge = paper_penalty.create(phases.warm_up())
         paper_penalty.penalty_of(judge, np.arange(len(judge.tour)))
         paper_penalty.publish(judge)
@@ -37,19 +37,20 @@ def solve(instance: Instance, run: Run, options: "LkhPaper") -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    problem, pacer = begin(instance, run)
-    fleet = start.truck_only(problem)
-    first = to_plan(fleet)
+    problem = flatten(instance)
+    pacer = Pacer(run, instance, rescores=problem.has_big_m)
+    start = construction.truck_only(problem)
+    first = to_plan(start)
     k = options.k or encoding.papers_k(instance)
     vehicles = _vehicles(problem, first)
     points = encoding.encode(problem, k, vehicles, MIN_POINTS)
-    context = reading.create(problem, points, bridge.new_link(measure(problem, fleet)[0]))
+    context = reading.create(problem, points, bridge.new_link(measure(problem, start).objective))
     tour = encoding.truck_tour(points, first)
 
     stem = phases.stem_in(options.keep, instance, run, k)
     stem = stem.with_name(f"{stem.name}-paper")  # `lkh` may keep its files in the same folder
     if options.keep:
-        is_padded = points["colour"][-1] == encoding.PADDING  # then the copies of the depot are not the last points
+        is_padded = points[-1].colour == encoding.PADDING  # then the copies of the depot are not the last points
         phases.write_input(stem, instance, run, context, tour, files.scale_of(problem), 1 if is_padded else vehicles)
     _execute(paper_penalty.create(context), tour, pacer)
     pacer.finish()
@@ -60,10 +61,10 @@ def solve(instance: Instance, run: Run, options: "LkhPaper") -> None:
 def _execute(judge: paper_penalty.Judge, tour: list[int], pacer: Pacer) -> None:
     """One call of LKH's `FindTour`. The start is handed over first, as LKH's preparation can take long."""
     context = judge.context
-    link = context.link[0]
+    link = context.link
     paper_penalty.penalty_of(judge, np.array(tour))
-    pacer.offer(link["objective"], lambda: to_plan(context.best))
-    places = context.points["place"]
+    pacer.offer(link.objective, lambda: to_plan(context.best))
+    places = column(context.points, "place")
     binding.load_directed(_weights(context.problem)[np.ix_(places, places)], tour, pacer.run.seed or 2**31 - 1)
     bridge.connect(link)
     paper_penalty.publish(judge)

@@ -8,43 +8,45 @@ import math
 from functools import cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from solvers.kernels.compilation import jit
-from solvers.kernels.compilation.jit import Array, helper, inline, kernel
-from solvers.kernels.problem.flat import Problem, flatten, rehearsal
-from solvers.kernels.routes import violations as terms
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.records import Array, Record, integers, single
+from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem, flatten, warm_up_instance
+from solvers.kernels.routes import violations
 from solvers.kernels.routes.schedule import schedule
-from solvers.kernels.routes.solution import NOWHERE, Fleet, record
+from solvers.kernels.routes.solution import Solution, objective_of
 from solvers.lkh import bridge, encoding, reading, scoring
 from solvers.lkh.binding import NODE_BYTES
 from solvers.lkh.bridge import count_call, index_of, peek, step
-from solvers.lkh.reading import DRIVEN, FLOWN, FLYING, WAITING, Context, truck_place, visit_of
+from solvers.lkh.reading import DRIVEN, FLOWN, FLYING, WAITING, Context, present_route, truck_place, visit_of
 
 HARD_TERM = 1 << 40  # about a thousand times the penalty of the start
 MOST_HARD_TERMS = 1 << 21  # or their sum could overflow
 
-# best: the lowest penalty of a tour without a hard term.
-# is_back: whether the truck has come to its present stop against the rules.
-NOTES = record("best is_back")
+
+class Notes(Record):
+    """What the judge remembers."""
+
+    best: int  # the lowest penalty of a tour without a hard term
+    is_back: bool  # whether the truck has come to its present stop against the rules
 
 
 class Judge(NamedTuple):
-    """`tour` holds the points of the tour last judged, from the depot to where its reading ended."""
+    """All that the penalty function needs."""
 
     context: Context
-    tour: Array
-    notes: Array
+    tour: Array  # the points of the tour last judged, from the depot to where its reading ended
+    notes: Notes
 
 
 def create(context: Context) -> Judge:
     """A judge that has seen no tour yet."""
-    notes = np.zeros(1, NOTES)
-    notes["best"] = HARD_TERM
-    return Judge(context, np.zeros(len(context.points), np.int64), notes)
+    notes = single(Notes)
+    notes.best = HARD_TERM
+    return Judge(context, integers(len(context.points)), notes)
 
 
-_sample = flatten(rehearsal())
+_sample = flatten(warm_up_instance())
 _published = bridge.context_loader(create(reading.create(_sample, encoding.encode(_sample, 2, 1), bridge.new_link(1))))
 
 
@@ -64,14 +66,14 @@ def _penalty() -> int:
     """Read LKH's tour. Once it is sure to be worse than LKH's current one, any higher penalty will do."""
     judge = _published()
     context = judge.context
-    link = context.link[0]
-    current = peek(link.current)
-    previous = link.nodes + len(context.points) * NODE_BYTES  # the node at which the tour enters the depot
-    here = link.nodes
+    link = context.link
+    current = peek(link.current_penalty)
+    previous = link.first_node + len(context.points) * NODE_BYTES  # the node at which the tour enters the depot
+    here = link.first_node
     size = 1
     faults = 0
     _begin(judge)
-    while context.reading[0].left:
+    while context.reading.left:
         previous, here = here, step(previous, here)  # into the next point
         previous, here = here, step(previous, here)  # and through it
         judge.tour[size] = index_of(link, here)
@@ -90,7 +92,7 @@ def penalty_of(judge: Judge, tour: Array) -> int:
     size = 1
     faults = 0
     _begin(judge)
-    while judge.context.reading[0].left:
+    while judge.context.reading.left:
         judge.tour[size] = tour[size]
         faults += _take_point(judge, tour[size])
         size += 1
@@ -100,7 +102,7 @@ def penalty_of(judge: Judge, tour: Array) -> int:
 @inline
 def _begin(judge: Judge) -> None:
     reading.begin(judge.context)
-    judge.notes[0].is_back = False
+    judge.notes.is_back = False
 
 
 @inline
@@ -110,21 +112,21 @@ def _take_point(judge: Judge, number: int) -> int:
     point = context.points[number]
     if point.colour == encoding.PADDING:
         return 0
-    if point.colour == 0:
+    if point.colour == DEPOT:
         return _next_truck(judge)
     faults = _drive_to(judge, point.place)
     visit = visit_of(context, point.colour)
     if point.place == point.colour:
-        if visit.state == WAITING or visit.state == FLYING:  # in the second case, the drone never lands
-            visit.state = DRIVEN
-            context.reading[0].left -= 1
-    elif visit.state == WAITING:
+        if visit.status == WAITING or visit.status == FLYING:  # in the second case, the drone never lands
+            visit.status = DRIVEN
+            context.reading.left -= 1
+    elif visit.status == WAITING:
         if _has_finished(context):
             faults += 1
         reading.launch(context, point.colour)
-    elif visit.state == FLYING:
+    elif visit.status == FLYING:
         reading.land(context, point.colour)
-    drones_lacking = max(int(context.reading[0].airborne - context.problem.drones), 0)
+    drones_lacking = max(int(context.reading.airborne - context.problem.drones), 0)
     return faults + drones_lacking
 
 
@@ -133,20 +135,20 @@ def _drive_to(judge: Judge, place: int) -> int:
     """Count a hard term for a point at a place where the truck may not be, and for leaving the depot twice."""
     context = judge.context
     problem = context.problem
-    index = context.fleet.used[0] - 1
+    index = present_route(context.solution)
     there = visit_of(context, place)
     faults = 0
-    if truck_place(context) != place:
+    if truck_place(context.solution) != place:
         if _has_finished(context):
             faults += 1
         if there.stopped == index:
-            judge.notes[0].is_back = place != 0 and not problem.revisits
+            judge.notes.is_back = place != DEPOT and not problem.revisits
         else:
-            is_customer = place != 0 and not problem.nodes[place].site
-            judge.notes[0].is_back = is_customer and there.stopped != NOWHERE  # it is another truck's
+            is_customer = place != DEPOT and not problem.nodes[place].site
+            judge.notes.is_back = is_customer and there.stopped != NOWHERE  # it is another truck's
         there.stopped = index
         reading.add_stop(context, place)
-    if judge.notes[0].is_back or (there.state == FLOWN and not problem.revisits):
+    if judge.notes.is_back or (there.status == FLOWN and not problem.revisits):
         faults += 1
     return faults
 
@@ -154,17 +156,17 @@ def _drive_to(judge: Judge, place: int) -> int:
 @inline
 def _has_finished(context: Context) -> bool:
     """Whether the truck is back at the depot, and may not leave it again."""
-    has_driven = context.fleet.routes[context.fleet.used[0] - 1].size > 1
-    return bool(has_driven and truck_place(context) == 0 and not context.problem.revisits)
+    has_driven = context.solution.routes[present_route(context.solution)].size > 1
+    return bool(has_driven and truck_place(context.solution) == DEPOT and not context.problem.revisits)
 
 
 @inline
 def _next_truck(judge: Judge) -> int:
     """A copy of the depot ends a route. Each drone that has not landed is a hard term."""
-    faults = int(judge.context.reading[0].airborne)
+    faults = int(judge.context.reading.airborne)
     reading.close_route(judge.context)
     reading.open_route(judge.context)
-    judge.notes[0].is_back = False
+    judge.notes.is_back = False
     return faults
 
 
@@ -173,31 +175,33 @@ def _finish(judge: Judge, size: int, faults: int, current: int) -> int:
     """Drive home, schedule the routes and add up the penalty. The best tour so far is read again, as a plan."""
     context = judge.context
     problem = context.problem
-    scale = context.link[0].scale
-    faults = min(faults + context.reading[0].airborne, MOST_HARD_TERMS)
-    if faults * HARD_TERM + min(context.reading[0].spent * scale, HARD_TERM / 2) - 1 > current:
+    scale = context.link.scale
+    faults = min(faults + context.reading.airborne, MOST_HARD_TERMS)
+    if faults * HARD_TERM + min(context.reading.spent * scale, HARD_TERM / 2) - 1 > current:
         return current + 1  # the driving alone is too much
     reading.close_route(context)
-    objective = 0.0
-    for index in range(context.fleet.used[0]):
-        schedule(problem, context.fleet, index)
-        route = context.fleet.routes[index]
-        objective = objective + route.cost if problem.by_cost else max(objective, route.duration)
-        faults += _broken_rules(problem, context.fleet, index)
+    for index in range(context.solution.state.used):
+        schedule(problem, context.solution, index)
+        faults += _broken_rules(problem, context.solution, index)
+    objective = objective_of(problem, context.solution)
     penalty = min(faults, MOST_HARD_TERMS) * HARD_TERM + round(min(objective * scale, HARD_TERM / 2))
-    if penalty < judge.notes[0].best:
+    if penalty < judge.notes.best:
         if not _close(judge, size):
             return int(penalty + HARD_TERM)
-        judge.notes[0].best = penalty
+        judge.notes.best = penalty
     return int(penalty)
 
 
 @inline
-def _broken_rules(problem: Problem, fleet: Fleet, index: int) -> int:
+def _broken_rules(problem: Problem, solution: Solution, index: int) -> int:
     """The hard terms that only a whole route shows. An exceeded limit adds one for each hundredth of a typical leg."""
-    excess = terms.limits_excess(problem, fleet, index)
+    excess = violations.limits_excess(problem, solution, index)
     over_limits = math.ceil(min(100 * excess / problem.leg, MOST_HARD_TERMS))
-    return over_limits + terms.anchors(problem, fleet, index) + terms.idle_sites(problem, fleet, index)
+    return (
+        over_limits
+        + violations.forbidden_sorties(problem, solution, index)
+        + violations.idle_sites(problem, solution, index)
+    )
 
 
 @helper

@@ -8,20 +8,21 @@ import numpy as np
 
 from harness.model import Instance
 from harness.protocol import Run
-from solvers.kernels.problem.flat import flatten, rehearsal
-from solvers.kernels.routes import construction as start
-from solvers.kernels.routes.solution import to_plan
+from solvers.kernels.compilation.records import column
+from solvers.kernels.problem.flat import flatten, warm_up_instance
+from solvers.kernels.routes import construction
+from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import bridge, encoding, files, reading, scoring
 from solvers.lkh.reading import Context
 
 
 def warm_up() -> Context:
     """Compile the truck-only start and the reading of a tour. Returns a small context, to compile more with."""
-    problem = flatten(rehearsal())
-    start.warm_up(problem)
+    problem = flatten(warm_up_instance())
+    construction.warm_up(problem)
     points = encoding.encode(problem, 3, 1)
     context = reading.create(problem, points, bridge.new_link(1.0))
-    scoring.read_tour(context, np.array(encoding.truck_tour(points, to_plan(start.truck_only(problem)))))
+    scoring.read_tour(context, np.array(encoding.truck_tour(points, to_plan(construction.truck_only(problem)))))
     return context
 
 
@@ -47,12 +48,12 @@ def write_input(
 
 def write_result(stem: Path, context: Context, scale: int) -> None:
     """Closure writes the best tour: the points that make its plan, and then the parked ones."""
-    points = context.points.tolist()
+    points = np.asarray(context.points).tolist()
     read = [0]
-    for number in context.best_tour[1 : context.best_tour[0] + 1].tolist():
+    for number in context.best_tour[: context.reading.best_read].tolist():
         twins = (each for each in (number, number + 1, number - 1) if points[each : each + 1] == [points[number]])
         read.append(next(each for each in twins if each not in read))  # a loop may have been read from one point
     tour = read + sorted(set(range(len(context.points))) - set(read))
-    places = context.points["place"][tour]
+    places = column(context.points, "place")[tour]
     length = np.rint(context.problem.drive[places, np.roll(places, -1)] * scale).sum()
-    files.write_tour(stem, "outtour", tour, f"{context.link['objective'][0] * scale:.0f}_{length:.0f}")
+    files.write_tour(stem, "outtour", tour, f"{context.link.objective * scale:.0f}_{length:.0f}")

@@ -9,7 +9,7 @@ import numpy as np
 
 from harness.model import Instance
 from solvers.kernels.control.pacing import Pacer
-from solvers.kernels.routes.solution import to_plan
+from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import files, reading, scoring
 
 _POLL_S = 0.02
@@ -43,7 +43,8 @@ def search(binary: str, stem: Path, context: reading.Context, pacer: Pacer) -> N
     tour is read as `lkh` reads it, with the truck serving that customer.
     """
     program = Path(shutil.which(Path(binary).expanduser()) or binary).resolve()
-    output, seen = stem.with_name(f"{stem.name}.outtour"), ""
+    output = stem.with_name(f"{stem.name}.outtour")
+    seen = ""
     output.unlink(missing_ok=True)
     command = [str(program), f"{stem.name}.par"]
     with subprocess.Popen(command, cwd=stem.parent, stdin=subprocess.DEVNULL) as process:
@@ -53,7 +54,7 @@ def search(binary: str, stem: Path, context: reading.Context, pacer: Pacer) -> N
             if text != seen and (tour := files.read_tour(text, len(context.points))) is not None:
                 seen = text
                 scoring.read_tour(context, tour)
-                pacer.offer(context.link["objective"][0], lambda: to_plan(context.best))
+                pacer.offer(context.link.objective, lambda: to_plan(context.best))
             if ended or pacer.progress >= 1:
                 break
             time.sleep(max(0.0, min(_POLL_S, pacer.run.time_left / 2)))

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solvers.kernels.compilation.jit import kernel
+from solvers.kernels.control.cooling import Cooling
 from solvers.kernels.control.pacing import Pacer
-from solvers.kernels.routes.solution import to_plan
+from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import binding, bridge, departures, driver, live, penalty
 from solvers.lkh.kicks import kick
 from solvers.lkh.live import lay_out
@@ -20,69 +21,84 @@ from solvers.lkh.reading import Context
 if TYPE_CHECKING:
     from solvers.lkh import Lkh
 
-HOT, COLD = 0.5, 0.05  # temperatures, as shares of the start's objective per customer
+COOLING = Cooling(0.5, 0.05)  # in shares of the start's objective per customer
 COOLER_BELOW = 18  # customers: in a shorter tour, one customer's share is a large step
-PATIENCE, MOST_PATIENCE = 16, 500  # trials without a gain before a new run: for each customer, and at most
 COOLER_FROM = 40  # customers: a longer tour gets too few trials to recover from such heat
+PATIENCE = 16  # for each customer, the trials without a gain before a new run
+MOST_PATIENCE = 500
 
 
 def warm_up(context: Context) -> None:
     """Compile, with an array of our own in place of LKH's nodes."""
-    state = live.create(context, np.zeros((len(context.points) + 2, binding.NODE_BYTES // 8), np.int64), 1, 0)
-    penalty.publish(state)
+    nodes = np.zeros((len(context.points) + 2, binding.NODE_BYTES // 8), np.int64)
+    search = live.create(context, nodes, 1, 0)
+    penalty.publish(search)
     _begin_trial(False)
     _keep()
 
 
-def search(context: Context, start: Sequence[int], function: int, pacer: Pacer, options: "Lkh") -> None:
+def run(context: Context, start: Sequence[int], function: int, pacer: Pacer, options: "Lkh") -> None:
     """Kick and descend until the budget is spent. `start` has the live points; `function` is the penalty's address."""
-    size, link = len(context.points) + 2, context.link[0]
     uses = departures.without(options.without)
-    move_type = 3 if uses.moves else 5
-    binding.load(np.zeros((1, 1), np.int32), np.zeros(size, np.int64), pacer.run.seed or 2**31 - 1, move_type)
-    if not uses.descent:
-        binding.forbid_moves()
-    bridge.connect(link)
-    state = live.create(context, binding.node_words(), options.candidates, pacer.run.seed, uses)
-    penalty.publish(state)
-    chance, customers = random.Random(pacer.run.seed), len(context.problem.customers)
-    unit = bridge.SCALED_START / customers * min(1, customers / COOLER_BELOW, COOLER_FROM / customers)
-    restart = options.restart or min(PATIENCE * customers, MOST_PATIENCE)
-    if not uses.restarts:
-        restart = sys.maxsize
-    if not uses.annealing:
-        unit = 0
-    kept, best, stalled = bridge.REFUSED, bridge.REFUSED, restart
+    search = _load(context, pacer.run.seed, options.candidates, uses)
+    customers = len(context.problem.customers)
+    unit = 0.0
+    if uses.annealing:
+        unit = bridge.SCALED_START / customers * min(1, customers / COOLER_BELOW, COOLER_FROM / customers)
+    restart = sys.maxsize
+    if uses.restarts:
+        restart = options.restart or min(PATIENCE * customers, MOST_PATIENCE)
+    chance = random.Random(pacer.run.seed)
+    kept = best = bridge.REFUSED  # penalties: of the tour that is kicked, and the lowest of this run
+    stalled = restart
     with (
-        driver.watching(pacer, link, lambda: to_plan(context.best)) as may_go_on,
-        binding.descents(function, state.candidates) as descend,
+        driver.watching(pacer, context.link, lambda: to_plan(context.best)) as may_go_on,
+        binding.descents(function, search.candidates) as descend,
     ):
         while may_go_on():
-            progress = pacer.progress
-            if is_new_run := stalled >= restart:
-                state.tried[: len(start)], state.state["tried"], state.state["kept"] = start, len(start), 0
+            temperature = unit * COOLING.temperature(pacer.progress)
+            is_new_run = stalled >= restart
+            if is_new_run:
+                search.tried[: len(start)] = start
+                search.state.tried = len(start)
+                search.state.kept = 0
                 kept = best = bridge.REFUSED
             _begin_trial(not is_new_run)
             reached = descend()
             pacer.done += 1
-            temperature = unit * HOT * (COLD / HOT) ** progress
             if reached < min(kept - temperature * math.log(1 - chance.random()), bridge.REFUSED):
                 kept = reached
                 _keep()
-            best, stalled = min(best, reached), 0 if reached < best else stalled + 1
+            stalled += 1
+            if reached < best:
+                best = reached
+                stalled = 0
+
+
+def _load(context: Context, seed: int, candidates: int, uses: departures.Departures) -> live.Search:
+    """Give LKH a problem with a node for each point and two more. Its weights are all 0, as only penalties count."""
+    places = np.zeros(len(context.points) + 2, np.int64)
+    binding.load(np.zeros((1, 1), np.int32), places, seed or 2**31 - 1, move_type=3 if uses.moves else 5)
+    if not uses.descent:
+        binding.forbid_moves()
+    bridge.connect(context.link)
+    search = live.create(context, binding.node_words(), candidates, seed, uses)
+    penalty.publish(search)
+    return search
 
 
 @kernel
 def _begin_trial(is_kicked: bool) -> None:
-    state = published()
+    search = published()
     if is_kicked:
-        kick(state)
-    lay_out(state)
+        kick(search)
+    lay_out(search)
 
 
 @kernel
 def _keep() -> None:
-    state = published()
-    state.state[0].kept = state.state[0].live
-    for position in range(state.state[0].live):
-        state.kept[position] = state.live[position]
+    """Make LKH's present tour the one that is kicked."""
+    search = published()
+    search.state.kept = search.state.live
+    for position in range(search.state.live):
+        search.kept[position] = search.live[position]

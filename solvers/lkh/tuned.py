@@ -7,11 +7,13 @@ import numpy as np
 
 from harness.model import Instance, Plan
 from harness.protocol import Run
-from solvers.kernels.compilation import jit
-from solvers.kernels.control.pacing import begin
-from solvers.kernels.routes import construction as start
+from solvers.kernels.compilation.cache import compiling
+from solvers.kernels.compilation.records import column
+from solvers.kernels.control.pacing import Pacer
+from solvers.kernels.problem.flat import flatten
+from solvers.kernels.routes import construction
 from solvers.kernels.routes.edits import measure
-from solvers.kernels.routes.solution import to_plan
+from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import (
     binding,
     bridge,
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
 
 
 def k_for(instance: Instance, options: "Lkh") -> int:
-    """The points for each customer."""
+    """Choose the number of points for each customer."""
     usual = encoding.default_k(instance, is_stock=bool(options.binary))
     if not departures.without(options.without).k:
         usual = min(usual, encoding.papers_k(instance))
@@ -40,7 +42,8 @@ def k_for(instance: Instance, options: "Lkh") -> int:
 
 
 def warm_up(options: "Lkh") -> None:
-    with jit.compiling(__file__):
+    """Compile what a run with these options calls, and load LKH."""
+    with compiling(__file__):
         context = phases.warm_up()
         if not options.binary:
             trials.warm_up(context)
@@ -49,32 +52,40 @@ def warm_up(options: "Lkh") -> None:
 
 
 def solve(instance: Instance, run: Run, options: "Lkh") -> None:
+    """Set up the points and a truck-only tour, search until the budget is spent, and close."""
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    (problem, pacer), term = begin(instance, run), type(options).term
-    fleet = start.truck_only(problem)
-    first = to_plan(fleet)
+    problem = flatten(instance)
+    pacer = Pacer(run, instance, rescores=problem.has_big_m)
+    start = construction.truck_only(problem)
+    first = to_plan(start)
     k = k_for(instance, options)
-    points = encoding.encode(
-        problem, k, encoding.route_count(problem, first), 0 if options.binary else driver.MIN_POINTS
-    )
-    context = reading.create(problem, points, bridge.new_link(measure(problem, fleet)[0]))
+    fewest_points = 0 if options.binary else driver.MIN_POINTS
+    points = encoding.encode(problem, k, encoding.route_count(problem, first), fewest_points)
+    context = reading.create(problem, points, bridge.new_link(measure(problem, start).objective))
     tour = encoding.truck_tour(points, first)
+    term = type(options).term
     if term is None:  # otherwise only LKH's own calls of the penalty know whether the start keeps every rule
         scoring.read_tour(context, np.array(tour))
-        pacer.offer(context.link["objective"][0], lambda: to_plan(context.best))
-    with tempfile.TemporaryDirectory() as scratch:
-        stem = phases.stem_in(options.keep or scratch, instance, run, k)
-        scale = files.STOCK_SCALE if options.binary else files.scale_of(problem) if options.keep else 1
-        if options.keep or options.binary:
-            phases.write_input(stem, instance, run, context, tour, scale)
-        if not options.binary:
-            is_live = points["colour"] == points["place"]
-            alive = [number for number in tour[1:] if is_live[number]]
-            trials.search(context, alive, penalty.compiled(term).address, pacer, options)
-        elif len(points) >= driver.MIN_POINTS:
-            stock.search(options.binary, stem, context, pacer)
-        pacer.finish()
-        if options.keep and not options.binary and pacer.best < np.inf:
-            phases.write_result(stem, context, scale)
+        pacer.offer(context.link.objective, lambda: to_plan(context.best))
+
+    if options.binary:
+        with tempfile.TemporaryDirectory() as scratch:
+            stem = phases.stem_in(options.keep or scratch, instance, run, k)
+            phases.write_input(stem, instance, run, context, tour, files.STOCK_SCALE)
+            if len(points) >= driver.MIN_POINTS:
+                stock.search(options.binary, stem, context, pacer)
+            pacer.finish()
+        return
+
+    stem = phases.stem_in(options.keep, instance, run, k)
+    if options.keep:
+        phases.write_input(stem, instance, run, context, tour, files.scale_of(problem))
+    is_own = column(points, "colour") == column(points, "place")
+    trials.run(
+        context, [number for number in tour[1:] if is_own[number]], penalty.compiled(term).address, pacer, options
+    )
+    pacer.finish()
+    if options.keep and pacer.best < np.inf:
+        phases.write_result(stem, context, files.scale_of(problem))

@@ -1,4 +1,13 @@
-"""`mip`: mixed-integer programming with Pyomo and HiGHS."""
+"""`mip`: mixed-integer programming with Pyomo and HiGHS. The two models are our own.
+
+The referee confirms each plan that a model gives, so a proof holds whatever the model relaxes. Read the files in this
+order.
+
+1. `search`: the loop over rising ceilings, and the no-good cuts. `magnitude`: how large an objective can be.
+2. `formulation`: what a model is, and the numbers that it is built from.
+3. `operations` and `network`: the operation-based model. `arcs`: the arc-based one.
+4. `backends`: HiGHS. `other_backends`: the other solvers that Pyomo knows.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,7 +21,17 @@ MOST_FOR_OPERATIONS = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Mip:
-    """Exact: an operation-based model where it applies, and otherwise an arc-based one."""
+    """Exact: an operation-based model where it applies, and otherwise an arc-based one.
+
+    Parameters
+    ----------
+    formulation
+        The model to use. `auto` takes `operations` where that applies.
+    backend
+        Another solver that Pyomo knows, such as `gurobi`, in place of HiGHS.
+    write
+        A file to export the model to.
+    """
 
     formulation: Literal["auto", "operations", "arcs"] = "auto"
     backend: str = ""

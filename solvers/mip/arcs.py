@@ -47,7 +47,9 @@ class _Truck:
     """Node 0 is the start depot as an origin, and the end depot as a target."""
 
     def __init__(self, block: Any, data: Data, horizon: float) -> None:
-        self.block, self._data, self._horizon = block, data, horizon
+        self.block = block
+        self._data = data
+        self._horizon = horizon
         self._nodes = nodes = [0, *data.customers]
         pairs = [(i, k) for i in nodes for k in nodes if i != k or i == 0]
         anchors = [(i, j) for j in data.eligible for i in nodes if i != j]
@@ -73,7 +75,8 @@ class _Truck:
         return self.block.visited[customer] + (self.block.flown[customer] if customer in self._data.eligible else 0)
 
     def cost(self) -> Any:
-        block, data = self.block, self._data
+        block = self.block
+        data = self._data
         driving = sum(data.drive_cost[i][k] * block.drive[i, k] for i, k in block.drive)
         flying = (
             data.fly_cost[i][j] * block.launch[i, j] + data.fly_cost[j][i] * block.land[i, j] for i, j in block.land
@@ -97,11 +100,13 @@ class _Truck:
         for launch, j in sorted((stops.index(i), j) for i, j in block.launch if chosen(block.launch[i, j])):
             aboard = (drone for drone, position in back.items() if position < launch or self._data.rules.drones == 1)
             drone = sorties[after[j]].drone if j in after else next(aboard, len(back))
-            sorties[j], back[drone] = Sortie(drone, launch, (j,), lands[j]), lands[j]
+            sorties[j] = Sortie(drone, launch, (j,), lands[j])
+            back[drone] = lands[j]
         return Route(tuple(stops), tuple(sorties.values()))
 
     def _close_arcs(self) -> None:
-        block, data = self.block, self._data
+        block = self.block
+        data = self._data
         values = [(block.drive[i, k], data.drive_cost[i][k]) for i, k in block.drive]
         values += [(block.launch[i, j], data.fly_cost[i][j]) for i, j in block.launch]
         values += [(block.land[k, j], data.fly_cost[j][k]) for k, j in block.land]
@@ -117,7 +122,9 @@ class _Truck:
 
     def _paths(self) -> Any:
         """One tour, and for each sortie a launch on it before a landing on it."""
-        block, data, size = self.block, self._data, len(self._nodes)
+        block = self.block
+        data = self._data
+        size = len(self._nodes)
         block.rank = pyo.Var(data.customers, bounds=(1, size - 1))  # a drone's customer has its launch's rank
         yield block.visited[0] == 1
         for node in self._nodes:
@@ -143,7 +150,9 @@ class _Truck:
 
     def _drones(self) -> Any:
         """No more drones in the air than there are, and none launched before it is at hand."""
-        block, data, drones = self.block, self._data, self._data.rules.drones
+        block = self.block
+        data = self._data
+        drones = self._data.rules.drones
         block.airborne = pyo.Var(list(block.drive), bounds=(0, drones))
         block.fresh = pyo.Var(list(block.launch) if drones > 1 else [], bounds=(0, 1))
         yield from (block.airborne[arc] <= drones * block.drive[arc] for arc in block.drive)
@@ -165,7 +174,9 @@ class _Truck:
 
     def _truck_times(self) -> Any:
         """`ready` is when the recoveries at a stop are over, and `served` when service starts, by either vehicle."""
-        block, data, horizon = self.block, self._data, self._horizon
+        block = self.block
+        data = self._data
+        horizon = self._horizon
         block.arrive = pyo.Var(self._nodes, bounds=(0, horizon))
         block.ready = pyo.Var(self._nodes, bounds=(0, horizon))
         block.served = pyo.Var(data.customers, bounds=(0, horizon))
@@ -184,14 +195,14 @@ class _Truck:
             yield block.arrive[k] >= leave + leg * block.drive[i, k] - horizon * (1 - block.drive[i, k])
 
     def _sortie_times(self) -> Any:
-        block, data, horizon = self.block, self._data, self._horizon
+        block = self.block
+        data = self._data
+        horizon = self._horizon
         block.take_off = pyo.Var(data.eligible, bounds=(0, horizon))
         block.aboard = pyo.Var(data.eligible, bounds=(0, horizon))
         for j in data.eligible:
-            handling, unflown = (
-                self._of(block.launch, j, data.launch.__getitem__),
-                horizon * (1 - block.flown[j]),
-            )
+            handling = self._of(block.launch, j, data.launch.__getitem__)
+            unflown = horizon * (1 - block.flown[j])
             out = self._of(block.launch, j, lambda i, j=j: data.fly[i][j])
             back = self._of(block.land, j, lambda k, j=j: data.drone_service[j] + data.fly[j][k] + data.recovery)
             yield block.take_off[j] >= handling
@@ -204,7 +215,8 @@ class _Truck:
                 yield block.served[j] + back - block.take_off[j] <= allowed + unflown
                 yield block.aboard[j] - block.take_off[j] <= allowed + unflown + horizon * excused
         for i, j in block.launch:
-            no_launch, no_landing = 1 - block.launch[i, j], 1 - block.land[i, j]
+            no_launch = 1 - block.launch[i, j]
+            no_landing = 1 - block.land[i, j]
             yield block.aboard[j] >= block.arrive[i] + data.recovery * block.land[i, j] - horizon * no_landing
             yield block.ready[i] >= block.aboard[j] - horizon * no_landing
             if i:
@@ -221,7 +233,8 @@ class _Truck:
 
     def _bounds(self) -> Any:
         """Valid inequalities that give the relaxation what big-M constraints hide from it."""
-        block, data = self.block, self._data
+        block = self.block
+        data = self._data
         driving = sum((data.service[i] + data.drive[i][k]) * block.drive[i, k] for i, k in block.drive)
         handling = sum((data.launch[i] + data.recovery) * block.launch[i, j] for i, j in block.launch)
         flying = sum(
@@ -230,10 +243,8 @@ class _Truck:
         )
         yield block.ready[0] >= driving + handling
         yield max(data.rules.drones, 1) * block.ready[0] >= flying + handling
-        soonest, home = (
-            _shortest(data.drive),
-            _shortest([list(column) for column in zip(*data.drive, strict=True)]),
-        )
+        soonest = _shortest(data.drive)
+        home = _shortest([list(column) for column in zip(*data.drive, strict=True)])
         for j in data.eligible:
             out = self._of(block.launch, j, lambda i, j=j: soonest[i] + data.fly[i][j])
             back = self._of(block.land, j, lambda k, j=j: data.fly[j][k] + home[k])

@@ -41,10 +41,14 @@ def end_threads() -> None:
 
 
 def with_highs(formulation: Formulation, run: Run, node_limit: int | None, listener: Listener) -> Answer:
-    highs, columns = highspy.Highs(), _Columns(formulation.model)
+    highs = highspy.Highs()
+    columns = _Columns(formulation.model)
     options: dict[str, object] = {"output_flag": False, "random_seed": run.seed, **_ONE_THREAD_TO_THE_END}
-    options |= {"presolve": "off", "mip_heuristic_run_feasibility_jump": False} if formulation.tight else {}
-    for name, value in (options | ({"mip_max_nodes": min(node_limit, 2**31 - 1)} if node_limit else {})).items():
+    if formulation.tight:
+        options |= {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
+    if node_limit:
+        options["mip_max_nodes"] = min(node_limit, 2**31 - 1)
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.passModel(columns.program())
 
@@ -62,7 +66,8 @@ def with_highs(formulation: Formulation, run: Run, node_limit: int | None, liste
         highs.clearSolver()
     highs.cbMipImprovingSolution.subscribe(lambda event: found(event.data_out.mip_solution))
     highs.cbMipInterrupt.subscribe(lambda event: listener.bound(event.data_out.mip_dual_bound))
-    status, info = _run(highs, run, relaxed=False), highs.getInfo()
+    status = _run(highs, run, relaxed=False)
+    info = highs.getInfo()
     if status == "infeasible":
         return Answer(status, math.inf, max(info.mip_node_count, 0))
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
@@ -77,7 +82,8 @@ def _run(highs: Any, run: Run, *, relaxed: bool) -> Status:
     highs.setOptionValue("solve_relaxation", relaxed)
     if highs.run() == highspy.HighsStatus.kError:
         raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(highs.getModelStatus())}")
-    status, known = highs.getModelStatus(), highspy.HighsModelStatus
+    status = highs.getModelStatus()
+    known = highspy.HighsModelStatus
     if status in (known.kInfeasible, known.kUnboundedOrInfeasible):
         return "infeasible"
     return "optimal" if status == known.kOptimal else "stopped"
@@ -89,15 +95,18 @@ class _Columns:
         self._binary = np.array([each.is_binary() for each in self._form.columns])
 
     def program(self) -> Any:
-        form, program = self._form, highspy.HighsLp()
-        matrix, sides = form.A.tocsc(), np.array([row.bound_type for row in form.rows])
+        form = self._form
+        program = highspy.HighsLp()
+        matrix = form.A.tocsc()
+        sides = np.array([row.bound_type for row in form.rows])
         program.num_row_, program.num_col_ = matrix.shape
         program.col_cost_ = form.c.toarray()[0]
         program.col_lower_ = [-math.inf if each.lb is None else each.lb for each in form.columns]
         program.col_upper_ = [math.inf if each.ub is None else each.ub for each in form.columns]
         program.row_lower_ = np.where(sides <= 0, form.rhs, -math.inf)
         program.row_upper_ = np.where(sides >= 0, form.rhs, math.inf)
-        program.a_matrix_.start_, program.a_matrix_.index_ = matrix.indptr, matrix.indices
+        program.a_matrix_.start_ = matrix.indptr
+        program.a_matrix_.index_ = matrix.indices
         program.a_matrix_.value_ = matrix.data
         kinds = highspy.HighsVarType
         program.integrality_ = [kinds.kInteger if each else kinds.kContinuous for each in self._binary]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from harness.model import Instance, Route, tolerance
 from harness.model.tolerance import PROOF, deadline, most
-from solvers.kernels.problem import battery as power
+from solvers.kernels.problem import battery
 from solvers.mip import magnitude
 
 
@@ -41,8 +41,10 @@ class Data:
 
     def __init__(self, instance: Instance, ceiling: float, *, big_m: bool, is_late: Callable[[], bool]) -> None:
         self._is_late = is_late
-        rules, count = instance.rules, len(instance.nodes)
-        self.rules, self.customers = rules, list(instance.customers)
+        rules = instance.rules
+        count = len(instance.nodes)
+        self.rules = rules
+        self.customers = list(instance.customers)
         self.eligible = [node for node in self.customers if rules.drones and instance.eligible(node)]
         self.trucks = min(rules.trucks or count - 1, count - 1)
         self.by_cost = rules.objective == "cost"
@@ -50,12 +52,14 @@ class Data:
         self.ceiling = ceiling / self.unit
         openings = np.array([tolerance.opens(instance, node) for node in range(count)])
         opens = np.maximum(openings - openings[0], 0.0)
-        unit, longest = self.unit, 2 * ceiling
+        unit = self.unit
+        longest = 2 * ceiling
         clock = 2 * ceiling  # the referee's allowance for rounding grows with its clock
         if self.by_cost:  # times then only decide what is feasible, and shorter ones relax that
             longest = magnitude.long_time(instance) + float(opens.max())
             clock = longest
-            unit, longest = _unit(longest / 64), longest if big_m else math.inf
+            unit = _unit(longest / 64)
+            longest = longest if big_m else math.inf
 
         def scaled(times: ArrayLike) -> Any:
             return (np.minimum(times, longest) / unit).tolist()
@@ -70,8 +74,10 @@ class Data:
         self.opens: list[float] = scaled(opens)
         self.closes = [deadline(instance, node, PROOF) / unit for node in range(count)]
         self.endurance = most(rules.endurance, PROOF, clock) / unit
-        self._battery = power.battery_of(rules, PROOF, clock).capacity / unit
-        self._drains: list[list[list[float]]] = [(each / unit).tolist() for each in power.drains(instance)]
+        self._battery = battery.battery_of(rules, PROOF, clock).capacity / unit
+        drain_out, drain_back = battery.drains(instance)
+        self._drain_out: list[list[float]] = (drain_out / unit).tolist()
+        self._drain_back: list[list[float]] = (drain_back / unit).tolist()
         self.route_limit = min(most(rules.route_limit, PROOF) / unit, self.closes[0])
         load_unit = _unit(max(node.demand for node in instance.nodes))
         self.demand = [0.0] + [node.demand / load_unit for node in instance.nodes[1:]]
@@ -83,7 +89,7 @@ class Data:
         )
 
     def in_time(self, items: Iterable[Any]) -> Iterator[Any]:
-        """The same items, for as long as there is time to build on."""
+        """Yield the same items, for as long as there is time to build on."""
         for item in items:
             if self._is_late():
                 raise OutOfTimeError
@@ -93,14 +99,16 @@ class Data:
         return self.rules.hover == "counted" or (self.rules.hover == "free-at-depot" and not at_depot)
 
     def may_hover(self, start: int, customer: int, end: int) -> float:
-        """For how long the battery lets a sortie hover. Below 0, it cannot fly."""
+        """Say for how long the battery lets a sortie hover. Below 0, it cannot fly."""
         if self._battery == math.inf:
             return math.inf
-        return self._battery - self._drains[0][start][customer] - self._drains[1][end][customer]
+        return self._battery - self._drain_out[start][customer] - self._drain_back[end][customer]
 
     def counted_handling(self, launch: int) -> float:
-        """The handling time that counts towards the endurance of a sortie from this node."""
-        return self.recovery + self.launch[launch] * self.rules.endurance_includes_launch
+        """Give the handling time that counts towards the endurance of a sortie from this node."""
+        if self.rules.endurance_includes_launch:
+            return self.recovery + self.launch[launch]
+        return self.recovery
 
 
 def require(constraints: Any, relations: Iterable[Any]) -> None:
@@ -121,5 +129,5 @@ class OutOfTimeError(Exception):
 
 
 def _unit(largest: float) -> float:
-    """A power of two, so that scaling rounds nothing."""
+    """Choose a power of two, so that scaling rounds nothing."""
     return float(2.0 ** math.ceil(math.log2(largest / 128))) if largest else 1.0

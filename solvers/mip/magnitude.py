@@ -47,7 +47,8 @@ def long_time(instance: Instance) -> float:
 
 def _delays(instance: Instance) -> Matrix:
     """The times other than travel that can add to a makespan."""
-    rules, start = instance.rules, (instance.nodes[0].window or (0.0,))[0]
+    rules = instance.rules
+    start = (instance.nodes[0].window or (0.0,))[0]
     if rules.objective == "cost":
         return np.zeros(0)
     services = [instance.service(node, by_drone=flown) for node in instance.customers for flown in (False, True)]

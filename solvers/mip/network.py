@@ -54,7 +54,8 @@ def _load(data: Data, operation: Operation) -> float:
 
 
 def _transitions(data: Data, operation: Operation, everyone: int) -> Iterator[tuple[State, State]]:
-    serves, here = _bits(operation.serves), (1 << operation.start) & everyone
+    serves = _bits(operation.serves)
+    here = (1 << operation.start) & everyone
     others = free = everyone & ~serves & ~here
     while True:  # over all subsets of `free`
         before = others | here
@@ -111,7 +112,8 @@ def _routes(columns: Columns) -> list[Route]:
     onward = {each.start: each for each in used}
     routes = []
     for operation in (each for each in used if each.start == 0):
-        stops, sorties = [0], []
+        stops = [0]
+        sorties = []
         while len(stops) == 1 or stops[-1]:
             launch = len(stops) - 1
             stops += [*operation.between, operation.end]

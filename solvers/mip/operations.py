@@ -24,6 +24,13 @@ class Operation(NamedTuple):
         return [node for node in (*self.between, self.end, self.flown) if node]
 
 
+class _Amount(NamedTuple):
+    """What a leg or an operation takes, and what it adds to the objective."""
+
+    time: float
+    cost: float
+
+
 class _Path(NamedTuple):
     time: float
     cost: float
@@ -34,43 +41,45 @@ def undominated(data: Data) -> Iterator[Operation]:
     """Every single drive, and each feasible operation that dropping its first or last leg cannot match."""
     for start in (0, *data.customers):
         for end in (0, *data.customers):
-            if start != end and _leg(data, start, end)[1] <= data.ceiling:
+            if start != end and _leg(data, start, end).cost <= data.ceiling:
                 yield Operation(start, (), end, 0, *_leg(data, start, end))
         for path in _paths(data, start):
-            end, between = path.nodes[-1], path.nodes[1:-1]
+            end = path.nodes[-1]
+            between = path.nodes[1:-1]
             if start == end == 0 and not data.rules.depot_sorties:
                 continue
             for flown in data.eligible:
                 whole = flown not in path.nodes and _operate(data, start, flown, end, path.time, path.cost)
-                if whole and whole[1] <= data.ceiling and not (between and _dominated(data, path, flown, whole)):
+                if whole and whole.cost <= data.ceiling and not (between and _dominated(data, path, flown, whole)):
                     yield Operation(start, between, end, flown, *whole)
 
 
-def _leg(data: Data, a: int, b: int) -> tuple[float, float]:
+def _leg(data: Data, a: int, b: int) -> _Amount:
     time = data.service[a] + data.drive[a][b]
-    return time, data.drive_cost[a][b] if data.by_cost else time
+    return _Amount(time, data.drive_cost[a][b] if data.by_cost else time)
 
 
-def _operate(data: Data, start: int, flown: int, end: int, truck: float, cost: float) -> tuple[float, float] | None:
-    """The time and the objective of an operation, or None if endurance or battery forbids it."""
+def _operate(data: Data, start: int, flown: int, end: int, truck: float, cost: float) -> _Amount | None:
+    """Give the time and the objective of an operation, or None if endurance or battery forbids it."""
     drone = data.fly[start][flown] + data.drone_service[flown] + data.fly[flown][end]
     away = max(truck, drone)
-    if (away if data.hover_counts(end == 0) else drone) + data.counted_handling(start) > data.endurance:
-        return None
-    if (away - drone if data.hover_counts(end == 0) else 0.0) > data.may_hover(start, flown, end):
+    aloft = away if data.hover_counts(end == 0) else drone
+    if aloft + data.counted_handling(start) > data.endurance or aloft - drone > data.may_hover(start, flown, end):
         return None
     time = data.launch[start] + away + data.recovery
-    return time, cost + data.fly_cost[start][flown] + data.fly_cost[flown][end] if data.by_cost else time
+    if data.by_cost:
+        return _Amount(time, cost + data.fly_cost[start][flown] + data.fly_cost[flown][end])
+    return _Amount(time, time)
 
 
-def _dominated(data: Data, path: _Path, flown: int, whole: tuple[float, float]) -> bool:
+def _dominated(data: Data, path: _Path, flown: int, whole: _Amount) -> bool:
     nodes = path.nodes
     for leg, kept in ((nodes[:2], nodes[1:]), (nodes[-2:], nodes[:-1])):
         time, cost = _leg(data, *leg)
         times, costs = zip(*(_leg(data, a, b) for a, b in pairwise(kept)), strict=True)  # a difference would round
         rest = _operate(data, kept[0], flown, kept[-1], sum(times), sum(costs))
         timeless = data.by_cost and data.route_limit == math.inf
-        if rest and rest[1] + cost <= whole[1] + 1e-10 and (timeless or rest[0] + time <= whole[0] + 1e-10):
+        if rest and rest.cost + cost <= whole.cost + 1e-10 and (timeless or rest.time + time <= whole.time + 1e-10):
             return True
     return False
 
@@ -85,7 +94,8 @@ def _paths(data: Data, start: int) -> Iterator[_Path]:
             visited = frozenset(path.nodes)
             for node in (0, *data.customers):
                 time, cost = _leg(data, path.nodes[-1], node)
-                time, cost = path.time + time, path.cost + cost
+                time = path.time + time
+                cost = path.cost + cost
                 if (node and node in visited) or time > reach or cost > data.ceiling:
                     continue
                 rivals = longer[visited, node]

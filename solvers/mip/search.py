@@ -47,7 +47,8 @@ def solve(instance: Instance, run: Run, options: "Mip") -> None:
 
 def _prove(instance: Instance, run: Run, options: "Mip", best: "_Best") -> bool:
     """Search under ever higher ceilings. Each is within RANGE of a proven bound, which keeps tolerances relative."""
-    floor, most = magnitude.least(instance), magnitude.most(instance)
+    floor = magnitude.least(instance)
+    most = magnitude.most(instance)
     while best.objective > 0 and floor < math.inf:
         ceiling = min(best.objective, most or floor, RANGE * floor)
         with contextlib.suppress(Contradiction):
@@ -100,8 +101,10 @@ def _exclude(formulation: Formulation) -> None:
 
 class _Best:
     def __init__(self, instance: Instance, run: Run) -> None:
-        self._instance, self._run = instance, run
-        self.objective, self._bound = math.inf, 0.0
+        self._instance = instance
+        self._run = run
+        self.objective = math.inf
+        self._bound = 0.0
         self.nodes = 0
 
     def consider(self, routes: list[Route]) -> None:
@@ -140,7 +143,8 @@ def _orders(sorties: tuple[Sortie, ...]) -> Iterable[tuple[Sortie, ...]]:
 
 def _nearest_neighbour(instance: Instance) -> Route:
     """A truck-only tour. If it is feasible it is the first plan, and sizes the big-M constants."""
-    stops, left = [0], list(instance.customers)
+    stops = [0]
+    left = list(instance.customers)
     while left:
         stops.append(min(left, key=instance.truck_time[stops[-1]].__getitem__))
         left.remove(stops[-1])

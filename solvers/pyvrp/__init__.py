@@ -1,4 +1,8 @@
-"""`pyvrp`: PyVRP, the strongest open solver for trucks alone."""
+"""`pyvrp`: the iterated local search of PyVRP (Wouda, Lan and Kool 2024), the strongest open solver for trucks alone.
+
+It uses no drones, and so shows what they save. Read `search`, which runs PyVRP, and then `model`, which turns an
+instance into its data.
+"""
 
 from dataclasses import dataclass
 

@@ -8,9 +8,8 @@ import pyvrp
 from numpy.typing import ArrayLike
 
 from harness.model import Instance
-from solvers.kernels.compilation.jit import Array
-from solvers.kernels.problem import big_m as barriers
-from solvers.kernels.problem import integer_scaling as whole_numbers
+from solvers.kernels.compilation.records import Array
+from solvers.kernels.problem import big_m, integer_scaling
 from solvers.kernels.problem.integer_scaling import down, up
 
 _HIGHEST = 1e11  # of an arc, so that no sum of them overflows at PyVRP's highest penalty
@@ -20,29 +19,35 @@ _PENALTY_RANGE = 100  # a limited quantity is counted finely enough that this pe
 
 def data_of(instance: Instance) -> pyvrp.ProblemData:
     """Under makespan, which is one truck's, the cost is the route's duration from the start of the day."""
-    rules, nodes = instance.rules, [0, *instance.customers]
-    among, by_cost = np.ix_(nodes, nodes), rules.objective == "cost"
-    times = barriers.times(instance)
-    lengths = barriers.lengths(instance) if by_cost else times
+    rules = instance.rules
+    nodes = [0, *instance.customers]
+    among = np.ix_(nodes, nodes)
+    by_cost = rules.objective == "cost"
+    times = big_m.times(instance)
+    lengths = big_m.lengths(instance) if by_cost else times
     start, end = instance.nodes[0].window or (0.0, math.inf)
     windows = np.array([instance.nodes[node].window or (start, math.inf) for node in nodes]) - start
     services = np.array([0.0, *map(instance.service, nodes[1:])])
     demands = np.array([0.0, *(instance.nodes[node].demand for node in nodes[1:])])
     limit = min(end - start, math.inf if rules.route_limit is None else rules.route_limit)
-    longest_route = len(nodes) * (times.ordinary + services.max())
+    longest_route = len(nodes) * (times.longest_ordinary + services.max())
     moments = _without_long_lulls(np.append(windows, limit), longest_route)
-    windows, limit = moments[:-1].reshape(windows.shape), float(moments[-1])
-    ordinary = np.minimum(lengths.truck[among], lengths.ordinary)
+    windows = moments[:-1].reshape(windows.shape)
+    limit = float(moments[-1])
+    ordinary = np.minimum(lengths.truck[among], lengths.longest_ordinary)
     per_length = _scale(ordinary)
     longest = ordinary.max() * per_length
     moments = np.concatenate([services, windows.ravel()])
-    per_time = _scale(np.minimum(times.truck[among], times.ordinary), longest, moments)
+    per_time = _scale(np.minimum(times.truck[among], times.longest_ordinary), longest, moments)
     per_load = _scale(demands, longest)
-    is_loaded, is_timed = rules.truck_capacity is not None, limit < math.inf or bool((windows != (0, math.inf)).any())
+    is_loaded = rules.truck_capacity is not None
+    is_timed = limit < math.inf or bool((windows != (0, math.inf)).any())
+    if not is_timed:
+        services[:] = 0.0
     clients = [
         pyvrp.Client(
             location=index,
-            delivery=[load] * is_loaded,
+            delivery=[load] if is_loaded else [],
             service_duration=service,
             tw_early=min(opens, _latest(closes)),
             tw_late=_latest(closes),
@@ -50,7 +55,7 @@ def data_of(instance: Instance) -> pyvrp.ProblemData:
         for index, load, service, opens, closes in zip(
             range(len(nodes)),
             up(demands * per_load).tolist(),
-            up(services * per_time * is_timed).tolist(),
+            up(services * per_time).tolist(),
             up(np.maximum(windows[:, 0], 0) * per_time).tolist(),
             (windows[:, 1] * per_time).tolist(),
             strict=True,
@@ -60,9 +65,9 @@ def data_of(instance: Instance) -> pyvrp.ProblemData:
     by_duration = is_timed and not by_cost
     trucks = pyvrp.VehicleType(
         num_available=min(rules.trucks or len(clients), len(clients)),
-        capacity=[down((rules.truck_capacity or 0) * per_load)] * is_loaded,
-        unit_distance_cost=int(not by_duration),
-        unit_duration_cost=int(by_duration),
+        capacity=[] if rules.truck_capacity is None else [down(rules.truck_capacity * per_load)],
+        unit_distance_cost=0 if by_duration else 1,
+        unit_duration_cost=1 if by_duration else 0,
         start_late=0 if by_duration else None,
         tw_late=_latest(limit * per_time),
     )
@@ -94,7 +99,8 @@ def _scale(values: Array, longest: float = 0.0, others: ArrayLike = ()) -> float
     `longest` is the cost of the longest arc, and `others` should stay exact too.
     """
     scale = 10.0 ** math.ceil(math.log10(max(longest / _PENALTY_RANGE, 1) / (values.max() or 1)))
-    most, extra = max(whole_numbers.scale(values), scale), np.asarray(others, dtype=float)
+    most = max(integer_scaling.scale(values), scale)
+    extra = np.asarray(others, dtype=float)
     sample = np.concatenate([values[:64].ravel(), extra[np.isfinite(extra)]])
     while scale < most and not _are_whole(sample * scale):
         scale *= 10

@@ -8,7 +8,7 @@ from pyvrp.exceptions import PenaltyBoundWarning
 
 from harness.model import Instance, Node, Plan, Route
 from harness.protocol import Run
-from solvers.kernels.control.pacing import Pacer, rehearse
+from solvers.kernels.control.pacing import Pacer, warm_up_run
 from solvers.pyvrp.model import data_of
 
 _LONG_ROUTE = 300  # customers
@@ -16,14 +16,14 @@ _DESCENT_S = 3e-6  # times customers²: ample for PyVRP's first descent on one l
 
 
 def warm_up() -> None:
-    solve(Instance([Node(index, index * index % 5) for index in range(6)]), rehearse(2))
+    solve(Instance([Node(index, index * index % 5) for index in range(6)]), warm_up_run(2))
 
 
 def solve(instance: Instance, run: Run) -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    watcher = _Watcher(instance, Pacer(run, judged_on=instance))
+    watcher = _Watcher(instance, Pacer(run, instance, rescores=True))
     data = data_of(instance)
     is_hurried = not run.iterations and run.time_left < _DESCENT_S * data.num_clients**2
     first = _long_tour(data) if is_hurried else None
@@ -39,7 +39,9 @@ def _long_tour(data: pyvrp.ProblemData) -> pyvrp.Solution | None:
     """The nearest-neighbour tour, if it is long and keeps the rules. PyVRP's full descents cannot be interrupted."""
     if data.num_clients < _LONG_ROUTE:
         return None
-    distances, left, tour = data.distance_matrix(0), np.arange(1, data.num_clients + 1), [0]
+    distances = data.distance_matrix(0)
+    left = np.arange(1, data.num_clients + 1)
+    tour = [0]
     while len(left):
         nearest = int(distances[tour[-1], left].argmin())
         tour.append(int(left[nearest]))
@@ -50,7 +52,8 @@ def _long_tour(data: pyvrp.ProblemData) -> pyvrp.Solution | None:
 
 class _Watcher(pyvrp.IteratedLocalSearchCallbacks):
     def __init__(self, instance: Instance, pacer: Pacer) -> None:
-        self.pacer, self._customers = pacer, instance.customers
+        self.pacer = pacer
+        self._customers = instance.customers
 
     def on_start(self, ils: pyvrp.IteratedLocalSearch) -> None:
         self.on_best(ils.initial_solution)

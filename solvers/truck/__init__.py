@@ -1,4 +1,7 @@
-"""`truck`: OR-Tools routing with no drones, the baseline that says what the drones save."""
+"""`truck`: guided local search in the routing library of Google's OR-Tools.
+
+It uses no drones, and so shows what they save. Its one file, `routing`, builds the model and runs the search.
+"""
 
 from dataclasses import dataclass
 

@@ -10,8 +10,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from harness.model import Instance, Node, Plan, Route, evaluate
 from harness.protocol import Run
-from solvers.kernels.problem import big_m as barriers
-from solvers.kernels.problem import integer_scaling as whole_numbers
+from solvers.kernels.problem import big_m, integer_scaling
 from solvers.kernels.problem.integer_scaling import FOREVER, down, up
 
 _SPAN_WEIGHT = 100
@@ -29,7 +28,7 @@ def solve(instance: Instance, run: Run) -> None:
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
-    times = barriers.times(instance)
+    times = big_m.times(instance)
     # Insertion fails where a customer keeps the rules only in company. The last resort backtracks, and is slow.
     starts = [*_starts(instance, times.truck), _Start.FIRST_UNBOUND_MIN_VALUE]
     setting_up = 0.0
@@ -52,7 +51,7 @@ def _starts(instance: Instance, drive: NDArray[np.float64]) -> list[int]:
     return [_Start.CHRISTOFIDES if is_tour else _Start.PARALLEL_SAVINGS, _Start.LOCAL_CHEAPEST_INSERTION]
 
 
-def _model(instance: Instance, times: barriers.Arcs) -> tuple[Any, Any]:
+def _model(instance: Instance, times: big_m.Arcs) -> tuple[Any, Any]:
     """O(nodes²), and it cannot be interrupted."""
     nodes = [0, *instance.customers]
     manager = pywrapcp.RoutingIndexManager(len(nodes), _fleet_size(instance, times.truck), 0)
@@ -64,7 +63,9 @@ def _model(instance: Instance, times: barriers.Arcs) -> tuple[Any, Any]:
 def _search(instance: Instance, manager: Any, model: Any, run: Run, start: int, patience: float) -> bool:
     """Whether the start gave a plan. If so, it has been improved to the end of the run."""
     nodes = [0, *instance.customers]
-    best, solutions, cheapest = math.inf, 0, math.inf
+    best = math.inf
+    solutions = 0
+    cheapest = math.inf
     is_a_sum = instance.rules.objective == "cost"  # then the model's cost ranks plans as the referee does
 
     def found() -> None:
@@ -74,7 +75,8 @@ def _search(instance: Instance, manager: Any, model: Any, run: Run, start: int, 
             return
         plan = _plan(nodes, manager, model)
         if (objective := evaluate(instance, plan).objective) is not None and objective < best:
-            best, cheapest = objective, model.CostVar().Min()
+            best = objective
+            cheapest = model.CostVar().Min()
             run.submit(plan, objective)
 
     model.AddAtSolutionCallback(found)
@@ -106,8 +108,9 @@ def _loads(instance: Instance) -> float:
 
 
 def _fleet_size(instance: Instance, drive: NDArray[np.float64]) -> int:
-    """At least cost and without windows or barriers, a few more trucks than the limits call for are enough."""
-    rules, customers = instance.rules, instance.customers
+    """At least cost and without windows or big-M arcs, a few more trucks than the limits call for are enough."""
+    rules = instance.rules
+    customers = instance.customers
     most = min(rules.trucks or len(customers), len(customers))
     if rules.objective == "makespan" or any(node.window for node in instance.nodes) or drive is not instance.truck_time:
         return most
@@ -115,21 +118,22 @@ def _fleet_size(instance: Instance, drive: NDArray[np.float64]) -> int:
     return min(most, math.ceil(2 * _loads(instance) + 2 * round_trips / (rules.route_limit or math.inf)) + 2)
 
 
-def _describe(instance: Instance, arcs: barriers.Arcs, nodes: list[int], manager: Any, model: Any) -> None:
-    rules, among = instance.rules, np.ix_(nodes, nodes)
+def _describe(instance: Instance, arcs: big_m.Arcs, nodes: list[int], manager: Any, model: Any) -> None:
+    rules = instance.rules
+    among = np.ix_(nodes, nodes)
     times = arcs.truck[among] + (services := np.array([instance.service(node) for node in nodes])[:, None])
-    scale = whole_numbers.scale(np.minimum(times, arcs.ordinary + services))
+    scale = integer_scaling.scale(np.minimum(times, arcs.longest_ordinary + services))
     ticks = up(times * scale)
     if rules.objective == "cost":
-        lengths = barriers.lengths(instance)
-        costs = lengths.truck[among] * whole_numbers.scale(np.minimum(lengths.truck[among], lengths.ordinary))
+        lengths = big_m.lengths(instance)
+        costs = lengths.truck[among] * integer_scaling.scale(np.minimum(lengths.truck[among], lengths.longest_ordinary))
         model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(up(costs).tolist()))
     else:
         model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(ticks.tolist()))
     if rules.truck_capacity is not None:
         demands = np.array([0.0, *(instance.nodes[node].demand for node in nodes[1:])])
-        loads = model.RegisterUnaryTransitVector(up(demands * whole_numbers.scale(demands)).tolist())
-        model.AddDimension(loads, 0, down(rules.truck_capacity * whole_numbers.scale(demands)), True, "load")
+        loads = model.RegisterUnaryTransitVector(up(demands * integer_scaling.scale(demands)).tolist())
+        model.AddDimension(loads, 0, down(rules.truck_capacity * integer_scaling.scale(demands)), True, "load")
     windows = [instance.nodes[node].window for node in nodes]
     spans = rules.objective == "makespan" and (any(windows) or rules.trucks != 1)
     if spans or any(windows) or rules.route_limit is not None:
@@ -160,7 +164,8 @@ def _by_callback(ticks: NDArray[np.int64], manager: Any, model: Any) -> int:
 def _plan(nodes: list[int], manager: Any, model: Any) -> Plan:
     routes = []
     for truck in range(model.vehicles()):
-        index, stops = model.Start(truck), [0]
+        index = model.Start(truck)
+        stops = [0]
         while not model.IsEnd(index):
             index = model.NextVar(index).Value()
             stops.append(nodes[manager.IndexToNode(index)])

@@ -7,10 +7,12 @@ import harness
 from harness.formats import plan_json
 from harness.model import evaluate
 from solvers.kernels.compilation.random import seeded
-from solvers.kernels.giant_tour import annealing as order
+from solvers.kernels.compilation.records import column
+from solvers.kernels.giant_tour import annealing
+from solvers.kernels.giant_tour.tour import new_tour
 from solvers.kernels.problem.flat import flatten
-from solvers.kernels.routes import construction as start
-from solvers.kernels.routes.solution import to_plan
+from solvers.kernels.routes import construction
+from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import bridge, by_split, encoding, reading, scoring
 from tests.support import PUPPET
 
@@ -39,15 +41,15 @@ def test_evaluator(benchmark, execute, nodes):
 
 def test_split(benchmark, nodes):
     problem = flatten(harness.load(f"gen-{nodes}-1"))
-    tour = order.from_nodes(problem, start.short_tour(problem).tolist(), seeded(1))
-    benchmark(order.resplit, problem, tour)
-    assert tour.state["objective"][0] > 0
+    tour = new_tour(problem, construction.short_tour(problem).tolist(), seeded(1))
+    benchmark(annealing.resplit, problem, tour)
+    assert tour.state.objective > 0
 
 
 def test_penalty_of_points_and_colours(benchmark, nodes):
     problem = flatten(harness.load(f"gen-{nodes}-1"))
     points = encoding.encode(problem, 10, 1)
-    tour = np.array(encoding.truck_tour(points, to_plan(start.truck_only(problem))))
+    tour = np.array(encoding.truck_tour(points, to_plan(construction.truck_only(problem))))
     assert benchmark(scoring.read_tour, reading.create(problem, points, bridge.new_link(1000.0)), tour) < bridge.HARD
 
 
@@ -55,7 +57,7 @@ def test_penalty_of_points_and_colours(benchmark, nodes):
 def test_penalty_of_the_split(benchmark, nodes, problem_name):
     problem = flatten(harness.load(f"gen-{nodes}-1", problem_name))
     context = by_split.create(problem, encoding.encode(problem, 1, 1), 5, bridge.new_link(1000.0))
-    context.cells["node"] = start.short_tour(problem)
+    column(context.cells, "node")[:] = construction.short_tour(problem)
     assert benchmark(by_split.score, context, 2**62) < bridge.HARD
 
 

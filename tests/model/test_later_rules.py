@@ -13,7 +13,7 @@ from harness.model.energy import hover_power, leg_energy
 from harness.report import timetable
 from harness.report.plots import route_map, timeline
 from harness.sets import records
-from solvers.kernels.problem import battery as power
+from solvers.kernels.problem import battery as batteries
 from tests.strategies import instances
 from tests.support import line, plan
 
@@ -152,7 +152,8 @@ def test_hovering_by_murray_and_raj():
 def test_a_leg_by_murray_and_raj(time, load):
     """The solvers work it out in their own way."""
     rules = harness.Rules(energy_model="murray-raj", drone_speed=31.2928)
-    battery = power.battery_of(rules)
-    ends, cruising, hover = power.rates(battery, load)
-    theirs = hover * (ends + cruising * max(time - battery.up - battery.down, 0)) * (time > 0)
+    battery = batteries.battery_of(rules)
+    vertical, cruise, hover = batteries.drain_rates(battery, load)
+    cruising = max(time - battery.climb_time - battery.descent_time, 0)
+    theirs = hover * (vertical + cruise * cruising) if time > 0 else 0
     assert leg_energy(rules, time, load) == pytest.approx(theirs, rel=1e-12)

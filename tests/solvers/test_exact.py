@@ -79,11 +79,11 @@ def test_numbering_and_memory_change_nothing_and_no_heuristic_is_below(execute, 
 
 @settings(max_examples=25)
 @given(one_drone(12, allowed=(), fewest_customers=8), st.sampled_from([6, 10, 16]))
-def test_blurring_and_remembering_the_dear_change_nothing(instance, legs):
+def test_rounding_times_aloft_and_remembering_remote_customers_change_nothing(instance, legs):
     instance = instance.with_rules(hover="counted", endurance=legs * flatten(instance).leg / 3)
     best = proved(instance)
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in {"WIDE_GAP": 0, "DEAR": 0, "FIRST_BLUR": 0.5, "PATIENCE": 1e-9}.items():
+        for name, value in {"WIDE_GAP": 0, "REMOTE": 0, "FIRST_ALOFT_STEP": 0.5, "PATIENCE": 1e-9}.items():
             patch.setattr(search, name, value)
         assert proved(instance, memory=0, anneals=False) == same(best)
 

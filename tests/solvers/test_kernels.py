@@ -11,29 +11,31 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from solvers.kernels.giant_tour.slots import new_tour, plan_in
 
 import harness
 from harness.model import evaluate
-from solvers.anneal import memetic as breeding
+from solvers.anneal import memetic
 from solvers.kernels.compilation.random import seeded
+from solvers.kernels.compilation.records import column
 from solvers.kernels.control.pacing import Pacer
-from solvers.kernels.giant_tour import annealing as order
+from solvers.kernels.giant_tour import annealing
 from solvers.kernels.giant_tour.split import DRIVE, FLY, MEET, plan_of
-from solvers.kernels.problem.flat import flatten, symmetric
+from solvers.kernels.problem.flat import flatten, is_symmetric
 from tests.strategies import instances, later_instances
 from tests.support import said
 
 
 def annealer(instance, nodes):
     problem = flatten(instance)
-    tour = order.from_nodes(problem, nodes, seeded(1), reversible=symmetric(problem))
-    tour.state["reach"] = 9
-    order.resplit(problem, tour)
+    tour = new_tour(problem, nodes, seeded(1), is_reversible=is_symmetric(problem))
+    tour.state.reach = 9
+    annealing.resplit(problem, tour)
     return problem, tour
 
 
 def objective_of(instance, slots):
-    return evaluate(instance, plan_of(slots["node"].tolist(), slots["role"].tolist())).objective
+    return evaluate(instance, plan_in(slots)).objective
 
 
 @given(instances(5, allowed=()) | later_instances(5, allowed=(), later=("battery",)))
@@ -43,7 +45,7 @@ def test_the_split_is_the_best_of_all_ways_to_keep_an_order(instance):
         values.append(evaluate(instance, plan_of(nodes, [MEET, *roles, MEET])).objective)
     best = min(value for value in values if value is not None)
     tour = annealer(instance, nodes)[1]
-    assert tour.state["objective"][0] == pytest.approx(best) == objective_of(instance, tour.tour)
+    assert tour.state.objective == pytest.approx(best) == objective_of(instance, tour.slots)
 
 
 @given(
@@ -53,11 +55,11 @@ def test_the_split_is_the_best_of_all_ways_to_keep_an_order(instance):
 )
 def test_the_sum_of_local_changes_is_the_true_objective(instance, temperature):
     problem, tour = annealer(instance, [0, *instance.customers, 0])
-    tour.state["temperature"] = temperature
-    order.anneal(problem, tour, 2000)
-    assert objective_of(instance, tour.tour) == pytest.approx(tour.state["objective"][0])
-    assert objective_of(instance, tour.best) == pytest.approx(tour.state["best"][0])
-    assert np.array_equal(tour.position[tour.tour["token"]], np.arange(len(tour.tour)))
+    tour.state.temperature = temperature
+    annealing.anneal(problem, tour, 2000)
+    assert objective_of(instance, tour.slots) == pytest.approx(tour.state.objective)
+    assert objective_of(instance, tour.best) == pytest.approx(tour.state.best)
+    assert np.array_equal(tour.position_of[column(tour.slots, "token")], np.arange(len(tour.slots)))
 
 
 @given(
@@ -67,12 +69,14 @@ def test_the_sum_of_local_changes_is_the_true_objective(instance, temperature):
 )
 def test_the_members_of_a_population_are_plans_of_the_worth_noted(instance, moves):
     problem, child = annealer(instance, [0, *instance.customers, 0])
-    child.state["best"], child.state["temperature"] = math.inf, 0.1
-    population = breeding.create(problem, child)
-    breeding.evolve(problem, population, moves)
-    size = population.state["size"][0]
-    assert [objective_of(instance, tour) for tour in population.tours[:size]] == pytest.approx(population.values[:size])
-    assert evaluate(instance, breeding.best_plan(population)).objective == pytest.approx(breeding.best(population))
+    child.state.best, child.state.temperature = math.inf, 0.1
+    population = memetic.create(problem, child)
+    memetic.evolve(problem, population, moves)
+    size = population.state.size
+    assert [objective_of(instance, tour) for tour in population.members[:size]] == pytest.approx(
+        population.objectives[:size]
+    )
+    assert evaluate(instance, memetic.best_plan(population)).objective == pytest.approx(memetic.best(population))
 
 
 @pytest.mark.parametrize("solver", ["anneal", "alns", "hga", "lkh", "lkh-split", "lkh-paper", "exact"])
@@ -90,10 +94,10 @@ def test_without_the_compiler_a_search_takes_the_same_steps(execute, monkeypatch
 
 COMPILE = """
 import harness
-from solvers.kernels.compilation import jit
-from solvers.kernels.problem import flat as problem
-with jit.compiling(problem.__file__):
-    print(problem.flatten(harness.load("gen-7-1")).leg)
+from solvers.kernels.compilation import cache
+from solvers.kernels.problem import flat
+with cache.compiling(flat.__file__):
+    print(flat.flatten(harness.load("gen-7-1")).leg)
 """
 
 
@@ -121,7 +125,9 @@ def test_without_a_writable_home_the_cache_goes_to_the_temporary_folder(tmp_path
 
 def test_under_an_iteration_budget_a_plan_that_waits_to_be_sent_is_not_swapped_for_a_tie():
     sent = []
-    pacer = Pacer(SimpleNamespace(iterations=10, time_limit=None, submit=lambda plan, _: sent.append(plan)))
+    pacer = Pacer(
+        SimpleNamespace(iterations=10, time_limit=None, submit=lambda plan, _: sent.append(plan)), None, rescores=False
+    )
     pacer._next_send = math.inf
     present = ["first"]
     pacer.offer(1.0, lambda: present[0])

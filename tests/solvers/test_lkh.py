@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 
 import harness
 from solvers.kernels.problem.flat import flatten
-from solvers.kernels.routes.solution import to_plan
+from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import Lkh, bridge, encoding, files, reading, scoring
 from solvers.lkh.departures import Departures
 from tests.solvers.tours import laid_out
@@ -18,7 +18,7 @@ from tests.support import ROOT, line, plan
 def read(instance, tour, routes=1):
     """The penalty and plan of a tour given as (colour, place), with every other point parked."""
     context, order = laid_out(instance, tour, routes, 1.0)
-    return scoring.read_tour(context, order), to_plan(context.fleet)
+    return scoring.read_tour(context, order), to_plan(context.solution)
 
 
 @pytest.mark.parametrize(("name", "count"), [("poi-7-1", 43), ("6.5.1", 37)])

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import harness
-from solvers.kernels.routes.solution import to_plan
+from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import bridge, paper_penalty
 from tests.solvers.tours import laid_out
 from tests.strategies import hostile_instances, instances

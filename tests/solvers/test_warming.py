@@ -8,8 +8,8 @@ from hypothesis import given, settings
 import harness
 from harness.runner.pool import needs_of
 from solvers.anneal import Anneal, search, warming
-from solvers.kernels.compilation import jit
-from solvers.kernels.control.pacing import rehearse
+from solvers.kernels.compilation import cache, jit
+from solvers.kernels.problem.flat import flatten
 from tests.strategies import instances, later_instances
 
 
@@ -20,17 +20,17 @@ def test_a_small_instance_with_windows_needs_only_the_start_and_rebuilding():
 @settings(max_examples=100)
 @given(instances(40) | later_instances(40))
 def test_every_stage_of_a_search_has_been_compiled(instance):
-    assert {stage.kind for stage in search.cycle_for(instance, search.begin(instance, rehearse(1))[0], Anneal())} <= (
+    assert {stage.kind for stage in search.cycle_for(instance, flatten(instance), Anneal())} <= (
         warming.needed(*needs_of(instance), "auto")
     )
 
 
 def test_cold_tasks_are_shared_with_a_child_once_and_all_are_then_done_here(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "_cache_folder", lambda _: tmp_path)
-    monkeypatch.setattr(jit, "_cores", lambda: 2)
+    monkeypatch.setattr(cache, "_folder_for", lambda _: tmp_path)
+    monkeypatch.setattr(cache, "_cores", lambda: 2)
     tasks = {name: lambda name=name: (tmp_path / f"{name}.{os.getpid()}.ran").touch() for name in "ab"}
     for _ in range(2):
-        jit.side_by_side(__file__, tasks)
+        cache.side_by_side(__file__, tasks)
         assert [len(list(tmp_path.glob(f"{name}.*.ran"))) for name in "ab"] == [1, 2]
 
 

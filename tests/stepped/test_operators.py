@@ -4,19 +4,21 @@ import pytest
 
 from harness.model import Node, evaluate
 from solvers.alns import sacramento, state, tu
-from solvers.hga import education, tour
+from solvers.hga import education, moves, tour
 from solvers.kernels.compilation.jit import kernel
 from solvers.kernels.compilation.random import seeded
+from solvers.kernels.compilation.records import column
 from solvers.kernels.problem.flat import flatten
-from solvers.kernels.routes import solution as fleets
-from solvers.kernels.routes.edits import remove, settle_all, settle_stale
+from solvers.kernels.routes.edits import DROPPED, remove, settle_stale
+from solvers.kernels.routes.plans import from_plan, to_plan
+from solvers.kernels.routes.solution import copy_all
 from tests.support import line, plan
 
 
 @kernel
-def move(problem, school, kind, u, v):
-    education._locate(school)
-    return education.apply(problem, school, kind, u, v, 0)
+def move(problem, search, kind, u, v):
+    moves.locate(search.tour, search.locations)
+    return moves.apply(problem, search.tour, search.locations, search.trial, kind, u, v, 0)
 
 
 @pytest.mark.parametrize(
@@ -43,11 +45,11 @@ def move(problem, school, kind, u, v):
 def test_a_move_of_the_education(kind, u, v, stops, sorties):
     """From the stops 1 to 6, with the sorties 1>7>2 and 6>8>0."""
     problem = flatten(line(*range(1, 9)))
-    school = education.create(problem, seeded(1), 5)
-    school.tour.stops[:8] = [(node, *{1: (7, 2), 6: (8, 0)}.get(node, (-1, 0))) for node in (*range(7), 0)]
-    school.tour.size[0] = 8
-    assert move(problem, school, getattr(education, kind), u, v)
-    [route] = tour.to_plan(school.trial).routes
+    search = education.create(problem, seeded(1), 5)
+    search.tour.stops[:8] = [(node, *{1: (7, 2), 6: (8, 0)}.get(node, (-1, 0))) for node in (*range(7), 0)]
+    search.tour.state.size = 8
+    assert move(problem, search, getattr(moves, kind), u, v)
+    [route] = tour.to_plan(search.trial).routes
     assert " ".join(map(str, route.stops[1:-1])) == stops
     assert " ".join(">".join(map(str, route._path(each))) for each in route.sorties) == sorties
 
@@ -62,7 +64,7 @@ def operate(problem, search, for_fleets, removal, repair, customer):
     if removal >= 0:
         (sacramento.destroy(problem, search, removal) if for_fleets else tu.destroy(problem, search, removal))
     else:
-        remove(problem, search.work, search.pending, customer, 0)
+        remove(problem, search.work, search.pending, customer, DROPPED)
         settle_stale(problem, search.work)
     if repair >= 0:
         (sacramento.repair(problem, search, repair) if for_fleets else tu.repair(problem, search, repair))
@@ -72,14 +74,13 @@ def after(variant, seed, removal=-1, repair=-1, removed_before=()):
     """The customers that are out, and the plan."""
     problem = flatten(STREET)
     search = state.create(problem, seeded(seed), 1, 1)
-    start = fleets.from_plan(problem, BY_TRUCK)
-    settle_all(problem, start)
-    fleets.copy_all(start, search.work)
-    search.state["noise"], search.state["radius"] = 0.1, 99
-    search.history["removals"][list(removed_before)] = 1000
-    search.history["least_cost"] = 20
+    start = from_plan(problem, BY_TRUCK)
+    copy_all(start, search.work)
+    search.state.noise, search.state.radius = 0.1, 99
+    column(search.history, "removals")[list(removed_before)] = 1000
+    column(search.history, "least_cost")[:] = 20
     operate(problem, search, variant is sacramento, removal, repair, 3)
-    return search.pending.customers[: search.pending.size[0]].tolist(), fleets.to_plan(search.work)
+    return search.pending.customers[: search.pending.state.count].tolist(), to_plan(search.work)
 
 
 @pytest.mark.parametrize(

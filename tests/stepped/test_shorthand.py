@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import harness
 from solvers.kernels.compilation.jit import kernel
 from solvers.kernels.problem.flat import flatten
+from solvers.kernels.routes.plans import to_plan
 from solvers.kernels.routes.schedule import schedule
-from solvers.kernels.routes.solution import to_plan
 from solvers.lkh import bridge, encoding, kicks, live, reading, shorthand
 from tests.support import line, plan
 
@@ -26,15 +26,15 @@ def spell_out(search, numbers, has_guest):
     for position in range(len(numbers)):
         shorthand.read_short(search.context, search.point_at, numbers[position], has_guest[position], True)
     is_whole = shorthand.finish(search.context, search.point_at)
-    schedule(search.context.problem, search.context.fleet, 0)
+    schedule(search.context.problem, search.context.solution, 0)
     return is_whole
 
 
 @kernel
 def kick_and_keep(search):
     kicks.kick(search)
-    search.state[0].kept = search.state[0].tried
-    for position in range(search.state[0].tried):
+    search.state.kept = search.state.tried
+    for position in range(search.state.tried):
         search.kept[position] = search.tried[position]
 
 
@@ -50,7 +50,7 @@ def test_the_shorthand_supplies_a_sorties_other_end(tour, expected):
     search, flown = searching(line(10, 4, 7)), {colour for colour, place in tour if colour != place}
     numbers = np.array([search.point_at[point] for point in tour])
     assert spell_out(search, numbers, np.array([colour in flown for colour, _ in tour]))
-    assert to_plan(search.context.fleet) == expected
+    assert to_plan(search.context.solution) == expected
 
 
 @settings(max_examples=20)
@@ -58,9 +58,9 @@ def test_the_shorthand_supplies_a_sorties_other_end(tour, expected):
 def test_kicks_keep_every_own_point_and_repeat_none(nodes, seed):
     search = searching(harness.load(f"gen-{nodes}-1"), seed)
     own = list(encoding.own_points(search.context.points).values())
-    search.kept[: len(own)], search.state["kept"] = own, len(own)
+    search.kept[: len(own)], search.state.kept = own, len(own)
     for _ in range(200):
         kick_and_keep(search)
-        tour = search.kept[: search.state["kept"][0]].tolist()
+        tour = search.kept[: search.state.kept].tolist()
         assert len(set(tour)) == len(tour)
         assert set(own) <= set(tour)

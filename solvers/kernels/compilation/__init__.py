@@ -1,1 +1,7 @@
-"""How kernels are compiled."""
+"""How kernels are written and compiled.
+
+- `records`: the typed structures that kernels keep their data in.
+- `jit`: the decorators that compile a function with Numba.
+- `cache`: where the machine code is kept, and how several processes share it.
+- `random`: a seeded generator that gives the same numbers on every machine.
+"""

@@ -1,4 +1,4 @@
-"""The Python side of a search: slices of a few milliseconds, and handing over each better plan."""
+"""The Python side of a search: it calls a kernel in slices of a few milliseconds, and hands over each better plan."""
 
 import math
 import time
@@ -6,67 +6,81 @@ from collections.abc import Callable
 
 from harness.model import Instance, Plan, evaluate
 from harness.protocol import Run
-from solvers.kernels.problem.flat import Problem, flatten
 
 SLICE_S = 0.002
 
 
-def rehearse(iterations: int) -> Run:
-    """A run whose plans go nowhere, for warming up."""
+def warm_up_run(iterations: int) -> Run:
+    """Make a run whose plans go nowhere."""
     return Run(seed=1, time_limit=None, iterations=iterations, _send=lambda _: None)
 
 
-def begin(instance: Instance, run: Run) -> "tuple[Problem, Pacer]":
-    """What every search starts with."""
-    problem = flatten(instance)
-    return problem, Pacer(run, instance if problem.barriers else None)
-
-
 class Pacer:
-    """Under an iteration budget nothing here depends on the clock, except when plans are handed over.
+    """Keeps a search to its budget. Under an iteration budget, only the moment of a handover depends on the clock.
 
-    With `judged_on`, the search's figures are not the true ones, so each plan is first scored on that instance.
+    Parameters
+    ----------
+    run
+        The budget, and where the plans go.
+    instance
+        What the plans are for.
+    rescores
+        Whether the search's own figures may not be the true ones, as with big-M arcs. The referee then scores each
+        plan first, and one that it refuses is not handed over.
+
+    Attributes
+    ----------
+    done
+        The iterations so far.
+    best
+        The lowest objective that has been offered.
     """
 
-    def __init__(self, run: Run, judged_on: Instance | None = None) -> None:
+    def __init__(self, run: Run, instance: Instance, *, rescores: bool) -> None:
         self.run = run
-        self._judged_on = judged_on
         self.done = 0
         self.best = math.inf
+        self._instance = instance
+        self._rescores = rescores
         self._unsent: Callable[[], Plan] | None = None
-        self._next_send = self._send_took = 0.0
-        self._paces: dict[int, float] = {}
+        self._next_send = 0.0
+        self._send_took = 0.0
+        self._per_slice: dict[int, float] = {}  # for each kind of step, the iterations that fit into a slice
 
     @property
     def progress(self) -> float:
         """The share of the budget that is used. It reaches 1 early enough for a last plan to count."""
-        if self.run.time_left <= min(2 * SLICE_S + 3 * self._send_took, (self.run.time_limit or 0) / 10):
+        reserve = min(2 * SLICE_S + 3 * self._send_took, (self.run.time_limit or 0) / 10)
+        if self.run.time_left <= reserve:
             return 1.0
         return self.run.progress(self.done)
 
     def slice(self, step: Callable[[int], object], steady: int, at_most: int = 2**62) -> int:
-        """Call `step(count)`: with `steady` iterations under an iteration budget, else with a slice's worth.
+        """Call `step` with a number of iterations, and return that number.
 
-        Steps with the same `steady` are taken to be of the same kind, and so of the same speed.
+        Under an iteration budget it is `steady`, and otherwise as many as fit into a slice. Steps with the same
+        `steady` are taken to be of the same kind, and so of the same speed.
         """
         if self.run.iterations is not None:
             count = min(steady, self.run.iterations - self.done, at_most)
         else:
-            count = max(1, min(int(self._paces.get(steady, 1)), at_most))
+            count = max(1, min(int(self._per_slice.get(steady, 1)), at_most))
         started = time.perf_counter()
         step(count)
-        self._paces[steady] = count * min(4.0, SLICE_S / max(time.perf_counter() - started, 1e-9))
+        took = max(time.perf_counter() - started, 1e-9)
+        self._per_slice[steady] = count * min(4.0, SLICE_S / took)
         self.done += count
         return count
 
     def offer(self, objective: float, plan: Callable[[], Plan]) -> None:
-        """Note the search's best. `plan` must go on giving one as good until a better one is offered or `flush`.
+        """Note the search's best. `plan` must go on giving one as good until a better one is offered, or `flush`.
 
         Building and sending plans is held to about a twentieth of the time, but no plan waits longer than a
         twentieth of the limit: the last one may come too late to count.
         """
         if objective < self.best * (1 - 1e-12):
-            self.best, self._unsent = objective, plan
+            self.best = objective
+            self._unsent = plan
             if self.run.iterations is not None:  # or the clock would choose among plans that tie
                 built = plan()
                 self._unsent = lambda: built
@@ -74,15 +88,19 @@ class Pacer:
             self.flush()
 
     def flush(self) -> None:
-        if self._unsent:
-            started = time.perf_counter()
-            plan = self._unsent()
-            objective = evaluate(self._judged_on, plan).objective if self._judged_on else self.best
-            if objective is not None:
-                self.run.submit(plan, objective)
-            self._unsent, self._send_took = None, time.perf_counter() - started
-            self._next_send = started + min(20 * self._send_took, (self.run.time_limit or math.inf) / 20)
+        """Hand over the best plan now, if it is still waiting."""
+        if self._unsent is None:
+            return
+        started = time.perf_counter()
+        plan = self._unsent()
+        objective = evaluate(self._instance, plan).objective if self._rescores else self.best
+        if objective is not None:
+            self.run.submit(plan, objective)
+        self._unsent = None
+        self._send_took = time.perf_counter() - started
+        self._next_send = started + min(20 * self._send_took, (self.run.time_limit or math.inf) / 20)
 
     def finish(self) -> None:
+        """Hand over the last plan, and report the iterations."""
         self.flush()
         self.run.report(iterations=self.done)

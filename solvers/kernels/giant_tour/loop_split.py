@@ -1,86 +1,97 @@
 """The split with loops: customers straight after a meeting may be served from it while the truck waits."""
 
-from solvers.kernels.compilation.jit import Array, helper, inline
-from solvers.kernels.giant_tour.split import LOOP, assign_roles, drive, operation, prepare, relax
-from solvers.kernels.problem import flights
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes.solution import NOWHERE
+from typing import NamedTuple
 
-MOST_LOOPS = 3
+from solvers.kernels.compilation.jit import helper, inline
+from solvers.kernels.compilation.records import Array, Rows
+from solvers.kernels.giant_tour.split import LOOP, Cell, assign_roles, drive, may_operate, operate, prepare, relax
+from solvers.kernels.problem import flights
+from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
+
+MOST_LOOPS = 3  # from one meeting
+
+
+class Departure(NamedTuple):
+    """The truck as it leaves a meeting."""
+
+    position: int
+    loops: int  # how many were flown from there
+    value: float  # the objective so far, with the loops
+    time: float  # what the loops took
 
 
 @helper
-def split_with_loops(problem: Problem, cells: Array, loops: Array, count: int, reach: int) -> float:
-    """As `split`, and sets the roles. `loops[k]` counts those at the start of the best arc into k.
+def split_with_loops(problem: Problem, cells: Rows[Cell], loops: Array, count: int, reach: int) -> float:
+    """Split, and assign the roles. It takes O(count × reach² × MOST_LOOPS).
 
-    O(count × reach² × MOST_LOOPS).
+    `loops` is scratch: for each position, it counts the loops at the start of the best arc that ends there.
     """
     prepare(problem, cells, count)
-    for i in range(count - 1):
-        anchor, value, time = cells[i].node, cells[i].best, 0.0
-        for lag in range(MOST_LOOPS + 1):
-            _leave(problem, cells, loops, i, lag, value, time, min(i + lag + reach + 1, count - 1))
-            customer = cells[i + lag + 1].node
+    for position in range(count - 1):
+        meeting = cells[position].node
+        value = cells[position].best
+        time = 0.0
+        for flown in range(MOST_LOOPS + 1):
+            last = min(position + flown + reach + 1, count - 1)
+            _relax_arcs(problem, cells, loops, Departure(position, flown, value, time), last)
+            customer = cells[position + flown + 1].node
             if not problem.nodes[customer].eligible:
                 break
-            flight = flights.to_one(problem, anchor, customer, anchor)
-            duration, excess = operation(problem, anchor, anchor, 0.0, flight)
-            if excess > 0:
+            flight = flights.to_one(problem, meeting, customer, meeting)
+            loop = operate(problem, meeting, meeting, 0.0, flight)
+            if loop.excess > 0:
                 break
-            value += problem.drone_rate * flight.length if problem.by_cost else duration
-            time += duration
+            value += problem.drone_rate * flight.length if problem.by_cost else loop.time
+            time += loop.time
     assign_roles(cells, count)
-    k = count - 1
-    while k > 0:
-        for lag in range(loops[k]):
-            cells[cells[k].origin + 1 + lag].role = LOOP
-        k = cells[k].origin
-    return float(cells[count - 1].best)
+    position = count - 1
+    while position > 0:
+        for loop_number in range(loops[position]):
+            cells[cells[position].origin + 1 + loop_number].role = LOOP
+        position = cells[position].origin
+    return cells[count - 1].best
 
 
 @inline
-def _leave(
-    problem: Problem, cells: Array, loops: Array, i: int, lag: int, value: float, time: float, last: int
-) -> None:
-    """Every arc from the meeting at position i, after its `lag` loops."""
-    anchor, first = cells[i].node, i + lag + 1
-    leg_time, leg_spent = drive(problem, anchor, cells[first].node)
-    _relax(cells, loops, first, value + leg_spent, i, lag, NOWHERE, time + leg_time)
-    for j in range(first, last):
-        customer = cells[j].node
-        if customer == 0:
+def _relax_arcs(problem: Problem, cells: Rows[Cell], loops: Array, departure: Departure, last: int) -> None:
+    """Try the drive and each operation from this departure, up to the position `last`."""
+    origin = cells[departure.position].node
+    first = departure.position + departure.loops + 1
+    first_leg = drive(problem, origin, cells[first].node)
+    _relax(cells, loops, departure, first, NOWHERE, first_leg.cost, first_leg.time)
+    for flown in range(first, last):
+        customer = cells[flown].node
+        if customer == DEPOT:
             return
         if not problem.nodes[customer].eligible:
             continue
-        truck, spent = drive(problem, cells[j - 1].node if j > first else anchor, cells[j + 1].node)
-        if j > first:
-            truck += leg_time + cells[j - 1].clock - cells[first].clock
-            spent += leg_spent + cells[j - 1].spent - cells[first].spent
-        for k in range(j + 1, last + 1):
-            target = cells[k].node
-            driven, flown = (
-                truck + cells[k].clock - cells[j + 1].clock,
-                flights.to_one(problem, anchor, customer, target),
-            )
-            duration, excess = operation(problem, anchor, target, driven, flown)
-            if excess == 0 and (anchor or target or problem.depot_sorties):
-                cost = spent + cells[k].spent - cells[j + 1].spent + problem.drone_rate * flown.length
-                _relax(
-                    cells,
-                    loops,
-                    k,
-                    value + (cost if problem.by_cost else duration),
-                    i,
-                    lag,
-                    j,
-                    time + duration,
-                )
-            if target == 0 or (driven >= flown.time and excess == 0 and not problem.by_cost):
+        after = cells[flown + 1]  # `time` and `cost` are the truck's, up to this cell
+        if flown == first:
+            time, cost = drive(problem, origin, after.node)
+        else:
+            before = cells[flown - 1]
+            time, cost = drive(problem, before.node, after.node)
+            time += first_leg.time + before.truck_time - cells[first].truck_time
+            cost += first_leg.cost + before.truck_cost - cells[first].truck_cost
+        for land in range(flown + 1, last + 1):
+            target = cells[land]
+            truck_time = time + target.truck_time - after.truck_time
+            flight = flights.to_one(problem, origin, customer, target.node)
+            operation = operate(problem, origin, target.node, truck_time, flight)
+            if operation.excess == 0 and may_operate(problem, origin, target.node):
+                value = operation.time
+                if problem.by_cost:
+                    value = cost + target.truck_cost - after.truck_cost + problem.drone_rate * flight.length
+                _relax(cells, loops, departure, land, flown, value, operation.time)
+            if target.node == DEPOT or (truck_time >= flight.time and operation.excess == 0 and not problem.by_cost):
                 break
 
 
 @inline
-def _relax(cells: Array, loops: Array, k: int, value: float, origin: int, lag: int, flown: int, time: float) -> None:
-    if value < cells[k].best:
-        loops[k] = lag
-        relax(cells[k], value, origin, flown, time)
+def _relax(
+    cells: Rows[Cell], loops: Array, departure: Departure, end: int, flown: int, cost: float, time: float
+) -> None:
+    value = departure.value + cost
+    if value < cells[end].best:
+        loops[end] = departure.loops
+        relax(cells[end], value, departure.position, flown, departure.time + time)

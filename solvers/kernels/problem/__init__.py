@@ -1,1 +1,10 @@
-"""The instance as the kernels see it."""
+"""The instance as the solvers see it.
+
+- `flat`: `Problem`, which holds the instance in flat arrays, and which every kernel is given.
+- `flights`: what one flight takes, and for how long its drone may stay in the air.
+- `battery`: the two energy models, in a unit that suits a search.
+- `big_m`: closed arcs as finite numbers that a search can add and subtract.
+- `integer_scaling`: rounding for the libraries that count in integers.
+
+The last three need no Numba, so `mip`, `truck` and `pyvrp` use them too.
+"""

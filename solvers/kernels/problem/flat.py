@@ -1,4 +1,4 @@
-"""An instance as the kernels see it: flat arrays, infinite limits for absent ones, and the clock from 0."""
+"""An instance as the kernels see it: flat arrays, infinite limits for absent ones, and a clock that starts at 0."""
 
 import math
 from typing import NamedTuple
@@ -7,76 +7,82 @@ import numpy as np
 
 from harness.model import Instance, Node
 from harness.model.tolerance import SEARCH, deadline, most, opens
-from solvers.kernels.compilation.jit import Array, kernel
-from solvers.kernels.problem import battery as power
-from solvers.kernels.problem import big_m as barriers
+from solvers.kernels.compilation.jit import kernel
+from solvers.kernels.compilation.records import Array, Record, Rows, column, rows
+from solvers.kernels.problem import big_m
+from solvers.kernels.problem.battery import Battery, battery_of, drain_rates
 
-NEAR = 24
+DEPOT = 0
+NOWHERE = -1  # in place of a node, a position, a route or a sortie
+NEIGHBOURS = 24  # the length of each node's neighbour list
 
-_TIMES = ("service", "drone_service", "opens", "closes")
-_LOAD = ("demand", "ends", "cruising")  # and the rates of `power`, with this parcel aboard
-NODE = np.dtype([*((name, "f8") for name in (*_TIMES, *_LOAD)), ("eligible", "?"), ("site", "?")], align=True)
+
+class NodeData(Record):
+    """What the rules say about one node."""
+
+    service: float  # the time that the truck takes to serve it
+    drone_service: float  # the time that a drone takes
+    opens: float  # the earliest start of service
+    closes: float  # the latest start of service
+    demand: float  # the weight of its parcel
+    vertical_drain: float  # what the climb and the descent of one leg take from the battery, with its parcel aboard
+    cruise_drain: float  # what each unit of time between them takes
+    eligible: bool  # whether a drone may serve it
+    site: bool  # whether it is only a place to meet drones
 
 
 class Problem(NamedTuple):
-    """Lengths times rates are costs; under makespan the lengths are the times, and both rates are 1."""
+    """An instance and its rules. docs/rules.md explains the rules.
 
-    drive: Array
-    fly: Array
+    A length times a rate is a cost. Under makespan the lengths are the times, and both rates are 1.
+    """
+
+    drive: Array  # the truck's times, by origin and destination
+    fly: Array  # a drone's times
     drive_length: Array
     fly_length: Array
-    nodes: Array
-    near: Array  # for each node, the nearest others by truck, nearest first
-    customers: Array
-    by_cost: bool
+    nodes: Rows[NodeData]
+    near: Array  # the neighbour lists: for each node, the nearest others by truck, nearest first
+    customers: Array  # the nodes to serve
+    by_cost: bool  # whether the objective is the total cost, and not the makespan
     truck_rate: float
     drone_rate: float
     trucks: int
-    drones: int
-    launch: float
-    depot_launch: float
-    recovery: float
+    drones: int  # on each truck
+    launch: float  # the driver's time for a launch
+    depot_launch: float  # the same at the start depot
+    recovery: float  # the driver's time for a recovery
     endurance: float
-    launch_counts: bool
-    hover_counts: bool
-    depot_hover_counts: bool
-    battery: power.Battery
-    drone_stops: int
-    payload: float
-    free_driver: bool
-    capacity: float
-    route_limit: float
-    windows: bool
-    loops: bool
-    revisits: bool
-    depot_sorties: bool
-    sites: bool
-    barriers: bool  # whether some arcs stand for closed or huge ones, so that only the referee knows a plan's worth
-    leg: float  # a typical short drive: the time that an excess is measured in
+    launch_counts: bool  # whether the launch uses up endurance
+    hover_counts: bool  # whether waiting for the truck does
+    depot_hover_counts: bool  # the same at the end depot
+    battery: Battery
+    drone_stops: int  # the most customers on one sortie
+    payload: float  # the most that a drone carries
+    free_driver: bool  # whether the driver chooses the order of the tasks at a stop
+    capacity: float  # the most that a truck carries
+    route_limit: float  # the longest that a route may take; the depot's window counts too
+    windows: bool  # whether any customer has a time window
+    loops: bool  # whether a drone may land where it was launched
+    revisits: bool  # whether a truck may come back to a place
+    depot_sorties: bool  # whether a drone may fly from the start depot to the end depot
+    sites: bool  # whether there are any
+    has_big_m: bool  # whether big-M arcs stand in for closed or huge ones; then only the referee knows a plan's worth
+    leg: float  # the time of a typical short drive, which is the unit of every violation
     parcel: float  # a typical demand
 
 
 def flatten(instance: Instance) -> Problem:
-    """O(nodes²), for the lists of near nodes."""
-    rules, by_cost = instance.rules, instance.rules.objective == "cost"
-    start = opens(instance, 0)
-    nodes, battery = np.zeros(len(instance.nodes), NODE), power.battery_of(rules)
-    for index, node in enumerate(instance.nodes):
-        nodes[index] = (
-            instance.service(index),
-            instance.service(index, by_drone=True),
-            max(opens(instance, index) - start, 0.0),
-            deadline(instance, index, SEARCH),
-            node.demand if index else 0.0,
-            *power.rates(battery, node.demand if index else 0.0)[:2],
-            rules.drones > 0 and instance.eligible(index),
-            node.site,
-        )
-    times = barriers.times(instance)
-    lengths = barriers.lengths(instance) if by_cost else times
-    near = nearest(times.truck, NEAR)
-    hops = np.minimum(times.truck[np.arange(len(nodes))[:, None], near[:, :3]], times.ordinary)
+    """Copy an instance into arrays. It takes O(nodes²), for the neighbour lists."""
+    rules = instance.rules
+    by_cost = rules.objective == "cost"
     customers = len(instance.customers)
+    battery = battery_of(rules)
+    nodes = _node_data(instance, battery)
+    times = big_m.times(instance)
+    lengths = big_m.lengths(instance) if by_cost else times
+    near = nearest(times.truck, NEIGHBOURS)
+    short_drives = np.minimum(times.truck[np.arange(len(nodes))[:, None], near[:, :3]], times.longest_ordinary)
     return Problem(
         drive=times.truck,
         fly=times.drone,
@@ -102,48 +108,66 @@ def flatten(instance: Instance) -> Problem:
         payload=most(rules.drone_payload, SEARCH),
         free_driver=rules.driver == "free",
         capacity=most(rules.truck_capacity, SEARCH),
-        route_limit=min(most(rules.route_limit, SEARCH), deadline(instance, 0, SEARCH)),
+        route_limit=min(most(rules.route_limit, SEARCH), deadline(instance, DEPOT, SEARCH)),
         windows=any(node.window for node in instance.nodes[1:]),
         loops=rules.loops,
         revisits=rules.revisits,
         depot_sorties=rules.depot_sorties,
         sites=customers < len(nodes) - 1,
-        barriers=times.changed or lengths.changed,
-        leg=_mean(hops) or float(times.truck.max()) or 1.0,
-        parcel=_mean(nodes["demand"]) or 1.0,
+        has_big_m=times.has_big_m or lengths.has_big_m,
+        leg=_mean(short_drives) or float(times.truck.max()) or 1.0,
+        parcel=_mean(column(nodes, "demand")) or 1.0,
     )
 
 
+def _node_data(instance: Instance, battery: Battery) -> Rows[NodeData]:
+    start_of_day = opens(instance, DEPOT)
+    nodes = rows(NodeData, len(instance.nodes))
+    for number, node in enumerate(nodes):
+        node.service = instance.service(number)
+        node.drone_service = instance.service(number, by_drone=True)
+        node.opens = max(opens(instance, number) - start_of_day, 0.0)
+        node.closes = deadline(instance, number, SEARCH)
+        demand = 0.0 if number == DEPOT else instance.nodes[number].demand
+        node.demand = demand
+        node.vertical_drain, node.cruise_drain, _ = drain_rates(battery, demand)
+        node.eligible = instance.rules.drones > 0 and instance.eligible(number)
+        node.site = instance.nodes[number].site
+    return nodes
+
+
 def nearest(times: Array, count: int) -> Array:
-    """For each node, up to `count` others, nearest first."""
+    """List up to `count` other nodes for each node, nearest first."""
     near = np.zeros((len(times), min(count, len(times) - 1)), np.int64)
     _find_nearest(times, near)
     return near
 
 
-def symmetric(problem: Problem) -> bool:
-    """Whether a stretch of route between two customers is worth the same in both directions."""
-    matrices = (problem.drive, problem.fly, problem.drive_length, problem.fly_length)[: 4 if problem.by_cost else 2]
-    if problem.battery.capacity < math.inf and np.ptp(problem.nodes["cruising"]):
+def is_symmetric(problem: Problem) -> bool:
+    """Say whether a segment of route between two customers is worth the same in both directions."""
+    if problem.battery.capacity < math.inf and np.ptp(column(problem.nodes, "cruise_drain")):
         return False  # the load is aboard on the way out
-    services = problem.nodes["service"][problem.customers]
+    matrices = [problem.drive, problem.fly]
+    if problem.by_cost:
+        matrices += [problem.drive_length, problem.fly_length]
+    services = column(problem.nodes, "service")[problem.customers]
     return all(np.array_equal(each, each.T) for each in matrices) and len(set(services.tolist())) <= 1
 
 
-def rehearsal(**rules: object) -> Instance:
-    """A small instance to warm up on, which makes every kernel compile."""
+def warm_up_instance(**rules: object) -> Instance:
+    """Make a small instance to compile the kernels on."""
     nodes = [Node(float(3 * index % 7), float(index * index % 5)) for index in range(7)]
     return Instance(nodes).with_rules(drone_speed=2, **rules)
 
 
 def _mean(values: Array) -> float:
-    """With an exact sum, which no CPU's vector width can change."""
+    """Take the mean with an exact sum, which no CPU's vector width can change."""
     return math.fsum(values.ravel().tolist()) / max(values.size, 1)
 
 
 @kernel
 def _find_nearest(times: Array, near: Array) -> None:
-    """Insertion into a short sorted list, with ties by index. O(nodes²)."""
+    """Insert each other node into a short sorted list. Ties go to the lower number. It takes O(nodes²)."""
     width = near.shape[1]
     for node in range(len(times)):
         count = 0

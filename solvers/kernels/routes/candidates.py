@@ -1,99 +1,152 @@
-"""How insertions are priced, and the list that keeps the cheapest."""
+"""Insertion candidates: the settings that they are priced under, and the short list that keeps the cheapest."""
 
 import math
 from typing import NamedTuple
 
-import numpy as np
+from solvers.kernels.compilation.jit import inline
+from solvers.kernels.compilation.random import Random, uniform
+from solvers.kernels.compilation.records import Record, Rows, rows, single
+from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
+from solvers.kernels.routes.solution import Route, Solution, makespan
 
-from solvers.kernels.compilation.jit import Array, Record, inline
-from solvers.kernels.compilation.random import uniform
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes.edits import longest
-from solvers.kernels.routes.solution import NOWHERE, Fleet, record
+NEW_STOP, NEW_SORTIE, JOIN_SORTIE = range(3)  # a candidate's `kind`
+SHORTER_ROUTES = 0.05  # under makespan, the worth of a route's duration beside the longest route's
+MOST_KEPT = 3
 
-TRUCK, DRONE, EITHER = 1, 2, 3
-SHORTER_ROUTES = 0.05  # under makespan, the worth of a route's duration beside the longest's
-JOIN = -2
 
-# A sortie from position `launch` to `land`. If `land` is NOWHERE, a truck stop after position `launch`.
-# If it is JOIN, a further delivery on a sortie: `launch` is its number, and `after` the customer to follow.
-OPTION = record("route launch land after", "price tail")
-STYLE = record(
-    "means keep span",  # TRUCK, DRONE or EITHER; how many options to keep; the most legs a sortie spans
-    "weight noise"  # the price of a unit of excess; each price is scaled by up to 1 ± noise
-    " truck_tie drone_tie"  # under makespan, the price of truck time and of drone time that delay nothing
-    " lottery radius"  # if finite: draw at random among prices up to this, or truck stops this near
-    " makespan",  # of the fleet being priced
-)
+class Candidate(Record):
+    """One way to insert a customer."""
+
+    kind: int  # NEW_STOP, NEW_SORTIE or JOIN_SORTIE
+    route: int  # NOWHERE if there is no candidate
+    price: float
+    position: int  # the stop from which the truck or the new sortie leaves for the customer
+    land: int  # the position where the new sortie lands
+    tail: float  # the new sortie's longest way from take-off to the route's end
+    sortie: int  # the number of the sortie to join
+    after: int  # the customer to follow on that sortie, or NOWHERE to come first
+
+
+class Settings(Record):
+    """How candidates are priced. An operator sets what it needs before it prices."""
+
+    by_truck: bool  # whether new stops are priced
+    by_drone: bool  # whether sorties are
+    keep: int  # how many candidates to keep
+    span: int  # the most legs that a new sortie passes over
+    weight: float  # the penalty for a unit of excess
+    noise: float  # each price is scaled by a factor within 1 ± noise
+    truck_tie: float  # under makespan, the price of truck time that delays nothing
+    drone_tie: float  # the same for drone time
+    lottery: float  # if finite, a candidate is drawn at random from those with up to this price
+    radius: float  # a new stop must be this near to the stop before or after it
+    makespan: float  # of the solution being priced
 
 
 class Pricing(NamedTuple):
-    """`style[0]` says how to price, and `options` receives the cheapest few, cheapest first."""
+    """All that pricing reads and writes, apart from the solution."""
 
-    style: Array
-    options: Array
-    random: Array
+    settings: Settings
+    cheapest: Rows[Candidate]  # the cheapest first
+    random: Random
 
 
-def pricing(problem: Problem, random: Array) -> Pricing:
-    """The cheapest option by any means, where breaking a rule is a last resort."""
-    style = np.zeros(1, STYLE)
-    style["means"], style["keep"], style["span"] = EITHER, 1, len(problem.nodes) + 1
-    style["weight"] = 1e3 * unit_price(problem)
-    style["truck_tie"] = style["drone_tie"] = 0.1
-    style["lottery"] = style["radius"] = math.inf
-    return Pricing(style, np.zeros(3, OPTION), random)
+def new_pricing(problem: Problem, random: Random) -> Pricing:
+    """Make a pricing that keeps the cheapest candidate by any means, and breaks a rule only as a last resort."""
+    settings = single(Settings)
+    settings.by_truck = True
+    settings.by_drone = True
+    settings.keep = 1
+    settings.span = len(problem.nodes) + 1
+    settings.weight = 1e3 * unit_price(problem)
+    settings.truck_tie = 0.1
+    settings.drone_tie = 0.1
+    settings.lottery = math.inf
+    settings.radius = math.inf
+    return Pricing(settings, rows(Candidate, MOST_KEPT), random)
 
 
 def unit_price(problem: Problem) -> float:
-    """About what a unit of the truck's time adds to the objective."""
-    time, length = math.fsum(problem.drive[0].tolist()), math.fsum(problem.drive_length[0].tolist())
-    return (max(problem.truck_rate, problem.drone_rate) * length / time if time else 0.0) or 1.0
+    """Estimate what a unit of the truck's time adds to the objective."""
+    time = math.fsum(problem.drive[DEPOT].tolist())
+    length = math.fsum(problem.drive_length[DEPOT].tolist())
+    if time == 0:
+        return 1.0
+    return max(problem.truck_rate, problem.drone_rate) * length / time or 1.0
 
 
 @inline
-def clear(fleet: Fleet, prices: Pricing) -> None:
-    """Before pricing a customer."""
-    prices.style[0].makespan = longest(fleet)
-    for option in prices.options:
-        option.route, option.price = NOWHERE, math.inf
+def clear(solution: Solution, pricing: Pricing) -> None:
+    """Empty the list, before a customer is priced."""
+    pricing.settings.makespan = makespan(solution)
+    for candidate in pricing.cheapest:
+        candidate.route = NOWHERE
+        candidate.price = math.inf
 
 
 @inline
-def delay(problem: Problem, style: Record, route: Record, duration: float) -> float:
-    """The price of a route's lasting at least until `duration`."""
+def price_of_lasting(problem: Problem, settings: Settings, route: Route, duration: float) -> float:
+    """Price a route's lasting at least until `duration`."""
     duration = max(duration, route.duration)
-    price = style.weight * max(duration - max(route.duration, problem.route_limit), 0.0)
+    price = settings.weight * max(duration - max(route.duration, problem.route_limit), 0.0)
     if not problem.by_cost:
-        price += (1 - SHORTER_ROUTES) * max(duration - style.makespan, 0.0) + SHORTER_ROUTES * (
-            duration - route.duration
-        )
-    return float(price)
+        later_makespan = max(duration - settings.makespan, 0.0)
+        price += (1 - SHORTER_ROUTES) * later_makespan + SHORTER_ROUTES * (duration - route.duration)
+    return price
 
 
 @inline
-def is_too_dear(prices: Pricing, least: float) -> bool:
-    """Whether `offer` would pass over any price from `least` up, whatever the noise and the rounding."""
-    style = prices.style[0]
-    if style.lottery < math.inf:
+def is_too_dear(pricing: Pricing, least: float) -> bool:
+    """Say whether no price from `least` up could enter the list, whatever the noise and the rounding."""
+    settings = pricing.settings
+    if settings.lottery < math.inf:
         return False
-    return bool(least * (1 - style.noise - 1e-9) > prices.options[style.keep - 1].price and least > 0)
+    return least * (1 - settings.noise - 1e-9) > pricing.cheapest[settings.keep - 1].price and least > 0
 
 
 @inline
-def offer(prices: Pricing, price: float, index: int, launch: int, land: int, tail: float, after: int) -> None:
-    """Keep an option if, after the style's noise, it is among the cheapest."""
-    style, options = prices.style[0], prices.options
-    slot = style.keep - 1
-    if style.lottery < math.inf:
-        price = uniform(prices.random) if price <= style.lottery else math.inf
-    elif style.noise and price * (1 - style.noise) < options[slot].price:
-        price *= 1 + style.noise * (2 * uniform(prices.random) - 1)
-    if price >= options[slot].price:
-        return
-    while slot > 0 and options[slot - 1].price > price:
-        options[slot] = options[slot - 1]
-        slot -= 1
-    option = options[slot]
-    option.route, option.launch, option.land, option.price, option.tail = index, launch, land, price, tail
-    option.after = after
+def offer_stop(pricing: Pricing, price: float, index: int, after: int) -> None:
+    """Offer a new stop after a position."""
+    rank = _make_room(pricing, price, NEW_STOP, index)
+    if rank != NOWHERE:
+        pricing.cheapest[rank].position = after
+
+
+@inline
+def offer_sortie(pricing: Pricing, price: float, index: int, launch: int, land: int, tail: float) -> None:
+    """Offer a new sortie between two positions."""
+    rank = _make_room(pricing, price, NEW_SORTIE, index)
+    if rank != NOWHERE:
+        pricing.cheapest[rank].position = launch
+        pricing.cheapest[rank].land = land
+        pricing.cheapest[rank].tail = tail
+
+
+@inline
+def offer_joining(pricing: Pricing, price: float, index: int, number: int, after: int) -> None:
+    """Offer a further delivery on a sortie that flies already."""
+    rank = _make_room(pricing, price, JOIN_SORTIE, index)
+    if rank != NOWHERE:
+        pricing.cheapest[rank].sortie = number
+        pricing.cheapest[rank].after = after
+
+
+@inline
+def _make_room(pricing: Pricing, price: float, kind: int, index: int) -> int:
+    """Enter a candidate if, after the noise, it is among the cheapest. Return its rank, or NOWHERE."""
+    settings = pricing.settings
+    cheapest = pricing.cheapest
+    rank = settings.keep - 1
+    if settings.lottery < math.inf:
+        price = uniform(pricing.random) if price <= settings.lottery else math.inf
+    elif settings.noise and price * (1 - settings.noise) < cheapest[rank].price:
+        price *= 1 + settings.noise * (2 * uniform(pricing.random) - 1)
+    if price >= cheapest[rank].price:
+        return NOWHERE
+    while rank > 0 and cheapest[rank - 1].price > price:
+        cheapest[rank] = cheapest[rank - 1]
+        rank -= 1
+    cheapest[rank].kind = kind
+    cheapest[rank].route = index
+    cheapest[rank].price = price
+    return rank

@@ -1,141 +1,214 @@
-"""The prices of serving a customer by drone: on a new sortie, on a loop, or on a sortie that flies already."""
+"""The prices of serving a customer by drone: on a new sortie, on a loop, or on a sortie that flies already.
+
+In each, `for_load` is the penalty for the parcel on the truck, which is the same all over the route.
+"""
 
 import math
 
-from solvers.kernels.compilation.jit import Record, helper, inline
+from solvers.kernels.compilation.jit import helper, inline
 from solvers.kernels.problem import flights
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes import tasks as work
-from solvers.kernels.routes.candidates import JOIN, Pricing, delay, is_too_dear, offer
+from solvers.kernels.problem.flat import NOWHERE, Problem
+from solvers.kernels.problem.flights import Journey
+from solvers.kernels.routes import tasks
+from solvers.kernels.routes.candidates import Pricing, is_too_dear, offer_joining, offer_sortie, price_of_lasting
 from solvers.kernels.routes.edits import link, unlink
-from solvers.kernels.routes.schedule import after_recovery, service_at
-from solvers.kernels.routes.solution import NOWHERE, Fleet
+from solvers.kernels.routes.labels import after_recovery, service_at
+from solvers.kernels.routes.solution import Route, Solution, Sortie, Stop
 from solvers.kernels.routes.violations import may_fly
 
 
 @inline
-def price_sorties(problem: Problem, fleet: Fleet, prices: Pricing, customer: int, index: int, base: float) -> None:
-    """From each stop with a drone to spare, to each later one that it can reach before that drone is needed.
+def price_sorties(
+    problem: Problem, solution: Solution, pricing: Pricing, customer: int, index: int, for_load: float
+) -> None:
+    """Offer a sortie from each stop with a drone to spare, to each later stop before that drone is needed again.
 
-    The route then lasts the longer of two ways: through the new flight, or `floor`, the truck's own with the
-    handling. Say the truck leaves a stop at 10 with 30 to go, and handling takes 2 in all: the floor is 42. A
-    drone that is back at 25, at a stop with 20 to go, makes it 45.
+    With the new sortie, the route lasts the longer of two ways: through the flight, or along the truck's own way with
+    the added handling. Say that the truck leaves a stop at 10 with 30 to go, and that launch and recovery take 1 each.
+    The truck's own way then ends at 42. A drone that arrives at 24, at a stop with 20 to go, makes it 45.
     """
-    style, route, stops = prices.style[0], fleet.routes[index], fleet.stops[index]
-    last, tie = route.size - 1 - route.foot, 0.0 if problem.by_cost else style.drone_tie / problem.drones
-    for launch in range(route.head, last + 1):
+    settings = pricing.settings
+    route = solution.routes[index]
+    stops = solution.stops[index]
+    last = route.size - 1 - route.locked_foot
+    tie_rate = 0.0 if problem.by_cost else settings.drone_tie / problem.drones
+    for launch in range(route.locked_head, last + 1):
         origin = stops[launch]
         if problem.loops:
-            _price_loop(problem, fleet, prices, customer, index, launch, base)
+            _price_loop(problem, solution, pricing, customer, index, launch, for_load)
         if origin.airborne >= problem.drones:
             continue
+
+        # Skip this launch if no landing can make it cheap enough, or if the customer is out of reach.
         handling = flights.launch_time(problem, launch == 0)
-        take_off = origin.spare + handling
-        floor = origin.depart + origin.after_departure + handling + problem.recovery
-        least = base + delay(problem, style, route, floor)
+        by_truck = origin.depart + origin.after_departure + handling + problem.recovery
+        least = for_load + price_of_lasting(problem, settings, route, by_truck)
         if problem.by_cost:
             least += problem.drone_rate * problem.fly_length[origin.node, customer]
-        if is_too_dear(prices, least + tie * (handling + problem.fly[origin.node, customer])):
+        if is_too_dear(pricing, least + tie_rate * (handling + problem.fly[origin.node, customer])):
             continue
-        outward = flights.journey_to_one(problem, origin.node, customer, customer, take_off)
-        reached = problem.fly[origin.node, customer] if problem.free_driver else outward.served - take_off
-        if outward.late > 0 or reached > flights.most_aloft(problem, outward.flight, launch == 0):
+        take_off = origin.drone_ready + handling
+        if not _can_reach(problem, origin, customer, take_off, launch == 0):
             continue
-        for land in range(launch + 1, min(launch + style.span, last) + 1):
-            target, is_the_end = stops[land], land == route.size - 1
-            if is_too_dear(prices, least + tie * (target.arrive + handling - origin.spare)):
+
+        for land in range(launch + 1, min(launch + settings.span, last) + 1):
+            target = stops[land]
+            if is_too_dear(pricing, least + tie_rate * (target.arrive + handling - origin.drone_ready)):
                 break
             journey = flights.journey_to_one(problem, origin.node, customer, target.node, take_off)
-            arrive, flight = journey.arrive, journey.flight
-            met = max(arrive, target.arrive + handling)
-            flying, away = arrive - take_off, met - take_off
-            if problem.free_driver:  # it can be launched last
-                flying, away = flight.time, max(flight.time, target.arrive - origin.depart)
-            over = flights.overrun(problem, flights.most_aloft(problem, flight, launch == 0), flying, away, is_the_end)
-            if over <= 0 and may_fly(problem, fleet, index, launch, land):
-                rest = after_recovery(problem, target)
-                if target.spare > target.arrive:  # it takes a drone that was needed there
-                    rest = max(rest, min(target.rival, target.squeezed - arrive))
-                duration = arrive + problem.recovery + rest
-                # It may also jump the queue at its launch, and hold up the others there instead.
-                duration = min(duration, max(duration - origin.spare + origin.arrive, origin.squeezed))
-                price = base + delay(problem, style, route, max(duration, floor))
+            met = max(journey.arrive, target.arrive + handling)
+            overrun = _overrun(problem, origin, target, journey, take_off, met, launch == 0, land == route.size - 1)
+            if overrun <= 0 and may_fly(problem, solution, index, launch, land):
+                rest = _tail_after_landing(problem, target, journey.arrive)
+                by_drone = _duration_through_flight(origin, journey.arrive + problem.recovery + rest)
+                price = for_load + price_of_lasting(problem, settings, route, max(by_drone, by_truck))
                 if problem.by_cost:
-                    price += problem.drone_rate * flight.length
+                    price += problem.drone_rate * journey.flight.length
                 else:
-                    price += style.drone_tie * (met - origin.spare) / problem.drones
+                    price += settings.drone_tie * (met - origin.drone_ready) / problem.drones
                 if problem.windows:
-                    price += style.weight * max(met + problem.recovery - target.deadline, 0.0)
-                tail = arrive - journey.served + problem.fly[origin.node, customer] + problem.recovery + rest
-                offer(prices, price, index, launch, land, tail, NOWHERE)
+                    price += settings.weight * max(met + problem.recovery - target.deadline, 0.0)
+                flying = journey.arrive - journey.served + problem.fly[origin.node, customer]
+                offer_sortie(pricing, price, index, launch, land, flying + problem.recovery + rest)
             if target.airborne >= problem.drones:
                 break
-            floor = max(floor, target.squeezed)
+            by_truck = max(by_truck, target.duration_short_of_a_drone)  # a longer sortie passes over this stop
+
+
+@inline
+def _can_reach(problem: Problem, origin: Stop, customer: int, take_off: float, at_the_start: bool) -> bool:
+    """Say whether the drone gets to the customer within the window, and with time in the air to spare."""
+    outward = flights.journey_to_one(problem, origin.node, customer, customer, take_off)
+    aloft = outward.served - take_off
+    if problem.free_driver:  # the driver can put off the launch, so the drone need not wait for the window
+        aloft = problem.fly[origin.node, customer]
+    return outward.late <= 0 and aloft <= flights.most_aloft(problem, outward.flight, at_the_start)
+
+
+@inline
+def _overrun(
+    problem: Problem,
+    origin: Stop,
+    target: Stop,
+    journey: Journey,
+    take_off: float,
+    met: float,
+    at_the_start: bool,
+    at_the_end: bool,
+) -> float:
+    """Say by how much the new sortie would be in the air too long, if the driver came to it at the time `met`."""
+    arrives = journey.arrive - take_off
+    is_met = met - take_off
+    if problem.free_driver:  # it can be launched last
+        arrives = journey.flight.time
+        is_met = max(arrives, target.arrive - origin.depart)
+    most = flights.most_aloft(problem, journey.flight, at_the_start)
+    return flights.overrun(problem, most, arrives, is_met, at_the_end)
+
+
+@inline
+def _tail_after_landing(problem: Problem, target: Stop, arrive: float) -> float:
+    """Give the longest way from the new sortie's recovery to the route's end."""
+    tail = after_recovery(problem, target)
+    if target.drone_ready > target.arrive:  # it takes a drone that was needed there, so a launch waits for it
+        tail = max(tail, min(target.displaced_tail, target.duration_short_of_a_drone - arrive))
+    return tail
+
+
+@inline
+def _duration_through_flight(origin: Stop, if_launched_last: float) -> float:
+    """The new sortie may also jump the queue at its launch, and hold up the others there instead."""
+    if_launched_first = if_launched_last - origin.drone_ready + origin.arrive
+    return min(if_launched_last, max(if_launched_first, origin.duration_short_of_a_drone))
 
 
 @inline
 def _price_loop(
-    problem: Problem, fleet: Fleet, prices: Pricing, customer: int, index: int, at: int, base: float
+    problem: Problem, solution: Solution, pricing: Pricing, customer: int, index: int, position: int, for_load: float
 ) -> None:
-    style, route, stop = prices.style[0], fleet.routes[index], fleet.stops[index, at]
-    aboard = problem.drones - (fleet.stops[index, at - 1].airborne if at else 0)
-    if aboard == 0 and stop.landing == NOWHERE:
+    """Offer a sortie that comes back to the stop that it leaves, while the truck waits."""
+    route = solution.routes[index]
+    stop = solution.stops[index, position]
+    aboard = problem.drones
+    if position > 0:
+        aboard -= solution.stops[index, position - 1].airborne
+    if aboard == 0 and stop.first_landing == NOWHERE:
         return
-    start = min(stop.spare, stop.depart)
-    take_off = start + flights.launch_time(problem, at == 0)
+    start = min(stop.drone_ready, stop.depart)
+    take_off = start + flights.launch_time(problem, position == 0)
     journey = flights.journey_to_one(problem, stop.node, customer, stop.node, take_off)
-    flying = journey.flight.time if problem.free_driver else journey.arrive - take_off
-    if flying > flights.most_aloft(problem, journey.flight, at == 0) or journey.late > 0:
+    aloft = journey.flight.time if problem.free_driver else journey.arrive - take_off
+    if aloft > flights.most_aloft(problem, journey.flight, position == 0) or journey.late > 0:
         return
     took = journey.arrive + problem.recovery - start
-    tail = took + (0.0 if problem.free_driver else service_at(problem, stop)) + stop.after_departure
-    duration = stop.spare + tail if stop.spare < math.inf else route.duration + took
-    price = journey.flight.length * problem.drone_rate if problem.by_cost else style.drone_tie * took / problem.drones
-    offer(prices, base + price + delay(problem, style, route, duration), index, at, at, tail, NOWHERE)
+    service = 0.0 if problem.free_driver else service_at(problem, stop)
+    tail = took + service + stop.after_departure
+    duration = stop.drone_ready + tail if stop.drone_ready < math.inf else route.duration + took
+    if problem.by_cost:
+        price = for_load + journey.flight.length * problem.drone_rate
+    else:
+        price = for_load + pricing.settings.drone_tie * took / problem.drones
+    price += price_of_lasting(problem, pricing.settings, route, duration)
+    offer_sortie(pricing, price, index, position, position, tail)
 
 
 @helper
-def price_joining(problem: Problem, fleet: Fleet, prices: Pricing, customer: int, index: int, base: float) -> None:
-    """On each leg of each sortie that has room. O(1) a leg; with a battery or windows, O(its sortie)."""
-    style, route, node = prices.style[0], fleet.routes[index], problem.nodes[customer]
+def price_joining(
+    problem: Problem, solution: Solution, pricing: Pricing, customer: int, index: int, for_load: float
+) -> None:
+    """Offer each leg of each sortie that has room. A leg takes O(1); with a battery or windows, O(its sortie)."""
+    settings = pricing.settings
+    route = solution.routes[index]
     for number in range(route.flights):
-        sortie = fleet.sorties[index, number]
-        if not _has_room(problem, fleet, sortie, node.demand):
+        sortie = solution.sorties[index, number]
+        if not _has_room(problem, solution, sortie, problem.nodes[customer].demand):
             continue
-        after, here, there = NOWHERE, fleet.stops[index, sortie.launch].node, sortie.customer
+        after = NOWHERE
+        here = solution.stops[index, sortie.launch].node
+        following = sortie.customer
         while True:
-            end = fleet.stops[index, sortie.land].node if there == NOWHERE else there
-            detour = flights.to_one(problem, here, customer, end)
-            later, most, late = detour.time - problem.fly[here, end], sortie.most, 0.0
+            there = solution.stops[index, sortie.land].node if following == NOWHERE else following
+            detour = flights.to_one(problem, here, customer, there)
+            later = detour.time - problem.fly[here, there]
+            most = sortie.most_aloft
+            late = 0.0
             if problem.windows or flights.has_battery(problem):
-                link(fleet, sortie, after, customer)
-                journey = work.journey_of(problem, fleet, index, sortie, sortie.take_off)
-                unlink(fleet, sortie, after)
+                link(solution, sortie, after, customer)
+                journey = tasks.journey_of(problem, solution, index, sortie, sortie.take_off)
+                unlink(solution, sortie, after)
+                later = journey.arrive - sortie.arrive
                 most = flights.most_aloft(problem, journey.flight, sortie.launch == 0)
-                later, late = journey.arrive - sortie.arrive, max(journey.late - sortie.late, 0.0)
-            price = base + style.weight * (late + _more_overrun(problem, route, sortie, most, later))
-            price += delay(problem, style, route, sortie.take_off + sortie.tail + later)
+                late = max(journey.late - sortie.late, 0.0)
+            price = for_load + settings.weight * (late + _more_overrun(problem, route, sortie, most, later))
+            price += price_of_lasting(problem, settings, route, sortie.take_off + sortie.tail + later)
             if problem.by_cost:
-                price += problem.drone_rate * (detour.length - problem.fly_length[here, end])
+                price += problem.drone_rate * (detour.length - problem.fly_length[here, there])
             else:
-                price += style.drone_tie * later / problem.drones
-            offer(prices, price, index, number, JOIN, 0.0, after)
-            if there == NOWHERE:
+                price += settings.drone_tie * later / problem.drones
+            offer_joining(pricing, price, index, number, after)
+            if following == NOWHERE:
                 break
-            after, here, there = there, there, fleet.places[there].onward
+            after = here = following
+            following = solution.places[following].next_customer
 
 
 @inline
-def _has_room(problem: Problem, fleet: Fleet, sortie: Record, load: float) -> bool:
-    count, customer = 1, sortie.customer
+def _has_room(problem: Problem, solution: Solution, sortie: Sortie, demand: float) -> bool:
+    """Say whether a sortie may take one more customer with this demand."""
+    count = 1
+    load = demand
+    customer = sortie.customer
     while customer != NOWHERE:
-        count, load, customer = count + 1, load + problem.nodes[customer].demand, fleet.places[customer].onward
+        count += 1
+        load += problem.nodes[customer].demand
+        customer = solution.places[customer].next_customer
     return count <= problem.drone_stops and load <= problem.payload
 
 
 @inline
-def _more_overrun(problem: Problem, route: Record, sortie: Record, most: float, later: float) -> float:
-    flying = sortie.arrive + later - sortie.take_off
-    away = max(flying, sortie.end - problem.recovery - sortie.take_off)
-    over = flights.overrun(problem, most, flying, away, sortie.land == route.size - 1)
-    return max(over - max(work.overrun(problem, route, sortie), 0.0), 0.0)
+def _more_overrun(problem: Problem, route: Route, sortie: Sortie, most: float, later: float) -> float:
+    """Say how much a sortie's overrun grows if it arrives so much `later`, and may be aloft for `most`."""
+    arrives = sortie.arrive + later - sortie.take_off
+    is_met = max(arrives, sortie.end - problem.recovery - sortie.take_off)
+    overrun = flights.overrun(problem, most, arrives, is_met, sortie.land == route.size - 1)
+    return max(overrun - max(tasks.overrun(problem, route, sortie), 0.0), 0.0)

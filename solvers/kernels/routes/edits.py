@@ -1,244 +1,261 @@
-"""Taking customers out of a fleet and putting them back. After any edit, `settle` makes the times true."""
+"""Taking customers out of a solution and putting them in. An edit leaves its route stale, and `settle` mends that."""
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-
-from solvers.kernels.compilation.jit import Array, Record, helper, inline, kernel
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes.schedule import look_ahead, schedule
-from solvers.kernels.routes.solution import NOWHERE, Fleet
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.records import Array, Record, integers, single
+from solvers.kernels.problem.flat import NOWHERE, Problem
+from solvers.kernels.routes.labels import label_route
+from solvers.kernels.routes.schedule import schedule
+from solvers.kernels.routes.solution import CHANGED, STALE, UNCHANGED, Solution, Sortie, objective_of, sortie_of
 from solvers.kernels.routes.violations import form_excess, limits_excess, may_fly
 
-STALE = 2  # a route's `changed` while its times are out of date
+# What becomes of a dropped stop's launches and landings: they pass to the stop before, are dropped, or to the next.
+TO_PREVIOUS, DROPPED, TO_NEXT = range(3)
+
+
+class Score(NamedTuple):
+    """What a solution is worth. It is feasible if its excess is 0."""
+
+    objective: float
+    excess: float
+
+
+class PendingState(Record):
+    """How many customers are pending."""
+
+    count: int
 
 
 class Pending(NamedTuple):
-    """The customers that are in no route: `customers[: size[0]]`."""
+    """The customers that are in no route, which ALNS calls the request bank."""
 
-    customers: Array
-    size: Array
+    customers: Array  # only the first `state.count`
+    state: PendingState
 
 
 def no_pending(problem: Problem) -> Pending:
-    return Pending(np.zeros(len(problem.nodes), np.int64), np.zeros(1, np.int64))
+    """Make an empty list with room for every customer."""
+    return Pending(integers(len(problem.nodes)), single(PendingState))
 
 
 @inline
 def take(pending: Pending, slot: int) -> int:
-    """Take the customer in a slot; the last one fills the gap."""
-    customer = pending.customers[slot]
-    pending.size[0] -= 1
-    pending.customers[slot] = pending.customers[pending.size[0]]
-    return int(customer)
+    """Take the customer in a slot off the list. The last one fills the gap."""
+    customer: int = pending.customers[slot]
+    pending.state.count -= 1
+    pending.customers[slot] = pending.customers[pending.state.count]
+    return customer
 
 
 @inline
-def release(fleet: Fleet, pending: Pending, customer: int) -> None:
+def release(solution: Solution, pending: Pending, customer: int) -> None:
     """Note that a customer is in no route."""
-    fleet.places[customer].route = NOWHERE
-    pending.customers[pending.size[0]] = customer
-    pending.size[0] += 1
+    solution.places[customer].route = NOWHERE
+    pending.customers[pending.state.count] = customer
+    pending.state.count += 1
 
 
 @inline
-def settle(problem: Problem, fleet: Fleet, index: int) -> None:
+def settle(problem: Problem, solution: Solution, index: int) -> None:
     """Schedule and label one route."""
-    reschedule(problem, fleet, index)
-    look_ahead(problem, fleet, index)
+    reschedule(problem, solution, index)
+    label_route(problem, solution, index)
 
 
 @helper
-def reschedule(problem: Problem, fleet: Fleet, index: int) -> None:
-    """Without the labels, which only pricing needs.
-
-    At each stop loops launch first, then the sortie with most ahead of it.
-    """
-    route, sorties = fleet.routes[index], fleet.sorties[index]
-    spare = len(sorties) - 1  # never a sortie, since the depot is no customer
-    for number in range(1, route.flights):
-        if _before(sorties, number, number - 1):
-            sorties[spare] = sorties[number]
+def reschedule(problem: Problem, solution: Solution, index: int) -> None:
+    """Sort a route's sorties and schedule it, but leave out the labels, which only pricing needs."""
+    route = solution.routes[index]
+    sorties = solution.sorties[index]
+    scratch = len(sorties) - 1  # this row never holds a sortie
+    for number in range(1, route.flights):  # an insertion sort, as they are nearly in order
+        if _launches_before(sorties[number], sorties[number - 1]):
+            sorties[scratch] = sorties[number]
             slot = number
-            while slot > 0 and _before(sorties, spare, slot - 1):
+            while slot > 0 and _launches_before(sorties[scratch], sorties[slot - 1]):
                 sorties[slot] = sorties[slot - 1]
                 slot -= 1
-            sorties[slot] = sorties[spare]
-    schedule(problem, fleet, index)
-    route.excess, route.changed = limits_excess(problem, fleet, index), 1
+            sorties[slot] = sorties[scratch]
+    schedule(problem, solution, index)
+    route.excess = limits_excess(problem, solution, index)
+    route.status = CHANGED
 
 
 @inline
-def _before(sorties: Array, a: int, b: int) -> bool:
-    first, second = sorties[a], sorties[b]
-    if first.launch != second.launch:
-        return bool(first.launch < second.launch)
-    if (first.land == first.launch) != (second.land == second.launch):
-        return bool(first.land == first.launch)
-    return bool(first.tail > second.tail)
+def _launches_before(one: Sortie, other: Sortie) -> bool:
+    """At each stop the loops launch first, and then the sortie with the longest tail."""
+    if one.launch != other.launch:
+        return one.launch < other.launch
+    is_loop = one.land == one.launch
+    if is_loop != (other.land == other.launch):
+        return is_loop
+    return one.tail > other.tail
 
 
 @helper
-def settle_stale(problem: Problem, fleet: Fleet) -> None:
+def settle_stale(problem: Problem, solution: Solution) -> None:
     """Settle the routes that have been edited since they last were."""
-    for index in range(fleet.used[0]):
-        if fleet.routes[index].changed == STALE:
-            settle(problem, fleet, index)
+    for index in range(solution.state.used):
+        if solution.routes[index].status == STALE:
+            settle(problem, solution, index)
 
 
 @kernel
-def settle_all(problem: Problem, fleet: Fleet) -> None:
-    for index in range(fleet.used[0]):
-        settle(problem, fleet, index)
+def settle_all(problem: Problem, solution: Solution) -> None:
+    """Settle every route."""
+    for index in range(solution.state.used):
+        settle(problem, solution, index)
 
 
 @kernel
-def measure(problem: Problem, fleet: Fleet) -> tuple[float, float]:
-    """The objective, and the excess over all rules, of a settled fleet. Form is checked where it changed."""
-    objective = excess = 0.0
-    for index in range(fleet.used[0]):
-        route = fleet.routes[index]
-        if route.changed:
-            route.excess = limits_excess(problem, fleet, index) + form_excess(problem, fleet, index)
-        objective = objective + route.cost if problem.by_cost else max(objective, route.duration)
+def measure(problem: Problem, solution: Solution) -> Score:
+    """Score a settled solution. The rules are checked again only on the routes that have changed."""
+    excess = 0.0
+    for index in range(solution.state.used):
+        route = solution.routes[index]
+        if route.status != UNCHANGED:
+            route.excess = limits_excess(problem, solution, index) + form_excess(problem, solution, index)
         excess += route.excess
-    return objective, excess
+    return Score(objective_of(problem, solution), excess)
 
 
 @helper
-def add_stop(fleet: Fleet, index: int, after: int, node: int) -> None:
-    """Sorties that pass over the leg now pass over both its halves."""
-    route, stops = fleet.routes[index], fleet.stops[index]
+def add_stop(solution: Solution, index: int, after: int, node: int) -> None:
+    """Add a stop after a position. Sorties that pass over that leg now pass over both its halves."""
+    route = solution.routes[index]
+    stops = solution.stops[index]
     for position in range(route.size, after + 1, -1):
         stops[position].node = stops[position - 1].node
     stops[after + 1].node = node
     for number in range(route.flights):
-        sortie = fleet.sorties[index, number]
-        sortie.launch += sortie.launch > after
-        sortie.land += sortie.land > after
-    route.size, route.changed = route.size + 1, STALE
-    fleet.used[0] = max(fleet.used[0], index + 1)
+        sortie = solution.sorties[index, number]
+        if sortie.launch > after:
+            sortie.launch += 1
+        if sortie.land > after:
+            sortie.land += 1
+    route.size += 1
+    route.status = STALE
+    solution.state.used = max(solution.state.used, index + 1)
 
 
 @helper
-def add_sortie(fleet: Fleet, index: int, launch: int, customer: int, land: int, tail: float) -> int:
-    """Returns its number."""
-    route, sorties = fleet.routes[index], fleet.sorties[index]
-    slot = route.flights
-    while slot > 0 and sorties[slot - 1].launch > launch:
-        sorties[slot] = sorties[slot - 1]
-        slot -= 1
-    sortie = sorties[slot]
-    sortie.customer, sortie.launch, sortie.land, sortie.tail = customer, launch, land, tail
-    sortie.launch_bias = sortie.recovery_bias = 0.0
-    fleet.places[customer].onward = NOWHERE
-    route.flights, route.changed = route.flights + 1, STALE
-    fleet.used[0] = max(fleet.used[0], index + 1)
-    return int(slot)
+def add_sortie(solution: Solution, index: int, launch: int, customer: int, land: int, tail: float) -> int:
+    """Add a sortie to one customer, and return its number. `tail` decides its turn among the launches at its stop."""
+    route = solution.routes[index]
+    sorties = solution.sorties[index]
+    number = route.flights
+    while number > 0 and sorties[number - 1].launch > launch:
+        sorties[number] = sorties[number - 1]
+        number -= 1
+    sortie = sorties[number]
+    sortie.customer = customer
+    sortie.launch = launch
+    sortie.land = land
+    sortie.tail = tail
+    sortie.launch_bias = 0.0
+    sortie.recovery_bias = 0.0
+    solution.places[customer].next_customer = NOWHERE
+    route.flights += 1
+    route.status = STALE
+    solution.state.used = max(solution.state.used, index + 1)
+    return number
 
 
 @inline
-def link(fleet: Fleet, sortie: Record, after: int, customer: int) -> None:
-    """Put a customer on a sortie, after another or, with NOWHERE, first."""
+def link(solution: Solution, sortie: Sortie, after: int, customer: int) -> None:
+    """Put a customer on a sortie, after another customer or, with NOWHERE, first."""
+    places = solution.places
     if after == NOWHERE:
-        fleet.places[customer].onward, sortie.customer = sortie.customer, customer
+        places[customer].next_customer = sortie.customer
+        sortie.customer = customer
     else:
-        fleet.places[customer].onward, fleet.places[after].onward = fleet.places[after].onward, customer
+        places[customer].next_customer = places[after].next_customer
+        places[after].next_customer = customer
 
 
 @inline
-def unlink(fleet: Fleet, sortie: Record, after: int) -> None:
+def unlink(solution: Solution, sortie: Sortie, after: int) -> None:
     """Undo `link`."""
+    places = solution.places
     if after == NOWHERE:
-        sortie.customer = fleet.places[sortie.customer].onward
+        sortie.customer = places[sortie.customer].next_customer
     else:
-        fleet.places[after].onward = fleet.places[fleet.places[after].onward].onward
+        places[after].next_customer = places[places[after].next_customer].next_customer
 
 
 @helper
-def drop_delivery(fleet: Fleet, pending: Pending, index: int, number: int, customer: int) -> None:
+def drop_delivery(solution: Solution, pending: Pending, index: int, number: int, customer: int) -> None:
     """Take a customer off a sortie, and drop the sortie if it has no other."""
-    sortie, before = fleet.sorties[index, number], NOWHERE
-    if fleet.places[sortie.customer].onward == NOWHERE:
-        drop_sortie(fleet, pending, index, number)
+    sortie = solution.sorties[index, number]
+    if solution.places[sortie.customer].next_customer == NOWHERE:
+        drop_sortie(solution, pending, index, number)
         return
+    before = NOWHERE
     following = sortie.customer
     while following != customer:
-        before, following = following, fleet.places[following].onward
-    unlink(fleet, sortie, before)
-    release(fleet, pending, customer)
-    fleet.routes[index].changed = STALE
+        before = following
+        following = solution.places[following].next_customer
+    unlink(solution, sortie, before)
+    release(solution, pending, customer)
+    solution.routes[index].status = STALE
 
 
 @helper
-def drop_sortie(fleet: Fleet, pending: Pending, index: int, number: int) -> None:
-    """Release its customers. Later sorties move down by one."""
-    route, sorties = fleet.routes[index], fleet.sorties[index]
+def drop_sortie(solution: Solution, pending: Pending, index: int, number: int) -> None:
+    """Drop a sortie, and release its customers. Later sorties move down by one."""
+    route = solution.routes[index]
+    sorties = solution.sorties[index]
     customer = sorties[number].customer
     while customer != NOWHERE:
-        release(fleet, pending, customer)
-        customer = fleet.places[customer].onward
+        release(solution, pending, customer)
+        customer = solution.places[customer].next_customer
     for later in range(number + 1, route.flights):
         sorties[later - 1] = sorties[later]
-    route.flights, route.changed = route.flights - 1, STALE
+    route.flights -= 1
+    route.status = STALE
 
 
 @helper
-def drop_stop(problem: Problem, fleet: Fleet, pending: Pending, index: int, position: int, heir: int) -> None:
-    """Close a stop. Its launches and landings pass to the next stop (`heir` 1), to the one before (-1), or
-    are dropped (0). Either way no leg gains a drone in the air. The stop's own customer is not released.
+def drop_stop(problem: Problem, solution: Solution, pending: Pending, index: int, position: int, ends: int) -> None:
+    """Drop a stop, without releasing its own customer.
+
+    `ends` says what becomes of its launches and landings: TO_PREVIOUS, TO_NEXT or DROPPED. Whichever it is, no leg
+    gains a drone in the air.
     """
-    route, stops = fleet.routes[index], fleet.stops[index]
+    route = solution.routes[index]
+    stops = solution.stops[index]
     for later in range(position + 1, route.size):
         stops[later - 1].node = stops[later].node
-    route.size, route.changed = route.size - 1, STALE
-    last_kept = position if heir > 0 else position - 1
+    route.size -= 1
+    route.status = STALE
+    last_unmoved = position if ends == TO_NEXT else position - 1
     for number in range(route.flights - 1, -1, -1):
-        sortie = fleet.sorties[index, number]
-        anchored = sortie.launch == position or sortie.land == position
-        sortie.launch -= sortie.launch > last_kept
-        sortie.land -= sortie.land > last_kept
-        lost = anchored and (heir == 0 or sortie.launch == sortie.land)
-        if lost or not may_fly(problem, fleet, index, sortie.launch, sortie.land):
-            drop_sortie(fleet, pending, index, number)
-
-
-@inline
-def sortie_of(fleet: Fleet, index: int, customer: int) -> int:
-    """The number of the sortie that serves a customer, or NOWHERE. O(the route's sorties)."""
-    for number in range(fleet.routes[index].flights):
-        other = fleet.sorties[index, number].customer
-        while other != NOWHERE:
-            if other == customer:
-                return number
-            other = fleet.places[other].onward
-    return NOWHERE
+        sortie = solution.sorties[index, number]
+        used_the_stop = sortie.launch == position or sortie.land == position
+        if sortie.launch > last_unmoved:
+            sortie.launch -= 1
+        if sortie.land > last_unmoved:
+            sortie.land -= 1
+        is_lost = used_the_stop and (ends == DROPPED or sortie.launch == sortie.land)
+        if is_lost or not may_fly(problem, solution, index, sortie.launch, sortie.land):
+            drop_sortie(solution, pending, index, number)
 
 
 @helper
-def remove(problem: Problem, fleet: Fleet, pending: Pending, customer: int, heir: int) -> None:
-    """Take a customer out, with every stop at its place, unless it is out or locked. O(its route)."""
-    index = fleet.places[customer].route
+def remove(problem: Problem, solution: Solution, pending: Pending, customer: int, ends: int) -> None:
+    """Take a customer out, with every stop at its place, unless it is out or locked. `ends` is as in `drop_stop`."""
+    index = solution.places[customer].route
     if index == NOWHERE:
         return
-    number = sortie_of(fleet, index, customer)
+    number = sortie_of(solution, index, customer)
     if number != NOWHERE:
-        drop_delivery(fleet, pending, index, number, customer)
+        drop_delivery(solution, pending, index, number, customer)
         return
-    route = fleet.routes[index]
+    route = solution.routes[index]
     size = route.size
-    for position in range(size - 2 - route.foot, route.head, -1):
-        if fleet.stops[index, position].node == customer:
-            drop_stop(problem, fleet, pending, index, position, heir)
+    for position in range(size - 2 - route.locked_foot, route.locked_head, -1):
+        if solution.stops[index, position].node == customer:
+            drop_stop(problem, solution, pending, index, position, ends)
     if route.size < size:
-        release(fleet, pending, customer)
-
-
-@inline
-def longest(fleet: Fleet) -> float:
-    """The makespan of a settled fleet."""
-    duration = -math.inf
-    for index in range(fleet.used[0]):
-        duration = max(duration, fleet.routes[index].duration)
-    return max(duration, 0.0)
+        release(solution, pending, customer)

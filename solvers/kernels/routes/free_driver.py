@@ -1,210 +1,324 @@
 """The schedule of a route whose driver chooses the order of the tasks, and may idle.
 
-The driver takes the task that can start first. Among those that can start now: a recovery that cannot wait, a
-launch that the truck will have to wait for, other recoveries, the service, and other launches. A launch whose
-drone would hover too long comes last. A sortie's two biases shift its tasks, so a search can reach any order.
+It is a dispatching rule. The driver takes the task that can start first. Among those that can start now, the order is:
+
+1. a recovery that cannot wait;
+2. a launch whose drone the truck will have to wait for;
+3. other recoveries;
+4. the service;
+5. other launches.
+
+A launch whose drone would hover too long comes last of all. The order is expressed as a tiny *delay* for each task,
+and the lowest goes first. A sortie's two biases add to its delays, so a search can reach any order.
 """
 
 import math
+from typing import NamedTuple
 
-from solvers.kernels.compilation.jit import Record, helper, inline
+from solvers.kernels.compilation.jit import helper, inline
+from solvers.kernels.compilation.records import Rows
 from solvers.kernels.problem import flights
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes import tasks as work
-from solvers.kernels.routes.solution import LAUNCH, NOWHERE, RECOVER, SERVE, Fleet
+from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
+from solvers.kernels.routes import tasks
+from solvers.kernels.routes.solution import LAUNCH, RECOVER, SERVE, Route, Solution, Sortie, Stop
 
-TIE = 1e-7  # of a typical leg
-SHORT_WAIT = 0.25  # of a service
-LAST = 1e3  # legs
+TIE = 1e-7  # the delay between two ranks of the list above, as a share of a typical leg
+URGENT_RECOVERY, AWAITED_LAUNCH, OTHER_RECOVERY, OTHER_LAUNCH = -5.0, -3.0, -1.5, 1.0  # in TIEs; the service has 0
+LAST = 1e3  # the delay of a launch that comes last, in typical legs
+SHORT_WAIT = 0.25  # as a share of a service
 MOST_ROUNDS = 8  # of putting launches off
 
 
+class Choice(NamedTuple):
+    """A task that the driver could do next."""
+
+    kind: int  # NOWHERE if there is none
+    sortie: int
+    delay: float
+
+
+class Situation(NamedTuple):
+    """What the driver faces between two tasks."""
+
+    position: int
+    first_launch: int  # the sorties from this number on leave from this stop,
+    end_of_launches: int  # up to but not including this one
+    now: float
+    aboard: int  # drones
+    to_serve: bool  # whether the customer here is still waiting
+
+
 @inline
-def schedule(problem: Problem, fleet: Fleet, index: int) -> None:
-    """O(stops + sorties × drones), and that again for each round of idling."""
-    route = fleet.routes[index]
-    _foresee(problem, fleet, index)
-    count = _choose_order(problem, fleet, index)
-    if flights.is_limited(problem) and _idling_may_help(problem, fleet, index):
+def schedule(problem: Problem, solution: Solution, index: int) -> None:
+    """Set every time of a route. It takes O(stops + sorties × drones), and that again for each round of idling."""
+    _forecast(problem, solution, index)
+    _rank_launches(problem, solution, index)
+    count = _dispatch(problem, solution, index)
+    if flights.is_limited(problem) and _idling_may_help(problem, solution, index):
         for _ in range(MOST_ROUNDS):
-            if not _put_off(problem, fleet, index):
+            if not _put_off_launches(problem, solution, index):
                 return
-            _replay(problem, fleet, index, count)
-        for number in range(route.flights):
-            fleet.tasks[fleet.sorties[index, number].launch_turn].not_before = 0.0
-        _replay(problem, fleet, index, count)
+            _replay(problem, solution, index, count)
+        for number in range(solution.routes[index].flights):  # it did not help after all
+            solution.tasks[solution.sorties[index, number].launch_turn].not_before = 0.0
+        _replay(problem, solution, index, count)
 
 
 @inline
-def _foresee(problem: Problem, fleet: Fleet, index: int) -> None:
-    """From the times of a truck that never waits, set each sortie's `onward` to the usual bias of its launch."""
-    route, stops, now = fleet.routes[index], fleet.stops[index], 0.0
+def _forecast(problem: Problem, solution: Solution, index: int) -> None:
+    """Work out the times of a truck that never waits."""
+    route = solution.routes[index]
+    stops = solution.stops[index]
+    forecasts = solution.forecasts
     for position in range(route.size):
-        stops[position].spare, stops[position].airborne = problem.nodes[stops[position].node].service, 0
-    for sortie in fleet.sorties[index, : route.flights]:
-        stops[sortie.launch].spare += flights.launch_time(problem, sortie.launch == 0)
-        stops[sortie.land].spare += problem.recovery
+        forecasts[position].busy = problem.nodes[stops[position].node].service
+    for number in range(route.flights):
+        sortie = solution.sorties[index, number]
+        forecasts[sortie.launch].busy += flights.launch_time(problem, sortie.launch == 0)
+        forecasts[sortie.land].busy += problem.recovery
+    now = 0.0
     for position in range(route.size):
-        stop = stops[position]
-        stop.arrive = now + (problem.drive[stops[position - 1].node, stop.node] if position else 0.0)
-        stop.depart = now = stop.arrive + stop.spare
-    for sortie in fleet.sorties[index, : route.flights]:
-        origin, target = stops[sortie.launch], stops[sortie.land]
-        flight, driving = work.journey_of(problem, fleet, index, sortie, 0.0).flight, target.arrive - origin.depart
-        lead = driving + problem.nodes[target.node].service - flight.time  # of the drone, if it is launched last
+        if position > 0:
+            now += problem.drive[stops[position - 1].node, stops[position].node]
+        forecasts[position].arrive = now
+        now += forecasts[position].busy
+        forecasts[position].depart = now
+
+
+@inline
+def _rank_launches(problem: Problem, solution: Solution, index: int) -> None:
+    """Give each launch its usual delay, from the forecast, and mark each sortie as not yet launched or recovered."""
+    route = solution.routes[index]
+    for number in range(route.flights):
+        sortie = solution.sorties[index, number]
+        origin = solution.forecasts[sortie.launch]
+        driving = solution.forecasts[sortie.land].arrive - origin.depart
+        flight = tasks.journey_of(problem, solution, index, sortie, 0.0).flight
         most = flights.most_aloft(problem, flight, sortie.launch == 0)
-        launched_first = driving + origin.spare - flights.launch_time(problem, sortie.launch == 0)
-        if flights.overrun(problem, most, flight.time, launched_first, sortie.land == route.size - 1) > 0:
-            sortie.onward = problem.leg * (LAST + _share(problem, driving - most))
+        met_if_first = driving + origin.busy - flights.launch_time(problem, sortie.launch == 0)
+        if flights.overrun(problem, most, flight.time, met_if_first, sortie.land == route.size - 1) > 0:
+            sortie.usual_delay = problem.leg * (LAST + _squashed(problem, driving - most))
         else:
-            sortie.onward = problem.leg * TIE * (_share(problem, lead) + (1.0 if lead > 0 else -3.0))
-        sortie.start = sortie.end = math.inf
+            lead_if_last = driving + problem.nodes[solution.stops[index, sortie.land].node].service - flight.time
+            rank = OTHER_LAUNCH if lead_if_last > 0 else AWAITED_LAUNCH
+            sortie.usual_delay = problem.leg * TIE * (_squashed(problem, lead_if_last) + rank)
+        sortie.start = math.inf
+        sortie.end = math.inf
 
 
 @inline
-def _share(problem: Problem, time: float) -> float:
-    """A number from 0 to 1 that rises with the time."""
+def _squashed(problem: Problem, time: float) -> float:
+    """Map a time to a number from 0 to 1 that rises with it. That orders the tasks within a rank."""
     return 0.5 + 0.5 * time / (abs(time) + problem.leg)
 
 
 @inline
-def _choose_order(problem: Problem, fleet: Fleet, index: int) -> int:
-    """Play the route without idling by choice, and list its tasks. Returns their number."""
-    route, stops, sorties = fleet.routes[index], fleet.stops[index], fleet.sorties[index]
-    work.begin(fleet, index)
+def _dispatch(problem: Problem, solution: Solution, index: int) -> int:
+    """Play the route without idling by choice, and list its tasks. Return their number."""
+    route = solution.routes[index]
+    stops = solution.stops[index]
+    sorties = solution.sorties[index]
+    tasks.begin_route(solution, index)
+    route.grounded = 0
     now = idled = 0.0
-    aboard, first, count, route.grounded = problem.drones, 0, 0, 0
+    aboard = problem.drones
+    turn = end = 0
     for position in range(route.size):
-        stop, last = stops[position], first
-        now += problem.drive[stops[position - 1].node, stop.node] if position else 0.0
-        work.arrive(fleet, index, position)
-        while last < route.flights and sorties[last].launch == position:
-            last += 1
-        stop.arrive, stop.spare, stop.turn = now, math.inf, NOWHERE
-        to_serve = stop.serves and stop.node != 0 and not problem.nodes[stop.node].site
-        to_launch, landed = last - first, NOWHERE
+        stop = stops[position]
+        node = problem.nodes[stop.node]
+        if position > 0:
+            now += problem.drive[stops[position - 1].node, stop.node]
+        tasks.note_visit(solution, index, position)
+        stop.arrive = now
+        stop.drone_ready = math.inf
+        stop.service_turn = NOWHERE
+        first = end
+        while end < route.flights and sorties[end].launch == position:
+            end += 1
+        to_launch = end - first
+        to_serve = stop.serves and stop.node != DEPOT and not node.site
+        last_landed = NOWHERE
         while True:
             if aboard > to_launch:
-                stop.spare = min(stop.spare, now)
-            kind, number = _next_task(problem, fleet, index, position, first, last, now, aboard, to_serve)
-            if kind == NOWHERE:
+                stop.drone_ready = min(stop.drone_ready, now)
+            choice = _next_task(problem, route, stop, sorties, Situation(position, first, end, now, aboard, to_serve))
+            if choice.kind == NOWHERE:
                 break
-            if kind == SERVE:
-                idled += max(problem.nodes[stop.node].opens - now, 0.0)
-                now, to_serve, stop.turn = work.serve(problem, route, stop, now), False, count
-            elif kind == LAUNCH:
-                sorties[number].follows, sorties[number].launch_turn = landed if aboard == 1 else NOWHERE, count
-                now, route.grounded = work.launch(problem, fleet, index, number, now), route.grounded + (aboard <= 0)
-                aboard, to_launch = aboard - 1, to_launch - 1
+            if choice.kind == SERVE:
+                idled += max(node.opens - now, 0.0)
+                now = tasks.serve(problem, route, stop, now)
+                stop.service_turn = turn
+                to_serve = False
+            elif choice.kind == LAUNCH:
+                if aboard <= 0:
+                    route.grounded += 1
+                sorties[choice.sortie].reuses = last_landed if aboard == 1 else NOWHERE
+                sorties[choice.sortie].launch_turn = turn
+                now = tasks.launch(problem, solution, index, choice.sortie, now)
+                aboard -= 1
+                to_launch -= 1
             else:
-                idled += max(sorties[number].arrive - now, 0.0)
-                now, sorties[number].recovery_turn = work.recover(problem, sorties[number], now), count
-                aboard, landed = aboard + 1, number
-            task = fleet.tasks[count]
-            task.kind, task.number, task.position, task.not_before, task.idled = kind, number, position, 0.0, idled
-            count += 1
-        if stop.turn == NOWHERE:
+                idled += max(sorties[choice.sortie].arrive - now, 0.0)
+                sorties[choice.sortie].recovery_turn = turn
+                now = tasks.recover(problem, sorties[choice.sortie], now)
+                aboard += 1
+                last_landed = choice.sortie
+            task = solution.tasks[turn]
+            task.kind = choice.kind
+            task.sortie = choice.sortie
+            task.position = position
+            task.not_before = 0.0
+            task.idled = idled
+            turn += 1
+        if stop.service_turn == NOWHERE:
             stop.served = now
-        stop.depart, stop.airborne, first = now, problem.drones - aboard, last
+        stop.depart = now
+        stop.airborne = problem.drones - aboard
     route.duration = now
-    return count
+    return turn
 
 
 @inline
-def _next_task(
-    problem: Problem,
-    fleet: Fleet,
-    index: int,
-    position: int,
-    first: int,
-    last: int,
-    now: float,
-    aboard: int,
-    to_serve: bool,
-) -> tuple[int, int]:
-    """The kind and the sortie. Those from `first` to before `last` launch at this stop."""
-    route, stop, sorties = fleet.routes[index], fleet.stops[index, position], fleet.sorties[index]
-    node = problem.nodes[stop.node]
-    kind, chosen, soonest = (SERVE, 0, max(node.opens - now, 0.0)) if to_serve else (NOWHERE, 0, math.inf)
-    if first == last and stop.landing == NOWHERE:
-        return kind, chosen
-    launches, loops, other_work = 0, 0, node.service if to_serve else 0.0
-    for number in range(first, last):
+def _next_task(problem: Problem, route: Route, stop: Stop, sorties: Rows[Sortie], situation: Situation) -> Choice:
+    """Choose the task with the lowest delay: the service, a recovery or a launch.
+
+    Say that the time is 10, the customer's window opens at 13, and a drone will arrive at 12. Another is aboard, for
+    a sortie that the truck will have to wait for. The service has a delay of 3, the recovery one of about 2, and the
+    launch one just below 0. So the driver launches, then recovers, and then serves.
+    """
+    best = Choice(NOWHERE, 0, math.inf)
+    if situation.to_serve:
+        best = Choice(SERVE, 0, max(problem.nodes[stop.node].opens - situation.now, 0.0))
+    if situation.first_launch == situation.end_of_launches and stop.first_landing == NOWHERE:
+        return best
+    launches, loops = _count_launches(sorties, situation)
+    recovery, landings = _best_recovery(problem, route, stop, sorties, situation, launches > 0)
+    if recovery.delay < best.delay:
+        best = recovery
+    if situation.aboard > 0 or landings == 0:
+        is_needed_for_a_loop = loops > 0 and situation.aboard + landings <= 1  # the last drone must not fly off yet
+        launch = _best_launch(sorties, situation, is_needed_for_a_loop)
+        if launch.delay < best.delay:
+            best = launch
+    return best
+
+
+@inline
+def _count_launches(sorties: Rows[Sortie], situation: Situation) -> tuple[int, int]:
+    """Count the launches that are still to be made at this stop, and the loops among them."""
+    launches = loops = 0
+    for number in range(situation.first_launch, situation.end_of_launches):
         if sorties[number].start == math.inf:
-            launches, loops = launches + 1, loops + (sorties[number].land == position)
-            other_work = max(other_work, problem.launch)
-    # To launch a drone again soon, a short wait for it is better than a service.
-    patience = SHORT_WAIT * node.service if to_serve and aboard == 0 and launches else 0.0
-    number, landings = stop.landing, 0
+            launches += 1
+            if sorties[number].land == situation.position:
+                loops += 1
+    return launches, loops
+
+
+@inline
+def _best_recovery(
+    problem: Problem, route: Route, stop: Stop, sorties: Rows[Sortie], situation: Situation, has_launch: bool
+) -> tuple[Choice, int]:
+    """Choose among the drones that are still to land at this stop, and count them."""
+    service = problem.nodes[stop.node].service if situation.to_serve else 0.0
+    other_work = service
+    patience = 0.0
+    if has_launch:
+        other_work = max(service, problem.launch)
+        if situation.aboard == 0:  # to launch a drone again soon, a short wait for it is better than a service
+            patience = SHORT_WAIT * service
+    best = Choice(NOWHERE, 0, math.inf)
+    landings = 0
+    number = stop.first_landing
     while number != NOWHERE:
         sortie = sorties[number]
         if sortie.end == math.inf:
+            held_up = other_work + problem.recovery * landings
+            delay = _recovery_delay(problem, route, sortie, situation.now, held_up) - patience
+            if delay < best.delay:
+                best = Choice(RECOVER, number, delay)
             landings += 1
-            delay = (
-                _recovery_delay(problem, route, sortie, now, other_work + problem.recovery * (landings - 1)) - patience
-            )
-            if delay < soonest:
-                kind, chosen, soonest = RECOVER, number, delay
-        number = sortie.queued
-    for number in range(first, last if aboard > 0 or not landings else first):
+        number = sortie.next_landing
+    return best, landings
+
+
+@inline
+def _recovery_delay(problem: Problem, route: Route, sortie: Sortie, now: float, held_up: float) -> float:
+    """A recovery is urgent if the drone could not wait while other work held it up for so long."""
+    at_the_end = sortie.land == route.size - 1
+    slack = -flights.overrun(problem, sortie.most_aloft, 0.0, now - sortie.take_off, at_the_end)
+    ease = _squashed(problem, min(slack, LAST * problem.leg))
+    if slack < held_up and flights.hover_counts(problem, at_the_end):
+        return problem.leg * TIE * (ease + URGENT_RECOVERY) + sortie.recovery_bias
+    return max(sortie.arrive - now, 0.0) + problem.leg * TIE * (ease + OTHER_RECOVERY) + sortie.recovery_bias
+
+
+@inline
+def _best_launch(sorties: Rows[Sortie], situation: Situation, only_loops: bool) -> Choice:
+    """Choose among the sorties that are still to be launched at this stop."""
+    best = Choice(NOWHERE, 0, math.inf)
+    for number in range(situation.first_launch, situation.end_of_launches):
         sortie = sorties[number]
-        takes_the_last_drone = loops > 0 and sortie.land > position and aboard + landings <= 1
-        if sortie.start == math.inf and not takes_the_last_drone and sortie.onward + sortie.launch_bias < soonest:
-            kind, chosen, soonest = LAUNCH, number, sortie.onward + sortie.launch_bias
-    return kind, chosen
+        if sortie.start < math.inf or (only_loops and sortie.land > situation.position):
+            continue
+        delay = sortie.usual_delay + sortie.launch_bias
+        if delay < best.delay:
+            best = Choice(LAUNCH, number, delay)
+    return best
 
 
 @inline
-def _recovery_delay(problem: Problem, route: Record, sortie: Record, now: float, other_work: float) -> float:
-    slack = -flights.overrun(problem, sortie.most, 0.0, now - sortie.take_off, sortie.land == route.size - 1)
-    urgency = _share(problem, min(slack, LAST * problem.leg))
-    if slack < other_work and flights.hover_counts(problem, sortie.land == route.size - 1):
-        return float(problem.leg * TIE * (urgency - 5) + sortie.recovery_bias)
-    return float(max(sortie.arrive - now, 0.0) + problem.leg * TIE * (urgency - 1.5) + sortie.recovery_bias)
-
-
-@inline
-def _idling_may_help(problem: Problem, fleet: Fleet, index: int) -> bool:
-    """Whether some sortie overruns, and none by more than the waiting that happens while it is out."""
-    route, is_needed = fleet.routes[index], False
-    for sortie in fleet.sorties[index, : route.flights]:
-        over = work.overrun(problem, route, sortie)
-        if over > 0:
-            waits = fleet.tasks[sortie.recovery_turn].idled - fleet.tasks[sortie.launch_turn].idled
-            if sortie.time > sortie.most or over > waits + sortie.arrive - sortie.take_off - sortie.time:
+def _idling_may_help(problem: Problem, solution: Solution, index: int) -> bool:
+    """Say whether some sortie overruns, and none by more than the waiting that happens while it is out."""
+    route = solution.routes[index]
+    is_needed = False
+    for number in range(route.flights):
+        sortie = solution.sorties[index, number]
+        overrun = tasks.overrun(problem, route, sortie)
+        if overrun > 0:
+            waits = solution.tasks[sortie.recovery_turn].idled - solution.tasks[sortie.launch_turn].idled
+            if sortie.time > sortie.most_aloft or overrun > waits + sortie.arrive - sortie.take_off - sortie.time:
                 return False
             is_needed = True
     return is_needed
 
 
 @inline
-def _put_off(problem: Problem, fleet: Fleet, index: int) -> bool:
-    """Each launch by its overrun, and by a hair more, lest rounding leave some. Returns whether there was one."""
-    route, is_late = fleet.routes[index], False
-    for sortie in fleet.sorties[index, : route.flights]:
-        over = work.overrun(problem, route, sortie)
-        if over > 0:
-            fleet.tasks[sortie.launch_turn].not_before, is_late = sortie.start + over + 1e-14 * sortie.end, True
-    return is_late
+def _put_off_launches(problem: Problem, solution: Solution, index: int) -> bool:
+    """Put off each launch by its overrun, and by a hair more, lest rounding leave some. Say whether there was one."""
+    route = solution.routes[index]
+    has_overrun = False
+    for number in range(route.flights):
+        sortie = solution.sorties[index, number]
+        overrun = tasks.overrun(problem, route, sortie)
+        if overrun > 0:
+            solution.tasks[sortie.launch_turn].not_before = sortie.start + overrun + 1e-14 * sortie.end
+            has_overrun = True
+    return has_overrun
 
 
 @helper
-def _replay(problem: Problem, fleet: Fleet, index: int, count: int) -> None:
-    """The times of the listed tasks."""
-    route, stops, now, turn = fleet.routes[index], fleet.stops[index], 0.0, 0
-    work.begin(fleet, index)
+def _replay(problem: Problem, solution: Solution, index: int, count: int) -> None:
+    """Set the times again, for the `count` tasks in the order in which they are listed."""
+    route = solution.routes[index]
+    stops = solution.stops[index]
+    tasks.begin_route(solution, index)
+    now = 0.0
+    turn = 0
     for position in range(route.size):
         stop = stops[position]
-        now += problem.drive[stops[position - 1].node, stop.node] if position else 0.0
-        stop.spare, stop.arrive = stop.spare + now - stop.arrive, now
-        while turn < count and fleet.tasks[turn].position == position:
-            task = fleet.tasks[turn]
+        if position > 0:
+            now += problem.drive[stops[position - 1].node, stop.node]
+        stop.drone_ready = stop.drone_ready + now - stop.arrive
+        stop.arrive = now
+        while turn < count and solution.tasks[turn].position == position:
+            task = solution.tasks[turn]
             if task.kind == SERVE:
-                now = work.serve(problem, route, stop, now)
+                now = tasks.serve(problem, route, stop, now)
             elif task.kind == LAUNCH:
-                now = work.launch(problem, fleet, index, task.number, max(now, task.not_before))
+                now = tasks.launch(problem, solution, index, task.sortie, max(now, task.not_before))
             else:
-                now = work.recover(problem, fleet.sorties[index, task.number], now)
+                now = tasks.recover(problem, solution.sorties[index, task.sortie], now)
             turn += 1
         stop.depart = now
     route.duration = now

@@ -1,177 +1,239 @@
-"""A plan as the kernels hold it, and its conversion to and from the model's `Plan`.
+"""A solution as the kernels hold it.
 
-A route's sorties are sorted by launch position. They name no drone: at a stop they take, in list order,
-the drones aboard and then those that land, as they land. A free driver has a turn for each task instead.
-A sortie holds its first customer, and each customer's place links to the next.
+Throughout the kernels, `index` is a route's number, `position` a stop's place in its route, and `number` a sortie's
+place in its route's list. That list is sorted by launch position.
+
+A sortie names no drone. At a stop the sorties take, in list order, the drones aboard and then those that land, as
+they land. Under a free driver each task has a turn instead. A sortie holds its first customer, and each customer's
+place links to the next.
+
+The fields that docs/lkh.md offers to `Lkh.term` are public, and keep their names.
 """
 
 from typing import NamedTuple
 
-import numpy as np
+from solvers.kernels.compilation.jit import helper, inline, kernel
+from solvers.kernels.compilation.records import Record, Rows, Table, column, rows, single, table
+from solvers.kernels.problem.flat import NOWHERE, Problem
 
-from harness.model import Plan, Route, Sortie
-from solvers.kernels.compilation.jit import Array, helper, kernel
-from solvers.kernels.problem.flat import Problem
+# A route's `status`.
+UNCHANGED = 0  # it equals its copy in the solution that the search would go back to
+CHANGED = 1  # it differs from that copy
+STALE = 2  # it differs, and its times are out of date
 
-NOWHERE = -1
-
-
-def record(whole: str = "", real: str = "") -> np.dtype[np.void]:
-    """A structured type from the names of its integer and its floating-point fields."""
-    return np.dtype([(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()])
+SERVE, LAUNCH, RECOVER = range(3)  # a task's `kind`
 
 
-ROUTE = record(
-    "size flights grounded"  # stops; sorties; launches for which there was no drone
-    " head foot changed",  # stops after the first and before the last that no move may touch; needs copying
-    "duration cost load excess flown",
-)
-STOP = record(
-    "node serves airborne landing turn",  # airborne: on the leg from here; landing: the first sortie to land here
-    "arrive served depart spare"  # spare: when a drone that no sortie here needs is ready to launch
-    " after_arrival after_departure"  # the longest way from then to the route's end
-    " squeezed rival"  # the duration with one drone fewer here; the tail of the launch that would lose its drone
-    " deadline slack",  # the latest arrival that keeps all windows; the delay that endurance allows on the leg
-)
-SORTIE = record(
-    "customer launch land queued follows"  # queued: the next to land at its stop; follows: whose drone it reuses
-    " launch_turn recovery_turn",
-    "start take_off served arrive end tail onward"  # tail: the longest way from take-off; onward: its relaunch's
-    " time most late"  # of its flight, as `flights` defines them
-    " launch_bias recovery_bias",  # how much later than usual a free driver comes to each
-)
-PLACE = record("route position stamp onward")  # position: of the stop, or of the launch for a drone's customer
+class Route(Record):
+    """One truck's route as a whole."""
 
-TASK = record("kind number position", "not_before idled")  # number: of the sortie; idled: by the driver so far
-SERVE, LAUNCH, RECOVER = range(3)
+    size: int  # its number of stops, with the depot at both ends
+    flights: int  # its number of sorties
+    grounded: int  # its launches for which there was no drone
+    locked_head: int  # the stops after the first that no move may touch
+    locked_foot: int  # the stops before the last that no move may touch
+    status: int  # UNCHANGED, CHANGED or STALE
+    duration: float
+    cost: float  # of driving and flying
+    load: float  # all its parcels, the drones' too
+    excess: float  # by how much it breaks the rules
+    flown: float  # the length of all its sorties
 
 
-class Fleet(NamedTuple):
-    """`routes[used[0]:]` are all empty. `places` has an entry for each node."""
+class Stop(Record):
+    """A place where a truck stops."""
 
-    routes: Array
-    stops: Array
-    sorties: Array
-    places: Array
-    used: Array
-    clock: Array  # counts the schedules made, to tell a first visit without clearing anything
-    tasks: Array  # scratch, for a free driver; otherwise empty
+    node: int
+    # The schedule sets these.
+    serves: bool  # whether this is the route's first stop at the node
+    airborne: int  # the drones in the air on the leg from here
+    first_landing: int  # the sortie that lands here first, or NOWHERE
+    service_turn: int  # under a free driver, the service's place among the route's tasks, or NOWHERE
+    arrive: float
+    served: float  # when service starts
+    depart: float
+    drone_ready: float  # when a drone that no sortie here needs could be launched; infinite if there is none
+    # The backward pass of `labels` sets these.
+    after_arrival: float  # the longest way from the truck's arrival to the route's end
+    after_departure: float  # the same from its departure
+    duration_short_of_a_drone: float  # the route's duration if each launch here had to wait for the next drone
+    displaced_tail: float  # the longest way from the start of the launch that would then lose its drone
+    deadline: float  # the latest arrival that keeps all later windows
+    slack: float  # the delay on the leg from here that the drones overhead can wait out
 
 
-def empty(problem: Problem, trucks: int | None = None, room: int | None = None) -> Fleet:
-    """Room for any plan, or for so many trucks and stops. Rows that are never touched take no memory."""
-    nodes, trucks = len(problem.nodes), trucks or problem.trucks
+class Sortie(Record):
+    """A drone's trip from its truck and back."""
+
+    customer: int  # the first that it serves
+    launch: int  # the position that it leaves from
+    land: int  # the position that it comes back to
+    launch_bias: float  # how much later than usual a free driver comes to its launch
+    recovery_bias: float  # the same for its recovery
+    # The schedule sets these.
+    next_landing: int  # the sortie that lands next at the same stop, or NOWHERE
+    reuses: int  # the sortie whose drone it takes straight after that one's recovery, or NOWHERE
+    launch_turn: int  # under a free driver, its launch's place among the route's tasks
+    recovery_turn: int  # the same for its recovery
+    usual_delay: float  # under a free driver, how its launch ranks among the tasks that could start; lower is sooner
+    start: float  # when its launch begins
+    take_off: float
+    served: float  # when service starts at its first customer
+    arrive: float  # when it reaches the place where it lands
+    end: float  # when its recovery is over
+    time: float  # of its flight, with service and without waiting
+    most_aloft: float  # the longest that it may be in the air
+    late: float  # its lateness, over all its customers
+    # The backward pass of `labels` sets these.
+    tail: float  # the longest way from its take-off to the route's end
+    relaunch_tail: float  # the longest way from its recovery through the sortie that reuses its drone
+
+
+class Place(Record):
+    """Where in the solution a node is served."""
+
+    route: int  # NOWHERE if it is in none
+    position: int  # of its stop, or of its sortie's launch
+    next_customer: int  # on its sortie, or NOWHERE
+    stamp: int  # the number of the last schedule in which a truck stopped here
+
+
+class Task(Record):
+    """One thing that a free driver does."""
+
+    kind: int  # SERVE, LAUNCH or RECOVER
+    sortie: int  # the one that is launched or recovered
+    position: int  # of the stop
+    not_before: float  # the driver idles until then
+    idled: float  # how long the driver has waited on the route, up to the end of this task
+
+
+class Forecast(Record):
+    """A stop's times if the truck never waited. A free driver plans by them."""
+
+    arrive: float
+    busy: float  # with the service, the launches and the recoveries
+    depart: float
+
+
+class SolutionState(Record):
+    """A solution's counters."""
+
+    used: int  # the routes from this index on are all empty
+    schedules: int  # how many have been made; with `Place.stamp` it tells a first visit, without clearing anything
+
+
+class Solution(NamedTuple):
+    """Routes, their stops and their sorties. Only a route's first `size` stops and `flights` sorties count."""
+
+    routes: Rows[Route]
+    stops: Table[Stop]  # by route and position
+    sorties: Table[Sortie]  # by route and number
+    places: Rows[Place]  # by node
+    state: SolutionState
+    tasks: Rows[Task]  # scratch for a free driver, by turn; otherwise empty
+    forecasts: Rows[Forecast]  # the same, by position
+
+
+def empty_solution(problem: Problem, trucks: int | None = None, room: int | None = None) -> Solution:
+    """Make room for any plan, or for so many trucks and stops a route."""
+    nodes = len(problem.nodes)
+    trucks = trucks or problem.trucks
     room = room or (3 * nodes if problem.revisits else nodes) + 4
-    fleet = Fleet(
-        np.zeros(trucks, ROUTE),
-        np.zeros((trucks, room), STOP),
-        np.zeros((trucks, nodes), SORTIE),
-        np.zeros(nodes, PLACE),
-        np.zeros(1, np.int64),
-        np.zeros(1, np.int64),
-        np.zeros((room + 2 * nodes) * problem.free_driver, TASK),
+    solution = Solution(
+        routes=rows(Route, trucks),
+        stops=table(Stop, trucks, room),
+        sorties=table(Sortie, trucks, nodes),
+        places=rows(Place, nodes),
+        state=single(SolutionState),
+        tasks=rows(Task, room + 2 * nodes if problem.free_driver else 0),
+        forecasts=rows(Forecast, room if problem.free_driver else 0),
     )
-    fleet.routes["size"] = 2
-    fleet.places["route"] = fleet.places["onward"] = NOWHERE
-    return fleet
+    column(solution.routes, "size")[:] = 2
+    column(solution.places, "route")[:] = NOWHERE
+    column(solution.places, "next_customer")[:] = NOWHERE
+    return solution
 
 
-def from_plan(problem: Problem, plan: Plan) -> Fleet:
-    """The plan's stops and sorties, not yet scheduled."""
-    fleet = empty(problem)
-    routes = [route for route in plan.routes if route.used]
-    for index, route in enumerate(routes):
-        fleet.routes["size"][index], fleet.routes["flights"][index] = len(route.stops), len(route.sorties)
-        fleet.stops["node"][index, : len(route.stops)] = route.stops
-        rows = sorted((sortie.launch, sortie.land, sortie.customers[0]) for sortie in route.sorties)
-        for name, column in zip(("launch", "land", "customer"), zip(*rows, strict=True), strict=False):
-            fleet.sorties[name][index, : len(rows)] = column
-        for sortie in route.sorties:
-            fleet.places["onward"][list(sortie.customers[:-1])] = sortie.customers[1:]
-    fleet.used[0] = len(routes)
-    return fleet
+@inline
+def is_empty(route: Route) -> bool:
+    """Say whether a route has neither a stop nor a sortie."""
+    return route.size == 2 and route.flights == 0
 
 
-def to_plan(fleet: Fleet) -> Plan:
-    """Names the drones of a scheduled fleet."""
-    routes, onward = [], fleet.places["onward"].tolist()
-    for index in range(fleet.used[0]):
-        stops = fleet.stops[index, : fleet.routes["size"][index]]
-        rows = fleet.sorties[index, : fleet.routes["flights"][index]]
-        tasks, drones = _by_turns(stops, rows) if len(fleet.tasks) else (None, _in_fixed_order(rows))
-        sorties = []
-        for drone, (first, launch, land) in zip(drones, rows[["customer", "launch", "land"]].tolist(), strict=True):
-            customers = [first]
-            while onward[customers[-1]] != NOWHERE:
-                customers.append(onward[customers[-1]])
-            sorties.append(Sortie(drone, launch, tuple(customers), land))
-        routes.append(Route(tuple(stops["node"].tolist()), tuple(sorties), tasks))
-    return Plan(tuple(route for route in routes if route.used))
+@inline
+def sortie_of(solution: Solution, index: int, customer: int) -> int:
+    """Find the number of the sortie that serves a customer, or NOWHERE. It takes O(the route's sorties)."""
+    for number in range(solution.routes[index].flights):
+        other = solution.sorties[index, number].customer
+        while other != NOWHERE:
+            if other == customer:
+                return number
+            other = solution.places[other].next_customer
+    return NOWHERE
 
 
-def _in_fixed_order(sorties: Array) -> list[int]:
-    drones: list[int] = []
-    landed: list[int] = []  # for each drone, the position where it last landed
-    for launch, land, follows in sorties[["launch", "land", "follows"]].tolist():
-        aboard = (drone for drone, position in enumerate(landed) if position < launch)
-        drones.append(drones[follows] if follows != NOWHERE else next(aboard, len(landed)))
-        landed[drones[-1] : drones[-1] + 1] = [land]
-    return drones
+@inline
+def makespan(solution: Solution) -> float:
+    """Give the duration of a scheduled solution's longest route."""
+    longest = 0.0
+    for index in range(solution.state.used):
+        longest = max(longest, solution.routes[index].duration)
+    return longest
 
 
-def _by_turns(stops: Array, sorties: Array) -> tuple[tuple[tuple[str, ...], ...], list[int]]:
-    """The tasks at each stop, and for each sortie the first drone that is aboard at its launch."""
-    turns = [(turn, position, "serve", 0) for position, turn in enumerate(stops["turn"].tolist()) if turn != NOWHERE]
-    rows = sorties[["launch", "launch_turn", "land", "recovery_turn"]].tolist()
-    for number, (launch, launch_turn, land, recovery_turn) in enumerate(rows):
-        turns += [(launch_turn, launch, "launch", number), (recovery_turn, land, "recover", number)]
-    tasks: list[list[str]] = [[] for _ in stops]
-    drones, flying = [0] * len(sorties), set[int]()
-    for _, position, verb, number in sorted(turns):
-        tasks[position].append(verb if verb == "serve" else f"{verb} {number}")
-        if verb == "launch":
-            drones[number] = min(set(range(len(flying) + 1)) - flying)
-            flying.add(drones[number])
-        elif verb == "recover":
-            flying.discard(drones[number])
-    return tuple(map(tuple, tasks)), drones
+@inline
+def objective_of(problem: Problem, solution: Solution) -> float:
+    """Give a scheduled solution's makespan, or its total cost."""
+    if not problem.by_cost:
+        return makespan(solution)
+    total = 0.0
+    for index in range(solution.state.used):
+        total += solution.routes[index].cost
+    return total
 
 
 @helper
-def copy_route(source: Fleet, target: Fleet, index: int) -> None:
-    """O(the route's length)."""
+def copy_route(source: Solution, target: Solution, index: int) -> None:
+    """Copy one route with its stops, its sorties and its customers' places."""
     target.routes[index] = source.routes[index]
     for position in range(source.routes[index].size):
         target.stops[index, position] = source.stops[index, position]
         place = target.places[source.stops[index, position].node]
-        place.route, place.position = index, position
+        place.route = index
+        place.position = position
     for number in range(source.routes[index].flights):
         sortie = source.sorties[index, number]
         target.sorties[index, number] = sortie
         customer = sortie.customer
         while customer != NOWHERE:
             place = target.places[customer]
-            place.route, place.position, place.onward = index, sortie.launch, source.places[customer].onward
-            customer = place.onward
+            place.route = index
+            place.position = sortie.launch
+            place.next_customer = source.places[customer].next_customer
+            customer = place.next_customer
 
 
 @kernel
-def copy_all(source: Fleet, target: Fleet) -> None:
+def copy_all(source: Solution, target: Solution) -> None:
     """Make `target` equal `source`, and mark both unchanged."""
-    for index in range(max(source.used[0], target.used[0])):
-        source.routes[index].changed = 0
+    for index in range(max(source.state.used, target.state.used)):
+        source.routes[index].status = UNCHANGED
         copy_route(source, target, index)
-    target.used[0] = source.used[0]
+    target.state.used = source.state.used
 
 
 @helper
-def copy_changed(work: Fleet, other: Fleet, keep: bool) -> None:
-    """Make the two equal again: keep the routes that changed in `work`, or take them back."""
-    for index in range(max(work.used[0], other.used[0])):
-        if work.routes[index].changed:
-            work.routes[index].changed = 0
+def keep_or_undo(work: Solution, kept: Solution, keep: bool) -> None:
+    """Make the two equal again after a move: keep the routes that changed in `work`, or take them back."""
+    for index in range(max(work.state.used, kept.state.used)):
+        if work.routes[index].status != UNCHANGED:
+            work.routes[index].status = UNCHANGED
             if keep:
-                copy_route(work, other, index)
+                copy_route(work, kept, index)
             else:
-                copy_route(other, work, index)
-    work.used[0] = other.used[0] = work.used[0] if keep else other.used[0]
+                copy_route(kept, work, index)
+    if keep:
+        kept.state.used = work.state.used
+    else:
+        work.state.used = kept.state.used

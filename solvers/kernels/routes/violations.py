@@ -1,118 +1,128 @@
-"""One small term for each rule: by how much a scheduled route breaks it, in time; 0 if it holds.
+"""One small term for each rule: by how much a scheduled route breaks it, in time. It is 0 if the rule holds.
 
-These are the hard terms of LKH's penalty function, and the other searches are steered by them too.
+The sum of the terms is the route's *excess*. It makes the hard terms of LKH's penalty function, and it steers the
+other searches through infeasible solutions.
 """
 
 from solvers.kernels.compilation.jit import helper, inline
 from solvers.kernels.problem import flights
-from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes import tasks as work
-from solvers.kernels.routes.solution import NOWHERE, Fleet
+from solvers.kernels.problem.flat import NOWHERE, Problem
+from solvers.kernels.routes import tasks
+from solvers.kernels.routes.solution import Solution
 
 
 @inline
-def limits_excess(problem: Problem, fleet: Fleet, index: int) -> float:
-    """The rules that set a limit on some quantity."""
+def limits_excess(problem: Problem, solution: Solution, index: int) -> float:
+    """Add up the terms of the rules that set a limit on some quantity."""
+    route = solution.routes[index]
     return (
-        time_aloft(problem, fleet, index)
-        + windows(problem, fleet, index)
-        + capacity(problem, fleet, index)
-        + route_limit(problem, fleet, index)
+        time_aloft(problem, solution, index)
+        + lateness(problem, solution, index)
+        + overload(problem, route.load)
+        + overtime(problem, route.duration)
     )
 
 
 @helper
-def form_excess(problem: Problem, fleet: Fleet, index: int) -> float:
-    """The rules on where trucks stop and drones fly. Each fault weighs as much as a typical leg."""
-    faults = fleet.routes[index].grounded + anchors(problem, fleet, index)
-    return float(problem.leg * (faults + revisits(problem, fleet, index) + idle_sites(problem, fleet, index)))
+def form_excess(problem: Problem, solution: Solution, index: int) -> float:
+    """Add up the terms of the rules on where trucks stop and drones fly. Each fault weighs as much as a typical leg."""
+    faults = (
+        solution.routes[index].grounded
+        + forbidden_sorties(problem, solution, index)
+        + forbidden_revisits(problem, solution, index)
+        + idle_sites(problem, solution, index)
+    )
+    return problem.leg * faults
 
 
 @inline
-def time_aloft(problem: Problem, fleet: Fleet, index: int) -> float:
-    """Endurance and battery."""
-    route, excess = fleet.routes[index], 0.0
+def time_aloft(problem: Problem, solution: Solution, index: int) -> float:
+    """Add up by how much the drones outlast their endurance or their battery."""
+    route = solution.routes[index]
+    excess = 0.0
     if flights.is_limited(problem):
         for number in range(route.flights):
-            excess += max(work.overrun(problem, route, fleet.sorties[index, number]), 0.0)
+            excess += max(tasks.overrun(problem, route, solution.sorties[index, number]), 0.0)
     return excess
 
 
 @inline
-def windows(problem: Problem, fleet: Fleet, index: int) -> float:
-    """All lateness, by truck and by drone."""
-    route, excess = fleet.routes[index], 0.0
+def lateness(problem: Problem, solution: Solution, index: int) -> float:
+    """Add up by how much the truck and the drones miss their windows."""
+    route = solution.routes[index]
+    excess = 0.0
     if problem.windows:
         for position in range(1, route.size - 1):
-            stop = fleet.stops[index, position]
+            stop = solution.stops[index, position]
             if stop.serves:
                 excess += max(stop.served - problem.nodes[stop.node].closes, 0.0)
         for number in range(route.flights):
-            excess += fleet.sorties[index, number].late
+            excess += solution.sorties[index, number].late
     return excess
 
 
 @inline
 def overload(problem: Problem, load: float) -> float:
-    """A typical parcel too many weighs as much as a typical leg too long."""
+    """Weigh a load above the capacity. A typical parcel too many weighs as much as a typical leg too long."""
     return max(load - problem.capacity, 0.0) * problem.leg / problem.parcel
 
 
 @inline
-def capacity(problem: Problem, fleet: Fleet, index: int) -> float:
-    return overload(problem, fleet.routes[index].load)
+def overtime(problem: Problem, duration: float) -> float:
+    """Say by how much a route of this duration passes the route limit."""
+    return max(duration - problem.route_limit, 0.0)
 
 
 @inline
-def route_limit(problem: Problem, fleet: Fleet, index: int) -> float:
-    return max(float(fleet.routes[index].duration) - problem.route_limit, 0.0)
-
-
-@inline
-def may_fly(problem: Problem, fleet: Fleet, index: int, launch: int, land: int) -> bool:
-    """Whether `loops` and `depot_sorties` allow a sortie between these positions."""
-    if fleet.stops[index, launch].node != fleet.stops[index, land].node:
+def may_fly(problem: Problem, solution: Solution, index: int, launch: int, land: int) -> bool:
+    """Say whether the rules `loops` and `depot_sorties` allow a sortie between these positions."""
+    if solution.stops[index, launch].node != solution.stops[index, land].node:
         return True
-    return problem.depot_sorties if launch == 0 and land == fleet.routes[index].size - 1 else problem.loops
+    if launch == 0 and land == solution.routes[index].size - 1:
+        return problem.depot_sorties
+    return problem.loops
 
 
 @inline
-def anchors(problem: Problem, fleet: Fleet, index: int) -> int:
-    """The sorties whose ends the rules forbid."""
+def forbidden_sorties(problem: Problem, solution: Solution, index: int) -> int:
+    """Count the sorties whose ends the rules forbid."""
     faults = 0
-    for number in range(fleet.routes[index].flights):
-        sortie = fleet.sorties[index, number]
-        faults += not may_fly(problem, fleet, index, sortie.launch, sortie.land)
+    for number in range(solution.routes[index].flights):
+        sortie = solution.sorties[index, number]
+        if not may_fly(problem, solution, index, sortie.launch, sortie.land):
+            faults += 1
     return faults
 
 
 @inline
-def revisits(problem: Problem, fleet: Fleet, index: int) -> int:
-    """The stops at a place where the truck has been, if that is forbidden."""
+def forbidden_revisits(problem: Problem, solution: Solution, index: int) -> int:
+    """Count the stops at a place where the truck has been, if that is forbidden."""
     faults = 0
     if not problem.revisits:
-        for position in range(1, fleet.routes[index].size - 1):
-            faults += not fleet.stops[index, position].serves
+        for position in range(1, solution.routes[index].size - 1):
+            if not solution.stops[index, position].serves:
+                faults += 1
     return faults
 
 
 @inline
-def is_anchor(fleet: Fleet, index: int, position: int) -> bool:
-    """Whether a drone launches or lands at this stop of a scheduled route."""
-    if fleet.stops[index, position].landing != NOWHERE:
+def meets_a_drone(solution: Solution, index: int, position: int) -> bool:
+    """Say whether a drone launches or lands at this stop of a scheduled route."""
+    if solution.stops[index, position].first_landing != NOWHERE:
         return True
-    for number in range(fleet.routes[index].flights):
-        if fleet.sorties[index, number].launch >= position:
-            return bool(fleet.sorties[index, number].launch == position)
+    for number in range(solution.routes[index].flights):
+        if solution.sorties[index, number].launch >= position:
+            return solution.sorties[index, number].launch == position
     return False
 
 
 @inline
-def idle_sites(problem: Problem, fleet: Fleet, index: int) -> int:
-    """The stops at sites where no drone launches or lands."""
+def idle_sites(problem: Problem, solution: Solution, index: int) -> int:
+    """Count the stops at sites where no drone launches or lands."""
     faults = 0
     if problem.sites:
-        for position in range(1, fleet.routes[index].size - 1):
-            if problem.nodes[fleet.stops[index, position].node].site:
-                faults += not is_anchor(fleet, index, position)
+        for position in range(1, solution.routes[index].size - 1):
+            is_site = problem.nodes[solution.stops[index, position].node].site
+            if is_site and not meets_a_drone(solution, index, position):
+                faults += 1
     return faults
