@@ -17,7 +17,7 @@ from harness.model.rules import problem_rules
 from harness.runner.job import Job
 from harness.runner.pool import Pool, needs_of
 from harness.runner.settings import check, settle
-from harness.runner.validation import vetted
+from harness.runner.validation import validated
 from harness.sets import loading
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def solve(
 ) -> Result:
     """Run one solver once, under the same clock and referee as a campaign. The default limit is 1 s."""
     limits = check({"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}).limits
-    specs = vetted([solver])
+    specs = validated([solver])
     if len(specs) != 1:
         raise InputError(f"found {len(specs)} solvers; give one, or use `run` for several")
     if not 0 <= seed < 2**31:

@@ -29,7 +29,8 @@ def rules_of(words: list[str] | None) -> dict[str, str]:
         key, equals, value = word.partition("=")
         if not equals:
             raise InputError(f"--rule is {word!r}; it must be key=value, such as drones=2")
-        key, value = key.strip(), value.strip()
+        key = key.strip()
+        value = value.strip()
         if rules.get(key, value) != value:
             terminal.warn(f"the rule {key} is given twice; {value} counts, and {rules[key]} does not")
         rules[key] = value

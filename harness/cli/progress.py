@@ -35,7 +35,8 @@ class Bar(Observer):
         terminal.warn(text)
 
     def planned(self, to_do: int, done: int, slots: int) -> None:
-        self._total, limits = to_do, self._settings.limits
+        self._total = to_do
+        limits = self._settings.limits
         if not to_do:
             terminal.say(f"All {done:,} runs are done already.")
             return

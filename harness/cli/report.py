@@ -29,7 +29,8 @@ def report(
 
     if format == "html":
         terminal.summarise(write_report(folder, plots=plots))
-        terminal.say(f"Rebuilt the files in {folder}" + f"; open {folder / 'report.html'}" * plots)
+        advice = f"; open {folder / 'report.html'}" if plots else ""
+        terminal.say(f"Rebuilt the files in {folder}{advice}")
         if warning := out_of_date(folder):
             terminal.warn(warning)
         return

@@ -70,7 +70,8 @@ def solve(
         raise InputError(f"unsupported: {solver} {result.message}")
     terminal.say(f"{loaded.name}, {solver}: {result.status}" + (f" ({result.message})" if result.message else ""))
     if result.plan is not None:
-        plan, bound = result.plan, "" if result.bound is None else f", bound {result.bound:.9g}"
+        plan = result.plan
+        bound = "" if result.bound is None else f", bound {result.bound:.9g}"
         terminal.say(
             f"{loaded.rules.objective} {result.objective:.9g}{bound}, Dcus {plan.dcus}, "
             f"found after {result.time_to_best_s:.2f} s"

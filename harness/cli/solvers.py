@@ -19,7 +19,8 @@ def solvers(
     from harness.report import origins, typeset
     from harness.runner import registry
 
-    built, lines = {}, []
+    built = {}
+    lines = []
     for name in registry.installed():
         try:
             built[name] = solver = registry.SolverSpec(name, name).build()

@@ -27,7 +27,8 @@ def read(path: Path, wanted: Callable[[str], bool] = lambda _: True, reading: Re
 
     Each file is walked once and what waits for the next one waits on disk, so one route is in memory at a time.
     """
-    parcels, times = _find(path.parent, "package_data"), _find(path.parent, "travel_times")
+    parcels = _find(path.parent, "package_data")
+    times = _find(path.parent, "travel_times")
     if parcels is None:
         raise InputError(f"{path}: found no package_data.json beside it")
     spool = Spool()

@@ -83,7 +83,9 @@ def minutes(text: str) -> float | None:
         return None
     hours = int(match[1])
     if match[4]:
-        hours = hours % 12 + 12 * (match[4].lower() == "p")
+        hours %= 12
+        if match[4].lower() == "p":
+            hours += 12
     return 60 * hours + int(match[2]) + float(match[3] or 0) / 60
 
 

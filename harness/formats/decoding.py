@@ -48,10 +48,12 @@ def decoded(path: Path, data: bytes, encoding: str | None) -> tuple[str, str]:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"{path}, line {line}: this is not {encoding}; give another --encoding") from None
     try:
-        return data.decode(shown), f"has a byte-order mark, so --encoding {encoding} is not used" * bool(encoding)
+        note = f"has a byte-order mark, so --encoding {encoding} is not used" if encoding else ""
+        return data.decode(shown), note
     except UnicodeDecodeError:
         mixed = data.decode(errors="surrogateescape")
-    stray, sound = sum(map(len, _ESCAPED.findall(mixed))), len(re.findall(_SOUND, mixed))
+    stray = sum(map(len, _ESCAPED.findall(mixed)))
+    sound = len(re.findall(_SOUND, mixed))
     is_mostly_utf_8 = sound >= 10 * stray or (
         sound >= stray and not re.search(f"[\udc80-\udcff]{_SOUND}|{_SOUND}[\udc80-\udcff]", mixed)
     )
@@ -86,7 +88,8 @@ def _code_page(data: bytes) -> str:
         b" ".join(_WORD.findall(lines)) or data, True, include_encodings=readable or [_WESTERN], compat_names=False
     )
     likelihood = {each["encoding"] or _WESTERN: each["confidence"] for each in guesses}
-    best, pairs = next(iter(likelihood)), re.findall(rb"[\x80-\xff].?", lines)
+    best = next(iter(likelihood))
+    pairs = re.findall(rb"[\x80-\xff].?", lines)
     is_cyrillic = best in ("cp1251", "koi8-r") and not re.search("[а-я][А-Я]|[^\0-\x7fА-я]", lines.decode(best))  # noqa: RUF001
     if is_cyrillic or sum(bool(_COMMON_PAIR.fullmatch(pair)) for pair in pairs) <= 0.9 * len(pairs):
         return best

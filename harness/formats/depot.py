@@ -40,7 +40,8 @@ def types(source: Source, records: list[Record]) -> tuple[list[str], list[str]]:
         else:
             found.append(_TYPES[columns.bare(text)])
     if records and "depot" not in found and _switch(source, *records[0]) is False:
-        raise source.error(records[0][0], "this row is marked as no depot, and no other is marked as one")
+        first_line, _ = records[0]
+        raise source.error(first_line, "this row is marked as no depot, and no other is marked as one")
     return found, []
 
 
@@ -65,9 +66,11 @@ def arranged(source: Source, records: list[Record], kinds: list[str], nodes: lis
     if not records:
         return [], []
     if kinds[0] and "depot" not in kinds:
-        raise source.error(records[0][0], "no row has the type depot; give it to one")
+        first_line, _ = records[0]
+        raise source.error(first_line, "no row has the type depot; give it to one")
     depot = kinds.index("depot") if "depot" in kinds else 0
-    order, notes = [depot], []
+    order = [depot]
+    notes = []
     for index, (line, record) in enumerate(records):
         if index == depot:
             continue

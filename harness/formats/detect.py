@@ -68,7 +68,7 @@ def located(path: Path, wanted: Wanted, reading: Reading) -> Iterator[tuple[Path
     if skipped:
         kinds = list({each.suffix: each for each in reversed(skipped)}.values())[::-1]
         shown = list(dict.fromkeys(kinds + skipped))[: max(10, len(kinds))]
-        more = f" and {len(skipped) - len(shown):,} more like them" * (len(skipped) > len(shown))
+        more = f" and {len(skipped) - len(shown):,} more like them" if len(skipped) > len(shown) else ""
         names = ", ".join(str(each.relative_to(path)) for each in shown)
         reading.notice(f"{path}: skipped, as not instances: {names}{more}. Give one by name to have it read")
 

@@ -87,7 +87,8 @@ def json_line(text: str, key: Key) -> int:
         return gap.end() if gap else position
 
     def child(parent: int, wanted: str | int) -> int | None:
-        position, index = skip(parent + 1), 0
+        position = skip(parent + 1)
+        index = 0
         while text[parent] in "[{" and text[position] not in "]}":
             name: object = index
             if text[parent] == "{":
@@ -95,7 +96,8 @@ def json_line(text: str, key: Key) -> int:
                 position = skip(position)
             if name == wanted:
                 return position
-            position, index = skip(decoder.raw_decode(text, position)[1]), index + 1
+            position = skip(decoder.raw_decode(text, position)[1])
+            index = index + 1
         return None
 
     position = skip(0)

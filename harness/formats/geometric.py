@@ -17,7 +17,7 @@ POI_RULES = Rules(drone_speed=1 / 0.7, decimals=1)
 
 def recognises(source: Source) -> bool:
     """Past its comments, it starts with a limit or with one number on a line."""
-    first = next(_rows(Source(source.path, source.text[:100_000])), (0, [""]))[1]
+    _, first = next(_rows(Source(source.path, source.text[:100_000])), (0, [""]))
     return first[0].upper() in ("#MAXFLY", "#NOVISIT") or (len(first) == 1 and is_number(first[0]))
 
 
@@ -46,31 +46,34 @@ def read(source: Source, reading: Reading) -> Instance:
     count_line, [count] = header[-1]
     if source.whole(count_line, count, "the node count") != len(rows):
         raise source.error(count_line, f"the node count is {count}, but {len(rows)} nodes follow")
+    lines = [line for line, _ in rows]
     if len(rows) > 1 and all(len(words) > 2 and is_number(words[2]) for _, words in rows):
-        raise source.error(rows[0][0], "every node has three numbers or more; expected x, y and perhaps a name")
+        raise source.error(lines[0], "every node has three numbers or more; expected x, y and perhaps a name")
     endurance, truck_only = _limits(source, limits, len(rows))
     nodes = [
         Node(*source.numbers(line, words[:2], "xy"), name=" ".join(words[2:]), drone=index not in truck_only)
         for index, (line, words) in enumerate(rows)
     ]
-    with source.locating(node_lines([line for line, _ in rows])):
+    with source.locating(node_lines(lines)):
         rules = POI_RULES if len(header) == 1 else _tspd_rules(source, header[:2])
         if endurance is not None:
             rules = rules.updated({"endurance": endurance, "hover": "free"})
-        kind, stated = (
-            ("Poikonen's format", ()) if len(header) == 1 else ("Agatz's format", ("truck_speed", "drone_speed"))
-        )
-        notes = remarks.implied(kind, rules, reading, (*stated, "endurance"))
+        if len(header) == 1:
+            notes = remarks.implied("Poikonen's format", rules, reading, ("endurance",))
+        else:
+            notes = remarks.implied("Agatz's format", rules, reading, ("truck_speed", "drone_speed", "endurance"))
         return Instance(nodes, rules, name=source.path.stem, notes=notes)
 
 
 def read_solution(source: Source) -> Plan:
     """A list of operations: start, end, the drone's customer if any, and the truck's stops between."""
     rows = [(line, [source.whole(line, word, "a node") for word in words]) for line, words in _rows(source)]
-    if not rows or rows[0][1] != [len(rows) - 1]:
+    first_line, count = rows[0] if rows else (None, [])
+    if count != [len(rows) - 1]:
         message = f"it must start with the number of operations; {max(len(rows) - 1, 0)} follow"
-        raise source.error(rows[0][0] if rows else None, message)
-    stops, sorties = [0], []
+        raise source.error(first_line, message)
+    stops = [0]
+    sorties = []
     for line, values in rows[1:]:
         if len(values) < 4 or values[3] != len(values) - 4:
             raise source.error(line, "an operation is: start, end, drone customer, a count, that many stops")
@@ -83,14 +86,6 @@ def read_solution(source: Source) -> Plan:
         if customer > 0:
             sorties.append(Sortie(0, launch, (customer,), len(stops) - 1))
     return Plan((Route(tuple(stops) if len(stops) > 1 else (0, 0), tuple(sorties)),))
-
-
-def stated_cost(source: Source) -> float:
-    """The total that a solution file gives in its last comment."""
-    match = re.search(r"Total cost\s*:\s*(\S+?)\s*\*/", source.text)
-    if not match:
-        raise source.error(None, "it states no total cost")
-    return source.number(source.text.count("\n", 0, match.start()) + 1, match[1], "the total cost")
 
 
 def _rows(source: Source) -> Iterator[Row]:
@@ -110,7 +105,8 @@ def _tspd_rules(source: Source, header: list[Row]) -> Rules:
 
 def _limits(source: Source, limits: list[Row], nodes: int) -> tuple[float | None, set[int]]:
     """#MAXFLY is in the drone's own measure, distance × its factor, so it is an endurance as it stands."""
-    endurance, truck_only = None, set()
+    endurance = None
+    truck_only = set()
     for line, words in limits:
         keyword, value = islice([*words, ""], 2)
         if keyword.upper() == "#MAXFLY":

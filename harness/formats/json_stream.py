@@ -27,7 +27,8 @@ def members(path: Path) -> Iterator[tuple[str, Any]]:
         text = file.read(_CHUNK)
         if not text.lstrip().startswith("{"):
             raise InputError(f"{path}, line 1: it must be a JSON object keyed by route")
-        position, lines_before = text.index("{") + 1, 0
+        position = text.index("{") + 1
+        lines_before = 0
         while True:
             try:
                 if not (key := _KEY.match(text, position)):
@@ -42,7 +43,8 @@ def members(path: Path) -> Iterator[tuple[str, Any]]:
                     limit = f"or a route of over {MAX_MEMBER / 1e6:.0f} MB"
                     raise InputError(f"{where}: not valid JSON ({error.msg}), {limit}") from None
                 lines_before += text.count("\n", 0, position)
-                text, position = text[position:] + more, 0
+                text = text[position:] + more
+                position = 0
             except (RecursionError, ValueError):
                 raise InputError(f"{path}: it is nested too deep, or a number is too long") from None
             else:

@@ -106,12 +106,13 @@ class Keywords:
             has_a_label = names == ("x", "y") and len(words) > 3 and not is_number(words[3])
             rows.append((line, self.source.numbers(line, words[:3] if has_a_label else words, ("id", *names))))
         self._check_length(section)
-        rows.sort(key=lambda row: row[1][0])
-        for index, (line, values) in enumerate(rows):
-            wanted = ids[index] if ids else index + min(rows[0][1][0], 1)
-            if values[0] != wanted:
-                raise self.source.error(line, f"the id is {values[0]:g}; the next in order is {wanted:g}")
-        return [(line, values[1:]) for line, values in rows]
+        by_id = sorted((own_id, line, values) for line, (own_id, *values) in rows)
+        first_id = min([1, *(own_id for own_id, _, _ in by_id)])
+        for index, (own_id, line, _) in enumerate(by_id):
+            wanted = ids[index] if ids else first_id + index
+            if own_id != wanted:
+                raise self.source.error(line, f"the id is {own_id:g}; the next in order is {wanted:g}")
+        return [(line, values) for _, line, values in by_id]
 
     def _check_length(self, section: str) -> None:
         if (count := len(self.sections[section])) != self.size:

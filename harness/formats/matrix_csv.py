@@ -56,7 +56,8 @@ def beside(table: Path) -> dict[str, Path]:
 
 def near_misses(table: Path) -> list[str]:
     """A note on each file beside a table whose name is nearly that of one of its matrices."""
-    stem, notes = table.stem.casefold(), []
+    stem = table.stem.casefold()
+    notes = []
     used = beside(table).values()
     names = next(os.walk(table.parent), ("", [], []))[2]  # none, if the folder cannot be listed
     for name in sorted(name for name in names if name.casefold().startswith(stem)):
@@ -108,21 +109,24 @@ def _has_a_filler(rows: list[list[str]]) -> bool:
 
 def read(path: Path, labels: Sequence[Sequence[str]], encoding: str | None) -> Matrix:
     """From each row's node to each column's. `labels` lists, for each row of the table, what it may be called."""
-    source, size = read_source(path, encoding), len(labels)
+    source = read_source(path, encoding)
+    size = len(labels)
     rows = [_PackedRow.of(*row) for row in islice(_rows(source), MAX_NODES + 2)]
     if len(rows) not in (size, size + 1):
         raise source.error(None, f"found {len(rows)} rows; the table has {size} nodes")
     if all(row.width > size and row.text.endswith(_JOINT) for row in rows):  # each line ends in a separator
         rows = [row._replace(text=row.text[:-1], width=row.width - 1) for row in rows]
-    header, body = rows[: len(rows) - size], rows[len(rows) - size :]
+    header = rows[: len(rows) - size]
+    body = rows[len(rows) - size :]
     _refuse_a_triangle(source, [row.filled for row in body])
-    width = size + (body[0].width > size)
+    width = size + 1 if body[0].width > size else size  # with a column of labels, or without
     for row in body:
         if row.width != width:
             raise source.error(row.line, f"found {row.width} values; the table has {size} nodes")
     across = _order(source, [(row.line, text) for row in header for text in row.last(size)], labels)
     down = _order(source, [(row.line, row.text.partition(_JOINT)[0]) for row in body if width > size], labels)
-    across, down = across or down or list(range(size)), down or across or list(range(size))
+    across = across or down or list(range(size))
+    down = down or across
     sample = {cell for row in body[: min(200, 100_000 // size + 1)] for cell in row.last(size)}
     notation = Notation.of(sample, dot_is_usual=";" not in source.text)
     targets = np.array(across)
@@ -143,10 +147,12 @@ def with_the_depot_once(path: Path, matrix: Matrix, order: list[int]) -> Matrix:
 
     Such a table often has the ways out at one of the two, the ways home at the other, and fillers for the rest.
     """
-    depot, customers = order[0], order[1:]
+    depot = order[0]
+    customers = order[1:]
     for copy in sorted(set(range(len(matrix))) - set(order)):
         for ways, what in ((matrix, "ways out"), (matrix.T, "ways home")):
-            own, other = ways[depot, customers], ways[copy, customers]
+            own = ways[depot, customers]
+            other = ways[copy, customers]
             if _is_filler(own) and not _is_filler(other):
                 ways[depot, customers] = other
             elif not (_is_filler(other) or np.array_equal(own, other)):
@@ -183,7 +189,7 @@ def _plain_numbers(entries: list[str], notation: Notation) -> Matrix | None:
 def _rows(source: Source) -> Iterator[Row]:
     head = source.text[:100_000]
     delimiter = next((each for each in ";\t|," if each in head), " ")
-    return (row for row in cells.csv_rows(source, delimiter) if not row[1][0].startswith("sep="))
+    return ((line, values) for line, values in cells.csv_rows(source, delimiter) if not values[0].startswith("sep="))
 
 
 def _entry(source: Source, line: int, cell: str, notation: Notation) -> float:
@@ -198,7 +204,8 @@ def _entry(source: Source, line: int, cell: str, notation: Notation) -> float:
 
 def _order(source: Source, found: list[tuple[int, str]], labels: Sequence[Sequence[str]]) -> list[int]:
     """The table's row for each label: by name or id, or else by counting from 0 or 1."""
-    texts, size = [text.casefold() for _, text in found], len(labels)
+    texts = [text.casefold() for _, text in found]
+    size = len(labels)
     if not found:
         return []
     counts = ([str(start + index) for index in range(size)] for start in (0, 1))

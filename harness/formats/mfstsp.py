@@ -24,7 +24,8 @@ _VEHICLE = ("climb", "cruise", "descent", "yaw", "altitude", "payload", "launch"
 # Seconds of flight by battery (joules): the authors' own fixed-endurance variant of their energy model.
 _ENDURANCE = {457503: 350, 904033: 700, 291094: 700, 562990: 1400}
 _DRONES = 4
-_THEIR_EARTH_M, _KG_A_POUND = 6_378_100, 0.453592
+_THEIR_EARTH_M = 6_378_100
+_KG_A_POUND = 0.453592
 
 
 def is_a_part(source: Source) -> bool:
@@ -140,7 +141,8 @@ def _roads(source: Source, size: int) -> tuple[Matrix, Matrix]:
         i, j, time, length = source.numbers(line, cells, _ROAD)
         if not (0 <= i < size and 0 <= j < size and time >= 0 and length >= 0):
             raise source.error(line, f"nodes must be 0 to {size - 1}, and time and distance 0 or more")
-        seconds[int(i), int(j)], metres[int(i), int(j)] = time, length
+        seconds[int(i), int(j)] = time
+        metres[int(i), int(j)] = length
     for i, j in np.argwhere(np.isnan(seconds))[:1]:
         raise source.error(None, f"there is no row from {i} to {j}")
     return seconds, metres

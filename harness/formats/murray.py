@@ -28,7 +28,8 @@ def read_file(source: Source, reading: Reading) -> Instance:
         raise InputError(f"{error}. {advice}") from None
     notes = remarks.implied("Murray and Chu's format, in miles and minutes,", rules, reading)
     if len(nodes) > 1 and depot.repeats(nodes[-1], nodes[0]):
-        nodes, notes = nodes[:-1], (f"{source.path.name}, line {lines[-1]} is the depot again, and no customer", *notes)
+        nodes = nodes[:-1]
+        notes = (f"{source.path.name}, line {lines[-1]} is the depot again, and no customer", *notes)
     with source.locating(node_lines(lines)):
         return Instance(nodes, rules, name=source.path.stem, notes=notes)
 
@@ -41,7 +42,8 @@ def read_folder(folder: Path, reading: Reading) -> Instance:
         eligible = _eligible(read_source(folder / "Cprime.csv"), len(nodes) - 2)
     else:
         eligible = {index for index, node in enumerate(nodes) if node.drone}
-        notes = ("there is no Cprime.csv, so nodes.csv says whom a drone may serve",) * (not reading.of_a_set)
+        if not reading.of_a_set:
+            notes = ("there is no Cprime.csv, so nodes.csv says whom a drone may serve",)
     matrices = {
         "truck_time": _times(read_source(folder / "tau.csv"), len(nodes)),
         "drone_time": _times(read_source(folder / "tauprime.csv"), len(nodes)),

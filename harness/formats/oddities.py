@@ -67,6 +67,7 @@ def unfitting_matrices(instance: Instance) -> Iterator[str]:
 def _distances_from(point: Matrix, points: Matrix, geographic: bool) -> Matrix:
     if not geographic:
         return np.asarray(np.hypot(*(points - point).T))
-    (lon, lat), (lons, lats) = np.radians(point), np.radians(points).T
+    (lon, lat) = np.radians(point)
+    (lons, lats) = np.radians(points).T
     haversine = np.sin((lats - lat) / 2) ** 2 + np.cos(lat) * np.cos(lats) * np.sin((lons - lon) / 2) ** 2
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))

@@ -46,7 +46,8 @@ def _routes(source: Source) -> Solution:
     """VRPLIB counts the customers from 1, in the order of the instance's file, as we do."""
     from vrplib.parse import parse_solution
 
-    routes, stated = [], ""
+    routes = []
+    stated = ""
     for line, text in source.lines():
         try:
             found = parse_solution(_ROUTE.sub("Route:", " ".join(text.split())) if _ROUTE.match(text) else text.lower())
@@ -81,7 +82,8 @@ def _numbered(ids: list[int], instance: Instance | None) -> list[int]:
     first = int(0 not in ids)
     if instance is None:
         return [each - first for each in ids]
-    names, size = [node.name for node in instance.nodes], len(instance.nodes)
+    names = [node.name for node in instance.nodes]
+    size = len(instance.nodes)
     if not _count_up(names) and {str(each) for each in ids} == set(names):  # numbers with gaps
         nodes = {name: node for node, name in enumerate(names)}
         return [nodes[str(each)] for each in ids]
@@ -98,4 +100,6 @@ def _count_up(names: list[str]) -> bool:
 
 def _closed(stops: list[int]) -> tuple[int, ...]:
     """Some programs write the depot at the ends."""
-    return (0, *stops[stops[0] == 0 : len(stops) - (stops[-1] == 0)], 0)
+    first = 1 if stops[0] == 0 else 0
+    end = len(stops) - 1 if stops[-1] == 0 else len(stops)
+    return (0, *stops[first:end], 0)

@@ -36,7 +36,8 @@ def read(source: Source, ids: list[int], instance: Instance | None) -> Plan:
     points = _points(read_source(problem), instance)
     if sorted(ids) != list(range(1, len(points) + 1)):
         raise source.error(None, f"it must visit each of the {len(points)} points of {problem.name} once")
-    reader, start = _Reader(instance), ids.index(1)
+    reader = _Reader(instance)
+    start = ids.index(1)
     for number in ids[start + 1 :] + ids[:start]:
         if len(reader.served) < len(instance.customers):
             reader.take(*points[number - 1])
@@ -53,7 +54,9 @@ def _points(source: Source, instance: Instance) -> list[tuple[int, int]]:
             raise source.error(None, f"{name}_SECTION is missing")
         return [[source.whole(0, word, name) for word in text.split()] for text in found[1].split("\n") if text.strip()]
 
-    sets, places, flights = section("CTSP_SET"), section("DRAFT_LIMIT"), section("SERVICE_TIME")
+    sets = section("CTSP_SET")
+    places = section("DRAFT_LIMIT")
+    flights = section("SERVICE_TIME")
     fits = len(places) == len(flights) and all(0 <= row[-1] < len(instance.nodes) for row in places)
     if not fits or len(sets) != len(instance.customers):
         raise source.error(None, "it was not written for this instance")
@@ -69,11 +72,13 @@ def _points(source: Source, instance: Instance) -> list[tuple[int, int]]:
 
 class _Reader:
     def __init__(self, instance: Instance) -> None:
-        self._instance, self.trucks = instance, [_Truck()]
+        self._instance = instance
+        self.trucks = [_Truck()]
         self.served: set[int] = set()
 
     def take(self, colour: int, place: int) -> None:
-        rules, truck = self._instance.rules, self.trucks[-1]
+        rules = self._instance.rules
+        truck = self.trucks[-1]
         if colour == 0:
             self.served |= truck.flights.keys()
             self.trucks.append(_Truck())
@@ -91,7 +96,8 @@ class _Reader:
                 truck.flights[colour] = here, None
 
     def _is_in_reach(self, colour: int, place: int) -> bool:
-        rules, truck = self._instance.rules, self.trucks[-1]
+        rules = self._instance.rules
+        truck = self.trucks[-1]
         if colour not in truck.flights and sum(land is None for _, land in truck.flights.values()) >= rules.drones:
             return False
         if place in truck.stops:

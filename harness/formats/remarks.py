@@ -35,9 +35,10 @@ def implied(kind: str, rules: Rules, reading: Reading, stated: Iterable[str] = (
 
 
 def about_the_depot(instance: Instance) -> Iterator[str]:
-    depot, windows = instance.nodes[0], [node.window for node in instance.nodes[1:] if node.window]
+    depot = instance.nodes[0]
+    windows = [node.window for node in instance.nodes[1:] if node.window]
     if depot.demand:
-        called = f" ({depot.name})" * bool(depot.name)
+        called = f" ({depot.name})" if depot.name else ""
         yield f"{instance.name}: the depot{called} has a demand, which is not used; is it the right node?"
     if depot.service:
         advice = "to load the trucks first, open the depot's window that much later"
@@ -54,8 +55,11 @@ def without_effect(instance: Instance, rules: Iterable[str]) -> Iterator[str]:
 
 
 def _why_idle(instance: Instance, name: str) -> str | None:
-    rules, given, customers = instance.rules, instance.matrices, [instance.nodes[each] for each in instance.customers]
-    vehicle, by_cost = name.partition("_")[0], rules.objective == "cost"
+    rules = instance.rules
+    given = instance.matrices
+    customers = [instance.nodes[each] for each in instance.customers]
+    vehicle = name.partition("_")[0]
+    by_cost = rules.objective == "cost"
     if name in _ABOUT_DRONES and not rules.drones:
         return "there are no drones"
     for model, names in _OF_ENERGY_MODELS.items():
@@ -89,7 +93,8 @@ def _why_idle(instance: Instance, name: str) -> str | None:
 
 def _metric_counts(instance: Instance) -> bool:
     """Whether the truck's travel comes from the coordinates, or a reader has made it from them by that metric."""
-    given, points = instance.matrices, instance.points
+    given = instance.matrices
+    points = instance.points
     if points is None or ("truck_time" in given and instance.rules.objective != "cost"):
         return False
     if "truck_distance" not in given:

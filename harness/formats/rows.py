@@ -28,7 +28,9 @@ def read(source: Source, reading: Reading, wanted: Callable[[str], bool]) -> Ite
     first = _values(next(source.lines())[1])
     width = 3 if _has_triples(first) else 2
     layout = "x y demand triples, where the depot has demand 0" if width == 3 else "x y pairs, the depot first"
-    notes = (f"{source.path.name}: each line is read as an instance of {layout}",) * (not reading.of_a_set)
+    notes: tuple[str, ...] = ()
+    if not reading.of_a_set:
+        notes += (f"{source.path.name}: each line is read as an instance of {layout}",)
     if _LABEL in next(source.lines())[1]:
         notes += (f"{source.path.name}: the tour after the word {_LABEL} on each line is not used",)
     notes += remarks.implied("A file of an instance a line", _RULES, reading)

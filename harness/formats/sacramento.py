@@ -38,7 +38,8 @@ def read(source: Source, reading: Reading) -> Instance:
     first, title = next(rows)
     count = source.whole(first, title.split()[1], "the customer count")
     next(rows, None)  # the column titles
-    nodes, lines = [Node(0.0, 0.0)], [first]
+    nodes = [Node(0.0, 0.0)]
+    lines = [first]
     for line, text in rows:
         x, y, demand = source.numbers(line, text.split(), ("x", "y", "demand"))
         nodes.append(Node(x, y, demand=demand))

@@ -25,7 +25,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, reading: Reading) -> Instance:
-    rows, name, fleet = source.lines(), "", []
+    rows = source.lines()
+    name = ""
+    fleet = []
     for line, text in rows:
         if _TITLES.search(text):
             break

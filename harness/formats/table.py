@@ -51,18 +51,20 @@ def read_csv(source: Source, reading: Reading) -> Instance:
 
 
 def read_xlsx(path: Path, reading: Reading) -> Instance:
-    source, found, unused = Source(path, ""), [], []
+    source = Source(path, "")
+    found = []
+    unused = []
     for sheet in workbook.sheets(path):
         if not sheet.is_hidden and (header := _find_header(source, sheet.rows)):
-            notes = (f"{path.name}: hidden rows are read like the others",) * sheet.has_hidden_rows
+            notes = (f"{path.name}: hidden rows are read like the others",) if sheet.has_hidden_rows else ()
             found.append(_read(Source(path, "", notes), reading, header, sheet.rows, dot_is_usual=True))
         else:
             unused.append(sheet.name)
     if len(found) != 1:
         raise source.error(None, f"{len(found)} sheets hold nodes; keep one") if found else lacks_header(source)
-    return replace(
-        found[0], notes=found[0].notes + (f"{path.name}: sheets not used: {', '.join(unused)}",) * bool(unused)
-    )
+    if not unused:
+        return found[0]
+    return replace(found[0], notes=(*found[0].notes, f"{path.name}: sheets not used: {', '.join(unused)}"))
 
 
 def _find_header(source: Source, rows: Iterator[Row]) -> _Header | None:
@@ -88,10 +90,12 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
     found = _checked_columns(source, header)
     records = list(islice(_records(source, found, rows), MAX_NODES + 2))
     if len(records) > MAX_NODES + 1:
-        raise source.error(records[-1][0], f"there are more than {MAX_NODES:,} nodes, which is the most")
+        last_line, _ = records[-1]
+        raise source.error(last_line, f"there are more than {MAX_NODES:,} nodes, which is the most")
     kinds, type_notes = depot.types(source, records)
     numeric = (record.get(column, "") for _, record in records for column in columns.NUMBERS)
-    notation, geographic = Notation.of(numeric, dot_is_usual=dot_is_usual), "lat" in found
+    notation = Notation.of(numeric, dot_is_usual=dot_is_usual)
+    geographic = "lat" in found
     nodes = [_node(source, each, kind, notation, geographic) for each, kind in zip(records, kinds, strict=True)]
     _refuse_totals(source, records, nodes)
     order, depot_notes = depot.arranged(source, records, kinds, nodes)
@@ -125,7 +129,8 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
 
 
 def _assumed(instance: Instance, reading: Reading) -> Iterator[str]:
-    given, points = instance.matrices, instance.points
+    given = instance.matrices
+    points = instance.points
     vehicles = ("truck", "drone") if reading.said("drones") != "0" else ("truck",)
     unset = [each for each in vehicles if f"{each}_time" not in given and f"{each}_speed" not in reading.rules]
     if instance.geographic and unset:
@@ -135,7 +140,8 @@ def _assumed(instance: Instance, reading: Reading) -> Iterator[str]:
         lengths = "the truck's ways" if points is None and "drone_distance" not in given else "its distances"
         yield f"{instance.name}: there is no drone_time or drone_speed, so a drone flies {lengths} at a speed of 1"
     if points is not None and not instance.geographic and len(points) > 1:
-        spread, sizes = np.ptp(points, axis=0).max(), np.sort(np.abs(points).max(axis=0))
+        spread = np.ptp(points, axis=0).max()
+        sizes = np.sort(np.abs(points).max(axis=0))
         if 0 < spread < 2 and sizes[1] > 10 * spread and sizes[0] <= 90 and 2 < sizes[1] <= 180:
             yield f"{instance.name}: x and y look like degrees; if they are, call the columns lon and lat"
 
@@ -145,7 +151,8 @@ def _refuse_totals(source: Source, records: list[Record], nodes: list[Node]) -> 
     for (line, record), node in zip(records, nodes, strict=True):
         if any(_TOTAL.fullmatch(cell) for cell in record.values()):
             for column in ("x", "y", "demand"):
-                value, total = getattr(node, column), sum(getattr(each, column) or 0 for each in nodes)
+                value = getattr(node, column)
+                total = sum(getattr(each, column) or 0 for each in nodes)
                 if value and math.isclose(2 * value, total, rel_tol=1e-4):
                     raise source.error(line, "this is a row of totals, not a node; delete it")
 
@@ -190,14 +197,14 @@ def _skipped(source: Source, header: _Header, found: list[str], records: list[Re
     if unused := [each for each in found if each not in read and (each in filled or " " not in each)]:
         yield f"{source.path.name}: columns not used: {', '.join(unused)}"
     if above := [text for _, row in header.above if not (text := " ".join(row).strip()).startswith("sep=")]:
-        more = f" and {len(above) - 1} more" * (len(above) > 1)
+        more = f" and {len(above) - 1} more" if len(above) > 1 else ""
         yield f"{source.path.name}: lines above the header not used: {above[0][:40]!r}{more}"
 
 
 def _records(source: Source, found: list[str], rows: Iterator[Row]) -> Iterator[Record]:
     for line, values in rows:
         _check_width(source, line, values)
-        if not is_number(values[-1]) and columns.named(values) == [each * (" " not in each) for each in found]:
+        if not is_number(values[-1]) and columns.named(values) == ["" if " " in each else each for each in found]:
             continue  # the header again, as after joining two files
         if values[0].startswith("#") and not any(values[1:]):
             continue
@@ -226,7 +233,8 @@ def _node(source: Source, row: Record, kind: str, notation: Notation, geographic
 
     if (drone := cells.flag(record.get("drone", "yes"))) is None:
         raise source.error(line, f"drone is {record['drone']!r}; it must be yes or no")
-    earliest, latest = number("earliest"), number("latest")
+    earliest = number("earliest")
+    latest = number("latest")
     window = (earliest or 0.0, math.inf if latest is None else latest)
     times.refuse_overnight(source, row, window)
     label = record.get("id", "")

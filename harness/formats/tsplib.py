@@ -48,7 +48,8 @@ def recognises(source: Source) -> bool:
 def read(source: Source, reading: Reading) -> Instance:
     file = Keywords.of(source)
     file.require("DIMENSION")
-    kind, measure = _kind(file), _measure(file, reading)
+    kind = _kind(file)
+    measure = _measure(file, reading)
     file.refuse_unknown(_KEYWORDS)
     file.require("EDGE_WEIGHT_SECTION" if measure == "EXPLICIT" else "NODE_COORD_SECTION")
     ids = file.ids(_NODE_SECTIONS)
@@ -58,8 +59,10 @@ def read(source: Source, reading: Reading) -> Instance:
     nodes, lines = _nodes(file, ids)
     depot = _depot(file, ids)
     order = [depot, *(index for index in range(file.size) if index != depot)]
-    nodes, lines = [nodes[index] for index in order], [lines[index] for index in order]
-    name, notes = file.text("NAME") or source.path.stem, list(_assumed(file, kind, measure, reading))
+    nodes = [nodes[index] for index in order]
+    lines = [lines[index] for index in order]
+    name = file.text("NAME") or source.path.stem
+    notes = list(_assumed(file, kind, measure, reading))
     if not counts_up:
         notes.append(f"{source.path.name}: the nodes' numbers have gaps, and are taken as their names")
     with source.locating(node_lines(lines)):
@@ -119,10 +122,11 @@ def _rules(file: Keywords, kind: str, nodes: list[Node]) -> Rules:
     rules: dict[str, object] = {rule: file.number(key) for key, rule in _AMOUNTS.items() if key in file.values}
     has_windows = any(node.window for node in nodes)
     has_service = bool(rules.get("truck_service")) or any(node.service for node in nodes)
-    unlike = {
-        "VEHICLES_MAX_DURATION": "windows: our route_limit counts from the depot's opening" * has_windows,
-        "VEHICLES_MAX_DISTANCE": "service times or windows: our route_limit is a time" * (has_windows or has_service),
-    }
+    unlike = {}  # why one of the file's limits would not be our route_limit
+    if has_windows:
+        unlike["VEHICLES_MAX_DURATION"] = "windows: our route_limit counts from the depot's opening"
+    if has_windows or has_service:
+        unlike["VEHICLES_MAX_DISTANCE"] = "service times or windows: our route_limit is a time"
     if limits := [key for key in _ROUTE_LIMITS if key in file.values]:
         rules["route_limit"] = min(map(file.number, limits))
     for key in filter(unlike.get, limits):
@@ -136,7 +140,8 @@ def _rules(file: Keywords, kind: str, nodes: list[Node]) -> Rules:
 
 
 def _assumed(file: Keywords, kind: str, measure: str, reading: Reading) -> Iterator[str]:
-    name, asked = file.source.path.name, weights.asked_rounding(reading)
+    name = file.source.path.name
+    asked = weights.asked_rounding(reading)
     if not file.text("TYPE"):
         yield f"{name}: TYPE is missing, and is taken to be TSP"
     if unused := [key for key in _REMARKS if key in file.values]:
@@ -157,7 +162,8 @@ def _assumed(file: Keywords, kind: str, measure: str, reading: Reading) -> Itera
 
 def _nodes(file: Keywords, ids: list[int]) -> tuple[list[Node], list[int]]:
     """Each is named by its number in the file, which a tour refers to."""
-    nodes, lines = [Node(name=str(number)) for number in ids], [0] * file.size
+    nodes = [Node(name=str(number)) for number in ids]
+    lines = [0] * file.size
     for section, names in _NODE_SECTIONS.items():
         rows = file.node_rows(section, names, ids) if section in file.sections else []
         for index, (line, values) in enumerate(rows):
@@ -192,7 +198,8 @@ def _depot(file: Keywords, ids: list[int]) -> int:
 
 def _explicit(file: Keywords) -> Matrix:
     """Whatever stands on the diagonal is only a filler."""
-    layout, size = _choice(file, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)), file.size
+    layout = _choice(file, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
+    size = file.size
     section = file.sections["EDGE_WEIGHT_SECTION"]
     rows = [np.array([file.source.number(line, word, "a weight") for word in text.split()]) for line, text in section]
     values = np.concatenate([np.empty(0), *rows])

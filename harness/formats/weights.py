@@ -70,5 +70,7 @@ def _on_the_globe(points: Matrix) -> Matrix:
     """With TSPLIB's own value of pi."""
     degrees = np.trunc(points)
     lat, lon = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
-    q1, q2, q3 = np.cos(lon[:, None] - lon), np.cos(lat[:, None] - lat), np.cos(lat[:, None] + lat)
+    q1 = np.cos(lon[:, None] - lon)
+    q2 = np.cos(lat[:, None] - lat)
+    q3 = np.cos(lat[:, None] + lat)
     return np.asarray(6378.388 * np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1)))

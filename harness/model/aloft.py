@@ -22,16 +22,20 @@ class Overrun(NamedTuple):
 
 
 def overruns(instance: Instance, route: Route, played: Schedule) -> Iterator[Overrun]:
+    """List the sorties that outlast their endurance or their battery."""
     rules = instance.rules
     for index, (sortie, flight) in enumerate(zip(route.sorties, played.flights, strict=True)):
         has_landed = rules.hover == "free" or (rules.hover == "free-at-depot" and sortie.land == len(route.stops) - 1)
         waited = flight.recovery_start - flight.arrive
+        hovered_for_the_truck = 0.0 if has_landed else waited
         if rules.endurance is not None:
             used = flight.recovery_end - (flight.launch_start if rules.endurance_includes_launch else flight.take_off)
-            if exceeds(used := used - waited * has_landed, rules.endurance, flight.recovery_end):
+            if has_landed:
+                used -= waited
+            if exceeds(used, rules.endurance, flight.recovery_end):
                 yield Overrun(index, "endurance", used, rules.endurance, used - rules.endurance)
         if rules.battery is not None:
-            hovered = waited * (not has_landed) + sum(each.served - each.arrive for each in played.deliveries[index])
+            hovered = hovered_for_the_truck + sum(each.served - each.arrive for each in played.deliveries[index])
             power = hover_power(rules)
             used = _energy_in_flight(instance, route._path(sortie)) + power * hovered
             if exceeds(used, rules.battery, power * flight.recovery_end):

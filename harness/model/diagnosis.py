@@ -9,7 +9,8 @@ from harness.model.tolerance import exceeds, is_late, opens
 
 def impossibility(instance: Instance) -> str | None:
     """Why no plan can exist, or None if these checks find no reason."""
-    capacity, trucks = instance.rules.truck_capacity, instance.rules.trucks
+    capacity = instance.rules.truck_capacity
+    trucks = instance.rules.trucks
     if capacity is not None:
         for customer in instance.customers:
             if exceeds(demand := instance.nodes[customer].demand, capacity):
@@ -28,7 +29,8 @@ def _out_of_reach(instance: Instance) -> str | None:
     driven = _shortest_from_depot(instance.truck_time)
     mixed = _shortest_from_depot(np.minimum(instance.truck_time, instance.drone_time))
     for customer in instance.customers:
-        window, who = instance.nodes[customer].window, _label(instance, customer)
+        window = instance.nodes[customer].window
+        who = _label(instance, customer)
         soonest = (mixed if instance.rules.drones and instance.eligible(customer) else driven)[customer]
         if soonest == np.inf:
             return f"every way to {who} is closed"
@@ -39,7 +41,8 @@ def _out_of_reach(instance: Instance) -> str | None:
 
 
 def _shortest_from_depot(times: Matrix) -> Matrix:
-    best, settled = times[0].copy(), np.zeros(len(times), dtype=bool)
+    best = times[0].copy()
+    settled = np.zeros(len(times), dtype=bool)
     for _ in range(len(times)):
         node = int(np.where(settled, np.inf, best).argmin())
         settled[node] = True

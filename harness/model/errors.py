@@ -7,7 +7,15 @@ Key = tuple[str | int, ...]
 
 
 class InputError(ValueError):
-    """Bad usage or input. `key` locates the value in the instance, so that a reader can add its line."""
+    """The error for bad usage or input.
+
+    Parameters
+    ----------
+    message
+        What was found, and what would be right.
+    key
+        Where the value is in the instance, such as `("rules", "drones")`, so that a reader can add its file and line.
+    """
 
     def __init__(self, message: str, key: Key = ()) -> None:
         super().__init__(message)
@@ -19,7 +27,11 @@ def unknown(kind: str, name: str, valid: Iterable[str], key: Key = ()) -> InputE
     names = list(dict.fromkeys(valid))
     if meant := slip_for(name, names):
         return InputError(f"unknown {kind} {name!r}; did you mean {meant!r}?", key)
-    choices = f"; the known ones are {', '.join(names)}" * (len(names) <= 30) if names else "; there are none"
+    choices = ""
+    if not names:
+        choices = "; there are none"
+    elif len(names) <= 30:
+        choices = f"; the known ones are {', '.join(names)}"
     return InputError(f"unknown {kind} {name!r}{choices}", key)
 
 

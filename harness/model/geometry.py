@@ -24,13 +24,15 @@ def round_half_up(values: Matrix, decimals: int) -> Matrix:
 
 
 def _on_plane(a: Matrix, b: Matrix, manhattan: bool) -> Matrix:
-    dx, dy = a[..., 0] - b[..., 0], a[..., 1] - b[..., 1]
+    dx = a[..., 0] - b[..., 0]
+    dy = a[..., 1] - b[..., 1]
     # Unlike hypot, sqrt gives the same bits on every CPU.
     return np.asarray(np.abs(dx) + np.abs(dy) if manhattan else np.sqrt(dx * dx + dy * dy))
 
 
 def _on_sphere(a: Matrix, b: Matrix, manhattan: bool) -> Matrix:
-    a, b = np.radians(a), np.radians(b)
+    a = np.radians(a)
+    b = np.radians(b)
     north = np.sin((a[..., 1] - b[..., 1]) / 2) ** 2
     east = np.cos(a[..., 1]) * np.cos(b[..., 1]) * np.sin((a[..., 0] - b[..., 0]) / 2) ** 2
     legs = (north, east) if manhattan else (north + east,)

@@ -73,9 +73,11 @@ def schedule(
     `put_off` has the earliest take-off of some sorties. Times count from the depot's opening, so that no digit
     is lost to it.
     """
-    driver, seen = _Driver(instance, route, put_off or {}), {0}
+    driver = _Driver(instance, route, put_off or {})
+    seen = {0}
     from_truck, relaunch = _launch_order(route) if tasks is None else ({}, {})
-    visits, done = [], []
+    visits = []
+    done = []
     for position, node in enumerate(route.stops):
         arrive = driver.drive_to(position)
         if tasks is not None:
@@ -85,7 +87,8 @@ def schedule(
             for index in from_truck.get(position, ()):
                 driver.launch(index)
             while queue := driver.due.get(position):
-                driver.recover(index := min(queue)[1])
+                _, index = min(queue)
+                driver.recover(index)
                 if index in relaunch:
                     driver.launch(relaunch[index])
             if node not in seen and not instance.nodes[node].site:
@@ -94,16 +97,30 @@ def schedule(
         visits.append(Visit(node, arrive, driver.served, driver.now))
         done.append(tuple(driver.done))
     order = range(len(route.sorties))
-    flights, deliveries = (driver.flights[each] for each in order), (driver.deliveries[each] for each in order)
+    flights = (driver.flights[each] for each in order)
+    deliveries = (driver.deliveries[each] for each in order)
     return Schedule(tuple(visits), tuple(flights), tuple(deliveries), tuple(done))
+
+
+class _Outbound(NamedTuple):
+    """The moments of a `Flight` that are known once it is launched."""
+
+    launch_start: float
+    take_off: float
+    reach_customer: float
+    served: float
+    arrive: float
 
 
 class _Driver:
     """Does one thing at a time. `served` and `done` are of the present stop."""
 
     def __init__(self, instance: Instance, route: Route, put_off: Mapping[int, float]) -> None:
-        self._instance, self._route, self._put_off, self._origin = instance, route, put_off, opens(instance, 0)
-        self._outbound: dict[int, tuple[float, float, float, float, float]] = {}
+        self._instance = instance
+        self._route = route
+        self._put_off = put_off
+        self._origin = opens(instance, 0)
+        self._outbound: dict[int, _Outbound] = {}
         self.now = 0.0
         self.served: float | None = None
         self.done: list[str] = []
@@ -114,15 +131,18 @@ class _Driver:
     def drive_to(self, position: int) -> float:
         if position:
             self.now += self._instance.truck_time.item(self._route.stops[position - 1], self._route.stops[position])
-        self.served, self.done = None, []
+        self.served = None
+        self.done = []
         return self.now
 
     def do(self, task: str, node: int) -> None:
         verb, _, index = task.partition(" ")
         if verb == "serve":
             self.serve(node)
+        elif verb == "launch":
+            self.launch(int(index))
         else:
-            (self.launch if verb == "launch" else self.recover)(int(index))
+            self.recover(int(index))
 
     def serve(self, node: int) -> None:
         self.served = max(self.now, opens(self._instance, node) - self._origin)
@@ -130,27 +150,31 @@ class _Driver:
         self.done.append("serve")
 
     def launch(self, index: int) -> None:
-        instance, sortie, start = self._instance, self._route.sorties[index], self.now
+        instance = self._instance
+        sortie = self._route.sorties[index]
+        start = self.now
         handling = 0.0 if sortie.launch == 0 and instance.rules.depot_launch_free else instance.rules.launch_time
         self.now += handling
         if self._put_off.get(index, 0.0) > self.now:
-            start, self.now = self._put_off[index] - handling, self._put_off[index]
-        here, leave, own = self._route.stops[sortie.launch], self.now, []
+            start = self._put_off[index] - handling
+            self.now = self._put_off[index]
+        here = self._route.stops[sortie.launch]
+        leave = self.now
+        own = []
         for customer in sortie.customers:
             reach = leave + instance.drone_time.item(here, customer)
             served = max(reach, opens(instance, customer) - self._origin)
-            here, leave = customer, served + instance.service(customer, by_drone=True)
+            here = customer
+            leave = served + instance.service(customer, by_drone=True)
             own.append(Delivery(customer, reach, served, leave))
         arrive = leave + instance.drone_time.item(here, self._route.stops[sortie.land])
-        self._outbound[index], self.deliveries[index] = (
-            (start, self.now, own[0].arrive, own[0].served, arrive),
-            tuple(own),
-        )
+        self._outbound[index] = _Outbound(start, self.now, own[0].arrive, own[0].served, arrive)
+        self.deliveries[index] = tuple(own)
         self.due.setdefault(sortie.land, []).append((arrive, index))
         self.done.append(f"launch {index}")
 
     def recover(self, index: int) -> None:
-        arrival = self._outbound[index][-1]
+        arrival = self._outbound[index].arrive
         self.due[self._route.sorties[index].land].remove((arrival, index))
         start = max(self.now, arrival)
         self.now = start + self._instance.rules.recovery_time

@@ -19,7 +19,8 @@ def faults(instance: Instance, route: Route) -> Iterator[str]:
             return
     flying: dict[int, int] = {}  # by drone, its sortie
     for verb, _, number in (task.partition(" ") for own in route.tasks for task in own if task != "serve"):
-        index, drone = int(number), route.sorties[int(number)].drone
+        index = int(number)
+        drone = route.sorties[int(number)].drone
         if verb == "launch" and flying.setdefault(drone, index) != index:
             yield f"drone {drone} is launched on sortie {index} before it is recovered from sortie {flying[drone]}"
             return
@@ -30,11 +31,12 @@ def faults(instance: Instance, route: Route) -> Iterator[str]:
 
 def work(instance: Instance, route: Route) -> list[list[str]]:
     """The tasks at each stop, in no particular order. A customer is served on the first visit."""
-    firsts = {node: position for position, node in reversed(list(enumerate(route.stops)))}
-    found = [
-        ["serve"] * (firsts[node] == position and node > 0 and not instance.nodes[node].site)
-        for position, node in enumerate(route.stops)
-    ]
+    found: list[list[str]] = []
+    visited = {0}
+    for node in route.stops:
+        is_served_here = node not in visited and not instance.nodes[node].site
+        found.append(["serve"] if is_served_here else [])
+        visited.add(node)
     for index, sortie in enumerate(route.sorties):
         found[sortie.launch].append(f"launch {index}")
         found[sortie.land].append(f"recover {index}")

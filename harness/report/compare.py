@@ -27,10 +27,12 @@ class Comparison:
 
 
 def compare(a: Results, b: Results) -> Comparison:
-    rows_a, rows_b = a.rows, b.rows
+    rows_a = a.rows
+    rows_b = b.rows
     if len(a.manifest.solvers) == len(b.manifest.solvers) == 1 and a.manifest.solvers != b.manifest.solvers:
         both = f"{a.manifest.solvers[0]} → {b.manifest.solvers[0]}"
-        rows_a, rows_b = rows_a.assign(solver=both), rows_b.assign(solver=both)
+        rows_a = rows_a.assign(solver=both)
+        rows_b = rows_b.assign(solver=both)
     keys = [*CASE, "solver"]
     cases = _means(rows_a).merge(_means(rows_b), on=keys, suffixes=("_a", "_b"))
     if cases.empty:
@@ -64,7 +66,8 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame) -> list[str]:
 
     answers = []
     for (problem, solver), usual, even in zip(groups, tested("improvement_pct"), tested("log_ratio"), strict=True):
-        low, high = min(usual.low, _improvement(even.low)), max(usual.high, _improvement(even.high))
+        low = min(usual.low, _improvement(even.low))
+        high = max(usual.high, _improvement(even.high))
         pair = replace(usual, low=low, high=high, p=max(usual.p, even.p), level=min(usual.level, even.level))
         answers.append(
             f"{problem}, {solver}: {verdicts.qualified(pair)}; B improves on A by {layout.number(pair.mean)}% "
@@ -129,7 +132,8 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
             **record.versions,
         }
 
-    first, second = facts(a), facts(b)
+    first = facts(a)
+    second = facts(b)
     found = [
         f"{name}: A has {first.get(name)}, B has {second.get(name)}"
         for name in first | second

@@ -23,7 +23,8 @@ def budget(limits: Limits) -> str:
 
 
 def warnings(results: Results) -> list[str]:
-    rows, found = results.rows, [*results.manifest.notices, *_incomplete(results)]
+    rows = results.rows
+    found = [*results.manifest.notices, *_incomplete(results)]
     for row in rows[rows["flags"].str.contains("|".join(ALARMS))].head(5).itertuples():
         found.append(f"ALARM: {row.solver!s} on {row.instance!s} ({row.problem!s}): {row.message!s}")
     for (solver, status), part in rows[~rows["status"].isin(SOLVED)].groupby(["solver", "status"]):
@@ -41,7 +42,8 @@ def warnings(results: Results) -> list[str]:
 
 
 def _incomplete(results: Results) -> Iterator[str]:
-    rows, planned = results.rows, results.planned
+    rows = results.rows
+    planned = results.planned
     if missing := Counter(planned.loc[planned["status"] == "missing", "solver"]):
         whose = ", ".join(f"{solver} {count:,}" for solver, count in missing.items())
         yield f"This report is partial: {missing.total():,} of {len(planned):,} runs are still to make ({whose})"
@@ -64,8 +66,10 @@ def records(results: Results) -> list[str]:
         f"the best known was {row.reference:.9g}"
         for row in beaten.head(5).itertuples()
     ]
-    return found + [f"and {len(beaten) - 5} more new records"] * (len(beaten) > 5)
+    if len(beaten) > 5:
+        found.append(f"and {len(beaten) - 5} more new records")
+    return found
 
 
 def _runs(count: int) -> str:
-    return f"{count:,} run{'s' * (count != 1)}"
+    return "1 run" if count == 1 else f"{count:,} runs"

@@ -48,7 +48,8 @@ def write_report(folder: Path, *, plots: bool = True) -> Report:
 
 def out_of_date(folder: Path) -> str | None:
     """A warning if the page was written before the last run, and has not been written since."""
-    page, runs = folder / "report.html", folder / journal.NAME
+    page = folder / "report.html"
+    runs = folder / journal.NAME
     if page.exists() and runs.exists() and page.stat().st_mtime_ns < runs.stat().st_mtime_ns:
         return f"report.html and plots are out of date; `harness report {folder}` renews them"
     return None

@@ -36,9 +36,11 @@ class Verdict:
 def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = None) -> Verdict:
     if tolerance is not None and not 0 <= tolerance < math.inf:
         raise InputError(f"the tolerance is {tolerance}; it must be a percentage, 0 or more")
-    now, before = _finished(now), _finished(before)
+    now = _finished(now)
+    before = _finished(before)
     _refuse_unlike(now, before)
-    runs, is_timed = _side_by_side(now, before), bool(before["iteration_limit"].isna().all())
+    runs = _side_by_side(now, before)
+    is_timed = bool(before["iteration_limit"].isna().all())
     shared = runs[runs["status"].notna() & runs["status_before"].notna()]
     regressions = list(_failures(runs, is_timed))
     if is_timed:
@@ -132,7 +134,9 @@ def _failures(runs: pd.DataFrame, is_timed: bool) -> Iterator[Regression]:
     """Under a clock, a solver that ran out of time in the baseline too may do so elsewhere; a test judges that."""
     chancy = set(runs.loc[runs["status_before"] == "no_solution", "solver"]) if is_timed else set()
     for row in runs.fillna({"status": "missing", "status_before": "absent", "flags": ""}).to_dict("records"):
-        was, status, where = row["status_before"], row["status"], (row["solver"], row["case"])
+        was = row["status_before"]
+        status = row["status"]
+        where = (row["solver"], row["case"])
         cheated = any(flag in row["flags"] for flag in FALSE_CLAIMS)
         crashed = status in ("error", "invalid") and status != was
         excused = status == "no_solution" and row["solver"] in chancy
@@ -145,7 +149,8 @@ def _failures(runs: pd.DataFrame, is_timed: bool) -> Iterator[Regression]:
 
 def _run_by_run(runs: pd.DataFrame, tolerance: float) -> Iterator[Regression]:
     for row in runs.to_dict("records"):
-        where, seed = (row["solver"], row["case"]), f"seed {row['seed']}"
+        where = (row["solver"], row["case"])
+        seed = f"seed {row['seed']}"
         if row["optimal_before"] and not row["optimal"]:
             yield Regression(*where, "lost optimum", f"{seed}: {moved(row)}")
         elif percent(row["change"]) > tolerance:

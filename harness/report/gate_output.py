@@ -11,7 +11,8 @@ from harness.report.gate_timed import Regression
 
 def headline(verdict: Verdict) -> str:
     found = len(verdict.regressions)
-    outcome = f"Quality has fallen: {found} finding{'s' * (found != 1)}" if found else "No regression"
+    findings = "1 finding" if found == 1 else f"{found} findings"
+    outcome = f"Quality has fallen: {findings}" if found else "No regression"
     return f"{outcome} (compared {verdict.method})"
 
 
@@ -19,7 +20,10 @@ def markdown(verdict: Verdict) -> str:
     rows = [list(vars(each).values()) for each in verdict.regressions]
     table = grid.plain("Regressions", ("Solver", "Case", "Kind", "Detail"), rows, 4)
     remarks = [f"- {for_markdown(each)}" for each in verdict.remarks]
-    return "\n".join([f"## {headline(verdict)}", "", *remarks, "", *[typeset.markdown(table)] * bool(rows)])
+    lines = [f"## {headline(verdict)}", "", *remarks, ""]
+    if rows:
+        lines.append(typeset.markdown(table))
+    return "\n".join(lines)
 
 
 def junit(verdict: Verdict) -> str:

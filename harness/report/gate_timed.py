@@ -13,7 +13,8 @@ from harness.report import sign_flips
 from harness.report.statistics import holm
 
 ALPHA = 0.01
-GROSS_PCT, LARGE_PCT = 25.0, 10.0  # a loss that counts in one case alone, and one that counts in a few
+GROSS_PCT = 25.0  # a loss that counts in one case alone
+LARGE_PCT = 10.0  # one that counts in a few
 FEW = 3
 FEWEST_IN_A_GROUP = 10
 NAMED = 10
@@ -41,7 +42,8 @@ def regressions(runs: pd.DataFrame, tolerance: float) -> list[Regression]:
     """`runs` has both sides of each run. Seeds are averaged first."""
     counts = [name + side for name in _COUNTS for side in ("", "_before")]
     measures = ["customers", "change", "bound_loss", "objective", "objective_before", *counts]
-    found, tests = [], []
+    found = []
+    tests = []
     for solver, part in runs.astype(dict.fromkeys(measures, float)).groupby("solver"):
         cases = part.groupby(["set", "problem", "case"])[measures].mean().reset_index().assign(solver=solver)
         plans = cases.dropna(subset="change").sort_values("change", ascending=False, kind="stable")
@@ -63,7 +65,8 @@ def moved(row: dict[Any, Any]) -> str:
 def _outliers(cases: pd.DataFrame, tolerance: float) -> list[Regression]:
     """Losses in too few cases for a test to see. Chance gives gains as large as its losses, so they show its size."""
     changes = cases["change"]
-    gains, loss = (-changes).clip(lower=0.0).nlargest(FEW), percent(changes)
+    gains = (-changes).clip(lower=0.0).nlargest(FEW)
+    loss = percent(changes)
     gross = (loss > max(GROSS_PCT, tolerance)) & (changes > 3 * gains.max())
     large = (loss > max(LARGE_PCT, tolerance)) & (changes > 1.5 * gains.mean())
     return _named(cases[gross | (large & (large.sum() >= FEW))])
@@ -97,7 +100,8 @@ def _worse(cases: pd.DataFrame, name: str, tolerance: float, p: float) -> _Test:
 def _of_bounds(cases: pd.DataFrame, tolerance: float) -> Iterator[_Test]:
     if cases["bounded_before"].any():
         cases = cases[cases["bounded_before"] + cases["bounded"] > 0]
-        mean, p = cases["bound_loss"].mean(), _p_above(cases["bound_loss"])
+        mean = cases["bound_loss"].mean()
+        p = _p_above(cases["bound_loss"])
         detail = f"by {mean:.2f}% of the objective on average over {len(cases)} cases ({_evidence(cases, p)})"
         finding = Regression(cases["solver"].iloc[0], "all cases", "weaker bound", detail)
         yield _Test(p, [finding] if mean > tolerance else [])
@@ -106,7 +110,8 @@ def _of_bounds(cases: pd.DataFrame, tolerance: float) -> Iterator[_Test]:
 def _of_counts(cases: pd.DataFrame) -> Iterator[_Test]:
     """Sign tests of plans, optima, proofs and bounds lost against those gained. To lose every proof needs no test."""
     for name, kind in _COUNTS.items():
-        now, before = cases[name], cases[f"{name}_before"]
+        now = cases[name]
+        before = cases[f"{name}_before"]
         if before.any() and (name != "solved" or before.min() < 1):
             lost = cases[now < before]
             is_wiped_out = name in ("proved", "bounded") and len(lost) >= min(FEW, len(cases)) and not now.any()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,7 @@ class Table:
     @property
     def groups(self) -> list[tuple[str, int]]:
         """Each group with the number of columns that it spans."""
-        spans: list[tuple[str, int]] = []
-        for group, _ in self.columns:
-            spans[-1:] = [(group, spans[-1][1] + 1)] if spans and spans[-1][0] == group else [*spans[-1:], (group, 1)]
-        return spans
+        return [(group, len(list(same))) for group, same in groupby(group for group, _ in self.columns)]
 
 
 def plain(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1) -> Table:

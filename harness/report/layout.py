@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from harness.report import references as yardsticks
-from harness.report import tables, verdicts
+from harness.report import references, tables, verdicts
 from harness.report.grid import Cell, Table, plain
 from harness.report.results import gap
 from harness.report.statistics import Ranking
@@ -51,7 +50,7 @@ def by_size(summary: pd.DataFrame, runs: pd.DataFrame, rules: Mapping[str, str] 
             if saves:
                 cells += [Cell(number(row["saving_over_truck_pct"], 1)), Cell(row["saving_against"] or NONE)]
             rows.append(cells)
-        against = yardsticks.in_words(runs[(runs["set"] == set_name) & (runs["problem"] == problem)])
+        against = references.in_words(runs[(runs["set"] == set_name) & (runs["problem"] == problem)])
         partial = f" (partial: {part['missing'].sum():,} runs still to make)" if part["missing"].any() else ""
         title = f"{set_name}, {heading(str(problem), rules)}: means by size, over the solved runs{partial}"
         text_columns = names.index("Solver") + 1
@@ -67,13 +66,14 @@ def _best_of_size(summary: pd.DataFrame) -> pd.Series:
 
 
 def _size_row(row: dict[Any, Any], is_best: bool, is_certified: bool) -> list[Cell]:
+    certified = [Cell(_rounded_up(row["mean_above_optimal_pct"]))] if is_certified else []
     return [
         Cell(str(row["customers"])),
         Cell(row["solver"]),
         Cell(f"{row['solved']}/{row['runs']}"),
         Cell(objective(row["mean_objective"])),
         Cell(number(row["mean_gap_pct"]), is_best),
-        *[Cell(_rounded_up(row["mean_above_optimal_pct"]))] * is_certified,
+        *certified,
         Cell(row["gaps_against"] or NONE),
         Cell(NONE if row["gaps_against"] == "own best" else str(row["at_reference"])),
         Cell(number(row["mean_dcus"], 1)),
@@ -93,7 +93,8 @@ def by_instance(
         published = [name for name in part if str(name).startswith("published_") and part[name].notna().any()]
         columns = [("", "Instance"), ("Reference", "Value"), ("Reference", "Kind")]
         bounded = bool((part["reference_bound"] < part["reference"]).any())
-        columns += [("Reference", "Lower bound"), ("Reference", CERTIFIED)] * bounded
+        if bounded:
+            columns += [("Reference", "Lower bound"), ("Reference", CERTIFIED)]
         for solver in present:
             names = (_best_of(part[f"{solver}_runs"]), "Gap %", "Dcus", *(title for title, _ in extras), "Time s")
             columns += [(solver, name) for name in names]
@@ -104,7 +105,7 @@ def by_instance(
             for row in part.to_dict("records")
         ]
         title = f"{set_name}, {heading(str(problem), rules)}: best of each solver by instance"
-        title += f". Gaps are against {yardsticks.in_words(part)}"
+        title += f". Gaps are against {references.in_words(part)}"
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
         found.append(Table(title, columns, rows))
@@ -112,7 +113,8 @@ def by_instance(
 
 
 def _best_of(runs: pd.Series) -> str:
-    fewest, most = int(runs.min()), int(runs.max())
+    fewest = int(runs.min())
+    most = int(runs.max())
     return "Best" if most == 1 else f"Best of {most}" if fewest == most else f"Best of {fewest} to {most}"
 
 

@@ -78,7 +78,8 @@ def _shown(value: object) -> object:
 
 def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, str, Figure]]:
     for ranking in rankings:
-        problem, colours = ranking.problem, style.solver_styles(results.manifest.solvers)
+        problem = ranking.problem
+        colours = style.solver_styles(results.manifest.solvers)
         rows = statistics.entrants(results.rows[results.rows["problem"] == problem])
         if rows["gap_pct"].notna().any():
             heading = layout.heading(problem, results.manifest.rules)
@@ -98,10 +99,8 @@ def _drawings(results: Results) -> Iterator[tuple[str, str, Figure]]:
             solver: plan_json.from_document(results.plans[case.key, solver]) for solver in solvers[:MOST_DRAWN_SOLVERS]
         }
         if plans and case.customers:
-            instance, name = (
-                instance_json.from_document(case.drawing),
-                f"{for_file_name(case.instance)}_{for_file_name(case.problem)}",
-            )
+            instance = instance_json.from_document(case.drawing)
+            name = f"{for_file_name(case.instance)}_{for_file_name(case.problem)}"
             if instance.points is not None:
                 yield (
                     f"routes_{name}",

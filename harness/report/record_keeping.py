@@ -34,10 +34,13 @@ def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
         name: {(each.instance, each.problem): each for each in records.read(records_folder, name)}
         for name in records.SETS
     }
-    taken, changed, unlike = [], set(), 0
+    taken = []
+    changed = set()
+    unlike = 0
     for (set_name, name, problem), runs in _solved_runs(run_folder, record).items():
         instance = loading.under(loading.load(f"{set_name}::{name}", data), problem, {})
-        case, old = cases[set_name, name, problem], held[set_name].get((name, problem))
+        case = cases[set_name, name, problem]
+        old = held[set_name].get((name, problem))
         own = instance_json.data_hash(instance), instance_json.rules_text(instance.rules)
         if (case.data_hash, case.rules) != own or (old and old.fingerprint != instance_json.fingerprint(instance)):
             unlike += 1

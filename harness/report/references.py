@@ -9,25 +9,32 @@ from harness.sets.references import OURS
 
 OWN_BEST = "best_in_run"
 
-_NAMES = {  # in a sentence, and in a cell
-    "optimum": ("proven optima", "optimum"),
-    "best_known": ("best-known plans", "best known"),
-    "indicative": ("published values that are only indicative", "indicative"),
-    OWN_BEST: ("this run's own best plans, for lack of a reference", "own best"),
+_IN_A_SENTENCE = {
+    "optimum": "proven optima",
+    "best_known": "best-known plans",
+    "indicative": "published values that are only indicative",
+    OWN_BEST: "this run's own best plans, for lack of a reference",
 }
+_IN_A_CELL = {"optimum": "optimum", "best_known": "best known", "indicative": "indicative", OWN_BEST: "own best"}
 
 
 def in_words(rows: pd.DataFrame) -> str:
+    """Name the references of these runs, for a sentence. If they are of several kinds, count each."""
     counts = _counts(rows)
     if list(counts) == [OWN_BEST]:
         return "this run's own best plans: there is no reference, so they say nothing of how good a plan is"
-    parts = [_NAMES[kind][0] + f" ({count:,})" * (len(counts) > 1) for kind, count in counts.items()]
+    parts = [_IN_A_SENTENCE[kind] for kind in counts]
+    if len(counts) > 1:
+        parts = [f"{_IN_A_SENTENCE[kind]} ({count:,})" for kind, count in counts.items()]
     return (" and ".join(parts) or "nothing") + _provers(rows)
 
 
 def in_short(rows: pd.DataFrame) -> str:
+    """Name the same for a cell of a table."""
     counts = _counts(rows)
-    return ", ".join(f"{count} " * (len(counts) > 1) + _NAMES[kind][1] for kind, count in counts.items())
+    if len(counts) > 1:
+        return ", ".join(f"{count} {_IN_A_CELL[kind]}" for kind, count in counts.items())
+    return "".join(_IN_A_CELL[kind] for kind in counts)
 
 
 def _provers(rows: pd.DataFrame) -> str:
@@ -38,4 +45,4 @@ def _provers(rows: pd.DataFrame) -> str:
 
 def _counts(rows: pd.DataFrame) -> dict[str, int]:
     kinds = rows.dropna(subset="reference_kind").drop_duplicates(CASE)["reference_kind"].tolist()
-    return {kind: kinds.count(kind) for kind in _NAMES if kind in kinds}
+    return {kind: kinds.count(kind) for kind in _IN_A_CELL if kind in kinds}

@@ -111,7 +111,8 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
         path = "" if outcome.plan is None else plan_path(key)
         if on_plan and outcome.plan is not None:
             on_plan(path, outcome.plan)
-        trace, outcome.trace = np.array(outcome.trace, dtype=float).reshape(-1, 2), []
+        trace = np.array(outcome.trace, dtype=float).reshape(-1, 2)
+        outcome.trace = []
         outcome.plan = outcome.plan if cases[key[:3]].drawing else None
         earlier_errors = 0
         if before := runs.get(key):
@@ -146,7 +147,9 @@ def plan_path(key: RunKey) -> str:
 
 def gap(objective: Any, reference: float) -> Any:
     """In per cent; positive is worse. Against a reference of 0, anything more counts as 100."""
-    return 100 * (objective - reference) / reference if reference else 100.0 * (objective > 0)
+    if reference == 0:
+        return 100.0 if objective > 0 else 0.0
+    return 100 * (objective - reference) / reference
 
 
 def _typed(frame: pd.DataFrame) -> pd.DataFrame:
@@ -159,7 +162,8 @@ def _typed(frame: pd.DataFrame) -> pd.DataFrame:
 def _row(
     record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None, reference: Reference | None
 ) -> list[Any]:
-    outcome, horizon = run.outcome, record.limits.time_limit
+    outcome = run.outcome
+    horizon = record.limits.time_limit
     alarms = {flag: text for flag, text in _alarms(outcome, case.reference, best).items() if flag not in outcome.flags}
     values = {
         **vars(outcome),

@@ -51,8 +51,10 @@ def mean_of(differences: ArrayLike, level: float = 0.05) -> Mean:
     means, chances, doubt = _subsets(values)
     empty = 1 - chances.sum()  # the subset that flips nothing counts on both sides
     tail = ((math.sqrt(doubt**2 + 2 * level) - doubt) / 2) ** 2  # the share that `_p_value` turns into level / 2
-    mean, reach = float(values.mean()), _reach(values, level)
-    low, high = mean - reach, mean + reach
+    mean = float(values.mean())
+    reach = _reach(values, level)
+    low = mean - reach
+    high = mean + reach
     if empty < tail:
         low = max(low, float(means[np.argmax(empty + np.cumsum(chances) >= tail)]))
         high = min(high, float(means[::-1][np.argmax(empty + np.cumsum(chances[::-1]) >= tail)]))
@@ -84,15 +86,20 @@ def _reach(values: Floats, level: float) -> float:
 def _subsets(values: Floats) -> tuple[Floats, Floats, float]:
     """The means of the subsets that are not empty, in order, with their chances; and the error of sampling them."""
     distinct, counts = np.unique(values, return_counts=True)
-    sums, sizes, chances, doubt = np.zeros(1), np.zeros(1), np.ones(1), 0.0
+    sums = np.zeros(1)
+    sizes = np.zeros(1)
+    chances = np.ones(1)
+    doubt = 0.0
     if math.prod((counts + 1).tolist()) <= MOST_ENUMERATED:
         for value, count in zip(distinct, counts, strict=True):
             taken = np.arange(count + 1)
-            sums, sizes = np.add.outer(sums, value * taken).ravel(), np.add.outer(sizes, taken).ravel()
+            sums = np.add.outer(sums, value * taken).ravel()
+            sizes = np.add.outer(sizes, taken).ravel()
             chances = np.outer(chances, stats.binom.pmf(taken, count, 0.5)).ravel()
     else:
         sums, sizes = _drawn(values)
-        chances, doubt = np.full(DRAWS, 1 / (DRAWS + 1)), 2 / math.sqrt(DRAWS)
+        chances = np.full(DRAWS, 1 / (DRAWS + 1))
+        doubt = 2 / math.sqrt(DRAWS)
     means = sums[sizes > 0] / sizes[sizes > 0]
     order = np.argsort(means)
     return means[order], chances[sizes > 0][order], doubt
@@ -100,10 +107,13 @@ def _subsets(values: Floats) -> tuple[Floats, Floats, float]:
 
 def _drawn(values: Floats) -> tuple[Floats, Floats]:
     """The sums and sizes of random subsets. One random byte chooses among eight values."""
-    draw, sums, sizes = np.random.default_rng(0), np.zeros(DRAWS), np.zeros(DRAWS)
+    draw = np.random.default_rng(0)
+    sums = np.zeros(DRAWS)
+    sizes = np.zeros(DRAWS)
     members = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
     for start in range(0, len(values), 8):
-        eight, chosen = values[start : start + 8], draw.integers(256, size=DRAWS, dtype=np.uint8)
+        eight = values[start : start + 8]
+        chosen = draw.integers(256, size=DRAWS, dtype=np.uint8)
         sums += (members[:, : len(eight)] @ eight)[chosen]
         sizes += members[:, : len(eight)].sum(axis=1)[chosen]
     return sums, sizes

@@ -8,8 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from harness.report import references as yardsticks
-from harness.report import sign_flips
+from harness.report import references, sign_flips
 from harness.report.results import CASE
 from harness.runner.job import LONG_ENOUGH, SOLVED
 
@@ -78,7 +77,8 @@ def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
     """
     by_case = runs.groupby("case", sort=False)[["advantage", "first_failed", "second_failed"]].mean()
     values = sign_flips.untied(by_case["advantage"].dropna())
-    mean, excess = sign_flips.mean_of(values), by_case["first_failed"] - by_case["second_failed"]
+    mean = sign_flips.mean_of(values)
+    excess = by_case["first_failed"] - by_case["second_failed"]
     record = int((values > 0).sum()), int((values == 0).sum()), int((values < 0).sum())
     failed = int((excess > 0).sum()), int((excess < 0).sum())
     p_failed = min(1.0, 2 * sign_flips.sign_test(max(failed), min(failed)))
@@ -103,7 +103,8 @@ def finished_pairs(first: pd.DataFrame, second: pd.DataFrame, keys: list[str]) -
 
 def holm(p_values: Sequence[float]) -> list[float]:
     """Adjusted so that the chance of any false finding among them stays at the nominal level."""
-    adjusted, floor = [1.0] * len(p_values), 0.0
+    adjusted = [1.0] * len(p_values)
+    floor = 0.0
     for rank, index in enumerate(np.argsort(p_values).tolist()):
         adjusted[index] = floor = min(1.0, max(floor, (len(p_values) - rank) * p_values[index]))
     return adjusted
@@ -142,7 +143,8 @@ def fails_less(pair: Paired) -> str | None:
 
 def winner(pair: Paired) -> str | None:
     """Clearly better plans and no more failures; or clearly fewer failures and not clearly worse plans."""
-    by_plans, by_failures = better_plans(pair), fails_less(pair)
+    by_plans = better_plans(pair)
+    by_failures = fails_less(pair)
     if by_plans:
         return by_plans if by_failures in (None, by_plans) else None
     return by_failures if pair.p_failed < ALPHA else None
@@ -150,7 +152,8 @@ def winner(pair: Paired) -> str | None:
 
 def entrants(rows: pd.DataFrame) -> pd.DataFrame:
     """Without the solvers that declined every case of a problem that they were given: they took no part in it."""
-    keys, status = [rows["problem"], rows["solver"]], rows["status"]
+    keys = [rows["problem"], rows["solver"]]
+    status = rows["status"]
     took_part = (~status.isin(["unsupported", "missing"])).groupby(keys).transform("any")
     return rows[took_part | ~(status == "unsupported").groupby(keys).transform("any")]
 
@@ -191,14 +194,16 @@ def _ranking(problem: str, rows: pd.DataFrame, settings: Mapping[str, str]) -> R
         for solver in order
     }
     missing = int((rows["status"] == "missing").sum())
-    return Ranking(problem, yardsticks.in_words(rows), missing, gaps, solved, facing, _caveats(runs, settings))
+    return Ranking(problem, references.in_words(rows), missing, gaps, solved, facing, _caveats(runs, settings))
 
 
 def _standing(solver: str, pairs: list[Paired]) -> tuple[int, int, int]:
     """Lower is better: by clear wins less clear losses, then by failures, and then by plans."""
     own = [pair if pair.first == solver else _turned(pair) for pair in pairs if solver in (pair.first, pair.second)]
+    losses = sum(winner(pair) == pair.second for pair in own)
+    wins = sum(winner(pair) == solver for pair in own)
     return (
-        sum((winner(pair) == pair.second) - (winner(pair) == solver) for pair in own),
+        losses - wins,
         sum(fails_less(pair) == pair.second for pair in own),
         sum(pair.mean < 0 or math.isnan(pair.mean) for pair in own),
     )

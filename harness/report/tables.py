@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from harness.formats.files import write_text
-from harness.report import references as yardsticks
+from harness.report import references
 from harness.report.escaping import as_cell
 from harness.report.results import CASE, Results
 from harness.runner.job import SOLVED
@@ -35,7 +35,8 @@ def comparison(results: Results) -> pd.DataFrame:
 
     An improvement sets best against best over the seeds that both solvers have finished, so as many on each side.
     """
-    rows, solvers = results.planned, results.manifest.solvers
+    rows = results.planned
+    solvers = results.manifest.solvers
     finished = rows[rows["status"] != "missing"]
     table = rows.drop_duplicates(CASE).set_index(CASE)[["customers", "reference", "reference_kind"]]
     columns: dict[str, pd.Series] = {}
@@ -81,7 +82,8 @@ def published_column(value: Published) -> str:
 def summary(results: Results) -> pd.DataFrame:
     """A row for each set, problem, family, size and solver. Means are over the runs that gave a plan."""
     rows = results.planned
-    status, ok = rows["status"], rows["status"].isin(SOLVED)
+    status = rows["status"]
+    ok = rows["status"].isin(SOLVED)
     drone_free = rows[CASE].join(_best_without_drones(rows), on=CASE)
     base = drone_free["objective"]
     counts = pd.DataFrame(
@@ -103,7 +105,7 @@ def summary(results: Results) -> pd.DataFrame:
     keys = [rows[name] for name in (*SIZE, "solver")]
     table = counts.groupby(keys).sum().join(means.groupby(keys).mean().round(6) + 0.0).reset_index()
     sizes = dict(iter(rows.groupby(SIZE)))
-    against = {size: yardsticks.in_short(part) for size, part in sizes.items()}
+    against = {size: references.in_short(part) for size, part in sizes.items()}
     alike = {size: _on_equal_terms(part) for size, part in sizes.items()}
     labels = list(table[SIZE].itertuples(index=False, name=None))
     certified = (

@@ -51,7 +51,9 @@ def shown(instance: Instance, plan: Plan) -> list[Table]:
     rows: dict[int, list[list[str]]] = {}
     for entry in entries(instance, plan):
         ready, wait, start, end = _times(instance, entry)
-        place, wait = name_of(instance, entry.node), wait * (wait != time_text(instance, 0))
+        place = name_of(instance, entry.node)
+        if wait == time_text(instance, 0):
+            wait = ""
         rows.setdefault(entry.truck, []).append([entry.vehicle, entry.task, place, ready, wait, start, end])
     names = ("Who", "Does", "Where", "Ready", "Waits", "Starts", "Ends")
     return [plain(f"Timetable of truck {truck}", names, own, 3) for truck, own in rows.items()]
@@ -76,10 +78,12 @@ def _of_the_driver(instance: Instance, truck: int, route: Route, played: Schedul
         ready = visit.arrive
         for verb, _, number in (task.partition(" ") for task in tasks):
             if verb == "serve":
-                task, start = "deliver", visit.served or 0.0
+                task = "deliver"
+                start = visit.served or 0.0
                 end = start + instance.service(visit.node)
             else:
-                flight, task = played.flights[int(number)], f"{verb} drone {route.sorties[int(number)].drone}"
+                flight = played.flights[int(number)]
+                task = f"{verb} drone {route.sorties[int(number)].drone}"
                 start, end = flight[:2] if verb == "launch" else flight[-2:]
             yield Entry(truck, None, task, visit.node, ready, start, end)
             ready = end

@@ -25,7 +25,8 @@ def latex(table: Table) -> str:
         lines.append(line([rf"\multicolumn{{{span}}}{{c}}{{{for_latex(group)}}}" for group, span in table.groups]))
         first = 1
         for group, span in table.groups:
-            lines += [rf"\cmidrule(lr){{{first}-{first + span - 1}}}"] * bool(group)
+            if group:
+                lines.append(rf"\cmidrule(lr){{{first}-{first + span - 1}}}")
             first += span
     lines += [line([for_latex(name) for _, name in table.columns]), r"\midrule", r"\endhead"]
     lines += [line([_latex_cell(cell) for cell in row]) for row in table.rows]

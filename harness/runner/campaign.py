@@ -15,7 +15,7 @@ from harness.runner.job import Job
 from harness.runner.journal import Journal, RunKey
 from harness.runner.manifest import Block, Case, Manifest
 from harness.runner.settings import Settings
-from harness.runner.validation import vetted
+from harness.runner.validation import validated
 from harness.sets.records import PROVERS
 from harness.sets.references import margin
 
@@ -49,7 +49,7 @@ class Campaign:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._specs = {spec.label: spec for spec in vetted(settings.solvers)}
+        self._specs = {spec.label: spec for spec in validated(settings.solvers)}
         if not self._specs:
             raise InputError("there is no solver to run; give --solvers")
         self._cases = cases.gather(settings)

@@ -76,7 +76,8 @@ def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:
 
 
 def _gather(selection: loading.Selection) -> Cases:
-    found, spool = Cases(), Spool()
+    found = Cases()
+    spool = Spool()
     notes: dict[str, None] = {}
     for set_name, problem, instance in loading.select(selection, notes.setdefault):
         fingerprint = instance_json.fingerprint(instance)

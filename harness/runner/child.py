@@ -25,7 +25,8 @@ def run_solver(
     try:
         os.setpgid(0, 0)
         system.die_with_parent()
-        leader, send = os.getpid(), messenger.send
+        leader = os.getpid()
+        send = messenger.send
         random.seed(seed)  # for solvers that use the global generators
         numpy_random.seed(seed % 2**32)
         zero = float(os.read(start, 64))

@@ -21,7 +21,8 @@ from harness.runner.job import Job, Outcome
 from harness.runner.manifest import Code
 from harness.runner.registry import SolverSpec
 
-_LOOK_EVERY_S, _REMIND_EVERY_S = 2.0, 300.0
+_LOOK_EVERY_S = 2.0
+_REMIND_EVERY_S = 300.0
 _RESUBMISSIONS = 3
 
 
@@ -44,7 +45,9 @@ def _portable_task() -> Callable[[bytes], bytes]:
 
 class Cluster:
     def __init__(self, address: str, code: Mapping[str, Code], notice: Callable[[str], None]) -> None:
-        self._notice, self._idle_since, self._next_word = notice, time.monotonic(), 0.0
+        self._notice = notice
+        self._idle_since = time.monotonic()
+        self._next_word = 0.0
         try:
             self._client = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -68,7 +71,8 @@ class Cluster:
 
     def run(self, jobs: Iterable[tuple[K, Job]]) -> Generator[tuple[K, Outcome], None, None]:
         task = _portable_task()
-        waiting, finished = iter(jobs), as_completed(loop=self._client.loop)
+        waiting = iter(jobs)
+        finished = as_completed(loop=self._client.loop)
         running: dict[str, tuple[K, Job, int]] = {}
 
         def submit(key: K, job: Job, tries: int) -> None:
@@ -114,7 +118,8 @@ class Cluster:
         if self._client.status != "running":
             raise ConnectionError("the cluster failed (its scheduler has gone)")
         if self._client.nthreads():
-            self._idle_since, self._next_word = now, 0.0
+            self._idle_since = now
+            self._next_word = 0.0
         elif now >= self._next_word:
             self._next_word = now + _REMIND_EVERY_S
             waited = f"has had no worker for {now - self._idle_since:.0f} s"

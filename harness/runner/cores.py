@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import psutil
 
@@ -53,6 +53,14 @@ def _control_groups(root: Path, controller: str) -> Iterator[Path]:
                 yield from (root / "sys/fs/cgroup" / mount / each for mount in mounts for each in (own, *own.parents))
 
 
+class _Look(NamedTuple):
+    """The clocks at one moment."""
+
+    time: float
+    worked: float  # the CPU time of the run's processes
+    idle: dict[int, float]  # for each hardware thread, the time that it has been idle
+
+
 class Lease:
     """Pins this process to a core that no other run holds. With `waits`, it first waits until there is one.
 
@@ -61,10 +69,11 @@ class Lease:
     """
 
     def __init__(self, *, waits: bool = False) -> None:
-        self._cores, self._waits = _threads_by_core(), waits
+        self._cores = _threads_by_core()
+        self._waits = waits
         self._core: int | None = None
         self._holds: dict[str, socket.socket] = {}
-        self._last_look: tuple[float, float, dict[int, float]] | None = None
+        self._last_look: _Look | None = None
 
     def __enter__(self) -> Self:
         if self._cores:
@@ -88,17 +97,18 @@ class Lease:
     def avoid_crowding(self, pids: list[int]) -> None:
         """Call now and then with the run's processes."""
         now = time.monotonic()
-        if self._core is None or (self._last_look and now - self._last_look[0] < _LOOK_EVERY_S):
+        if self._core is None or (self._last_look and now - self._last_look.time < _LOOK_EVERY_S):
             return
-        before, self._last_look = self._last_look, (now, _cpu_time(pids), _idle_times())
+        before = self._last_look
+        self._last_look = look = _Look(now, _cpu_time(pids), _idle_times())
         if before is None:
             return
-        elapsed, (_, worked, idle) = now - before[0], self._last_look
+        elapsed = now - before.time
         shares = {
-            core: min(idle.get(each, 0) - before[2].get(each, 0) for each in threads) / elapsed
+            core: min(look.idle.get(each, 0) - before.idle.get(each, 0) for each in threads) / elapsed
             for core, threads in self._cores.items()
         }
-        is_crowded = (worked - before[1]) / elapsed < 0.75 and shares[self._core] < 0.1
+        is_crowded = (look.worked - before.worked) / elapsed < 0.75 and shares[self._core] < 0.1
         if is_crowded and random.SystemRandom().random() < 0.6:  # or both runs would move together
             any(self._move([os.getpid(), *pids], core) for core, share in shares.items() if share > 0.7)
 

@@ -42,7 +42,8 @@ class Executable:
 
         document = instance_json.to_document(instance)
         matrices = ["truck_time", "drone_time"]
-        matrices += ["truck_distance", "drone_distance"] * (instance.rules.objective == "cost")
+        if instance.rules.objective == "cost":
+            matrices += ["truck_distance", "drone_distance"]
         document |= {name: instance_json.matrix_rows(getattr(instance, name)) for name in matrices}
         self._file = folder / "instance.json"
         self._file.write_text(json_line(document | {"rules": asdict(instance.rules)}))

@@ -163,7 +163,8 @@ def _migrated(record: Manifest) -> Manifest:
     renamed = [case for case in record.cases if case.set == "murray20" and record.format == 1]
     for case in renamed:
         case.set = COORDINATES
-    record.notices += [RENAMED] * bool(renamed)
+    if renamed:
+        record.notices.append(RENAMED)
     return record
 
 
@@ -203,7 +204,7 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
         else:
             code[solver] = code.get(solver, now).followed_by(now)
     notices = list(dict.fromkeys(old.notices + new.notices + changed))
-    blocks = old.blocks + [block] * (not repeated)
+    blocks = old.blocks if repeated else [*old.blocks, block]
     return old.model_copy(update={"format": FORMAT, "code": code, "cases": cases, "blocks": blocks, "notices": notices})
 
 
@@ -220,7 +221,8 @@ def _difference(old: Manifest, new: Manifest) -> str | None:
     for case in new.cases:
         before = known.get(case.key)
         if before and before.data_hash != case.data_hash:
-            return f"other data for {case.instance}" + " (the file has changed)" * (case.set == FILES)
+            cause = " (the file has changed)" if case.set == FILES else ""
+            return f"other data for {case.instance}{cause}"
         if before and before.rules != case.rules:
             return f"other rules for {case.instance}: {rule_difference(before.rules, case.rules)}"
         if not before and old.rules != new.rules:

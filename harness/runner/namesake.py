@@ -24,7 +24,9 @@ def prefer_ours() -> None:
 
 def prefer_theirs(folder: Path) -> None:
     """For a process that loads a user's solver from this folder. `solvers.lkh` stays within its reach."""
-    beside = [str(folder), *[str(folder.parent)] * (folder.name == NAME)]
+    beside = [str(folder)]
+    if folder.name == NAME:
+        beside.append(str(folder.parent))
     specs = (PathFinder.find_spec(NAME, [place]) for place in (*beside, *sys.path))
     if theirs := next((spec for spec in specs if spec and not _is_ours(spec)), None):
         theirs.submodule_search_locations = [*(theirs.submodule_search_locations or ()), str(OURS)]

@@ -97,7 +97,8 @@ class Pool:
     """
 
     def __init__(self, *, waits: bool = False, needs: Needs | None = None) -> None:
-        self._waits, self._needs = waits, needs
+        self._waits = waits
+        self._needs = needs
         self._warm: dict[SolverSpec | None, _Warm] = {}
         self._lock = threading.Lock()
         self._closed = False
@@ -119,7 +120,8 @@ class Pool:
     def _execute(self, job: Job) -> Outcome:
         """A run is not the solver's failure if the process that watched it was killed, so it gets one more try."""
         for _ in range(2):
-            referee, warm = self._get(None), self._get(job.solver)
+            referee = self._get(None)
+            warm = self._get(job.solver)
             if failure := referee.failure() or warm.failure():
                 return Outcome("error", f"its warm-up failed: {failure}")
             with tempfile.TemporaryFile() as record:

@@ -186,7 +186,8 @@ def _from_source(filename: str, source: str) -> Any:
 
 
 def _typed_options(factory: Callable[..., object], spec: SolverSpec) -> dict[str, object]:
-    known, typed = options_of(factory), {}
+    known = options_of(factory)
+    typed = {}
     for key, text in spec.options:
         if key not in known:
             raise unknown("option", key, known)

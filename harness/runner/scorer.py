@@ -47,7 +47,8 @@ def judge(
 class _Scorer:
     def __init__(self, instance: Instance, time_limit: float | None) -> None:
         self.outcome = Outcome("no_solution")
-        self._instance, self._time_limit = instance, time_limit or math.inf
+        self._instance = instance
+        self._time_limit = time_limit or math.inf
         self._said = ""  # the solver's own remark
         self._dropped = ""
         self._is_called_optimal = False
@@ -151,7 +152,10 @@ class _Scorer:
         outcome = self.outcome
         objective = float(f"{objective:.12g}")  # so that the order of a sum cannot tell equal plans apart
         if outcome.objective is None or objective < outcome.objective:
-            outcome.objective, outcome.plan = objective, plan_json.to_document(plan)
-            outcome.dcus, outcome.drones_used, outcome.routes = plan.dcus, plan.drones_used, plan.trucks_used
+            outcome.objective = objective
+            outcome.plan = plan_json.to_document(plan)
+            outcome.dcus = plan.dcus
+            outcome.drones_used = plan.drones_used
+            outcome.routes = plan.trucks_used
             outcome.time_to_best_s = round(stamp, 6)
             outcome.trace.append((outcome.time_to_best_s, objective))

@@ -95,7 +95,9 @@ class _Process:
 
 
 def _start(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _Own, scratch: str) -> _Process:
-    (start_in, start), (messages, messages_out), (log, log_out) = os.pipe(), os.pipe(), os.pipe()
+    start_in, start = os.pipe()
+    messages, messages_out = os.pipe()
+    log, log_out = os.pipe()
     lock_file = os.open(Path(scratch, ".messages.lock"), os.O_CREAT | os.O_WRONLY, 0o600)
     system.adopt_orphans()
     if (pid := os.fork()) == 0:
@@ -114,17 +116,22 @@ def _start(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _
 
 class _Watch:
     def __init__(self, process: _Process, limits: Limits, own: _Own, target: Target) -> None:
-        self._process, self._limits, self._own, self._target = process, limits, own, target
+        self._process = process
+        self._limits = limits
+        self._own = own
+        self._target = target
         self._seen = Sightings()
         self._open = [process.messages, process.log]
-        self._partial_line, self._log_tail = bytearray(), b""
+        self._partial_line = bytearray()
+        self._log_tail = b""
         self._samples = self._crowded_samples = self._message_bytes = 0
         self._memory = PeakMemory()
         self._runtime = 0.0
         self._stopped = self._ended = False
 
     def until_the_end(self, harness: Connection) -> None:
-        deadline, next_sample = (self._limits.time_limit or math.inf) + GRACE_S, SAMPLE_S
+        deadline = (self._limits.time_limit or math.inf) + GRACE_S
+        next_sample = SAMPLE_S
         zero = time.monotonic()
         os.write(self._process.start, repr(zero).encode())
         while self._process.messages in self._open and not (self._ended or self._stopped):
@@ -148,7 +155,8 @@ class _Watch:
             self._read(self._process.log, zero)
 
     def sightings(self, status: int) -> Sightings:
-        seen, runtime = self._seen, self._runtime
+        seen = self._seen
+        runtime = self._runtime
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         cpu = usage.ru_utime + usage.ru_stime
         peak = max(self._memory.bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
@@ -188,7 +196,8 @@ class _Watch:
         pids = system.descendants(os.getpid())
         self._own.lease.avoid_crowding(pids)
         self._samples += 1
-        self._crowded_samples += system.runnable_threads(pids) > 1
+        if system.runnable_threads(pids) > 1:
+            self._crowded_samples += 1
         self._memory.look(pids)
         self._check_memory(self._memory.bytes)
 

@@ -14,7 +14,8 @@ class Target:
     """Looks at the newest plan first. A plan that it overlooks is still scored; the run only lasts longer."""
 
     def __init__(self, instance: Instance, objective: float | None) -> None:
-        self._instance, self._objective = instance, objective
+        self._instance = instance
+        self._objective = objective
         self._unseen: list[bytes] = []
         self._next_look = 0.0
 
@@ -25,7 +26,8 @@ class Target:
     def reached(self, now: float) -> bool:
         if self._objective is None or not self._unseen or now < self._next_look:
             return False
-        started, value = time.process_time(), None
+        started = time.process_time()
+        value = None
         with contextlib.suppress(TypeError, ValueError, KeyError, RecursionError):  # the referee will say what is wrong
             plan = plan_json.from_document({"routes": json.loads(self._unseen.pop())["routes"]})
             value = evaluate(self._instance, plan).objective

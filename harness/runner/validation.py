@@ -13,7 +13,7 @@ from harness.runner import namesake, registry
 from harness.runner.registry import SolverSpec
 
 
-def vetted(labels: Iterable[str]) -> list[SolverSpec]:
+def validated(labels: Iterable[str]) -> list[SolverSpec]:
     """The solvers of these labels, once each is known to load, to take its options and to be available."""
     specs = registry.parse(labels)
     apart = (spec for spec in specs if spec.is_outside_python or (spec.is_built_in and namesake.is_hidden()))

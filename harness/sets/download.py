@@ -17,7 +17,8 @@ from harness.sets import catalogue
 PATIENCE_S = 30.0  # without a single file arriving
 LONGEST_PAUSE_S = 600  # that a server may ask for
 _TIMEOUT_S = (4, 20)  # to connect, and to read
-_FIRST_DELAY_S, _LONGEST_DELAY_S = 0.1, 3.0
+_FIRST_DELAY_S = 0.1
+_LONGEST_DELAY_S = 3.0
 _PASSING = (408, 425, 429, 500, 502, 503, 504)
 _REASONS = {"ReadTimeout": "no answer", "ChunkedEncodingError": "it was cut short"}
 
@@ -41,7 +42,8 @@ def download(files: Sequence[str], folder: Path) -> None:
     """The first goes alone, so that having no network shows within seconds."""
     if not files:
         return
-    batch, pool = _Batch(len(files), folder), ThreadPoolExecutor(8)
+    batch = _Batch(len(files), folder)
+    pool = ThreadPoolExecutor(8)
     try:
         batch.fetch(files[0])
         for _ in pool.map(batch.fetch, files[1:]):
@@ -55,16 +57,23 @@ class _Batch:
     """When a server asks for a pause, every thread keeps it."""
 
     def __init__(self, total: int, folder: Path) -> None:
-        self._total, self._folder, self._done = total, folder, 0
-        self._lock, self.abandoned = threading.Lock(), threading.Event()
+        self._total = total
+        self._folder = folder
+        self._done = 0
+        self._lock = threading.Lock()
+        self.abandoned = threading.Event()
         self._was_reached = False
         self._failure: MissingData | None = None
-        self._last_arrival, self._not_before, self._next_word = time.monotonic(), 0.0, 0.0
+        self._last_arrival = time.monotonic()
+        self._not_before = 0.0
+        self._next_word = 0.0
 
     def fetch(self, file: str) -> None:
-        delay, tries = _FIRST_DELAY_S, 0
+        delay = _FIRST_DELAY_S
+        tries = 0
         while (error := self._attempt(file)) is not None:
-            tries, pause = tries + 1, _retry_after(error)
+            tries = tries + 1
+            pause = _retry_after(error)
             self._was_reached |= not _is_unreachable(error)
             is_worn_out = tries >= 4 and time.monotonic() - self._last_arrival > PATIENCE_S
             if is_worn_out or not _may_pass(error) or pause > LONGEST_PAUSE_S or (tries > 1 and not self._was_reached):
@@ -78,7 +87,9 @@ class _Batch:
             self.abandoned.wait(delay * random.Random().uniform(0.5, 1))
             delay = min(2 * delay, _LONGEST_DELAY_S)
         with self._lock:
-            self._done, self._last_arrival, self._was_reached = self._done + 1, time.monotonic(), True
+            self._done = self._done + 1
+            self._last_arrival = time.monotonic()
+            self._was_reached = True
             self._tell(f"into {self._folder}", is_due=self._done == self._total)
 
     def _attempt(self, file: str) -> Exception | None:
@@ -89,7 +100,8 @@ class _Batch:
         if self.abandoned.is_set():
             raise self._failure or MissingData("the download was interrupted")
         pooch.get_logger().setLevel("ERROR")
-        target, downloader = self._folder / file, pooch.HTTPDownloader(timeout=_TIMEOUT_S)
+        target = self._folder / file
+        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_S)
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             sha256 = f"sha256:{catalogue.checksums()[file]}"
@@ -99,11 +111,12 @@ class _Batch:
         return None
 
     def _final(self, file: str, error: Exception, pause: float) -> MissingData:
-        reason = _reason(error) + f", and a wait of {pause:.0f} s" * (pause > LONGEST_PAUSE_S)
-        kept = f"{self._done:,} of {self._total:,} files have arrived and are kept, so try again; or " * bool(
-            self._done
-        )
-        advice = f"{kept}put the file at DIR/{file} and give --data DIR, or set HARNESS_DATA"
+        reason = _reason(error)
+        if pause > LONGEST_PAUSE_S:
+            reason += f", and a wait of {pause:.0f} s"
+        advice = f"put the file at DIR/{file} and give --data DIR, or set HARNESS_DATA"
+        if self._done:
+            advice = f"{self._done:,} of {self._total:,} files have arrived and are kept, so try again; or {advice}"
         kind = MissingData if self._was_reached else NoNetwork
         return kind(f"could not download {address(file)} ({reason}); {advice}")
 

@@ -71,7 +71,8 @@ def read(folder: Path, set_name: str) -> list[BestPlan]:
     path = folder / f"{set_name}.jsonl"
     if not path.exists():
         return []
-    source, found = read_source(path), []
+    source = read_source(path)
+    found = []
     for line, text in source.lines():
         try:
             found.append(BestPlan(**json.loads(text)))

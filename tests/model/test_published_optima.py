@@ -1,10 +1,12 @@
 """The rules reproduce what was published."""
 
+import re
+
 import numpy as np
 import pytest
 
 import harness
-from harness.formats import geometric, instance_json, text
+from harness.formats import instance_json
 from harness.sets import references
 from tests.brute_force import optimum
 from tests.support import plan
@@ -41,7 +43,8 @@ def test_every_agatz_solution_has_its_stated_cost(data):
     for file in files:
         instance = harness.load(file.stem.removesuffix("-DP"))
         objective = harness.evaluate(instance, harness.load_plan(file)).objective
-        assert objective == pytest.approx(geometric.stated_cost(text.read_source(file)), abs=1e-9)
+        stated = re.search(r"Total cost\s*:\s*(\S+?)\s*\*/", file.read_text())[1]
+        assert objective == pytest.approx(float(stated), abs=1e-9)
         assert objective == published_optimum(instance)
 
 

@@ -7,7 +7,7 @@ import harness
 from harness import InputError
 from harness.model import FEATURES, tolerance
 from harness.runner import registry
-from harness.runner.validation import vetted
+from harness.runner.validation import validated
 from tests.support import ROOT, line
 
 TOWN = line(1, 2, 3)
@@ -96,7 +96,7 @@ def test_options_may_be_joined_by_colons_or_commas():
 def test_a_faulty_file_is_refused_before_anything_runs(tmp_path, source, message):
     (tmp_path / "mine.py").write_text(source)
     with pytest.raises(InputError, match=message):
-        vetted([str(tmp_path / "mine.py")])
+        validated([str(tmp_path / "mine.py")])
 
 
 @pytest.mark.parametrize("when", ["", "def warm_up():\n    "])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from harness.report import references as yardsticks
+from harness.report import references
 from harness.report.plots import style
 from harness.report.results import Trace, gap
 
@@ -20,7 +20,8 @@ def draw(rows: pd.DataFrame, traces: Sequence[Trace], styles: style.Styles) -> F
     times = np.geomspace(end / 1000, end, 120)
     solvers = [solver for solver in styles if solver in set(scored["solver"])]
     for solver in solvers:
-        own, total = scored[scored["solver"] == solver], np.zeros(len(times))
+        own = scored[scored["solver"] == solver]
+        total = np.zeros(len(times))
         for index, reference in zip(own.index, own["reference"], strict=True):
             gaps = np.concatenate([[np.nan], gap(traces[index][:, 1], reference)])
             total += gaps[np.searchsorted(traces[index][:, 0], times, side="right")]
@@ -33,6 +34,6 @@ def draw(rows: pd.DataFrame, traces: Sequence[Trace], styles: style.Styles) -> F
     axes.yaxis.set_minor_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
     axes.set(xlabel="Seconds", ylabel="Mean gap, % (logarithmic above 1)")
-    axes.set_title(f"Against: {yardsticks.in_short(scored)}", loc="left", fontsize="small")
+    axes.set_title(f"Against: {references.in_short(scored)}", loc="left", fontsize="small")
     style.finish_curves(figure, axes, solvers)
     return figure

@@ -37,7 +37,8 @@ def draw(instance: Instance, plans: Mapping[str, Plan]) -> Figure:
 
 
 def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
-    points, drones_before = np.asarray(instance.points), 0
+    points = np.asarray(instance.points)
+    drones_before = 0
     size = 4 if len(points) <= 100 else 2.5
     for route in plan.routes:
         axes.plot(

@@ -55,7 +55,8 @@ def _lanes(instance: Instance, plan: Plan) -> dict[str, Spans]:
         flown = zip(route.sorties, played.flights, played.deliveries, strict=True)
         for sortie, flight, deliveries in sorted(flown, key=lambda each: each[0].drone):
             spans = lanes.setdefault(f"{prefix}, drone {sortie.drone}".removeprefix("truck, "), defaultdict(list))
-            departures, arrivals = [each.depart for each in deliveries], [each.arrive for each in deliveries]
+            departures = [each.depart for each in deliveries]
+            arrivals = [each.arrive for each in deliveries]
             spans["flying"] += zip([flight.take_off, *departures], [*arrivals, flight.arrive], strict=True)
             spans["waiting"] += [
                 *((each.arrive, each.served) for each in deliveries),
