@@ -15,6 +15,7 @@ A record is a reference, in Python as in a kernel: after `parcel = parcels[1]`, 
 """
 
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
@@ -31,7 +32,12 @@ _STORED_AS: dict[object, type] = {int: np.int64, Int32: np.int32, Int16: np.int1
 if TYPE_CHECKING:
     _Storage = object  # so that mypy sees a record's own fields, and none of NumPy's attributes
 else:
-    _Storage = np.void
+
+    class _Storage(np.void):
+        def __setattr__(self, field, value):
+            if field not in self.dtype.fields:
+                raise AttributeError(f"{type(self).__name__} has no field {field!r}")
+            self[field] = value
 
 
 class Record(_Storage):
@@ -44,19 +50,7 @@ class Record(_Storage):
         fields = [(name, _STORED_AS[hint]) for name, hint in hints.items() if name != "_dtype"]
         cls._dtype = np.dtype((cls, np.dtype(fields, align=True)))
         for name, _ in fields:
-            setattr(cls, name, _attribute_for(name))
-
-
-def _attribute_for(field: str) -> property:
-    """Let plain Python say `stop.node`, as a kernel does, where NumPy wants `stop["node"]`."""
-
-    def read(record: Any) -> Any:
-        return record[field]
-
-    def write(record: Any, value: Any) -> None:
-        record[field] = value
-
-    return property(read, write)
+            setattr(cls, name, property(itemgetter(name)))  # so plain Python can say `stop.node`, as a kernel does
 
 
 R = TypeVar("R", bound=Record)
