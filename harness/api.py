@@ -29,7 +29,29 @@ _STILL_WARMING = "Warming up %s, off the clock. The first time, compiling can ta
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """One run. The fields mean what the columns of the same names in results.csv do."""
+    """What one run found. The fields mean what the columns of the same names in results.csv do.
+
+    Attributes
+    ----------
+    status
+        `optimal`, `feasible`, `infeasible`, `no_solution`, `unsupported`, `invalid` or `error`.
+    plan
+        The best plan that came in time, if there is one.
+    objective
+        That plan's makespan or cost, as the referee scores it.
+    bound
+        A lower bound on the optimum, if the solver proved one.
+    iterations
+        How many the solver made, if it said.
+    time_to_best_s
+        When the best plan came, in seconds.
+    runtime_s
+        How long the run took, in seconds.
+    flags
+        Warnings about the run, such as `starved`. docs/reports.md lists them.
+    message
+        Why the run has its status, and anything else that is worth knowing.
+    """
 
     status: str
     plan: Plan | None
@@ -51,7 +73,40 @@ def load(
     encoding: str | None = None,
     rounding: str | None = None,
 ) -> Instance:
-    """Read an instance by path or catalogue name, then apply a problem's preset and single rules."""
+    """Read an instance, and put it under the rules that you choose.
+
+    Parameters
+    ----------
+    source
+        A file in any format of docs/formats.md, or the name of an instance in a set, such as `poi-20-1`.
+    problem
+        A preset of rules: `fstsp`, `tspmd`, `tspd` or `vrpd`. By default the instance keeps its own rules.
+    rules
+        Single rules, which are applied after the preset.
+    data
+        A folder with the public sets' files. By default `$HARNESS_DATA`, and then the download cache.
+    encoding
+        The text encoding of your own files, where it cannot be told from them.
+    rounding
+        How the distances of a TSPLIB, VRPLIB or Solomon file are rounded. docs/formats.md lists the ways.
+
+    Returns
+    -------
+    Instance
+        Its `notes` say what had to be assumed in reading it.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a name or a rule is unknown.
+
+    Examples
+    --------
+    >>> import harness
+    >>> instance = harness.load("gen-10-1", "tspmd", {"endurance": 30})
+    >>> len(instance.customers), instance.rules.drones
+    (9, 5)
+    """
     Rules().updated(rules or {})
     if problem:
         problem_rules(problem)
@@ -60,12 +115,47 @@ def load(
 
 
 def load_plan(path: str | Path, instance: Instance | None = None) -> Plan:
-    """Read a plan in any known format. A tour has the node numbers of its instance's file, so give that too."""
+    """Read a plan in any format of docs/formats.md.
+
+    Parameters
+    ----------
+    path
+        The file.
+    instance
+        The instance that the plan is for. A tour file needs it, as it uses the numbers in that instance's file.
+
+    Returns
+    -------
+    Plan
+        It has not been checked against any rule. `evaluate` does that.
+
+    Examples
+    --------
+    >>> import harness
+    >>> harness.save(harness.Plan((harness.Route((0, 2, 1, 0)),)), "plan.json")
+    >>> harness.load_plan("plan.json").routes[0].stops
+    (0, 2, 1, 0)
+    """
     return plans.read(Path(path), instance).plan
 
 
 def save(value: Instance | Plan, path: str | Path) -> None:
-    """Write an instance or a plan as JSON."""
+    """Write an instance or a plan as JSON, which every later release can read.
+
+    Parameters
+    ----------
+    value
+        The instance or the plan.
+    path
+        The file. One that is already there is replaced.
+
+    Examples
+    --------
+    >>> import harness
+    >>> harness.save(harness.load("gen-10-1", "tspmd"), "instance.json")
+    >>> harness.load("instance.json").rules.drones
+    5
+    """
     document = plan_json.to_document(value) if isinstance(value, Plan) else instance_json.to_document(value)
     write_text(Path(path), json_line(document))
 
@@ -79,7 +169,40 @@ def solve(
     seed: int = 1,
     memory_limit: str | int | None = None,
 ) -> Result:
-    """Run one solver once, under the same clock and referee as a campaign. The default limit is 1 s."""
+    """Run one solver once, under the same clock and referee as a campaign.
+
+    Parameters
+    ----------
+    instance
+        An instance, or a file or a name for `load`.
+    solver
+        A solver's name or file, with any options, such as `lkh:k=10`.
+    time_limit
+        In seconds. The default is 1, unless `iterations` is given.
+    iterations
+        A count in place of the clock, which makes the run repeatable.
+    seed
+        For the solver's random numbers.
+    memory_limit
+        The most memory that the run may take: in bytes, or as text such as `8G`.
+
+    Returns
+    -------
+    Result
+        A solver that fails does not raise an error. Its result's status says so.
+
+    Raises
+    ------
+    InputError
+        If the instance, the solver or a limit is wrong.
+
+    Examples
+    --------
+    >>> import harness
+    >>> result = harness.solve("gen-10-1", "truck", iterations=10)
+    >>> result.status, result.plan.dcus
+    ('feasible', 0)
+    """
     limits = check({"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}).limits
     specs = validated([solver])
     if len(specs) != 1:
@@ -134,7 +257,72 @@ def run(
     encoding: str | None = None,
     rounding: str | None = None,
 ) -> "pd.DataFrame":
-    """Run a campaign as `harness run` does. Returns the rows of results.csv, with `attrs["folder"]`."""
+    """Run a campaign as `harness run` does, and write its report. docs/running.md explains each setting.
+
+    Wherever several values may be given, they are a list, or one text with commas.
+
+    Parameters
+    ----------
+    solvers
+        Their names or files, with any options.
+    set
+        The sets of instances to run on.
+    instances
+        Files, folders or instances' names to run on.
+    problem
+        Run only these problems.
+    only
+        Run only the instances with these names, in which `*` stands for anything.
+    per_size
+        Run only the first so many instances of each family and size.
+    rules
+        Single rules, for every case.
+    time_limit
+        The seconds for each run. The default is 1, unless `iterations` is given.
+    iterations
+        A count in place of the clock, which makes the runs repeatable.
+    seeds
+        Run each case with the seeds from 1 to this.
+    stop_at_optimum
+        End a run when it reaches a proven optimum.
+    memory_limit
+        The most memory for each run: in bytes, or as text such as `8G`.
+    jobs
+        The runs at a time. By default there is one for each physical core.
+    scheduler
+        The address of a Dask scheduler, to run on a cluster.
+    require_data
+        Never fall back to the generated set when a public one cannot be downloaded.
+    out
+        The run folder. If it holds a campaign already, that is resumed.
+    plots
+        With False, leave out report.html and the plots.
+    config
+        An experiment file with any of these settings. Those that are given here win.
+    data
+        A folder with the public sets' files. By default `$HARNESS_DATA`, and then the download cache.
+    encoding
+        The text encoding of your own files, where it cannot be told from them.
+    rounding
+        How the distances of a TSPLIB, VRPLIB or Solomon file are rounded. docs/formats.md lists the ways.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows of results.csv. Its `attrs["folder"]` is the run folder.
+
+    Raises
+    ------
+    InputError
+        If a setting is wrong. No run has then started.
+
+    Examples
+    --------
+    >>> import harness
+    >>> rows = harness.run("truck", "gen", only="gen-7-1", iterations=10, plots=False, out="first")
+    >>> rows["problem"].tolist()
+    ['fstsp', 'tspmd']
+    """
     given = {name: value for name, value in locals().items() if name != "config"}
     from harness.report.folder import out_of_date, write_report
     from harness.runner.campaign import Campaign, Observer

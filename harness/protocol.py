@@ -12,10 +12,31 @@ __all__ = ["Run", "Solver"]
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One run's seed and budget, and the solver's line to the harness.
+    """One run's seed and budget, and the solver's line to the harness. The harness makes it.
 
     The budget is `iterations` if that is set, otherwise `time_limit` seconds. With both, the iterations
     pace the search and the time limit only cuts it short.
+
+    Attributes
+    ----------
+    seed
+        For all the solver's random numbers.
+    time_limit
+        In seconds, or None.
+    iterations
+        How many the solver may make, or None.
+
+    Examples
+    --------
+    A solver's loop looks like this. docs/own-solver.md has a whole solver.
+
+    >>> def solve(instance, run):
+    ...     done = 0
+    ...     while run.progress(done) < 1:
+    ...         done += 1
+    ...         if plan := try_to_improve(instance):
+    ...             run.submit(plan)
+    ...     run.report(iterations=done)
     """
 
     seed: int
@@ -32,7 +53,18 @@ class Run:
         return self._started + self.time_limit - time.monotonic()
 
     def progress(self, done: int = 0) -> float:
-        """The share of the budget that is used after `done` iterations. Stop when it reaches 1."""
+        """Say how much of the budget is used.
+
+        Parameters
+        ----------
+        done
+            The iterations so far.
+
+        Returns
+        -------
+        float
+            A share. Stop when it reaches 1.
+        """
         if self.time_left <= 0:
             return 1.0
         if self.iterations is not None:
@@ -40,7 +72,15 @@ class Run:
         return 1 - self.time_left / self.time_limit if self.time_limit else 0.0
 
     def submit(self, plan: Plan, objective: float | None = None) -> None:
-        """Hand over a feasible plan, as soon as it is found. `objective` is only checked, never used."""
+        """Hand over a plan, as soon as it is found.
+
+        Parameters
+        ----------
+        plan
+            It must keep every rule, or the run is `invalid`.
+        objective
+            What the solver thinks it is worth. That is only checked against the referee's figure, and never used.
+        """
         routes = [
             {"stops": route.stops, "sorties": [vars(sortie) for sortie in route.sorties]}
             | ({} if route.tasks is None else {"tasks": route.tasks})
@@ -49,7 +89,17 @@ class Run:
         self._send({"routes": routes, "objective": objective})
 
     def report(self, *, iterations: int | None = None, bound: float | None = None, remark: str = "") -> None:
-        """State the iterations done so far, a proven lower bound, or words for the run's `message`."""
+        """Tell the harness more about the run.
+
+        Parameters
+        ----------
+        iterations
+            How many have been made so far.
+        bound
+            A proven lower bound on the optimum. It is checked against the plans, and cannot be taken back.
+        remark
+            Words for the run's `message`.
+        """
         self._send({"iterations": iterations, "bound": bound} | ({"remark": remark} if remark else {}))
 
     def proved_optimal(self) -> None:
@@ -77,4 +127,12 @@ class Solver(Protocol):
         """The names in `harness.model.FEATURES` that it handles. Empty for plain FSTSP."""
 
     def solve(self, instance: Instance, run: Run) -> None:
-        """Search, and hand each better plan to `run.submit`."""
+        """Search, and hand each better plan to `run.submit`.
+
+        Parameters
+        ----------
+        instance
+            The nodes and the rules.
+        run
+            The seed and the budget.
+        """

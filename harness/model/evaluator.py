@@ -17,7 +17,15 @@ Finding = tuple[str, str]
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule: its name, and what happened in words."""
+    """A broken rule.
+
+    Attributes
+    ----------
+    rule
+        Its name, such as `endurance`.
+    message
+        What happened, in words.
+    """
 
     rule: str
     message: str
@@ -28,9 +36,16 @@ class Violation:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The verdict on a plan. `objective` is None if it breaks a rule.
+    """The referee's verdict on a plan.
 
-    `schedules` has one entry for each route, or none at all if some route is too malformed to play through.
+    Attributes
+    ----------
+    objective
+        The makespan or the cost. It is None if the plan breaks a rule.
+    violations
+        Every rule that the plan breaks.
+    schedules
+        The times of each route. There are none at all if some route is too malformed to play through.
     """
 
     objective: float | None
@@ -39,6 +54,7 @@ class Evaluation:
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every rule."""
         return not self.violations
 
     def _faults_in_short(self) -> str:
@@ -48,7 +64,32 @@ class Evaluation:
 
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
-    """Score a plan, or list every rule that it breaks."""
+    """Score a plan, or list every rule that it breaks. This is the referee.
+
+    Parameters
+    ----------
+    instance
+        The nodes and the rules.
+    plan
+        Any plan, however wrong.
+
+    Returns
+    -------
+    Evaluation
+        The objective, the broken rules and the times.
+
+    Examples
+    --------
+    The truck drives to customer 1 and back, while the drone serves customer 2 and meets it at customer 1.
+
+    >>> from harness import Instance, Node, Plan, Route, Sortie, evaluate
+    >>> instance = Instance([Node(0, 0), Node(4, 0), Node(0, 3)])
+    >>> plan = Plan((Route((0, 1, 0), (Sortie(drone=0, launch=0, customers=(2,), land=1),)),))
+    >>> evaluate(instance, plan).objective
+    12.0
+    >>> print(*evaluate(instance.with_rules(endurance=5), plan).violations)
+    endurance: route 0: sortie 0 takes 8, over the endurance of 5
+    """
     violations = [Violation(*finding) for finding in _check_plan(instance, plan)]
     schedules = []
     for number, route in enumerate(plan.routes):

@@ -32,7 +32,24 @@ FEATURES = tuple(_TESTS)
 
 
 def features(instance: Instance) -> frozenset[str]:
-    """Those of `FEATURES` that a solver must support to take this instance."""
+    """Name what an instance asks of a solver beyond plain FSTSP.
+
+    Parameters
+    ----------
+    instance
+        The nodes and the rules.
+
+    Returns
+    -------
+    frozenset of str
+        Those of `FEATURES` that a solver must have in its `supports` to be given this instance.
+
+    Examples
+    --------
+    >>> from harness.model import Instance, Node, features
+    >>> sorted(features(Instance([Node(0, 0), Node(4, 0)]).with_rules(drones=2, endurance=20)))
+    ['drones', 'endurance']
+    """
     return frozenset(name for name, test in _TESTS.items() if test(instance))
 
 

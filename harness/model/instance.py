@@ -19,7 +19,25 @@ MATRICES = ("truck_time", "drone_time", "truck_distance", "drone_distance")
 
 @dataclass(frozen=True)
 class Node:
-    """The depot, a customer or a site. In a geographic instance `x` is longitude and `y` latitude."""
+    """The depot, a customer or a site.
+
+    Parameters
+    ----------
+    x, y
+        Its coordinates, if there are any. In a geographic instance they are longitude and latitude.
+    name
+        What timetables call it.
+    demand
+        The weight of its parcel.
+    service
+        The time that serving it takes, by either vehicle. By default the rules say.
+    drone
+        Whether a drone may serve it.
+    window
+        The earliest and the latest start of its service. The depot's window is the working day.
+    site
+        Whether it is no customer, but only a place where a truck may meet its drones.
+    """
 
     x: float | None = None
     y: float | None = None
@@ -34,13 +52,33 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Nodes (the depot first) and rules.
+    """Nodes, travel times and rules.
 
-    `matrices` holds those of `truck_time`, `drone_time`, `truck_distance` and `drone_distance` that were
-    given. The attributes of the same names are always there: the missing ones are derived on first use.
-    An entry of None or infinity closes that arc to that vehicle, and is infinite in both its matrices.
-    `notes` are assumptions that a reader had to make, and reach the report. With `clock_times`, times are
-    minutes after midnight, and a timetable shows them as a clock does.
+    Parameters
+    ----------
+    nodes
+        The depot first, and then the customers and any sites.
+    rules
+        By default, those of plain FSTSP.
+    name
+        What reports call it. Solvers are not told.
+    matrices
+        Any of `truck_time`, `drone_time`, `truck_distance` and `drone_distance`. The attributes of the same names
+        are always there: the missing ones are derived on first use. An entry of None or infinity closes that arc to
+        that vehicle, and is infinite in both its matrices.
+    geographic
+        Whether the coordinates are degrees of longitude and latitude.
+    notes
+        Assumptions that a reader had to make. They reach the report.
+    clock_times
+        Whether times are minutes after midnight, which a timetable then shows as a clock does.
+
+    Examples
+    --------
+    >>> from harness import Instance, Node, Rules
+    >>> instance = Instance([Node(0, 0), Node(3, 4)], Rules(drone_speed=2))
+    >>> float(instance.drone_time[0, 1])
+    2.5
     """
 
     nodes: Sequence[Node]
@@ -67,7 +105,24 @@ class Instance:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def with_rules(self, **changes: object) -> "Instance":
-        """The same data under changed rules."""
+        """Make an instance with the same data under changed rules.
+
+        Parameters
+        ----------
+        **changes
+            Any of the rules in docs/rules.md.
+
+        Returns
+        -------
+        Instance
+            A new one. This one stays as it is.
+
+        Examples
+        --------
+        >>> from harness import Instance, Node
+        >>> Instance([Node(0, 0), Node(3, 4)]).with_rules(drones=3).rules.drones
+        3
+        """
         return replace(self, rules=self.rules.updated(changes))
 
     @cached_property
@@ -84,27 +139,67 @@ class Instance:
 
     @cached_property
     def truck_time(self) -> Matrix:
+        """A truck's travel times, by origin and destination."""
         return self._time("truck", self.rules.truck_speed)
 
     @cached_property
     def drone_time(self) -> Matrix:
+        """A drone's travel times, by origin and destination."""
         return self._time("drone", self.rules.drone_speed)
 
     @cached_property
     def truck_distance(self) -> Matrix:
+        """A truck's distances, by origin and destination."""
         return self._distance("truck")
 
     @cached_property
     def drone_distance(self) -> Matrix:
+        """A drone's distances, by origin and destination."""
         return self._distance("drone")
 
     def eligible(self, node: int) -> bool:
-        """Whether a drone may serve this node."""
+        """Say whether a drone may serve a node.
+
+        Parameters
+        ----------
+        node
+            Its number.
+
+        Returns
+        -------
+        bool
+            False for the depot, a site, a truck-only customer and a parcel above the payload.
+
+        Examples
+        --------
+        >>> from harness import Instance, Node
+        >>> Instance([Node(0, 0), Node(3, 4, demand=5)]).with_rules(drone_payload=2).eligible(1)
+        False
+        """
         each = self.nodes[node]
         return node > 0 and each.drone and not each.site and not exceeds(each.demand, self.rules.drone_payload)
 
     def service(self, node: int, *, by_drone: bool = False) -> float:
-        """The time that serving this node takes."""
+        """Give the time that serving a node takes.
+
+        Parameters
+        ----------
+        node
+            Its number.
+        by_drone
+            Whether a drone serves it, and not a truck.
+
+        Returns
+        -------
+        float
+            The node's own time if it has one, and otherwise the rules'. It is 0 for the depot and a site.
+
+        Examples
+        --------
+        >>> from harness import Instance, Node
+        >>> Instance([Node(0, 0), Node(3, 4)]).with_rules(truck_service=2).service(1)
+        2.0
+        """
         each = self.nodes[node]
         if node == 0 or each.site:
             return 0.0

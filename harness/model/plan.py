@@ -5,7 +5,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Sortie:
-    """A flight to `customers` in order. `launch` and `land` are positions in the stops; drones count from 0."""
+    """One flight of a drone, from its truck and back.
+
+    Parameters
+    ----------
+    drone
+        Which of the truck's drones flies. They count from 0.
+    launch
+        The position in the route's stops where it leaves.
+    customers
+        The nodes that it serves, in order.
+    land
+        The position in the route's stops where it comes back.
+    """
 
     drone: int
     launch: int
@@ -15,10 +27,17 @@ class Sortie:
 
 @dataclass(frozen=True)
 class Route:
-    """One truck's stops, the depot first and last, and its drones' sorties.
+    """What one truck and its drones do.
 
-    `tasks` has the driver's work at each stop, in order: "serve", "launch N" and "recover N", where N is an
-    index into `sorties`. Without it, the order is the fixed one.
+    Parameters
+    ----------
+    stops
+        The nodes at which the truck stops, with the depot first and last.
+    sorties
+        Its drones' flights.
+    tasks
+        The driver's work at each stop, in order: "serve", "launch N" and "recover N", where N is an index into
+        `sorties`. Without it, the order is the fixed one of docs/rules.md.
     """
 
     stops: tuple[int, ...]
@@ -37,7 +56,13 @@ class Route:
 
 @dataclass(frozen=True)
 class Plan:
-    """The routes of all trucks."""
+    """An answer to an instance.
+
+    Parameters
+    ----------
+    routes
+        One for each truck that is used.
+    """
 
     routes: tuple[Route, ...]
 

@@ -46,7 +46,16 @@ PROBLEMS: Mapping[str, Mapping[str, object]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """Every rule, with the defaults of plain FSTSP. `None` is unlimited, or for `decimals` unrounded."""
+    """Every rule, with the defaults of plain FSTSP. docs/rules.md explains each one.
+
+    `None` means unlimited, or for `decimals` unrounded.
+
+    Examples
+    --------
+    >>> from harness import Rules
+    >>> Rules(drones=2, endurance=20).endurance
+    20.0
+    """
 
     objective: Literal["makespan", "cost"] = "makespan"
     trucks: int | None = 1
@@ -86,7 +95,24 @@ class Rules:
             object.__setattr__(self, name, _parse(name, getattr(self, name)))
 
     def updated(self, changes: Mapping[str, object]) -> "Rules":
-        """These rules with some changed. A value may be text, as typed after `--rule key=`."""
+        """Make a copy of these rules with some changed.
+
+        Parameters
+        ----------
+        changes
+            New values by the rules' names. A value may be text, as it is typed after `--rule key=`.
+
+        Returns
+        -------
+        Rules
+            New ones. These stay as they are.
+
+        Examples
+        --------
+        >>> from harness import Rules
+        >>> Rules().updated({"trucks": "unlimited"}).trucks is None
+        True
+        """
         for name in changes:
             if name not in RULE_NAMES:
                 raise unknown("rule", name, RULE_NAMES, ("rules", name))

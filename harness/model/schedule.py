@@ -42,7 +42,19 @@ class Delivery(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """One route's visit and tasks for each stop, and its flight and deliveries for each sortie, in its own order."""
+    """When everything on one route happens.
+
+    Attributes
+    ----------
+    visits
+        The truck's times at each stop.
+    flights
+        The times of each sortie, in the order of the route's list.
+    deliveries
+        For each sortie, the times at each of its customers.
+    tasks
+        For each stop, the driver's work in the order in which it is done.
+    """
 
     visits: tuple[Visit, ...]
     flights: tuple[Flight, ...]
@@ -51,6 +63,7 @@ class Schedule:
 
     @property
     def duration(self) -> float:
+        """The time from the start of the route to its end."""
         return self.visits[-1].depart - self.visits[0].arrive
 
 

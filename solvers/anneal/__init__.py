@@ -9,6 +9,7 @@ kind of move. The instance's rules and size decide the stages. Read the files in
 3. `solvers.kernels.giant_tour`: the faster moves for one drone on each truck. `memetic` crosses giant tours.
 4. `surrogate`: a rough model that finds the truck's route when there are several drones.
 5. `sisr`: the string removals of Christiaens and Vanden Berghe 2020, for fleets with nobody to fly to.
+   Its state is in `sisr_routes`.
 
 `warming` compiles them. docs/development.md shows how to add a move.
 """
