@@ -30,7 +30,7 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls. It is compiled on first use, and its machine code is kept on disk."""
     if IS_OFF:
         return cast(F, _without_warnings(function))
-    compiled = _dispatcher(function)
+    compiled = _dispatcher(function, pipeline_class=_ForRunning)
     cache.attach(compiled, function)
     return cast(F, compiled)
 
@@ -90,6 +90,28 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
 class _ForLinking(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _SelfContained(JITCodeLibrary):  # type: ignore[misc]
+    """A kernel with all its helpers, which nothing outside it calls.
+
+    Numba passes a named tuple as all its fields, about a hundred for a `Problem`. Once LLVM knows that it sees every
+    call of a helper, it passes only those that the helper reads. Such a copy must be private, and not just internal:
+    it would keep its symbol, and code that is loaded later would take it for the helper that it was copied from.
+    """
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":  # as Numba marks what it has linked in
+                function.linkage = "private"
+        super()._optimize_final_module()
+
+
+class _ForRunning(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _SelfContained(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
         return super().compile_extra(function)
 
 
