@@ -51,7 +51,7 @@ def test_a_copy_has_rows_of_its_own():
 
 
 def test_plain_python_refuses_a_misspelt_field_too():
-    with pytest.raises(AttributeError):
+    with pytest.raises(ValueError, match="wieght"):
         single(Parcel).wieght = 1.0
 
 

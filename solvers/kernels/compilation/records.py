@@ -35,9 +35,7 @@ else:
 
     class _Storage(np.void):
         def __setattr__(self, field, value):
-            if field not in self.dtype.fields:
-                raise AttributeError(f"{type(self).__name__} has no field {field!r}")
-            self[field] = value
+            self[field] = value  # which refuses a field that the record does not have
 
 
 class Record(_Storage):

@@ -121,18 +121,20 @@ def flatten(instance: Instance) -> Problem:
 
 
 def _node_data(instance: Instance, battery: Battery) -> Rows[NodeData]:
+    numbers = range(len(instance.nodes))
     start_of_day = opens(instance, DEPOT)
-    nodes = rows(NodeData, len(instance.nodes))
-    for number, node in enumerate(nodes):
-        node.service = instance.service(number)
-        node.drone_service = instance.service(number, by_drone=True)
-        node.opens = max(opens(instance, number) - start_of_day, 0.0)
-        node.closes = deadline(instance, number, SEARCH)
-        demand = 0.0 if number == DEPOT else instance.nodes[number].demand
-        node.demand = demand
-        node.vertical_drain, node.cruise_drain, _ = drain_rates(battery, demand)
-        node.eligible = instance.rules.drones > 0 and instance.eligible(number)
-        node.site = instance.nodes[number].site
+    demands = [0.0, *(node.demand for node in instance.nodes[1:])]
+    drains = [drain_rates(battery, demand) for demand in demands]
+    nodes = rows(NodeData, len(numbers))
+    column(nodes, "service")[:] = [instance.service(number) for number in numbers]
+    column(nodes, "drone_service")[:] = [instance.service(number, by_drone=True) for number in numbers]
+    column(nodes, "opens")[:] = [max(opens(instance, number) - start_of_day, 0.0) for number in numbers]
+    column(nodes, "closes")[:] = [deadline(instance, number, SEARCH) for number in numbers]
+    column(nodes, "demand")[:] = demands
+    column(nodes, "vertical_drain")[:] = [drain.vertical for drain in drains]
+    column(nodes, "cruise_drain")[:] = [drain.cruise for drain in drains]
+    column(nodes, "eligible")[:] = [instance.rules.drones > 0 and instance.eligible(number) for number in numbers]
+    column(nodes, "site")[:] = [node.site for node in instance.nodes]
     return nodes
 
 

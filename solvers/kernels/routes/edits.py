@@ -130,13 +130,17 @@ def add_stop(solution: Solution, index: int, after: int, node: int) -> None:
     stops[after + 1].node = node
     for number in range(route.flights):
         sortie = solution.sorties[index, number]
-        if sortie.launch > after:
-            sortie.launch += 1
-        if sortie.land > after:
-            sortie.land += 1
+        sortie.launch = _moved(sortie.launch, after, 1)
+        sortie.land = _moved(sortie.land, after, 1)
     route.size += 1
     route.status = STALE
     solution.state.used = max(solution.state.used, index + 1)
+
+
+@inline
+def _moved(position: int, last_unmoved: int, step: int) -> int:
+    """Say where a position is once the stops after another have moved by `step`. This compiles without a jump."""
+    return position + step if position > last_unmoved else position
 
 
 @helper
@@ -233,10 +237,8 @@ def drop_stop(problem: Problem, solution: Solution, pending: Pending, index: int
     for number in range(route.flights - 1, -1, -1):
         sortie = solution.sorties[index, number]
         used_the_stop = sortie.launch == position or sortie.land == position
-        if sortie.launch > last_unmoved:
-            sortie.launch -= 1
-        if sortie.land > last_unmoved:
-            sortie.land -= 1
+        sortie.launch = _moved(sortie.launch, last_unmoved, -1)
+        sortie.land = _moved(sortie.land, last_unmoved, -1)
         is_lost = used_the_stop and (ends == DROPPED or sortie.launch == sortie.land)
         if is_lost or not may_fly(problem, solution, index, sortie.launch, sortie.land):
             drop_sortie(solution, pending, index, number)

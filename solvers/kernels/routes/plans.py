@@ -6,7 +6,7 @@ from harness import model
 from solvers.kernels.compilation.records import column
 from solvers.kernels.problem.flat import NOWHERE, Problem
 from solvers.kernels.routes.edits import settle_all
-from solvers.kernels.routes.solution import Solution, Sortie, empty_solution
+from solvers.kernels.routes.solution import Solution, empty_solution
 
 
 def from_plan(problem: Problem, plan: model.Plan) -> Solution:
@@ -31,7 +31,8 @@ def from_plan(problem: Problem, plan: model.Plan) -> Solution:
 
 def to_plan(solution: Solution) -> model.Plan:
     """Make the plan of a scheduled solution, and give each sortie a drone."""
-    routes = (_route_of(solution, index) for index in range(solution.state.used))
+    next_customer = column(solution.places, "next_customer").tolist()
+    routes = (_route_of(solution, index, next_customer) for index in range(solution.state.used))
     return model.Plan(tuple(route for route in routes if route.used))
 
 
@@ -41,45 +42,50 @@ def nodes_of(solution: Solution, index: int) -> list[int]:
     return nodes
 
 
-def _route_of(solution: Solution, index: int) -> model.Route:
+def _route_of(solution: Solution, index: int, next_customer: list[int]) -> model.Route:
+    """Python reads whole columns much faster than single fields, and plans are made often."""
     stops = nodes_of(solution, index)
-    row = solution.sorties[index]
-    sorties = [row[number] for number in range(solution.routes[index].flights)]
+
+    def of_sorties(field: str) -> list[int]:
+        values: list[int] = column(solution.sorties[index], field)[: solution.routes[index].flights].tolist()
+        return values
+
+    launches = of_sorties("launch")
+    landings = of_sorties("land")
     tasks = None
     if len(solution.tasks):  # the driver is free
-        turns = _turns(column(solution.stops[index], "service_turn")[: len(stops)].tolist(), sorties)
+        service_turns = column(solution.stops[index], "service_turn")[: len(stops)].tolist()
+        turns = [_Turn(turn, at, "serve", NOWHERE) for at, turn in enumerate(service_turns) if turn != NOWHERE]
+        turns += _turns("launch", of_sorties("launch_turn"), launches)
+        turns += _turns("recover", of_sorties("recovery_turn"), landings)
+        turns.sort()
         tasks = _tasks_by_stop(turns, len(stops))
-        drones = _drones_by_turns(turns, len(sorties))
+        drones = _drones_by_turns(turns, len(launches))
     else:
-        drones = _drones_in_fixed_order(sorties)
-    flown = tuple(
-        model.Sortie(drone, int(sortie.launch), _customers_of(solution, sortie), int(sortie.land))
-        for drone, sortie in zip(drones, sorties, strict=True)
-    )
-    return model.Route(tuple(stops), flown, tasks)
+        drones = _drones_in_fixed_order(launches, landings, of_sorties("reuses"))
+    customers = [_customers_from(first, next_customer) for first in of_sorties("customer")]
+    return model.Route(tuple(stops), tuple(map(model.Sortie, drones, launches, customers, landings)), tasks)
 
 
-def _customers_of(solution: Solution, sortie: Sortie) -> tuple[int, ...]:
-    customers = []
-    customer = sortie.customer
-    while customer != NOWHERE:
-        customers.append(int(customer))
-        customer = solution.places[customer].next_customer
+def _customers_from(first: int, next_customer: list[int]) -> tuple[int, ...]:
+    customers = [first]
+    while next_customer[customers[-1]] != NOWHERE:
+        customers.append(next_customer[customers[-1]])
     return tuple(customers)
 
 
-def _drones_in_fixed_order(sorties: list[Sortie]) -> list[int]:
+def _drones_in_fixed_order(launches: list[int], landings: list[int], reused: list[int]) -> list[int]:
     """Give each sortie the drone that it reuses, or else the first that was aboard when the truck arrived."""
     drones: list[int] = []
     landed_at: dict[int, int] = {}  # for each drone that has flown, the position where it last lands
-    for sortie in sorties:
-        if sortie.reuses != NOWHERE:
-            drone = drones[sortie.reuses]
+    for launch, land, reuses in zip(launches, landings, reused, strict=True):
+        if reuses != NOWHERE:
+            drone = drones[reuses]
         else:
-            aboard = (drone for drone, position in landed_at.items() if position < sortie.launch)
+            aboard = (drone for drone, position in landed_at.items() if position < launch)
             drone = next(aboard, len(landed_at))
         drones.append(drone)
-        landed_at[drone] = sortie.land
+        landed_at[drone] = land
     return drones
 
 
@@ -92,13 +98,9 @@ class _Turn(NamedTuple):
     sortie: int
 
 
-def _turns(service_turns: list[int], sorties: list[Sortie]) -> list[_Turn]:
-    """List a route's tasks in the order in which the driver does them."""
-    turns = [_Turn(turn, at, "serve", NOWHERE) for at, turn in enumerate(service_turns) if turn != NOWHERE]
-    for number, sortie in enumerate(sorties):
-        turns.append(_Turn(sortie.launch_turn, sortie.launch, "launch", number))
-        turns.append(_Turn(sortie.recovery_turn, sortie.land, "recover", number))
-    return sorted(turns)
+def _turns(verb: str, turns: list[int], positions: list[int]) -> list[_Turn]:
+    """List one task of each sortie."""
+    return [_Turn(turn, at, verb, number) for number, (turn, at) in enumerate(zip(turns, positions, strict=True))]
 
 
 def _tasks_by_stop(turns: list[_Turn], stops: int) -> tuple[tuple[str, ...], ...]:
