@@ -23,7 +23,7 @@ from solvers.kernels.routes.solution import copy_all
 if TYPE_CHECKING:
     from solvers.alns import Alns
 
-SMALL = 20  # customers, up to which Sacramento's temperature is raised
+SMALL = 20  # customers, up to which the temperature is raised: there, the least change is a large share of the plan
 LOCAL = 40  # customers: the temperature of a large instance is that of one of this size
 NEVER = 2**62
 
@@ -36,6 +36,7 @@ class _Variant:
     repairers: int
     removal: float  # the share of the customers to remove
     temperature: float  # the first, as a share of the start's objective
+    if_small: float  # what is added to that on a small instance
     cooling: Cooling  # in shares of the first temperature
     period: int  # the iterations between two updates of the weights
     scores: tuple[float, float, float]  # for a best, a better and a worse solution
@@ -47,6 +48,7 @@ _TU = _Variant(
     repairers=tu.INSERTIONS,
     removal=0.25,
     temperature=0.01,
+    if_small=0.04,
     cooling=Cooling(1.0, 0.02),
     period=100,
     scores=(5, 3, 1),
@@ -57,6 +59,7 @@ _SACRAMENTO = _Variant(
     repairers=sacramento.REPAIRS,
     removal=0.15,
     temperature=0.004,
+    if_small=0.1,
     cooling=Cooling(1.0, 0.0, is_linear=True),
     period=1,
     scores=(33, 9, 13),
@@ -112,8 +115,8 @@ def _first_temperature(problem: Problem, options: "Alns", variant: _Variant) -> 
     share = options.temperature
     if share is None:
         share = variant.temperature
-        if variant is _SACRAMENTO and customers <= SMALL:
-            share += 0.1
+        if customers <= SMALL:
+            share += variant.if_small
     if customers > variant.large:  # an iteration changes a part of the plan that does not grow with it
         share *= LOCAL / customers
     return share
