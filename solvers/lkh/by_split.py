@@ -15,6 +15,7 @@ from solvers.kernels.control.pacing import Pacer
 from solvers.kernels.giant_tour.loop_split import split_with_loops
 from solvers.kernels.giant_tour.multi_drop_split import MOST_DROPS, best_split
 from solvers.kernels.giant_tour.split import Cell, assign_roles
+from solvers.kernels.giant_tour.timed_split import Labels, no_labels, timed_split
 from solvers.kernels.giant_tour.tour import SCREENED_FROM, plan_in
 from solvers.kernels.problem.flat import DEPOT, Problem, flatten, is_symmetric, warm_up_instance
 from solvers.kernels.routes import construction
@@ -36,6 +37,7 @@ class Settings(Record):
 
     reach: int  # the most positions between a drone's customer and its launch or landing
     directions: int  # 2 if a tour may be worth more read one way than the other, and otherwise 1
+    is_timed: bool  # whether a tour whose cheapest split breaks the route limit is split again, to keep it
     most_longer: int  # in LKH's weights, by how much a move may lengthen the tour and still be worth a split
 
 
@@ -46,6 +48,7 @@ class Context(NamedTuple):
     points: Rows[Point]
     cells: Rows[Cell]  # the giant tour that is being split
     loops: Array  # scratch for the split with loops
+    labels: Labels  # scratch for the timed split
     best: Rows[Cell]  # the best feasible giant tour
     settings: Settings
     link: Link
@@ -64,8 +67,11 @@ def create(problem: Problem, points: Rows[Point], reach: int, link: Link) -> Con
     settings = single(Settings)
     settings.reach = reach
     settings.directions = 2 if has_a_direction else 1
+    # That is slow, and while there are trucks to spare, one more route can keep the limit instead.
+    has_every_truck = len(encoding.depot_points(points)) == problem.trucks
+    settings.is_timed = problem.by_cost and problem.route_limit < np.inf and has_every_truck
     settings.most_longer = 2**62
-    return Context(problem, points, rows(Cell, size), integers(size), rows(Cell, size), settings, link)
+    return Context(problem, points, rows(Cell, size), integers(size), no_labels(size), rows(Cell, size), settings, link)
 
 
 _sample = flatten(warm_up_instance())
@@ -134,6 +140,9 @@ def score(context: Context, cutoff: int) -> int:
             return cutoff + 1
         assign_roles(cells, len(cells))
     longest, excess = _routes(problem, cells)
+    if context.settings.is_timed and longest > problem.route_limit:
+        objective = timed_split(problem, cells, context.labels, context.settings.reach)
+        longest, excess = _routes(problem, cells)
     if not problem.by_cost:
         objective = longest
     if excess == 0 and objective < link.objective * (1 - 1e-10):
