@@ -218,3 +218,40 @@ def provable_instance(seed, most_customers=6):
     if kind == 3:
         return with_later_rules(instance, seed, ("battery",))
     return instance
+
+
+def tight_windows_instance(seed, customers=60, drones=0, has_a_map=True):
+    """One truck, with narrow windows round the times of a good tour, so it has a plan.
+
+    Without a map, each road takes a random time, which has nothing to do with those of the others.
+    """
+    draw = random.Random(seed + 5 * 10**10)
+    points = [(draw.uniform(0, 10), draw.uniform(0, 10)) for _ in range(customers + 1)]
+    roads = [[math.dist(a, b) * draw.uniform(1, 1.5) for b in points] for a in points]
+    if not has_a_map:
+        roads = [[0 if a is b else draw.uniform(0, 20) for b in points] for a in points]
+    nodes = [Node()] * (customers + 1)
+    left = set(range(1, customers + 1))
+    here = clock = 0
+    while left:
+        there = draw.choice(sorted(left, key=roads[here].__getitem__)[: draw.choice([1, 1, 2, 3])])
+        clock += roads[here][there]
+        if draw.random() < 0.75:
+            nodes[there] = Node(window=(max(clock - draw.uniform(0, 15), 0), clock + draw.uniform(0, 12)))
+        clock += 1
+        left.remove(there)
+        here = there
+    return Instance(nodes, Rules(drones=drones, truck_service=1, drone_speed=2), matrices={"truck_time": roads})
+
+
+def road_map_instance(seed, customers=4, drones=0):
+    """The only roads are a tree and a few more, so the truck must come back out of each dead end."""
+    draw = random.Random(seed + 6 * 10**10)
+    points = [(draw.randint(0, 100), draw.randint(0, 100)) for _ in range(customers + 1)]
+    roads = [[0 if a == b else None for b in range(len(points))] for a in range(len(points))]
+    for new in range(1, len(points)):
+        nearest = sorted(range(new), key=lambda old: math.dist(points[old], points[new]))
+        for old in nearest[: draw.choice([1, 1, 1, 2])]:
+            roads[old][new] = roads[new][old] = 1 + round(math.dist(points[old], points[new]))
+    rules = Rules(drones=drones, revisits=True, drone_speed=1.5, endurance=40, truck_service=draw.choice([0, 2]))
+    return Instance([Node(x, y) for x, y in points], rules, matrices={"truck_time": roads})

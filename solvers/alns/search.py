@@ -18,7 +18,7 @@ from solvers.kernels.problem.flat import Problem, flatten, warm_up_instance
 from solvers.kernels.routes import construction
 from solvers.kernels.routes.edits import measure
 from solvers.kernels.routes.plans import to_plan
-from solvers.kernels.routes.solution import copy_all
+from solvers.kernels.routes.solution import copy_all, room_of
 
 if TYPE_CHECKING:
     from solvers.alns import Alns
@@ -124,10 +124,14 @@ def _first_temperature(problem: Problem, options: "Alns", variant: _Variant) -> 
 
 def _start(problem: Problem, pacer: Pacer, options: "Alns", variant: _Variant) -> state.Search:
     """Make a search with the variant's settings and its first solution."""
-    search = state.create(problem, seeded(pacer.run.seed), variant.removers, variant.repairers)
+    is_large = len(problem.customers) > variant.large
+    start = construction.truck_only(problem)
+    if is_large:
+        start = start_tour.shortened(problem, start, pacer)
+    search = state.create(problem, seeded(pacer.run.seed), room_of(start), variant.removers, variant.repairers)
     settings = search.state
     settings.is_sacramento = variant is _SACRAMENTO
-    settings.is_large = len(problem.customers) > variant.large
+    settings.is_large = is_large
     settings.period = variant.period
     settings.patience = options.patience if variant is _SACRAMENTO else NEVER
     settings.removal = variant.removal if options.removal is None else options.removal
@@ -135,12 +139,12 @@ def _start(problem: Problem, pacer: Pacer, options: "Alns", variant: _Variant) -
     settings.noise = options.noise
     settings.radius = options.radius
     settings.for_best, settings.for_better, settings.for_worse = variant.scores
-    if settings.is_large:
-        copy_all(start_tour.shortened(problem, construction.truck_only(problem), pacer), search.work)
+    if is_large:
+        copy_all(start, search.work)
     elif variant is _TU:
         tu.build_start(problem, search)
     else:
-        copy_all(construction.truck_only(problem), search.work)
+        copy_all(start, search.work)
         adaptive.adopt(problem, search)
         sacramento.improve_start(problem, search)
     adaptive.adopt(problem, search)

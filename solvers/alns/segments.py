@@ -8,6 +8,7 @@ from solvers.kernels.compilation.records import Array, column, rows
 from solvers.kernels.control.segment_driver import search_segments
 from solvers.kernels.problem.flat import Problem
 from solvers.kernels.routes.segments import new_segment
+from solvers.kernels.routes.solution import room_of
 
 ON_THE_WHOLE = 0.05  # the share of the iterations that may move a customer between segments
 
@@ -26,7 +27,7 @@ class AlnsSegments:
         self._whole = whole
         own_state = rows(SearchState, 1)
         own_state[0] = whole.state
-        self._part = state.create(problem, self.random, 0, 0)._replace(
+        self._part = state.create(problem, self.random, room_of(whole.work), 0, 0)._replace(
             removers=whole.removers, repairers=whole.repairers, history=whole.history, state=own_state[0]
         )
         self._part.state.is_large = False

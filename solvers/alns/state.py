@@ -8,7 +8,7 @@ from solvers.kernels.compilation.records import Array, Record, Rows, column, int
 from solvers.kernels.problem.flat import Problem
 from solvers.kernels.routes.candidates import Candidate, Pricing, new_pricing
 from solvers.kernels.routes.edits import Pending, no_pending
-from solvers.kernels.routes.solution import Place, Solution, empty_solution
+from solvers.kernels.routes.solution import Place, Room, Solution, empty_solution
 
 PRICED_PLACES = 3  # on a large instance, a customer is priced round so many neighbours
 
@@ -68,12 +68,12 @@ class Search(NamedTuple):
     state: SearchState
 
 
-def create(problem: Problem, random: Random, removers: int, repairers: int) -> Search:
+def create(problem: Problem, random: Random, room: Room, removers: int, repairers: int) -> Search:
     """Make a search with an empty solution, and wheels with equal weights for so many operators."""
     search = Search(
-        work=empty_solution(problem),
-        kept=empty_solution(problem),
-        best=empty_solution(problem),
+        work=empty_solution(problem, room),
+        kept=empty_solution(problem, room),
+        best=empty_solution(problem, room),
         pending=no_pending(problem),
         pricing=new_pricing(problem, random),
         removers=rows(Operator, removers),

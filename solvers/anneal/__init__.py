@@ -5,11 +5,12 @@ kind of move. The instance's rules and size decide the stages. Read the files in
 
 1. `stages`: which stages an instance gets. `search`: the loop that runs them.
 2. `rebuild`: ruin and recreate, the one kind of move that knows every rule. Its parts are in `ruin`, `reshape`,
-   `meetings` and `shifts`, and `segments` applies it to a long route.
+   `meetings`, `shifts` and `blind`, and `segments` applies it to a long route.
 3. `solvers.kernels.giant_tour`: the faster moves for one drone on each truck. `memetic` crosses giant tours.
 4. `surrogate`: a rough model that finds the truck's route when there are several drones.
 5. `sisr`: the string removals of Christiaens and Vanden Berghe 2020, for fleets with nobody to fly to.
    Its state is in `sisr_routes`.
+6. `time_warp`: finding a first plan where windows are tight.
 
 `warming` compiles them. docs/development.md shows how to add a move.
 """

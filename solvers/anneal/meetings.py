@@ -3,8 +3,9 @@
 from solvers.kernels.compilation.jit import helper, inline
 from solvers.kernels.compilation.random import Random, below, coin, uniform
 from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
+from solvers.kernels.routes.detours import is_a_shortcut, is_full
 from solvers.kernels.routes.edits import DROPPED, Pending, add_stop, drop_stop, release, settle
-from solvers.kernels.routes.solution import STALE, UNCHANGED, Solution
+from solvers.kernels.routes.solution import STALE, UNCHANGED, Solution, has_room
 from solvers.kernels.routes.violations import meets_a_drone
 
 
@@ -17,11 +18,11 @@ def has_meetings(problem: Problem) -> bool:
 @helper
 def add_meeting(problem: Problem, solution: Solution, random: Random, seed: int, index: int, position: int) -> None:
     """Near a position, add a stop for drones to use: a site near the seed, or one of the route's stops once more."""
-    if problem.revisits and _is_full(problem, solution, index):
+    if not has_room(solution, index) or (problem.revisits and is_full(problem, solution, index)):
         return
     after = min(max(position + below(random, 4) - 2, 0), solution.routes[index].size - 2)
     if problem.revisits and (not problem.sites or uniform(random) < 0.5):
-        node = _stop_to_revisit(solution, random, index, after)
+        node = _stop_to_revisit(problem, solution, random, index, after)
     else:
         node = _site_near(problem, solution, random, index, seed)
     if node != NOWHERE:
@@ -29,10 +30,15 @@ def add_meeting(problem: Problem, solution: Solution, random: Random, seed: int,
 
 
 @inline
-def _stop_to_revisit(solution: Solution, random: Random, index: int, after: int) -> int:
-    """Draw any stop of the route or, more often, the next but one on either side."""
+def _stop_to_revisit(problem: Problem, solution: Solution, random: Random, index: int, after: int) -> int:
+    """Draw any stop of the route or, more often, the next but one on either side.
+
+    To stop twice in a row at one customer can pay too: the driver then serves first, and waits for a drone after.
+    """
     size = solution.routes[index].size
-    if uniform(random) < 0.3:
+    if problem.nodes[solution.stops[index, after].node].service > 0 and uniform(random) < 0.3:
+        position = after
+    elif uniform(random) < 0.3:
         position = below(random, size)
     elif coin(random):
         position = min(after + 2, size - 1)
@@ -60,7 +66,7 @@ def revisit_instead(problem: Problem, solution: Solution, pending: Pending, rand
     stops = solution.stops[index]
     if stops[position].node != seed or _is_a_meeting(problem, solution, index, position):
         return
-    if _is_full(problem, solution, index):
+    if is_full(problem, solution, index):
         return
     for other in problem.near[seed]:
         place = solution.places[other]
@@ -83,7 +89,7 @@ def drop_meeting(problem: Problem, solution: Solution, pending: Pending, random:
 
 @inline
 def drop_idle_meetings(problem: Problem, solution: Solution, pending: Pending) -> None:
-    """In the settled routes that a move has changed, drop each stop that neither serves nor meets a drone."""
+    """In the settled routes that a move has changed, drop each stop that does not serve, meet a drone or save way."""
     for index in range(solution.state.used):
         while solution.routes[index].status != UNCHANGED and _drop_idle_meeting(problem, solution, pending, index):
             settle(problem, solution, index)
@@ -93,13 +99,25 @@ def drop_idle_meetings(problem: Problem, solution: Solution, pending: Pending) -
 def _drop_idle_meeting(problem: Problem, solution: Solution, pending: Pending, index: int) -> bool:
     """Drop the last such stop, and say whether there was one."""
     for position in range(solution.routes[index].size - 2, 0, -1):
-        stop = solution.stops[index, position]
-        is_visited_again = solution.places[stop.node].position != position
-        can_go = not stop.serves or problem.nodes[stop.node].site or is_visited_again
-        if can_go and not meets_a_drone(solution, index, position):
+        if _is_of_no_use(problem, solution, index, position) and not meets_a_drone(solution, index, position):
             drop_stop(problem, solution, pending, index, position, DROPPED)
             return True
     return False
+
+
+@inline
+def _is_of_no_use(problem: Problem, solution: Solution, index: int, position: int) -> bool:
+    """Say whether the truck itself could do as well without a stop."""
+    stops = solution.stops[index]
+    stop = stops[position]
+    node = problem.nodes[stop.node]
+    if node.site:
+        return True
+    if stop.serves and solution.places[stop.node].position == position:  # it is the only one there
+        return False
+    following = stops[position + 1].node
+    serves_before_a_wait = stop.serves and following == stop.node and node.service > 0
+    return not (serves_before_a_wait or is_a_shortcut(problem, stops[position - 1].node, stop.node, following))
 
 
 @inline
@@ -115,9 +133,3 @@ def _stops_elsewhere_at(solution: Solution, index: int, position: int, node: int
         if other != position and solution.stops[index, other].node == node:
             return True
     return False
-
-
-@inline
-def _is_full(problem: Problem, solution: Solution, index: int) -> bool:
-    """Say whether one more revisit might leave no room for the customers."""
-    return solution.routes[index].size >= len(solution.stops[index]) - len(problem.customers) - 1

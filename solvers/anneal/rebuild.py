@@ -3,21 +3,24 @@
 import math
 from typing import NamedTuple
 
+from solvers.anneal.blind import insert_blindly
 from solvers.anneal.meetings import drop_idle_meetings, has_meetings
 from solvers.anneal.ruin import ruin
-from solvers.anneal.shifts import draw_biases, shift
+from solvers.anneal.shifts import draw_biases, has_shifts, shift
 from solvers.kernels.compilation.jit import helper, inline, kernel
-from solvers.kernels.compilation.random import Random, below, threshold, uniform
+from solvers.kernels.compilation.random import Random, below, coin, threshold, uniform
 from solvers.kernels.compilation.records import Array, Record, single
-from solvers.kernels.problem.flat import Problem
+from solvers.kernels.problem.flat import NOWHERE, Problem
 from solvers.kernels.routes import free_driver
 from solvers.kernels.routes.candidates import SHORTER_ROUTES, Pricing, new_pricing
+from solvers.kernels.routes.detours import NO_DETOURS, Detours, add_detours
 from solvers.kernels.routes.edits import Pending, measure, no_pending, reschedule, take
 from solvers.kernels.routes.insertion import insert_unsettled, price_near
 from solvers.kernels.routes.labels import label_route
 from solvers.kernels.routes.solution import (
     CHANGED,
     UNCHANGED,
+    Room,
     Solution,
     copy_all,
     empty_solution,
@@ -26,7 +29,10 @@ from solvers.kernels.routes.solution import (
 )
 
 SHIFTS = 0.3  # the share of the moves that are shift moves, where the rules call for them
+BLIND = 0.3  # the share of the moves that may insert blindly, on a tiny instance
+TINY = 12  # customers
 BY_TRUCK = 0.4  # the chance that one more customer must go back by truck
+DETOURS = 0.9  # the chance that a move then takes the shortest way between its stops, where revisits allow one
 NOISE = 0.3  # the most by which a price is scaled up or down
 LONGEST_SPAN = 12  # legs under a new sortie
 TRUCK_TIE = 0.3  # the price of truck time that delays nothing
@@ -42,7 +48,6 @@ class RebuildState(Record):
 
     seeds: int  # how many of the array of that name count
     effort: float  # the weight of travel beside the makespan
-    shifts: float  # the share of the moves that are shift moves
     variety: float  # from 0 to 1: how freely it makes unlikely moves
     temperature: float
     objective: float  # of the present solution
@@ -58,23 +63,23 @@ class Rebuild(NamedTuple):
     best: Solution
     pending: Pending
     pricing: Pricing
+    next_hop: Array  # that of the `Detours`
     seeds: Array  # the customers that a move may start from
     state: RebuildState
 
 
-def create(problem: Problem, random: Random) -> Rebuild:
-    """Make a search with no solution. `adopt` gives it one."""
+def create(problem: Problem, random: Random, room: Room, detours: Detours = NO_DETOURS) -> Rebuild:
+    """Make a search with no solution. `adopt` gives it one, which must fit into this room."""
     state = single(RebuildState)
     state.seeds = len(problem.customers)
     state.effort = 0.03 / max(problem.drones, 1)
-    state.shifts = SHIFTS if problem.free_driver or problem.drone_stops > 1 else 0.0
     state.variety = min(FULL_VARIETY / len(problem.customers), 1.0)
     state.best = math.inf
     pricing = new_pricing(problem, random)
     pricing.settings.span = LONGEST_SPAN
     pricing.settings.truck_tie = TRUCK_TIE
-    work, kept, best = (empty_solution(problem) for _ in range(3))
-    return Rebuild(work, kept, best, no_pending(problem), pricing, problem.customers.copy(), state)
+    work, kept, best = (empty_solution(problem, room) for _ in range(3))
+    return Rebuild(work, kept, best, no_pending(problem), pricing, detours.next_hop, problem.customers.copy(), state)
 
 
 @kernel
@@ -119,7 +124,7 @@ def _move(problem: Problem, search: Rebuild, allowed: float) -> bool:
     """Change `search.work`, and settle it. Return False if it is already sure to be worth more than `allowed`."""
     state = search.state
     random = search.pricing.random
-    if state.shifts > 0 and uniform(random) < state.shifts and shift(problem, search.work, random, _seed(search)):
+    if has_shifts(problem) and uniform(random) < SHIFTS and shift(problem, search.work, random, _seed(search)):
         return True
     ruin(problem, search.work, search.pending, random, search.seeds[: state.seeds], state.variety)
     return _recreate(problem, search, allowed)
@@ -165,22 +170,40 @@ def _recreate(problem: Problem, search: Rebuild, allowed: float) -> bool:
     by_truck = 0
     while uniform(random) < BY_TRUCK:
         by_truck += 1
-    may_give_up = state.excess == 0 and not has_meetings(problem)  # an idle meeting is dropped only at the end
+    is_blind = len(problem.customers) <= TINY and uniform(random) < BLIND
+    # Only a greedy move on plain routes gets worse with each insertion.
+    may_give_up = state.excess == 0 and not has_meetings(problem) and not is_blind
     while pending.state.count > 0:
         customer = take(pending, below(random, pending.state.count))
         pricing.settings.by_drone = by_truck <= 0
         by_truck -= 1
-        price_near(problem, work, pricing, customer)
-        cheapest = pricing.cheapest[0]
-        insert_unsettled(work, cheapest, customer)
-        reschedule(problem, work, cheapest.route)
-        if may_give_up and smoothed(problem, work, objective_of(problem, work), state.effort) > allowed:
+        if is_blind and coin(random):
+            index = insert_blindly(problem, work, random, customer)
+        else:
+            index = _insert_greedily(problem, work, pricing, customer)
+        if index != NOWHERE:
+            reschedule(problem, work, index)
+        if index == NOWHERE or (
+            may_give_up and smoothed(problem, work, objective_of(problem, work), state.effort) > allowed
+        ):
             pending.state.count = 0
             return False
-        label_route(problem, work, cheapest.route)
+        label_route(problem, work, index)
         if has_meetings(problem) and pending.state.count == 0:
+            if len(search.next_hop) > 0 and uniform(random) < DETOURS:
+                add_detours(problem, work, search.next_hop)
             drop_idle_meetings(problem, work, pending)
     return True
+
+
+@inline
+def _insert_greedily(problem: Problem, solution: Solution, pricing: Pricing, customer: int) -> int:
+    """Take the cheapest place near a customer. Return its route, which is left stale; or NOWHERE if none has room."""
+    price_near(problem, solution, pricing, customer)
+    cheapest = pricing.cheapest[0]
+    if cheapest.route != NOWHERE:
+        insert_unsettled(solution, cheapest, customer)
+    return cheapest.route
 
 
 @helper

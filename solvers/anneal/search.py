@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from harness.model import Instance, Plan, evaluate
 from harness.model.features import _search_features
 from harness.protocol import Run
-from solvers.anneal import memetic, rebuild, sisr, stages, surrogate
+from solvers.anneal import memetic, rebuild, sisr, stages, surrogate, time_warp
 from solvers.anneal.segments import RebuildSegments
 from solvers.anneal.stages import Kind, Stage
 from solvers.kernels.compilation.random import seeded
@@ -23,9 +23,10 @@ from solvers.kernels.giant_tour.tour import GiantTour, new_tour, plan_in
 from solvers.kernels.problem.flat import DEPOT, Problem, flatten, is_symmetric
 from solvers.kernels.routes import construction
 from solvers.kernels.routes.candidates import unit_price
+from solvers.kernels.routes.detours import Detours, find_detours
 from solvers.kernels.routes.edits import measure
 from solvers.kernels.routes.plans import from_plan, nodes_of, to_plan
-from solvers.kernels.routes.solution import Solution
+from solvers.kernels.routes.solution import Solution, room_of
 
 if TYPE_CHECKING:
     from solvers.anneal import Anneal
@@ -34,7 +35,14 @@ GROWTH = 1.1  # each cycle is this much longer than the last
 SPARE_ROUTES = 2  # a giant tour has depots for so many more routes than its plan uses
 
 # Under an iteration budget, the moves between two changes of the temperature.
-STEADY: dict[Kind, int] = {"giant_tour": 2000, "memetic": 2000, "surrogate": 1000, "sisr": 300, "rebuild": 200}
+STEADY: dict[Kind, int] = {
+    "giant_tour": 2000,
+    "time_warp": 2000,
+    "memetic": 2000,
+    "surrogate": 1000,
+    "sisr": 300,
+    "rebuild": 200,
+}
 
 # A step makes so many moves at a temperature. It returns the best objective so far, and the present excess.
 Step = Callable[[int, float], tuple[float, float]]
@@ -47,12 +55,13 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
         return
     problem = flatten(instance)
     pacer = Pacer(run, instance, rescores=problem.has_big_m)
-    start = construction.truck_only(problem)
+    detours = find_detours(problem)
+    start = construction.truck_only(problem, detours)
     objective, excess = measure(problem, start)
     if excess == 0:
         pacer.offer(objective, lambda: to_plan(start))
-    search = _Search(problem, pacer, options, start)
-    cycle = cycle_for(instance, problem, options)
+    search = _Search(problem, pacer, options, start, detours)
+    cycle = cycle_for(instance, problem, options, has_no_start=excess > 0)
     solution = start
     length = options.patience
     while pacer.progress < 1 and pacer.best > 0:
@@ -64,10 +73,11 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
     pacer.finish()
 
 
-def cycle_for(instance: Instance, problem: Problem, options: "Anneal") -> list[Stage]:
+def cycle_for(instance: Instance, problem: Problem, options: "Anneal", *, has_no_start: bool) -> list[Stage]:
     """List the stages of one cycle for this instance."""
     is_grounded = not column(problem.nodes, "eligible").any()
-    return stages.cycle(_search_features(instance), len(problem.customers), options.moves, is_grounded=is_grounded)
+    findings = stages.Findings(is_grounded, problem.has_big_m, has_no_start)
+    return stages.cycle(_search_features(instance), len(problem.customers), options.moves, findings)
 
 
 def _say_what_is_broken(instance: Instance, run: Run, plans: list[Plan]) -> None:
@@ -80,15 +90,17 @@ def _say_what_is_broken(instance: Instance, run: Run, plans: list[Plan]) -> None
 class _Search:
     """Runs one stage at a time. The stages share the generator, and the penalty for breaking a rule."""
 
-    def __init__(self, problem: Problem, pacer: Pacer, options: "Anneal", start: Solution) -> None:
+    def __init__(self, problem: Problem, pacer: Pacer, options: "Anneal", start: Solution, detours: Detours) -> None:
         self._problem = problem
         self._pacer = pacer
         self._options = options
         self._start = start
+        self._detours = detours
         self._start_objective = measure(problem, start).objective or 1.0
         self._random = seeded(pacer.run.seed)
         self._unit_price = unit_price(problem)
         self._weight = self._unit_price
+        self._rebuild: rebuild.Rebuild | None = None
 
     def run(self, stage: Stage, solution: Solution) -> Solution:
         """Run a stage from this solution, and return the solution that the next stage starts from."""
@@ -97,12 +109,13 @@ class _Search:
             "memetic": self._memetic,
             "surrogate": self._on_a_surrogate,
             "sisr": self._by_sisr,
+            "time_warp": self._by_time_warp,
             "rebuild": self._by_rebuilding,
         }
         return kinds[stage.kind](stage, solution)
 
     def _on_a_giant_tour(self, stage: Stage, solution: Solution) -> Solution:
-        """Return the best solution of this stage."""
+        """Return the best solution of this stage, or if none keeps the rules, its last."""
         problem = self._problem
         tour = self._giant_tour_of(solution)
         annealing.resplit(problem, tour)
@@ -116,7 +129,7 @@ class _Search:
 
         self._cool(stage, step, lambda: plan_in(tour.best))
         if tour.state.best == math.inf:
-            return solution
+            return from_plan(problem, plan_in(tour.slots))
         return from_plan(problem, plan_in(tour.best))
 
     def _memetic(self, stage: Stage, solution: Solution) -> Solution:
@@ -153,7 +166,7 @@ class _Search:
         problem = self._problem
         if measure(problem, solution).excess > 0:
             solution = self._by_rebuilding(replace(stages.REBUILD, share=0.15), solution)
-            return self._rebuild.best if self._pacer.best < math.inf else solution
+            return self._rebuild_for(solution).best if self._pacer.best < math.inf else solution
         search = sisr.create(problem, to_plan(solution), self._random)
 
         def step(moves: int, temperature: float) -> tuple[float, float]:
@@ -164,17 +177,38 @@ class _Search:
         self._cool(stage, step, lambda: sisr.best_plan(search))
         return from_plan(problem, sisr.best_plan(search))
 
+    def _by_time_warp(self, stage: Stage, solution: Solution) -> Solution:
+        """Return a truck-only solution that keeps the windows, or nearly. Once there is a plan, change nothing."""
+        problem = self._problem
+        if self._pacer.best < math.inf:
+            return solution
+        search = time_warp.create(problem, self._order_of(solution), self._random)
+
+        def step(moves: int, temperature: float) -> tuple[float, float]:
+            search.state.temperature = temperature
+            time_warp.anneal(problem, search, moves)
+            return math.inf, 0.0  # its one plan is offered below
+
+        self._cool(stage, step, lambda: Plan(()), is_done=lambda: time_warp.excess_of(search) == 0)
+        plan = time_warp.present_plan(search)
+        solution = from_plan(problem, plan)
+        objective, excess = measure(problem, solution)
+        if excess == 0:
+            self._pacer.offer(objective, lambda: plan)
+        return solution
+
     def _by_rebuilding(self, stage: Stage, solution: Solution) -> Solution:
         """Return the solution that this stage ends with."""
         problem = self._problem
-        search = self._rebuild
+        search = self._rebuild_for(solution)
+        segments = self._segments_of(search)
         rebuild.adopt(problem, search, solution)
 
         def step(moves: int, temperature: float) -> tuple[float, float]:
             search.state.temperature = temperature
             search.pricing.settings.weight = self._weight
-            if self._segments:
-                search_segments(problem, self._segments, moves)
+            if segments:
+                search_segments(problem, segments, moves)
             else:
                 rebuild.anneal(problem, search, moves)
             return search.state.best, search.state.excess
@@ -182,24 +216,28 @@ class _Search:
         self._cool(stage, step, lambda: to_plan(search.best))
         return search.kept
 
-    @cached_property
-    def _rebuild(self) -> rebuild.Rebuild:
-        return rebuild.create(self._problem, self._random)
+    def _rebuild_for(self, solution: Solution) -> rebuild.Rebuild:
+        """Keep one search by ruin and recreate, for as long as the solutions have the same room."""
+        if self._rebuild is None or room_of(self._rebuild.work) != room_of(solution):
+            self._rebuild = rebuild.create(self._problem, self._random, room_of(solution), self._detours)
+        return self._rebuild
 
-    @cached_property
-    def _segments(self) -> RebuildSegments | None:
+    def _segments_of(self, search: rebuild.Rebuild) -> RebuildSegments | None:
         """A long route is rebuilt in segments, unless the rules tie each segment to the rest."""
         problem = self._problem
         is_entangled = problem.trucks > 1 or problem.windows or problem.revisits or problem.sites
         if len(problem.customers) < LONG_ROUTE or is_entangled:
             return None
-        return RebuildSegments(problem, self._rebuild)
+        return RebuildSegments(problem, search)
 
     @cached_property
     def _is_reversible(self) -> bool:
         return self._problem.trucks == 1 and is_symmetric(self._problem)
 
     def _giant_tour_of(self, solution: Solution) -> GiantTour:
+        return new_tour(self._problem, self._order_of(solution), self._random, is_reversible=self._is_reversible)
+
+    def _order_of(self, solution: Solution) -> list[int]:
         """Put a solution's customers into an order that splits into much the same solution."""
         plan = to_plan(solution)
         nodes = [DEPOT]
@@ -208,15 +246,16 @@ class _Search:
             for sortie in route.sorties:
                 by_stop[sortie.launch] += sortie.customers
             nodes += [*self._customers_among(chain(*by_stop)), DEPOT]
-        nodes += [DEPOT] * min(SPARE_ROUTES, self._problem.trucks - len(plan.routes))
-        return new_tour(self._problem, nodes, self._random, is_reversible=self._is_reversible)
+        return nodes + [DEPOT] * min(SPARE_ROUTES, self._problem.trucks - len(plan.routes))
 
     def _customers_among(self, nodes: Iterable[int]) -> list[int]:
         """Leave out the depot, the sites and each second visit."""
         is_site = column(self._problem.nodes, "site")
         return list(dict.fromkeys(node for node in nodes if node != DEPOT and not is_site[node]))
 
-    def _cool(self, stage: Stage, step: Step, best_plan: Callable[[], Plan]) -> None:
+    def _cool(
+        self, stage: Stage, step: Step, best_plan: Callable[[], Plan], is_done: Callable[[], bool] = lambda: False
+    ) -> None:
         """Take steps at a falling temperature, until the stage's moves or its share of the budget are used up."""
         pacer = self._pacer
         customers = len(self._problem.customers)
@@ -232,7 +271,7 @@ class _Search:
             pacer.offer(best, best_plan)
             self._adapt_weight(is_feasible=excess == 0)
 
-        while (progress := pacer.progress) < until:
+        while (progress := pacer.progress) < until and not is_done():
             by_budget = (progress - began) / (until - began)
             if 0.1 <= moves / most_moves < min(0.15, 2 * by_budget):
                 most_moves *= 3  # a second cycle would not fit, so this one takes all the time
@@ -245,4 +284,7 @@ class _Search:
     def _adapt_weight(self, *, is_feasible: bool) -> None:
         """Raise the penalty while rules are broken, and lower it while not. So the search works along their edge."""
         weight = self._weight * (0.97 if is_feasible else 1.05)
-        self._weight = min(max(weight, 0.01 * self._unit_price), 1e4 * self._unit_price)
+        highest = 1e4 * self._unit_price
+        if weight > highest and self._pacer.best == math.inf:  # it is frozen in a solution that breaks a rule
+            weight = self._unit_price
+        self._weight = min(max(weight, 0.01 * self._unit_price), highest)

@@ -8,7 +8,7 @@ from solvers.kernels.compilation.records import Array
 from solvers.kernels.problem.flat import Problem
 from solvers.kernels.routes.edits import measure
 from solvers.kernels.routes.segments import new_segment
-from solvers.kernels.routes.solution import copy_all, keep_or_undo
+from solvers.kernels.routes.solution import copy_all, keep_or_undo, room_of
 
 STRICTER = 100  # times the usual penalty, as a segment that breaks a rule would only be thrown away
 
@@ -25,7 +25,7 @@ class RebuildSegments:
         self.random = whole.pricing.random
         self._problem = problem
         self._whole = whole
-        self._part = rebuild.create(problem, self.random)
+        self._part = rebuild.create(problem, self.random, room_of(whole.work))
         self._part.state.best = 0.0  # so a segment keeps no best of its own
         self.segment = new_segment(self._part.work)
         self._before = 0.0

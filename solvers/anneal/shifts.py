@@ -1,14 +1,21 @@
-"""Shift moves, which take nobody out: a sortie's ends move along the route, or its tasks in a free driver's order."""
+"""Shift moves, which take nobody out: a sortie's ends move along the route, or its turn in the driver's work."""
 
 from solvers.kernels.compilation.jit import helper, inline
 from solvers.kernels.compilation.random import Random, below, coin, uniform
+from solvers.kernels.problem import flights
 from solvers.kernels.problem.flat import NOWHERE, Problem
 from solvers.kernels.routes.edits import settle
 from solvers.kernels.routes.solution import Solution, Sortie
 
 BIASES = (0.0, 0.0, -1e-5, 1e-5, -1e4, 1e4)  # in legs: none; first or last among those ready; first or last of all
 ONE_MORE = 0.3  # the chance that a move shifts one more sortie
-OF_AN_END = 0.4  # under a free driver, the share of the shifts that move an end and not a task
+OF_AN_END = 0.4  # where the turns matter, the share of the shifts that move an end
+
+
+@inline
+def has_shifts(problem: Problem) -> bool:
+    """Say whether the rules call for shift moves: some of their choices are not made by an insertion."""
+    return problem.free_driver or problem.drone_stops > 1 or launch_turns_matter(problem)
 
 
 @helper
@@ -29,10 +36,12 @@ def _shift_one(problem: Problem, solution: Solution, random: Random, index: int,
     number = _draw_sortie(solution, random, index, position)
     if number == NOWHERE:
         return False
-    if not problem.free_driver or uniform(random) < OF_AN_END:
+    if not (problem.free_driver or launch_turns_matter(problem)) or uniform(random) < OF_AN_END:
         _shift_end(solution, random, index, number)
-    else:
+    elif problem.free_driver:
         draw_biases(problem, random, solution.sorties[index, number])
+    else:
+        draw_launch_turn(problem, random, solution.sorties[index, number])
     return True
 
 
@@ -47,6 +56,24 @@ def _draw_sortie(solution: Solution, random: Random, index: int, position: int) 
             if below(random, count) == 0:
                 chosen = number
     return chosen
+
+
+@inline
+def launch_turns_matter(problem: Problem) -> bool:
+    """Say whether, under a fixed driver, it can matter which drone a sortie takes and which sortie leaves first.
+
+    It does if handling one drone holds up another, and if a drone that leaves sooner hovers for longer.
+    """
+    has_handling = problem.launch > 0 or problem.recovery > 0
+    is_hovering_limited = problem.hover_counts and flights.is_limited(problem)
+    return not problem.free_driver and problem.drones > 1 and (has_handling or is_hovering_limited)
+
+
+@inline
+def draw_launch_turn(problem: Problem, random: Random, sortie: Sortie) -> None:
+    """Let a sortie wait for another drone, or leave before or after the others that wait for the same."""
+    sortie.waits_for = below(random, problem.drones + 1) if coin(random) else 0
+    sortie.precedence = below(random, 3) - 1
 
 
 @inline

@@ -26,6 +26,7 @@ from solvers.kernels.compilation.jit import helper, inline, kernel
 from solvers.kernels.compilation.random import Random, below, shuffle, threshold, uniform
 from solvers.kernels.compilation.records import column, integers, rows, single, table
 from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem, nearest
+from solvers.kernels.routes.plans import room_for
 
 MEAN_REMOVED = 10  # customers
 LONGEST_STRING = 10
@@ -50,7 +51,8 @@ class Insertion(NamedTuple):
 def create(problem: Problem, plan: model.Plan, random: Random) -> Sisr:
     """Start a search from a plan that keeps every rule."""
     nodes = len(problem.nodes)
-    work, kept, best = (Routes(table(Stop, problem.trucks, nodes + 1), rows(Route, problem.trucks)) for _ in range(3))
+    room = room_for(problem, plan)
+    work, kept, best = (Routes(table(Stop, room.routes, room.stops), rows(Route, room.routes)) for _ in range(3))
     column(work.routes, "size")[:] = 2
     for index, route in enumerate(plan.routes):
         work.routes[index].size = len(route.stops)
@@ -294,7 +296,7 @@ def _price_route(problem: Problem, search: Sisr, customer: int, index: int, best
     stops = search.work.stops[index]
     node = problem.nodes[customer]
     route.last_priced = search.state.pricings
-    if route.load + node.demand > problem.capacity:
+    if route.load + node.demand > problem.capacity or route.size == len(stops):
         return best
     is_timed = search.state.is_timed
     inward = search.lengths_to[customer]

@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from solvers.kernels.control.cooling import Cooling
 from solvers.kernels.control.segment_driver import LONG_ROUTE
@@ -14,7 +14,7 @@ MEMETIC_AFRESH = 50  # up to here no earlier plan is a parent, as it would soon 
 SURROGATE_SIZES = range(20, 301)
 SURROGATE_IF_FIXED = 60  # the least for the surrogate route, if the driver is not free
 
-Kind = Literal["giant_tour", "memetic", "surrogate", "rebuild", "sisr"]
+Kind = Literal["giant_tour", "memetic", "surrogate", "rebuild", "sisr", "time_warp"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ GIANT_TOUR = Stage("giant_tour", Cooling(0.75, 0.05), moves=300)
 MEMETIC = Stage("memetic", Cooling(0.12, 0.06), moves=1000)
 SURROGATE = Stage("surrogate", Cooling(1.0, 0.05), moves=60, share=0.25)
 SISR = Stage("sisr", Cooling(1.5, 0.025), moves=150)
+TIME_WARP = Stage("time_warp", Cooling(0.55, 0.2), moves=250, share=0.4)
 REBUILD = Stage("rebuild", Cooling(0.5, 0.05), moves=15)
 # These three rebuild a plan whose overall shape an earlier stage has found, and so start colder.
 AFTER_SURROGATE = Stage("rebuild", Cooling(0.45, 0.025), moves=15)
@@ -38,8 +39,16 @@ AFTER_GIANT_TOUR = Stage("rebuild", Cooling(0.22, 0.03), moves=15)
 POLISH = Stage("rebuild", Cooling(0.15, 0.02), moves=5)
 
 
-def cycle(features: Set[str], customers: int, moves: str, *, is_grounded: bool) -> list[Stage]:
-    """List the stages of one cycle. An instance is grounded if no drone may serve any of its customers.
+class Findings(NamedTuple):
+    """What a search finds out about an instance, beyond its features."""
+
+    is_grounded: bool  # whether no drone may serve any of its customers
+    has_big_m: bool  # whether it has closed or huge arcs
+    has_no_start: bool  # whether the truck-only start breaks a rule
+
+
+def cycle(features: Set[str], customers: int, moves: str, findings: Findings) -> list[Stage]:
+    """List the stages of one cycle.
 
     Moves on a giant tour are the fastest. But they know only one drone, a fixed driver, no windows, and an objective
     that is a sum. So where an instance has more, ruin and recreate follows them or takes their place.
@@ -47,12 +56,19 @@ def cycle(features: Set[str], customers: int, moves: str, *, is_grounded: bool) 
     by_cost = "cost" in features
     is_fleet = "trucks" in features
     has_windows = "windows" in features
-    if moves == "auto" and is_grounded and by_cost and customers > SMALL and (is_fleet or has_windows):
+    has_revisits = "revisits" in features
+    suits_sisr = findings.is_grounded and by_cost and customers > SMALL and (is_fleet or has_windows)
+    if moves == "auto" and suits_sisr and not has_revisits:
         return [SISR]
+    if has_windows and findings.has_no_start and moves == "auto":
+        attempts = 4 if findings.is_grounded else 1  # with drones, the trucks alone may have no plan at all
+        return [TIME_WARP] * attempts + [REBUILD]
     if has_windows or (is_fleet and not by_cost) or moves == "rebuild":
         return [REBUILD]
     if moves == "order":
         return [GIANT_TOUR]
+    if has_revisits and findings.has_big_m:  # a giant tour cannot go round a closed road
+        return [REBUILD]
     if "drones" in features:
         return _for_several_drones(features, customers)
     if "drone_stops" in features:
@@ -62,7 +78,7 @@ def cycle(features: Set[str], customers: int, moves: str, *, is_grounded: bool) 
         if customers <= SMALL:
             return [shaping, REBUILD, REBUILD]
         return [shaping, AFTER_GIANT_TOUR]
-    return _for_one_drone(features, customers)
+    return _for_one_drone(features, customers, findings)
 
 
 def _for_several_drones(features: Set[str], customers: int) -> list[Stage]:
@@ -75,11 +91,15 @@ def _for_several_drones(features: Set[str], customers: int) -> list[Stage]:
     return [REBUILD]
 
 
-def _for_one_drone(features: Set[str], customers: int) -> list[Stage]:
+def _for_one_drone(features: Set[str], customers: int, findings: Findings) -> list[Stage]:
     """The giant tour does the work. Ruin and recreate adds what a split cannot make."""
     is_beyond_a_split = bool(features & {"loops", "revisits", "sites"})
-    if customers <= SMALL and (is_beyond_a_split or "trucks" in features):
+    # At least cost the split takes the cheapest sorties, where a route limit may call for quicker ones.
+    is_against_the_clock = "cost" in features and "route_limit" in features
+    if customers <= SMALL and (is_beyond_a_split or is_against_the_clock or "trucks" in features):
         return [GIANT_TOUR, REBUILD]
+    if is_against_the_clock and (findings.has_no_start or "trucks" not in features):
+        return [replace(GIANT_TOUR, share=0.4), AFTER_GIANT_TOUR]
     stages = [GIANT_TOUR]
     if customers in MEMETIC_SIZES and not features & {"cost", "trucks", "route_limit", "truck_capacity", "closed_arcs"}:
         stages = [MEMETIC]

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Collection
 from functools import partial
+from itertools import product
 
-from solvers.anneal import memetic, rebuild, sisr, stages, surrogate
+from solvers.anneal import memetic, rebuild, sisr, stages, surrogate, time_warp
 from solvers.anneal.segments import RebuildSegments
 from solvers.kernels.compilation import cache
 from solvers.kernels.compilation.random import seeded
@@ -13,13 +14,14 @@ from solvers.kernels.giant_tour.tour import new_tour
 from solvers.kernels.problem.flat import Problem, flatten, warm_up_instance
 from solvers.kernels.routes import construction
 from solvers.kernels.routes.plans import to_plan
+from solvers.kernels.routes.solution import full_room
 
 
 def needed(features: frozenset[str], customers: int, moves: str) -> set[str]:
-    """Name the parts that a search may use, whether or not a drone may serve anyone."""
+    """Name the parts that a search may use, whatever it finds out about the instance."""
     parts = {"start"}
-    for is_grounded in (False, True):
-        parts.update(stage.kind for stage in stages.cycle(features, customers, moves, is_grounded=is_grounded))
+    for findings in product((False, True), repeat=len(stages.Findings._fields)):
+        parts.update(stage.kind for stage in stages.cycle(features, customers, moves, stages.Findings(*findings)))
     if "sisr" in parts:
         parts.add("rebuild")
     if "rebuild" in parts and customers >= LONG_ROUTE:
@@ -36,12 +38,12 @@ def warm_up(parts: Collection[str] | None = None) -> None:
 
 
 def _rebuild(problem: Problem) -> None:
-    rebuild.anneal(problem, rebuild.create(problem, seeded(1)), 0)
+    rebuild.anneal(problem, rebuild.create(problem, seeded(1), full_room(problem)), 0)
 
 
 def _start(problem: Problem) -> None:
     construction.warm_up(problem)
-    rebuild.adopt(problem, rebuild.create(problem, seeded(1)), construction.truck_only(problem))
+    rebuild.adopt(problem, rebuild.create(problem, seeded(1), full_room(problem)), construction.truck_only(problem))
 
 
 def _giant_tour(problem: Problem) -> None:
@@ -63,8 +65,12 @@ def _sisr(problem: Problem) -> None:
     sisr.anneal(problem, sisr.create(problem, to_plan(construction.truck_only(problem)), seeded(1)), 0)
 
 
+def _time_warp(problem: Problem) -> None:
+    time_warp.anneal(problem, time_warp.create(problem, construction.short_tour(problem).tolist(), seeded(1)), 0)
+
+
 def _segments(problem: Problem) -> None:
-    whole = rebuild.create(problem, seeded(1))
+    whole = rebuild.create(problem, seeded(1), full_room(problem))
     rebuild.adopt(problem, whole, construction.truck_only(problem))
     search_segments(problem, RebuildSegments(problem, whole), 1)
 
@@ -77,5 +83,6 @@ _PARTS: dict[str, Callable[[Problem], None]] = {
     "memetic": _memetic,
     "surrogate": _surrogate,
     "sisr": _sisr,
+    "time_warp": _time_warp,
     "segments": _segments,
 }

@@ -19,6 +19,7 @@ from solvers.kernels.giant_tour.timed_split import Labels, no_labels, timed_spli
 from solvers.kernels.giant_tour.tour import SCREENED_FROM, plan_in
 from solvers.kernels.problem.flat import DEPOT, Problem, flatten, is_symmetric, warm_up_instance
 from solvers.kernels.routes import construction
+from solvers.kernels.routes.detours import find_detours
 from solvers.kernels.routes.edits import measure
 from solvers.kernels.routes.plans import to_plan
 from solvers.kernels.routes.violations import overload, overtime
@@ -95,7 +96,7 @@ def solve(instance: Instance, run: Run, options: "LkhSplit") -> None:
         return
     problem = flatten(instance)
     pacer = Pacer(run, instance, rescores=problem.has_big_m)
-    start = construction.truck_only(problem)
+    start = construction.truck_only(problem, find_detours(problem))
     first = to_plan(start)
     objective, excess = measure(problem, start)
     if excess == 0:

@@ -85,7 +85,7 @@ def truck_tour(points: Rows[Point], start: Plan) -> list[int]:
     own = own_points(points)
     tour = []
     for depot, route in zip(depot_points(points).tolist(), start.routes, strict=False):
-        tour += [depot, *(own[node] for node in route.stops[1:-1])]
+        tour += [depot, *(own[node] for node in dict.fromkeys(route.stops) if node != DEPOT)]
     used = set(tour)
     return tour + [number for number in range(len(points)) if number not in used]
 

@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
-from solvers.kernels.compilation.jit import inline
+import numpy as np
+
+from solvers.kernels.compilation.jit import helper, inline
 from solvers.kernels.compilation.records import Array, Record, Rows, integers, rows, single
 from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
-from solvers.kernels.routes.solution import Solution, empty_solution
+from solvers.kernels.routes.detours import NO_DETOURS, Detours
+from solvers.kernels.routes.solution import Room, Solution, empty_solution
 from solvers.lkh.bridge import Link
 from solvers.lkh.encoding import PADDING, Point, depot_points
 
 AT_THE_END = 1 << 30  # a landing position, until the route's length is known
+CLOSED = 4  # a big-M arc is more than so many times as long as any way round it
 WAITING, FLYING, FLOWN, DRIVEN = range(4)  # a visit's `status`
 
 
@@ -49,22 +53,30 @@ class Context(NamedTuple):
     tour: Array  # the points that made `solution`
     best_tour: Array  # those that made `best`
     link: Link
+    next_hop: Array  # by origin and destination: where the truck turns off to go round a closed road; or empty
 
 
-def create(problem: Problem, points: Rows[Point], link: Link) -> Context:
-    """Make a context that has read no tour yet."""
-    routes = len(depot_points(points))
-    room = len(points) + 2
+def create(problem: Problem, points: Rows[Point], link: Link, detours: Detours = NO_DETOURS) -> Context:
+    """Make a context that has read no tour yet. With `detours`, the truck goes round closed roads."""
+    next_hop = NO_DETOURS.next_hop
+    stops = len(points) + 2
+    if problem.has_big_m and len(detours.next_hop) > 0:
+        is_closed = problem.drive_length > CLOSED * detours.lengths
+        next_hop = np.where(is_closed, detours.next_hop, np.arange(len(problem.nodes), dtype=np.int32))
+        np.fill_diagonal(next_hop, range(len(problem.nodes)))
+        stops += 3 * len(problem.nodes)
+    room = Room(len(depot_points(points)), stops, len(problem.nodes))
     return Context(
         problem=problem,
         points=points,
-        solution=empty_solution(problem, routes, room),
-        best=empty_solution(problem, routes, room),
+        solution=empty_solution(problem, room),
+        best=empty_solution(problem, room),
         visits=rows(Visit, len(problem.nodes)),
         reading=single(Reading),
         tour=integers(2 * len(points) + 1),
         best_tour=integers(2 * len(points) + 1),
         link=link,
+        next_hop=next_hop,
     )
 
 
@@ -163,8 +175,20 @@ def land(context: Context, customer: int) -> None:
     context.reading.airborne -= 1
 
 
+@helper
+def _go_round(context: Context, place: int) -> None:
+    """If the road to a place is closed, drive along the way round it, as far as the rules and the room allow."""
+    solution = context.solution
+    route = solution.routes[present_route(solution)]
+    while route.size < len(solution.stops[0]) - len(context.points) - 2:
+        hop = context.next_hop[truck_place(solution), place]
+        if hop == place or is_barred(context, hop):
+            return
+        _stop_at(context, hop)
+
+
 @inline
-def _drive_to(context: Context, place: int) -> None:
+def _stop_at(context: Context, place: int) -> None:
     """The truck serves a customer wherever it stops, so a sortie to this one is called off."""
     solution = context.solution
     index = present_route(solution)
@@ -227,7 +251,9 @@ def read_point(context: Context, number: int) -> None:
         reading.skipped += 1
         return
     _count_in(context, number)
-    _drive_to(context, point.place)
+    if len(context.next_hop) > 0:
+        _go_round(context, point.place)
+    _stop_at(context, point.place)
     if visit.status == WAITING:
         launch(context, point.colour)
     elif visit.status == FLYING:
@@ -255,6 +281,8 @@ def close_route(context: Context) -> None:
     solution = context.solution
     index = present_route(solution)
     route = solution.routes[index]
+    if len(context.next_hop) > 0:
+        _go_round(context, DEPOT)
     if route.size == 1 or truck_place(solution) != DEPOT:
         solution.stops[index, route.size].node = DEPOT
         route.size += 1

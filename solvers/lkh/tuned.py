@@ -12,6 +12,7 @@ from solvers.kernels.compilation.records import column
 from solvers.kernels.control.pacing import Pacer
 from solvers.kernels.problem.flat import flatten
 from solvers.kernels.routes import construction
+from solvers.kernels.routes.detours import find_detours
 from solvers.kernels.routes.edits import measure
 from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import (
@@ -58,12 +59,13 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
         return
     problem = flatten(instance)
     pacer = Pacer(run, instance, rescores=problem.has_big_m)
-    start = construction.truck_only(problem)
+    detours = find_detours(problem)
+    start = construction.truck_only(problem, detours)
     first = to_plan(start)
     k = k_for(instance, options)
     fewest_points = 0 if options.binary else driver.MIN_POINTS
     points = encoding.encode(problem, k, encoding.route_count(problem, first), fewest_points)
-    context = reading.create(problem, points, bridge.new_link(measure(problem, start).objective))
+    context = reading.create(problem, points, bridge.new_link(measure(problem, start).objective), detours)
     tour = encoding.truck_tour(points, first)
     term = type(options).term
     if term is None:  # otherwise only LKH's own calls of the penalty know whether the start keeps every rule

@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from solvers.kernels.giant_tour.slots import new_tour, plan_in
 
 import harness
 from harness.model import evaluate
@@ -21,6 +20,7 @@ from solvers.kernels.compilation.records import column
 from solvers.kernels.control.pacing import Pacer
 from solvers.kernels.giant_tour import annealing
 from solvers.kernels.giant_tour.split import DRIVE, FLY, MEET, plan_of
+from solvers.kernels.giant_tour.tour import new_tour, plan_in
 from solvers.kernels.problem.flat import flatten, is_symmetric
 from tests.strategies import instances, later_instances
 from tests.support import said

@@ -4,25 +4,25 @@ import os
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import harness
 from harness.runner.pool import needs_of
 from solvers.anneal import Anneal, search, warming
 from solvers.kernels.compilation import cache, jit
 from solvers.kernels.problem.flat import flatten
-from tests.strategies import instances, later_instances
+from tests.strategies import hostile_instances, instances, later_instances
 
 
-def test_a_small_instance_with_windows_needs_only_the_start_and_rebuilding():
-    assert warming.needed(*needs_of(harness.load("deliveries")), "auto") == {"start", "rebuild"}
+def test_a_small_instance_with_windows_needs_few_of_the_parts():
+    assert warming.needed(*needs_of(harness.load("deliveries")), "auto") == {"start", "rebuild", "time_warp"}
 
 
 @settings(max_examples=100)
-@given(instances(40) | later_instances(40))
-def test_every_stage_of_a_search_has_been_compiled(instance):
-    assert {stage.kind for stage in search.cycle_for(instance, flatten(instance), Anneal())} <= (
-        warming.needed(*needs_of(instance), "auto")
-    )
+@given(instances(40) | later_instances(40) | hostile_instances(40), st.booleans())
+def test_every_stage_of_a_search_has_been_compiled(instance, has_no_start):
+    cycle = search.cycle_for(instance, flatten(instance), Anneal(), has_no_start=has_no_start)
+    assert {stage.kind for stage in cycle} <= warming.needed(*needs_of(instance), "auto")
 
 
 def test_cold_tasks_are_shared_with_a_child_once_and_all_are_then_done_here(tmp_path, monkeypatch):

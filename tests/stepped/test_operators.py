@@ -11,7 +11,7 @@ from solvers.kernels.compilation.records import column
 from solvers.kernels.problem.flat import flatten
 from solvers.kernels.routes.edits import DROPPED, remove, settle_stale
 from solvers.kernels.routes.plans import from_plan, to_plan
-from solvers.kernels.routes.solution import copy_all
+from solvers.kernels.routes.solution import copy_all, full_room
 from tests.support import line, plan
 
 
@@ -73,7 +73,7 @@ def operate(problem, search, for_fleets, removal, repair, customer):
 def after(variant, seed, removal=-1, repair=-1, removed_before=()):
     """The customers that are out, and the plan."""
     problem = flatten(STREET)
-    search = state.create(problem, seeded(seed), 1, 1)
+    search = state.create(problem, seeded(seed), full_room(problem), 1, 1)
     start = from_plan(problem, BY_TRUCK)
     copy_all(start, search.work)
     search.state.noise, search.state.radius = 0.1, 99

@@ -8,7 +8,8 @@ Read the files in this order.
 4. `labels`: a backward pass that says what a delay would cost at each stop.
 5. `edits`: taking customers out and putting them in.
 6. `candidates`, `insertion` and `drone_insertion`: pricing every way to insert a customer.
-7. `construction`: the first solution. `segments`: cutting a piece out of a long route.
+7. `detours`: shortest ways that lead through other stops. `construction`: the first solution.
+8. `segments`: cutting a piece out of a long route.
 
 A route is *stale* after an edit. To *settle* it is to schedule and label it again.
 """

@@ -8,41 +8,51 @@ from harness.model import Plan, Route
 from solvers.kernels.compilation.jit import inline, kernel
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.compilation.records import Array, column, integers
-from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
+from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem, nearest
 from solvers.kernels.routes.candidates import Pricing, new_pricing
+from solvers.kernels.routes.detours import NO_DETOURS, Detours, find_detours
 from solvers.kernels.routes.edits import measure
 from solvers.kernels.routes.insertion import insert, price_all
-from solvers.kernels.routes.plans import from_plan
-from solvers.kernels.routes.solution import Solution, empty_solution
+from solvers.kernels.routes.plans import from_plan, to_plan
+from solvers.kernels.routes.solution import Solution, has_room
 
 
-def truck_only(problem: Problem) -> Solution:
-    """Make a settled solution without drones. It may break rules where windows or few trucks make a start hard."""
+def truck_only(problem: Problem, detours: Detours = NO_DETOURS) -> Solution:
+    """Make a settled solution without drones. It may break rules where windows or few trucks make a start hard.
+
+    With `detours`, it may be one route that goes round the closed roads.
+    """
     solution = _cut_into_routes(problem, short_tour(problem))
     if measure(problem, solution).excess > 0:
-        return _by_cheapest_insertion(problem)
+        solution = _by_cheapest_insertion(problem)
+    if problem.has_big_m and len(detours.next_hop) > 0 and (walk := _with_detours(problem, detours)):
+        return min(solution, walk, key=lambda each: (measure(problem, each).excess, measure(problem, each).objective))
     return solution
 
 
 def around(problem: Problem, stops: list[int]) -> Solution:
     """Make a settled solution with this route, and insert every other customer by the cheapest means."""
     solution = from_plan(problem, Plan((Route(tuple(stops)),)))
-    _insert_all(problem, solution, new_pricing(problem, seeded(0)), np.setdiff1d(problem.customers, stops))
-    return solution
+    return _filled(problem, solution, new_pricing(problem, seeded(0)), np.setdiff1d(problem.customers, stops))
 
 
 def short_tour(problem: Problem) -> Array:
-    """Make the nearest-neighbour tour, from the depot and back, and improve it by 2-opt."""
+    """Make the nearest-neighbour tour, from the depot and back, and improve it by 2-opt.
+
+    2-opt judges each leg by both its directions. Where those differ much, it can make the tour longer, and is undone.
+    """
     tour = np.concatenate([[DEPOT], problem.customers, [DEPOT]]).astype(np.int64)
     _nearest_neighbour(problem.drive, tour)
-    _two_opt(problem, tour, integers(len(problem.nodes), NOWHERE))
-    return tour
+    improved = tour.copy()
+    _two_opt(problem, improved, integers(len(problem.nodes), NOWHERE))
+    return min(improved, tour, key=lambda each: math.fsum(problem.drive[each[:-1], each[1:]].tolist()))
 
 
 def warm_up(problem: Problem) -> None:
     """Compile all that `truck_only` and `around` may call."""
     truck_only(problem)
     _by_cheapest_insertion(problem)
+    find_detours(problem._replace(revisits=True))
 
 
 def _cut_into_routes(problem: Problem, tour: Array) -> Solution:
@@ -73,28 +83,54 @@ def _by_cheapest_insertion(problem: Problem) -> Solution:
     """Insert first the customers whose windows close first, and among those the heaviest."""
     closes = column(problem.nodes, "closes")[problem.customers]
     demands = column(problem.nodes, "demand")[problem.customers]
-    solution = empty_solution(problem)
     pricing = new_pricing(problem, seeded(0))
     pricing.settings.by_drone = False
-    _insert_all(problem, solution, pricing, problem.customers[np.lexsort((-demands, closes))])
-    return solution
+    return _filled(problem, from_plan(problem, Plan(())), pricing, problem.customers[np.lexsort((-demands, closes))])
+
+
+def _with_detours(problem: Problem, detours: Detours) -> Solution | None:
+    """Make a short tour of the shortest ways, and drive it. Return None if that has more stops than fit."""
+    tour = short_tour(problem._replace(drive=detours.lengths, near=nearest(detours.lengths, problem.near.shape[1])))
+    stops = [DEPOT]
+    for target in tour[1:].tolist():
+        if target == DEPOT or target not in stops:
+            while stops[-1] != target:
+                stops.append(int(detours.next_hop[stops[-1], target]))
+    if len(stops) > 2 * len(problem.nodes):
+        return None
+    return from_plan(problem, Plan((Route(tuple(stops)),)))
+
+
+def _filled(problem: Problem, solution: Solution, pricing: Pricing, customers: Array) -> Solution:
+    """Insert these customers in order. Whenever the solution runs out of room, go on in a larger one."""
+    while True:
+        customers = customers[_insert_while_there_is_room(problem, solution, pricing, customers) :]
+        if len(customers) == 0:
+            return solution
+        solution = from_plan(problem, to_plan(solution))
 
 
 @kernel
-def _insert_all(problem: Problem, solution: Solution, pricing: Pricing, customers: Array) -> None:
-    for customer in customers:
-        price_all(problem, solution, pricing, customer)
-        insert(problem, solution, pricing.cheapest[0], customer)
+def _insert_while_there_is_room(problem: Problem, solution: Solution, pricing: Pricing, customers: Array) -> int:
+    """Return how many have been inserted."""
+    for done in range(len(customers)):
+        price_all(problem, solution, pricing, customers[done])
+        index = pricing.cheapest[0].route
+        insert(problem, solution, pricing.cheapest[0], customers[done])
+        is_out_of_routes = index == len(solution.routes) - 1 and len(solution.routes) < problem.trucks
+        if is_out_of_routes or not has_room(solution, index):
+            return done + 1
+    return len(customers)
 
 
 @kernel
 def _nearest_neighbour(times: Array, tour: Array) -> None:
     for position in range(1, len(tour) - 2):
-        nearest = position
+        closest = position
         for other in range(position + 1, len(tour) - 1):
-            if times[tour[position - 1], tour[other]] < times[tour[position - 1], tour[nearest]]:
-                nearest = other
-        tour[position], tour[nearest] = tour[nearest], tour[position]
+            if times[tour[position - 1], tour[other]] < times[tour[position - 1], tour[closest]]:
+                closest = other
+        tour[position], tour[closest] = tour[closest], tour[position]
 
 
 @kernel

@@ -84,9 +84,13 @@ def reschedule(problem: Problem, solution: Solution, index: int) -> None:
 
 @inline
 def _launches_before(one: Sortie, other: Sortie) -> bool:
-    """At each stop the loops launch first, and then the sortie with the longest tail."""
+    """Unless a search has chosen otherwise, a stop's loops launch first, and then the sortie with the longest tail."""
     if one.launch != other.launch:
         return one.launch < other.launch
+    if one.waits_for != other.waits_for:
+        return one.waits_for < other.waits_for
+    if one.precedence != other.precedence:
+        return one.precedence < other.precedence
     is_loop = one.land == one.launch
     if is_loop != (other.land == other.launch):
         return is_loop
@@ -159,6 +163,8 @@ def add_sortie(solution: Solution, index: int, launch: int, customer: int, land:
     sortie.tail = tail
     sortie.launch_bias = 0.0
     sortie.recovery_bias = 0.0
+    sortie.waits_for = 0
+    sortie.precedence = 0
     solution.places[customer].next_customer = NOWHERE
     route.flights += 1
     route.status = STALE

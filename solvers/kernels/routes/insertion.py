@@ -14,7 +14,7 @@ from solvers.kernels.routes.candidates import (
 )
 from solvers.kernels.routes.drone_insertion import price_joining, price_sorties
 from solvers.kernels.routes.edits import add_sortie, add_stop, link, settle
-from solvers.kernels.routes.solution import Solution, is_empty
+from solvers.kernels.routes.solution import Solution, has_room, is_empty
 from solvers.kernels.routes.violations import overload
 
 FEW_ROUTES = 4  # up to so many, `price_near` prices them all
@@ -83,6 +83,8 @@ def _begin(problem: Problem, solution: Solution, pricing: Pricing) -> int:
 @helper
 def price_route(problem: Problem, solution: Solution, pricing: Pricing, customer: int, index: int) -> None:
     """Offer each place in one route, between its locked ends."""
+    if not has_room(solution, index):
+        return
     settings = pricing.settings
     route = solution.routes[index]
     node = problem.nodes[customer]

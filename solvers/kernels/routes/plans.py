@@ -6,13 +6,19 @@ from harness import model
 from solvers.kernels.compilation.records import column
 from solvers.kernels.problem.flat import NOWHERE, Problem
 from solvers.kernels.routes.edits import settle_all
-from solvers.kernels.routes.solution import Solution, empty_solution
+from solvers.kernels.routes.solution import Room, Solution, empty_solution, room_around
+
+
+def room_for(problem: Problem, plan: model.Plan) -> Room:
+    """Give the room for a search from this plan."""
+    longest = max((len(route.stops) + len(route.sorties) for route in plan.routes), default=0)
+    return room_around(problem, len(plan.routes), longest)
 
 
 def from_plan(problem: Problem, plan: model.Plan) -> Solution:
     """Make a settled solution with the plan's stops and sorties."""
-    solution = empty_solution(problem)
     routes = [route for route in plan.routes if route.used]
+    solution = empty_solution(problem, room_for(problem, plan))
     for index, route in enumerate(routes):
         solution.routes[index].size = len(route.stops)
         solution.routes[index].flights = len(route.sorties)

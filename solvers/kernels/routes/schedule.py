@@ -28,7 +28,8 @@ def _in_fixed_order(problem: Problem, solution: Solution, index: int) -> float:
     """Schedule a route under the usual rule, and return the length that it drives.
 
     At each stop the driver launches whenever there is a sortie to launch and a drone to do it with, and otherwise
-    recovers the drone that arrives first. The service comes last.
+    recovers the drone that arrives first. The service comes last. Once the recoveries have begun, only the drone that
+    has just landed can be launched.
     """
     route = solution.routes[index]
     stops = solution.stops[index]
@@ -45,16 +46,20 @@ def _in_fixed_order(problem: Problem, solution: Solution, index: int) -> float:
             driven += problem.drive_length[stops[position - 1].node, stop.node]
         stop.arrive = now
         stop.drone_ready = math.inf
+        at_hand = aboard
+        landings = 0
         last_landed = NOWHERE
         while True:
             has_launch = next_launch < route.flights and sorties[next_launch].launch == position
             next_landing = stop.first_landing if last_landed == NOWHERE else sorties[last_landed].next_landing
-            if has_launch and (aboard > 0 or next_landing == NOWHERE):
-                if aboard <= 0:
+            if has_launch and (next_landing == NOWHERE or (at_hand > 0 and landings >= sorties[next_launch].waits_for)):
+                if at_hand <= 0:
                     grounded += 1
                 sorties[next_launch].reuses = last_landed
+                sorties[next_launch].waits_for = min(sorties[next_launch].waits_for, landings)
                 now = tasks.launch(problem, solution, index, next_launch, now)
                 aboard -= 1
+                at_hand -= 1
                 next_launch += 1
                 continue
             if aboard > 0:
@@ -63,6 +68,8 @@ def _in_fixed_order(problem: Problem, solution: Solution, index: int) -> float:
                 break
             now = tasks.recover(problem, sorties[next_landing], now)
             aboard += 1
+            at_hand = min(aboard, 1)
+            landings += 1
             last_landed = next_landing
         tasks.note_visit(solution, index, position)
         if stop.serves:

@@ -122,8 +122,9 @@ def put_back(problem: Problem, old: Solution, segment: Segment, new: Solution) -
 @helper
 def _copy_sortie(source: Solution, sortie: Sortie, target: Solution, launch: int, land: int) -> None:
     number = add_sortie(target, 0, launch, sortie.customer, land, sortie.tail)
-    target.sorties[0, number].launch_bias = sortie.launch_bias
-    target.sorties[0, number].recovery_bias = sortie.recovery_bias
+    target.sorties[0, number] = sortie
+    target.sorties[0, number].launch = launch
+    target.sorties[0, number].land = land
     customer = sortie.customer
     while customer != NOWHERE:
         target.places[customer].next_customer = source.places[customer].next_customer

@@ -4,8 +4,8 @@ Throughout the kernels, `index` is a route's number, `position` a stop's place i
 place in its route's list. That list is sorted by launch position.
 
 A sortie names no drone. At a stop the sorties take, in list order, the drones aboard and then those that land, as
-they land. Under a free driver each task has a turn instead. A sortie holds its first customer, and each customer's
-place links to the next.
+they land. A sortie may also let some drones go by, and wait for a later one. Under a free driver each task has a turn
+instead. A sortie holds its first customer, and each customer's place links to the next.
 
 The fields that docs/lkh.md offers to `Lkh.term` are public, and keep their names.
 """
@@ -13,7 +13,7 @@ The fields that docs/lkh.md offers to `Lkh.term` are public, and keep their name
 from typing import NamedTuple
 
 from solvers.kernels.compilation.jit import helper, inline, kernel
-from solvers.kernels.compilation.records import Record, Rows, Table, column, rows, single, table
+from solvers.kernels.compilation.records import Int32, Record, Rows, Table, column, rows, single, table
 from solvers.kernels.problem.flat import NOWHERE, Problem
 
 # A route's `status`.
@@ -22,6 +22,9 @@ CHANGED = 1  # it differs from that copy
 STALE = 2  # it differs, and its times are out of date
 
 SERVE, LAUNCH, RECOVER = range(3)  # a task's `kind`
+
+AFFORDABLE = 260_000  # routes × stops that a solution may always reserve, which is about 75 MB
+SPARE = 20  # routes, and stops in a route, that there is always room to add
 
 
 class Route(Record):
@@ -70,6 +73,8 @@ class Sortie(Record):
     land: int  # the position that it comes back to
     launch_bias: float  # how much later than usual a free driver comes to its launch
     recovery_bias: float  # the same for its recovery
+    waits_for: Int32  # under a fixed driver, how many drones are recovered at its stop first; it takes the last of them
+    precedence: Int32  # among the launches that wait for equally many, the lower goes first
     # The schedule sets these.
     next_landing: int  # the sortie that lands next at the same stop, or NOWHERE
     reuses: int  # the sortie whose drone it takes straight after that one's recovery, or NOWHERE
@@ -135,19 +140,49 @@ class Solution(NamedTuple):
     forecasts: Rows[Forecast]  # the same, by position
 
 
-def empty_solution(problem: Problem, trucks: int | None = None, room: int | None = None) -> Solution:
-    """Make room for any plan, or for so many trucks and stops a route."""
+class Room(NamedTuple):
+    """What a solution can hold."""
+
+    routes: int
+    stops: int  # in each route
+    sorties: int  # in each route; one more than it can use
+
+
+def full_room(problem: Problem) -> Room:
+    """Give the room for any plan. It grows as trucks × nodes."""
     nodes = len(problem.nodes)
-    trucks = trucks or problem.trucks
-    room = room or (3 * nodes if problem.revisits else nodes) + 4
+    return Room(problem.trucks, (3 * nodes if problem.revisits else nodes) + 4, nodes)
+
+
+def room_around(problem: Problem, routes: int, longest: int) -> Room:
+    """Give the room for a search from a plan with so many routes, whose longest has so many stops and sorties.
+
+    That is the full room, unless it is large. Then there is room for half as many routes again, each twice as long.
+    """
+    full = full_room(problem)
+    routes = min(full.routes, max(routes + routes // 2 + SPARE, AFFORDABLE // full.sorties))
+    width = max(2 * longest + SPARE, AFFORDABLE // routes)
+    if width >= full.sorties:
+        return full._replace(routes=routes)
+    return Room(routes, width, width)
+
+
+def room_of(solution: Solution) -> Room:
+    """Give the room that a solution has."""
+    return Room(len(solution.routes), len(solution.stops[0]), len(solution.sorties[0]))
+
+
+def empty_solution(problem: Problem, room: Room) -> Solution:
+    """Make a solution with no customers."""
+    nodes = len(problem.nodes)
     solution = Solution(
-        routes=rows(Route, trucks),
-        stops=table(Stop, trucks, room),
-        sorties=table(Sortie, trucks, nodes),
+        routes=rows(Route, room.routes),
+        stops=table(Stop, room.routes, room.stops),
+        sorties=table(Sortie, room.routes, room.sorties),
         places=rows(Place, nodes),
         state=single(SolutionState),
-        tasks=rows(Task, room + 2 * nodes if problem.free_driver else 0),
-        forecasts=rows(Forecast, room if problem.free_driver else 0),
+        tasks=rows(Task, room.stops + 2 * room.sorties if problem.free_driver else 0),
+        forecasts=rows(Forecast, room.stops if problem.free_driver else 0),
     )
     column(solution.routes, "size")[:] = 2
     column(solution.places, "route")[:] = NOWHERE
@@ -159,6 +194,13 @@ def empty_solution(problem: Problem, trucks: int | None = None, room: int | None
 def is_empty(route: Route) -> bool:
     """Say whether a route has neither a stop nor a sortie."""
     return route.size == 2 and route.flights == 0
+
+
+@inline
+def has_room(solution: Solution, index: int) -> bool:
+    """Say whether a route can take one more stop, and one more sortie."""
+    route = solution.routes[index]
+    return route.size < len(solution.stops[index]) and route.flights < len(solution.sorties[index]) - 1
 
 
 @inline
