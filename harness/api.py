@@ -13,7 +13,7 @@ from harness.formats import instance_json, plan_json, plans
 from harness.formats.files import json_line, write_text
 from harness.formats.reading import Reading
 from harness.model import InputError, Instance, Plan, Rules
-from harness.model.rules import problem_rules
+from harness.model.problems import problem_rules
 from harness.runner.job import Job
 from harness.runner.pool import Pool, needs_of
 from harness.runner.settings import check, settle

@@ -10,7 +10,7 @@ from harness.formats.reading import Reading
 from harness.formats.text import Source, is_number, node_lines
 from harness.model import Instance, Node, Plan, Route, Rules, Sortie
 from harness.model.instance import check_size
-from harness.model.rules import PROBLEMS
+from harness.model.problems import problem_rules
 
 POI_RULES = Rules(drone_speed=1 / 0.7, decimals=1)
 
@@ -100,7 +100,7 @@ def _tspd_rules(source: Source, header: list[Row]) -> Rules:
         if factor <= 0:
             raise source.error(line, f"the {name}'s time per unit of distance is {word}; it must be above 0")
         speeds[f"{name}_speed"] = 1 / factor
-    return Rules().updated({**PROBLEMS["tspd"], **speeds})
+    return Rules().updated({**problem_rules("tspd"), **speeds})
 
 
 def _limits(source: Source, limits: list[Row], nodes: int) -> tuple[float | None, set[int]]:

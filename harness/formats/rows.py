@@ -8,9 +8,9 @@ from harness.formats.reading import Reading
 from harness.formats.text import Source, is_number
 from harness.model import Instance, Node, Rules
 from harness.model.instance import check_size
-from harness.model.rules import PROBLEMS
+from harness.model.problems import problem_rules
 
-_RULES = Rules().updated({**PROBLEMS["tspd"], "drone_speed": 2})
+_RULES = Rules().updated({**problem_rules("tspd"), "drone_speed": 2})
 _LABEL = "output"  # training sets put a good tour after this word
 _FEWEST = 8  # shorter lines are more likely a node each
 

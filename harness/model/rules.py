@@ -36,13 +36,6 @@ _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "on", "1"), True) | dict.fromke
     ("false", "no", "n", "f", "off", "0"), False
 )
 
-PROBLEMS: Mapping[str, Mapping[str, object]] = {
-    "fstsp": {"trucks": 1, "drones": 1, "loops": False, "revisits": False, "depot_sorties": False},
-    "tspmd": {"trucks": 1, "drones": 5, "loops": False, "revisits": False, "depot_sorties": False},
-    "tspd": {"trucks": 1, "drones": 1, "loops": True, "revisits": True, "depot_sorties": True},
-    "vrpd": {"trucks": None, "drones": 1, "loops": False, "revisits": False, "depot_sorties": False},
-}
-
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
@@ -126,23 +119,6 @@ class Rules:
 
 
 RULE_NAMES = tuple(field.name for field in fields(Rules))
-
-
-def problem_rules(problem: str) -> Mapping[str, object]:
-    """What a named problem sets."""
-    if problem not in PROBLEMS:
-        raise unknown("problem", problem, PROBLEMS)
-    preset = PROBLEMS[problem]
-    return {**preset, "objective": "cost" if problem == "vrpd" else "makespan"}
-
-
-def problem_of(rules: Rules) -> str:
-    """The family that these rules belong to."""
-    if rules.trucks != 1:
-        return "vrpd"
-    if rules.drones > 1:
-        return "tspmd"
-    return "tspd" if rules.loops else "fstsp"
 
 
 def truth(value: object) -> bool | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from harness.model.problems import FAMILIES, Family
 from harness.report import references, tables, verdicts
 from harness.report.grid import Cell, Table, plain
 from harness.report.results import gap
@@ -89,7 +90,7 @@ def by_instance(
     found = []
     for (set_name, problem), part in comparison.groupby(["set", "problem"], sort=False):
         present = [solver for solver in solvers if part[f"{solver}_best"].notna().any()]
-        extras = {"tspmd": [("#D", "drones")], "vrpd": [("V", "routes")]}.get(str(problem), [])
+        extras = FAMILIES.get(str(problem), Family()).counts
         published = [name for name in part if str(name).startswith("published_") and part[name].notna().any()]
         columns = [("", "Instance"), ("Reference", "Value"), ("Reference", "Kind")]
         bounded = bool((part["reference_bound"] < part["reference"]).any())

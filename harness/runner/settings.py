@@ -13,7 +13,7 @@ from harness.formats.documents import Document
 from harness.formats.reading import Reading
 from harness.formats.text import read_source
 from harness.model import InputError, Rules
-from harness.model.rules import problem_rules
+from harness.model.problems import problem_rules
 from harness.runner import registry
 from harness.runner.job import Limits
 from harness.sets import catalogue

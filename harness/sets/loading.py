@@ -11,7 +11,7 @@ from harness.formats.files import well_formed
 from harness.formats.reading import PLAIN, Reading
 from harness.model import InputError, Instance
 from harness.model.errors import unknown
-from harness.model.rules import problem_of, problem_rules
+from harness.model.problems import problem_of, problem_rules
 from harness.sets import catalogue, generator, shipped, store
 from harness.sets.catalogue import SETS, Entry
 from harness.sets.families import FILES, family_of

@@ -1,0 +1,44 @@
+"""The problem families, in one table. A family is a preset of rules under the name that the field knows it by."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from harness.model.errors import unknown
+from harness.model.rules import Rules
+
+
+@dataclass(frozen=True)
+class Family:
+    """One problem. Its fields are the rules that its name sets, but for the last."""
+
+    trucks: int | None = 1
+    drones: int = 1
+    objective: str = "makespan"
+    may_return: bool = False  # the rules `loops`, `revisits` and `depot_sorties`, which come together
+    counts: tuple[tuple[str, str], ...] = ()  # what papers show beside Dcus: a heading, and a column of comparison.csv
+
+
+FAMILIES: Mapping[str, Family] = {
+    "fstsp": Family(),
+    "tspmd": Family(drones=5, counts=(("#D", "drones"),)),
+    "tspd": Family(may_return=True),
+    "vrpd": Family(trucks=None, objective="cost", counts=(("V", "routes"),)),
+}
+
+
+def problem_rules(problem: str) -> Mapping[str, object]:
+    """What a named problem sets."""
+    if problem not in FAMILIES:
+        raise unknown("problem", problem, FAMILIES)
+    family = FAMILIES[problem]
+    returns = dict.fromkeys(("loops", "revisits", "depot_sorties"), family.may_return)
+    return {"trucks": family.trucks, "drones": family.drones, **returns, "objective": family.objective}
+
+
+def problem_of(rules: Rules) -> str:
+    """The family that these rules belong to."""
+    if rules.trucks != 1:
+        return "vrpd"
+    if rules.drones > 1:
+        return "tspmd"
+    return "tspd" if rules.loops else "fstsp"
