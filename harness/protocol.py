@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from harness.model import Instance, Plan
+from harness.model.codec import encode
 
 __all__ = ["Run", "Solver"]
 
@@ -81,12 +82,7 @@ class Run:
         objective
             What the solver thinks it is worth. That is only checked against the referee's figure, and never used.
         """
-        routes = [
-            {"stops": route.stops, "sorties": [vars(sortie) for sortie in route.sorties]}
-            | ({} if route.tasks is None else {"tasks": route.tasks})
-            for route in plan.routes
-        ]
-        self._send({"routes": routes, "objective": objective})
+        self._send(encode(plan) | {"objective": objective})
 
     def report(self, *, iterations: int | None = None, bound: float | None = None, remark: str = "") -> None:
         """Tell the harness more about the run.

@@ -1,5 +1,6 @@
 """Our own plan format."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -7,6 +8,7 @@ from harness.formats import documents
 from harness.formats.documents import Document
 from harness.formats.text import Source
 from harness.model import InputError, Plan, Route, Sortie
+from harness.model.codec import encode
 
 FORMAT = 1
 
@@ -50,21 +52,21 @@ def from_document(value: object) -> Plan:
     )
 
 
+def from_message(message: dict[str, Any]) -> Plan:
+    """The plan in a solver's line, which may also have a bound, a count and the like."""
+    return from_document({key: value for key, value in message.items() if key in _Plan.model_fields})
+
+
 def to_document(plan: Plan) -> dict[str, Any]:
-    routes = [
-        {
-            "stops": [int(node) for node in route.stops],
-            "sorties": [
-                {
-                    "drone": int(sortie.drone),
-                    "launch": int(sortie.launch),
-                    "customers": [int(node) for node in sortie.customers],
-                    "land": int(sortie.land),
-                }
-                for sortie in route.sorties
-            ],
-            **({} if route.tasks is None else {"tasks": [list(own) for own in route.tasks]}),
-        }
-        for route in plan.routes
-    ]
-    return {"format": FORMAT, "routes": routes}
+    return {"format": FORMAT, **_plain(encode(plan))}
+
+
+def _plain(value: Any) -> Any:
+    """With lists for tuples and arrays, and Python's whole numbers for NumPy's."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, Iterable):
+        return [_plain(each) for each in value]
+    return int(value)

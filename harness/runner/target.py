@@ -28,8 +28,8 @@ class Target:
             return False
         started = time.process_time()
         value = None
-        with contextlib.suppress(TypeError, ValueError, KeyError, RecursionError):  # the referee will say what is wrong
-            plan = plan_json.from_document({"routes": json.loads(self._unseen.pop())["routes"]})
+        with contextlib.suppress(TypeError, ValueError, AttributeError, RecursionError):  # the referee will name it
+            plan = plan_json.from_message(json.loads(self._unseen.pop()))
             value = evaluate(self._instance, plan).objective
         self._next_look = now + (time.process_time() - started) / _SHARE
         return value is not None and value <= self._objective

@@ -6,10 +6,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from harness.formats import plan_json
 from harness.formats.detect import natural
 from harness.formats.files import json_line, write_text
 from harness.formats.text import read_source
-from harness.model import Plan, Route, Sortie
+from harness.model import InputError, Plan, Route, Sortie
 
 SETS = ("poi", "poi-large", "gen", "murray20", "murray20-coordinates", "ha", "sacramento", "murray-raj", "ha-multidrop")
 PROVERS = {"exact": 0.0, "mip": 1e-6}  # whose bounds are taken, with the share by which each may be off
@@ -45,20 +46,27 @@ class BestPlan:
 
     @property
     def plan(self) -> Plan:
-        return Plan(tuple(_unpacked(*route) for route in self.routes))
+        return _unpack(self.routes)
 
 
 def pack(plan: Plan) -> Packed:
-    packed: Packed = []
-    for route in plan.routes:
-        packed.append(
-            [list(route.stops), [[each.drone, each.launch, *each.customers, each.land] for each in route.sorties]]
-        )
-        if route.tasks is not None:
-            packed[-1].append(
-                ",".join(" ".join(task[0] + task.partition(" ")[2] for task in own) for own in route.tasks)
-            )
+    """The plan's document in a shorter form. A key that this form has no place for is an error, and is not lost."""
+    document = plan_json.to_document(plan)
+    packed = [_packed(**route) for route in document["routes"]]
+    if plan_json.to_document(_unpack(packed)) != document:
+        raise InputError("a record cannot hold all of this plan")
     return packed
+
+
+def _packed(stops: list[int], sorties: list[dict[str, Any]], tasks: list[list[str]] | None = None) -> list[Any]:
+    flights = [[each["drone"], each["launch"], *each["customers"], each["land"]] for each in sorties]
+    if tasks is None:
+        return [stops, flights]
+    return [stops, flights, ",".join(" ".join(task[0] + task.partition(" ")[2] for task in own) for own in tasks)]
+
+
+def _unpack(packed: Packed) -> Plan:
+    return Plan(tuple(_unpacked(*route) for route in packed))
 
 
 def _unpacked(stops: list[int], sorties: list[list[int]], tasks: str | None = None) -> Route:
