@@ -1,0 +1,71 @@
+"""`Settings` describes a run. The flags, the experiment file and `harness.run` must all lead to it, and agree."""
+
+import inspect
+import json
+
+import pytest
+
+import harness
+from harness.runner import campaign
+from harness.runner.settings import Settings
+from tests import public_api
+from tests.support import ROOT
+
+# For each setting, a value that is not its default, and how that is typed as flags.
+EXAMPLES = {
+    "solvers": (["truck"], ["--solvers", "truck"]),
+    "set": (["gen"], ["--set", "gen"]),
+    "instances": (["gen-7-1"], ["--instances", "gen-7-1"]),
+    "problem": (["tspd", "vrpd"], ["--problem", "tspd,vrpd"]),
+    "only": (["gen-7-*"], ["--only", "gen-7-*"]),
+    "per_size": (2, ["--per-size", "2"]),
+    "rules": ({"drones": "2"}, ["--rule", "drones=2"]),
+    "time_limit": (0.25, ["--time-limit", "0.25"]),
+    "iterations": (7, ["--iterations", "7"]),
+    "seeds": (3, ["--seeds", "3"]),
+    "stop_at_optimum": (True, ["--stop-at-optimum"]),
+    "memory_limit": ("2G", ["--memory-limit", "2G"]),
+    "jobs": (3, ["--jobs", "3"]),
+    "scheduler": ("tcp://127.0.0.1:1", ["--scheduler", "tcp://127.0.0.1:1"]),
+    "data": (str(ROOT / "instances"), ["--data", ROOT / "instances"]),
+    "require_data": (True, ["--require-data"]),
+    "encoding": ("gbk", ["--encoding", "gbk"]),
+    "rounding": ("dimacs", ["--rounding", "dimacs"]),
+    "out": ("there", ["--out", "there"]),
+    "plots": (False, ["--no-plots"]),
+}
+
+
+@pytest.fixture
+def settled(monkeypatch):
+    """The settings of each campaign that was asked for. None of them starts."""
+    seen = []
+
+    def refuse(settings):
+        seen.append(settings)
+        raise harness.InputError("seen")
+
+    monkeypatch.setattr(campaign, "Campaign", refuse)
+    return seen
+
+
+def test_no_way_in_has_a_setting_that_the_others_lack():
+    names = set(Settings.model_fields)
+    flags = {flag.removeprefix("--").replace("-", "_") for flag in public_api.commands()["run"]["flags"]}
+    assert set(EXAMPLES) == names
+    assert set(inspect.signature(harness.run).parameters) == names | {"config"}
+    assert flags - {"no_plots", "help"} == names - {"rules"} | {"rule", "config"}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_flag_a_key_and_an_argument_give_the_same_settings(name, settled, cli, tmp_path):
+    value, flags = EXAMPLES[name]
+    file = tmp_path / "experiment.toml"
+    file.write_text('[rules]\ndrones = "2"' if name == "rules" else f"{name} = {json.dumps(value)}")
+    cli("run", *flags)
+    cli("run", "--config", file)
+    with pytest.raises(harness.InputError, match="seen"):
+        harness.run(**{name: value})
+    from_flags, from_file, from_python = settled
+    assert from_flags == from_file == from_python
+    assert [each for each in Settings.model_fields if getattr(from_flags, each) != getattr(Settings(), each)] == [name]
