@@ -8,8 +8,7 @@ from harness.formats import instance_json, plan_json
 from harness.model import InputError, Instance, evaluate
 from harness.runner import journal, manifest
 from harness.runner.job import SOLVED, Limits, Outcome
-from harness.runner.journal import RunKey
-from harness.runner.manifest import CaseKey
+from harness.runner.journal import CaseKey, RunKey
 from harness.sets import loading, records
 from harness.sets.catalogue import SETS
 from harness.sets.records import PROVERS, BestPlan
@@ -59,8 +58,8 @@ def _solved_runs(folder: Path, record: manifest.Manifest) -> dict[CaseKey, Runs]
     for key, outcome in journal.read(folder):
         is_eligible = key.set in records.SETS and key.problem in SETS[key.set].problems
         if is_eligible and outcome.status in SOLVED and record.counts(key.solver, outcome.solver_hash):
-            best, *others = sorted([*found[key[:3]], (key, outcome)], key=lambda run: run[1].objective or 0)
-            found[key[:3]] = [best, *(run for run in others if run[1].bound is not None)]
+            best, *others = sorted([*found[key.case], (key, outcome)], key=lambda run: run[1].objective or 0)
+            found[key.case] = [best, *(run for run in others if run[1].bound is not None)]
     return found
 
 

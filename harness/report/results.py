@@ -18,12 +18,12 @@ from harness.report import proofs
 from harness.report.escaping import for_file_name
 from harness.runner import journal, manifest
 from harness.runner.job import BOUND_TOLERANCE, FALSE_CLAIMS, SOLVED, Outcome
-from harness.runner.journal import RunKey
-from harness.runner.manifest import Case, CaseKey, Manifest
+from harness.runner.journal import CaseKey, RunKey
+from harness.runner.manifest import Case, Manifest
 from harness.sets.families import family_of
 from harness.sets.references import Reference, margin
 
-CASE = ["set", "instance", "problem"]
+CASE = list(CaseKey._fields)
 RUN = [*CASE, "solver", "seed"]
 COLUMNS = [
     *("set", "instance", "problem", "customers", "solver", "seed", "status", "objective", "bound"),
@@ -71,7 +71,7 @@ class Results:
         customers = {case.key: case.customers for case in self.manifest.cases}
         families = {case.key: family_of(case.set, case.instance) for case in self.manifest.cases}
         missing = [
-            (*key, customers[key[:3]], "missing", families[key[:3]])
+            (*key, customers[key.case], "missing", families[key.case])
             for key in dict.fromkeys(self.manifest.planned())
             if key not in done
         ]
@@ -103,7 +103,7 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     outdated = set()
     starved_before = set()
     for key, outcome in journal.read(folder):
-        if key[:3] not in cases:
+        if key.case not in cases:
             raise InputError(f"{folder}: the journal has a run on {key.instance}, which the manifest lacks")
         if not record.counts(key.solver, outcome.solver_hash):
             outdated.add(key)
@@ -113,7 +113,7 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
             on_plan(path, outcome.plan)
         trace = np.array(outcome.trace, dtype=float).reshape(-1, 2)
         outcome.trace = []
-        outcome.plan = outcome.plan if cases[key[:3]].drawing else None
+        outcome.plan = outcome.plan if cases[key.case].drawing else None
         earlier_errors = 0
         if before := runs.get(key):
             earlier_errors = before.earlier_errors + int(before.outcome.status == "error")
@@ -123,17 +123,17 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     best: dict[CaseKey, float] = {}
     plans: dict[tuple[CaseKey, str], dict[str, Any]] = {}
     for objective, key in sorted((run.outcome.objective or 0.0, key) for key, run in runs.items() if run.path):
-        best.setdefault(key[:3], objective)
+        best.setdefault(key.case, objective)
         if plan := runs[key].outcome.plan:
-            plans.setdefault((key[:3], key.solver), plan)
-    by_size = sorted(cases, key=lambda key: (key[0], key[2], cases[key].customers, natural(key[1])))
+            plans.setdefault((key.case, key.solver), plan)
+    by_size = sorted(cases, key=lambda key: (key.set, key.problem, cases[key].customers, natural(key.instance)))
     place = {key: index for index, key in enumerate(by_size)}
-    order = sorted(runs, key=lambda key: (place[key[:3]], key.solver, key.seed))
+    order = sorted(runs, key=lambda key: (place[key.case], key.solver, key.seed))
     by_case: dict[CaseKey, list[tuple[str, Outcome]]] = defaultdict(list)
     for key in order:
-        by_case[key[:3]].append((key.solver, runs[key].outcome))
+        by_case[key.case].append((key.solver, runs[key].outcome))
     references = {key: proofs.reference_for(cases[key].reference, best.get(key), own) for key, own in by_case.items()}
-    rows = [_row(record, cases[key[:3]], key, runs[key], best.get(key[:3]), references[key[:3]]) for key in order]
+    rows = [_row(record, cases[key.case], key, runs[key], best.get(key.case), references[key.case]) for key in order]
     frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
     left_out = Counter(key.solver for key in outdated - runs.keys())
     retried = Counter(key.solver for key in starved_before)
@@ -141,7 +141,7 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
 
 
 def plan_path(key: RunKey) -> str:
-    case = "_".join(map(for_file_name, (key.set, key.instance, key.problem)))
+    case = "_".join(map(for_file_name, key.case))
     return f"plans/{case}/{for_file_name(key.solver)}_seed{int(key.seed)}.json"
 
 

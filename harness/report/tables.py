@@ -11,6 +11,7 @@ from harness.report import references
 from harness.report.escaping import as_cell
 from harness.report.results import CASE, Results
 from harness.runner.job import SOLVED
+from harness.runner.journal import CaseKey
 from harness.sets.references import Published, margin
 
 DRONE_FREE_SOLVERS = ("truck", "pyvrp")
@@ -143,5 +144,5 @@ def beaten_records(results: Results) -> pd.DataFrame:
         if (known := case.reference) and known.kind == "best_known"
     }
     best = solved(results.rows).sort_values("objective", kind="stable").drop_duplicates(CASE)
-    below = [value < ceilings.get(tuple(key), -1) for *key, value in best[[*CASE, "objective"]].to_numpy()]
+    below = [value < ceilings.get(CaseKey(*key), -1) for *key, value in best[[*CASE, "objective"]].to_numpy()]
     return best.loc[below].sort_index()

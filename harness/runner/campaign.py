@@ -140,8 +140,8 @@ class Campaign:
         limits = self._settings.limits
         targets = {case.key: _target(case) for case in self._cases.cases} if limits.stop_at_optimum else {}
         for key in keys:
-            instance = self._cases.instances[key[:3]].pickled()
-            yield key, Job(self._specs[key.solver], instance, key.seed, limits, targets.get(key[:3]))
+            instance = self._cases.instances[key.case].pickled()
+            yield key, Job(self._specs[key.solver], instance, key.seed, limits, targets.get(key.case))
 
 
 def _target(case: Case) -> float | None:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from harness.formats import instance_json
 from harness.formats.spool import Spool, Spooled
 from harness.model import InputError, Instance
-from harness.runner.manifest import Case, CaseKey
+from harness.runner.journal import CaseKey
+from harness.runner.manifest import Case
 from harness.runner.settings import Settings
 from harness.sets import loading, references
 from harness.sets.families import FILES

@@ -49,12 +49,26 @@ _CHECKS: Mapping[str, Callable[[Any], bool]] = {
 }
 
 
+class CaseKey(NamedTuple):
+    """What tells a case from the others of its folder."""
+
+    set: str
+    instance: str
+    problem: str
+
+
 class RunKey(NamedTuple):
+    """What tells a run from the others of its folder. `solver` is a label."""
+
     set: str
     instance: str
     problem: str
     solver: str
     seed: int
+
+    @property
+    def case(self) -> CaseKey:
+        return CaseKey(self.set, self.instance, self.problem)
 
 
 @dataclass(frozen=True)

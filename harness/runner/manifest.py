@@ -19,7 +19,7 @@ from harness.formats.files import well_formed, write_text
 from harness.model import InputError
 from harness.runner import system
 from harness.runner.job import Limits
-from harness.runner.journal import RunKey
+from harness.runner.journal import CaseKey, RunKey
 from harness.sets import shipped
 from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.families import FILES
@@ -29,8 +29,6 @@ NAME = "manifest.json"
 FORMAT = 2
 
 _PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "pyvrp", "scipy")
-
-CaseKey = tuple[str, str, str]
 
 
 class Case(BaseModel):
@@ -48,7 +46,7 @@ class Case(BaseModel):
 
     @property
     def key(self) -> CaseKey:
-        return self.set, self.instance, self.problem
+        return CaseKey(self.set, self.instance, self.problem)
 
 
 class Block(BaseModel):
