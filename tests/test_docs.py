@@ -5,6 +5,8 @@ import pytest
 from harness.model.rules import RULE_NAMES
 from harness.report import origins
 from harness.report.results import COLUMNS
+from harness.runner import registry
+from harness.runner.manifest import Identity
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,7 +37,7 @@ def test_the_examples_shown_are_the_ones_that_run(page, example):
 
 
 def test_each_solver_named_after_a_paper_has_its_departures_in_the_manual(cli):
-    found = origins.of(["alns", "hga:mu=9", "lkh", "lkh-paper", "anneal"])
+    found = origins.of(map(Identity.of, registry.parse(["alns", "hga:mu=9", "lkh", "lkh-paper", "anneal"])))
     assert [origin.solver for origin in found] == ["alns", "hga", "lkh", "lkh-paper"]
     for origin in found:
         assert "<table>" in origin.departures_as_html()

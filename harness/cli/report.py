@@ -44,7 +44,7 @@ def report(
     if format == "latex":
         print(r"% Needs \usepackage{booktabs,longtable}")
     print("\n".join(map(typeset.latex if format == "latex" else typeset.markdown, tables)))
-    for origin in origins.of(built.results.manifest.solvers):
+    for origin in origins.of(built.results.manifest.identities.values()):
         escape = for_latex if format == "latex" else for_markdown
         print(f"{escape(origin.in_words())}\n")
     for text in findings.warnings(built.results):

@@ -18,17 +18,19 @@ def solvers(
     from harness.model import InputError
     from harness.report import origins, typeset
     from harness.runner import registry
+    from harness.runner.manifest import Identity
 
     built = {}
     lines = []
     for name in registry.installed():
+        spec = registry.SolverSpec(name, name)
         try:
-            built[name] = solver = registry.SolverSpec(name, name).build()
+            built[name] = solver = spec.build()
         except InputError as error:
             lines.append(f"{name}: NOT AVAILABLE: {error}")
             continue
         lines.append(f"{name}: {(type(solver).__doc__ or '').strip().partition(chr(10))[0]}")
-        lines += [f"  {origin.in_words()}" for origin in origins.of([name])]
+        lines += [f"  {origin.in_words()}" for origin in origins.of([Identity.of(spec)])]
         if options := registry.options_of(type(solver)):
             lines.append(
                 "  options: "

@@ -54,7 +54,7 @@ def summarise(report: "Report") -> None:
     say()
     for ranking in report.rankings:
         say(f"{layout.heading(ranking.problem, rules)}: {verdicts.answer(ranking)}")
-    for origin in origins.of(report.results.manifest.solvers):
+    for origin in origins.of(report.results.manifest.identities.values()):
         say(origin.in_words())
     for text in findings.records(report.results):
         say(text)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from harness.report import tables
 from harness.report.results import Results
+from harness.runner import registry
 from harness.runner.job import ALARMS, SOLVED, Limits
 
 _FLAGS = {
@@ -33,9 +34,12 @@ def warnings(results: Results) -> list[str]:
     for flag, meaning in _FLAGS.items():
         for solver, count in Counter(rows.loc[rows["flags"].str.contains(flag), "solver"]).items():
             found.append(f"{solver}: {_runs(count)} {meaning}")
-    for solver, code in results.manifest.code.items():
+    for label, solver in results.manifest.identities.items():
+        if (name := label.partition(":")[0].lower()) in registry.installed() and name != solver.name:
+            found.append(f"The label {label} stands for {solver.unlabelled}, and not for the solver {name}")
+    for label, code in results.manifest.code.items():
         if code.settings:
-            found.append(f"{solver}: its runs were made with {code.settings}, which changes the speed of compiled code")
+            found.append(f"{label}: its runs were made with {code.settings}, which changes the speed of compiled code")
     if len(cpus := sorted(set(results.rows["cpu"]) - {""})) > 1:
         found.append(f"The runs were made on different CPUs, so equal time was not equal work: {'; '.join(cpus)}")
     return found

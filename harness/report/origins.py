@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from harness.runner.manifest import Identity
 from harness.sets import shipped
 
 
@@ -67,7 +68,7 @@ _ORIGINS = (
 )
 
 
-def of(labels: Iterable[str]) -> list[Origin]:
-    """The origins of those of these solvers that are named after a paper. A label may carry options."""
-    names = {label.partition(":")[0] for label in labels if ":binary=" not in label}  # that is LKH's own program
+def of(solvers: Iterable[Identity]) -> list[Origin]:
+    """The origins of those of these solvers that are named after a paper."""
+    names = {solver.built_in for solver in solvers if "binary" not in solver.options}  # that is LKH's own program
     return [origin for origin in _ORIGINS if origin.solver in names]

@@ -4,22 +4,25 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from harness.runner.job import FALSE_CLAIMS, SOLVED, Outcome
+from harness.runner.manifest import Identity
 from harness.sets.records import PROVERS
 from harness.sets.references import OURS, Reference, margin
 
 
-def reference_for(given: Reference | None, best: float | None, runs: Iterable[tuple[str, Outcome]]) -> Reference | None:
+def reference_for(
+    given: Reference | None, best: float | None, runs: Iterable[tuple[Identity, Outcome]]
+) -> Reference | None:
     """What a case's gaps are measured against.
 
-    `given` is its reference in the manifest, `best` the best plan in the folder, and `runs` has each solver's label
-    with its outcome. Nobody can check a bound, so only those of our own provers count, and none that a plan refutes.
+    `given` is its reference in the manifest, `best` the best plan in the folder, and `runs` has each solver with
+    its outcome. Nobody can check a bound, so only those of our own provers count, and none that a plan refutes.
     """
     if best is None or (given and given.kind == "optimum"):
         return given
     reference = given or Reference(best, "best_in_run", "", 0.0)
     lowest = min(best, given.value + given.tolerance) if given and given.kind == "best_known" else best
-    for label, outcome in runs:
-        prover = label.partition(":")[0]
+    for solver, outcome in runs:
+        prover = solver.built_in or ""
         if prover not in PROVERS or outcome.status not in SOLVED or set(outcome.flags) & set(FALSE_CLAIMS):
             continue
         bound = outcome.objective if outcome.status == "optimal" else outcome.bound

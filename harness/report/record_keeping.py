@@ -7,8 +7,9 @@ from pathlib import Path
 from harness.formats import instance_json, plan_json
 from harness.model import InputError, Instance, evaluate
 from harness.runner import journal, manifest
-from harness.runner.job import SOLVED, Limits, Outcome
+from harness.runner.job import SOLVED, Outcome
 from harness.runner.journal import CaseKey, RunKey
+from harness.runner.manifest import Manifest
 from harness.sets import loading, records
 from harness.sets.catalogue import SETS
 from harness.sets.records import PROVERS, BestPlan
@@ -43,7 +44,7 @@ def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
         own = instance_json.data_hash(instance), instance_json.rules_text(instance.rules)
         if (case.data_hash, case.rules) != own or (old and old.fingerprint != instance_json.fingerprint(instance)):
             unlike += 1
-        elif (new := _with_bound(_with_plan(old, instance, runs, record.limits), runs)) != old:
+        elif (new := _with_bound(_with_plan(old, instance, runs, record), runs, record)) != old:
             held[set_name][name, problem] = new
             taken.append((new, old))
             changed.add(set_name)
@@ -52,10 +53,12 @@ def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
     return Update(taken, unlike)
 
 
-def _solved_runs(folder: Path, record: manifest.Manifest) -> dict[CaseKey, Runs]:
+def _solved_runs(folder: Path, record: Manifest) -> dict[CaseKey, Runs]:
     """For each case, the best run first, and then those with a bound."""
     found: dict[CaseKey, Runs] = defaultdict(list)
     for key, outcome in journal.read(folder):
+        if key.solver not in record.identities:
+            raise InputError(f"{folder}: the journal has a run of {key.solver}, which the manifest lacks")
         is_eligible = key.set in records.SETS and key.problem in SETS[key.set].problems
         if is_eligible and outcome.status in SOLVED and record.counts(key.solver, outcome.solver_hash):
             best, *others = sorted([*found[key.case], (key, outcome)], key=lambda run: run[1].objective or 0)
@@ -63,7 +66,7 @@ def _solved_runs(folder: Path, record: manifest.Manifest) -> dict[CaseKey, Runs]
     return found
 
 
-def _with_plan(old: BestPlan | None, instance: Instance, runs: Runs, limits: Limits) -> BestPlan:
+def _with_plan(old: BestPlan | None, instance: Instance, runs: Runs, record: Manifest) -> BestPlan:
     key, outcome = runs[0]
     plan = plan_json.from_document(outcome.plan)
     verdict = evaluate(instance, plan)
@@ -71,12 +74,13 @@ def _with_plan(old: BestPlan | None, instance: Instance, runs: Runs, limits: Lim
         raise InputError(f"the run's plan for {key.instance} breaks {verdict.violations[0]}")
     if old and verdict.objective >= old.objective - margin(old.objective):
         return old
+    limits = record.limits
     return BestPlan(
         instance=key.instance,
         problem=key.problem,
         fingerprint=instance_json.fingerprint(instance),
         objective=float(f"{verdict.objective:.12g}"),
-        solver=key.solver,
+        solver=record.identities[key.solver].unlabelled,
         time_limit_s=limits.time_limit,
         iteration_limit=limits.iterations,
         seed=key.seed,
@@ -86,10 +90,10 @@ def _with_plan(old: BestPlan | None, instance: Instance, runs: Runs, limits: Lim
     )
 
 
-def _with_bound(plan: BestPlan, runs: Runs) -> BestPlan:
+def _with_bound(plan: BestPlan, runs: Runs, record: Manifest) -> BestPlan:
     claims = [(plan.bound, plan.bound_by)] if plan.bound is not None and plan.bound_by else []
     for key, outcome in runs:
-        if (solver := key.solver.partition(":")[0]) in PROVERS and outcome.bound is not None:
+        if (solver := record.identities[key.solver].built_in or "") in PROVERS and outcome.bound is not None:
             claims.append((float(f"{outcome.bound:.12g}"), solver))
     if not claims:
         return plan

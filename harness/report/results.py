@@ -19,7 +19,7 @@ from harness.report.escaping import for_file_name
 from harness.runner import journal, manifest
 from harness.runner.job import BOUND_TOLERANCE, FALSE_CLAIMS, SOLVED, Outcome
 from harness.runner.journal import CaseKey, RunKey
-from harness.runner.manifest import Case, Manifest
+from harness.runner.manifest import Case, Identity, Manifest
 from harness.sets.families import family_of
 from harness.sets.references import Reference, margin
 
@@ -105,6 +105,8 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     for key, outcome in journal.read(folder):
         if key.case not in cases:
             raise InputError(f"{folder}: the journal has a run on {key.instance}, which the manifest lacks")
+        if key.solver not in record.identities:
+            raise InputError(f"{folder}: the journal has a run of {key.solver}, which the manifest lacks")
         if not record.counts(key.solver, outcome.solver_hash):
             outdated.add(key)
             continue
@@ -129,9 +131,9 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     by_size = sorted(cases, key=lambda key: (key.set, key.problem, cases[key].customers, natural(key.instance)))
     place = {key: index for index, key in enumerate(by_size)}
     order = sorted(runs, key=lambda key: (place[key.case], key.solver, key.seed))
-    by_case: dict[CaseKey, list[tuple[str, Outcome]]] = defaultdict(list)
+    by_case: dict[CaseKey, list[tuple[Identity, Outcome]]] = defaultdict(list)
     for key in order:
-        by_case[key.case].append((key.solver, runs[key].outcome))
+        by_case[key.case].append((record.identities[key.solver], runs[key].outcome))
     references = {key: proofs.reference_for(cases[key].reference, best.get(key), own) for key, own in by_case.items()}
     rows = [_row(record, cases[key.case], key, runs[key], best.get(key.case), references[key.case]) for key in order]
     frame = _typed(pd.DataFrame(rows, columns=COLUMNS))

@@ -85,7 +85,7 @@ def summary(results: Results) -> pd.DataFrame:
     rows = results.planned
     status = rows["status"]
     ok = rows["status"].isin(SOLVED)
-    drone_free = rows[CASE].join(_best_without_drones(rows), on=CASE)
+    drone_free = rows[CASE].join(_best_without_drones(results), on=CASE)
     base = drone_free["objective"]
     counts = pd.DataFrame(
         {
@@ -121,11 +121,12 @@ def summary(results: Results) -> pd.DataFrame:
     return table[[*table.columns.drop("family"), "family"]]  # so that the older columns keep their places
 
 
-def _best_without_drones(rows: pd.DataFrame) -> pd.DataFrame:
+def _best_without_drones(results: Results) -> pd.DataFrame:
     """By any solver; but only where one has tried for such a plan, as another's may be no more than its start."""
-    plans = solved(rows)
+    plans = solved(results.rows)
     plans = plans[plans["dcus"] == 0]
-    tried = plans["solver"].map(lambda label: label.partition(":")[0]).isin(DRONE_FREE_SOLVERS)
+    labels = [label for label, solver in results.manifest.identities.items() if solver.built_in in DRONE_FREE_SOLVERS]
+    tried = plans["solver"].isin(labels)
     plans = plans[tried.groupby([plans[name] for name in CASE]).transform("any")]
     return plans.sort_values(["objective", "solver"]).drop_duplicates(CASE).set_index(CASE)[["objective", "solver"]]
 

@@ -13,7 +13,7 @@ from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
 from harness.runner.job import Job
 from harness.runner.journal import Journal, RunKey
-from harness.runner.manifest import Block, Case, Manifest
+from harness.runner.manifest import Block, Case, Identity, Manifest
 from harness.runner.settings import Settings
 from harness.runner.validation import validated
 from harness.sets.records import PROVERS
@@ -55,10 +55,15 @@ class Campaign:
         self._cases = cases.gather(settings)
         if (runs := len(self._cases.cases) * len(self._specs) * settings.seeds) > MAX_RUNS:
             raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
-        block = Block(solvers=list(self._specs), seeds=settings.seeds, cases=list(range(len(self._cases.cases))))
-        rules = {name: str(value).lower() for name, value in settings.rules.items()}
-        code = {label: identity.of(spec) for label, spec in self._specs.items()}
-        self._asked = manifest.create(settings.limits, rules, self._cases.notices, self._cases.cases, block, code)
+        self._asked = manifest.create(
+            limits=settings.limits,
+            rules={name: str(value).lower() for name, value in settings.rules.items()},
+            notices=self._cases.notices,
+            cases=self._cases.cases,
+            block=Block(solvers=list(self._specs), seeds=settings.seeds, cases=list(range(len(self._cases.cases)))),
+            identities={label: Identity.of(spec) for label, spec in self._specs.items()},
+            code={label: identity.of(spec) for label, spec in self._specs.items()},
+        )
         self.folder = settings.out or _new_folder(self._cases.cases[0].set)
 
     def open(self) -> Journal:

@@ -10,23 +10,24 @@ from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from pydantic import BaseModel, ValidationError
 
 from harness.formats.documents import check_format
 from harness.formats.files import well_formed, write_text
 from harness.model import InputError
-from harness.runner import system
+from harness.runner import registry, system
 from harness.runner.job import Limits
 from harness.runner.journal import CaseKey, RunKey
+from harness.runner.registry import SolverSpec
 from harness.sets import shipped
 from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.families import FILES
 from harness.sets.references import Published, Reference
 
 NAME = "manifest.json"
-FORMAT = 2
+FORMAT = 3
 
 _PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "pyvrp", "scipy")
 
@@ -55,6 +56,34 @@ class Block(BaseModel):
     solvers: list[str]
     seeds: int
     cases: list[int]
+
+
+class Identity(BaseModel):
+    """Which solver a label stands for. Trust goes by this and never by the label, which anyone may choose."""
+
+    spelling: str  # all that was typed
+    name: str  # of an installed solver, or a file as it was typed
+    options: dict[str, str] = {}
+    is_built_in: bool = False
+
+    @classmethod
+    def of(cls, spec: SolverSpec) -> Self:
+        return cls(
+            spelling=spec.spelling,
+            name=spec.spelling.partition(":")[0],
+            options={key: well_formed(value) for key, value in spec.options},
+            is_built_in=spec.is_built_in,
+        )
+
+    @property
+    def built_in(self) -> str | None:
+        """The name of the solver, if it is one of ours."""
+        return self.name if self.is_built_in else None
+
+    @property
+    def unlabelled(self) -> str:
+        """How it is spelt without a label."""
+        return ":".join([self.name, *(f"{key}={value}" for key, value in self.options.items())])
 
 
 class Code(BaseModel):
@@ -93,6 +122,7 @@ class Manifest(BaseModel):
     git_commit: str | None
     cpu: str
     system: str
+    identities: dict[str, Identity] = {}  # by label, as `code` is
     code: dict[str, Code] = {}
     cases: list[Case]
     blocks: list[Block]
@@ -124,7 +154,14 @@ class Manifest(BaseModel):
 
 
 def create(
-    limits: Limits, rules: dict[str, str], notices: list[str], cases: list[Case], block: Block, code: dict[str, Code]
+    *,
+    limits: Limits,
+    rules: dict[str, str],
+    notices: list[str],
+    cases: list[Case],
+    block: Block,
+    identities: dict[str, Identity],
+    code: dict[str, Code],
 ) -> Manifest:
     return Manifest(
         command=well_formed(shlex.join([Path(sys.argv[0]).name.replace("__main__.py", "harness"), *sys.argv[1:]])),
@@ -136,6 +173,7 @@ def create(
         git_commit=_git_commit(),
         cpu=system.cpu_name(),
         system=f"{platform.system()} {platform.machine()}",
+        identities=identities,
         code=code,
         cases=cases,
         blocks=[block],
@@ -163,7 +201,18 @@ def _migrated(record: Manifest) -> Manifest:
         case.set = COORDINATES
     if renamed:
         record.notices.append(RENAMED)
+    for label in record.solvers:
+        if record.format < 3:
+            record.identities[label] = _identity_in(label)
+        elif label not in record.identities:
+            raise InputError(f"identities lacks the solver {label}")
     return record
+
+
+def _identity_in(label: str) -> Identity:
+    """Before format 3, a label was the whole spelling."""
+    name, options = registry.name_and_options(label)
+    return Identity(spelling=label, name=name, options=dict(options), is_built_in=SolverSpec(label, name).is_built_in)
 
 
 def write(folder: Path, manifest: Manifest) -> None:
@@ -203,13 +252,18 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
             code[solver] = code.get(solver, now).followed_by(now)
     notices = list(dict.fromkeys(old.notices + new.notices + changed))
     blocks = old.blocks if repeated else [*old.blocks, block]
-    return old.model_copy(update={"format": FORMAT, "code": code, "cases": cases, "blocks": blocks, "notices": notices})
+    solvers = {"identities": old.identities | new.identities, "code": code}
+    return old.model_copy(update={"format": FORMAT, **solvers, "cases": cases, "blocks": blocks, "notices": notices})
 
 
 def _difference(old: Manifest, new: Manifest) -> str | None:
     for name, was in vars(old.limits).items():
         if (now := getattr(new.limits, name)) != was:
             return f"--{name.replace('_', '-')} {was}, not {now}"
+    for label, asked in new.identities.items():
+        held = old.identities.get(label, asked)
+        if (held.built_in, held.options) != (asked.built_in, asked.options):  # a file is known by its code's hash
+            return f"the label {label} for {held.unlabelled}, not for {asked.unlabelled}"
     old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
     if COORDINATES in old_sets - new_sets and "murray20" in new_sets - old_sets:
         return f"other data. {RENAMED}"

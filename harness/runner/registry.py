@@ -8,7 +8,7 @@ import sys
 import types
 import typing
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import decode_source
@@ -26,17 +26,27 @@ from harness.runner.executable import Executable
 
 GROUP = "harness.solvers"
 DISTRIBUTION = "truck-drone-harness"
+LABEL = "label"
 
 
 @dataclass(frozen=True)
 class SolverSpec:
-    """All that another process or machine needs to build a solver. A Python file travels as `source`."""
+    """All that another process or machine needs to build a solver. A Python file travels as `source`.
 
-    label: str
+    `spelling` is all that was typed. It is the label too, unless the solver was given a `name_in_tables`.
+    """
+
+    spelling: str
     name: str
     options: tuple[tuple[str, str], ...] = ()
     source: str | None = None
     program: str | None = None
+    name_in_tables: str | None = None
+
+    @property
+    def label(self) -> str:
+        """What the solver is called in tables, plots and messages."""
+        return self.spelling if self.name_in_tables is None else self.name_in_tables
 
     @property
     def is_outside_python(self) -> bool:
@@ -47,6 +57,18 @@ class SolverSpec:
     def is_built_in(self) -> bool:
         entry = installed().get(self.name)
         return bool(entry and entry.dist and entry.dist.name == DISTRIBUTION)
+
+    def is_given_a_label(self) -> bool:
+        """Whether `label=` was typed, and is not an option of the solver's own. Finding out loads its code."""
+        return LABEL in dict(self.options) and LABEL not in options_of(self._factory())
+
+    def labelled(self) -> "SolverSpec":
+        """The same solver, with its option `label` taken as its label."""
+        label = well_formed(dict(self.options)[LABEL]).strip()
+        if not label or not label.isprintable():
+            raise InputError(f"solver {self.spelling}: a label must be printable text, and not empty")
+        others = tuple((key, value) for key, value in self.options if key != LABEL)
+        return replace(self, options=others, name_in_tables=label)
 
     def build(self) -> Solver:
         factory = self._factory()
@@ -79,15 +101,15 @@ def installed() -> Mapping[str, EntryPoint]:
     return {each.name: each for each in sorted(entry_points(group=GROUP), key=lambda each: each.name)}
 
 
-def parse(labels: Iterable[str]) -> list[SolverSpec]:
-    """What the labels name. No solver is loaded."""
+def parse(spellings: Iterable[str]) -> list[SolverSpec]:
+    """The solvers that were typed. None is loaded."""
     joined: list[str] = []
-    for part in (part.strip() for label in labels for part in label.split(",")):
+    for part in (part.strip() for text in spellings for part in text.split(",")):
         if joined and ":" in joined[-1] and re.match(r"\w+=", part):
             joined[-1] += f",{part}"  # a further option, not another solver
         elif part:
             joined.append(part)
-    return [_spec(label) for label in dict.fromkeys(joined)]
+    return [_spec(spelling) for spelling in dict.fromkeys(joined)]
 
 
 def supported(solver: Solver) -> set[str]:
@@ -117,30 +139,36 @@ def options_of(factory: Callable[..., object]) -> dict[str, inspect.Parameter]:
     return {name: each for name, each in parameters.items() if each.default is not each.empty}
 
 
-def _spec(typed: str) -> SolverSpec:
-    label = well_formed(typed)
-    name, _, rest = typed.partition(":")
+def name_and_options(spelling: str) -> tuple[str, tuple[tuple[str, str], ...]]:
+    """The parts of `name:key=value,key=value`."""
+    name, _, rest = spelling.partition(":")
     options = []
     for option in re.split(r"[:,](?=\w+=)", rest) if rest else ():
         key, equals, value = option.partition("=")
         if not equals:
-            raise InputError(f"solver {label}: found {option!r}; an option is written key=value")
+            raise InputError(f"solver {well_formed(spelling)}: found {option!r}; an option is written key=value")
         options.append((key, value))
+    return name, tuple(options)
+
+
+def _spec(typed: str) -> SolverSpec:
+    spelling = well_formed(typed)
+    name, options = name_and_options(typed)
     path = Path(name).expanduser()
     if name in installed() or not ("/" in name or name.endswith(".py") or path.is_file()):
-        return SolverSpec(label, name, tuple(options))
+        return SolverSpec(spelling, name, options)
     if not path.is_file():
         raise InputError(f"solver {name}: no such file")
     if name.endswith(".py") and not _is_script(path):
         try:
-            return SolverSpec(label, str(path.resolve()), tuple(options), source=decode_source(read_bytes(path)))
+            return SolverSpec(spelling, str(path.resolve()), options, source=decode_source(read_bytes(path)))
         except (SyntaxError, UnicodeDecodeError) as error:
             raise InputError(f"solver {name} cannot be read: {error}") from None
     if not shutil.which(path.resolve()):
         raise InputError(f"solver {name} is neither a .py file nor executable; try chmod +x")
     if re.match(rb"#![^\n]*\r", read_bytes(path, 200)):
         raise InputError(f"solver {name}: its #! line ends in a carriage return; save it with Unix line endings")
-    return SolverSpec(label, name, tuple(options), program=str(path.resolve()))
+    return SolverSpec(spelling, name, options, program=str(path.resolve()))
 
 
 def _is_script(path: Path) -> bool:

@@ -1,10 +1,10 @@
 """Run folders made up for a test, without running a solver."""
 
 from harness.formats.files import json_line
-from harness.runner import journal, manifest
+from harness.runner import journal, manifest, registry
 from harness.runner.job import Limits, Outcome
 from harness.runner.journal import RunKey
-from harness.runner.manifest import Block, Case, Manifest
+from harness.runner.manifest import Block, Case, Identity, Manifest
 from harness.sets.references import Reference
 
 PLAN = {"format": 1, "routes": [{"stops": [0, 1, 0], "sorties": []}]}
@@ -32,10 +32,16 @@ def make(
     machine = {"command": "", "created": "", "versions": {}, "git_commit": None, "cpu": "one", "system": ""}
     limits = Limits(None if iterations else 1.0, iterations)
     folder.mkdir(exist_ok=True)
-    record = Manifest(**machine, limits=limits, rules={}, notices=[], cases=cases, blocks=blocks)
+    identities = {label: identity(label) for label in results}
+    record = Manifest(**machine, limits=limits, rules={}, notices=[], identities=identities, cases=cases, blocks=blocks)
     (folder / manifest.NAME).write_text(record.model_dump_json())
     (folder / journal.NAME).write_text("".join(map(json_line, lines)))
     return folder
+
+
+def identity(label):
+    name = label.partition(":")[0]
+    return Identity.of(registry.SolverSpec(label, name))
 
 
 def outcome(value, **changes):
