@@ -16,7 +16,7 @@ from harness.model import InputError, Instance, Plan, Rules
 from harness.model.problems import problem_rules
 from harness.runner.job import Job
 from harness.runner.pool import Pool, needs_of
-from harness.runner.settings import check, settle
+from harness.runner.settings import LAST_SEED, check, settle
 from harness.runner.validation import validated
 from harness.sets import loading
 
@@ -207,8 +207,8 @@ def solve(
     specs = validated([solver])
     if len(specs) != 1:
         raise InputError(f"found {len(specs)} solvers; give one, or use `run` for several")
-    if not 0 <= seed < 2**31:
-        raise InputError(f"the seed is {seed}; it must be from 0 to {2**31 - 1}")
+    if not 0 <= seed <= LAST_SEED:
+        raise InputError(f"the seed is {seed}; it must be from 0 to {LAST_SEED}")
     loaded = instance if isinstance(instance, Instance) else load(instance)
     for note in () if loaded is instance else loaded.notes:  # the caller has no other way to see them
         warnings.warn(note, stacklevel=2)
@@ -244,7 +244,7 @@ def run(
     rules: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
-    seeds: int | None = None,
+    seeds: int | str | range | None = None,
     stop_at_optimum: bool | None = None,
     memory_limit: str | int | None = None,
     jobs: int | None = None,
@@ -282,7 +282,7 @@ def run(
     iterations
         A count in place of the clock, which makes the runs repeatable.
     seeds
-        Run each case with the seeds from 1 to this.
+        Run each case with the seeds from 1 to this. For others, give text such as `11-20`, or a range.
     stop_at_optimum
         End a run when it reaches a proven optimum.
     memory_limit

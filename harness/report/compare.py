@@ -40,7 +40,10 @@ def compare(a: Results, b: Results) -> Comparison:
     cases = cases.rename(columns={"customers_a": "customers"}).drop(columns="customers_b")
     base = cases["objective_a"]
     cases["improvement_pct"] = (100 * (base - cases["objective_b"]) / base).where(base != 0, 0.0).round(9)
-    answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN), cases)
+    if rows_a[RUN].merge(rows_b[RUN]).empty:
+        answers = ["There is no verdict: runs are compared seed by seed, and the two folders have none in common"]
+    else:
+        answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN), cases)
     partial = [
         f"{name} is partial: {len(each.planned) - len(each.rows):,} of its runs are still to make"
         for name, each in (("A", a), ("B", b))
@@ -125,7 +128,7 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
             "stop at optimum": record.limits.stop_at_optimum,
             "memory limit": record.limits.memory_limit,
             "solvers": ", ".join(sorted(record.solvers)),
-            "seeds": max(block.seeds for block in record.blocks),
+            "seeds": record.seeds_in_words(),
             "sets": ", ".join(sorted({case.set for case in record.cases})),
             "CPU": record.cpu,
             "commit": record.git_commit,

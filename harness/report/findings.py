@@ -57,10 +57,13 @@ def _incomplete(results: Results) -> Iterator[str]:
         yield f"{solver}: {_runs(count)} made again after an error"
     for solver, count in results.retried.items():
         yield f"{solver}: {_runs(count)} made again after being starved; the last try counts"
-    seeds = planned.groupby("solver")["seed"].max()
+    seeds = planned.groupby("solver")["seed"].nunique()
     if seeds.nunique() > 1:
         whose = ", ".join(f"{solver} {count}" for solver, count in seeds.items())
         yield f"The solvers have unequal numbers of seeds ({whose}): a best of more runs is lower by luck alone"
+    elif planned["seed"].nunique() > seeds.max():
+        whose = "; ".join(f"{solver} {results.manifest.seeds_in_words(solver)}" for solver in results.manifest.solvers)
+        yield f"The solvers have different seeds ({whose}): a verdict on two rests on the seeds that both have"
 
 
 def records(results: Results) -> list[str]:

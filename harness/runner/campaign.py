@@ -53,14 +53,19 @@ class Campaign:
         if not self._specs:
             raise InputError("there is no solver to run; give --solvers")
         self._cases = cases.gather(settings)
-        if (runs := len(self._cases.cases) * len(self._specs) * settings.seeds) > MAX_RUNS:
+        if (runs := len(self._cases.cases) * len(self._specs) * len(settings.seeds)) > MAX_RUNS:
             raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
         self._asked = manifest.create(
             limits=settings.limits,
             rules={name: str(value).lower() for name, value in settings.rules.items()},
             notices=self._cases.notices,
             cases=self._cases.cases,
-            block=Block(solvers=list(self._specs), seeds=settings.seeds, cases=list(range(len(self._cases.cases)))),
+            block=Block(
+                solvers=list(self._specs),
+                first_seed=settings.seeds[0],
+                seeds=settings.seeds[-1],
+                cases=list(range(len(self._cases.cases))),
+            ),
             identities={label: Identity.of(spec) for label, spec in self._specs.items()},
             code={label: identity.of(spec) for label, spec in self._specs.items()},
         )

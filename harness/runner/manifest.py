@@ -5,7 +5,8 @@ import platform
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from itertools import product
@@ -51,11 +52,21 @@ class Case(BaseModel):
 
 
 class Block(BaseModel):
-    """What one command asked for: these solvers, with seeds 1 to `seeds`, on these indices of `cases`."""
+    """What one command asked for: these solvers, with seeds `first_seed` to `seeds`, on these indices of `cases`."""
 
     solvers: list[str]
     seeds: int
     cases: list[int]
+    first_seed: int = 1
+
+    @property
+    def each_seed(self) -> range:
+        return range(self.first_seed, self.seeds + 1)
+
+    def covers(self, other: "Block") -> bool:
+        """Whether it asks for every run that the other does."""
+        has_the_seeds = self.first_seed <= other.first_seed and other.seeds <= self.seeds
+        return has_the_seeds and set(other.solvers) <= set(self.solvers) and set(other.cases) <= set(self.cases)
 
 
 class Identity(BaseModel):
@@ -138,19 +149,35 @@ class Manifest(BaseModel):
 
     def size(self) -> int:
         """How many different runs were asked for."""
-        seeds: dict[tuple[str, int], int] = {}
+        seeds: dict[tuple[str, int], list[range]] = defaultdict(list)
         for block in self.blocks:
             for pair in product(block.solvers, block.cases):
-                seeds[pair] = max(seeds.get(pair, 0), block.seeds)
-        return sum(seeds.values())
+                seeds[pair].append(block.each_seed)
+        return sum(len(span) for own in seeds.values() for span in spans(own))
+
+    def seeds_in_words(self, solver: str | None = None) -> str:
+        """The seeds that were asked for, of one solver or of any, as in `1-3, 11-20`."""
+        asked = spans(block.each_seed for block in self.blocks if solver is None or solver in block.solvers)
+        return ", ".join(f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in asked)
 
     def planned(self) -> Iterator[RunKey]:
         """Every run that was asked for; one that two commands asked for comes twice."""
         for block in self.blocks:
             for index in block.cases:
                 for solver in block.solvers:
-                    for seed in range(1, block.seeds + 1):
+                    for seed in block.each_seed:
                         yield RunKey(*self.cases[index].key, solver, seed)
+
+
+def spans(seeds: Iterable[range]) -> list[range]:
+    """The same seeds, in order and each once. Ranges that overlap or touch become one."""
+    joined: list[range] = []
+    for each in sorted(seeds, key=lambda each: each.start):
+        if joined and each.start <= joined[-1].stop:
+            joined[-1] = range(joined[-1].start, max(joined[-1].stop, each.stop))
+        else:
+            joined.append(each)
+    return joined
 
 
 def create(
@@ -233,11 +260,7 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
     cases = old.cases + [case for case in new.cases if case.key not in known]
     index = {case.key: position for position, case in enumerate(cases)}
     [asked] = new.blocks
-    block = Block(solvers=asked.solvers, seeds=asked.seeds, cases=[index[case.key] for case in new.cases])
-    repeated = any(
-        set(block.solvers) <= set(each.solvers) and block.seeds <= each.seeds and set(block.cases) <= set(each.cases)
-        for each in old.blocks
-    )
+    block = asked.model_copy(update={"cases": [index[case.key] for case in new.cases]})
     changed = [
         f"the campaign was resumed with {name} {found}; it began with {old.versions[name]}"
         for name, found in new.versions.items()
@@ -251,7 +274,7 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
         else:
             code[solver] = code.get(solver, now).followed_by(now)
     notices = list(dict.fromkeys(old.notices + new.notices + changed))
-    blocks = old.blocks if repeated else [*old.blocks, block]
+    blocks = old.blocks if any(each.covers(block) for each in old.blocks) else [*old.blocks, block]
     solvers = {"identities": old.identities | new.identities, "code": code}
     return old.model_copy(update={"format": FORMAT, **solvers, "cases": cases, "blocks": blocks, "notices": notices})
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, PlainValidator, field_validator
 
 from harness.formats import documents
 from harness.formats.documents import Document
@@ -19,6 +19,8 @@ from harness.runner.job import Limits
 from harness.sets import catalogue
 
 DEFAULT_TIME_LIMIT = 1.0
+LAST_SEED = 2**31 - 1
+MOST_SEEDS = 10**6
 
 
 def _listed(value: Any) -> Any:
@@ -38,6 +40,21 @@ def _split(value: Any) -> Any:
     return [part.strip() for each in listed for part in each.split(",") if part.strip()]
 
 
+def _seeds(value: Any) -> range:
+    """`10` means the seeds 1 to 10, and `11-20` those from 11 to 20."""
+    if isinstance(value, range) and value.step == 1:
+        seeds = value
+    elif match := re.fullmatch(r"(?:(\d{1,12}) *[-\u2013] *)?\+?(\d{1,12})(?:\.0*)?", str(value).strip()):
+        seeds = range(int(match[1] or 1), int(match[2]) + 1)
+    else:
+        raise ValueError("it must be a count, such as 10, or the first and the last seed, such as 11-20")
+    if not 1 <= len(seeds) <= MOST_SEEDS:
+        raise ValueError(f"it must give from 1 to {MOST_SEEDS:,} seeds")
+    if seeds[0] < 0 or seeds[-1] > LAST_SEED:
+        raise ValueError(f"a seed must be from 0 to {LAST_SEED}")
+    return seeds
+
+
 Listed = Annotated[list[str], BeforeValidator(_listed)]
 CommaListed = Annotated[list[str], BeforeValidator(_split)]
 
@@ -54,7 +71,7 @@ class Settings(Document):
     rules: dict[str, Any] = {}  # noqa: RUF012
     time_limit: float | None = Field(None, gt=0, le=1e8)
     iterations: int | None = Field(None, ge=1, le=10**15)
-    seeds: int = Field(1, ge=1, le=10**6)
+    seeds: Annotated[range, PlainValidator(_seeds)] = range(1, 2)
     stop_at_optimum: bool = False
     memory_limit: int | None = Field(None, ge=2**20)
     jobs: int | None = Field(None, ge=1, le=1024)

@@ -22,7 +22,7 @@ EXAMPLES = {
     "rules": ({"drones": "2"}, ["--rule", "drones=2"]),
     "time_limit": (0.25, ["--time-limit", "0.25"]),
     "iterations": (7, ["--iterations", "7"]),
-    "seeds": (3, ["--seeds", "3"]),
+    "seeds": ("11-13", ["--seeds", "11-13"]),
     "stop_at_optimum": (True, ["--stop-at-optimum"]),
     "memory_limit": ("2G", ["--memory-limit", "2G"]),
     "jobs": (3, ["--jobs", "3"]),
