@@ -164,7 +164,7 @@ def solve(
     instance: Instance | str | Path,
     solver: str = "anneal",
     *,
-    time_limit: float | None = None,
+    time_limit: float | str | None = None,
     iterations: int | None = None,
     seed: int = 1,
     memory_limit: str | int | None = None,
@@ -178,7 +178,7 @@ def solve(
     solver
         A solver's name or file, with any options, such as `lkh:k=10`.
     time_limit
-        In seconds. The default is 1, unless `iterations` is given.
+        In seconds, or as `0.05n` for so many a customer. The default is 1, unless `iterations` is given.
     iterations
         A count in place of the clock, which makes the run repeatable.
     seed
@@ -212,6 +212,7 @@ def solve(
     loaded = instance if isinstance(instance, Instance) else load(instance)
     for note in () if loaded is instance else loaded.notes:  # the caller has no other way to see them
         warnings.warn(note, stacklevel=2)
+    limits = limits.for_job(len(loaded.customers))
     with Pool(needs=needs_of(loaded)) as pool:
         reminder = threading.Timer(_SLOW_WARM_UP_S, logging.getLogger("harness").warning, [_STILL_WARMING, solver])
         reminder.start()
@@ -242,7 +243,8 @@ def run(
     only: str | Sequence[str] | None = None,
     per_size: int | None = None,
     rules: Mapping[str, object] | None = None,
-    time_limit: float | None = None,
+    time_limit: float | str | None = None,
+    time_factor: float | None = None,
     iterations: int | None = None,
     seeds: int | str | range | None = None,
     stop_at_optimum: bool | None = None,
@@ -278,7 +280,10 @@ def run(
     rules
         Single rules, for every case.
     time_limit
-        The seconds for each run. The default is 1, unless `iterations` is given.
+        The seconds for each run, or `0.05n` for so many a customer. The default is 1, unless `iterations` is given.
+    time_factor
+        How much slower this machine is than the one that the limits are meant for. Limits are multiplied by it, and
+        reported times are divided by it.
     iterations
         A count in place of the clock, which makes the runs repeatable.
     seeds

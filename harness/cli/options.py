@@ -11,7 +11,9 @@ InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help="A path, or 
 RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
 Problem = Annotated[str | None, Option(metavar="NAME", help="A preset of rules: fstsp, tspmd, tspd or vrpd.")]
 Rule = Annotated[list[str] | None, Option("--rule", metavar="KEY=VALUE", help="Set one rule. Repeatable.")]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="For each run. [default: 1]")]
+TimeLimit = Annotated[
+    str | None, Option(metavar="SECONDS", help="For each run; 0.05n is 0.05 s for each customer. [default: 1]")
+]
 Iterations = Annotated[int | None, Option(metavar="N", help="A count in place of the clock; makes runs repeatable.")]
 MemoryLimit = Annotated[str | None, Option(metavar="SIZE", help="For each run, such as 8G.")]
 Data = Annotated[Path | None, Option(metavar="DIR", help="Where to look first for the sets' files.")]

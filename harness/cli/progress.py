@@ -34,14 +34,14 @@ class Bar(Observer):
     def notice(self, text: str) -> None:
         terminal.warn(text)
 
-    def planned(self, to_do: int, done: int, slots: int) -> None:
+    def planned(self, to_do: int, done: int, slots: int, mean_limit_s: float) -> None:
         self._total = to_do
         limits = self._settings.limits
         if not to_do:
             terminal.say(f"All {done:,} runs are done already.")
             return
         if limits.time_limit:
-            self._expected = math.ceil(to_do / slots) * (limits.time_limit + 0.02)
+            self._expected = math.ceil(to_do / slots) * (mean_limit_s + 0.02)
         about = "at most" if limits.stop_at_optimum or limits.iterations else "about"
         expected = (
             f"{about} {terminal.duration(self._expected)}" if limits.time_limit else "the time depends on the solvers"

@@ -125,6 +125,7 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
     def facts(record: Manifest) -> dict[str, object]:
         return {
             "limit": findings.budget(record.limits),
+            "time factor": record.limits.time_factor,
             "stop at optimum": record.limits.stop_at_optimum,
             "memory limit": record.limits.memory_limit,
             "solvers": ", ".join(sorted(record.solvers)),

@@ -16,9 +16,10 @@ _FLAGS = {
 
 
 def budget(limits: Limits) -> str:
+    unit = "s a customer" if limits.per_customer else "s"
     parts = [
         f"{limits.iterations:,} iterations" if limits.iterations else "",
-        f"{limits.time_limit:g} s" if limits.time_limit else "",
+        f"{limits.time_limit:g} {unit}" if limits.time_limit else "",
     ]
     return " within ".join(filter(None, parts))
 
@@ -40,6 +41,11 @@ def warnings(results: Results) -> list[str]:
     for label, code in results.manifest.code.items():
         if code.settings:
             found.append(f"{label}: its runs were made with {code.settings}, which changes the speed of compiled code")
+    if (factor := results.manifest.limits.time_factor) != 1:
+        found.append(
+            f"Times are not this machine's own: each limit was multiplied by {factor:g}, "
+            "and each time that is reported has been divided by that (--time-factor)"
+        )
     if len(cpus := sorted(set(results.rows["cpu"]) - {""})) > 1:
         found.append(f"The runs were made on different CPUs, so equal time was not equal work: {'; '.join(cpus)}")
     return found

@@ -21,6 +21,7 @@ from harness.sets.catalogue import COORDINATES, RENAMED
 TIMED_TOLERANCE_PCT = 1.0  # a machine that runs a tenth slower today makes short runs truly worse, by up to this
 COUNTED_TOLERANCE_PCT = 1e-6
 _TINY = 1e-300
+_LIMITS = {"time_limit_s": "--time-limit", "iteration_limit": "--iterations"}
 
 
 @dataclass(frozen=True)
@@ -112,22 +113,28 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
         raise InputError("the baseline holds no finished run")
     if now.empty:
         return
-    for column, flag in (("time_limit_s", "--time-limit"), ("iteration_limit", "--iterations")):
-        was, found = (f"{value:.12g}" if pd.notna(value := each[column].iloc[0]) else "none" for each in (before, now))
-        if was != found:
-            raise InputError(f"cannot compare different limits: the baseline has {flag} {was}, the run {found}")
     if COORDINATES in set(before["set"]) - set(now["set"]) and "murray20" in set(now["set"]):
         raise InputError(f"cannot compare different data: the baseline was made on other files. {RENAMED}")
-    shared = before.drop_duplicates(CASE).merge(now.drop_duplicates(CASE), on=CASE, suffixes=("_before", ""))
+    terms = [*CASE, *_LIMITS]
+    shared = before.drop_duplicates(terms).merge(now.drop_duplicates(terms), on=CASE, suffixes=("_before", ""))
     if shared.empty:
         was, found = (", ".join(dict.fromkeys(each["set"] + " " + each["problem"])) for each in (before, now))
         raise InputError(f"cannot compare different data: no case of the baseline ({was}) is in the run ({found})")
     for row in shared.to_dict("records"):
+        for column, flag in _LIMITS.items():
+            was, found = (_limit_text(row[column + side]) for side in ("_before", ""))
+            if was != found:
+                difference = f"the baseline has {flag} {was}, the run {found}"
+                raise InputError(f"cannot compare different limits: for {row['instance']} {difference}")
         if row["data_hash_before"] != row["data_hash"]:
             raise InputError(f"cannot compare different data: {row['instance']} is not the baseline's")
         if row["rules_before"] != row["rules"]:
             difference = rule_difference(row["rules_before"], row["rules"])
             raise InputError(f"cannot compare different rules: for {row['instance']} the baseline has {difference}")
+
+
+def _limit_text(limit: float) -> str:
+    return f"{limit:.12g}" if pd.notna(limit) else "none"
 
 
 def _failures(runs: pd.DataFrame, is_timed: bool) -> Iterator[Regression]:

@@ -53,7 +53,7 @@ def write(
     }
     page = template.render(
         title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
-        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {findings.budget(record.limits)} each",
+        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {findings.budget(record.limits)} a run",
         answers=[(each, layout.heading(each.problem, record.rules), verdicts.answer(each)) for each in rankings],
         warnings=findings.warnings(results),
         origins=origins.of(record.identities.values()),

@@ -74,7 +74,7 @@ def _with_plan(old: BestPlan | None, instance: Instance, runs: Runs, record: Man
         raise InputError(f"the run's plan for {key.instance} breaks {verdict.violations[0]}")
     if old and verdict.objective >= old.objective - margin(old.objective):
         return old
-    limits = record.limits
+    limits = record.limits.for_case(len(instance.customers))
     return BestPlan(
         instance=key.instance,
         problem=key.problem,

@@ -165,7 +165,8 @@ def _row(
     record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None, reference: Reference | None
 ) -> list[Any]:
     outcome = run.outcome
-    horizon = record.limits.time_limit
+    limits = record.limits.for_case(case.customers)
+    horizon = limits.time_limit
     alarms = {flag: text for flag, text in _alarms(outcome, case.reference, best).items() if flag not in outcome.flags}
     values = {
         **vars(outcome),
@@ -178,8 +179,8 @@ def _row(
         "earlier_errors": run.earlier_errors,
         "flags": " ".join([*outcome.flags, *alarms]),
         "message": "; ".join(filter(None, [outcome.message, *alarms.values()])),
-        "time_limit_s": record.limits.time_limit,
-        "iteration_limit": record.limits.iterations,
+        "time_limit_s": limits.time_limit,
+        "iteration_limit": limits.iterations,
         "at_reference": False,
     }
     if reference:

@@ -15,6 +15,7 @@ class Backlog:
 
     def __init__(self, record: Manifest, held: Iterable[tuple[RunKey, Outcome]]) -> None:
         self._record = record
+        self._budgets = record.budgets()
         self._outdated: set[RunKey] = set()
         self._statuses: dict[RunKey, str] = {}
         self._starved_tries: Counter[RunKey] = Counter()  # of the runs whose last try was starved
@@ -28,7 +29,8 @@ class Backlog:
             return
         self._statuses[key] = outcome.status
         is_faultless = outcome.status in (*SOLVED, "no_solution") and not set(outcome.flags) & set(FALSE_CLAIMS)
-        if is_faultless and outcome.status != "optimal" and outcome.lost_time(self._record.limits):
+        has_lost_time = key.case in self._budgets and outcome.lost_time(self._budgets[key.case])
+        if is_faultless and outcome.status != "optimal" and has_lost_time:
             self._starved_tries[key] += 1
         else:
             self._starved_tries.pop(key, None)

@@ -31,8 +31,8 @@ class Observer:
     def notice(self, text: str) -> None:
         pass
 
-    def planned(self, to_do: int, done: int, slots: int) -> None:
-        pass
+    def planned(self, to_do: int, done: int, slots: int, mean_limit_s: float) -> None:
+        """`mean_limit_s` is 0 without a time limit."""
 
     def started(self) -> None:
         pass
@@ -55,6 +55,7 @@ class Campaign:
         self._cases = cases.gather(settings)
         if (runs := len(self._cases.cases) * len(self._specs) * len(settings.seeds)) > MAX_RUNS:
             raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
+        self._limits = {case.key: settings.limits.for_job(case.customers) for case in self._cases.cases}
         self._asked = manifest.create(
             limits=settings.limits,
             rules={name: str(value).lower() for name, value in settings.rules.items()},
@@ -97,7 +98,8 @@ class Campaign:
         with closing(self._executor(merged, observer)) as executor:
             log.mend()
             manifest.write(self.folder, merged)
-            observer.planned(len(to_do), len(asked) - len(to_do), executor.slots)
+            seconds = sum(self._limits[key.case].time_limit or 0.0 for key in to_do)
+            observer.planned(len(to_do), len(asked) - len(to_do), executor.slots, seconds / max(len(to_do), 1))
             if not to_do:
                 return
             watches = {label: identity.FileWatch(spec) for label, spec in self._specs.items()}
@@ -108,6 +110,7 @@ class Campaign:
                     for key, outcome in outcomes:
                         self._note_outputs(merged, key.solver, watches[key.solver], observer)
                         outcome.solver_hash = merged.code[key.solver].hash
+                        outcome.divide_times(merged.limits.time_factor)
                         log.append(key, outcome)
                         backlog.add(key, outcome)
                         observer.finished_run()
@@ -147,11 +150,10 @@ class Campaign:
         return jobs
 
     def _jobs(self, keys: list[RunKey]) -> Iterator[tuple[RunKey, Job]]:
-        limits = self._settings.limits
-        targets = {case.key: _target(case) for case in self._cases.cases} if limits.stop_at_optimum else {}
+        targets = {case.key: _target(case) for case in self._cases.cases} if self._settings.stop_at_optimum else {}
         for key in keys:
             instance = self._cases.instances[key.case].pickled()
-            yield key, Job(self._specs[key.solver], instance, key.seed, limits, targets.get(key.case))
+            yield key, Job(self._specs[key.solver], instance, key.seed, self._limits[key.case], targets.get(key.case))
 
 
 def _target(case: Case) -> float | None:

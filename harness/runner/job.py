@@ -1,8 +1,9 @@
 """What is asked of one run, and what comes back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from harness.model import InputError
 from harness.runner.registry import SolverSpec
 
 SOLVED = ("optimal", "feasible")
@@ -11,17 +12,53 @@ ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
 FALSE_CLAIMS = ("misreported", *ALARMS)
 BOUND_TOLERANCE = 1e-5  # the share by which a bound may pass a plan, as MIP solvers' do
 LONG_ENOUGH = 0.5  # of its time limit: a run that has ended sooner would have ended so with more CPU too
+LONGEST_S = 1e8  # that a run may be given
 MOST_ITERATIONS = 2**63 - 1  # that a table can hold
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The same for every run of a campaign."""
+    """The budget of a campaign, of one of its cases, or of a job.
+
+    Only a campaign's may be `per_customer`. A job's seconds are this machine's own, so its `time_factor` is 1.
+    """
 
     time_limit: float | None
     iterations: int | None = None
     stop_at_optimum: bool = False
     memory_limit: int | None = None
+    per_customer: bool = False  # whether `time_limit` is for each customer
+    time_factor: float = 1.0  # the seconds that this machine needs for one second of the tables
+
+    def for_case(self, customers: int) -> "Limits":
+        """The limits of a case of this size. One without customers gets as long as one with a single customer."""
+        if not (self.per_customer and self.time_limit):
+            return self
+        return replace(self, time_limit=_tidy(self.time_limit * max(customers, 1)), per_customer=False)
+
+    def for_job(self, customers: int) -> "Limits":
+        """The limits of such a case by this machine's clock."""
+        seconds = self.for_case(customers).time_limit
+        if seconds is not None and self.time_factor != 1:
+            seconds = _tidy(seconds * self.time_factor)
+        if (seconds or 0) > LONGEST_S:
+            raise InputError(f"a run on {customers:,} customers would have {seconds:g} s; the most is {LONGEST_S:g}")
+        return replace(self, time_limit=seconds, per_customer=False, time_factor=1.0)
+
+    def as_flags(self) -> dict[str, str]:
+        """Each limit as it is typed."""
+        return {
+            "--time-limit": f"{self.time_limit}n" if self.per_customer else str(self.time_limit),
+            "--iterations": str(self.iterations),
+            "--stop-at-optimum": str(self.stop_at_optimum),
+            "--memory-limit": str(self.memory_limit),
+            "--time-factor": str(self.time_factor),
+        }
+
+
+def _tidy(seconds: float) -> float:
+    """So that 0.05 × 3 is 0.15, in a table and in a baseline alike."""
+    return float(f"{seconds:.12g}")
 
 
 @dataclass(frozen=True)
@@ -57,6 +94,16 @@ class Outcome:
     solver_hash: str = ""
     trace: list[tuple[float, float]] = field(default_factory=list)
     plan: dict[str, Any] | None = None
+
+    def divide_times(self, factor: float) -> None:
+        """Turn this machine's seconds into those of the tables."""
+        if factor == 1:
+            return
+        self.runtime_s = round(self.runtime_s / factor, 6)
+        self.cpu_s = round(self.cpu_s / factor, 6)
+        self.trace = [(round(time / factor, 6), objective) for time, objective in self.trace]
+        if self.time_to_best_s is not None:
+            self.time_to_best_s = round(self.time_to_best_s / factor, 6)
 
     def lost_time(self, limits: Limits) -> bool:
         """Whether it was starved, and ran long enough for that to have cost it something."""

@@ -147,6 +147,10 @@ class Manifest(BaseModel):
         code = self.code.get(solver)
         return code is None or (solver_hash or code.assumed) == code.hash
 
+    def budgets(self) -> dict[CaseKey, Limits]:
+        """The limits of each case."""
+        return {case.key: self.limits.for_case(case.customers) for case in self.cases}
+
     def size(self) -> int:
         """How many different runs were asked for."""
         seeds: dict[tuple[str, int], list[range]] = defaultdict(list)
@@ -280,9 +284,9 @@ def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
 
 
 def _difference(old: Manifest, new: Manifest) -> str | None:
-    for name, was in vars(old.limits).items():
-        if (now := getattr(new.limits, name)) != was:
-            return f"--{name.replace('_', '-')} {was}, not {now}"
+    for flag, was in old.limits.as_flags().items():
+        if (now := new.limits.as_flags()[flag]) != was:
+            return f"{flag} {was}, not {now}"
     for label, asked in new.identities.items():
         held = old.identities.get(label, asked)
         if (held.built_in, held.options) != (asked.built_in, asked.options):  # a file is known by its code's hash

@@ -1,7 +1,7 @@
 """The settings of a campaign, from flags, from a TOML file or from Python, checked in one place."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,7 +15,7 @@ from harness.formats.text import read_source
 from harness.model import InputError, Rules
 from harness.model.problems import problem_rules
 from harness.runner import registry
-from harness.runner.job import Limits
+from harness.runner.job import LONGEST_S, Limits
 from harness.sets import catalogue
 
 DEFAULT_TIME_LIMIT = 1.0
@@ -59,6 +59,10 @@ Listed = Annotated[list[str], BeforeValidator(_listed)]
 CommaListed = Annotated[list[str], BeforeValidator(_split)]
 
 
+class PerCustomer(float):
+    """A time limit in seconds for each customer, which is typed as `0.05n`."""
+
+
 class Settings(Document):
     """Named as the flags of `harness run` are."""
 
@@ -69,7 +73,8 @@ class Settings(Document):
     only: CommaListed = []  # noqa: RUF012
     per_size: int | None = Field(None, ge=1)
     rules: dict[str, Any] = {}  # noqa: RUF012
-    time_limit: float | None = Field(None, gt=0, le=1e8)
+    time_limit: float | None = Field(None, gt=0, le=LONGEST_S)
+    time_factor: float = Field(1.0, ge=0.001, le=1000)
     iterations: int | None = Field(None, ge=1, le=10**15)
     seeds: Annotated[range, PlainValidator(_seeds)] = range(1, 2)
     stop_at_optimum: bool = False
@@ -82,6 +87,13 @@ class Settings(Document):
     rounding: str | None = None
     out: Path | None = None
     plots: bool = True
+
+    @field_validator("time_limit", mode="wrap")
+    @classmethod
+    def _seconds(cls, value: Any, as_number: Callable[[Any], Any]) -> Any:
+        if isinstance(value, str) and (match := re.fullmatch(r"\s*(.*[\d.]) ?\*? ?n\s*", value)):
+            return PerCustomer(as_number(match[1]))
+        return as_number(value)
 
     @field_validator("memory_limit", mode="before")
     @classmethod
@@ -96,7 +108,14 @@ class Settings(Document):
     @property
     def limits(self) -> Limits:
         time_limit = self.time_limit or (None if self.iterations else DEFAULT_TIME_LIMIT)
-        return Limits(time_limit, self.iterations, self.stop_at_optimum, self.memory_limit)
+        return Limits(
+            time_limit=float(time_limit) if time_limit else None,
+            iterations=self.iterations,
+            stop_at_optimum=self.stop_at_optimum,
+            memory_limit=self.memory_limit,
+            per_customer=isinstance(time_limit, PerCustomer),
+            time_factor=self.time_factor,
+        )
 
 
 def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:

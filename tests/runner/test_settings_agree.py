@@ -21,6 +21,7 @@ EXAMPLES = {
     "per_size": (2, ["--per-size", "2"]),
     "rules": ({"drones": "2"}, ["--rule", "drones=2"]),
     "time_limit": (0.25, ["--time-limit", "0.25"]),
+    "time_factor": (1.5, ["--time-factor", "1.5"]),
     "iterations": (7, ["--iterations", "7"]),
     "seeds": ("11-13", ["--seeds", "11-13"]),
     "stop_at_optimum": (True, ["--stop-at-optimum"]),
