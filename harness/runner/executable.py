@@ -1,4 +1,4 @@
-"""A solver in any language: `PROGRAM INSTANCE.json LIMIT SEED`, printing each better plan as a line."""
+"""A solver in any language: `PROGRAM INSTANCE.json LIMIT SEED --OPTION=VALUE…`, printing each better plan as a line."""
 
 import json
 import math
@@ -6,7 +6,7 @@ import os
 import select
 import subprocess
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -26,8 +26,9 @@ USUAL_SUPPORT = (
 
 
 class Executable:
-    def __init__(self, program: str, supports: str) -> None:
+    def __init__(self, program: str, supports: str, options: Sequence[str] = ()) -> None:
         self._program = program
+        self._options = options
         self._file = Path()
         groups = {"all": FEATURES, "usual": USUAL_SUPPORT, "none": ()}
         self.supports = [name for word in supports.split("+") for name in groups.get(word, (word,))]
@@ -49,7 +50,7 @@ class Executable:
         self._file.write_text(json_line(document | {"rules": asdict(instance.rules)}))
 
     def solve(self, instance: Instance, run: Run) -> None:
-        command = [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed)]
+        command = [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed), *self._options]
         budget = {"HARNESS_ITERATIONS": str(run.iterations)} if run.iterations else {}
         try:
             process = subprocess.Popen(

@@ -83,7 +83,8 @@ class SolverSpec:
     def _factory(self) -> Any:
         if self.program is not None:
             program = self.program
-            return lambda supports="usual": Executable(program, supports)
+            arguments = [f"--{key}={value}" for key, value in self.options if key != "supports"]
+            return lambda supports="usual": Executable(program, supports, arguments)
         if self.source is None and self.name not in installed():
             raise unknown("solver", self.name, installed())
         if self.is_built_in:
@@ -217,6 +218,8 @@ def _typed_options(factory: Callable[..., object], spec: SolverSpec) -> dict[str
     known = options_of(factory)
     typed = {}
     for key, text in spec.options:
+        if key not in known and spec.program is not None:
+            continue  # it goes to the program as it was typed
         if key not in known:
             raise unknown("option", key, known)
         parameter = known[key]
