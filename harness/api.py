@@ -5,7 +5,7 @@ import pickle
 import threading
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -51,6 +51,8 @@ class Result:
         Warnings about the run, such as `starved`. docs/reports.md lists them.
     message
         Why the run has its status, and anything else that is worth knowing.
+    metrics
+        The solver's own figures, from `run.count`.
     """
 
     status: str
@@ -62,6 +64,7 @@ class Result:
     runtime_s: float
     flags: tuple[str, ...]
     message: str
+    metrics: Mapping[str, float] = field(default_factory=dict, hash=False)
 
 
 def load(
@@ -231,6 +234,7 @@ def solve(
         runtime_s=outcome.runtime_s,
         flags=tuple(outcome.flags),
         message=outcome.message,
+        metrics=outcome.metrics,
     )
 
 

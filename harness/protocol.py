@@ -98,6 +98,16 @@ class Run:
         """
         self._send({"iterations": iterations, "bound": bound} | ({"remark": remark} if remark else {}))
 
+    def count(self, **metrics: float) -> None:
+        """Record figures of the solver's own, such as how often it has restarted.
+
+        Parameters
+        ----------
+        **metrics
+            Each becomes a column `metric_NAME` of results.csv. If a name is given again, its last value counts.
+        """
+        self._send({"metrics": metrics})
+
     def proved_optimal(self) -> None:
         """State that the best plan handed over is optimal."""
         self._send({"status": "optimal"})

@@ -41,6 +41,7 @@ COLUMNS = [
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
     *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct", "family"),
 ]
+METRIC = "metric_"  # what the columns of the solvers' own figures begin with
 GAP_CAP = 10.0
 
 _WHOLE = ("customers", "seed", "dcus", "drones_used", "routes", "iterations", "iteration_limit", "earlier_errors")
@@ -136,7 +137,8 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
         by_case[key.case].append((record.identities[key.solver], runs[key].outcome))
     references = {key: proofs.reference_for(cases[key].reference, best.get(key), own) for key, own in by_case.items()}
     rows = [_row(record, cases[key.case], key, runs[key], best.get(key.case), references[key.case]) for key in order]
-    frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
+    metrics = pd.DataFrame([runs[key].outcome.metrics for key in order], dtype=float).sort_index(axis=1)
+    frame = _typed(pd.DataFrame(rows, columns=COLUMNS)).join(metrics.add_prefix(METRIC))
     left_out = Counter(key.solver for key in outdated - runs.keys())
     retried = Counter(key.solver for key in starved_before)
     return Results(record, frame, [runs[key].trace for key in order], plans, dict(left_out), dict(retried))

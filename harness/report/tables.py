@@ -9,7 +9,7 @@ import pandas as pd
 from harness.formats.files import write_text
 from harness.report import references
 from harness.report.escaping import as_cell
-from harness.report.results import CASE, Results
+from harness.report.results import CASE, METRIC, Results
 from harness.runner.job import SOLVED
 from harness.runner.journal import CaseKey
 from harness.sets.references import Published, margin
@@ -118,7 +118,9 @@ def summary(results: Results) -> pd.DataFrame:
         .join(certified.round(6).rename("mean_above_optimal_pct"), on=[*SIZE, "solver"])
         .join(rivals.rename("saving_against"), on=[*SIZE, "solver"])
     )
-    return table[[*table.columns.drop("family"), "family"]]  # so that the older columns keep their places
+    table = table[[*table.columns.drop("family"), "family"]]  # so that the older columns keep their places
+    metrics = rows[[name for name in rows if str(name).startswith(METRIC)]].where(ok, axis=0)
+    return table.join(metrics.groupby(keys).mean().add_prefix("mean_"), on=[*SIZE, "solver"])
 
 
 def _best_without_drones(results: Results) -> pd.DataFrame:

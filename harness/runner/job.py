@@ -94,6 +94,7 @@ class Outcome:
     solver_hash: str = ""
     trace: list[tuple[float, float]] = field(default_factory=list)
     plan: dict[str, Any] | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
 
     def divide_times(self, factor: float) -> None:
         """Turn this machine's seconds into those of the tables."""

@@ -46,6 +46,7 @@ _CHECKS: Mapping[str, Callable[[Any], bool]] = {
     "flags": lambda value: isinstance(value, list) and all(map(_is_text, value)),
     "trace": lambda value: isinstance(value, list) and all(map(_is_step, value)),
     "plan": lambda value: isinstance(value, dict),
+    "metrics": lambda value: isinstance(value, dict) and all(map(_is_number, value.values())),
 }
 
 

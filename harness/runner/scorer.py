@@ -4,6 +4,7 @@ import json
 import math
 import os
 import pickle
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from multiprocessing.connection import Connection
@@ -20,6 +21,7 @@ from harness.runner.job import BOUND_TOLERANCE, MOST_ITERATIONS, Outcome
 from harness.runner.transcript import Sightings
 
 CLAIM_TOLERANCE = 1e-6
+MOST_METRICS = 100
 
 
 def referee(harness: Connection) -> None:
@@ -106,6 +108,8 @@ class _Scorer:
             self.fail(str(message["error"]))
         if (iterations := message.pop("iterations", None)) is not None:
             self._count(iterations)
+        for name, value in (message.pop("metrics", None) or {}).items():
+            self._keep_metric(name, value)
         if remark := message.pop("remark", ""):
             self._said = str(remark)[:400]
         if stamp > self._time_limit:
@@ -128,6 +132,19 @@ class _Scorer:
             self.outcome.iterations = int(iterations)
         else:
             self._dropped = f"its count of {iterations} iterations cannot be right, and is left out"
+
+    def _keep_metric(self, name: str, value: object) -> None:
+        """A figure that no table can hold is left out, and the run's message says so."""
+        metrics = self.outcome.metrics
+        if not re.fullmatch(r"\w{1,60}", name):
+            self._dropped = f"its metric {name[:60]!r} is left out: a name has up to 60 letters, digits and underscores"
+        elif not (isinstance(value, int | float) and abs(value) < 1e300):
+            metrics.pop(name, None)  # an earlier value is no longer the last
+            self._dropped = f"its metric {name} is left out, as {str(value)[:40]} is not a finite number"
+        elif name not in metrics and len(metrics) == MOST_METRICS:
+            self._dropped = f"its metrics after the first {MOST_METRICS} are left out"
+        else:
+            metrics[name] = float(value)
 
     def _raise_bound(self, bound: float) -> None:
         """The run's bound is the highest that it has stated."""
