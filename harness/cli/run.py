@@ -40,7 +40,9 @@ def run(
         float | None, Option(metavar="F", help="Multiply limits and divide reported times, for a slower or faster CPU.")
     ] = None,
     iterations: Iterations = None,
-    seeds: Annotated[str | None, Option(metavar="N", help="Run seeds 1 to N, or a span such as 11-20. [default: 1]")] = None,
+    seeds: Annotated[
+        str | None, Option(metavar="N", help="Run seeds 1 to N, or a span such as 11-20. [default: 1]")
+    ] = None,
     stop_at_optimum: Annotated[bool | None, Option("--stop-at-optimum", help="End a run at a proven optimum.")] = None,
     memory_limit: MemoryLimit = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Runs at a time. [default: one for each core]")] = None,

@@ -39,7 +39,7 @@ def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
     unlike = 0
     for (set_name, name, problem), runs in _solved_runs(run_folder, record).items():
         instance = loading.under(loading.load(f"{set_name}::{name}", data), problem, {})
-        case = cases[set_name, name, problem]
+        case = cases[CaseKey(set_name, name, problem)]
         old = held[set_name].get((name, problem))
         own = instance_json.data_hash(instance), instance_json.rules_text(instance.rules)
         if (case.data_hash, case.rules) != own or (old and old.fingerprint != instance_json.fingerprint(instance)):

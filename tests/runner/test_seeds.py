@@ -23,7 +23,9 @@ def test_seeds_are_a_count_or_a_span(typed, seeds):
     assert list(check({"seeds": typed}).seeds) == seeds
 
 
-@pytest.mark.parametrize("typed", [0, -1, 1.5, "20-11", "1,2", "a", "1-2000000", "2147483648-2147483648", range(1, 9, 2)])
+@pytest.mark.parametrize(
+    "typed", [0, -1, 1.5, "20-11", "1,2", "a", "1-2000000", "2147483648-2147483648", range(1, 9, 2)]
+)
 def test_other_seeds_are_refused(typed):
     with pytest.raises(harness.InputError, match="seeds is"):
         check({"seeds": typed})
