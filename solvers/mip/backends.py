@@ -14,6 +14,8 @@ from solvers.mip.formulation import Formulation
 
 _MARGIN_S = 0.03
 _ONE_THREAD_TO_THE_END = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
+# HiGHS's presolve can cut off the optimum of a big-M model, and the proof is then false. A restart runs it again.
+WITHOUT_PRESOLVE = {"presolve": "off"}
 
 Status = Literal["optimal", "infeasible", "stopped"]
 
@@ -43,9 +45,10 @@ def end_threads() -> None:
 def with_highs(formulation: Formulation, run: Run, node_limit: int | None, listener: Listener) -> Answer:
     highs = highspy.Highs()
     columns = _Columns(formulation.model)
-    options: dict[str, object] = {"output_flag": False, "random_seed": run.seed, **_ONE_THREAD_TO_THE_END}
+    options: dict[str, object] = {"output_flag": False, "random_seed": run.seed}
+    options |= _ONE_THREAD_TO_THE_END | WITHOUT_PRESOLVE
     if formulation.tight:
-        options |= {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
+        options["mip_heuristic_run_feasibility_jump"] = False
     if node_limit:
         options["mip_max_nodes"] = min(node_limit, 2**31 - 1)
     for name, value in options.items():

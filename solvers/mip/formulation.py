@@ -19,7 +19,7 @@ class Formulation:
     """A Pyomo model that every feasible plan within the ceiling satisfies, at its objective in `Data`'s unit.
 
     The values of the binary `choices` fix a plan, up to the order of launches at a stop; `routes` reads it.
-    A `tight` model is large and its relaxation usually integral, so that is tried first, without presolve.
+    A `tight` model is large and its relaxation usually integral, so that is tried first.
     """
 
     model: Any

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from harness.protocol import Run
-from solvers.mip.backends import Answer, Listener
+from solvers.mip.backends import WITHOUT_PRESOLVE, Answer, Listener
 
 _SOLVING = 0.9  # of the time left; the rest is for reading the answer
 _PRINTED = 1e-5  # how far a bound that is read from a log may have been rounded up
@@ -29,7 +29,9 @@ class _Dialect(NamedTuple):
     fixed: Mapping[str, object]
 
 
-_HIGHS = _Dialect("time_limit", ("random_seed",), "mip_max_nodes", {"threads": 1, "mip_rel_gap": 0.0})
+_HIGHS = _Dialect(
+    "time_limit", ("random_seed",), "mip_max_nodes", {"threads": 1, "mip_rel_gap": 0.0} | WITHOUT_PRESOLVE
+)
 _GUROBI = _Dialect("TimeLimit", ("Seed",), "NodeLimit", {"Threads": 1, "MIPGap": 0.0})
 _CPLEX = _Dialect("timelimit", ("randomseed",), "mip_limits_nodes", {"threads": 1, "mip_tolerances_mipgap": 0.0})
 _XPRESS = _Dialect("timelimit", ("randomseed",), "maxnode", {"threads": 1, "miprelstop": 0.0})
