@@ -50,7 +50,7 @@ def test_a_limit_that_grows_too_long_is_refused_before_any_run(tmp_path):
 
 
 def test_each_case_gets_its_own_limit_and_keeps_it(teller, tmp_path):
-    settings = {"instances": TWO_SIZES, "plots": False, "out": tmp_path / "run"}
+    settings = {"instances": TWO_SIZES, "problem": "fstsp", "plots": False, "out": tmp_path / "run"}
     rows = harness.run(teller, time_limit="10n", **settings)
     assert rows["time_limit_s"].tolist() == limits_told(rows) == [60, 90]
     assert len(harness.run(teller, time_limit="10n", seeds=2, **settings)) == 4
@@ -72,6 +72,7 @@ def test_the_gate_compares_the_limit_of_every_case(teller, tmp_path, cli):
 def test_a_time_factor_stretches_the_limit_and_shrinks_the_times(teller, tmp_path, cli):
     folder = tmp_path / "run"
     words = ["run", "--solvers", teller, "--instances", "gen-7-1", "--time-limit", 0.1, "--no-plots", "--out", folder]
+    words += ["--problem", "fstsp"]
     status, printed, _ = cli(*words, "--time-factor", 1000)
     assert status == 0
     assert "each limit was multiplied by 1000" in printed

@@ -34,7 +34,7 @@ class Mine:
 
 
 def run(solvers, folder, **more):
-    return harness.run(solvers, instances="gen-6-77", iterations=5, plots=False, out=folder, **more)
+    return harness.run(solvers, instances="gen-6-77", problem="fstsp", iterations=5, plots=False, out=folder, **more)
 
 
 def test_the_label_stands_in_the_tables_and_the_manifest_keeps_the_spelling(tmp_path):
@@ -93,7 +93,9 @@ def test_a_record_takes_no_bound_from_a_label_and_names_the_solver(tmp_path):
 
 
 def test_a_prover_under_another_label_still_proves(tmp_path):
-    rows = harness.run("mip:label=Model", instances="gen-5-77", time_limit=60, plots=False, out=tmp_path)
+    rows = harness.run(
+        "mip:label=Model", instances="gen-5-77", problem="fstsp", time_limit=60, plots=False, out=tmp_path
+    )
     assert rows["reference_kind"].tolist() == ["optimum"]
     assert "(mip)" in rows["reference_source"][0]
 

@@ -29,7 +29,8 @@ def test_each_becomes_a_column_with_its_mean_in_the_summary(tmp_path, cli):
     solver = tmp_path / "counts.py"
     solver.write_text(COUNTS)
     folder = tmp_path / "run"
-    harness.run(f"{solver}:label=mine,truck", instances="gen-7-1", iterations=1, seeds=2, plots=False, out=folder)
+    case = {"instances": "gen-7-1", "problem": "fstsp"}
+    harness.run(f"{solver}:label=mine,truck", **case, iterations=1, seeds=2, plots=False, out=folder)
     assert cli("report", folder)[0] == 0
     rows = pd.read_csv(folder / "results.csv").set_index("solver")
     assert rows.loc["mine", ["metric_restarts", "metric_seed"]].to_numpy().tolist() == [[3, 1], [3, 2]]

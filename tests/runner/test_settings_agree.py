@@ -52,7 +52,7 @@ def settled(monkeypatch):
 
 def test_no_way_in_has_a_setting_that_the_others_lack():
     names = set(Settings.model_fields)
-    flags = {flag.removeprefix("--").replace("-", "_") for flag in public_api.commands()["run"]["flags"]}
+    flags = {flag.removeprefix("--").replace("-", "_") for flag in public_api.commands()["harness run"]["flags"]}
     assert set(EXAMPLES) == names
     assert set(inspect.signature(harness.run).parameters) == names | {"config"}
     assert flags - {"no_plots", "help"} == names - {"rules"} | {"rule", "config"}
