@@ -68,3 +68,15 @@ def test_format_2_with_a_solver_whose_option_names_a_file(cli, tmp_path, monkeyp
     pd.testing.assert_frame_equal(pd.read_csv("run/results.csv")[expected.columns], expected)
     (sample / "order.txt").write_text("6 5 4 3 1 2\n")
     assert "will be made again" in cli(*again, "--no-plots", "--out", "run")[2]
+
+
+def test_format_3_with_labels_budgets_seeds_and_metrics(cli, tmp_path, monkeypatch):
+    sample = shutil.copytree(FROZEN / "format-3", tmp_path / "sample")
+    expected = pd.read_csv(sample / "results.csv")
+    monkeypatch.chdir(sample)
+    cases = ["--instances", "gen-5-1", "--instances", "gen-6-1", "--problem", "fstsp"]
+    budget = ["--time-limit", "0.05n", "--time-factor", 2, "--seeds", "11-12"]
+    printed = cli("run", "--solvers", "counts.py:label=exact", *cases, *budget, "--no-plots", "--out", "run")[1]
+    assert "done already" in printed
+    pd.testing.assert_frame_equal(pd.read_csv("run/results.csv")[expected.columns], expected)
+    assert cli("check", "run", "--baseline", "baseline.csv")[0] == 0
