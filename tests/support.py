@@ -1,5 +1,6 @@
 """Small builders that tests share."""
 
+import gc
 import json
 import re
 import sys
@@ -72,6 +73,10 @@ def within_cpu_time(label, instance, seconds):
         if run.time_left > 0:
             sent.append(message)
 
-    run = _OnCpuTime(seed=1, time_limit=seconds, iterations=None, _send=send, _started=time.thread_time())
-    solver.solve(instance, run)
+    gc.freeze()  # or one collection of all that earlier tests have left could use up the limit
+    try:
+        run = _OnCpuTime(seed=1, time_limit=seconds, iterations=None, _send=send, _started=time.thread_time())
+        solver.solve(instance, run)
+    finally:
+        gc.unfreeze()
     return sent
