@@ -30,7 +30,7 @@ from solvers.kernels.routes.solution import (
 
 SHIFTS = 0.3  # the share of the moves that are shift moves, where the rules call for them
 BLIND = 0.3  # the share of the moves that may insert blindly, on a tiny instance
-TINY = 12  # customers
+TINY = 8  # customers. With 10 or 12, blind insertions cost more optima than they find
 BY_TRUCK = 0.4  # the chance that one more customer must go back by truck
 DETOURS = 0.9  # the chance that a move then takes the shortest way between its stops, where revisits allow one
 NOISE = 0.3  # the most by which a price is scaled up or down
