@@ -109,7 +109,7 @@ def test_a_late_worker_with_a_nanny_and_too_many_threads_gives_local_conditions(
         said.append(text)
         worker("--nthreads", str(cores.count() + 2))
 
-    monkeypatch.setattr("harness.api.warnings", SimpleNamespace(warn=hear))
+    monkeypatch.setattr("harness.api.campaigns.warnings", SimpleNamespace(warn=hear))
     settings = {"instances": "gen-7-1", "problem": "fstsp", "seeds": 4 * cores.count(), "out": tmp_path / "run"}
     seen = [
         json.loads(text[text.index("[") :])  # a sleeper is also told that it had little CPU

@@ -1,0 +1,7 @@
+"""The typed Python API, reached as `harness.load`, `harness.solve` and so on."""
+
+from harness.api.campaigns import run
+from harness.api.files import load, load_plan, save
+from harness.api.solving import Result, solve
+
+__all__ = ["Result", "load", "load_plan", "run", "save", "solve"]

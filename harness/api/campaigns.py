@@ -1,0 +1,124 @@
+"""A whole campaign."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from harness.runner.settings import settle
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def run(
+    solvers: str | Sequence[str] | None = None,
+    set: str | Sequence[str] | None = None,
+    *,
+    instances: str | Path | Sequence[str | Path] | None = None,
+    problem: str | Sequence[str] | None = None,
+    only: str | Sequence[str] | None = None,
+    per_size: int | None = None,
+    rules: Mapping[str, object] | None = None,
+    time_limit: float | str | None = None,
+    time_factor: float | None = None,
+    iterations: int | None = None,
+    seeds: int | str | range | None = None,
+    stop_at_optimum: bool | None = None,
+    memory_limit: str | int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    data: str | Path | None = None,
+    require_data: bool | None = None,
+    out: str | Path | None = None,
+    plots: bool | None = None,
+    config: str | Path | None = None,
+    encoding: str | None = None,
+    rounding: str | None = None,
+) -> "pd.DataFrame":
+    """Run a campaign as `harness run` does, and write its report. docs/running.md explains each setting.
+
+    Wherever several values may be given, they are a list, or one text with commas.
+
+    Parameters
+    ----------
+    solvers
+        Their names or files, with any options.
+    set
+        The sets of instances to run on.
+    instances
+        Files, folders or instances' names to run on.
+    problem
+        Run only these problems.
+    only
+        Run only the instances with these names, in which `*` stands for anything.
+    per_size
+        Run only the first so many instances of each family and size.
+    rules
+        Single rules, for every case.
+    time_limit
+        The seconds for each run, or `0.05n` for so many a customer. The default is 1, unless `iterations` is given.
+    time_factor
+        How much slower this machine is than the one that the limits are meant for. Limits are multiplied by it, and
+        reported times are divided by it.
+    iterations
+        A count in place of the clock, which makes the runs repeatable.
+    seeds
+        Run each case with the seeds from 1 to this. For others, give text such as `11-20`, or a range.
+    stop_at_optimum
+        End a run when it reaches a proven optimum.
+    memory_limit
+        The most memory for each run: in bytes, or as text such as `8G`.
+    jobs
+        The runs at a time. By default there is one for each physical core.
+    scheduler
+        The address of a Dask scheduler, to run on a cluster.
+    require_data
+        Never fall back to the generated set when a public one cannot be downloaded.
+    out
+        The run folder. If it holds a campaign already, that is resumed.
+    plots
+        With False, leave out report.html and the plots.
+    config
+        An experiment file with any of these settings. Those that are given here win.
+    data
+        A folder with the public sets' files. By default `$HARNESS_DATA`, and then the download cache.
+    encoding
+        The text encoding of your own files, where it cannot be told from them.
+    rounding
+        How the distances of a TSPLIB, VRPLIB or Solomon file are rounded. docs/formats.md lists the ways.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows of results.csv. Its `attrs["folder"]` is the run folder.
+
+    Raises
+    ------
+    InputError
+        If a setting is wrong. No run has then started.
+
+    Examples
+    --------
+    >>> import harness
+    >>> rows = harness.run("truck", "gen", only="gen-7-1", iterations=10, plots=False, out="first")
+    >>> rows["problem"].tolist()
+    ['fstsp', 'tspmd']
+    """
+    given = {name: value for name, value in locals().items() if name != "config"}
+    from harness.report.folder import out_of_date, write_report
+    from harness.runner.campaign import Campaign, Observer
+
+    class Warnings(Observer):
+        def notice(self, text: str) -> None:
+            warnings.warn(text, stacklevel=4)
+
+    settings = settle(given, Path(config) if config else None)
+    campaign = Campaign(settings)
+    with campaign.open() as journal:
+        campaign.run(journal, Warnings())
+        rows = write_report(campaign.folder, plots=settings.plots).rows
+    if warning := out_of_date(campaign.folder):
+        warnings.warn(warning, stacklevel=2)
+    rows.attrs["folder"] = campaign.folder
+    return rows

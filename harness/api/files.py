@@ -1,0 +1,107 @@
+"""Reading and writing instances and plans."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from harness.formats import instance_json, plan_json, plans
+from harness.formats.files import json_line, write_text
+from harness.formats.reading import Reading
+from harness.model import Instance, Plan, Rules
+from harness.model.problems import problem_rules
+from harness.sets import loading
+
+
+def load(
+    source: str | Path,
+    problem: str | None = None,
+    rules: Mapping[str, object] | None = None,
+    *,
+    data: str | Path | None = None,
+    encoding: str | None = None,
+    rounding: str | None = None,
+) -> Instance:
+    """Read an instance, and put it under the rules that you choose.
+
+    Parameters
+    ----------
+    source
+        A file in any format of docs/formats.md, or the name of an instance in a set, such as `poi-20-1`.
+    problem
+        A preset of rules: `fstsp`, `tspmd`, `tspd` or `vrpd`. By default the instance keeps its own rules.
+    rules
+        Single rules, which are applied after the preset.
+    data
+        A folder with the public sets' files. By default `$HARNESS_DATA`, and then the download cache.
+    encoding
+        The text encoding of your own files, where it cannot be told from them.
+    rounding
+        How the distances of a TSPLIB, VRPLIB or Solomon file are rounded. docs/formats.md lists the ways.
+
+    Returns
+    -------
+    Instance
+        Its `notes` say what had to be assumed in reading it.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a name or a rule is unknown.
+
+    Examples
+    --------
+    >>> import harness
+    >>> instance = harness.load("gen-10-1", "tspmd", {"endurance": 30})
+    >>> len(instance.customers), instance.rules.drones
+    (9, 5)
+    """
+    Rules().updated(rules or {})
+    if problem:
+        problem_rules(problem)
+    reading = Reading(encoding=encoding, rounding=rounding, rules=rules or {})
+    return loading.under(loading.load(source, Path(data) if data else None, reading), problem, rules or {})
+
+
+def load_plan(path: str | Path, instance: Instance | None = None) -> Plan:
+    """Read a plan in any format of docs/formats.md.
+
+    Parameters
+    ----------
+    path
+        The file.
+    instance
+        The instance that the plan is for. A tour file needs it, as it uses the numbers in that instance's file.
+
+    Returns
+    -------
+    Plan
+        It has not been checked against any rule. `evaluate` does that.
+
+    Examples
+    --------
+    >>> import harness
+    >>> harness.save(harness.Plan((harness.Route((0, 2, 1, 0)),)), "plan.json")
+    >>> harness.load_plan("plan.json").routes[0].stops
+    (0, 2, 1, 0)
+    """
+    return plans.read(Path(path), instance).plan
+
+
+def save(value: Instance | Plan, path: str | Path) -> None:
+    """Write an instance or a plan as JSON, which every later release can read.
+
+    Parameters
+    ----------
+    value
+        The instance or the plan.
+    path
+        The file. One that is already there is replaced.
+
+    Examples
+    --------
+    >>> import harness
+    >>> harness.save(harness.load("gen-10-1", "tspmd"), "instance.json")
+    >>> harness.load("instance.json").rules.drones
+    5
+    """
+    document = plan_json.to_document(value) if isinstance(value, Plan) else instance_json.to_document(value)
+    write_text(Path(path), json_line(document))
