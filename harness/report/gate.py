@@ -15,7 +15,7 @@ from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import CASE, RUN
 from harness.report.statistics import lost_time
 from harness.runner.job import FALSE_CLAIMS, SOLVED
-from harness.runner.manifest import rule_difference
+from harness.runner.resuming import rule_difference
 from harness.sets.catalogue import COORDINATES, RENAMED
 
 TIMED_TOLERANCE_PCT = 1.0  # a machine that runs a tenth slower today makes short runs truly worse, by up to this

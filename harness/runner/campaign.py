@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from harness.model import InputError
-from harness.runner import cases, cores, identity, journal, manifest
+from harness.runner import cases, cores, identity, journal, manifest, resuming
 from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
 from harness.runner.job import Job
@@ -83,7 +83,7 @@ class Campaign:
 
     def run(self, log: Journal, observer: Observer) -> None:
         resumed = (self.folder / manifest.NAME).exists() or log.held
-        merged = manifest.merge(self.folder, manifest.read(self.folder), self._asked) if resumed else self._asked
+        merged = resuming.extended(self.folder, manifest.read(self.folder), self._asked) if resumed else self._asked
         for notice in (*merged.notices, *log.notices):
             observer.notice(notice)
         if (runs := merged.size()) > MAX_RUNS:

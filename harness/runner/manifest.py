@@ -24,7 +24,6 @@ from harness.runner.journal import CaseKey, RunKey
 from harness.runner.registry import SolverSpec
 from harness.sets import shipped
 from harness.sets.catalogue import COORDINATES, RENAMED
-from harness.sets.families import FILES
 from harness.sets.references import Published, Reference
 
 NAME = "manifest.json"
@@ -254,70 +253,6 @@ def write(folder: Path, manifest: Manifest) -> None:
         for name, items in (("blocks", manifest.blocks), ("cases", manifest.cases))
     ]
     write_text(folder / NAME, head + "".join(parts) + "\n}\n", sync=True)
-
-
-def merge(folder: Path, old: Manifest, new: Manifest) -> Manifest:
-    """The folder's manifest with a further command's runs. Anything that would mix unlike runs is refused."""
-    if difference := _difference(old, new):
-        raise InputError(f"{folder} holds a campaign with {difference}; use the same, or give another --out")
-    known = {case.key for case in old.cases}
-    cases = old.cases + [case for case in new.cases if case.key not in known]
-    index = {case.key: position for position, case in enumerate(cases)}
-    [asked] = new.blocks
-    block = asked.model_copy(update={"cases": [index[case.key] for case in new.cases]})
-    changed = [
-        f"the campaign was resumed with {name} {found}; it began with {old.versions[name]}"
-        for name, found in new.versions.items()
-        if old.versions.get(name, found) != found
-    ]
-    code = dict(old.code)
-    for solver, now in new.code.items():
-        if solver in old.solvers and solver not in old.code:
-            code[solver] = now.model_copy(update={"assumed": now.hash})
-            changed.append(f"{solver}: this folder kept no record of its code, so it is taken to be unchanged")
-        else:
-            code[solver] = code.get(solver, now).followed_by(now)
-    notices = list(dict.fromkeys(old.notices + new.notices + changed))
-    blocks = old.blocks if any(each.covers(block) for each in old.blocks) else [*old.blocks, block]
-    solvers = {"identities": old.identities | new.identities, "code": code}
-    return old.model_copy(update={"format": FORMAT, **solvers, "cases": cases, "blocks": blocks, "notices": notices})
-
-
-def _difference(old: Manifest, new: Manifest) -> str | None:
-    for flag, was in old.limits.as_flags().items():
-        if (now := new.limits.as_flags()[flag]) != was:
-            return f"{flag} {was}, not {now}"
-    for label, asked in new.identities.items():
-        held = old.identities.get(label, asked)
-        if (held.built_in, held.options) != (asked.built_in, asked.options):  # a file is known by its code's hash
-            return f"the label {label} for {held.unlabelled}, not for {asked.unlabelled}"
-    old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
-    if COORDINATES in old_sets - new_sets and "murray20" in new_sets - old_sets:
-        return f"other data. {RENAMED}"
-    if not (old_sets <= new_sets or new_sets <= old_sets):
-        return f"other data: the set {', '.join(sorted(old_sets))}, not {', '.join(sorted(new_sets))}"
-    known = {case.key: case for case in old.cases}
-    for case in new.cases:
-        before = known.get(case.key)
-        if before and before.data_hash != case.data_hash:
-            cause = " (the file has changed)" if case.set == FILES else ""
-            return f"other data for {case.instance}{cause}"
-        if before and before.rules != case.rules:
-            return f"other rules for {case.instance}: {rule_difference(before.rules, case.rules)}"
-        if not before and old.rules != new.rules:
-            was, now = (" ".join(f"{k}={v}" for k, v in each.rules.items()) for each in (old, new))
-            return f"other rules: {rule_difference(was, now)}"
-    return None
-
-
-def rule_difference(was: str, now: str) -> str:
-    """Two texts of `key=value` words, compared in words."""
-    before, after = (dict(word.split("=", 1) for word in text.split()) for text in (was, now))
-    return "; ".join(
-        f"{name}={before.get(name, 'default')}, not {after.get(name, 'default')}"
-        for name in sorted(before.keys() | after.keys())
-        if before.get(name) != after.get(name)
-    )
 
 
 def _versions() -> dict[str, str]:
