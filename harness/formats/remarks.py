@@ -12,7 +12,7 @@ from harness.model import Instance, Rules
 _ABOUT_DRONES = (
     *("drone_speed", "drone_cost", "drone_service", "drone_payload", "launch_time", "recovery_time"),
     *("depot_launch_free", "endurance", "endurance_includes_launch", "hover", "loops", "depot_sorties"),
-    *("battery", "driver", "drone_stops"),
+    *("battery", "driver", "drone_stops", "drone_time_factor"),
 )
 _OF_ENERGY_MODELS = {"linear": ("power", "power_per_load"), "murray-raj": ("altitude", "climb_speed", "descent_speed")}
 
@@ -71,7 +71,8 @@ def _why_idle(instance: Instance, name: str) -> str | None:
         return None
     if name.endswith("_speed") and f"{vehicle}_time" in given:
         sets_distances = by_cost and instance.points is None and f"{vehicle}_distance" not in given
-        return None if sets_distances else "the instance gives those travel times as a matrix"
+        advice = "; drone_time_factor scales that" if vehicle == "drone" else ""
+        return None if sets_distances else f"the instance gives those travel times as a matrix{advice}"
     if name == "truck_metric" and not _metric_counts(instance):
         return "the instance gives the truck's travel as a matrix"
     if name == "decimals" and {"truck_time", "drone_time"} <= given.keys():

@@ -145,7 +145,7 @@ class Instance:
     @cached_property
     def drone_time(self) -> Matrix:
         """A drone's travel times, by origin and destination."""
-        return self._time("drone", self.rules.drone_speed)
+        return self._time("drone", self.rules.drone_speed, self.rules.drone_time_factor)
 
     @cached_property
     def truck_distance(self) -> Matrix:
@@ -207,10 +207,11 @@ class Instance:
             return each.service
         return self.rules.drone_service if by_drone else self.rules.truck_service
 
-    def _time(self, vehicle: str, speed: float) -> Matrix:
+    def _time(self, vehicle: str, speed: float, factor: float = 1.0) -> Matrix:
         if f"{vehicle}_time" in self.matrices:
-            return self._closed(vehicle, np.asarray(self.matrices[f"{vehicle}_time"]))
-        times = self._distance(vehicle) / speed
+            given = np.asarray(self.matrices[f"{vehicle}_time"])
+            return self._closed(vehicle, given if factor == 1 else given * factor)
+        times = self._distance(vehicle) / (speed / factor)
         return _frozen(times if self.rules.decimals is None else round_half_up(times, self.rules.decimals))
 
     def _distance(self, vehicle: str) -> Matrix:

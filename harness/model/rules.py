@@ -31,7 +31,7 @@ _OPTIONAL = (
 )
 _SWITCHES = ("depot_launch_free", "endurance_includes_launch", "loops", "revisits", "depot_sorties")
 _SPEEDS = ("truck_speed", "drone_speed")
-_POSITIVE = (*_SPEEDS, "power", "climb_speed", "descent_speed")
+_POSITIVE = (*_SPEEDS, "drone_time_factor", "power", "climb_speed", "descent_speed")
 _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "off", "0"), False
 )
@@ -82,6 +82,7 @@ class Rules:
     descent_speed: float = 7.8232
     driver: Literal["fixed", "free"] = "fixed"
     drone_stops: int | None = 1
+    drone_time_factor: float = 1.0
 
     def __post_init__(self) -> None:
         for name in RULE_NAMES:

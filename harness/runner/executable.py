@@ -47,7 +47,9 @@ class Executable:
             matrices += ["truck_distance", "drone_distance"]
         document |= {name: instance_json.matrix_rows(getattr(instance, name)) for name in matrices}
         self._file = folder / "instance.json"
-        self._file.write_text(json_line(document | {"rules": asdict(instance.rules)}))
+        rules = asdict(instance.rules)
+        del rules["drone_time_factor"]  # `drone_time` has it in already
+        self._file.write_text(json_line(document | {"rules": rules}))
 
     def solve(self, instance: Instance, run: Run) -> None:
         command = [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed), *self._options]

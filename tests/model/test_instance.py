@@ -79,3 +79,16 @@ def test_an_impossible_window_or_parcel_is_named():
 def test_a_window_is_not_impossible_if_a_detour_is_faster():
     times = [[0, 50, 1], [50, 0, 1], [1, 1, 0]]
     assert impossibility(Instance([Node(), Node(window=(0, 2)), Node()], matrices={"truck_time": times})) is None
+
+
+def test_the_drone_time_factor_scales_a_matrix_and_keeps_closed_arcs_and_distances():
+    given = Instance([Node(), Node()], matrices={"truck_time": [[0, 9], [9, 0]], "drone_time": [[0, 6], [None, 0]]})
+    faster = given.with_rules(drone_time_factor=0.5)
+    assert faster.drone_time.tolist() == [[0, 3], [float("inf"), 0]]
+    assert faster.drone_distance.tolist() == given.drone_distance.tolist()
+    assert faster.truck_time.tolist() == given.truck_time.tolist()
+
+
+def test_the_drone_time_factor_comes_before_rounding():
+    instance = Instance([Node(0, 0), Node(5, 0)]).with_rules(drone_speed=2, drone_time_factor=0.5, decimals=1)
+    assert instance.drone_time[0, 1] == 1.3
