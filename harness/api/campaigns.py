@@ -20,6 +20,7 @@ def run(
     only: str | Sequence[str] | None = None,
     per_size: int | None = None,
     rules: Mapping[str, object] | None = None,
+    vary: Mapping[str, object] | None = None,
     time_limit: float | str | None = None,
     time_factor: float | None = None,
     iterations: int | None = None,
@@ -56,6 +57,9 @@ def run(
         Run only the first so many instances of each family and size.
     rules
         Single rules, for every case.
+    vary
+        Values to try in every combination, as in `{"drones": [1, 2, 3], "Mine.temp": [0.01, 0.1]}`. A key is a rule,
+        or a solver's label and one of its options.
     time_limit
         The seconds for each run, or `0.05n` for so many a customer. The default is 1, unless `iterations` is given.
     time_factor

@@ -23,6 +23,20 @@ Rounding = Annotated[
 ]
 
 
+def varied(words: list[str] | None) -> dict[str, str]:
+    from harness.model import InputError
+
+    found: dict[str, str] = {}
+    for word in words or ():
+        name, equals, values = word.partition("=")
+        if not equals:
+            raise InputError(f"--vary is {word!r}; it must be a name and its values, such as drones=1,2,3")
+        if name.strip() in found:
+            raise InputError(f"--vary {name.strip()} is given twice; list all its values in one")
+        found[name.strip()] = values
+    return found
+
+
 def rules_of(words: list[str] | None) -> dict[str, str]:
     from harness.model import InputError
 

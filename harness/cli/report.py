@@ -23,7 +23,7 @@ def report(
 
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
-    from harness.report import findings, layout, origins, results, typeset
+    from harness.report import findings, layout, origins, results, sensitivity, typeset
     from harness.report.escaping import for_latex, for_markdown
     from harness.report.folder import Report, out_of_date, write_report
 
@@ -37,7 +37,8 @@ def report(
     built = Report.of(results.load(folder))
     rules = built.results.manifest.rules
     tables = [
-        *layout.by_size(built.summary, built.rows, rules),
+        *sensitivity.shown(built.sensitivity, built.results.manifest.varied, rules),
+        *layout.by_size(built.summary, built.results.compared, rules),
         *layout.by_instance(built.comparison, built.results.manifest.solvers, rules),
     ]
     tables += [layout.pairs(ranking, rules) for ranking in built.rankings if ranking.pairs]

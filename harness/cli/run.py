@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from harness.cli import terminal
-from harness.cli.options import Data, Encoding, Iterations, MemoryLimit, Rounding, Rule, TimeLimit, rules_of
+from harness.cli.options import Data, Encoding, Iterations, MemoryLimit, Rounding, Rule, TimeLimit, rules_of, varied
 
 INTERRUPTED = 130
 
@@ -35,6 +35,10 @@ def run(
         int | None, Option(metavar="N", help="Only the first N instances of each family and size.")
     ] = None,
     rule: Rule = None,
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=A,B", help="Run each value of a rule, or of an option as in Mine.temp. Repeatable."),
+    ] = None,
     time_limit: TimeLimit = None,
     time_factor: Annotated[
         float | None, Option(metavar="F", help="Multiply limits and divide reported times, for a slower or faster CPU.")
@@ -69,7 +73,7 @@ def run(
     from harness.runner.campaign import Campaign
     from harness.runner.settings import settle
 
-    settings = settle(given | {"rules": rules_of(rule)}, config)
+    settings = settle(given | {"rules": rules_of(rule), "vary": varied(vary)}, config)
     campaign = Campaign(settings)
     folder = campaign.folder
     resume = shlex.join(["harness", *sys.argv[1:], *([] if settings.out else ["--out", str(folder)])])
@@ -101,8 +105,12 @@ def run(
         signal.signal(signal.SIGTERM, usual)
     if report:
         terminal.summarise(report)
-        page = ", report.html" if settings.plots else ""
-        terminal.say(f"Files are in {folder}: results.csv, comparison.csv, summary.csv{page}")
+        files = ["results.csv", "comparison.csv", "summary.csv"]
+        if settings.varied_rules:
+            files.append("sensitivity.csv")
+        if settings.plots:
+            files.append("report.html")
+        terminal.say(f"Files are in {folder}: {', '.join(files)}")
     if interrupted:
         terminal.say(f"To resume: {resume}")
     raise Exit(INTERRUPTED if interrupted or not report else int(not report.results.faulty.empty))

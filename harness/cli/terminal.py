@@ -45,15 +45,16 @@ def show(table: "Table") -> None:
 
 
 def summarise(report: "Report") -> None:
-    """A report's tables by size, its verdicts and its warnings."""
-    from harness.report import findings, layout, origins, verdicts
+    """A report's tables by size or by variant, its verdicts and its warnings."""
+    from harness.report import findings, layout, origins, sensitivity, verdicts
 
     rules = report.results.manifest.rules
-    for table in layout.by_size(report.summary, report.rows, rules):
+    trends = sensitivity.shown(report.sensitivity, report.results.manifest.varied, rules)
+    for table in trends or layout.by_size(report.summary, report.results.compared, rules):
         show(table)
     say()
     for ranking in report.rankings:
-        say(f"{layout.heading(ranking.problem, rules)}: {verdicts.answer(ranking)}")
+        say(f"{layout.heading(ranking.problem, rules, ranking.variant)}: {verdicts.answer(ranking)}")
     for origin in origins.of(report.results.manifest.identities.values()):
         say(origin.in_words())
     for text in findings.records(report.results):

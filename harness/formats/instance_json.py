@@ -149,7 +149,12 @@ def rules_text(rules: Rules) -> str:
 
 def fingerprint(instance: Instance) -> str:
     """Identifies data and rules together, which is what a reference value belongs to."""
-    return hashlib.sha256(f"{data_hash(instance)} {rules_text(instance.rules)}".encode()).hexdigest()[:16]
+    return fingerprint_of(data_hash(instance), rules_text(instance.rules))
+
+
+def fingerprint_of(data: str, rules: str) -> str:
+    """The same, from what `data_hash` and `rules_text` gave."""
+    return hashlib.sha256(f"{data} {rules}".encode()).hexdigest()[:16]
 
 
 def _node(node: _Node, geographic: bool) -> Node:

@@ -8,6 +8,7 @@ import numpy as np
 from harness.formats.files import well_formed
 from harness.formats.reading import Reading
 from harness.model import Instance, Rules
+from harness.model.rules import RULE_NAMES
 
 _ABOUT_DRONES = (
     *("drone_speed", "drone_cost", "drone_service", "drone_payload", "launch_time", "recovery_time"),
@@ -54,6 +55,11 @@ def without_effect(instance: Instance, rules: Iterable[str]) -> Iterator[str]:
             yield f"the rule {name} has no effect, as {cause}"
 
 
+def idle_rules(instance: Instance) -> list[str]:
+    """The rules whose values can change no result on this instance."""
+    return [name for name in RULE_NAMES if _why_idle(instance, name)]
+
+
 def _why_idle(instance: Instance, name: str) -> str | None:
     rules = instance.rules
     given = instance.matrices
@@ -70,7 +76,8 @@ def _why_idle(instance: Instance, name: str) -> str | None:
     if name == "drone_speed" and rules.energy_model == "murray-raj":
         return None
     if name.endswith("_speed") and f"{vehicle}_time" in given:
-        sets_distances = by_cost and instance.points is None and f"{vehicle}_distance" not in given
+        is_flown_too = vehicle == "truck" and rules.drones > 0 and not given.keys() & {"drone_time", "drone_distance"}
+        sets_distances = (by_cost or is_flown_too) and instance.points is None and f"{vehicle}_distance" not in given
         advice = "; drone_time_factor scales that" if vehicle == "drone" else ""
         return None if sets_distances else f"the instance gives those travel times as a matrix{advice}"
     if name == "truck_metric" and not _metric_counts(instance):

@@ -17,7 +17,7 @@ from harness.sets.catalogue import COORDINATES
 
 _NUMBERS = ("seed", "objective", "bound", "time_limit_s", "iteration_limit")
 COLUMNS = [
-    *RUN,
+    *(name for name in RUN if name != "variant"),
     "status",
     "objective",
     "reference_kind",
@@ -27,8 +27,9 @@ COLUMNS = [
     "data_hash",
     "rules",
     "bound",
+    "variant",
 ]
-_LATER = ("bound",)  # which a baseline of format 1 lacks
+_LATER = ("bound", "variant")  # which the baselines of earlier releases lack
 
 
 def read(path: Path) -> pd.DataFrame:

@@ -28,8 +28,8 @@ class Comparison:
 
 
 def compare(a: Results, b: Results) -> Comparison:
-    rows_a = a.rows
-    rows_b = b.rows
+    rows_a = a.compared[a.compared["status"] != "missing"]
+    rows_b = b.compared[b.compared["status"] != "missing"]
     if len(a.manifest.solvers) == len(b.manifest.solvers) == 1 and a.manifest.solvers != b.manifest.solvers:
         both = f"{a.manifest.solvers[0]} → {b.manifest.solvers[0]}"
         rows_a = rows_a.assign(solver=both)
@@ -50,6 +50,7 @@ def compare(a: Results, b: Results) -> Comparison:
         for name, each in (("A", a), ("B", b))
         if len(each.planned) > len(each.rows)
     ]
+    cases = cases[[*cases.columns.drop("variant"), "variant"]]
     return Comparison(_differences(a.manifest, b.manifest) + partial, answers, _by_size(cases), cases)
 
 
@@ -62,20 +63,21 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame) -> list[str]:
     ratio = (runs["objective_second"] + _TINY) / (runs["objective"] + _TINY)
     runs = runs.assign(log_ratio=100 * np.log(ratio.mask(runs["first_failed"] | runs["second_failed"])))
     runs = runs.merge(cases[[*CASE, "solver", "improvement_pct"]], on=[*CASE, "solver"])
-    groups = dict(iter(runs.groupby(["problem", "solver"], sort=False)))
+    groups = dict(iter(runs.groupby(["problem", "variant", "solver"], sort=False)))
 
     def tested(column: str) -> list[Paired]:
         pairs = [statistics.paired("B", "A", part.assign(advantage=part[column])) for part in groups.values()]
         return statistics.corrected(pairs)
 
     answers = []
-    for (problem, solver), usual, even in zip(groups, tested("improvement_pct"), tested("log_ratio"), strict=True):
+    for key, usual, even in zip(groups, tested("improvement_pct"), tested("log_ratio"), strict=True):
+        problem, variant, solver = map(str, key)
         low = min(usual.low, _improvement(even.low))
         high = max(usual.high, _improvement(even.high))
         pair = replace(usual, low=low, high=high, p=max(usual.p, even.p), level=min(usual.level, even.level))
         answers.append(
-            f"{problem}, {solver}: {verdicts.qualified(pair)}; B improves on A by {layout.number(pair.mean)}% "
-            f"({verdicts.evidence(pair)})"
+            f"{layout.heading(problem, None, variant)}, {solver}: {verdicts.qualified(pair)}; "
+            f"B improves on A by {layout.number(pair.mean)}% ({verdicts.evidence(pair)})"
         )
     return answers
 
@@ -100,7 +102,9 @@ def _means(rows: pd.DataFrame) -> pd.DataFrame:
 def _by_size(cases: pd.DataFrame) -> grid.Table:
     rows = []
     families = [f"{name} {family_of(name, each)}".strip() for name, each in cases[["set", "instance"]].to_numpy()]
-    for key, part in cases.assign(family=families).groupby(["problem", "solver", "family", "customers"]):
+    problems = [layout.heading(name, None, variant) for name, variant in cases[["problem", "variant"]].to_numpy()]
+    named = cases.assign(family=families, problem=problems)
+    for key, part in named.groupby(["problem", "solver", "family", "customers"]):
         means = part.dropna(subset="improvement_pct").mean(numeric_only=True)
         objectives = (layout.objective(means[f"objective_{side}"]) for side in "ab")
         dcus = (layout.number(means[f"dcus_{side}"], 1) for side in "ab")
@@ -130,6 +134,7 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
             "stop at optimum": record.limits.stop_at_optimum,
             "memory limit": record.limits.memory_limit,
             "solvers": ", ".join(sorted(record.solvers)),
+            "varied rules": ", ".join(sorted(record.varied)) or None,
             "seeds": record.seeds_in_words(),
             "sets": ", ".join(sorted({case.set for case in record.cases})),
             "CPU": record.cpu,

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
-from harness.report import tables
+from harness.report import layout, tables
 from harness.report.results import Results
 from harness.runner import registry
 from harness.runner.job import ALARMS, SOLVED, Limits
@@ -28,7 +29,7 @@ def warnings(results: Results) -> list[str]:
     rows = results.rows
     found = [*results.manifest.notices, *_incomplete(results)]
     for row in rows[rows["flags"].str.contains("|".join(ALARMS))].head(5).itertuples():
-        found.append(f"ALARM: {row.solver!s} on {row.instance!s} ({row.problem!s}): {row.message!s}")
+        found.append(f"ALARM: {row.solver!s} on {_case(row)}: {row.message!s}")
     for (solver, status), part in rows[~rows["status"].isin(SOLVED)].groupby(["solver", "status"]):
         reasons = Counter(part["message"]).most_common(1)[0][0]
         found.append(f"{solver}: {_runs(len(part))} {status}" + (f", such as: {reasons}" if reasons else ""))
@@ -63,11 +64,11 @@ def _incomplete(results: Results) -> Iterator[str]:
         yield f"{solver}: {_runs(count)} made again after an error"
     for solver, count in results.retried.items():
         yield f"{solver}: {_runs(count)} made again after being starved; the last try counts"
-    seeds = planned.groupby("solver")["seed"].nunique()
+    seeds = results.compared.groupby("solver")["seed"].nunique()
     if seeds.nunique() > 1:
         whose = ", ".join(f"{solver} {count}" for solver, count in seeds.items())
         yield f"The solvers have unequal numbers of seeds ({whose}): a best of more runs is lower by luck alone"
-    elif planned["seed"].nunique() > seeds.max():
+    elif results.compared["seed"].nunique() > seeds.max():
         whose = "; ".join(f"{solver} {results.manifest.seeds_in_words(solver)}" for solver in results.manifest.solvers)
         yield f"The solvers have different seeds ({whose}): a verdict on two rests on the seeds that both have"
 
@@ -75,13 +76,16 @@ def _incomplete(results: Results) -> Iterator[str]:
 def records(results: Results) -> list[str]:
     beaten = tables.beaten_records(results)
     found = [
-        f"New record: {row.solver!s} has {row.objective:.9g} on {row.instance!s} ({row.problem!s}); "
-        f"the best known was {row.reference:.9g}"
+        f"New record: {row.solver!s} has {row.objective:.9g} on {_case(row)}; the best known was {row.reference:.9g}"
         for row in beaten.head(5).itertuples()
     ]
     if len(beaten) > 5:
         found.append(f"and {len(beaten) - 5} more new records")
     return found
+
+
+def _case(row: Any) -> str:
+    return f"{row.instance} ({layout.heading(row.problem, None, row.variant)})"
 
 
 def _runs(count: int) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from harness.formats.files import json_line, write_text
-from harness.report import results, statistics, tables, verdicts
+from harness.report import results, sensitivity, statistics, tables, verdicts
 from harness.report.results import Results
 from harness.report.statistics import Ranking
 from harness.runner import journal
@@ -21,6 +21,7 @@ class Report:
     comparison: pd.DataFrame
     summary: pd.DataFrame
     rankings: list[Ranking]
+    sensitivity: pd.DataFrame
 
     @property
     def rows(self) -> pd.DataFrame:
@@ -29,8 +30,8 @@ class Report:
     @classmethod
     def of(cls, loaded: Results) -> "Report":
         settings = {solver: code.settings for solver, code in loaded.manifest.code.items()}
-        rankings = statistics.rankings(loaded.planned, settings) if len(loaded.rows) else []
-        return cls(loaded, tables.comparison(loaded), tables.summary(loaded), rankings)
+        rankings = statistics.rankings(loaded.compared, settings) if len(loaded.rows) else []
+        return cls(loaded, tables.comparison(loaded), tables.summary(loaded), rankings, sensitivity.table(loaded))
 
 
 def write_report(folder: Path, *, plots: bool = True) -> Report:
@@ -39,10 +40,12 @@ def write_report(folder: Path, *, plots: bool = True) -> Report:
     tables.write_csv(folder / "comparison.csv", report.comparison)
     tables.write_csv(folder / "summary.csv", report.summary)
     tables.write_csv(folder / "statistics.csv", verdicts.as_table(report.rankings))
+    if report.results.manifest.varied:
+        tables.write_csv(folder / "sensitivity.csv", report.sensitivity)
     if plots:
         from harness.report import page
 
-        page.write(folder, report.results, report.comparison, report.summary, report.rankings)
+        page.write(folder, report)
     return report
 
 

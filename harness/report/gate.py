@@ -85,7 +85,8 @@ def _side_by_side(now: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:
     """
     kept = [*RUN, "status", "objective", "bound", "at_reference", "reference_kind"]
     runs = before[kept].merge(now, on=RUN, how="outer", suffixes=("_before", ""))
-    columns = {"case": runs["instance"] + " (" + runs["problem"] + ")"}
+    variants = runs["variant"].where(runs["variant"] == "", " with " + runs["variant"])
+    columns = {"case": runs["instance"] + " (" + runs["problem"] + variants + ")"}
     for side in ("_before", ""):
         status = runs[f"status{side}"]
         reached = (runs[f"at_reference{side}"].fillna(False).astype(bool)) & (
@@ -118,7 +119,7 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
     terms = [*CASE, *_LIMITS]
     shared = before.drop_duplicates(terms).merge(now.drop_duplicates(terms), on=CASE, suffixes=("_before", ""))
     if shared.empty:
-        was, found = (", ".join(dict.fromkeys(each["set"] + " " + each["problem"])) for each in (before, now))
+        was, found = map(_kinds_of_case, (before, now))
         raise InputError(f"cannot compare different data: no case of the baseline ({was}) is in the run ({found})")
     for row in shared.to_dict("records"):
         for column, flag in _LIMITS.items():
@@ -131,6 +132,11 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
         if row["rules_before"] != row["rules"]:
             difference = rule_difference(row["rules_before"], row["rules"])
             raise InputError(f"cannot compare different rules: for {row['instance']} the baseline has {difference}")
+
+
+def _kinds_of_case(rows: pd.DataFrame) -> str:
+    kinds = (rows["set"] + " " + rows["problem"] + " " + rows["variant"]).str.strip().unique()
+    return ", ".join(kinds[:6]) if len(kinds) <= 6 else ", ".join(kinds[:5]) + " and more"
 
 
 def _limit_text(limit: float) -> str:

@@ -19,6 +19,7 @@ FEW = 3
 FEWEST_IN_A_GROUP = 10
 NAMED = 10
 
+_INSTANCE = ["set", "problem", "instance"]
 _COUNTS = {"solved": "new failure", "optimal": "lost optimum", "proved": "lost proof", "bounded": "lost bound"}
 
 
@@ -39,16 +40,22 @@ class _Test:
 
 
 def regressions(runs: pd.DataFrame, tolerance: float) -> list[Regression]:
-    """`runs` has both sides of each run. Seeds are averaged first."""
+    """`runs` has both sides of each run. Seeds are averaged first.
+
+    The variants of one instance are not independent, so a test takes their mean, or else one variant alone.
+    """
     counts = [name + side for name in _COUNTS for side in ("", "_before")]
     measures = ["customers", "change", "bound_loss", "objective", "objective_before", *counts]
     found = []
-    tests = []
+    tests: list[_Test] = []
     for solver, part in runs.astype(dict.fromkeys(measures, float)).groupby("solver"):
-        cases = part.groupby(["set", "problem", "case"])[measures].mean().reset_index().assign(solver=solver)
-        plans = cases.dropna(subset="change").sort_values("change", ascending=False, kind="stable")
-        found += _outliers(plans, tolerance)
-        tests += [*_of_plans(plans, tolerance), *_of_bounds(cases, tolerance), *_of_counts(cases)]
+        cases = part.groupby([*_INSTANCE, "variant", "case"])[measures].mean().reset_index().assign(solver=solver)
+        instances = cases.groupby(_INSTANCE)[measures].mean().reset_index().assign(solver=solver)
+        instances["case"] = instances["instance"] + " (" + instances["problem"] + ")"
+        found += _outliers(_with_plans(cases), tolerance)
+        tests += _of_plans(_with_plans(instances), tolerance)
+        tests += _of_variants(_with_plans(cases), tolerance)
+        tests += [*_of_bounds(instances, tolerance), *_of_counts(instances)]
     for test, p in zip(tests, holm([test.p for test in tests]), strict=True):
         found += test.findings if p < ALPHA else []
     return list(dict.fromkeys(found))
@@ -62,6 +69,11 @@ def moved(row: dict[Any, Any]) -> str:
     return f"{row['objective_before']:.9g} became {row['objective']:.9g} ({percent(row['change']):+.3g}%)"
 
 
+def _with_plans(cases: pd.DataFrame) -> pd.DataFrame:
+    """Those that have a plan on both sides, the greatest loss first."""
+    return cases.dropna(subset="change").sort_values("change", ascending=False, kind="stable")
+
+
 def _outliers(cases: pd.DataFrame, tolerance: float) -> list[Regression]:
     """Losses in too few cases for a test to see. Chance gives gains as large as its losses, so they show its size."""
     changes = cases["change"]
@@ -69,7 +81,8 @@ def _outliers(cases: pd.DataFrame, tolerance: float) -> list[Regression]:
     loss = percent(changes)
     gross = (loss > max(GROSS_PCT, tolerance)) & (changes > 3 * gains.max())
     large = (loss > max(LARGE_PCT, tolerance)) & (changes > 1.5 * gains.mean())
-    return _named(cases[gross | (large & (large.sum() >= FEW))])
+    are_several = len(cases[large].drop_duplicates(_INSTANCE)) >= FEW
+    return _named(cases[gross | (large & are_several)])
 
 
 def _of_plans(cases: pd.DataFrame, tolerance: float) -> Iterator[_Test]:
@@ -79,6 +92,13 @@ def _of_plans(cases: pd.DataFrame, tolerance: float) -> Iterator[_Test]:
     for name, group in _groups(cases):
         if FEWEST_IN_A_GROUP <= len(group) < len(cases):
             yield _worse(group, name, 2 * tolerance, sign_flips.mean_of(group["change"]).p_above)
+
+
+def _of_variants(cases: pd.DataFrame, tolerance: float) -> Iterator[_Test]:
+    """A loss in one variant could hide in the mean of all, as one in a group could."""
+    for (problem, variant), group in cases.groupby(["problem", "variant"]):
+        if variant and len(group) >= FEWEST_IN_A_GROUP:
+            yield _worse(group, f"{problem} with {variant}", 2 * tolerance, sign_flips.mean_of(group["change"]).p_above)
 
 
 def _groups(cases: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -15,6 +15,8 @@ from harness.report.statistics import Ranking
 NONE = "–"
 CERTIFIED = "At most % above optimal"
 
+_TABLE = ["set", "problem", "variant"]
+
 
 def number(value: Any, decimals: int = 2) -> str:
     """With fixed decimals, and never as minus zero."""
@@ -26,16 +28,17 @@ def objective(value: Any) -> str:
     return NONE if pd.isna(value) else f"{value:.6g}" if value < 1e6 else f"{value:.0f}"
 
 
-def heading(problem: str, rules: Mapping[str, str] | None) -> str:
+def heading(problem: str, rules: Mapping[str, str] | None, variant: str = "") -> str:
     """A problem's name, with the rules that the user has changed: with three drones it is not plain `fstsp`."""
-    changed = " ".join(f"{name}={value}" for name, value in (rules or {}).items())
+    changed = " ".join([*(f"{name}={value}" for name, value in (rules or {}).items()), variant]).strip()
     return f"{problem} with {changed}" if changed else problem
 
 
 def by_size(summary: pd.DataFrame, runs: pd.DataFrame, rules: Mapping[str, str] | None = None) -> list[Table]:
-    """The summary: a table for each set and problem."""
+    """The summary: a table for each set, problem and variant."""
     found = []
-    for (set_name, problem), part in summary.groupby(["set", "problem"], sort=False):
+    runs_of = dict(iter(runs.groupby(_TABLE)))
+    for (set_name, problem, variant), part in summary.groupby(_TABLE, sort=False):
         has_families = part["family"].nunique() > 1
         saves = bool(part["saving_over_truck_pct"].notna().any())
         is_certified = bool((part["mean_above_optimal_pct"] > part["mean_gap_pct"]).any())
@@ -51,9 +54,10 @@ def by_size(summary: pd.DataFrame, runs: pd.DataFrame, rules: Mapping[str, str] 
             if saves:
                 cells += [Cell(number(row["saving_over_truck_pct"], 1)), Cell(row["saving_against"] or NONE)]
             rows.append(cells)
-        against = references.in_words(runs[(runs["set"] == set_name) & (runs["problem"] == problem)])
+        against = references.in_words(runs_of[set_name, problem, variant])
         partial = f" (partial: {part['missing'].sum():,} runs still to make)" if part["missing"].any() else ""
-        title = f"{set_name}, {heading(str(problem), rules)}: means by size, over the solved runs{partial}"
+        title = f"{set_name}, {heading(str(problem), rules, str(variant))}: means by size"
+        title += f", over the solved runs{partial}"
         text_columns = names.index("Solver") + 1
         found.append(Table(f"{title}. Gaps are against {against}", [("", name) for name in names], rows, text_columns))
     return found
@@ -88,7 +92,7 @@ def by_instance(
 ) -> list[Table]:
     """The paper's layout: each solver's best, Dcus and time side by side, then the first solver's improvement."""
     found = []
-    for (set_name, problem), part in comparison.groupby(["set", "problem"], sort=False):
+    for (set_name, problem, variant), part in comparison.groupby(_TABLE, sort=False):
         present = [solver for solver in solvers if part[f"{solver}_best"].notna().any()]
         extras = FAMILIES.get(str(problem), Family()).counts
         published = [name for name in part if str(name).startswith("published_") and part[name].notna().any()]
@@ -105,7 +109,7 @@ def by_instance(
             _instance_row(row, present, [key for _, key in extras], published, bounded)
             for row in part.to_dict("records")
         ]
-        title = f"{set_name}, {heading(str(problem), rules)}: best of each solver by instance"
+        title = f"{set_name}, {heading(str(problem), rules, str(variant))}: best of each solver by instance"
         title += f". Gaps are against {references.in_words(part)}"
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
@@ -151,7 +155,7 @@ def pairs(ranking: Ranking, rules: Mapping[str, str] | None = None) -> Table:
         )
         for each in ranking.pairs
     ]
-    title = f"{heading(ranking.problem, rules)}: each pair, on the runs that both finished"
+    title = f"{heading(ranking.problem, rules, ranking.variant)}: each pair, on the runs that both finished"
     title += f", in points of gap against {ranking.against}"
     return plain(title, (*names, "Failed more", "p (Holm)"), rows, 3)
 

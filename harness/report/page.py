@@ -4,21 +4,26 @@ import base64
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import jinja2
-import pandas as pd
 from matplotlib.figure import Figure
 
 from harness.formats import instance_json, plan_json
 from harness.formats.files import write_text
-from harness.report import findings, grid, layout, origins, statistics, verdicts
+from harness.report import findings, grid, layout, origins, sensitivity, statistics, verdicts
 from harness.report.escaping import for_file_name, printable
 from harness.report.plots import gap_over_time, performance_profile, route_map, style, timeline
+from harness.report.plots import sensitivity as sensitivity_plot
 from harness.report.results import Results
 from harness.report.statistics import Ranking
 from harness.runner.job import SOLVED
 
+if TYPE_CHECKING:
+    from harness.report.folder import Report
+
 MOST_CASES = 2000
+MOST_CURVES = 12  # problems and variants with plots of their own
 MOST_TROUBLES = 200
 MOST_DRAWN_CASES = 12
 MOST_DRAWN_SOLVERS = 8
@@ -30,15 +35,17 @@ class _Picture:
     png: str
 
 
-def write(
-    folder: Path, results: Results, comparison: pd.DataFrame, summary: pd.DataFrame, rankings: list[Ranking]
-) -> None:
+def write(folder: Path, report: "Report") -> None:
+    results = report.results
+    rankings = report.rankings
+    comparison = report.comparison
     record = results.manifest
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     jinja = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, finalize=_shown)
     template = jinja.get_template("page.html")
     with style.applied():
-        curves = [_save(folder, *each) for each in _curves(results, rankings)]
+        curves = [_save(folder, *each) for each in _curves(results, rankings[:MOST_CURVES])]
+        trends = [_save(folder, *each) for each in _trends(report)]
         drawings = [_save(folder, *each) for each in _drawings(results)]
     machine = {
         "Command": record.command,
@@ -54,12 +61,17 @@ def write(
     page = template.render(
         title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
         subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {findings.budget(record.limits)} a run",
-        answers=[(each, layout.heading(each.problem, record.rules), verdicts.answer(each)) for each in rankings],
+        answers=[
+            (each, layout.heading(each.problem, record.rules, each.variant), verdicts.answer(each)) for each in rankings
+        ],
         warnings=findings.warnings(results),
         origins=origins.of(record.identities.values()),
         records=findings.records(results),
         pairs=[layout.pairs(ranking, record.rules) for ranking in rankings if ranking.pairs],
-        by_size=layout.by_size(summary, results.rows, record.rules),
+        by_size=layout.by_size(report.summary, results.compared, record.rules),
+        sensitivity=sensitivity.shown(report.sensitivity, record.varied, record.rules),
+        trends=trends,
+        curves_left_out=max(len(rankings) - MOST_CURVES, 0),
         by_instance=layout.by_instance(comparison.head(MOST_CASES), record.solvers, record.rules),
         cases_left_out=max(len(comparison) - MOST_CASES, 0),
         sources=sorted({each.source for case in record.cases for each in case.published}),
@@ -79,11 +91,12 @@ def _shown(value: object) -> object:
 
 def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, str, Figure]]:
     for ranking in rankings:
-        problem = ranking.problem
+        problem = _file_name(ranking.problem, ranking.variant)
         colours = style.solver_styles(results.manifest.solvers)
-        rows = statistics.entrants(results.rows[results.rows["problem"] == problem])
+        is_own = (results.rows["problem"] == ranking.problem) & (results.rows["variant"] == ranking.variant)
+        rows = statistics.entrants(results.rows[is_own])
         if rows["gap_pct"].notna().any():
-            heading = layout.heading(problem, results.manifest.rules)
+            heading = layout.heading(ranking.problem, results.manifest.rules, ranking.variant)
             caption = f"{heading}: mean gap of the best plan so far, from when each of a solver's solved runs has one."
             caption += f" Gaps are against {ranking.against}."
             yield f"gap-over-time_{problem}", caption, gap_over_time.draw(rows, results.traces, colours)
@@ -91,6 +104,21 @@ def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, st
                 f"{heading}: the share of runs that end within so many per cent of the best run on their instance."
             )
             yield f"profile_{problem}", caption, performance_profile.draw(rows, colours)
+
+
+def _trends(report: "Report") -> Iterator[tuple[str, str, Figure]]:
+    record = report.results.manifest
+    colours = style.solver_styles(record.solvers)
+    for (set_name, problem), part in report.sensitivity.groupby(["set", "problem"], sort=False):
+        for rule in record.varied if part["mean_objective"].notna().any() else ():
+            caption = f"{set_name}, {layout.heading(str(problem), record.rules)}: means over all instances, by {rule}."
+            caption += " A solver has a point where it solved every run."
+            name = _file_name(str(set_name), str(problem))
+            yield f"sensitivity_{name}_{rule}", caption, sensitivity_plot.draw(part, rule, colours)
+
+
+def _file_name(*parts: str) -> str:
+    return "_".join(for_file_name(part) for part in parts if part)
 
 
 def _drawings(results: Results) -> Iterator[tuple[str, str, Figure]]:
@@ -101,18 +129,11 @@ def _drawings(results: Results) -> Iterator[tuple[str, str, Figure]]:
         }
         if plans and case.customers:
             instance = instance_json.from_document(case.drawing)
-            name = f"{for_file_name(case.instance)}_{for_file_name(case.problem)}"
+            name = _file_name(case.instance, case.problem, case.variant)
+            title = f"{case.instance}, {layout.heading(case.problem, None, case.variant)}"
             if instance.points is not None:
-                yield (
-                    f"routes_{name}",
-                    f"{case.instance}, {case.problem}: each solver's best plan.",
-                    route_map.draw(instance, plans),
-                )
-            yield (
-                f"timeline_{name}",
-                f"{case.instance}, {case.problem}: who waits for whom.",
-                timeline.draw(instance, plans),
-            )
+                yield f"routes_{name}", f"{title}: each solver's best plan.", route_map.draw(instance, plans)
+            yield f"timeline_{name}", f"{title}: who waits for whom.", timeline.draw(instance, plans)
 
 
 def _save(folder: Path, name: str, caption: str, figure: Figure) -> _Picture:
@@ -128,7 +149,9 @@ def _troubles(results: Results) -> grid.Table | None:
     rows = results.planned
     troubled = rows[~rows["status"].isin(SOLVED) | (rows["flags"] != "")]
     worst_first = troubled.sort_values("status", key=lambda each: ~each.isin(["error", "invalid"]), kind="stable")
-    names = ["instance", "problem", "solver", "seed", "status", "flags", "message"]
+    names = ["instance", "problem", "variant", "solver", "seed", "status", "flags", "message"]
+    if not results.manifest.varied:
+        names.remove("variant")
     shown = worst_first[names].head(MOST_TROUBLES).to_numpy().tolist()
     title = f"{len(shown)} of {len(troubled)} runs that failed or were flagged"
     return grid.plain(title, [name.capitalize() for name in names], shown, len(names)) if shown else None

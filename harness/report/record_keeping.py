@@ -37,9 +37,10 @@ def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
     taken = []
     changed = set()
     unlike = 0
-    for (set_name, name, problem), runs in _solved_runs(run_folder, record).items():
+    for key, runs in _solved_runs(run_folder, record).items():
+        set_name, name, problem, _ = key
         instance = loading.under(loading.load(f"{set_name}::{name}", data), problem, {})
-        case = cases[CaseKey(set_name, name, problem)]
+        case = cases[key]
         old = held[set_name].get((name, problem))
         own = instance_json.data_hash(instance), instance_json.rules_text(instance.rules)
         if (case.data_hash, case.rules) != own or (old and old.fingerprint != instance_json.fingerprint(instance)):

@@ -1,5 +1,6 @@
 """From a folder's manifest and journal to one row for each run, with gaps and alarms."""
 
+import contextlib
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -18,8 +19,9 @@ from harness.report import proofs
 from harness.report.escaping import for_file_name
 from harness.runner import journal, manifest
 from harness.runner.job import BOUND_TOLERANCE, FALSE_CLAIMS, SOLVED, Outcome
-from harness.runner.journal import CaseKey, RunKey
-from harness.runner.manifest import Case, Identity, Manifest
+from harness.runner.journal import DRONE_FREE, CaseKey, RunKey
+from harness.runner.manifest import Case, Identity, Manifest, stand_ins
+from harness.runner.variants import values_in
 from harness.sets.families import family_of
 from harness.sets.references import Reference, margin
 
@@ -40,6 +42,7 @@ COLUMNS = [
     ),
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
     *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct", "family"),
+    "variant",
 ]
 METRIC = "metric_"  # what the columns of the solvers' own figures begin with
 GAP_CAP = 10.0
@@ -80,6 +83,24 @@ class Results:
             return self.rows
         absent = _typed(pd.DataFrame(missing, columns=[*RUN, "customers", "status", "family"]).reindex(columns=COLUMNS))
         return pd.concat([self.rows, absent.assign(flags="", message="", at_reference=False)], ignore_index=True)
+
+    @cached_property
+    def compared(self) -> pd.DataFrame:
+        """What the tables and verdicts rest on: the planned runs, without the drone-free baselines.
+
+        Where cases come out the same and were run once, each of them has those runs.
+        """
+        if not self.manifest.varied:
+            return self.planned
+        run_as = stand_ins(self.manifest.cases)
+        shown = [(*run_as[key], key.problem, key.variant) for key in _in_order(self.manifest) if not key.is_baseline]
+        rows = pd.DataFrame(shown, columns=[*CASE, "own_problem", "own_variant"]).merge(self.planned, on=CASE)
+        return rows.assign(problem=rows["own_problem"], variant=rows["own_variant"])[COLUMNS + self.metrics]
+
+    @property
+    def metrics(self) -> list[str]:
+        """The columns of the solvers' own figures."""
+        return [name for name in self.rows.columns if name.startswith(METRIC)]
 
     @property
     def faulty(self) -> pd.DataFrame:
@@ -129,8 +150,7 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
         best.setdefault(key.case, objective)
         if plan := runs[key].outcome.plan:
             plans.setdefault((key.case, key.solver), plan)
-    by_size = sorted(cases, key=lambda key: (key.set, key.problem, cases[key].customers, natural(key.instance)))
-    place = {key: index for index, key in enumerate(by_size)}
+    place = {key: index for index, key in enumerate(_in_order(record))}
     order = sorted(runs, key=lambda key: (place[key.case], key.solver, key.seed))
     by_case: dict[CaseKey, list[tuple[Identity, Outcome]]] = defaultdict(list)
     for key in order:
@@ -138,14 +158,40 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
     references = {key: proofs.reference_for(cases[key].reference, best.get(key), own) for key, own in by_case.items()}
     rows = [_row(record, cases[key.case], key, runs[key], best.get(key.case), references[key.case]) for key in order]
     metrics = pd.DataFrame([runs[key].outcome.metrics for key in order], dtype=float).sort_index(axis=1)
-    frame = _typed(pd.DataFrame(rows, columns=COLUMNS)).join(metrics.add_prefix(METRIC))
+    frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
+    frame = frame.join(varied_columns(frame["variant"], record.varied)).join(metrics.add_prefix(METRIC))
     left_out = Counter(key.solver for key in outdated - runs.keys())
     retried = Counter(key.solver for key in starved_before)
     return Results(record, frame, [runs[key].trace for key in order], plans, dict(left_out), dict(retried))
 
 
+def _in_order(record: Manifest) -> list[CaseKey]:
+    """The cases as tables list them. Variants keep the order in which their values were typed."""
+    variants = {name: number for number, name in enumerate(dict.fromkeys(case.variant for case in record.cases))}
+
+    def place(case: Case) -> tuple[object, ...]:
+        variant = case.key.is_baseline, variants[case.variant]
+        return case.set, case.problem, variant, case.customers, natural(case.instance)
+
+    return [case.key for case in sorted(record.cases, key=place)]
+
+
+def varied_columns(variants: pd.Series, varied: list[str]) -> pd.DataFrame:
+    """A column for each varied rule. It holds numbers, unless one of its values is a word."""
+    values = {name: values_in(name) for name in variants.unique()}
+    for name, own in values.items():
+        if name.startswith(DRONE_FREE):
+            own["drones"] = "0"
+    columns = pd.DataFrame(index=variants.index)
+    for rule in varied:
+        columns[rule] = variants.map({name: own.get(rule) for name, own in values.items()})
+        with contextlib.suppress(ValueError):
+            columns[rule] = pd.to_numeric(columns[rule])
+    return columns
+
+
 def plan_path(key: RunKey) -> str:
-    case = "_".join(map(for_file_name, key.case))
+    case = "_".join(map(for_file_name, key.case if key.variant else (key.set, key.instance, key.problem)))
     return f"plans/{case}/{for_file_name(key.solver)}_seed{int(key.seed)}.json"
 
 
@@ -167,7 +213,7 @@ def _row(
     record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None, reference: Reference | None
 ) -> list[Any]:
     outcome = run.outcome
-    limits = record.limits.for_case(case.customers)
+    limits = case.budget(record.limits)
     horizon = limits.time_limit
     alarms = {flag: text for flag, text in _alarms(outcome, case.reference, best).items() if flag not in outcome.flags}
     values = {

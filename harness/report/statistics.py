@@ -14,6 +14,7 @@ from harness.runner.job import LONG_ENOUGH, SOLVED
 
 ALPHA = 0.05
 PAIR = [*CASE, "seed"]
+CONTEST = ["problem", "variant"]  # solvers are ranked apart for each
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,14 @@ class Paired:
 
 @dataclass(frozen=True)
 class Ranking:
-    """One problem's solvers, best first, and every pair of them.
+    """The solvers on one problem and variant, best first, and every pair of them.
 
     `gaps` are means over the runs that each solved, and `solved` counts those and its finished runs.
     `caveats` are the ways in which the solvers did not have equal conditions.
     """
 
     problem: str
+    variant: str
     against: str
     missing: int
     gaps: dict[str, float]
@@ -152,19 +154,18 @@ def winner(pair: Paired) -> str | None:
 
 def entrants(rows: pd.DataFrame) -> pd.DataFrame:
     """Without the solvers that declined every case of a problem that they were given: they took no part in it."""
-    keys = [rows["problem"], rows["solver"]]
+    keys = [rows[name] for name in (*CONTEST, "solver")]
     status = rows["status"]
     took_part = (~status.isin(["unsupported", "missing"])).groupby(keys).transform("any")
     return rows[took_part | ~(status == "unsupported").groupby(keys).transform("any")]
 
 
 def rankings(rows: pd.DataFrame, settings: Mapping[str, str] | None = None) -> list[Ranking]:
-    """By problem, since one instance under two problems is not two independent observations.
+    """By problem and variant, since one instance under two sets of rules is not two independent observations.
 
     `settings` has the compiler's settings of each solver that had any.
     """
-    problems = entrants(rows).groupby("problem", sort=False)
-    return [_ranking(str(problem), part, settings or {}) for problem, part in problems]
+    return [_ranking(part, settings or {}) for _, part in entrants(rows).groupby(CONTEST, sort=False)]
 
 
 def _caveats(runs: Mapping[str, pd.DataFrame], settings: Mapping[str, str]) -> list[str]:
@@ -178,7 +179,7 @@ def _caveats(runs: Mapping[str, pd.DataFrame], settings: Mapping[str, str]) -> l
     return found
 
 
-def _ranking(problem: str, rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
+def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
     runs = {str(solver): part for solver, part in rows.groupby("solver")}
     pairs = []
     for first, second in combinations(runs, 2):
@@ -194,7 +195,9 @@ def _ranking(problem: str, rows: pd.DataFrame, settings: Mapping[str, str]) -> R
         for solver in order
     }
     missing = int((rows["status"] == "missing").sum())
-    return Ranking(problem, references.in_words(rows), missing, gaps, solved, facing, _caveats(runs, settings))
+    problem, variant = rows[CONTEST].iloc[0]
+    against = references.in_words(rows)
+    return Ranking(problem, variant, against, missing, gaps, solved, facing, _caveats(runs, settings))
 
 
 def _standing(solver: str, pairs: list[Paired]) -> tuple[int, int, int]:

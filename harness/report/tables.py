@@ -9,13 +9,13 @@ import pandas as pd
 from harness.formats.files import write_text
 from harness.report import references
 from harness.report.escaping import as_cell
-from harness.report.results import CASE, METRIC, Results
+from harness.report.results import CASE, Results
 from harness.runner.job import SOLVED
 from harness.runner.journal import CaseKey
 from harness.sets.references import Published, margin
 
 DRONE_FREE_SOLVERS = ("truck", "pyvrp")
-SIZE = ["set", "problem", "family", "customers"]
+SIZE = ["set", "problem", "variant", "family", "customers"]
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
@@ -36,7 +36,7 @@ def comparison(results: Results) -> pd.DataFrame:
 
     An improvement sets best against best over the seeds that both solvers have finished, so as many on each side.
     """
-    rows = results.planned
+    rows = results.compared
     solvers = results.manifest.solvers
     finished = rows[rows["status"] != "missing"]
     table = rows.drop_duplicates(CASE).set_index(CASE)[["customers", "reference", "reference_kind"]]
@@ -68,7 +68,13 @@ def comparison(results: Results) -> pd.DataFrame:
     }
     published = pd.DataFrame([printed[key] for key in table.index], index=table.index)
     origins = rows.groupby(CASE)[["reference_source", "reference_bound"]].first().reindex(table.index)
-    return pd.concat([table, pd.DataFrame(columns), published, origins], axis=1).reset_index()
+    table = pd.concat([table, pd.DataFrame(columns), published, origins], axis=1).reset_index()
+    return _at_the_end(table, "variant")
+
+
+def _at_the_end(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """So that the columns of earlier releases keep their places."""
+    return table[[*table.columns.drop(list(columns)), *columns]]
 
 
 def improvement_column(this: str, other: str) -> str:
@@ -81,11 +87,11 @@ def published_column(value: Published) -> str:
 
 
 def summary(results: Results) -> pd.DataFrame:
-    """A row for each set, problem, family, size and solver. Means are over the runs that gave a plan."""
-    rows = results.planned
+    """A row for each set, problem, variant, family, size and solver. Means are over the runs that gave a plan."""
+    rows = results.compared
     status = rows["status"]
     ok = rows["status"].isin(SOLVED)
-    drone_free = rows[CASE].join(_best_without_drones(results), on=CASE)
+    drone_free = best_without_drones(results, rows)
     base = drone_free["objective"]
     counts = pd.DataFrame(
         {
@@ -118,19 +124,33 @@ def summary(results: Results) -> pd.DataFrame:
         .join(certified.round(6).rename("mean_above_optimal_pct"), on=[*SIZE, "solver"])
         .join(rivals.rename("saving_against"), on=[*SIZE, "solver"])
     )
-    table = table[[*table.columns.drop("family"), "family"]]  # so that the older columns keep their places
-    metrics = rows[[name for name in rows if str(name).startswith(METRIC)]].where(ok, axis=0)
-    return table.join(metrics.groupby(keys).mean().add_prefix("mean_"), on=[*SIZE, "solver"])
+    metrics = rows[results.metrics].where(ok, axis=0).groupby(keys).mean().add_prefix("mean_")
+    table = _at_the_end(table, "family", "variant").join(metrics, on=[*SIZE, "solver"])
+    place = {name: number for number, name in enumerate(rows["variant"].unique())}
+    table = table.assign(place=table["variant"].map(place)).sort_values(["set", "problem", "place"], kind="stable")
+    return table.drop(columns="place").reset_index(drop=True)
 
 
-def _best_without_drones(results: Results) -> pd.DataFrame:
-    """By any solver; but only where one has tried for such a plan, as another's may be no more than its start."""
+def best_without_drones(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
+    """For each of these runs, the `objective` and the `solver` of the best plan for its case that uses no drone.
+
+    It may be any solver's; but only where one has tried for such a plan, as another's may be no more than its start.
+    Variants that differ only in their drones share those plans.
+    """
+    alike: dict[object, int] = {}
+    groups = pd.DataFrame(
+        [
+            (*case.key, alike.setdefault((case.set, case.instance, case.baseline or case.key), len(alike)))
+            for case in results.manifest.cases
+        ],
+        columns=[*CASE, "group"],
+    ).set_index(CASE)
     plans = solved(results.rows)
-    plans = plans[plans["dcus"] == 0]
+    plans = plans.loc[plans["dcus"].eq(0).fillna(False), [*CASE, "objective", "solver"]].join(groups, on=CASE)
     labels = [label for label, solver in results.manifest.identities.items() if solver.built_in in DRONE_FREE_SOLVERS]
-    tried = plans["solver"].isin(labels)
-    plans = plans[tried.groupby([plans[name] for name in CASE]).transform("any")]
-    return plans.sort_values(["objective", "solver"]).drop_duplicates(CASE).set_index(CASE)[["objective", "solver"]]
+    plans = plans[plans["solver"].isin(labels).groupby(plans["group"]).transform("any")]
+    best = plans.sort_values(["objective", "solver"]).drop_duplicates("group").set_index("group")
+    return rows[CASE].join(groups, on=CASE).join(best[["objective", "solver"]], on="group")
 
 
 def _on_equal_terms(rows: pd.DataFrame) -> bool:

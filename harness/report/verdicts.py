@@ -9,7 +9,7 @@ from harness.report.statistics import Paired, Ranking, better_plans, winner
 
 _COLUMNS = (
     *("problem", "solver", "other", "mean_advantage", "ci_low", "ci_high", "wins", "ties", "losses", "p_holm"),
-    *("verdict", "solver_failed", "other_failed", "p_failed_holm", "gaps_against", "starved_runs"),
+    *("verdict", "solver_failed", "other_failed", "p_failed_holm", "gaps_against", "starved_runs", "variant"),
 )
 
 
@@ -53,7 +53,7 @@ def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
         (
             *(ranking.problem, pair.first, pair.second, pair.mean, pair.low, pair.high),
             *(pair.wins, pair.ties, pair.losses, pair.p, verdict(pair)),
-            *(pair.first_failed, pair.second_failed, pair.p_failed, ranking.against, pair.starved),
+            *(pair.first_failed, pair.second_failed, pair.p_failed, ranking.against, pair.starved, ranking.variant),
         )
         for ranking in rankings
         for pair in ranking.pairs

@@ -12,14 +12,12 @@ from harness.runner import cases, cores, identity, journal, manifest, resuming
 from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
 from harness.runner.job import Job
-from harness.runner.journal import Journal, RunKey
-from harness.runner.manifest import Block, Case, Identity, Manifest
+from harness.runner.journal import CaseKey, Journal, RunKey
+from harness.runner.manifest import MAX_RUNS, Block, Case, Identity, Manifest, stand_ins
 from harness.runner.settings import Settings
-from harness.runner.validation import validated
+from harness.runner.validation import refuse_equal_labels, validated
 from harness.sets.records import PROVERS
 from harness.sets.references import margin
-
-MAX_RUNS = 2_000_000
 
 _MEMORY_OF_A_PROOF = 4 * 2**30
 _MEMORY_OF_A_SEARCH = 2**29
@@ -49,28 +47,44 @@ class Campaign:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._specs = {spec.label: spec for spec in validated(settings.solvers)}
-        if not self._specs:
+        specs = validated(settings.solvers, settings.varied_options)
+        if not specs:
             raise InputError("there is no solver to run; give --solvers")
         self._cases = cases.gather(settings)
-        if (runs := len(self._cases.cases) * len(self._specs) * len(settings.seeds)) > MAX_RUNS:
-            raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
-        self._limits = {case.key: settings.limits.for_job(case.customers) for case in self._cases.cases}
+        compared = [index for index, case in enumerate(self._cases.cases) if not case.key.is_baseline]
+        labels = [spec.label for spec in specs]
+        blocks = [Block(solvers=labels, first_seed=settings.seeds[0], seeds=settings.seeds[-1], cases=compared)]
+        for name, baselines in self._baselines().items():
+            blocks.append(Block(solvers=[name], seeds=1, cases=baselines))
+            if name not in [spec.spelling for spec in specs]:
+                specs += validated([name])
+        refuse_equal_labels(specs)
+        self._specs = {spec.label: spec for spec in specs}
+        self._limits = {case.key: case.budget(settings.limits).for_job(case.customers) for case in self._cases.cases}
         self._asked = manifest.create(
             limits=settings.limits,
             rules={name: str(value).lower() for name, value in settings.rules.items()},
+            varied=list(settings.varied_rules),
             notices=self._cases.notices,
             cases=self._cases.cases,
-            block=Block(
-                solvers=list(self._specs),
-                first_seed=settings.seeds[0],
-                seeds=settings.seeds[-1],
-                cases=list(range(len(self._cases.cases))),
-            ),
+            blocks=blocks,
             identities={label: Identity.of(spec) for label, spec in self._specs.items()},
             code={label: identity.of(spec) for label, spec in self._specs.items()},
         )
+        if (runs := self._asked.size()) > MAX_RUNS:
+            raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
+        self._own_key: dict[CaseKey, CaseKey] = {}  # for each case that the folder runs, ours that is the same
         self.folder = settings.out or _new_folder(self._cases.cases[0].set)
+
+    def _baselines(self) -> dict[str, list[int]]:
+        """The drone-free baselines, by the solver that makes them. PyVRP is the stronger, where it applies."""
+        found: dict[str, list[int]] = {}
+        for index, case in enumerate(self._cases.cases):
+            if case.key.is_baseline:
+                rules = self._cases.instances[case.key].get().rules
+                solver = "truck" if rules.objective == "makespan" and rules.trucks != 1 else "pyvrp"
+                found.setdefault(solver, []).append(index)
+        return found
 
     def open(self) -> Journal:
         """The folder's journal, to be entered with `with`."""
@@ -91,14 +105,16 @@ class Campaign:
         for label in self._specs:
             if settings := merged.code[label].settings:
                 observer.notice(f"{label} runs with {settings}, which changes the speed of compiled code")
-        asked = sorted(self._asked.planned())
+        run_as = stand_ins(merged.cases)
+        self._own_key = {run_as[case.key]: case.key for case in self._cases.cases}
+        asked = sorted({RunKey(*run_as[key.case], key.solver, key.seed) for key in self._asked.planned()})
         random.Random(0).shuffle(asked)  # so that the machine's drift hits all solvers alike
         backlog = Backlog(merged, log.held)
         to_do = backlog.to_do(asked, observer.notice)
         with closing(self._executor(merged, observer)) as executor:
             log.mend()
             manifest.write(self.folder, merged)
-            seconds = sum(self._limits[key.case].time_limit or 0.0 for key in to_do)
+            seconds = sum(self._limits[self._own_key[key.case]].time_limit or 0.0 for key in to_do)
             observer.planned(len(to_do), len(asked) - len(to_do), executor.slots, seconds / max(len(to_do), 1))
             if not to_do:
                 return
@@ -152,8 +168,9 @@ class Campaign:
     def _jobs(self, keys: list[RunKey]) -> Iterator[tuple[RunKey, Job]]:
         targets = {case.key: _target(case) for case in self._cases.cases} if self._settings.stop_at_optimum else {}
         for key in keys:
-            instance = self._cases.instances[key.case].pickled()
-            yield key, Job(self._specs[key.solver], instance, key.seed, self._limits[key.case], targets.get(key.case))
+            case = self._own_key[key.case]
+            instance = self._cases.instances[case].pickled()
+            yield key, Job(self._specs[key.solver], instance, key.seed, self._limits[case], targets.get(case))
 
 
 def _target(case: Case) -> float | None:

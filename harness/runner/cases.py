@@ -2,14 +2,17 @@
 
 import math
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from harness.formats import instance_json
 from harness.formats.spool import Spool, Spooled
 from harness.model import InputError, Instance
+from harness.runner import variants
 from harness.runner.journal import CaseKey
-from harness.runner.manifest import Case
+from harness.runner.manifest import MAX_RUNS, Case, stand_ins
 from harness.runner.settings import Settings
+from harness.runner.variants import Variant
 from harness.sets import loading, references
 from harness.sets.families import FILES
 from harness.sets.store import NoNetwork
@@ -25,6 +28,20 @@ class Cases:
     cases: list[Case] = field(default_factory=list)
     instances: dict[CaseKey, Spooled[Instance]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    spool: Spool = field(default_factory=Spool)
+
+    @property
+    def compared(self) -> list[Case]:
+        """The cases that the solvers run on: all but the drone-free baselines."""
+        return [case for case in self.cases if not case.key.is_baseline]
+
+    def add(self, case: Case, instance: Instance) -> None:
+        """Take in a case, unless it is here already."""
+        if case.key not in self.instances:
+            self.cases.append(case)
+            self.instances[case.key] = self.spool.put(instance)
+        elif instance_json.fingerprint(self.instances[case.key].get()) != case.fingerprint:
+            raise InputError(f"two different instances are named {instance.name!r}; rename one")
 
 
 def gather(settings: Settings) -> Cases:
@@ -42,16 +59,70 @@ def gather(settings: Settings) -> Cases:
         settings.rounding,
     )
     try:
-        found = _gather(selection)
+        found = _gather(selection, settings)
     except NoNetwork as error:
         if settings.require_data or settings.set != ["poi"] or settings.instances:
             raise
-        found = _gather(replace(selection, sets=["gen"], only=[re.sub("^poi", "gen", each) for each in settings.only]))
+        only = [re.sub("^poi", "gen", each) for each in settings.only]
+        found = _gather(replace(selection, sets=["gen"], only=only), settings)
         swap = "The set poi is not available, so the generated set gen ran in its place"
         found.notices.insert(0, f"{swap}. These results cannot be compared with published ones. Cause: {error}")
     found.notices += _without_effect(settings, found.cases)
-    found.notices += _twins(found.cases)
+    if settings.varied_rules:
+        _drop_twin_problems(found)
+        found.notices += _repeats(found.compared)
+    else:
+        found.notices += _twins(found.cases)
+    _attach_drawings(found)
     return found
+
+
+def _gather(selection: loading.Selection, settings: Settings) -> Cases:
+    """Read the files again for each variant, as a reader may make its matrices by the rules."""
+    found = Cases()
+    combinations = variants.combinations(settings.varied_rules)
+    notes: dict[str, dict[str, None]] = defaultdict(dict)  # for each, the variants in which it came up
+    for variant in combinations:
+        said: list[str] = []
+        for set_name, problem, instance in loading.select(
+            replace(selection, rules={**selection.rules, **variant.rules}), said.append
+        ):
+            _add(found, CaseKey(set_name, instance.name, problem), variant, instance)
+            said += instance.notes
+        for note in said:
+            notes[note][variant.name] = None
+        if variant is combinations[0] and (count := len(found.compared) * len(combinations)) > MAX_RUNS:
+            raise InputError(f"that is {count:,} cases; the most for one folder is {MAX_RUNS:,} runs")
+    if not found.cases:
+        raise InputError(f"no instance that was chosen is of the problem {', '.join(selection.problems)}")
+    for note, where in notes.items():
+        found.notices.append(note if len(where) == len(combinations) else f"with {next(iter(where))}: {note}")
+    return found
+
+
+def _add(found: Cases, key: CaseKey, variant: Variant, instance: Instance) -> None:
+    """Add a case. One of a study that varies rules brings its drone-free baseline."""
+    case = _case(key._replace(variant=variant.name), instance)
+    found.add(case, instance)
+    if variant.name:
+        name, without_drones = variants.drone_free(instance, variant)
+        baseline = _case(key._replace(variant=name), without_drones)
+        case.baseline = baseline.baseline = baseline.essence
+        if baseline.key not in found.instances:
+            found.add(baseline, without_drones)
+
+
+def _case(key: CaseKey, instance: Instance) -> Case:
+    case = Case(
+        **key._asdict(),
+        customers=len(instance.customers),
+        data_hash=instance_json.data_hash(instance),
+        rules=instance_json.rules_text(instance.rules),
+        essence=variants.essence(instance) if key.variant else "",
+    )
+    case.reference = references.reference(case.fingerprint)
+    case.published = references.published(case.fingerprint)
+    return case
 
 
 def _twins(cases: list[Case]) -> list[str]:
@@ -65,6 +136,29 @@ def _twins(cases: list[Case]) -> list[str]:
     ]
 
 
+def _drop_twin_problems(found: Cases) -> None:
+    """With `--vary drones`, fstsp and tspmd are one problem. The first keeps its name, and the other goes."""
+    essences: dict[CaseKey, list[str]] = defaultdict(list)  # of an instance and a problem, in each variant
+    for case in found.compared:
+        essences[case.key._replace(variant="")].append(case.essence)
+    first_with: dict[tuple[str, ...], str] = {}
+    dropped = {}
+    for key, own in essences.items():
+        if (first := first_with.setdefault((key.set, key.instance, *own), key.problem)) != key.problem:
+            dropped[key] = f"{key.problem} is the same as {first} in every variant, so it is run and shown as {first}"
+    found.cases = [case for case in found.cases if case.key._replace(variant="") not in dropped]
+    found.notices += dict.fromkeys(dropped.values())
+
+
+def _repeats(cases: list[Case]) -> list[str]:
+    repeats = [(key, first) for key, first in stand_ins(cases).items() if key != first]
+    if not repeats:
+        return []
+    key, first = repeats[0]
+    example = f"{key.instance} with {key.variant} is the same as with {first.variant}"
+    return [f"Some cases come out the same, and are run once: {example}"]
+
+
 def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:
     has_optima = any(case.reference and case.reference.kind == "optimum" for case in cases)
     of_sets = any(case.set not in (FILES, "gen") for case in cases)
@@ -76,39 +170,10 @@ def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:
     return [f"{flag} has no effect, as {cause}" for flag, cause in causes.items() if cause]
 
 
-def _gather(selection: loading.Selection) -> Cases:
-    found = Cases()
-    spool = Spool()
-    notes: dict[str, None] = {}
-    for set_name, problem, instance in loading.select(selection, notes.setdefault):
-        fingerprint = instance_json.fingerprint(instance)
-        case = Case(
-            set=set_name,
-            instance=instance.name,
-            problem=problem,
-            customers=len(instance.customers),
-            data_hash=instance_json.data_hash(instance),
-            rules=instance_json.rules_text(instance.rules),
-            reference=references.reference(fingerprint),
-            published=references.published(fingerprint),
-        )
-        if case.key in found.instances:
-            if instance_json.fingerprint(found.instances[case.key].get()) == fingerprint:
-                continue
-            raise InputError(f"two different instances are named {instance.name!r}; rename one")
-        found.cases.append(case)
-        found.instances[case.key] = spool.put(instance)
-        notes |= dict.fromkeys(instance.notes)
-    if not found.cases:
-        raise InputError(f"no instance that was chosen is of the problem {', '.join(selection.problems)}")
-    found.notices = list(notes)
-    _attach_drawings(found)
-    return found
-
-
 def _attach_drawings(found: Cases) -> None:
     """All cases of a small campaign; otherwise, for each problem, the first of a few sizes from the largest down."""
-    drawn = [case for case in found.cases if case.customers < MAX_DRAWN_NODES]
+    run = set(stand_ins(found.compared).values())
+    drawn = [case for case in found.cases if case.key in run and case.customers < MAX_DRAWN_NODES]
     if len(drawn) > MAX_DRAWINGS:
         firsts: dict[str, dict[int, Case]] = {}
         for case in drawn:

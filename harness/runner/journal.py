@@ -16,6 +16,7 @@ from harness.runner.job import MOST_ITERATIONS, SOLVED, STATUSES, Outcome
 from harness.sets.catalogue import COORDINATES
 
 NAME = "journal.jsonl"
+DRONE_FREE = "drone-free"  # the variant of a baseline begins so
 
 _OUTCOME = [field.name for field in fields(Outcome)]
 _OPTIONAL = [field.name for field in fields(Outcome) if field.default is None]
@@ -38,7 +39,8 @@ def _is_step(value: object) -> bool:
 
 
 _CHECKS: Mapping[str, Callable[[Any], bool]] = {
-    **dict.fromkeys(("set", "instance", "problem", "solver", "message", "host", "cpu", "solver_hash"), _is_text),
+    **dict.fromkeys(("set", "instance", "problem", "variant", "solver"), _is_text),
+    **dict.fromkeys(("message", "host", "cpu", "solver_hash"), _is_text),
     **dict.fromkeys(("seed", "dcus", "drones_used", "routes"), _is_count),
     **dict.fromkeys(("objective", "bound", "time_to_best_s", "runtime_s", "cpu_s", "peak_mb"), _is_number),
     "iterations": lambda value: type(value) is int,
@@ -56,6 +58,12 @@ class CaseKey(NamedTuple):
     set: str
     instance: str
     problem: str
+    variant: str = ""  # the values of the rules that the study varies
+
+    @property
+    def is_baseline(self) -> bool:
+        """Whether the case is only there to show what the drones save."""
+        return self.variant.startswith(DRONE_FREE)
 
 
 class RunKey(NamedTuple):
@@ -64,12 +72,13 @@ class RunKey(NamedTuple):
     set: str
     instance: str
     problem: str
+    variant: str
     solver: str
     seed: int
 
     @property
     def case(self) -> CaseKey:
-        return CaseKey(self.set, self.instance, self.problem)
+        return CaseKey(self.set, self.instance, self.problem, self.variant)
 
 
 @dataclass(frozen=True)
@@ -100,7 +109,7 @@ def _lines(path: Path) -> Iterator[_Line]:
             if fault := _fault(values):
                 advice = "delete that line, and a resume will repeat its run"
                 raise InputError(f"{path}, line {number}: this is not a finished run, as {fault}; {advice}")
-            key = RunKey(*(values[name] for name in RunKey._fields))
+            key = RunKey(*(values.get(name, "") for name in RunKey._fields))
             if key.set == "murray20" and "solver_hash" not in values:
                 key = key._replace(set=COORDINATES)
             outcome = Outcome(**{name: values[name] for name in _OUTCOME if name in values})
@@ -113,7 +122,7 @@ def _fault(values: Any) -> str | None:
     """What is wrong with a line. A report or a gate must never rest on a run that was damaged."""
     if not isinstance(values, dict):
         return "it is no JSON object"
-    for name in (*RunKey._fields, "status"):
+    for name in ("set", "instance", "problem", "solver", "seed", "status"):
         if name not in values:
             return f"it has no {name}"
     for name, value in values.items():

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from itertools import product
@@ -15,6 +16,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ValidationError
 
+from harness.formats import instance_json
 from harness.formats.documents import check_format
 from harness.formats.files import well_formed, write_text
 from harness.model import InputError
@@ -28,6 +30,8 @@ from harness.sets.references import Published, Reference
 
 NAME = "manifest.json"
 FORMAT = 3
+MAX_RUNS = 2_000_000
+BASELINE_ITERATIONS = 1000  # in place of a study's count, which is in the unit of other solvers
 
 _PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "pyvrp", "scipy")
 
@@ -38,16 +42,39 @@ class Case(BaseModel):
     set: str
     instance: str
     problem: str
+    variant: str = ""
     customers: int
     data_hash: str
     rules: str
     reference: Reference | None = None
     published: list[Published] = []
     drawing: dict[str, Any] | None = None
+    essence: str = ""  # of a variant: it is equal for those of one instance that come out the same
+    baseline: str = ""  # of a variant: the essence of the same case without drones
 
     @property
     def key(self) -> CaseKey:
-        return CaseKey(self.set, self.instance, self.problem)
+        return CaseKey(self.set, self.instance, self.problem, self.variant)
+
+    @property
+    def fingerprint(self) -> str:
+        return instance_json.fingerprint_of(self.data_hash, self.rules)
+
+    def budget(self, limits: Limits) -> Limits:
+        """Its limits, in a campaign that has these."""
+        if limits.iterations and self.key.is_baseline:
+            limits = replace(limits, iterations=BASELINE_ITERATIONS)
+        return limits.for_case(self.customers)
+
+
+def stand_ins(cases: Iterable[Case]) -> dict[CaseKey, CaseKey]:
+    """For each case, the one that is run for it: the first that comes out the same, which is mostly itself."""
+    first: dict[object, CaseKey] = {}
+    found = {}
+    for case in cases:
+        key = case.key
+        found[key] = first.setdefault((case.set, case.instance, key.is_baseline, case.essence or key), key)
+    return found
 
 
 class Block(BaseModel):
@@ -80,7 +107,7 @@ class Identity(BaseModel):
     def of(cls, spec: SolverSpec) -> Self:
         return cls(
             spelling=spec.spelling,
-            name=spec.spelling.partition(":")[0],
+            name=spec.typed_name,
             options={key: well_formed(value) for key, value in spec.options},
             is_built_in=spec.is_built_in,
         )
@@ -127,6 +154,7 @@ class Manifest(BaseModel):
     created: str
     limits: Limits
     rules: dict[str, str]
+    varied: list[str] = []  # the names of the rules that the variants differ in
     notices: list[str]
     versions: dict[str, str]
     git_commit: str | None
@@ -139,7 +167,11 @@ class Manifest(BaseModel):
 
     @property
     def solvers(self) -> list[str]:
-        return list(dict.fromkeys(solver for block in self.blocks for solver in block.solvers))
+        """The labels of those that are compared. One that only makes the drone-free baseline is not."""
+        return list(dict.fromkeys(solver for block in self._compared_blocks() for solver in block.solvers))
+
+    def _compared_blocks(self) -> list[Block]:
+        return [block for block in self.blocks if not any(self.cases[each].key.is_baseline for each in block.cases[:1])]
 
     def counts(self, solver: str, solver_hash: str) -> bool:
         """Whether a run was made by the solver as it is now. The others stay in the journal, and in no report."""
@@ -148,28 +180,31 @@ class Manifest(BaseModel):
 
     def budgets(self) -> dict[CaseKey, Limits]:
         """The limits of each case."""
-        return {case.key: self.limits.for_case(case.customers) for case in self.cases}
+        return {case.key: case.budget(self.limits) for case in self.cases}
 
     def size(self) -> int:
         """How many different runs were asked for."""
-        seeds: dict[tuple[str, int], list[range]] = defaultdict(list)
+        seeds: dict[tuple[str, CaseKey], list[range]] = defaultdict(list)
+        run = list(stand_ins(self.cases).values())
         for block in self.blocks:
-            for pair in product(block.solvers, block.cases):
+            for pair in product(block.solvers, {run[index] for index in block.cases}):
                 seeds[pair].append(block.each_seed)
         return sum(len(span) for own in seeds.values() for span in spans(own))
 
     def seeds_in_words(self, solver: str | None = None) -> str:
         """The seeds that were asked for, of one solver or of any, as in `1-3, 11-20`."""
-        asked = spans(block.each_seed for block in self.blocks if solver is None or solver in block.solvers)
+        blocks = self._compared_blocks()
+        asked = spans(block.each_seed for block in blocks if solver is None or solver in block.solvers)
         return ", ".join(f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in asked)
 
     def planned(self) -> Iterator[RunKey]:
-        """Every run that was asked for; one that two commands asked for comes twice."""
+        """Every run that was asked for. One comes twice if two commands asked for it, or two cases are the same."""
+        run = list(stand_ins(self.cases).values())
         for block in self.blocks:
             for index in block.cases:
                 for solver in block.solvers:
                     for seed in block.each_seed:
-                        yield RunKey(*self.cases[index].key, solver, seed)
+                        yield RunKey(*run[index], solver, seed)
 
 
 def spans(seeds: Iterable[range]) -> list[range]:
@@ -187,9 +222,10 @@ def create(
     *,
     limits: Limits,
     rules: dict[str, str],
+    varied: list[str],
     notices: list[str],
     cases: list[Case],
-    block: Block,
+    blocks: list[Block],
     identities: dict[str, Identity],
     code: dict[str, Code],
 ) -> Manifest:
@@ -198,6 +234,7 @@ def create(
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         limits=limits,
         rules=rules,
+        varied=varied,
         notices=[well_formed(notice) for notice in notices],
         versions={"python": platform.python_version()} | _versions(),
         git_commit=_git_commit(),
@@ -206,7 +243,7 @@ def create(
         identities=identities,
         code=code,
         cases=cases,
-        blocks=[block],
+        blocks=blocks,
     )
 
 

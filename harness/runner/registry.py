@@ -49,6 +49,11 @@ class SolverSpec:
         return self.spelling if self.name_in_tables is None else self.name_in_tables
 
     @property
+    def typed_name(self) -> str:
+        """Its name or its file as it was typed, without the options."""
+        return self.spelling.partition(":")[0]
+
+    @property
     def is_outside_python(self) -> bool:
         """Whether loading it runs code that is not the harness's own."""
         return self.source is not None or (self.name in installed() and not self.is_built_in)

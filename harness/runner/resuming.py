@@ -15,8 +15,11 @@ def extended(folder: Path, old: Manifest, new: Manifest) -> Manifest:
     known = {case.key for case in old.cases}
     cases = old.cases + [case for case in new.cases if case.key not in known]
     index = {case.key: position for position, case in enumerate(cases)}
-    [asked] = new.blocks
-    block = asked.model_copy(update={"cases": [index[case.key] for case in new.cases]})
+    blocks = list(old.blocks)
+    for asked in new.blocks:
+        block = asked.model_copy(update={"cases": [index[new.cases[each].key] for each in asked.cases]})
+        if not any(each.covers(block) for each in blocks):
+            blocks.append(block)
     changed = [
         f"the campaign was resumed with {name} {found}; it began with {old.versions[name]}"
         for name, found in new.versions.items()
@@ -30,7 +33,6 @@ def extended(folder: Path, old: Manifest, new: Manifest) -> Manifest:
         else:
             code[solver] = code.get(solver, now).followed_by(now)
     notices = list(dict.fromkeys(old.notices + new.notices + changed))
-    blocks = old.blocks if any(each.covers(block) for each in old.blocks) else [*old.blocks, block]
     solvers = {"identities": old.identities | new.identities, "code": code}
     return old.model_copy(update={"format": FORMAT, **solvers, "cases": cases, "blocks": blocks, "notices": notices})
 
@@ -39,6 +41,9 @@ def _difference(old: Manifest, new: Manifest) -> str | None:
     for flag, was in old.limits.as_flags().items():
         if (now := new.limits.as_flags()[flag]) != was:
             return f"{flag} {was}, not {now}"
+    if set(old.varied) != set(new.varied):
+        was, now = (" and ".join(each.varied) or "no rule" for each in (old, new))
+        return f"--vary of {was}, not of {now}"
     for label, asked in new.identities.items():
         held = old.identities.get(label, asked)
         if (held.built_in, held.options) != (asked.built_in, asked.options):  # a file is known by its code's hash

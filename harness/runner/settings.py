@@ -1,7 +1,7 @@
 """The settings of a campaign, from flags, from a TOML file or from Python, checked in one place."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,7 +14,7 @@ from harness.formats.reading import Reading
 from harness.formats.text import read_source
 from harness.model import InputError, Rules
 from harness.model.problems import problem_rules
-from harness.runner import registry
+from harness.runner import registry, variants
 from harness.runner.job import LONGEST_S, Limits
 from harness.sets import catalogue
 
@@ -55,6 +55,25 @@ def _seeds(value: Any) -> range:
     return seeds
 
 
+def _varied(value: Any) -> Any:
+    """Values as texts, by name. TOML reads the key `Mine.temp` as a table `Mine` that holds `temp`."""
+    if not isinstance(value, Mapping):
+        return value
+    found: dict[str, list[str]] = {}
+    for name, values in value.items():
+        if isinstance(values, Mapping):
+            found |= {f"{name}.{option}": each for option, each in _varied(values).items()}
+            continue
+        if isinstance(values, str):
+            values = _split(values)
+        elif not isinstance(values, Iterable):
+            values = [values]
+        found[name] = [str(each).lower() if isinstance(each, bool) else str(each) for each in values]
+        if not found[name]:
+            raise ValueError(f"{name} has no values; list them, as in drones=1,2,3")
+    return found
+
+
 Listed = Annotated[list[str], BeforeValidator(_listed)]
 CommaListed = Annotated[list[str], BeforeValidator(_split)]
 
@@ -73,6 +92,7 @@ class Settings(Document):
     only: CommaListed = []  # noqa: RUF012
     per_size: int | None = Field(None, ge=1)
     rules: dict[str, Any] = {}  # noqa: RUF012
+    vary: Annotated[dict[str, list[str]], BeforeValidator(_varied)] = {}  # noqa: RUF012
     time_limit: float | None = Field(None, gt=0, le=LONGEST_S)
     time_factor: float = Field(1.0, ge=0.001, le=1000)
     iterations: int | None = Field(None, ge=1, le=10**15)
@@ -106,6 +126,15 @@ class Settings(Document):
         return int(float(match[1]) * 1024 ** ("KMGT".index(match[2].upper()) + 1))
 
     @property
+    def varied_rules(self) -> dict[str, list[str]]:
+        return {name: values for name, values in self.vary.items() if "." not in name}
+
+    @property
+    def varied_options(self) -> dict[str, list[str]]:
+        """By `SOLVER.OPTION`."""
+        return {name: values for name, values in self.vary.items() if "." in name}
+
+    @property
     def limits(self) -> Limits:
         time_limit = self.time_limit or (None if self.iterations else DEFAULT_TIME_LIMIT)
         return Limits(
@@ -119,7 +148,7 @@ class Settings(Document):
 
 
 def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:
-    """The file's settings, overridden by those given that are not None. Rules override one by one."""
+    """The file's settings, overridden by those given that are not None. Rules and `vary` override key by key."""
     base = read_config(config) if config else {}
     values = {name: value for name, value in given.items() if value is not None}
     if values.keys() & {"set", "instances"}:
@@ -128,12 +157,20 @@ def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:
         base.pop("time_limit", None)
     if "time_limit" in values:
         base.pop("iterations", None)
-    return check(base | values | {"rules": {**base.get("rules", {}), **values.get("rules", {})}})
+    check(values)
+    rules = dict(values.get("rules", {}))
+    vary = _varied(values.get("vary", {}))
+    rules_of_file = {name: value for name, value in base.get("rules", {}).items() if name not in vary}
+    vary_of_file = {name: value for name, value in _varied(base.get("vary", {})).items() if name not in rules}
+    return check(base | values | {"rules": rules_of_file | rules, "vary": vary_of_file | vary})
 
 
 def check(values: Mapping[str, Any]) -> Settings:
     settings = documents.validate(Settings, values)
     Rules().updated(settings.rules)
+    variants.combinations(settings.varied_rules)
+    for name in settings.rules.keys() & settings.vary.keys():
+        raise InputError(f"the rule {name} is both set and varied; give one of the two", ("vary", name))
     Reading(encoding=settings.encoding, rounding=settings.rounding)
     for problem in settings.problem:
         problem_rules(problem)

@@ -5,13 +5,13 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 from typing import NamedTuple
 
 from harness.model import InputError
-from harness.runner import namesake, registry
+from harness.runner import ablation, namesake, registry
 from harness.runner.registry import SolverSpec
 
 
@@ -22,9 +22,16 @@ class _Findings(NamedTuple):
     labelled: list[str]  # the spellings in which `label=` is a label, and not an option of the solver's own
 
 
-def validated(spellings: Iterable[str]) -> list[SolverSpec]:
-    """The solvers that were typed, once each is known to load, to take its options and to be available."""
-    specs = registry.parse(spellings)
+def validated(spellings: Iterable[str], varied: Mapping[str, Sequence[str]] | None = None) -> list[SolverSpec]:
+    """The solvers that were typed, once each is known to load, to take its options and to be available.
+
+    `varied` has the values of the options that make one solver several.
+    """
+    specs = _checked(registry.parse(spellings))
+    return _checked(ablation.expanded(specs, varied)) if varied else specs
+
+
+def _checked(specs: list[SolverSpec]) -> list[SolverSpec]:
     apart = (spec for spec in specs if spec.is_outside_python or (spec.is_built_in and namesake.is_hidden()))
     outside = sorted(apart, key=lambda spec: spec.name)
     with ThreadPoolExecutor(4) as threads:
@@ -35,11 +42,11 @@ def validated(spellings: Iterable[str]) -> list[SolverSpec]:
             raise InputError(findings.fault)
         labelled += findings.labelled
     specs = [spec.labelled() if spec.spelling in labelled else spec for spec in specs]
-    _refuse_equal_labels(specs)
+    refuse_equal_labels(specs)
     return specs
 
 
-def _refuse_equal_labels(specs: list[SolverSpec]) -> None:
+def refuse_equal_labels(specs: list[SolverSpec]) -> None:
     first_with: dict[str, SolverSpec] = {}
     for spec in specs:
         if (first := first_with.setdefault(spec.label, spec)) is not spec:

@@ -37,7 +37,7 @@ def test_a_steady_lead_wins(rank):
 def test_every_pair_is_corrected_and_faces_the_better_solver(rank):
     found = rank({"a": [103] * 8, "b": [101] * 7 + [102], "c": [102] * 8})
     table = verdicts.as_table([found])
-    assert table.drop(columns=["ci_low", "ci_high"]).to_dict("list") == {
+    assert table.drop(columns=["ci_low", "ci_high", "variant"]).to_dict("list") == {
         "problem": ["fstsp"] * 3,
         "solver": ["b", "b", "c"],
         "other": ["c", "a", "a"],

@@ -99,6 +99,7 @@ def test_every_column_of_the_comparison(tmp_path):
     runs = {"a": [(104, best, "error", None)], "b": [(outcome(1, status="invalid"), 120)]}
     [row] = report(tmp_path, runs, reference=90, kind="best_known").comparison.to_dict("records")
     assert {name: value for name, value in row.items() if name[:2] != "b_"} == {
+        "variant": "",
         **{"set": "s", "instance": "case-0", "problem": "fstsp", "customers": 1},
         **{"reference": 90, "reference_kind": "best_known", "a_best": 100, "a_mean": 102, "a_dcus": 3, "a_drones": 2},
         **{"a_routes": 4, "a_time_s": 0.25, "a_runtime_s": 0.75, "a_failed": 1, "a_runs": 3},
@@ -123,6 +124,7 @@ def test_every_column_of_the_summary(tmp_path):
     slow = outcome(104, flags=["killed"], dcus=1, drones_used=1, routes=2)
     runs = {"a": [proved, slow, outcome(190, status="error"), None, None, "unsupported"], "truck": [(120, 130)] * 2}
     assert report(tmp_path, runs, reference=100).summary.to_dict("records")[0] == {
+        "variant": "",
         **{"set": "s", "problem": "fstsp", "customers": 1, "solver": "a", "runs": 6, "solved": 2, "failed": 1},
         **{"unsupported": 1, "missing": 2, "flagged": 1, "proved_optimal": 1, "at_reference": 1},
         **{"mean_objective": 102, "mean_gap_pct": 2, "mean_dcus": 2, "mean_drones_used": 1.5, "mean_routes": 1.5},

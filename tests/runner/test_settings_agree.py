@@ -20,6 +20,7 @@ EXAMPLES = {
     "only": (["gen-7-*"], ["--only", "gen-7-*"]),
     "per_size": (2, ["--per-size", "2"]),
     "rules": ({"drones": "2"}, ["--rule", "drones=2"]),
+    "vary": ({"drones": [1, 2]}, ["--vary", "drones=1,2"]),
     "time_limit": (0.25, ["--time-limit", "0.25"]),
     "time_factor": (1.5, ["--time-factor", "1.5"]),
     "iterations": (7, ["--iterations", "7"]),
@@ -62,7 +63,10 @@ def test_no_way_in_has_a_setting_that_the_others_lack():
 def test_a_flag_a_key_and_an_argument_give_the_same_settings(name, settled, cli, tmp_path):
     value, flags = EXAMPLES[name]
     file = tmp_path / "experiment.toml"
-    file.write_text('[rules]\ndrones = "2"' if name == "rules" else f"{name} = {json.dumps(value)}")
+    if isinstance(value, dict):
+        file.write_text(f"[{name}]\n" + "".join(f"{key} = {json.dumps(each)}\n" for key, each in value.items()))
+    else:
+        file.write_text(f"{name.rstrip('_')} = {json.dumps(value)}")
     cli("run", *flags)
     cli("run", "--config", file)
     with pytest.raises(harness.InputError, match="seen"):

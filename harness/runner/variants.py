@@ -1,0 +1,91 @@
+"""Variants: one instance under each combination of the rules that a study varies."""
+
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.formats import instance_json, remarks
+from harness.model import InputError, Instance, Rules
+from harness.runner.journal import DRONE_FREE
+
+MOST_VARIANTS = 1000
+
+# These rules do nothing but make the travel times, so the times stand for them.
+_OF_TRAVEL = ("truck_speed", "drone_speed", "drone_time_factor", "truck_metric", "decimals")
+
+
+class Variant(NamedTuple):
+    """One combination of values."""
+
+    name: str  # such as `drone_speed=2 drones=3`. It is empty if nothing is varied
+    rules: dict[str, str]  # the values as they were typed
+
+
+def combinations(varied: Mapping[str, Sequence[str]]) -> list[Variant]:
+    """List every combination. A name does not depend on how a value was spelt, or on the order of the flags."""
+    if "objective" in varied:
+        raise InputError("objective cannot be varied, as a makespan and a cost do not compare; make two runs")
+    values = {rule: {_spelt(rule, typed): typed for typed in varied[rule]} for rule in varied}
+    if (count := math.prod(map(len, values.values()))) > MOST_VARIANTS:
+        raise InputError(f"--vary gives {count:,} combinations of rules; the most is {MOST_VARIANTS:,}")
+    found = []
+    for combination in product(*values.values()):
+        chosen = dict(zip(values, combination, strict=True))
+        found.append(Variant(_name(chosen), {rule: values[rule][value] for rule, value in chosen.items()}))
+    return found
+
+
+def values_in(name: str) -> dict[str, str]:
+    """Read the rules back from a variant's name."""
+    return dict(word.split("=") for word in name.split() if "=" in word)
+
+
+def essence(instance: Instance) -> str:
+    """Hash all that can change a result. Two variants of one instance come out the same if this is equal."""
+    rules = _without_idle_rules(instance).rules
+    matrices = [instance.truck_time]
+    if rules.drones:
+        matrices.append(instance.drone_time)
+    if rules.objective == "cost":
+        matrices.append(instance.truck_distance)
+    if rules.objective == "cost" and rules.drones:
+        matrices.append(instance.drone_distance)
+    covered = set(_OF_TRAVEL)
+    if rules.energy_model == "murray-raj":  # its power depends on the speed
+        covered.remove("drone_speed")
+    others = rules.updated({name: getattr(Rules, name) for name in covered})
+    digest = hashlib.sha256(instance_json.rules_text(others).encode())
+    for matrix in matrices:
+        digest.update(np.ascontiguousarray(matrix, dtype="<f8").data)
+    return digest.hexdigest()[:16]
+
+
+def drone_free(instance: Instance, variant: Variant) -> tuple[str, Instance]:
+    """Give the baseline of a variant, and its name, which keeps the varied rules that matter to a truck."""
+    grounded = instance.with_rules(drones=0)
+    baseline = _without_idle_rules(grounded)
+    idle = {"drones", *remarks.idle_rules(grounded), *remarks.idle_rules(baseline)}
+    kept = {rule: value for rule, value in values_in(variant.name).items() if rule not in idle}
+    return f"{DRONE_FREE} {_name(kept)}".strip(), baseline
+
+
+def _without_idle_rules(instance: Instance) -> Instance:
+    """Put each rule that has no effect back to its default. That can take the effect from others, so repeat it."""
+    while idle := [name for name in remarks.idle_rules(instance) if name in instance.rules._changes()]:
+        instance = instance.with_rules(**{name: getattr(Rules, name) for name in idle})
+    return instance
+
+
+def _spelt(rule: str, typed: str) -> str:
+    value = getattr(Rules().updated({rule: typed}), rule)
+    if value is None:
+        return "none" if rule == "decimals" else "unlimited"
+    return f"{value:.12g}" if isinstance(value, float) else str(value).lower()
+
+
+def _name(values: Mapping[str, str]) -> str:
+    return " ".join(f"{rule}={value}" for rule, value in sorted(values.items()))
