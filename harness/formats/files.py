@@ -1,5 +1,6 @@
 """Writing files so that a crash or a full disk never leaves half of one."""
 
+import hashlib
 import json
 import os
 import re
@@ -45,3 +46,11 @@ def well_formed(text: str) -> str:
 def json_line(value: Any) -> str:
     """Compact, strict JSON on one line."""
     return json.dumps(value, separators=(",", ":"), allow_nan=False) + "\n"
+
+
+def for_file_name(text: str) -> str:
+    """One harmless path component. Different names give different ones, even where case is ignored."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9.\-]{0,59}", text) and ".." not in text:
+        return text
+    digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
+    return f"{re.sub(r'[^A-Za-z0-9]+', '-', text).strip('-')[-50:]}_{digest}"

@@ -1,6 +1,5 @@
 """Names come from users' files. Wherever they are written, they stay text."""
 
-import hashlib
 import re
 import unicodedata
 
@@ -50,11 +49,3 @@ def for_latex(text: str) -> str:
 def for_markdown(text: str) -> str:
     plain = re.sub(r"([\\`*_\[\]|~$])", r"\\\1", printable(text))
     return plain.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
-def for_file_name(text: str) -> str:
-    """One harmless path component. Different names give different ones, even where case is ignored."""
-    if re.fullmatch(r"[a-z0-9][a-z0-9.\-]{0,59}", text) and ".." not in text:
-        return text
-    digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
-    return f"{re.sub(r'[^A-Za-z0-9]+', '-', text).strip('-')[-50:]}_{digest}"

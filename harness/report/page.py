@@ -10,9 +10,9 @@ import jinja2
 from matplotlib.figure import Figure
 
 from harness.formats import instance_json, plan_json
-from harness.formats.files import write_text
+from harness.formats.files import for_file_name, write_text
 from harness.report import findings, grid, layout, origins, sensitivity, statistics, verdicts
-from harness.report.escaping import for_file_name, printable
+from harness.report.escaping import printable
 from harness.report.plots import gap_over_time, performance_profile, route_map, style, timeline
 from harness.report.plots import sensitivity as sensitivity_plot
 from harness.report.results import Results

@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 from harness.formats.detect import natural
 from harness.model import InputError
 from harness.report import proofs
-from harness.report.escaping import for_file_name
 from harness.runner import journal, manifest
 from harness.runner.job import BOUND_TOLERANCE, FALSE_CLAIMS, SOLVED, Outcome
 from harness.runner.journal import DRONE_FREE, CaseKey, RunKey
@@ -132,7 +131,7 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
         if not record.counts(key.solver, outcome.solver_hash):
             outdated.add(key)
             continue
-        path = "" if outcome.plan is None else plan_path(key)
+        path = "" if outcome.plan is None else f"plans/{key.file_stem}.json"
         if on_plan and outcome.plan is not None:
             on_plan(path, outcome.plan)
         trace = np.array(outcome.trace, dtype=float).reshape(-1, 2)
@@ -188,11 +187,6 @@ def varied_columns(variants: pd.Series, varied: list[str]) -> pd.DataFrame:
         with contextlib.suppress(ValueError):
             columns[rule] = pd.to_numeric(columns[rule])
     return columns
-
-
-def plan_path(key: RunKey) -> str:
-    case = "_".join(map(for_file_name, key.case if key.variant else (key.set, key.instance, key.problem)))
-    return f"plans/{case}/{for_file_name(key.solver)}_seed{int(key.seed)}.json"
 
 
 def gap(objective: Any, reference: float) -> Any:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from harness.formats.files import json_line
+from harness.formats.files import for_file_name, json_line
 from harness.model import InputError
 from harness.runner.job import MOST_ITERATIONS, SOLVED, STATUSES, Outcome
 from harness.sets.catalogue import COORDINATES
@@ -79,6 +79,12 @@ class RunKey(NamedTuple):
     @property
     def case(self) -> CaseKey:
         return CaseKey(self.set, self.instance, self.problem, self.variant)
+
+    @property
+    def file_stem(self) -> str:
+        """Where the run's files are within `plans` and `logs`, without an ending."""
+        case = self.case if self.variant else (self.set, self.instance, self.problem)
+        return f"{'_'.join(map(for_file_name, case))}/{for_file_name(self.solver)}_seed{int(self.seed)}"
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harness.formats.files import for_file_name
 from harness.report import escaping, findings, layout, tables
 from harness.report.folder import write_report
 from harness.sets.families import family_of
@@ -83,10 +84,10 @@ def test_hostile_names_stay_text(tmp_path, cli):
 
 @given(st.text(), st.text())
 def test_escapes_are_safe_and_lose_nothing(text, other):
-    cell, name = escaping.for_csv(text), escaping.for_file_name(text)
+    cell, name = escaping.for_csv(text), for_file_name(text)
     assert not cell.startswith(("=", "+", "-", "@", "\t", "\r")) and escaping.from_csv(cell) == text
     assert name and "/" not in name and ".." not in name and len(name) <= 60
-    assert (name.lower() == escaping.for_file_name(other).lower()) == (text == other)
+    assert (name.lower() == for_file_name(other).lower()) == (text == other)
 
 
 def test_under_an_iteration_budget_there_is_no_primal_integral(tmp_path):
