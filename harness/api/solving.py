@@ -46,6 +46,8 @@ class Result:
         Why the run has its status, and anything else that is worth knowing.
     metrics
         The solver's own figures, from `run.count`.
+    log
+        What the solver printed, and its traceback, if the run has failed.
     """
 
     status: str
@@ -58,6 +60,7 @@ class Result:
     flags: tuple[str, ...]
     message: str
     metrics: Mapping[str, float] = field(default_factory=dict, hash=False)
+    log: str = field(default="", repr=False)
 
 
 def solve(
@@ -132,4 +135,5 @@ def solve(
         flags=tuple(outcome.flags),
         message=outcome.message,
         metrics=outcome.metrics,
+        log=outcome.log.as_text(),
     )

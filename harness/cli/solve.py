@@ -69,6 +69,8 @@ def solve(
     if result.status == "unsupported":
         raise InputError(f"unsupported: {solver} {result.message}")
     terminal.say(f"{loaded.name}, {solver}: {result.status}" + (f" ({result.message})" if result.message else ""))
+    for line in result.log.splitlines():
+        terminal.note(line)
     if result.metrics:
         terminal.say(", ".join(f"{name} {value:.12g}" for name, value in result.metrics.items()))
     if result.plan is not None:

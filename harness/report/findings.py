@@ -32,7 +32,12 @@ def warnings(results: Results) -> list[str]:
         found.append(f"ALARM: {row.solver!s} on {_case(row)}: {row.message!s}")
     for (solver, status), part in rows[~rows["status"].isin(SOLVED)].groupby(["solver", "status"]):
         reasons = Counter(part["message"]).most_common(1)[0][0]
-        found.append(f"{solver}: {_runs(len(part))} {status}" + (f", such as: {reasons}" if reasons else ""))
+        text = f"{solver}: {_runs(len(part))} {status}"
+        if reasons:
+            text += f", such as: {reasons}"
+        if log := part.loc[part["message"] == reasons, "log"].iloc[0]:
+            text += f" (see {log})"
+        found.append(text)
     for flag, meaning in _FLAGS.items():
         for solver, count in Counter(rows.loc[rows["flags"].str.contains(flag), "solver"]).items():
             found.append(f"{solver}: {_runs(count)} {meaning}")

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from harness.formats.detect import natural
 from harness.model import InputError
 from harness.report import proofs
-from harness.runner import journal, manifest
-from harness.runner.job import BOUND_TOLERANCE, FALSE_CLAIMS, SOLVED, Outcome
+from harness.runner import journal, logs, manifest
+from harness.runner.job import BOUND_TOLERANCE, FAILED, FALSE_CLAIMS, SOLVED, Outcome
 from harness.runner.journal import DRONE_FREE, CaseKey, RunKey
 from harness.runner.manifest import Case, Identity, Manifest, stand_ins
 from harness.runner.variants import values_in
@@ -41,7 +41,7 @@ COLUMNS = [
     ),
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
     *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct", "family"),
-    "variant",
+    *("variant", "log"),
 ]
 METRIC = "metric_"  # what the columns of the solvers' own figures begin with
 GAP_CAP = 10.0
@@ -112,7 +112,8 @@ class Results:
 class _Run:
     outcome: Outcome
     trace: Trace
-    path: str
+    path: str  # of its plan within the folder, or empty
+    log: str  # the same of its log
     earlier_errors: int
 
 
@@ -142,7 +143,8 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
             earlier_errors = before.earlier_errors + int(before.outcome.status == "error")
             if before.outcome.status != "error":
                 starved_before.add(key)
-        runs[key] = _Run(outcome, trace, path, earlier_errors)
+        has_a_log = outcome.status in FAILED and (folder / logs.path_of(key)).is_file()
+        runs[key] = _Run(outcome, trace, path, logs.path_of(key) if has_a_log else "", earlier_errors)
     best: dict[CaseKey, float] = {}
     plans: dict[tuple[CaseKey, str], dict[str, Any]] = {}
     for objective, key in sorted((run.outcome.objective or 0.0, key) for key, run in runs.items() if run.path):
@@ -218,6 +220,7 @@ def _row(
         "data_hash": case.data_hash,
         "rules": case.rules,
         "plan": run.path,
+        "log": run.log,
         "earlier_errors": run.earlier_errors,
         "flags": " ".join([*outcome.flags, *alarms]),
         "message": "; ".join(filter(None, [outcome.message, *alarms.values()])),

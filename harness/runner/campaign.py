@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from harness.model import InputError
-from harness.runner import cases, cores, identity, journal, manifest, resuming
+from harness.runner import cases, cores, identity, journal, logs, manifest, resuming
 from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
 from harness.runner.job import Job
@@ -127,6 +127,7 @@ class Campaign:
                         self._note_outputs(merged, key.solver, watches[key.solver], observer)
                         outcome.solver_hash = merged.code[key.solver].hash
                         outcome.divide_times(merged.limits.time_factor)
+                        logs.keep(self.folder, key, outcome)
                         log.append(key, outcome)
                         backlog.add(key, outcome)
                         observer.finished_run()

@@ -1,13 +1,16 @@
 """The solver's own process: it waits for the clock to start, solves, and talks in lines of JSON."""
 
 import contextlib
+import faulthandler
 import fcntl
+import io
 import json
 import os
 import random
 import sys
 import threading
 import traceback
+from pathlib import Path
 from typing import Any, NoReturn
 
 from numpy import random as numpy_random  # here, since NumPy would load it lazily, on the clock
@@ -16,6 +19,7 @@ from harness.model import Instance
 from harness.protocol import Run, Solver
 from harness.runner import system
 from harness.runner.job import Limits
+from harness.runner.transcript import LAST_OUTPUT_BYTES
 
 
 def run_solver(
@@ -27,6 +31,7 @@ def run_solver(
         system.die_with_parent()
         leader = os.getpid()
         send = messenger.send
+        _keep_last_words()
         random.seed(seed)  # for solvers that use the global generators
         numpy_random.seed(seed % 2**32)
         zero = float(os.read(start, 64))
@@ -42,10 +47,17 @@ def run_solver(
         if os.getpid() != leader:  # a helper that the solver forked has come back here, and the run goes on
             os._exit(_exit_status(failure))
         if failure is not None:
-            send({"error": describe(failure)})
+            send({"error": describe(failure), "traceback": whole_traceback(failure)})
         send({"end": True})
     finally:
         os._exit(0)
+
+
+def _keep_last_words() -> None:
+    """So that a solver that crashes has printed its last line, and the place of the crash."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)
+    faulthandler.enable(2, all_threads=False)
 
 
 class Messenger:
@@ -91,6 +103,14 @@ def describe(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     place = f" ({frames[-1].filename.rpartition('/')[2]}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {' '.join(str(error).split())[:400]}{place}"
+
+
+def whole_traceback(error: BaseException) -> str:
+    """As Python would print it, but without the frames in which the harness called the solver."""
+    frames = error.__traceback__
+    while frames and Path(frames.tb_frame.f_code.co_filename).parent == Path(__file__).parent:
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames))[-LAST_OUTPUT_BYTES:]
 
 
 def _plain(value: Any) -> Any:

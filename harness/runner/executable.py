@@ -13,7 +13,7 @@ from pathlib import Path
 from harness.formats.files import json_line
 from harness.model import FEATURES, Instance
 from harness.protocol import Run
-from harness.runner.system import die_with_parent
+from harness.runner.system import die_with_parent, how_it_ended
 
 _PIPE_BYTES = 1 << 20  # the most that a pipe holds
 
@@ -65,6 +65,7 @@ class Executable:
             for line in _lines_until_it_ends(process):
                 if not line.lstrip().startswith(b"{"):  # the program's own log
                     has_logged = True
+                    print(line.decode(errors="replace"))
                     continue
                 try:
                     run._send(json.loads(line))
@@ -73,7 +74,7 @@ class Executable:
                     raise RuntimeError(f"it printed a line that is not JSON ({error}): {line[:60]!r}") from None
                 has_answered = True
         if process.returncode:
-            raise RuntimeError(f"it exited with status {process.returncode}")
+            raise RuntimeError(how_it_ended(process.returncode))
         if has_logged and not has_answered:
             run.report(remark="no line of its output was a plan, which is a line of JSON that starts with {")
 

@@ -7,6 +7,7 @@ from harness.model import InputError
 from harness.runner.registry import SolverSpec
 
 SOLVED = ("optimal", "feasible")
+FAILED = ("no_solution", "invalid", "error")  # the runs that leave a log
 STATUSES = (*SOLVED, "no_solution", "infeasible", "invalid", "error", "unsupported")
 ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
 FALSE_CLAIMS = ("misreported", *ALARMS)
@@ -72,9 +73,23 @@ class Job:
     target: float | None = None
 
 
+@dataclass(frozen=True)
+class Log:
+    """What helps to see why a run has failed."""
+
+    output: str = ""  # what the solver printed
+    traceback: str = ""
+    refused_plan: str = ""  # the first that the referee refused, as JSON
+
+    def as_text(self) -> str:
+        """Each part that there is, under a heading."""
+        parts = {"What it printed": self.output, "Where it failed": self.traceback}
+        return "\n".join(f"--- {heading} ---\n{text.rstrip()}\n" for heading, text in parts.items() if text.strip())
+
+
 @dataclass
 class Outcome:
-    """One run as the journal keeps it. `trace` holds the time and objective of each better plan."""
+    """One run. `trace` holds the time and objective of each better plan. The journal keeps all but the `log`."""
 
     status: str
     message: str = ""
@@ -95,6 +110,7 @@ class Outcome:
     trace: list[tuple[float, float]] = field(default_factory=list)
     plan: dict[str, Any] | None = None
     metrics: dict[str, float] = field(default_factory=dict)
+    log: Log = Log()
 
     def divide_times(self, factor: float) -> None:
         """Turn this machine's seconds into those of the tables."""
@@ -110,3 +126,8 @@ class Outcome:
         """Whether it was starved, and ran long enough for that to have cost it something."""
         is_long = limits.time_limit is not None and self.runtime_s >= LONG_ENOUGH * limits.time_limit
         return is_long and "starved" in self.flags
+
+
+def failed_warm_up(cause: str, traceback: str = "") -> Outcome:
+    """The outcome of each run of a solver that could not be warmed up."""
+    return Outcome("error", f"its warm-up failed: {cause}", log=Log(traceback=traceback))

@@ -18,7 +18,7 @@ from harness.sets.catalogue import COORDINATES
 NAME = "journal.jsonl"
 DRONE_FREE = "drone-free"  # the variant of a baseline begins so
 
-_OUTCOME = [field.name for field in fields(Outcome)]
+_OUTCOME = [field.name for field in fields(Outcome) if field.name != "log"]
 _OPTIONAL = [field.name for field in fields(Outcome) if field.default is None]
 
 
@@ -99,6 +99,11 @@ def read(folder: Path) -> Iterator[tuple[RunKey, Outcome]]:
     return ((line.key, line.outcome) for line in _lines(folder / NAME))
 
 
+def line_of(key: RunKey, outcome: Outcome) -> str:
+    """A run as the journal writes it."""
+    return json_line(key._asdict() | {name: getattr(outcome, name) for name in _OUTCOME})
+
+
 def _lines(path: Path) -> Iterator[_Line]:
     if not path.exists():
         return
@@ -172,7 +177,7 @@ class Journal:
             self._write(b"\n")
 
     def append(self, key: RunKey, outcome: Outcome) -> None:
-        self._write(json_line(key._asdict() | vars(outcome)).encode())
+        self._write(line_of(key, outcome).encode())
 
     def _write(self, data: bytes) -> None:
         try:

@@ -19,7 +19,7 @@ from harness.formats.files import no_temporary_room
 from harness.model import Instance
 from harness.model.features import _search_features
 from harness.runner import system
-from harness.runner.job import Job, Outcome
+from harness.runner.job import Job, Outcome, failed_warm_up
 from harness.runner.registry import SolverSpec
 
 WARM_UP_LIMIT_S = 900
@@ -39,7 +39,7 @@ class _Warm:
         self._line, theirs = Pipe()
         self._lock = threading.Lock()
         self._ready = False
-        self._failure: str | None = None
+        self._failure: Outcome | None = None
         # Its own session keeps Ctrl-C away from it; it leaves when the line closes, however we end.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "harness.runner.warm", str(theirs.fileno())],
@@ -58,15 +58,17 @@ class _Warm:
         """Whether it was working, and something has since killed it."""
         return self._ready and self._failure is None and self._process.poll() is not None
 
-    def failure(self) -> str | None:
-        """Wait until it is warm. Returns why it never will be, if so."""
+    def failure(self) -> Outcome | None:
+        """Wait until it is warm. If it never will be, return the outcome of its runs."""
         with self._lock:
             if not self._ready:
                 try:
-                    in_time = self._line.poll(WARM_UP_LIMIT_S)
-                    self._failure = self._line.recv() if in_time else f"it took over {WARM_UP_LIMIT_S} s"
+                    if self._line.poll(WARM_UP_LIMIT_S):
+                        self._failure = self._line.recv()
+                    else:
+                        self._failure = failed_warm_up(f"it took over {WARM_UP_LIMIT_S} s")
                 except (EOFError, OSError):
-                    self._failure = "its process died"
+                    self._failure = failed_warm_up("its process died")
                 self._ready = True
         return self._failure
 
@@ -123,7 +125,7 @@ class Pool:
             referee = self._get(None)
             warm = self._get(job.solver)
             if failure := referee.failure() or warm.failure():
-                return Outcome("error", f"its warm-up failed: {failure}")
+                return failure
             with tempfile.TemporaryFile() as record:
                 outcome = self._run_and_judge(job, warm, referee, record)
             if outcome is None or (outcome.status == "error" and re.search("SIG(TERM|KILL)", outcome.message)):

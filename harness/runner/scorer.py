@@ -17,7 +17,7 @@ from harness.model import InputError, Instance, evaluate
 from harness.model.diagnosis import impossibility
 from harness.runner import closest, system, transcript
 from harness.runner.cores import Lease
-from harness.runner.job import BOUND_TOLERANCE, MOST_ITERATIONS, Outcome
+from harness.runner.job import BOUND_TOLERANCE, FAILED, MOST_ITERATIONS, Log, Outcome
 from harness.runner.transcript import Sightings
 
 CLAIM_TOLERANCE = 1e-6
@@ -46,6 +46,11 @@ def judge(
     return replace(scorer.finish(seen), runtime_s=seen.runtime_s, cpu_s=seen.cpu_s, peak_mb=seen.peak_mb)
 
 
+def _last_words(output: str) -> str:
+    """The end of what a solver printed itself, on one line. Python's report of a crash comes after that."""
+    return " ".join(output.partition("Fatal Python error")[0][-300:].split())
+
+
 class _Scorer:
     def __init__(self, instance: Instance, time_limit: float | None) -> None:
         self.outcome = Outcome("no_solution")
@@ -53,6 +58,8 @@ class _Scorer:
         self._time_limit = time_limit or math.inf
         self._said = ""  # the solver's own remark
         self._dropped = ""
+        self._traceback = ""
+        self._refused_plan = ""
         self._is_called_optimal = False
         self._is_called_infeasible = False
         self._floor = 0.0  # the most that it has claimed no plan to be below, by a bound or by calling a plan optimal
@@ -87,8 +94,10 @@ class _Scorer:
         remarks = seen.flags | self._remarks
         outcome.flags = sorted(remarks)
         parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped]
-        if outcome.status == "error" and seen.last_output:
-            parts.append(f"its last output: {seen.last_output}")
+        if outcome.status == "error" and (last_words := _last_words(seen.output)):
+            parts.append(f"its last output: {last_words}")
+        if outcome.status in FAILED:
+            outcome.log = Log(seen.output, well_formed(self._traceback), self._refused_plan)
         outcome.message = well_formed("; ".join(filter(None, parts)))
         return outcome
 
@@ -106,6 +115,7 @@ class _Scorer:
     def _score(self, stamp: float, message: dict[str, Any]) -> None:
         if "error" in message:
             self.fail(str(message["error"]))
+            self._traceback = self._traceback or str(message.get("traceback", ""))
         if (iterations := message.pop("iterations", None)) is not None:
             self._count(iterations)
         for name, value in (message.pop("metrics", None) or {}).items():
@@ -153,15 +163,20 @@ class _Scorer:
         if bound > self._floor:
             self._floor = float(bound)
 
+    def _refuse(self, plan: dict[str, Any], fault: str) -> None:
+        if "invalid" not in self._faults:
+            self._faults["invalid"] = fault
+            self._refused_plan = json.dumps(plan) + "\n"
+
     def _score_plan(self, stamp: float, message: dict[str, Any]) -> None:
         try:
             plan = plan_json.from_document(message)
         except InputError as error:
-            self._faults.setdefault("invalid", f"a plan is malformed: {error}")
+            self._refuse(message, f"a plan is malformed: {error}")
             return
         evaluation = evaluate(self._instance, plan)
         if (objective := evaluation.objective) is None:
-            self._faults.setdefault("invalid", f"a plan breaks {evaluation._faults_in_short()}")
+            self._refuse(plan_json.to_document(plan), f"a plan breaks {evaluation._faults_in_short()}")
             return
         claim = message.get("objective")
         if claim is not None and not math.isclose(claim, objective, rel_tol=CLAIM_TOLERANCE, abs_tol=1e-12):

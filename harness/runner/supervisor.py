@@ -25,7 +25,7 @@ from harness.runner.executable import Executable
 from harness.runner.job import Limits
 from harness.runner.memory import PeakMemory
 from harness.runner.target import Target
-from harness.runner.transcript import Sightings
+from harness.runner.transcript import CappedOutput, Sightings
 
 GRACE_S = 0.1
 SAMPLE_S = 0.05
@@ -123,7 +123,7 @@ class _Watch:
         self._seen = Sightings()
         self._open = [process.messages, process.log]
         self._partial_line = bytearray()
-        self._log_tail = b""
+        self._output = CappedOutput()
         self._samples = self._crowded_samples = self._message_bytes = 0
         self._memory = PeakMemory()
         self._runtime = 0.0
@@ -151,7 +151,7 @@ class _Watch:
                 self._seen.flags["killed"] = "it was still running after the limit"
                 self._stopped = True
             self._stopped |= self._target.reached(self._runtime)
-        if self._process.log in select.select(self._open, [], [], 0)[0]:
+        if self._process.log in select.select(self._open, [], [], 0)[0]:  # one read takes all that a pipe holds
             self._read(self._process.log, zero)
 
     def sightings(self, status: int) -> Sightings:
@@ -162,13 +162,12 @@ class _Watch:
         peak = max(self._memory.bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         self._check_memory(peak)
         if not (self._ended or self._stopped):
-            code = os.waitstatus_to_exitcode(status)
-            seen.fail(f"it died of {signal.Signals(-code).name}" if code < 0 else f"it exited with status {code}")
+            seen.fail(system.how_it_ended(os.waitstatus_to_exitcode(status)))
         if cpu > 1.1 * runtime + 0.1 or self._crowded_samples >= max(2, self._samples / 4):
             seen.flags["multicore"] = "it ran more than one thread or process at once"
         if cpu < 0.8 * runtime - 0.05:
             seen.flags["starved"] = f"it had {cpu:.2f} s of CPU in {runtime:.2f} s"
-        seen.last_output = " ".join(self._log_tail.decode(errors="replace").split())
+        seen.output = self._output.as_text()
         return replace(seen, runtime_s=round(runtime, 6), cpu_s=round(cpu, 6), peak_mb=round(peak / 2**20, 1))
 
     def _read(self, pipe: int, zero: float) -> None:
@@ -177,7 +176,7 @@ class _Watch:
         if not data:
             self._open.remove(pipe)
         elif pipe == self._process.log:
-            self._log_tail = (self._log_tail + data)[-300:]
+            self._output.add(data)
         else:
             self._partial_line += data
             if b"\n" in data:

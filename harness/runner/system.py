@@ -75,6 +75,16 @@ def has_ended(child: int) -> bool:
         return True
 
 
+def how_it_ended(code: int) -> str:
+    """A process's exit code in words. One below 0 stands for a signal, as in `subprocess`."""
+    if code >= 0:
+        return f"it exited with status {code}"
+    try:
+        return f"it died of {signal.Signals(-code).name}"
+    except ValueError:  # the real-time signals have no names
+        return f"it died of signal {-code}"
+
+
 def kill_with_descendants(pid: int) -> None:
     """Kill a process and all that it has started."""
     for each in [pid, *descendants(pid)]:

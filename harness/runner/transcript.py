@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import BinaryIO
 
 _HEAD = struct.Struct("dQ")  # a message's stamp and length
+FIRST_OUTPUT_BYTES = 16_000
+LAST_OUTPUT_BYTES = 48_000
 
 
 @dataclass
@@ -17,13 +19,33 @@ class Sightings:
     failure: str = ""
     disk_error: int = 0  # the error number, if the temporary folder took no more. That is no fault of the solver's
     flags: dict[str, str] = field(default_factory=dict)
-    last_output: str = ""
+    output: str = ""  # what it printed
     runtime_s: float = 0.0
     cpu_s: float = 0.0
     peak_mb: float = 0.0
 
     def fail(self, message: str) -> None:
         self.failure = self.failure or message
+
+
+class CappedOutput:
+    """The beginning and the end of what a solver prints, however much that is."""
+
+    def __init__(self) -> None:
+        self._first = b""
+        self._last = b""
+        self._size = 0
+
+    def add(self, data: bytes) -> None:
+        room = FIRST_OUTPUT_BYTES - len(self._first)
+        self._first += data[:room]
+        self._last = (self._last + data[room:])[-LAST_OUTPUT_BYTES:]
+        self._size += len(data)
+
+    def as_text(self) -> str:
+        left_out = self._size - len(self._first) - len(self._last)
+        middle = f"\n[{left_out:,} bytes are left out here]\n" if left_out else ""
+        return (self._first + middle.encode() + self._last).decode(errors="replace")
 
 
 def write(file: BinaryIO, stamp: float, message: bytes) -> None:

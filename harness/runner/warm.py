@@ -20,6 +20,7 @@ from typing import NoReturn
 import psutil
 
 from harness.runner import child, supervisor, system
+from harness.runner.job import failed_warm_up
 
 
 class _Helpers:
@@ -88,7 +89,7 @@ def _warm_up(harness: Connection, helpers: _Helpers) -> Callable[[Connection], N
             getattr(solver, "warm_up", lambda: None)()
         attend = partial(supervisor.supervise, solver) if spec else _referee()
     except BaseException as error:
-        failure = child.describe(error)
+        failure = failed_warm_up(child.describe(error), child.whole_traceback(error))
     os.write(finish, b".")
     watchdog.join()
     gc.set_threshold(*thresholds)

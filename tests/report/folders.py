@@ -1,6 +1,5 @@
 """Run folders made up for a test, without running a solver."""
 
-from harness.formats.files import json_line
 from harness.runner import journal, manifest, registry
 from harness.runner.job import Limits, Outcome
 from harness.runner.journal import RunKey
@@ -28,14 +27,14 @@ def make(
             seeds = value if isinstance(value, tuple) else (value,)
             blocks.append(Block(solvers=[solver], seeds=len(seeds), cases=[index]))
             keys = [RunKey(*cases[index].key, solver, seed + 1) for seed in range(len(seeds))]
-            lines += [key._asdict() | vars(outcome(each)) for key, each in zip(keys, seeds, strict=True) if each]
+            lines += [journal.line_of(key, outcome(each)) for key, each in zip(keys, seeds, strict=True) if each]
     machine = {"command": "", "created": "", "versions": {}, "git_commit": None, "cpu": "one", "system": ""}
     limits = Limits(None if iterations else 1.0, iterations)
     folder.mkdir(exist_ok=True)
     identities = {label: identity(label) for label in results}
     record = Manifest(**machine, limits=limits, rules={}, notices=[], identities=identities, cases=cases, blocks=blocks)
     (folder / manifest.NAME).write_text(record.model_dump_json())
-    (folder / journal.NAME).write_text("".join(map(json_line, lines)))
+    (folder / journal.NAME).write_text("".join(lines))
     return folder
 
 
