@@ -21,6 +21,7 @@ def run(
     per_size: int | None = None,
     rules: Mapping[str, object] | None = None,
     vary: Mapping[str, object] | None = None,
+    plans: Mapping[str, str | Path] | str | None = None,
     time_limit: float | str | None = None,
     time_factor: float | None = None,
     iterations: int | None = None,
@@ -60,6 +61,8 @@ def run(
     vary
         Values to try in every combination, as in `{"drones": [1, 2, 3], "Mine.temp": [0.01, 0.1]}`. A key is a rule,
         or a solver's label and one of its options.
+    plans
+        Plans made elsewhere, as in `{"Colleague": "their-plans"}`. Each folder has a file for each instance.
     time_limit
         The seconds for each run, or `0.05n` for so many a customer. The default is 1, unless `iterations` is given.
     time_factor

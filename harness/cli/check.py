@@ -29,7 +29,7 @@ def check(
     from harness.model import InputError
     from harness.report import baseline as baselines
     from harness.report import gate, gate_output, results
-    from harness.report.statistics import lost_time
+    from harness.report.conditions import lost_time
 
     run = results.load(folder)
     if update:

@@ -38,7 +38,7 @@ class Bar(Observer):
         self._total = to_do
         limits = self._settings.limits
         if not to_do:
-            terminal.say(f"All {done:,} runs are done already.")
+            terminal.say(f"All {done:,} runs are done already." if done else "There is no solver to run.")
             return
         if limits.time_limit:
             self._expected = math.ceil(to_do / slots) * (mean_limit_s + 0.02)

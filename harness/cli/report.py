@@ -39,7 +39,7 @@ def report(
     tables = [
         *sensitivity.shown(built.sensitivity, built.results.manifest.varied, rules),
         *layout.by_size(built.summary, built.results.compared, rules),
-        *layout.by_instance(built.comparison, built.results.manifest.solvers, rules),
+        *layout.by_instance(built.comparison, built.results.manifest.solvers, rules, built.results.manifest.outside),
     ]
     tables += [layout.pairs(ranking, rules) for ranking in built.rankings if ranking.pairs]
     if format == "latex":

@@ -39,6 +39,9 @@ def run(
         list[str] | None,
         Option(metavar="NAME=A,B", help="Run each value of a rule, or of an option as in Mine.temp. Repeatable."),
     ] = None,
+    plans: Annotated[
+        list[str] | None, Option(metavar="LABEL=DIR", help="Rank plans made elsewhere, a file an instance. Repeatable.")
+    ] = None,
     time_limit: TimeLimit = None,
     time_factor: Annotated[
         float | None, Option(metavar="F", help="Multiply limits and divide reported times, for a slower or faster CPU.")

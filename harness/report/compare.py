@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from harness.model import InputError
-from harness.report import findings, grid, layout, statistics, tables, verdicts
+from harness.report import conditions, findings, grid, layout, statistics, tables, verdicts
 from harness.report.results import CASE, RUN, Results
 from harness.report.statistics import Paired
 from harness.runner.manifest import Manifest
@@ -44,7 +44,8 @@ def compare(a: Results, b: Results) -> Comparison:
     if rows_a[RUN].merge(rows_b[RUN]).empty:
         answers = ["There is no verdict: runs are compared seed by seed, and the two folders have none in common"]
     else:
-        answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN), cases)
+        outside = {"A": conditions.without_budget(rows_a), "B": conditions.without_budget(rows_b)}
+        answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN), cases, outside)
     partial = [
         f"{name} is partial: {len(each.planned) - len(each.rows):,} of its runs are still to make"
         for name, each in (("A", a), ("B", b))
@@ -54,8 +55,8 @@ def compare(a: Results, b: Results) -> Comparison:
     return Comparison(_differences(a.manifest, b.manifest) + partial, answers, _by_size(cases), cases)
 
 
-def _answers(runs: pd.DataFrame, cases: pd.DataFrame) -> list[str]:
-    """The figure is the mean of the cases' improvements, as in the table.
+def _answers(runs: pd.DataFrame, cases: pd.DataFrame, outside: dict[str, list[str]]) -> list[str]:
+    """The figure is the mean of the cases' improvements, as in the table. `outside` has each folder's outside plans.
 
     (A − B) / A is below 0 on average even where A and B are alike. So a difference is clear only if it is so for
     the logarithm of A / B too, which treats both the same, and the interval covers what either test accepts.
@@ -75,6 +76,7 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame) -> list[str]:
         low = min(usual.low, _improvement(even.low))
         high = max(usual.high, _improvement(even.high))
         pair = replace(usual, low=low, high=high, p=max(usual.p, even.p), level=min(usual.level, even.level))
+        pair = replace(pair, unbudgeted=tuple(side for side, labels in outside.items() if solver in labels))
         answers.append(
             f"{layout.heading(problem, None, variant)}, {solver}: {verdicts.qualified(pair)}; "
             f"B improves on A by {layout.number(pair.mean)}% ({verdicts.evidence(pair)})"

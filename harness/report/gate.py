@@ -10,10 +10,10 @@ import pandas as pd
 
 from harness.model import InputError
 from harness.report import gate_timed
+from harness.report.conditions import has_no_budget, lost_time, unknown_budget, without_budget
 from harness.report.escaping import as_read_back
 from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import CASE, RUN
-from harness.report.statistics import lost_time
 from harness.runner.job import FALSE_CLAIMS, SOLVED
 from harness.runner.resuming import rule_difference
 from harness.sets.catalogue import COORDINATES, RENAMED
@@ -62,6 +62,8 @@ def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = Non
         remarks.append(f"{unknown} runs are not in the baseline, and were checked only for faults")
     for solver, count in Counter(now.loc[lost_time(now), "solver"]).items():
         remarks.append(f"{solver}: {count} of its runs were starved of CPU, and may be worse for that alone")
+    if outside := without_budget(now):
+        remarks.append(unknown_budget(outside))
     checked = runs[runs["status_before"].notna()]
     return Verdict(
         method, list(dict.fromkeys(zip(checked["solver"], checked["case"], strict=True))), regressions, remarks
@@ -117,14 +119,15 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
     if COORDINATES in set(before["set"]) - set(now["set"]) and "murray20" in set(now["set"]):
         raise InputError(f"cannot compare different data: the baseline was made on other files. {RENAMED}")
     terms = [*CASE, *_LIMITS]
-    shared = before.drop_duplicates(terms).merge(now.drop_duplicates(terms), on=CASE, suffixes=("_before", ""))
+    before, now = (rows.assign(is_outside=has_no_budget(rows)).drop_duplicates(terms) for rows in (before, now))
+    shared = before.merge(now, on=CASE, suffixes=("_before", ""))
     if shared.empty:
         was, found = map(_kinds_of_case, (before, now))
         raise InputError(f"cannot compare different data: no case of the baseline ({was}) is in the run ({found})")
     for row in shared.to_dict("records"):
         for column, flag in _LIMITS.items():
             was, found = (_limit_text(row[column + side]) for side in ("_before", ""))
-            if was != found:
+            if was != found and not (row["is_outside_before"] or row["is_outside"]):
                 difference = f"the baseline has {flag} {was}, the run {found}"
                 raise InputError(f"cannot compare different limits: for {row['instance']} {difference}")
         if row["data_hash_before"] != row["data_hash"]:

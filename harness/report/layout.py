@@ -8,6 +8,7 @@ import pandas as pd
 
 from harness.model.problems import FAMILIES, Family
 from harness.report import references, tables, verdicts
+from harness.report.conditions import unknown_budget, without_budget
 from harness.report.grid import Cell, Table, plain
 from harness.report.results import gap
 from harness.report.statistics import Ranking
@@ -59,8 +60,14 @@ def by_size(summary: pd.DataFrame, runs: pd.DataFrame, rules: Mapping[str, str] 
         title = f"{set_name}, {heading(str(problem), rules, str(variant))}: means by size"
         title += f", over the solved runs{partial}"
         text_columns = names.index("Solver") + 1
-        found.append(Table(f"{title}. Gaps are against {against}", [("", name) for name in names], rows, text_columns))
+        title += f". Gaps are against {against}{_on_budgets(without_budget(runs_of[set_name, problem, variant]))}"
+        found.append(Table(title, [("", name) for name in names], rows, text_columns))
     return found
+
+
+def _on_budgets(outside: Sequence[str]) -> str:
+    """A further sentence for a title, if some of the plans were made elsewhere."""
+    return f". Some plans were made elsewhere: {unknown_budget(outside)}" if outside else ""
 
 
 def _best_of_size(summary: pd.DataFrame) -> pd.Series:
@@ -88,7 +95,10 @@ def _size_row(row: dict[Any, Any], is_best: bool, is_certified: bool) -> list[Ce
 
 
 def by_instance(
-    comparison: pd.DataFrame, solvers: Sequence[str], rules: Mapping[str, str] | None = None
+    comparison: pd.DataFrame,
+    solvers: Sequence[str],
+    rules: Mapping[str, str] | None = None,
+    outside: Sequence[str] = (),
 ) -> list[Table]:
     """The paper's layout: each solver's best, Dcus and time side by side, then the first solver's improvement."""
     found = []
@@ -113,7 +123,7 @@ def by_instance(
         title += f". Gaps are against {references.in_words(part)}"
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
-        found.append(Table(title, columns, rows))
+        found.append(Table(title + _on_budgets([each for each in outside if each in present]), columns, rows))
     return found
 
 

@@ -72,7 +72,7 @@ def write(folder: Path, report: "Report") -> None:
         sensitivity=sensitivity.shown(report.sensitivity, record.varied, record.rules),
         trends=trends,
         curves_left_out=max(len(rankings) - MOST_CURVES, 0),
-        by_instance=layout.by_instance(comparison.head(MOST_CASES), record.solvers, record.rules),
+        by_instance=layout.by_instance(comparison.head(MOST_CASES), record.solvers, record.rules, record.outside),
         cases_left_out=max(len(comparison) - MOST_CASES, 0),
         sources=sorted({each.source for case in record.cases for each in case.published}),
         indicative=any(each.kind == "indicative" for case in record.cases for each in case.published),
@@ -99,7 +99,8 @@ def _curves(results: Results, rankings: list[Ranking]) -> Iterator[tuple[str, st
             heading = layout.heading(ranking.problem, results.manifest.rules, ranking.variant)
             caption = f"{heading}: mean gap of the best plan so far, from when each of a solver's solved runs has one."
             caption += f" Gaps are against {ranking.against}."
-            yield f"gap-over-time_{problem}", caption, gap_over_time.draw(rows, results.traces, colours)
+            if (rows["gap_pct"].notna() & rows["time_to_best_s"].notna()).any():  # plans made elsewhere have no times
+                yield f"gap-over-time_{problem}", caption, gap_over_time.draw(rows, results.traces, colours)
             caption = (
                 f"{heading}: the share of runs that end within so many per cent of the best run on their instance."
             )

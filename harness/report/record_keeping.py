@@ -7,7 +7,7 @@ from pathlib import Path
 from harness.formats import instance_json, plan_json
 from harness.model import InputError, Instance, evaluate
 from harness.runner import journal, manifest
-from harness.runner.job import SOLVED, Outcome
+from harness.runner.job import SOLVED, Limits, Outcome
 from harness.runner.journal import CaseKey, RunKey
 from harness.runner.manifest import Manifest
 from harness.sets import loading, records
@@ -75,13 +75,14 @@ def _with_plan(old: BestPlan | None, instance: Instance, runs: Runs, record: Man
         raise InputError(f"the run's plan for {key.instance} breaks {verdict.violations[0]}")
     if old and verdict.objective >= old.objective - margin(old.objective):
         return old
-    limits = record.limits.for_case(len(instance.customers))
+    solver = record.identities[key.solver]
+    limits = Limits(time_limit=None) if solver.is_outside else record.limits.for_case(len(instance.customers))
     return BestPlan(
         instance=key.instance,
         problem=key.problem,
         fingerprint=instance_json.fingerprint(instance),
         objective=float(f"{verdict.objective:.12g}"),
-        solver=record.identities[key.solver].unlabelled,
+        solver=f"the plans of {key.solver}" if solver.is_outside else solver.unlabelled,
         time_limit_s=limits.time_limit,
         iteration_limit=limits.iterations,
         seed=key.seed,

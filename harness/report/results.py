@@ -17,7 +17,7 @@ from harness.formats.detect import natural
 from harness.model import InputError
 from harness.report import proofs
 from harness.runner import journal, logs, manifest
-from harness.runner.job import BOUND_TOLERANCE, FAILED, FALSE_CLAIMS, SOLVED, Outcome
+from harness.runner.job import BOUND_TOLERANCE, FAILED, FALSE_CLAIMS, SOLVED, Limits, Outcome
 from harness.runner.journal import DRONE_FREE, CaseKey, RunKey
 from harness.runner.manifest import Case, Identity, Manifest, stand_ins
 from harness.runner.variants import values_in
@@ -209,7 +209,8 @@ def _row(
     record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None, reference: Reference | None
 ) -> list[Any]:
     outcome = run.outcome
-    limits = case.budget(record.limits)
+    is_outside = record.identities[key.solver].is_outside
+    limits = Limits(time_limit=None) if is_outside else case.budget(record.limits)
     horizon = limits.time_limit
     alarms = {flag: text for flag, text in _alarms(outcome, case.reference, best).items() if flag not in outcome.flags}
     values = {
@@ -228,6 +229,8 @@ def _row(
         "iteration_limit": limits.iterations,
         "at_reference": False,
     }
+    if is_outside:
+        values |= dict.fromkeys(("runtime_s", "cpu_s", "peak_mb"))
     if reference:
         floor = reference.value if reference.kind == "optimum" else reference.bound
         values |= {"reference": reference.value, "reference_kind": reference.kind}

@@ -8,9 +8,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from harness.report import references, sign_flips
+from harness.report import conditions, references, sign_flips
+from harness.report.conditions import Conditions, lost_time
 from harness.report.results import CASE
-from harness.runner.job import LONG_ENOUGH, SOLVED
+from harness.runner.job import SOLVED
 
 ALPHA = 0.05
 PAIR = [*CASE, "seed"]
@@ -24,6 +25,7 @@ class Paired:
     Plans: by how much its are better, as a mean over the cases that both solved, with the interval and
     p-value of that mean. Failures: the cases on which each was more often without a plan than the other.
     `starved` counts the runs of either that lost time, and `level` is the one at which the interval was taken.
+    `unbudgeted` has those of the two whose plans were made elsewhere, and `caveats` says what else was unequal.
     """
 
     first: str
@@ -40,6 +42,8 @@ class Paired:
     p_failed: float
     starved: int = 0
     level: float = ALPHA
+    unbudgeted: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
     differences: tuple[float, ...] = field(default=(), repr=False, compare=False)
 
     @property
@@ -64,12 +68,6 @@ class Ranking:
     solved: dict[str, tuple[int, int]]
     pairs: list[Paired]
     caveats: list[str]
-
-
-def lost_time(rows: pd.DataFrame) -> pd.Series:
-    """Which runs were starved, and ran long enough for that to have cost them something."""
-    is_starved = rows["flags"].fillna("").str.contains("starved")
-    return is_starved & (rows["runtime_s"] >= LONG_ENOUGH * rows["time_limit_s"])
 
 
 def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
@@ -168,23 +166,16 @@ def rankings(rows: pd.DataFrame, settings: Mapping[str, str] | None = None) -> l
     return [_ranking(part, settings or {}) for _, part in entrants(rows).groupby(CONTEST, sort=False)]
 
 
-def _caveats(runs: Mapping[str, pd.DataFrame], settings: Mapping[str, str]) -> list[str]:
-    found = []
-    for solver, rows in runs.items():
-        if starved := int(lost_time(rows).sum()):
-            finished = int((rows["status"] != "missing").sum())
-            found.append(f"{solver} was starved of CPU in {starved:,} of its {finished:,} runs")
-        if settings.get(solver):
-            found.append(f"{solver} ran with {settings[solver]}")
-    return found
-
-
 def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
     runs = {str(solver): part for solver, part in rows.groupby("solver")}
+    made = {solver: Conditions.of(solver, own, settings) for solver, own in runs.items()}
     pairs = []
     for first, second in combinations(runs, 2):
         both = finished_pairs(runs[first], runs[second], PAIR)
-        pairs.append(paired(first, second, both.assign(advantage=both["gap_pct_second"] - both["gap_pct"])))
+        pair = paired(first, second, both.assign(advantage=both["gap_pct_second"] - both["gap_pct"]))
+        unbudgeted = tuple(solver for solver in (first, second) if made[solver].is_outside)
+        caveats = tuple(conditions.unequal_footing([made[first], made[second]]))
+        pairs.append(replace(pair, unbudgeted=unbudgeted, caveats=caveats))
     pairs = corrected(pairs)
     order = sorted(runs, key=lambda solver: _standing(solver, pairs))
     facing = [pair if order.index(pair.first) < order.index(pair.second) else _turned(pair) for pair in pairs]
@@ -197,7 +188,7 @@ def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
     missing = int((rows["status"] == "missing").sum())
     problem, variant = rows[CONTEST].iloc[0]
     against = references.in_words(rows)
-    return Ranking(problem, variant, against, missing, gaps, solved, facing, _caveats(runs, settings))
+    return Ranking(problem, variant, against, missing, gaps, solved, facing, conditions.caveats(list(made.values())))
 
 
 def _standing(solver: str, pairs: list[Paired]) -> tuple[int, int, int]:

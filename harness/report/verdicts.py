@@ -5,15 +5,22 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from harness.report.conditions import unknown_budget
 from harness.report.statistics import Paired, Ranking, better_plans, winner
 
 _COLUMNS = (
     *("problem", "solver", "other", "mean_advantage", "ci_low", "ci_high", "wins", "ties", "losses", "p_holm"),
     *("verdict", "solver_failed", "other_failed", "p_failed_holm", "gaps_against", "starved_runs", "variant"),
+    "caveats",
 )
 
 
 def verdict(pair: Paired) -> str:
+    """What the tests have found. If it is about plans that were made elsewhere, it always says so."""
+    return f"{_finding(pair)} ({unknown_budget(pair.unbudgeted)})" if pair.unbudgeted else _finding(pair)
+
+
+def _finding(pair: Paired) -> str:
     if best := winner(pair):
         return f"{best} is better" if better_plans(pair) else f"{best} fails less"
     if best := better_plans(pair):
@@ -22,8 +29,10 @@ def verdict(pair: Paired) -> str:
 
 
 def qualified(pair: Paired) -> str:
-    """The verdict, with a word on any starved runs behind it."""
-    return f"{verdict(pair)} (starved runs: {pair.starved:,})" if pair.starved else verdict(pair)
+    """The verdict, with a word on starved runs and whatever else was unequal."""
+    remarks = [f"starved runs: {pair.starved:,}"] if pair.starved else []
+    remarks += pair.caveats
+    return f"{verdict(pair)} ({'; '.join(remarks)})" if remarks else verdict(pair)
 
 
 def evidence(pair: Paired) -> str:
@@ -54,6 +63,7 @@ def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
             *(ranking.problem, pair.first, pair.second, pair.mean, pair.low, pair.high),
             *(pair.wins, pair.ties, pair.losses, pair.p, verdict(pair)),
             *(pair.first_failed, pair.second_failed, pair.p_failed, ranking.against, pair.starved, ranking.variant),
+            "; ".join(pair.caveats),
         )
         for ranking in rankings
         for pair in ranking.pairs
@@ -72,7 +82,7 @@ def _outcome(ranking: Ranking) -> str:
     lead = "" if math.isnan(pair.mean) else f"{pair.mean:.2f} points of gap "
     if winner(pair) != leader:
         if better_plans(pair):
-            return f"no clear winner, as {verdict(pair)}: {leader} is {lead}ahead of {pair.second} ({evidence(pair)})"
+            return f"no clear winner, as {_finding(pair)}: {leader} is {lead}ahead of {pair.second} ({evidence(pair)})"
         return f"no clear difference between {leader} and {pair.second}: {lead}({evidence(pair)})"
     if better_plans(pair):
         return f"{leader} wins, {lead}ahead of {pair.second} ({evidence(pair)})"

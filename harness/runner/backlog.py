@@ -35,6 +35,10 @@ class Backlog:
         else:
             self._starved_tries.pop(key, None)
 
+    def wants(self, key: RunKey, outcome: Outcome) -> bool:
+        """Whether a run that was made elsewhere is news: it is missing here, or mends one that ended in an error."""
+        return key not in self._statuses or (self._statuses[key] == "error" and outcome.status != "error")
+
     def to_do(self, asked: list[RunKey], notice: Callable[[str], None]) -> list[RunKey]:
         """The runs to start a command with. The notices say why any is made again."""
         failed = [key for key in asked if self._statuses.get(key) == "error"]

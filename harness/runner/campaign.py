@@ -7,10 +7,12 @@ from datetime import datetime
 from importlib.util import find_spec
 from pathlib import Path
 
+from harness.formats.files import well_formed
 from harness.model import InputError
-from harness.runner import cases, cores, identity, journal, logs, manifest, resuming
+from harness.runner import cases, cores, identity, journal, logs, manifest, outside_plans, resuming
 from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
+from harness.runner.guests import Guest
 from harness.runner.job import Job
 from harness.runner.journal import CaseKey, Journal, RunKey
 from harness.runner.manifest import MAX_RUNS, Block, Case, Identity, Manifest, stand_ins
@@ -48,12 +50,15 @@ class Campaign:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         specs = validated(settings.solvers, settings.varied_options)
-        if not specs:
+        if not (specs or settings.plans):
             raise InputError("there is no solver to run; give --solvers")
         self._cases = cases.gather(settings)
-        compared = [index for index, case in enumerate(self._cases.cases) if not case.key.is_baseline]
-        labels = [spec.label for spec in specs]
-        blocks = [Block(solvers=labels, first_seed=settings.seeds[0], seeds=settings.seeds[-1], cases=compared)]
+        self.folder = settings.out or _new_folder(self._cases.cases[0].set)
+        blocks = []
+        if specs:
+            compared = [index for index, case in enumerate(self._cases.cases) if not case.key.is_baseline]
+            labels = [spec.label for spec in specs]
+            blocks.append(Block(solvers=labels, first_seed=settings.seeds[0], seeds=settings.seeds[-1], cases=compared))
         for name, baselines in self._baselines().items():
             blocks.append(Block(solvers=[name], seeds=1, cases=baselines))
             if name not in [spec.spelling for spec in specs]:
@@ -71,10 +76,26 @@ class Campaign:
             identities={label: Identity.of(spec) for label, spec in self._specs.items()},
             code={label: identity.of(spec) for label, spec in self._specs.items()},
         )
-        if (runs := self._asked.size()) > MAX_RUNS:
-            raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
+        self._refuse_too_many(len(settings.plans) * len(settings.seeds) * len(self._cases.distinct))
+        self._guests: list[Guest] = []
+        for label, path in settings.plans.items():
+            if label in self._specs:
+                raise InputError(f"{self._specs[label].spelling} and {path} both have the label {label}; change one")
+            self._invite(outside_plans.guest(label, path, self._cases, settings.seeds, self._note))
         self._own_key: dict[CaseKey, CaseKey] = {}  # for each case that the folder runs, ours that is the same
-        self.folder = settings.out or _new_folder(self._cases.cases[0].set)
+
+    def _refuse_too_many(self, further_runs: int) -> None:
+        if (runs := self._asked.size() + further_runs) > MAX_RUNS:
+            raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
+
+    def _note(self, text: str) -> None:
+        self._asked.notices.append(well_formed(text))
+
+    def _invite(self, guest: Guest) -> None:
+        self._guests.append(guest)
+        self._asked.blocks += guest.blocks(self._asked.cases)
+        self._asked.identities.setdefault(guest.label, guest.identity)
+        self._asked.code.setdefault(guest.label, guest.code)
 
     def _baselines(self) -> dict[str, list[int]]:
         """The drone-free baselines, by the solver that makes them. PyVRP is the stronger, where it applies."""
@@ -107,13 +128,16 @@ class Campaign:
                 observer.notice(f"{label} runs with {settings}, which changes the speed of compiled code")
         run_as = stand_ins(merged.cases)
         self._own_key = {run_as[case.key]: case.key for case in self._cases.cases}
-        asked = sorted({RunKey(*run_as[key.case], key.solver, key.seed) for key in self._asked.planned()})
+        own_runs = (key for key in self._asked.planned() if key.solver in self._specs)
+        asked = sorted({RunKey(*run_as[key.case], key.solver, key.seed) for key in own_runs})
         random.Random(0).shuffle(asked)  # so that the machine's drift hits all solvers alike
         backlog = Backlog(merged, log.held)
-        to_do = backlog.to_do(asked, observer.notice)
         with closing(self._executor(merged, observer)) as executor:
             log.mend()
             manifest.write(self.folder, merged)
+            for guest in self._guests:
+                self._take_in(guest, merged, log, backlog)
+            to_do = backlog.to_do(asked, observer.notice)
             seconds = sum(self._limits[self._own_key[key.case]].time_limit or 0.0 for key in to_do)
             observer.planned(len(to_do), len(asked) - len(to_do), executor.slots, seconds / max(len(to_do), 1))
             if not to_do:
@@ -133,6 +157,22 @@ class Campaign:
                         observer.finished_run()
                 to_do = backlog.starved(to_do, observer.notice)
                 observer.added(len(to_do))
+
+    def _take_in(self, guest: Guest, record: Manifest, log: Journal, backlog: Backlog) -> None:
+        """Add those of a guest's runs to the journal that it lacks."""
+        run_as = stand_ins(record.cases)
+        taken = []
+        for own_key, outcome in guest.runs.items():
+            key = RunKey(*run_as[own_key.case], own_key.solver, own_key.seed)
+            if not backlog.wants(key, outcome):
+                continue
+            outcome.solver_hash = record.code[guest.label].hash
+            logs.keep(self.folder, key, outcome)
+            if own_key in guest.logs:
+                logs.copy(*guest.logs[own_key], self.folder, key)
+            backlog.add(key, outcome)
+            taken.append((key, outcome))
+        log.append_all(taken)
 
     def _note_outputs(self, record: Manifest, solver: str, watch: identity.FileWatch, observer: Observer) -> None:
         """A file that changes while the solver runs is its output, so a resume must not take it for a new model."""

@@ -35,6 +35,12 @@ class Cases:
         """The cases that the solvers run on: all but the drone-free baselines."""
         return [case for case in self.cases if not case.key.is_baseline]
 
+    @property
+    def distinct(self) -> list[Case]:
+        """Those of the compared cases that are run. Of several that come out the same, that is the first."""
+        run = set(stand_ins(self.compared).values())
+        return [case for case in self.cases if case.key in run]
+
     def add(self, case: Case, instance: Instance) -> None:
         """Take in a case, unless it is here already."""
         if case.key not in self.instances:
@@ -172,8 +178,7 @@ def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:
 
 def _attach_drawings(found: Cases) -> None:
     """All cases of a small campaign; otherwise, for each problem, the first of a few sizes from the largest down."""
-    run = set(stand_ins(found.compared).values())
-    drawn = [case for case in found.cases if case.key in run and case.customers < MAX_DRAWN_NODES]
+    drawn = [case for case in found.distinct if case.customers < MAX_DRAWN_NODES]
     if len(drawn) > MAX_DRAWINGS:
         firsts: dict[str, dict[int, Case]] = {}
         for case in drawn:

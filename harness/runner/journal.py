@@ -5,7 +5,7 @@ import fcntl
 import json
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -178,6 +178,11 @@ class Journal:
 
     def append(self, key: RunKey, outcome: Outcome) -> None:
         self._write(line_of(key, outcome).encode())
+
+    def append_all(self, runs: Iterable[tuple[RunKey, Outcome]]) -> None:
+        """Add many runs, and wait for the disk only once."""
+        if lines := "".join(line_of(key, outcome) for key, outcome in runs):
+            self._write(lines.encode())
 
     def _write(self, data: bytes) -> None:
         try:

@@ -102,6 +102,7 @@ class Identity(BaseModel):
     name: str  # of an installed solver, or a file as it was typed
     options: dict[str, str] = {}
     is_built_in: bool = False
+    is_outside: bool = False  # whether it is no solver, but a folder of plans that were made elsewhere
 
     @classmethod
     def of(cls, spec: SolverSpec) -> Self:
@@ -117,9 +118,15 @@ class Identity(BaseModel):
         """The name of the solver, if it is one of ours."""
         return self.name if self.is_built_in else None
 
+    def is_like(self, other: "Identity") -> bool:
+        """Whether the two may have one label. A file may have moved, as it is known by the hash of its code."""
+        return (self.built_in, self.options, self.is_outside) == (other.built_in, other.options, other.is_outside)
+
     @property
     def unlabelled(self) -> str:
         """How it is spelt without a label."""
+        if self.is_outside:
+            return f"the plans in {self.name}"
         return ":".join([self.name, *(f"{key}={value}" for key, value in self.options.items())])
 
 
@@ -169,6 +176,11 @@ class Manifest(BaseModel):
     def solvers(self) -> list[str]:
         """The labels of those that are compared. One that only makes the drone-free baseline is not."""
         return list(dict.fromkeys(solver for block in self._compared_blocks() for solver in block.solvers))
+
+    @property
+    def outside(self) -> list[str]:
+        """The labels of the plans that were made elsewhere."""
+        return [label for label, identity in self.identities.items() if identity.is_outside]
 
     def _compared_blocks(self) -> list[Block]:
         return [block for block in self.blocks if not any(self.cases[each].key.is_baseline for each in block.cases[:1])]

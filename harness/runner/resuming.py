@@ -46,7 +46,7 @@ def _difference(old: Manifest, new: Manifest) -> str | None:
         return f"--vary of {was}, not of {now}"
     for label, asked in new.identities.items():
         held = old.identities.get(label, asked)
-        if (held.built_in, held.options) != (asked.built_in, asked.options):  # a file is known by its code's hash
+        if not held.is_like(asked):
             return f"the label {label} for {held.unlabelled}, not for {asked.unlabelled}"
     old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
     if COORDINATES in old_sets - new_sets and "murray20" in new_sets - old_sets:

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, field_validator
 
 from harness.formats import documents
 from harness.formats.documents import Document
+from harness.formats.files import well_formed
 from harness.formats.reading import Reading
 from harness.formats.text import read_source
 from harness.model import InputError, Rules
@@ -74,6 +75,25 @@ def _varied(value: Any) -> Any:
     return found
 
 
+def _labelled_folders(value: Any) -> Any:
+    """`Colleague=DIR` words as folders by label. A folder without a label is called by its own name."""
+    if isinstance(value, Mapping):
+        pairs = list(value.items())
+    elif isinstance(words := _listed(value), list):
+        pairs = [word.split("=", 1) if "=" in word else (Path(word).resolve().name, word) for word in words]
+    else:
+        return value
+    found = {}
+    for typed, folder in pairs:
+        label = well_formed(str(typed)).strip()
+        if not (label and label.isprintable() and folder):
+            raise ValueError("it must be a label and a folder, as in Colleague=plans")
+        if label in found:
+            raise ValueError(f"two folders have the label {label}; change one")
+        found[label] = folder
+    return found
+
+
 Listed = Annotated[list[str], BeforeValidator(_listed)]
 CommaListed = Annotated[list[str], BeforeValidator(_split)]
 
@@ -93,6 +113,7 @@ class Settings(Document):
     per_size: int | None = Field(None, ge=1)
     rules: dict[str, Any] = {}  # noqa: RUF012
     vary: Annotated[dict[str, list[str]], BeforeValidator(_varied)] = {}  # noqa: RUF012
+    plans: Annotated[dict[str, Path], BeforeValidator(_labelled_folders)] = {}  # noqa: RUF012
     time_limit: float | None = Field(None, gt=0, le=LONGEST_S)
     time_factor: float = Field(1.0, ge=0.001, le=1000)
     iterations: int | None = Field(None, ge=1, le=10**15)
@@ -198,4 +219,6 @@ def read_config(path: Path) -> dict[str, Any]:
     if "solvers" in values:
         names = registry.installed()
         values["solvers"] = [each if each.partition(":")[0] in names else beside(each) for each in settings.solvers]
+    if settings.plans:
+        values["plans"] = {label: beside(str(folder)) for label, folder in settings.plans.items()}
     return values | ({"data": path.parent / settings.data} if settings.data else {})

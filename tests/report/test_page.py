@@ -33,7 +33,7 @@ def test_the_manifest_and_the_journal_are_enough_to_rebuild_the_rest(folder, tmp
         shutil.copy(folder / name, tmp_path)
     assert cli("report", tmp_path)[0] == 0
     assert {each.relative_to(tmp_path) for each in tmp_path.rglob("*")} == {
-        each.relative_to(folder) for each in folder.rglob("*")
+        each.relative_to(folder) for each in folder.rglob("*") if "logs" not in each.parts
     }
     assert (tmp_path / "results.csv").read_text() == (folder / "results.csv").read_text()
 

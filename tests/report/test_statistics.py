@@ -52,6 +52,7 @@ def test_every_pair_is_corrected_and_faces_the_better_solver(rank):
         "p_failed_holm": [1] * 3,
         "gaps_against": ["proven optima; proved by a test (8)"] * 3,
         "starved_runs": [0] * 3,
+        "caveats": [""] * 3,
     }
     assert table.loc[1, ["ci_low", "ci_high"]].tolist() == pytest.approx([1.5, 2])
     assert verdicts.answer(found).startswith("b wins, 0.88 points of gap ahead of c ")

@@ -21,6 +21,7 @@ EXAMPLES = {
     "per_size": (2, ["--per-size", "2"]),
     "rules": ({"drones": "2"}, ["--rule", "drones=2"]),
     "vary": ({"drones": [1, 2]}, ["--vary", "drones=1,2"]),
+    "plans": ({"Colleague": "theirs"}, ["--plans", "Colleague=theirs"]),
     "time_limit": (0.25, ["--time-limit", "0.25"]),
     "time_factor": (1.5, ["--time-factor", "1.5"]),
     "iterations": (7, ["--iterations", "7"]),

@@ -15,7 +15,7 @@ def draw(rows: pd.DataFrame, traces: Sequence[Trace], styles: style.Styles) -> F
     """`rows` keep the index that they have in the results, which is that of `traces`."""
     figure = style.figure(6, 3.4)
     axes = figure.subplots()
-    scored = rows[rows["gap_pct"].notna()]
+    scored = rows[rows["gap_pct"].notna() & rows["time_to_best_s"].notna()]
     end = max(scored["time_limit_s"].fillna(scored["runtime_s"]).max(), 1e-3)
     times = np.geomspace(end / 1000, end, 120)
     solvers = [solver for solver in styles if solver in set(scored["solver"])]

@@ -1,0 +1,98 @@
+"""The ways in which solvers did not have equal conditions. A verdict on them must say so."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+
+from harness.runner.job import LONG_ENOUGH
+
+_MOST_HOSTS = 3  # that a sentence names
+
+
+def lost_time(rows: pd.DataFrame) -> pd.Series:
+    """Which runs were starved, and ran long enough for that to have cost them something."""
+    is_starved = rows["flags"].fillna("").str.contains("starved")
+    return is_starved & (rows["runtime_s"] >= LONG_ENOUGH * rows["time_limit_s"])
+
+
+def has_no_budget(rows: pd.DataFrame) -> pd.Series:
+    """Which rows are plans that were made elsewhere. Every run of ours has a limit."""
+    return (rows["status"] != "missing") & rows["time_limit_s"].isna() & rows["iteration_limit"].isna()
+
+
+def without_budget(rows: pd.DataFrame) -> list[str]:
+    """The labels of the plans that were made elsewhere."""
+    return list(dict.fromkeys(rows.loc[has_no_budget(rows), "solver"]))
+
+
+def unknown_budget(labels: Iterable[str]) -> str:
+    """What is said of those labels. It is empty if there are none."""
+    names = " and ".join(labels)
+    return f"the budget of {names} is unknown" if names else ""
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """How one solver's runs were made."""
+
+    label: str
+    runs: int  # that have finished
+    starved: int  # the runs that lost time
+    settings: str  # of the compiler
+    is_outside: bool  # whether its plans were made elsewhere
+    cpus: frozenset[str]
+    hosts: frozenset[str]
+
+    @classmethod
+    def of(cls, label: str, rows: pd.DataFrame, settings: Mapping[str, str]) -> Self:
+        """`rows` are its own. `settings` has the compiler's settings of each solver that had any."""
+        return cls(
+            label=label,
+            runs=int((rows["status"] != "missing").sum()),
+            starved=int(lost_time(rows).sum()),
+            settings=settings.get(label, ""),
+            is_outside=bool(has_no_budget(rows).any()),
+            cpus=frozenset(rows["cpu"].dropna()) - {""},
+            hosts=frozenset(rows["host"].dropna()) - {""},
+        )
+
+    @property
+    def machine(self) -> str:
+        """Where it ran, in words."""
+        hosts = sorted(self.hosts)
+        names = ", ".join(hosts) if len(hosts) <= _MOST_HOSTS else f"{len(hosts)} hosts"
+        return f"{names} ({' and '.join(sorted(self.cpus))})".strip()
+
+    def ran_elsewhere_than(self, other: "Conditions") -> bool:
+        """Whether the two had other kinds of CPU, or no host in common."""
+        has_other_cpus = bool(self.cpus and other.cpus) and self.cpus != other.cpus
+        has_other_hosts = bool(self.hosts and other.hosts) and self.hosts.isdisjoint(other.hosts)
+        return has_other_cpus or has_other_hosts
+
+
+def caveats(solvers: list[Conditions]) -> list[str]:
+    """All that a ranking of these solvers must be read with."""
+    found = []
+    for solver in solvers:
+        if solver.starved:
+            found.append(f"{solver.label} was starved of CPU in {solver.starved:,} of its {solver.runs:,} runs")
+        if solver.settings:
+            found.append(f"{solver.label} ran with {solver.settings}")
+    if budget := unknown_budget(solver.label for solver in solvers if solver.is_outside):
+        found.append(budget)
+    return found + unequal_footing(solvers)
+
+
+def unequal_footing(solvers: list[Conditions]) -> list[str]:
+    """Say so if the solvers ran on different machines."""
+    found = []
+    if any(first.ran_elsewhere_than(second) for first in solvers for second in solvers):
+        labels_on: dict[str, list[str]] = {}
+        for solver in solvers:
+            if solver.cpus or solver.hosts:
+                labels_on.setdefault(solver.machine, []).append(solver.label)
+        places = "; ".join(f"{', '.join(labels)} on {machine}" for machine, labels in labels_on.items())
+        found.append(f"they ran on different machines: {places}")
+    return found

@@ -1,0 +1,34 @@
+"""Guests are compared in a campaign without being run by it: plans made elsewhere, and an earlier run's solvers."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from harness.runner.job import Outcome
+from harness.runner.journal import CaseKey, RunKey
+from harness.runner.manifest import Block, Case, Code, Identity, spans
+
+
+@dataclass
+class Guest:
+    """A solver, with the runs that it brings along."""
+
+    label: str
+    identity: Identity
+    code: Code
+    runs: dict[RunKey, Outcome] = field(default_factory=dict)
+    logs: dict[RunKey, tuple[Path, RunKey]] = field(default_factory=dict)  # the folder and the run to copy each from
+
+    def blocks(self, cases: list[Case]) -> list[Block]:
+        """Ask for just the runs that it has, so that none of its runs is ever missing."""
+        seeds: dict[CaseKey, list[range]] = defaultdict(list)
+        for key in self.runs:
+            seeds[key.case].append(range(key.seed, key.seed + 1))
+        cases_with: dict[range, list[int]] = defaultdict(list)
+        for index, case in enumerate(cases):
+            for span in spans(seeds.get(case.key, [])):
+                cases_with[span].append(index)
+        return [
+            Block(solvers=[self.label], first_seed=span[0], seeds=span[-1], cases=indices)
+            for span, indices in cases_with.items()
+        ]
