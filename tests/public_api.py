@@ -20,7 +20,7 @@ import harness
 from harness.cli.main import app, invoke
 
 ROOT = Path(harness.__file__).parents[1]
-MODULES = ("harness", "harness.model", "harness.protocol")
+MODULES = ("harness", "harness.model", "harness.protocol", "solvers.toolkit")
 
 
 def describe():
