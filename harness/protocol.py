@@ -45,6 +45,17 @@ class Run:
     iterations: int | None
     _send: Callable[[dict[str, object]], None] = field(repr=False)
     _started: float = field(default_factory=time.monotonic, repr=False)
+    _start: Plan | None = field(default=None, repr=False)
+
+    @property
+    def start(self) -> Plan | None:
+        """The feasible plan to begin from, if the user has given one with `--start`.
+
+        A solver that reads it counts as having begun from it. It is not a result until the solver submits it.
+        """
+        if self._start is not None:
+            self._send({"from_start": True})
+        return self._start
 
     @property
     def time_left(self) -> float:

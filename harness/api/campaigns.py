@@ -22,6 +22,7 @@ def run(
     rules: Mapping[str, object] | None = None,
     vary: Mapping[str, object] | None = None,
     plans: Mapping[str, str | Path] | str | None = None,
+    start: str | Path | None = None,
     time_limit: float | str | None = None,
     time_factor: float | None = None,
     iterations: int | None = None,
@@ -63,6 +64,8 @@ def run(
         or a solver's label and one of its options.
     plans
         Plans made elsewhere, as in `{"Colleague": "their-plans"}`. Each folder has a file for each instance.
+    start
+        The plans that solvers begin from: a folder with a file for each instance, or an earlier run folder.
     time_limit
         The seconds for each run, or `0.05n` for so many a customer. The default is 1, unless `iterations` is given.
     time_factor

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness.api.files import load
+from harness.api.files import load, load_plan
 from harness.formats import plan_json
 from harness.model import InputError, Instance, Plan
+from harness.runner import starts
 from harness.runner.job import Job
 from harness.runner.pool import Pool, needs_of
 from harness.runner.settings import LAST_SEED, check
@@ -71,6 +72,7 @@ def solve(
     iterations: int | None = None,
     seed: int = 1,
     memory_limit: str | int | None = None,
+    start: Plan | str | Path | None = None,
 ) -> Result:
     """Run one solver once, under the same clock and referee as a campaign.
 
@@ -88,6 +90,8 @@ def solve(
         For the solver's random numbers.
     memory_limit
         The most memory that the run may take: in bytes, or as text such as `8G`.
+    start
+        A feasible plan for the solver to begin from, or a file with one.
 
     Returns
     -------
@@ -116,6 +120,10 @@ def solve(
     for note in () if loaded is instance else loaded.notes:  # the caller has no other way to see them
         warnings.warn(note, stacklevel=2)
     limits = limits.for_job(len(loaded.customers))
+    if isinstance(start, Plan):
+        starts.checked(start, loaded, "the plan")
+    elif start is not None:
+        start = starts.checked(load_plan(start, loaded), loaded, str(start))
     with Pool(needs=needs_of(loaded)) as pool:
         reminder = threading.Timer(_SLOW_WARM_UP_S, logging.getLogger("harness").warning, [_STILL_WARMING, solver])
         reminder.start()
@@ -123,7 +131,7 @@ def solve(
             pool.warm_up(specs)
         finally:
             reminder.cancel()
-        outcome = pool.execute(Job(specs[0], pickle.dumps(loaded), seed, limits))
+        outcome = pool.execute(Job(specs[0], pickle.dumps(loaded), seed, limits, start=start))
     return Result(
         status=outcome.status,
         plan=plan_json.from_document(outcome.plan) if outcome.plan else None,

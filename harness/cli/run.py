@@ -42,6 +42,9 @@ def run(
     plans: Annotated[
         list[str] | None, Option(metavar="LABEL=DIR", help="Rank plans made elsewhere, a file an instance. Repeatable.")
     ] = None,
+    start: Annotated[
+        Path | None, Option(metavar="DIR", help="Begin from these plans: a file an instance, or a run folder's best.")
+    ] = None,
     time_limit: TimeLimit = None,
     time_factor: Annotated[
         float | None, Option(metavar="F", help="Multiply limits and divide reported times, for a slower or faster CPU.")

@@ -34,6 +34,7 @@ def solve(
     iterations: Iterations = None,
     seed: Annotated[int, Option(metavar="N", help="The solver's seed.")] = 1,
     memory_limit: MemoryLimit = None,
+    start: Annotated[Path | None, Option(metavar="PLAN", help="A feasible plan to begin from.")] = None,
     data: Data = None,
     encoding: Encoding = None,
     rounding: Rounding = None,
@@ -64,7 +65,7 @@ def solve(
     for note in loaded.notes:
         terminal.warn(note)
     result = api.solve(
-        loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit
+        loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit, start=start
     )
     if result.status == "unsupported":
         raise InputError(f"unsupported: {solver} {result.message}")

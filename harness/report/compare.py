@@ -159,6 +159,8 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
     for label, before in a.identities.items():
         if (after := b.identities.get(label, before)).unlabelled != before.unlabelled:
             found.append(f"{label}: A has {before.unlabelled}, B has {after.unlabelled}")
+        if after.start != before.start:
+            found.append(f"start: {label} was not given the same plans to begin from")
     found += dict.fromkeys(f"rules: B has {rule_difference(y.rules, x.rules)}" for x, y in shared if x.rules != y.rules)
     if changed := [x.instance for x, y in shared if x.data_hash != y.data_hash]:
         found.append(f"data: {len(changed)} cases have the same name and other numbers, such as {changed[0]}")

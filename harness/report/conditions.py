@@ -42,6 +42,7 @@ class Conditions:
     starved: int  # the runs that lost time
     settings: str  # of the compiler
     is_outside: bool  # whether its plans were made elsewhere
+    warm_starts: int  # the runs that began from a plan that they were given
     cpus: frozenset[str]
     hosts: frozenset[str]
 
@@ -54,6 +55,7 @@ class Conditions:
             starved=int(lost_time(rows).sum()),
             settings=settings.get(label, ""),
             is_outside=bool(has_no_budget(rows).any()),
+            warm_starts=int(rows["from_start"].sum()),
             cpus=frozenset(rows["cpu"].dropna()) - {""},
             hosts=frozenset(rows["host"].dropna()) - {""},
         )
@@ -86,8 +88,10 @@ def caveats(solvers: list[Conditions]) -> list[str]:
 
 
 def unequal_footing(solvers: list[Conditions]) -> list[str]:
-    """Say so if the solvers ran on different machines."""
+    """Say which of the solvers began from given plans, and whether they ran on different machines."""
     found = []
+    if started := [solver.label for solver in solvers if solver.warm_starts]:
+        found.append(f"{' and '.join(started)} began from given plans")
     if any(first.ran_elsewhere_than(second) for first in solvers for second in solvers):
         labels_on: dict[str, list[str]] = {}
         for solver in solvers:

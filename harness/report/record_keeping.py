@@ -77,12 +77,15 @@ def _with_plan(old: BestPlan | None, instance: Instance, runs: Runs, record: Man
         return old
     solver = record.identities[key.solver]
     limits = Limits(time_limit=None) if solver.is_outside else record.limits.for_case(len(instance.customers))
+    finder = f"the plans of {key.solver}" if solver.is_outside else solver.unlabelled
+    if outcome.from_start:
+        finder += " from a given start"
     return BestPlan(
         instance=key.instance,
         problem=key.problem,
         fingerprint=instance_json.fingerprint(instance),
         objective=float(f"{verdict.objective:.12g}"),
-        solver=f"the plans of {key.solver}" if solver.is_outside else solver.unlabelled,
+        solver=finder,
         time_limit_s=limits.time_limit,
         iteration_limit=limits.iterations,
         seed=key.seed,

@@ -41,7 +41,7 @@ COLUMNS = [
     ),
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
     *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct", "family"),
-    *("variant", "log"),
+    *("variant", "log", "from_start"),
 ]
 METRIC = "metric_"  # what the columns of the solvers' own figures begin with
 GAP_CAP = 10.0
@@ -81,7 +81,9 @@ class Results:
         if not missing:
             return self.rows
         absent = _typed(pd.DataFrame(missing, columns=[*RUN, "customers", "status", "family"]).reindex(columns=COLUMNS))
-        return pd.concat([self.rows, absent.assign(flags="", message="", at_reference=False)], ignore_index=True)
+        return pd.concat(
+            [self.rows, absent.assign(flags="", message="", at_reference=False, from_start=False)], ignore_index=True
+        )
 
     @cached_property
     def compared(self) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harness.formats.files import well_formed
 from harness.model import InputError
-from harness.runner import cases, cores, identity, journal, logs, manifest, outside_plans, resuming
+from harness.runner import cases, cores, identity, journal, logs, manifest, outside_plans, resuming, starts
 from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
 from harness.runner.guests import Guest
@@ -54,6 +54,8 @@ class Campaign:
             raise InputError("there is no solver to run; give --solvers")
         self._cases = cases.gather(settings)
         self.folder = settings.out or _new_folder(self._cases.cases[0].set)
+        self._starts = self._find_starts()
+        start_of = {spec.label: self._starts.hash for spec in specs}  # one that only makes the baseline has none
         blocks = []
         if specs:
             compared = [index for index, case in enumerate(self._cases.cases) if not case.key.is_baseline]
@@ -73,7 +75,7 @@ class Campaign:
             notices=self._cases.notices,
             cases=self._cases.cases,
             blocks=blocks,
-            identities={label: Identity.of(spec) for label, spec in self._specs.items()},
+            identities={label: Identity.of(spec, start_of.get(label, "")) for label, spec in self._specs.items()},
             code={label: identity.of(spec) for label, spec in self._specs.items()},
         )
         self._refuse_too_many(len(settings.plans) * len(settings.seeds) * len(self._cases.distinct))
@@ -83,6 +85,14 @@ class Campaign:
                 raise InputError(f"{self._specs[label].spelling} and {path} both have the label {label}; change one")
             self._invite(outside_plans.guest(label, path, self._cases, settings.seeds, self._note))
         self._own_key: dict[CaseKey, CaseKey] = {}  # for each case that the folder runs, ours that is the same
+
+    def _find_starts(self) -> starts.Starts:
+        source = self._settings.start
+        if source is None:
+            return starts.Starts()
+        if source.resolve() == self.folder.resolve():
+            raise InputError(f"--start and --out are both {source}, so the starts would change; give another --out")
+        return starts.find(source, self._cases, self._cases.notices.append)
 
     def _refuse_too_many(self, further_runs: int) -> None:
         if (runs := self._asked.size() + further_runs) > MAX_RUNS:
@@ -211,7 +221,8 @@ class Campaign:
         for key in keys:
             case = self._own_key[key.case]
             instance = self._cases.instances[case].pickled()
-            yield key, Job(self._specs[key.solver], instance, key.seed, self._limits[case], targets.get(case))
+            start = self._starts.plans.get(case)
+            yield key, Job(self._specs[key.solver], instance, key.seed, self._limits[case], targets.get(case), start)
 
 
 def _target(case: Case) -> float | None:

@@ -10,6 +10,7 @@ import random
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -18,24 +19,20 @@ from numpy import random as numpy_random  # here, since NumPy would load it lazi
 from harness.model import Instance
 from harness.protocol import Run, Solver
 from harness.runner import system
-from harness.runner.job import Limits
+from harness.runner.job import Terms
 from harness.runner.transcript import LAST_OUTPUT_BYTES
 
 
-def run_solver(
-    solver: Solver, instance: Instance, seed: int, limits: Limits, start: int, messenger: "Messenger"
-) -> NoReturn:
-    """`start` is a pipe that brings the clock's zero."""
+def run_solver(solver: Solver, instance: Instance, terms: Terms, clock: int, messenger: "Messenger") -> NoReturn:
+    """`clock` is a pipe that brings the clock's zero."""
     try:
         os.setpgid(0, 0)
         system.die_with_parent()
         leader = os.getpid()
         send = messenger.send
         _keep_last_words()
-        random.seed(seed)  # for solvers that use the global generators
-        numpy_random.seed(seed % 2**32)
-        zero = float(os.read(start, 64))
-        run = Run(seed=seed, time_limit=limits.time_limit, iterations=limits.iterations, _send=send, _started=zero)
+        seed_global_generators(terms.seed)
+        run = new_run(terms, send, zero=float(os.read(clock, 64)))
         failure = None
         try:
             solver.solve(instance, run)
@@ -51,6 +48,24 @@ def run_solver(
         send({"end": True})
     finally:
         os._exit(0)
+
+
+def seed_global_generators(seed: int) -> None:
+    """For the solvers that use them."""
+    random.seed(seed)
+    numpy_random.seed(seed % 2**32)
+
+
+def new_run(terms: Terms, send: Callable[[dict[str, object]], None], *, zero: float) -> Run:
+    """Make the run that a solver is handed. Its clock has been going since `zero`."""
+    return Run(
+        seed=terms.seed,
+        time_limit=terms.limits.time_limit,
+        iterations=terms.limits.iterations,
+        _send=send,
+        _started=zero,
+        _start=terms.start,
+    )
 
 
 def _keep_last_words() -> None:

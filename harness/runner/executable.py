@@ -11,7 +11,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from harness.formats.files import json_line
-from harness.model import FEATURES, Instance
+from harness.model import FEATURES, Instance, Plan
 from harness.protocol import Run
 from harness.runner.system import die_with_parent, how_it_ended
 
@@ -35,11 +35,11 @@ class Executable:
 
     def warm_up(self) -> None:
         """Here, and not above, since every solver's process imports this module."""
-        from harness.formats import instance_json  # noqa: F401
+        from harness.formats import instance_json, plan_json  # noqa: F401
 
-    def prepare(self, instance: Instance, folder: Path) -> None:
-        """Write the instance off the clock, with its travel times and every rule spelt out."""
-        from harness.formats import instance_json
+    def prepare(self, instance: Instance, start: Plan | None, folder: Path) -> None:
+        """Write the instance off the clock, with its travel times and every rule spelt out; and the start, if any."""
+        from harness.formats import instance_json, plan_json
 
         document = instance_json.to_document(instance)
         matrices = ["truck_time", "drone_time"]
@@ -50,13 +50,27 @@ class Executable:
         rules = asdict(instance.rules)
         del rules["drone_time_factor"]  # `drone_time` has it in already
         self._file.write_text(json_line(document | {"rules": rules}))
+        if start is not None:
+            self._file.with_name("start.json").write_text(json_line(plan_json.to_document(start)))
+
+    def command(self, run: Run) -> list[str]:
+        """The program and its arguments."""
+        return [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed), *self._options]
+
+    def variables(self, run: Run) -> dict[str, str]:
+        """What the program is told through its environment."""
+        found = {}
+        if run.iterations:
+            found["HARNESS_ITERATIONS"] = str(run.iterations)
+        if run.start is not None:
+            found["HARNESS_START"] = str(self._file.with_name("start.json"))
+        return found
 
     def solve(self, instance: Instance, run: Run) -> None:
-        command = [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed), *self._options]
-        budget = {"HARNESS_ITERATIONS": str(run.iterations)} if run.iterations else {}
+        environment = os.environ | self.variables(run)
         try:
             process = subprocess.Popen(
-                command, stdout=subprocess.PIPE, env=os.environ | budget, preexec_fn=die_with_parent
+                self.command(run), stdout=subprocess.PIPE, env=environment, preexec_fn=die_with_parent
             )
         except FileNotFoundError:
             raise RuntimeError(self._what_is_missing()) from None

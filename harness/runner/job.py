@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from harness.model import InputError
+from harness.model import InputError, Plan
 from harness.runner.registry import SolverSpec
 
 SOLVED = ("optimal", "feasible")
@@ -71,6 +71,16 @@ class Job:
     seed: int
     limits: Limits
     target: float | None = None
+    start: Plan | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """All that a solver is told of its job, but for the instance."""
+
+    seed: int
+    limits: Limits
+    start: Plan | None
 
 
 @dataclass(frozen=True)
@@ -110,6 +120,7 @@ class Outcome:
     trace: list[tuple[float, float]] = field(default_factory=list)
     plan: dict[str, Any] | None = None
     metrics: dict[str, float] = field(default_factory=dict)
+    from_start: bool = False  # whether the solver began from a plan that it was given
     log: Log = Log()
 
     def divide_times(self, factor: float) -> None:

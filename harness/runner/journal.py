@@ -44,6 +44,7 @@ _CHECKS: Mapping[str, Callable[[Any], bool]] = {
     **dict.fromkeys(("seed", "dcus", "drones_used", "routes"), _is_count),
     **dict.fromkeys(("objective", "bound", "time_to_best_s", "runtime_s", "cpu_s", "peak_mb"), _is_number),
     "iterations": lambda value: type(value) is int,
+    "from_start": lambda value: isinstance(value, bool),
     "status": lambda value: value in STATUSES,
     "flags": lambda value: isinstance(value, list) and all(map(_is_text, value)),
     "trace": lambda value: isinstance(value, list) and all(map(_is_step, value)),

@@ -103,14 +103,16 @@ class Identity(BaseModel):
     options: dict[str, str] = {}
     is_built_in: bool = False
     is_outside: bool = False  # whether it is no solver, but a folder of plans that were made elsewhere
+    start: str = ""  # the hash of the plans that it was given to begin from
 
     @classmethod
-    def of(cls, spec: SolverSpec) -> Self:
+    def of(cls, spec: SolverSpec, start: str = "") -> Self:
         return cls(
             spelling=spec.spelling,
             name=spec.typed_name,
             options={key: well_formed(value) for key, value in spec.options},
             is_built_in=spec.is_built_in,
+            start=start,
         )
 
     @property

@@ -19,7 +19,7 @@ from harness.formats.files import no_temporary_room
 from harness.model import Instance
 from harness.model.features import _search_features
 from harness.runner import system
-from harness.runner.job import Job, Outcome, failed_warm_up
+from harness.runner.job import Job, Outcome, Terms, failed_warm_up
 from harness.runner.registry import SolverSpec
 
 WARM_UP_LIMIT_S = 900
@@ -138,7 +138,7 @@ class Pool:
         """None if the supervisor or the referee was killed. A full disk is raised, and counts against no solver."""
         try:
             with warm.fork(record) as supervisor:
-                supervisor.send((job.instance, job.seed, job.limits, self._waits))
+                supervisor.send((job.instance, Terms(job.seed, job.limits, job.start), self._waits))
                 supervisor.send(job.target)
                 seen = supervisor.recv()
             if seen.refusal:

@@ -48,6 +48,9 @@ def _difference(old: Manifest, new: Manifest) -> str | None:
         held = old.identities.get(label, asked)
         if not held.is_like(asked):
             return f"the label {label} for {held.unlabelled}, not for {asked.unlabelled}"
+        if held.start != asked.start:
+            was = "another --start" if held.start and asked.start else "a --start" if held.start else "no --start"
+            return f"{was} for {label} (under another label it may have its own)"
     old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
     if COORDINATES in old_sets - new_sets and "murray20" in new_sets - old_sets:
         return f"other data. {RENAMED}"

@@ -94,6 +94,8 @@ class _Scorer:
         remarks = seen.flags | self._remarks
         outcome.flags = sorted(remarks)
         parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped]
+        if seen.had_a_start and not outcome.from_start:
+            parts.append("it does not begin from the start that was given")
         if outcome.status == "error" and (last_words := _last_words(seen.output)):
             parts.append(f"its last output: {last_words}")
         if outcome.status in FAILED:
@@ -120,6 +122,8 @@ class _Scorer:
             self._count(iterations)
         for name, value in (message.pop("metrics", None) or {}).items():
             self._keep_metric(name, value)
+        if message.pop("from_start", False):
+            self.outcome.from_start = True
         if remark := message.pop("remark", ""):
             self._said = str(remark)[:400]
         if stamp > self._time_limit:

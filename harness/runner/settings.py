@@ -114,6 +114,7 @@ class Settings(Document):
     rules: dict[str, Any] = {}  # noqa: RUF012
     vary: Annotated[dict[str, list[str]], BeforeValidator(_varied)] = {}  # noqa: RUF012
     plans: Annotated[dict[str, Path], BeforeValidator(_labelled_folders)] = {}  # noqa: RUF012
+    start: Path | None = None
     time_limit: float | None = Field(None, gt=0, le=LONGEST_S)
     time_factor: float = Field(1.0, ge=0.001, le=1000)
     iterations: int | None = Field(None, ge=1, le=10**15)
@@ -219,6 +220,8 @@ def read_config(path: Path) -> dict[str, Any]:
     if "solvers" in values:
         names = registry.installed()
         values["solvers"] = [each if each.partition(":")[0] in names else beside(each) for each in settings.solvers]
+    if settings.start:
+        values["start"] = beside(str(settings.start))
     if settings.plans:
         values["plans"] = {label: beside(str(folder)) for label, folder in settings.plans.items()}
     return values | ({"data": path.parent / settings.data} if settings.data else {})

@@ -22,7 +22,7 @@ from harness.protocol import Solver
 from harness.runner import child, registry, system, transcript
 from harness.runner.cores import Lease
 from harness.runner.executable import Executable
-from harness.runner.job import Limits
+from harness.runner.job import Limits, Terms
 from harness.runner.memory import PeakMemory
 from harness.runner.target import Target
 from harness.runner.transcript import CappedOutput, Sightings
@@ -41,10 +41,10 @@ def supervise(solver: Solver, harness: Connection) -> None:
     The solver's code has been in this process, so nothing is decided here but when to stop it.
     """
     record = os.fdopen(recv_handle(harness), "wb", buffering=1 << 20)
-    pickled, seed, limits, waits = harness.recv()
+    pickled, terms, waits = harness.recv()
     try:
         with Lease(waits=waits) as lease, record:
-            seen = _run(solver, pickle.loads(pickled), seed, limits, _Own(harness, record, lease))
+            seen = _run(solver, pickle.loads(pickled), terms, _Own(harness, record, lease))
     except (EOFError, ConnectionError):
         return  # the harness is gone
     except Exception as error:
@@ -64,7 +64,7 @@ class _Own:
     lease: Lease
 
 
-def _run(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _Own) -> Sightings:
+def _run(solver: Solver, instance: Instance, terms: Terms, own: _Own) -> Sightings:
     harness = own.harness
     instance = replace(instance, name="", notes=())
     if (reason := registry.refusal(solver, instance)) or impossibility(instance):
@@ -75,15 +75,15 @@ def _run(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _Ow
         _ = instance.truck_distance, instance.drone_distance
     with tempfile.TemporaryDirectory(prefix="harness-") as scratch:
         if isinstance(solver, Executable):
-            solver.prepare(instance, Path(scratch))
-        process = _start(solver, instance, seed, limits, own, scratch)
+            solver.prepare(instance, terms.start, Path(scratch))
+        process = _start(solver, instance, terms, own, scratch)
         try:
             # The target is read only now, so that it is nowhere in the memory that the solver inherited.
-            watch = _Watch(process, limits, own, Target(instance, harness.recv()))
+            watch = _Watch(process, terms.limits, own, Target(instance, harness.recv()))
             watch.until_the_end(harness)
         finally:
             status = system.kill_all(process.pid)
-    return watch.sightings(status)
+    return replace(watch.sightings(status), had_a_start=terms.start is not None)
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class _Process:
     log: int
 
 
-def _start(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _Own, scratch: str) -> _Process:
+def _start(solver: Solver, instance: Instance, terms: Terms, own: _Own, scratch: str) -> _Process:
     start_in, start = os.pipe()
     messages, messages_out = os.pipe()
     log, log_out = os.pipe()
@@ -107,7 +107,7 @@ def _start(solver: Solver, instance: Instance, seed: int, limits: Limits, own: _
         os.dup2(log_out, 1)
         os.dup2(log_out, 2)
         os.environ["TMPDIR"] = tempfile.tempdir = scratch  # removed even if the solver is killed
-        child.run_solver(solver, instance, seed, limits, start_in, child.Messenger(messages_out, lock_file))
+        child.run_solver(solver, instance, terms, start_in, child.Messenger(messages_out, lock_file))
     for end in (start_in, messages_out, log_out, lock_file):
         os.close(end)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))

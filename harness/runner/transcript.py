@@ -19,6 +19,7 @@ class Sightings:
     failure: str = ""
     disk_error: int = 0  # the error number, if the temporary folder took no more. That is no fault of the solver's
     flags: dict[str, str] = field(default_factory=dict)
+    had_a_start: bool = False
     output: str = ""  # what it printed
     runtime_s: float = 0.0
     cpu_s: float = 0.0

@@ -17,7 +17,7 @@ from solvers.kernels.control.segment_driver import LONG_ROUTE
 from solvers.kernels.problem.flat import Problem, flatten, warm_up_instance
 from solvers.kernels.routes import construction
 from solvers.kernels.routes.edits import measure
-from solvers.kernels.routes.plans import to_plan
+from solvers.kernels.routes.plans import from_plan, to_plan
 from solvers.kernels.routes.solution import copy_all, room_of
 
 if TYPE_CHECKING:
@@ -123,11 +123,15 @@ def _first_temperature(problem: Problem, options: "Alns", variant: _Variant) -> 
 
 
 def _start(problem: Problem, pacer: Pacer, options: "Alns", variant: _Variant) -> state.Search:
-    """Make a search with the variant's settings and its first solution."""
+    """Make a search with the variant's settings and its first solution, which is the user's if there is one."""
     is_large = len(problem.customers) > variant.large
-    start = construction.truck_only(problem)
-    if is_large:
-        start = start_tour.shortened(problem, start, pacer)
+    given = pacer.offer_start()
+    if given is not None:
+        start = from_plan(problem, given)
+    elif is_large:
+        start = start_tour.shortened(problem, construction.truck_only(problem), pacer)
+    else:
+        start = construction.truck_only(problem)
     search = state.create(problem, seeded(pacer.run.seed), room_of(start), variant.removers, variant.repairers)
     settings = search.state
     settings.is_sacramento = variant is _SACRAMENTO
@@ -139,7 +143,7 @@ def _start(problem: Problem, pacer: Pacer, options: "Alns", variant: _Variant) -
     settings.noise = options.noise
     settings.radius = options.radius
     settings.for_best, settings.for_better, settings.for_worse = variant.scores
-    if is_large:
+    if is_large or given is not None:
         copy_all(start, search.work)
     elif variant is _TU:
         tu.build_start(problem, search)

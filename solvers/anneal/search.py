@@ -25,7 +25,7 @@ from solvers.kernels.routes import construction
 from solvers.kernels.routes.candidates import unit_price
 from solvers.kernels.routes.detours import Detours, find_detours
 from solvers.kernels.routes.edits import measure
-from solvers.kernels.routes.plans import from_plan, nodes_of, to_plan
+from solvers.kernels.routes.plans import fits, from_plan, nodes_of, to_plan
 from solvers.kernels.routes.solution import Solution, room_of
 
 if TYPE_CHECKING:
@@ -49,20 +49,27 @@ Step = Callable[[int, float], tuple[float, float]]
 
 
 def solve(instance: Instance, run: Run, options: "Anneal") -> None:
-    """Search from a truck-only start, and hand over each better plan."""
+    """Search from the user's start, or else from a truck-only one, and hand over each better plan."""
     if not instance.customers:
         run.submit(Plan(()), 0.0)
         return
     problem = flatten(instance)
     pacer = Pacer(run, instance, rescores=problem.has_big_m)
     detours = find_detours(problem)
-    start = construction.truck_only(problem, detours)
+    given = pacer.offer_start()
+    if given is not None and fits(problem, given):
+        start = from_plan(problem, given)
+    else:
+        start = construction.truck_only(problem, detours)
     objective, excess = measure(problem, start)
     if excess == 0:
         pacer.offer(objective, lambda: to_plan(start))
     search = _Search(problem, pacer, options, start, detours)
     cycle = cycle_for(instance, problem, options, has_no_start=excess > 0)
     solution = start
+    if given is not None:
+        for stage in stages.polish_in(cycle):
+            solution = search.run(stage, solution)
     length = options.patience
     while pacer.progress < 1 and pacer.best > 0:
         for stage in cycle:
@@ -166,7 +173,8 @@ class _Search:
         problem = self._problem
         if measure(problem, solution).excess > 0:
             solution = self._by_rebuilding(replace(stages.REBUILD, share=0.15), solution)
-            return self._rebuild_for(solution).best if self._pacer.best < math.inf else solution
+            repaired = self._rebuild_for(solution)
+            return repaired.best if repaired.state.best < math.inf else solution
         search = sisr.create(problem, to_plan(solution), self._random)
 
         def step(moves: int, temperature: float) -> tuple[float, float]:

@@ -81,6 +81,17 @@ def cycle(features: Set[str], customers: int, moves: str, findings: Findings) ->
     return _for_one_drone(features, customers, findings)
 
 
+def polish_in(cycle: list[Stage]) -> list[Stage]:
+    """List the stages that come first if the user has given a start: a cold one, with one of the cycle's moves.
+
+    The memetic search needs none, as it takes the start for a parent.
+    """
+    for stage in reversed(cycle):
+        if stage.kind in ("rebuild", "sisr", "giant_tour"):
+            return [Stage(stage.kind, POLISH.cooling, moves=stage.moves / 3)]
+    return []
+
+
 def _for_several_drones(features: Set[str], customers: int) -> list[Stage]:
     """Ruin and recreate does the work. On a longer route, a faster stage first finds its overall shape."""
     is_worth_it = customers in SURROGATE_SIZES and ("driver" in features or customers >= SURROGATE_IF_FIXED)

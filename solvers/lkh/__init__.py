@@ -9,7 +9,7 @@ docs/lkh.md explains all three. Read the files in this order.
    setup and closure.
 3. `lkh-paper`: `paper`, and its penalty function `paper_penalty`.
 4. `lkh`: `tuned`, then `trials`, `kicks`, `live`, `shorthand` and `penalty`. `departures` names what it adds to the
-   paper, and `stock` runs a stock LKH program instead.
+   paper, `warm_start` writes a given plan as points, and `stock` runs a stock LKH program instead.
 5. `lkh-split`: `by_split`.
 """
 

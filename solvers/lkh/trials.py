@@ -37,8 +37,12 @@ def warm_up(context: Context) -> None:
     _keep()
 
 
-def run(context: Context, start: Sequence[int], function: int, pacer: Pacer, options: "Lkh") -> None:
-    """Kick and descend until the budget is spent. `start` has the live points; `function` is the penalty's address."""
+def run(context: Context, starts: Sequence[Sequence[int]], function: int, pacer: Pacer, options: "Lkh") -> None:
+    """Kick and descend until the budget is spent. `function` is the penalty's address.
+
+    Each of `starts` is a list of live points. Every run begins from the first of them that can be read as a plan.
+    """
+    start, *other_starts = starts
     uses = departures.without(options.without)
     search = _load(context, pacer.run.seed, options.candidates, uses)
     customers = len(context.problem.customers)
@@ -66,6 +70,9 @@ def run(context: Context, start: Sequence[int], function: int, pacer: Pacer, opt
             _begin_trial(not is_new_run)
             reached = descend()
             pacer.done += 1
+            if is_new_run and reached >= bridge.REFUSED and other_starts:
+                start = other_starts.pop(0)
+                continue
             if reached < min(kept - temperature * math.log(1 - chance.random()), bridge.REFUSED):
                 kept = reached
                 _keep()

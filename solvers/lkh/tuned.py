@@ -28,6 +28,7 @@ from solvers.lkh import (
     scoring,
     stock,
     trials,
+    warm_start,
 )
 
 if TYPE_CHECKING:
@@ -64,10 +65,14 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
     first = to_plan(start)
     k = k_for(instance, options)
     fewest_points = 0 if options.binary else driver.MIN_POINTS
-    points = encoding.encode(problem, k, encoding.route_count(problem, first), fewest_points)
+    term = type(options).term
+    given = None
+    if not options.binary:
+        given = pacer.offer_start() if term is None else run.start  # it may break the further term
+    routes = max(encoding.route_count(problem, first), given.trucks_used if given else 0)
+    points = encoding.encode(problem, k, routes, fewest_points)
     context = reading.create(problem, points, bridge.new_link(measure(problem, start).objective), detours)
     tour = encoding.truck_tour(points, first)
-    term = type(options).term
     if term is None:  # otherwise only LKH's own calls of the penalty know whether the start keeps every rule
         scoring.read_tour(context, np.array(tour))
         pacer.offer(context.link.objective, lambda: to_plan(context.best))
@@ -85,9 +90,10 @@ def solve(instance: Instance, run: Run, options: "Lkh") -> None:
     if options.keep:
         phases.write_input(stem, instance, run, context, tour, files.scale_of(problem))
     is_own = column(points, "colour") == column(points, "place")
-    trials.run(
-        context, [number for number in tour[1:] if is_own[number]], penalty.compiled(term).address, pacer, options
-    )
+    starts = [[number for number in tour[1:] if is_own[number]]]
+    if given is not None:
+        starts.insert(0, warm_start.live_points(points, given))
+    trials.run(context, starts, penalty.compiled(term).address, pacer, options)
     pacer.finish()
-    if options.keep and pacer.best < np.inf:
+    if options.keep and context.link.objective < np.inf:
         phases.write_result(stem, context, files.scale_of(problem))

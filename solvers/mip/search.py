@@ -36,6 +36,8 @@ def warm_up(options: "Mip") -> None:
 
 def solve(instance: Instance, run: Run, options: "Mip") -> None:
     best = _Best(instance, run)
+    if (start := run.start) is not None:  # its objective is the first ceiling
+        best.offer(start)
     best.consider([_nearest_neighbour(instance)])
     proved = not instance.customers or _prove(instance, run, options, best)
     if proved and best.objective < math.inf:
@@ -108,7 +110,9 @@ class _Best:
         self.nodes = 0
 
     def consider(self, routes: list[Route]) -> None:
-        plan = Plan(tuple(self._in_best_order(route) for route in routes if route.used))
+        self.offer(Plan(tuple(self._in_best_order(route) for route in routes if route.used)))
+
+    def offer(self, plan: Plan) -> None:
         objective = evaluate(self._instance, plan).objective
         if objective is not None and objective < self.objective:
             self.objective = objective

@@ -22,6 +22,7 @@ EXAMPLES = {
     "rules": ({"drones": "2"}, ["--rule", "drones=2"]),
     "vary": ({"drones": [1, 2]}, ["--vary", "drones=1,2"]),
     "plans": ({"Colleague": "theirs"}, ["--plans", "Colleague=theirs"]),
+    "start": ("earlier", ["--start", "earlier"]),
     "time_limit": (0.25, ["--time-limit", "0.25"]),
     "time_factor": (1.5, ["--time-factor", "1.5"]),
     "iterations": (7, ["--iterations", "7"]),

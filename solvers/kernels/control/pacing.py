@@ -87,6 +87,14 @@ class Pacer:
         if time.perf_counter() >= self._next_send:
             self.flush()
 
+    def offer_start(self) -> Plan | None:
+        """Hand over the plan that the user has given to begin from, if there is one, and return it."""
+        start = self.run.start
+        if start is not None and (objective := evaluate(self._instance, start).objective) is not None:
+            self.offer(objective, lambda: start)
+            self.flush()
+        return start
+
     def flush(self) -> None:
         """Hand over the best plan now, if it is still waiting."""
         if self._unsent is None:

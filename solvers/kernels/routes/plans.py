@@ -6,13 +6,18 @@ from harness import model
 from solvers.kernels.compilation.records import column
 from solvers.kernels.problem.flat import NOWHERE, Problem
 from solvers.kernels.routes.edits import settle_all
-from solvers.kernels.routes.solution import Room, Solution, empty_solution, room_around
+from solvers.kernels.routes.solution import Room, Solution, empty_solution, full_room, room_around
 
 
 def room_for(problem: Problem, plan: model.Plan) -> Room:
     """Give the room for a search from this plan."""
     longest = max((len(route.stops) + len(route.sorties) for route in plan.routes), default=0)
     return room_around(problem, len(plan.routes), longest)
+
+
+def fits(problem: Problem, plan: model.Plan) -> bool:
+    """Say whether a solution can hold the plan. One that revisits places again and again may be too long."""
+    return all(len(route.stops) <= full_room(problem).stops - 2 for route in plan.routes)
 
 
 def from_plan(problem: Problem, plan: model.Plan) -> Solution:
