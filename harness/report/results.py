@@ -1,7 +1,6 @@
 """From a folder's manifest and journal to one row for each run, with gaps and alarms."""
 
 import contextlib
-import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,9 +14,9 @@ from numpy.typing import NDArray
 
 from harness.formats.detect import natural
 from harness.model import InputError
-from harness.report import proofs
+from harness.report import alarms, proofs
 from harness.runner import journal, logs, manifest
-from harness.runner.job import BOUND_TOLERANCE, FAILED, FALSE_CLAIMS, SOLVED, Limits, Outcome
+from harness.runner.job import FAILED, FALSE_CLAIMS, SOLVED, Limits, Outcome
 from harness.runner.journal import DRONE_FREE, CaseKey, RunKey
 from harness.runner.manifest import Case, Identity, Manifest, stand_ins
 from harness.runner.variants import values_in
@@ -214,7 +213,8 @@ def _row(
     is_outside = record.identities[key.solver].is_outside
     limits = Limits(time_limit=None) if is_outside else case.budget(record.limits)
     horizon = limits.time_limit
-    alarms = {flag: text for flag, text in _alarms(outcome, case.reference, best).items() if flag not in outcome.flags}
+    raised = alarms.raised_by(outcome, case.reference, best)
+    raised = {flag: text for flag, text in raised.items() if flag not in outcome.flags}
     values = {
         **vars(outcome),
         **key._asdict(),
@@ -225,8 +225,8 @@ def _row(
         "plan": run.path,
         "log": run.log,
         "earlier_errors": run.earlier_errors,
-        "flags": " ".join([*outcome.flags, *alarms]),
-        "message": "; ".join(filter(None, [outcome.message, *alarms.values()])),
+        "flags": " ".join([*outcome.flags, *raised]),
+        "message": "; ".join(filter(None, [outcome.message, *raised.values()])),
         "time_limit_s": limits.time_limit,
         "iteration_limit": limits.iterations,
         "at_reference": False,
@@ -253,27 +253,3 @@ def _primal_integral(trace: Trace, reference: float, horizon: float) -> float:
         return GAP_CAP
     gaps = np.minimum(gap(trace[:, 1], reference), GAP_CAP)
     return round(float(GAP_CAP * trace[0, 0] + gaps @ np.diff(trace[:, 0], append=horizon)) / horizon, 6)
-
-
-def _alarms(outcome: Outcome, reference: Reference | None, best_in_run: float | None) -> dict[str, str]:
-    alarms = {}
-    known = math.inf if best_in_run is None else best_in_run
-    if reference and reference.kind != "indicative":
-        slack = margin(reference.value, reference.tolerance)
-        known = min(known, reference.value + slack)
-        if (
-            reference.kind == "optimum"
-            and outcome.objective is not None
-            and outcome.objective < reference.value - slack
-        ):
-            alarms["below_optimum"] = f"{outcome.objective:.9g} is below the proven optimum {reference.value:.9g}"
-        if reference.bound and outcome.objective is not None and outcome.objective < reference.bound * (1 - 1e-6):
-            alarms["below_optimum"] = f"{outcome.objective:.9g} is below the proven bound {reference.bound:.9g}"
-    bound = outcome.objective if outcome.status == "optimal" else outcome.bound
-    if bound is not None and max(bound, outcome.bound or 0) > known * (1 + BOUND_TOLERANCE):
-        alarms["bound_above_plan"] = (
-            f"it claims that no plan is below {max(bound, outcome.bound or 0):.9g}, but one has {known:.9g}"
-        )
-    if outcome.status == "infeasible" and known < math.inf:
-        alarms["false_infeasible"] = f"it claims that there is no plan, but one has {known:.9g}"
-    return alarms

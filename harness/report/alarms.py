@@ -1,0 +1,30 @@
+"""Alarms: what a run has claimed or found contradicts a proof, or a known plan."""
+
+import math
+
+from harness.runner.job import BOUND_TOLERANCE, Outcome
+from harness.sets.references import Reference, margin
+
+
+def raised_by(outcome: Outcome, reference: Reference | None, best_in_run: float | None) -> dict[str, str]:
+    alarms = {}
+    known = math.inf if best_in_run is None else best_in_run
+    if reference and reference.kind != "indicative":
+        slack = margin(reference.value, reference.tolerance)
+        known = min(known, reference.value + slack)
+        if (
+            reference.kind == "optimum"
+            and outcome.objective is not None
+            and outcome.objective < reference.value - slack
+        ):
+            alarms["below_optimum"] = f"{outcome.objective:.9g} is below the proven optimum {reference.value:.9g}"
+        if reference.bound and outcome.objective is not None and outcome.objective < reference.bound * (1 - 1e-6):
+            alarms["below_optimum"] = f"{outcome.objective:.9g} is below the proven bound {reference.bound:.9g}"
+    bound = outcome.objective if outcome.status == "optimal" else outcome.bound
+    if bound is not None and max(bound, outcome.bound or 0) > known * (1 + BOUND_TOLERANCE):
+        alarms["bound_above_plan"] = (
+            f"it claims that no plan is below {max(bound, outcome.bound or 0):.9g}, but one has {known:.9g}"
+        )
+    if outcome.status == "infeasible" and known < math.inf:
+        alarms["false_infeasible"] = f"it claims that there is no plan, but one has {known:.9g}"
+    return alarms
