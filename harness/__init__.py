@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from harness.api import Result, load, load_plan, run, save, solve
+    from harness.api import Result, RunFolder, load, load_plan, load_run, merge, run, save, solve
     from harness.model import InputError, Instance, Node, Plan, Route, Rules, Sortie, evaluate
 
 __all__ = [
@@ -19,10 +19,13 @@ __all__ = [
     "Result",
     "Route",
     "Rules",
+    "RunFolder",
     "Sortie",
     "evaluate",
     "load",
     "load_plan",
+    "load_run",
+    "merge",
     "run",
     "save",
     "solve",

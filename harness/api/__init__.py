@@ -2,6 +2,7 @@
 
 from harness.api.campaigns import run
 from harness.api.files import load, load_plan, save
+from harness.api.folders import RunFolder, load_run, merge
 from harness.api.solving import Result, solve
 
-__all__ = ["Result", "load", "load_plan", "run", "save", "solve"]
+__all__ = ["Result", "RunFolder", "load", "load_plan", "load_run", "merge", "run", "save", "solve"]

@@ -22,6 +22,8 @@ def run(
     rules: Mapping[str, object] | None = None,
     vary: Mapping[str, object] | None = None,
     plans: Mapping[str, str | Path] | str | None = None,
+    with_: str | Path | Sequence[str | Path] | None = None,
+    references: str | Path | None = None,
     start: str | Path | None = None,
     time_limit: float | str | None = None,
     time_factor: float | None = None,
@@ -64,6 +66,10 @@ def run(
         or a solver's label and one of its options.
     plans
         Plans made elsewhere, as in `{"Colleague": "their-plans"}`. Each folder has a file for each instance.
+    with_
+        Earlier run folders. Their runs on the same cases, limits and seeds are compared without being made again.
+    references
+        Your own best-known values, to measure the gaps against: a CSV file, or a folder of records.
     start
         The plans that solvers begin from: a folder with a file for each instance, or an earlier run folder.
     time_limit

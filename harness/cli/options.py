@@ -17,6 +17,9 @@ TimeLimit = Annotated[
 Iterations = Annotated[int | None, Option(metavar="N", help="A count in place of the clock; makes runs repeatable.")]
 MemoryLimit = Annotated[str | None, Option(metavar="SIZE", help="For each run, such as 8G.")]
 Data = Annotated[Path | None, Option(metavar="DIR", help="Where to look first for the sets' files.")]
+References = Annotated[
+    Path | None, Option(metavar="FILE.csv", help="Your own best-known values, or a folder of records, for the gaps.")
+]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Of files that are not Unicode, such as gbk or cp1251.")]
 Rounding = Annotated[
     str | None, Option(metavar="HOW", help="For TSPLIB, VRPLIB and Solomon files: none, nearest, down, up or dimacs.")

@@ -14,15 +14,19 @@ app = Typer(help="Keep the table of best-known plans.", rich_markup_mode=None)
 @app.command()
 def update(
     folder: RunFolder,
-    records: Annotated[Path, Option(metavar="DIR", help="The folder of record files.")] = Path("reports/records"),
+    records: Annotated[
+        Path | None, Option(metavar="DIR", help="The folder of records. [default: reports/records]")
+    ] = None,
     data: Data = None,
 ) -> None:
     """Take each plan, proof and bound of a run that beats the record for its case."""
     from harness.model import InputError
     from harness.report import record_keeping
 
-    if not records.is_dir():
-        raise InputError(f"there is no folder {records}; run this in a checkout, or give --records")
+    if records is None:
+        records = Path("reports/records")
+        if not records.is_dir():
+            raise InputError(f"there is no folder {records}; run this in a checkout, or give --records")
     done = record_keeping.update(folder, records, data)
     for new, old in done.taken:
         was = f", was {old.objective:.9g}" if old and old.objective != new.objective else ""

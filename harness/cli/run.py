@@ -10,7 +10,18 @@ from typing import Annotated
 from typer import Exit, Option
 
 from harness.cli import terminal
-from harness.cli.options import Data, Encoding, Iterations, MemoryLimit, Rounding, Rule, TimeLimit, rules_of, varied
+from harness.cli.options import (
+    Data,
+    Encoding,
+    Iterations,
+    MemoryLimit,
+    References,
+    Rounding,
+    Rule,
+    TimeLimit,
+    rules_of,
+    varied,
+)
 
 INTERRUPTED = 130
 
@@ -42,6 +53,10 @@ def run(
     plans: Annotated[
         list[str] | None, Option(metavar="LABEL=DIR", help="Rank plans made elsewhere, a file an instance. Repeatable.")
     ] = None,
+    with_: Annotated[
+        list[str] | None, Option("--with", metavar="DIR", help="Compare with an earlier run's solvers. Repeatable.")
+    ] = None,
+    references: References = None,
     start: Annotated[
         Path | None, Option(metavar="DIR", help="Begin from these plans: a file an instance, or a run folder's best.")
     ] = None,

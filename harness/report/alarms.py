@@ -3,10 +3,24 @@
 import math
 
 from harness.runner.job import BOUND_TOLERANCE, Outcome
+from harness.runner.manifest import Case
+from harness.runner.own_references import is_beaten
 from harness.sets.references import Reference, margin
 
 
-def raised_by(outcome: Outcome, reference: Reference | None, best_in_run: float | None) -> dict[str, str]:
+def add_to(outcome: Outcome, case: Case, best_in_run: float | None) -> None:
+    """Add the alarms that a run raises to its flags and its message."""
+    alarms = _raised_by(outcome, case.reference, best_in_run)
+    if (own := case.own_reference) and outcome.objective is not None and is_beaten(own, outcome.objective):
+        text = f"{outcome.objective:.9g} is below {own.value:.9g}, which {own.file} calls the optimum"
+        alarms.setdefault("below_optimum", text)
+    for flag, text in alarms.items():
+        if flag not in outcome.flags:
+            outcome.flags.append(flag)
+            outcome.message = "; ".join(filter(None, [outcome.message, text]))
+
+
+def _raised_by(outcome: Outcome, reference: Reference | None, best_in_run: float | None) -> dict[str, str]:
     alarms = {}
     known = math.inf if best_in_run is None else best_in_run
     if reference and reference.kind != "indicative":

@@ -1,13 +1,15 @@
 """What a reader must be told before the tables: the same words for the terminal and the page."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from harness.report import layout, tables
-from harness.report.results import Results
+from harness.report.results import CASE, Results
 from harness.runner import registry
-from harness.runner.job import ALARMS, SOLVED, Limits
+from harness.runner.job import ALARMS, BOUND_TOLERANCE, SOLVED, Limits
+from harness.runner.journal import CaseKey
 
 _FLAGS = {
     "starved": "had less than 80% of a core",
@@ -38,6 +40,7 @@ def warnings(results: Results) -> list[str]:
         if log := part.loc[part["message"] == reasons, "log"].iloc[0]:
             text += f" (see {log})"
         found.append(text)
+    found += _impossible_references(results)
     for flag, meaning in _FLAGS.items():
         for solver, count in Counter(rows.loc[rows["flags"].str.contains(flag), "solver"]).items():
             found.append(f"{solver}: {_runs(count)} {meaning}")
@@ -55,6 +58,23 @@ def warnings(results: Results) -> list[str]:
     if len(cpus := sorted(set(results.rows["cpu"]) - {""})) > 1:
         found.append(f"The runs were made on different CPUs, so equal time was not equal work: {'; '.join(cpus)}")
     return found
+
+
+def _impossible_references(results: Results) -> list[str]:
+    """The user's own values that are below a proven bound. They may be for other rules, or for other rounding."""
+    tolerances = {case.key: own.tolerance for case in results.manifest.cases if (own := case.own_reference)}
+    rows = results.rows[results.rows["reference"] < results.rows["reference_bound"]].drop_duplicates(CASE)
+    found = []
+    for row in rows.to_dict("records"):
+        tolerance = tolerances.get(CaseKey(*(row[name] for name in CASE)), math.inf)
+        if row["reference"] + tolerance < row["reference_bound"] * (1 - BOUND_TOLERANCE):
+            found.append(row)
+    if not found:
+        return []
+    first = found[0]
+    example = f"{first['instance']} has {first['reference']:.9g}, and no plan is below {first['reference_bound']:.9g}"
+    count = f"{len(found):,} of the values in {first['reference_file']}"
+    return [f"No plan can reach {count} under these rules, so those gaps are too high: {example}"]
 
 
 def _incomplete(results: Results) -> Iterator[str]:

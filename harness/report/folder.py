@@ -1,6 +1,7 @@
 """Rebuilds everything in a run folder that is derived from its manifest and journal."""
 
 import contextlib
+import re
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -34,8 +35,11 @@ class Report:
         return cls(loaded, tables.comparison(loaded), tables.summary(loaded), rankings, sensitivity.table(loaded))
 
 
-def write_report(folder: Path, *, plots: bool = True) -> Report:
-    report = Report.of(results.load(folder, partial(_write_plan, folder)))
+def write_report(folder: Path, *, plots: bool = True, references: Path | None = None, at: str | None = None) -> Report:
+    """Write the tables, the plans and the page. With `at`, they go to a folder of their own, without the plans."""
+    on_plan = None if at else partial(_write_plan, folder)
+    report = Report.of(results.load(folder, on_plan, references=references, at=at))
+    folder = folder_for(folder, at)
     tables.write_csv(folder / "results.csv", report.rows)
     tables.write_csv(folder / "comparison.csv", report.comparison)
     tables.write_csv(folder / "summary.csv", report.summary)
@@ -47,6 +51,11 @@ def write_report(folder: Path, *, plots: bool = True) -> Report:
 
         page.write(folder, report)
     return report
+
+
+def folder_for(run_folder: Path, at: str | None) -> Path:
+    """Where the report of a run goes."""
+    return run_folder / f"at-{re.sub(r'[ *]', '', at)}" if at else run_folder
 
 
 def out_of_date(folder: Path) -> str | None:

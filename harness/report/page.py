@@ -52,6 +52,11 @@ def write(folder: Path, report: "Report") -> None:
         "Started": record.created,
         "Limit for each run": findings.budget(record.limits),
         **{f"Solver {label}": each.unlabelled for label, each in record.identities.items() if label != each.spelling},
+        **{
+            f"Runs of {label}": f"from {each.taken_from}"
+            for label, each in record.identities.items()
+            if each.taken_from
+        },
         "CPU": "; ".join(sorted(set(results.rows["cpu"]) - {""})) or record.cpu,
         "Hosts": ", ".join(sorted(set(results.rows["host"]) - {""})),
         "System": record.system,

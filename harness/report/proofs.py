@@ -34,3 +34,10 @@ def reference_for(
         if bound > (reference.bound or 0.0):
             reference = replace(reference, bound=min(bound, lowest))
     return reference
+
+
+def with_the_users_own(known: Reference | None, own: Reference | None) -> Reference | None:
+    """A value from `--references` takes the place of any other. What has been proved stays, as its bound."""
+    if own is None:
+        return known
+    return replace(own, bound=known.floor if known else None)

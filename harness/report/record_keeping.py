@@ -9,9 +9,10 @@ from harness.model import InputError, Instance, evaluate
 from harness.runner import journal, manifest
 from harness.runner.job import SOLVED, Limits, Outcome
 from harness.runner.journal import CaseKey, RunKey
-from harness.runner.manifest import Manifest
+from harness.runner.manifest import Case, Manifest
 from harness.sets import loading, records
 from harness.sets.catalogue import SETS
+from harness.sets.families import FILES
 from harness.sets.records import PROVERS, BestPlan
 from harness.sets.references import margin
 
@@ -27,31 +28,40 @@ class Update:
 
 
 def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
-    """Each plan is scored again, on the set's own data and rules. A bound cannot be, so only our own count."""
+    """Take what beats the records. A bound cannot be checked, so only those of our own provers count.
+
+    A plan for an instance of a set is scored again, on the set's own data and rules. The user's own files are not in
+    the run folder, so their plans keep the score that the referee gave them in the run.
+    """
     record = manifest.read(run_folder)
     cases = {case.key: case for case in record.cases}
-    held = {
-        name: {(each.instance, each.problem): each for each in records.read(records_folder, name)}
-        for name in records.SETS
-    }
+    held = {name: records.read(records_folder, name) for name in (*records.SETS, FILES)}
+    by_place = {name: {_place(name, each): each for each in own} for name, own in held.items()}
     taken = []
     changed = set()
     unlike = 0
     for key, runs in _solved_runs(run_folder, record).items():
-        set_name, name, problem, _ = key
-        instance = loading.under(loading.load(f"{set_name}::{name}", data), problem, {})
         case = cases[key]
-        old = held[set_name].get((name, problem))
-        own = instance_json.data_hash(instance), instance_json.rules_text(instance.rules)
-        if (case.data_hash, case.rules) != own or (old and old.fingerprint != instance_json.fingerprint(instance)):
-            unlike += 1
-        elif (new := _with_bound(_with_plan(old, instance, runs, record), runs, record)) != old:
-            held[set_name][name, problem] = new
+        best = _best_of(runs, case, record)
+        old = by_place[key.set].get(_place(key.set, best))
+        if key.set != FILES:
+            instance = loading.under(loading.load(f"{key.set}::{key.instance}", data), key.problem, {})
+            if {case.fingerprint, (old or best).fingerprint} != {instance_json.fingerprint(instance)}:
+                unlike += 1
+                continue
+            best = _scored_again(best, instance)
+        if (new := _with_bound(_better(old, best), runs, record)) != old:
+            by_place[key.set][_place(key.set, best)] = new
             taken.append((new, old))
-            changed.add(set_name)
+            changed.add(key.set)
     for set_name in changed:
-        records.write(records_folder, set_name, held[set_name].values())
+        records.write(records_folder, set_name, by_place[set_name].values())
     return Update(taken, unlike)
+
+
+def _place(set_name: str, plan: BestPlan) -> tuple[str, ...]:
+    """A set has a record for each instance and problem. The user's own files have one for each set of rules."""
+    return (plan.fingerprint,) if set_name == FILES else (plan.instance, plan.problem)
 
 
 def _solved_runs(folder: Path, record: Manifest) -> dict[CaseKey, Runs]:
@@ -60,39 +70,47 @@ def _solved_runs(folder: Path, record: Manifest) -> dict[CaseKey, Runs]:
     for key, outcome in journal.read(folder):
         if key.solver not in record.identities:
             raise InputError(f"{folder}: the journal has a run of {key.solver}, which the manifest lacks")
-        is_eligible = key.set in records.SETS and key.problem in SETS[key.set].problems
+        is_eligible = key.set == FILES or (key.set in records.SETS and key.problem in SETS[key.set].problems)
         if is_eligible and outcome.status in SOLVED and record.counts(key.solver, outcome.solver_hash):
             best, *others = sorted([*found[key.case], (key, outcome)], key=lambda run: run[1].objective or 0)
             found[key.case] = [best, *(run for run in others if run[1].bound is not None)]
     return found
 
 
-def _with_plan(old: BestPlan | None, instance: Instance, runs: Runs, record: Manifest) -> BestPlan:
+def _best_of(runs: Runs, case: Case, record: Manifest) -> BestPlan:
     key, outcome = runs[0]
-    plan = plan_json.from_document(outcome.plan)
-    verdict = evaluate(instance, plan)
-    if verdict.objective is None:
-        raise InputError(f"the run's plan for {key.instance} breaks {verdict.violations[0]}")
-    if old and verdict.objective >= old.objective - margin(old.objective):
-        return old
     solver = record.identities[key.solver]
-    limits = Limits(time_limit=None) if solver.is_outside else record.limits.for_case(len(instance.customers))
+    limits = Limits(time_limit=None) if solver.is_outside else case.budget(record.limits)
     finder = f"the plans of {key.solver}" if solver.is_outside else solver.unlabelled
     if outcome.from_start:
         finder += " from a given start"
     return BestPlan(
         instance=key.instance,
         problem=key.problem,
-        fingerprint=instance_json.fingerprint(instance),
-        objective=float(f"{verdict.objective:.12g}"),
+        fingerprint=case.fingerprint,
+        objective=outcome.objective or 0.0,
         solver=finder,
         time_limit_s=limits.time_limit,
         iteration_limit=limits.iterations,
         seed=key.seed,
-        routes=records.pack(plan),
-        bound=old.bound if old else None,
-        bound_by=old.bound_by if old else None,
+        routes=records.pack(plan_json.from_document(outcome.plan)),
     )
+
+
+def _scored_again(best: BestPlan, instance: Instance) -> BestPlan:
+    verdict = evaluate(instance, best.plan)
+    if verdict.objective is None:
+        raise InputError(f"the run's plan for {best.instance} breaks {verdict.violations[0]}")
+    return replace(best, objective=float(f"{verdict.objective:.12g}"))
+
+
+def _better(old: BestPlan | None, new: BestPlan) -> BestPlan:
+    """A new plan keeps the old one's bound."""
+    if old is None:
+        return new
+    if new.objective >= old.objective - margin(old.objective):
+        return old
+    return replace(new, bound=old.bound, bound_by=old.bound_by)
 
 
 def _with_bound(plan: BestPlan, runs: Runs, record: Manifest) -> BestPlan:

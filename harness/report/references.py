@@ -9,6 +9,8 @@ from harness.sets.references import OURS
 
 OWN_BEST = "best_in_run"
 
+_MOST_SOURCES = 3  # that a sentence names
+
 _IN_A_SENTENCE = {
     "optimum": "proven optima",
     "best_known": "best-known plans",
@@ -26,7 +28,7 @@ def in_words(rows: pd.DataFrame) -> str:
     parts = [_IN_A_SENTENCE[kind] for kind in counts]
     if len(counts) > 1:
         parts = [f"{_IN_A_SENTENCE[kind]} ({count:,})" for kind, count in counts.items()]
-    return (" and ".join(parts) or "nothing") + _provers(rows)
+    return (" and ".join(parts) or "nothing") + _files(rows) + _provers(rows)
 
 
 def in_short(rows: pd.DataFrame) -> str:
@@ -35,6 +37,19 @@ def in_short(rows: pd.DataFrame) -> str:
     if len(counts) > 1:
         return ", ".join(f"{count} {_IN_A_CELL[kind]}" for kind, count in counts.items())
     return "".join(_IN_A_CELL[kind] for kind in counts)
+
+
+def _files(rows: pd.DataFrame) -> str:
+    """Name the files that the user's own references came from, and the sources that those name."""
+    cases = rows.dropna(subset="reference_kind").drop_duplicates(CASE)
+    words = ""
+    for file, own in cases[cases["reference_file"] != ""].groupby("reference_file"):
+        sources = own.loc[own["reference_kind"] != "optimum", "reference_source"].unique()
+        others = [source for source in sources if source != file]
+        words += f", from {file}" if len(own) == len(cases) else f", {len(own):,} of them from {file}"
+        if others:
+            words += f" ({'; '.join(others)})" if len(others) <= _MOST_SOURCES else f" ({len(others)} sources)"
+    return words
 
 
 def _provers(rows: pd.DataFrame) -> str:

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from harness.formats.detect import natural
 from harness.model import InputError
-from harness.report import alarms, proofs
-from harness.runner import journal, logs, manifest
+from harness.report import alarms, earlier, proofs
+from harness.report.earlier import Trace
+from harness.runner import journal, logs, manifest, own_references
 from harness.runner.job import FAILED, FALSE_CLAIMS, SOLVED, Limits, Outcome
 from harness.runner.journal import DRONE_FREE, CaseKey, RunKey
 from harness.runner.manifest import Case, Identity, Manifest, stand_ins
@@ -40,15 +40,13 @@ COLUMNS = [
     ),
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
     *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct", "family"),
-    *("variant", "log", "from_start"),
+    *("variant", "log", "from_start", "reference_file"),
 ]
 METRIC = "metric_"  # what the columns of the solvers' own figures begin with
 GAP_CAP = 10.0
 
 _WHOLE = ("customers", "seed", "dcus", "drones_used", "routes", "iterations", "iteration_limit", "earlier_errors")
 _REAL = ("objective", "bound", "reference", "gap_pct", "time_to_best_s", "primal_integral", "time_limit_s")
-
-Trace = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -109,22 +107,61 @@ class Results:
         return self.rows[self.rows["status"].isin(["error", "invalid"]) | flagged]
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Run:
+    """The last try of a run."""
+
     outcome: Outcome
     trace: Trace
     path: str  # of its plan within the folder, or empty
     log: str  # the same of its log
     earlier_errors: int
+    was_starved: bool  # whether an earlier try was
 
 
-def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = None) -> Results:
-    """Read a run folder. Plans pass through `on_plan` one at a time, and only those that are drawn are kept."""
+def load(
+    folder: Path,
+    on_plan: Callable[[str, dict[str, Any]], None] | None = None,
+    *,
+    references: Path | None = None,
+    at: str | None = None,
+) -> Results:
+    """Read a run folder. Plans pass through `on_plan` one at a time, and only those that are drawn are kept.
+
+    `references` take the place of the folder's own. With `at`, the runs are as they stood at that time.
+    """
     record = manifest.read(folder)
+    if references:
+        own_references.attach(record, references, record.notices.append)
+    shown = earlier.shortened(record, at) if at else record
+    runs, outdated = _read_runs(folder, record, on_plan)
+    if references:
+        known = ((key.case, run.outcome.objective or 0.0, key.solver) for key, run in runs.items() if run.path)
+        own_references.refuse_if_beaten(record, known)
+    cases = {case.key: case for case in record.cases}
+    measured_against = _check_against_references(record, runs)
+    if at:
+        _cut_short(shown, runs)
+    plans: dict[tuple[CaseKey, str], dict[str, Any]] = {}
+    for _, key in sorted((run.outcome.objective or 0.0, key) for key, run in runs.items() if run.outcome.plan):
+        plans.setdefault((key.case, key.solver), runs[key].outcome.plan or {})
+    place = {key: index for index, key in enumerate(_in_order(record))}
+    order = sorted(runs, key=lambda key: (place[key.case], key.solver, key.seed))
+    rows = [_row(shown, cases[key.case], key, runs[key], measured_against[key.case]) for key in order]
+    metrics = pd.DataFrame([runs[key].outcome.metrics for key in order], dtype=float).sort_index(axis=1)
+    frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
+    frame = frame.join(varied_columns(frame["variant"], record.varied)).join(metrics.add_prefix(METRIC))
+    retried = Counter(key.solver for key, run in runs.items() if run.was_starved)
+    return Results(shown, frame, [runs[key].trace for key in order], plans, outdated, dict(retried))
+
+
+def _read_runs(
+    folder: Path, record: Manifest, on_plan: Callable[[str, dict[str, Any]], None] | None
+) -> tuple[dict[RunKey, _Run], dict[str, int]]:
+    """Give the runs that count; and for each solver, how many more were made by other code than its latest."""
     cases = {case.key: case for case in record.cases}
     runs: dict[RunKey, _Run] = {}
     outdated = set()
-    starved_before = set()
     for key, outcome in journal.read(folder):
         if key.case not in cases:
             raise InputError(f"{folder}: the journal has a run on {key.instance}, which the manifest lacks")
@@ -133,38 +170,47 @@ def load(folder: Path, on_plan: Callable[[str, dict[str, Any]], None] | None = N
         if not record.counts(key.solver, outcome.solver_hash):
             outdated.add(key)
             continue
-        path = "" if outcome.plan is None else f"plans/{key.file_stem}.json"
-        if on_plan and outcome.plan is not None:
-            on_plan(path, outcome.plan)
-        trace = np.array(outcome.trace, dtype=float).reshape(-1, 2)
-        outcome.trace = []
-        outcome.plan = outcome.plan if cases[key.case].drawing else None
-        earlier_errors = 0
+        run = _Run(outcome, np.array(outcome.trace, dtype=float).reshape(-1, 2), "", "", 0, False)
+        if outcome.plan is not None:
+            run.path = f"plans/{key.file_stem}.json"
+            if on_plan:
+                on_plan(run.path, outcome.plan)
+        if outcome.status in FAILED and (folder / logs.path_of(key)).is_file():
+            run.log = logs.path_of(key)
         if before := runs.get(key):
-            earlier_errors = before.earlier_errors + int(before.outcome.status == "error")
-            if before.outcome.status != "error":
-                starved_before.add(key)
-        has_a_log = outcome.status in FAILED and (folder / logs.path_of(key)).is_file()
-        runs[key] = _Run(outcome, trace, path, logs.path_of(key) if has_a_log else "", earlier_errors)
-    best: dict[CaseKey, float] = {}
-    plans: dict[tuple[CaseKey, str], dict[str, Any]] = {}
-    for objective, key in sorted((run.outcome.objective or 0.0, key) for key, run in runs.items() if run.path):
-        best.setdefault(key.case, objective)
-        if plan := runs[key].outcome.plan:
-            plans.setdefault((key.case, key.solver), plan)
-    place = {key: index for index, key in enumerate(_in_order(record))}
-    order = sorted(runs, key=lambda key: (place[key.case], key.solver, key.seed))
+            run.earlier_errors = before.earlier_errors + int(before.outcome.status == "error")
+            run.was_starved = before.was_starved or before.outcome.status != "error"
+        outcome.trace = []
+        if not cases[key.case].drawing:
+            outcome.plan = None
+        runs[key] = run
+    return runs, dict(Counter(key.solver for key in outdated - runs.keys()))
+
+
+def _check_against_references(record: Manifest, runs: dict[RunKey, _Run]) -> dict[CaseKey, Reference | None]:
+    """Add its alarms to each run, and say what each case's gaps are measured against."""
     by_case: dict[CaseKey, list[tuple[Identity, Outcome]]] = defaultdict(list)
-    for key in order:
+    for key in sorted(runs):
         by_case[key.case].append((record.identities[key.solver], runs[key].outcome))
-    references = {key: proofs.reference_for(cases[key].reference, best.get(key), own) for key, own in by_case.items()}
-    rows = [_row(record, cases[key.case], key, runs[key], best.get(key.case), references[key.case]) for key in order]
-    metrics = pd.DataFrame([runs[key].outcome.metrics for key in order], dtype=float).sort_index(axis=1)
-    frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
-    frame = frame.join(varied_columns(frame["variant"], record.varied)).join(metrics.add_prefix(METRIC))
-    left_out = Counter(key.solver for key in outdated - runs.keys())
-    retried = Counter(key.solver for key in starved_before)
-    return Results(record, frame, [runs[key].trace for key in order], plans, dict(left_out), dict(retried))
+    found = {}
+    for case in record.cases:
+        own = by_case[case.key]
+        best = min((outcome.objective for _, outcome in own if outcome.objective is not None), default=None)
+        found[case.key] = proofs.with_the_users_own(proofs.reference_for(case.reference, best, own), case.own_reference)
+        for _, outcome in own:
+            alarms.add_to(outcome, case, best)
+    return found
+
+
+def _cut_short(record: Manifest, runs: dict[RunKey, _Run]) -> None:
+    """Put each run as it stood at the manifest's limit. Its report is a folder further down than its plans."""
+    budgets = record.budgets()
+    for key, run in runs.items():
+        last = run.outcome.objective
+        if not key.case.is_baseline:  # that is a reference, and is not compared
+            run.outcome, run.trace = earlier.as_it_stood(run.outcome, run.trace, budgets[key.case])
+        run.path = f"../{run.path}" if run.path and run.outcome.objective == last else ""
+        run.log = f"../{run.log}" if run.log else ""
 
 
 def _in_order(record: Manifest) -> list[CaseKey]:
@@ -206,15 +252,11 @@ def _typed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.astype(kinds | {"flags": str, "at_reference": bool})
 
 
-def _row(
-    record: Manifest, case: Case, key: RunKey, run: _Run, best: float | None, reference: Reference | None
-) -> list[Any]:
+def _row(record: Manifest, case: Case, key: RunKey, run: _Run, reference: Reference | None) -> list[Any]:
     outcome = run.outcome
     is_outside = record.identities[key.solver].is_outside
     limits = Limits(time_limit=None) if is_outside else case.budget(record.limits)
     horizon = limits.time_limit
-    raised = alarms.raised_by(outcome, case.reference, best)
-    raised = {flag: text for flag, text in raised.items() if flag not in outcome.flags}
     values = {
         **vars(outcome),
         **key._asdict(),
@@ -225,8 +267,7 @@ def _row(
         "plan": run.path,
         "log": run.log,
         "earlier_errors": run.earlier_errors,
-        "flags": " ".join([*outcome.flags, *raised]),
-        "message": "; ".join(filter(None, [outcome.message, *raised.values()])),
+        "flags": " ".join(outcome.flags),
         "time_limit_s": limits.time_limit,
         "iteration_limit": limits.iterations,
         "at_reference": False,
@@ -234,9 +275,9 @@ def _row(
     if is_outside:
         values |= dict.fromkeys(("runtime_s", "cpu_s", "peak_mb"))
     if reference:
-        floor = reference.value if reference.kind == "optimum" else reference.bound
+        floor = reference.floor
         values |= {"reference": reference.value, "reference_kind": reference.kind}
-        values |= {"reference_source": reference.source, "reference_bound": floor}
+        values |= {"reference_source": reference.source, "reference_bound": floor, "reference_file": reference.file}
         if outcome.status != "unsupported" and horizon:  # over a run's own time, it would reward running long
             counted = run.trace if outcome.status in SOLVED else run.trace[:0]
             values["primal_integral"] = _primal_integral(counted, reference.value, horizon)

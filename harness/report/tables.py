@@ -4,12 +4,13 @@ import math
 from itertools import permutations
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from harness.formats.files import write_text
 from harness.report import references
 from harness.report.escaping import as_cell
-from harness.report.results import CASE, Results
+from harness.report.results import CASE, RUN, Results
 from harness.runner.job import SOLVED
 from harness.runner.journal import CaseKey
 from harness.sets.references import Published, margin
@@ -67,9 +68,9 @@ def comparison(results: Results) -> pd.DataFrame:
         case.key: {published_column(each): each.objective for each in case.published} for case in results.manifest.cases
     }
     published = pd.DataFrame([printed[key] for key in table.index], index=table.index)
-    origins = rows.groupby(CASE)[["reference_source", "reference_bound"]].first().reindex(table.index)
+    origins = rows.groupby(CASE)[["reference_source", "reference_bound", "reference_file"]].first().reindex(table.index)
     table = pd.concat([table, pd.DataFrame(columns), published, origins], axis=1).reset_index()
-    return _at_the_end(table, "variant")
+    return _at_the_end(table, "variant", "reference_file")
 
 
 def _at_the_end(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -131,6 +132,14 @@ def summary(results: Results) -> pd.DataFrame:
     return table.drop(columns="place").reset_index(drop=True)
 
 
+def traces(results: Results) -> pd.DataFrame:
+    """A row for each better plan of each run. `run` is that run's row in the results."""
+    run = np.repeat(np.arange(len(results.traces)), [len(trace) for trace in results.traces])
+    steps = np.concatenate([np.empty((0, 2)), *results.traces])
+    keys = results.rows[RUN].iloc[run].reset_index(drop=True)
+    return keys.assign(run=run, time_s=steps[:, 0], objective=steps[:, 1])
+
+
 def best_without_drones(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
     """For each of these runs, the `objective` and the `solver` of the best plan for its case that uses no drone.
 
@@ -164,7 +173,7 @@ def beaten_records(results: Results) -> pd.DataFrame:
     ceilings = {
         case.key: known.value - margin(known.value, known.tolerance)
         for case in results.manifest.cases
-        if (known := case.reference) and known.kind == "best_known"
+        if (known := case.own_reference or case.reference) and known.kind == "best_known"
     }
     best = solved(results.rows).sort_values("objective", kind="stable").drop_duplicates(CASE)
     below = [value < ceilings.get(CaseKey(*key), -1) for *key, value in best[[*CASE, "objective"]].to_numpy()]

@@ -1,19 +1,31 @@
 """A campaign: every solver and seed on every case, into one run folder, doing only what is missing."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from datetime import datetime
 from importlib.util import find_spec
 from pathlib import Path
 
 from harness.formats.files import well_formed
-from harness.model import InputError
-from harness.runner import cases, cores, identity, journal, logs, manifest, outside_plans, resuming, starts
+from harness.model import InputError, evaluate
+from harness.runner import (
+    cases,
+    cores,
+    identity,
+    journal,
+    logs,
+    manifest,
+    outside_plans,
+    own_references,
+    resuming,
+    rivals,
+    starts,
+)
 from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
 from harness.runner.guests import Guest
-from harness.runner.job import Job
+from harness.runner.job import Job, Outcome
 from harness.runner.journal import CaseKey, Journal, RunKey
 from harness.runner.manifest import MAX_RUNS, Block, Case, Identity, Manifest, stand_ins
 from harness.runner.settings import Settings
@@ -50,7 +62,7 @@ class Campaign:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         specs = validated(settings.solvers, settings.varied_options)
-        if not (specs or settings.plans):
+        if not (specs or settings.plans or settings.with_):
             raise InputError("there is no solver to run; give --solvers")
         self._cases = cases.gather(settings)
         self.folder = settings.out or _new_folder(self._cases.cases[0].set)
@@ -73,6 +85,7 @@ class Campaign:
             rules={name: str(value).lower() for name, value in settings.rules.items()},
             varied=list(settings.varied_rules),
             notices=self._cases.notices,
+            left_out=self._cases.left_out,
             cases=self._cases.cases,
             blocks=blocks,
             identities={label: Identity.of(spec, start_of.get(label, "")) for label, spec in self._specs.items()},
@@ -80,10 +93,9 @@ class Campaign:
         )
         self._refuse_too_many(len(settings.plans) * len(settings.seeds) * len(self._cases.distinct))
         self._guests: list[Guest] = []
-        for label, path in settings.plans.items():
-            if label in self._specs:
-                raise InputError(f"{self._specs[label].spelling} and {path} both have the label {label}; change one")
-            self._invite(outside_plans.guest(label, path, self._cases, settings.seeds, self._note))
+        self._invite_guests()
+        if not (self.folder / manifest.NAME).exists():  # so that a bad file leaves no empty folder behind
+            self._attach_references(self._asked, [], lambda _: None)
         self._own_key: dict[CaseKey, CaseKey] = {}  # for each case that the folder runs, ours that is the same
 
     def _find_starts(self) -> starts.Starts:
@@ -100,6 +112,34 @@ class Campaign:
 
     def _note(self, text: str) -> None:
         self._asked.notices.append(well_formed(text))
+
+    def _invite_guests(self) -> None:
+        settings = self._settings
+        for label, path in settings.plans.items():
+            if label in self._specs:
+                raise InputError(f"{self._specs[label].spelling} and {path} both have the label {label}; change one")
+            self._invite(outside_plans.guest(label, path, self._cases, settings.seeds, self._note))
+        records = [self._asked]
+        if settings.with_ and (self.folder / manifest.NAME).exists():
+            records.append(manifest.read(self.folder))
+        for folder in map(Path, dict.fromkeys(settings.with_)):
+            if folder.resolve() == self.folder.resolve():
+                raise InputError(f"--with and --out are both {folder}; to add solvers to that run, leave out --with")
+            for guest in rivals.guests(folder, self._cases, settings.limits, settings.seeds, self._note):
+                self._invite(rivals.named_apart(guest, records))
+
+    def _attach_references(
+        self, record: Manifest, held: list[tuple[RunKey, Outcome]], notice: Callable[[str], None]
+    ) -> None:
+        """Give the cases the user's own references, and check those against every plan that is known by now."""
+        if self._settings.references is None:
+            return
+        own_references.attach(record, self._settings.references, notice)
+        runs = [*held, *(run for guest in self._guests for run in guest.runs.items())]
+        known = [(key.case, outcome.objective, key.solver) for key, outcome in runs if outcome.objective is not None]
+        for case, plan in self._starts.plans.items():
+            known.append((case, evaluate(self._cases.instances[case].get(), plan).objective or 0.0, "--start"))
+        own_references.refuse_if_beaten(record, known)
 
     def _invite(self, guest: Guest) -> None:
         self._guests.append(guest)
@@ -129,6 +169,7 @@ class Campaign:
     def run(self, log: Journal, observer: Observer) -> None:
         resumed = (self.folder / manifest.NAME).exists() or log.held
         merged = resuming.extended(self.folder, manifest.read(self.folder), self._asked) if resumed else self._asked
+        self._attach_references(merged, log.held, observer.notice)
         for notice in (*merged.notices, *log.notices):
             observer.notice(notice)
         if (runs := merged.size()) > MAX_RUNS:
@@ -156,7 +197,7 @@ class Campaign:
             executor.warm_up([self._specs[label] for label in {key.solver for key in to_do}])
             observer.started()
             while to_do:
-                with closing(executor.run(self._jobs(to_do))) as outcomes:
+                with closing(executor.run(self._jobs(to_do, merged))) as outcomes:
                     for key, outcome in outcomes:
                         self._note_outputs(merged, key.solver, watches[key.solver], observer)
                         outcome.solver_hash = merged.code[key.solver].hash
@@ -216,18 +257,23 @@ class Campaign:
             observer.notice(f"{cause}, so {jobs} of the {cores.count()} cores are used; --jobs overrules that")
         return jobs
 
-    def _jobs(self, keys: list[RunKey]) -> Iterator[tuple[RunKey, Job]]:
-        targets = {case.key: _target(case) for case in self._cases.cases} if self._settings.stop_at_optimum else {}
+    def _jobs(self, keys: list[RunKey], record: Manifest) -> Iterator[tuple[RunKey, Job]]:
+        targets = {case.key: _target(case) for case in record.cases} if self._settings.stop_at_optimum else {}
         for key in keys:
             case = self._own_key[key.case]
             instance = self._cases.instances[case].pickled()
             start = self._starts.plans.get(case)
-            yield key, Job(self._specs[key.solver], instance, key.seed, self._limits[case], targets.get(case), start)
+            yield (
+                key,
+                Job(self._specs[key.solver], instance, key.seed, self._limits[case], targets.get(key.case), start),
+            )
 
 
 def _target(case: Case) -> float | None:
-    known = case.reference
-    return known.value + margin(known.value, known.tolerance) if known and known.kind == "optimum" else None
+    for known in (case.reference, case.own_reference):
+        if known and known.kind == "optimum":
+            return known.value + margin(known.value, known.tolerance)
+    return None
 
 
 def _new_folder(set_name: str) -> Path:

@@ -13,7 +13,7 @@ from harness.runner.journal import CaseKey
 from harness.runner.manifest import MAX_RUNS, Case, stand_ins
 from harness.runner.settings import Settings
 from harness.runner.variants import Variant
-from harness.sets import loading, references
+from harness.sets import catalogue, loading, references
 from harness.sets.families import FILES
 from harness.sets.store import NoNetwork
 
@@ -28,6 +28,7 @@ class Cases:
     cases: list[Case] = field(default_factory=list)
     instances: dict[CaseKey, Spooled[Instance]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    names: set[str] = field(default_factory=set)  # of all the instances that there were to choose from
     spool: Spool = field(default_factory=Spool)
 
     @property
@@ -40,6 +41,12 @@ class Cases:
         """Those of the compared cases that are run. Of several that come out the same, that is the first."""
         run = set(stand_ins(self.compared).values())
         return [case for case in self.cases if case.key in run]
+
+    @property
+    def left_out(self) -> list[str]:
+        """The names of the user's own instances that were not chosen."""
+        others = self.names - {case.instance for case in self.cases}
+        return sorted(name for name in others if not catalogue.find(name))
 
     def add(self, case: Case, instance: Instance) -> None:
         """Take in a case, unless it is here already."""
@@ -91,7 +98,7 @@ def _gather(selection: loading.Selection, settings: Settings) -> Cases:
     for variant in combinations:
         said: list[str] = []
         for set_name, problem, instance in loading.select(
-            replace(selection, rules={**selection.rules, **variant.rules}), said.append
+            replace(selection, rules={**selection.rules, **variant.rules}), said.append, found.names.add
         ):
             _add(found, CaseKey(set_name, instance.name, problem), variant, instance)
             said += instance.notes
@@ -166,7 +173,7 @@ def _repeats(cases: list[Case]) -> list[str]:
 
 
 def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:
-    has_optima = any(case.reference and case.reference.kind == "optimum" for case in cases)
+    has_optima = settings.references or any(case.reference and case.reference.kind == "optimum" for case in cases)
     of_sets = any(case.set not in (FILES, "gen") for case in cases)
     causes = {
         "--stop-at-optimum": settings.stop_at_optimum and not has_optima and "no case has a proven optimum",

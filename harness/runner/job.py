@@ -46,7 +46,14 @@ class Limits:
             raise InputError(f"a run on {customers:,} customers would have {seconds:g} s; the most is {LONGEST_S:g}")
         return replace(self, time_limit=seconds, per_customer=False, time_factor=1.0)
 
-    def as_flags(self) -> dict[str, str]:
+    def difference(self, other: "Limits", *, but_for_the_factor: bool = False) -> str | None:
+        """The first limit in which the two differ, in words. A time factor only makes up for another CPU."""
+        for flag, own in self._as_flags().items():
+            if (theirs := other._as_flags()[flag]) != own and not (but_for_the_factor and flag == "--time-factor"):
+                return f"{flag} {own}, not {theirs}"
+        return None
+
+    def _as_flags(self) -> dict[str, str]:
         """Each limit as it is typed."""
         return {
             "--time-limit": f"{self.time_limit}n" if self.per_customer else str(self.time_limit),

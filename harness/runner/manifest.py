@@ -19,7 +19,7 @@ from pydantic import BaseModel, ValidationError
 from harness.formats import instance_json
 from harness.formats.documents import check_format
 from harness.formats.files import well_formed, write_text
-from harness.model import InputError
+from harness.model import InputError, Rules
 from harness.runner import registry, system
 from harness.runner.job import Limits
 from harness.runner.journal import CaseKey, RunKey
@@ -47,6 +47,7 @@ class Case(BaseModel):
     data_hash: str
     rules: str
     reference: Reference | None = None
+    own_reference: Reference | None = None  # from `--references`. Gaps are against this, if there is one
     published: list[Published] = []
     drawing: dict[str, Any] | None = None
     essence: str = ""  # of a variant: it is equal for those of one instance that come out the same
@@ -59,6 +60,10 @@ class Case(BaseModel):
     @property
     def fingerprint(self) -> str:
         return instance_json.fingerprint_of(self.data_hash, self.rules)
+
+    def parsed_rules(self) -> Rules:
+        """Its rules, read back from their text."""
+        return Rules().updated(dict(word.split("=", 1) for word in self.rules.split()))
 
     def budget(self, limits: Limits) -> Limits:
         """Its limits, in a campaign that has these."""
@@ -104,6 +109,7 @@ class Identity(BaseModel):
     is_built_in: bool = False
     is_outside: bool = False  # whether it is no solver, but a folder of plans that were made elsewhere
     start: str = ""  # the hash of the plans that it was given to begin from
+    taken_from: str = ""  # the earlier run folder that its runs were taken from
 
     @classmethod
     def of(cls, spec: SolverSpec, start: str = "") -> Self:
@@ -150,6 +156,10 @@ class Code(BaseModel):
         """The `files` that the solver only reads."""
         return {key: value for key, value in (self.files or {}).items() if key not in self.outputs}
 
+    def is_same_as(self, other: "Code") -> bool:
+        """Whether the two differ in nothing but the files that the solver writes."""
+        return self.followed_by(other).hash == self.hash or other.followed_by(self).hash == other.hash
+
     def followed_by(self, now: "Code") -> "Code":
         """The record after a resume. The hash stays if nothing has changed but outputs."""
         now = now.model_copy(update={"assumed": self.assumed, "outputs": self.outputs})
@@ -171,6 +181,7 @@ class Manifest(BaseModel):
     system: str
     identities: dict[str, Identity] = {}  # by label, as `code` is
     code: dict[str, Code] = {}
+    left_out: list[str] = []  # the names of the user's own instances that `--only` or `--per-size` passed over
     cases: list[Case]
     blocks: list[Block]
 
@@ -238,6 +249,7 @@ def create(
     rules: dict[str, str],
     varied: list[str],
     notices: list[str],
+    left_out: list[str],
     cases: list[Case],
     blocks: list[Block],
     identities: dict[str, Identity],
@@ -256,6 +268,7 @@ def create(
         system=f"{platform.system()} {platform.machine()}",
         identities=identities,
         code=code,
+        left_out=left_out,
         cases=cases,
         blocks=blocks,
     )

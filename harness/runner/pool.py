@@ -4,7 +4,6 @@ import contextlib
 import os
 import re
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
@@ -117,7 +116,7 @@ class Pool:
             warm.failure()
 
     def execute(self, job: Job) -> Outcome:
-        return replace(self._execute(job), host=socket.gethostname(), cpu=system.cpu_name())
+        return replace(self._execute(job), host=system.host_name(), cpu=system.cpu_name())
 
     def _execute(self, job: Job) -> Outcome:
         """A run is not the solver's failure if the process that watched it was killed, so it gets one more try."""

@@ -10,8 +10,20 @@ from harness.sets.families import FILES
 
 def extended(folder: Path, old: Manifest, new: Manifest) -> Manifest:
     """The folder's manifest with a further command's runs. Anything that would mix unlike runs is refused."""
-    if difference := _difference(old, new):
-        raise InputError(f"{folder} holds a campaign with {difference}; use the same, or give another --out")
+    if found := old.limits.difference(new.limits) or _other_sets(old, new) or difference(old, new):
+        raise InputError(f"{folder} holds a campaign with {found}; use the same, or give another --out")
+    record = joined(old, new)
+    changed = [
+        f"the campaign was resumed with {name} {found}; it began with {old.versions[name]}"
+        for name, found in new.versions.items()
+        if old.versions.get(name, found) != found
+    ]
+    record.notices = list(dict.fromkeys(record.notices + changed))
+    return record
+
+
+def joined(old: Manifest, new: Manifest) -> Manifest:
+    """A manifest that asks for the runs of both. Where a solver's code has changed, the new code counts."""
     known = {case.key for case in old.cases}
     cases = old.cases + [case for case in new.cases if case.key not in known]
     index = {case.key: position for position, case in enumerate(cases)}
@@ -20,27 +32,38 @@ def extended(folder: Path, old: Manifest, new: Manifest) -> Manifest:
         block = asked.model_copy(update={"cases": [index[new.cases[each].key] for each in asked.cases]})
         if not any(each.covers(block) for each in blocks):
             blocks.append(block)
-    changed = [
-        f"the campaign was resumed with {name} {found}; it began with {old.versions[name]}"
-        for name, found in new.versions.items()
-        if old.versions.get(name, found) != found
-    ]
+    notices = old.notices + new.notices
     code = dict(old.code)
     for solver, now in new.code.items():
         if solver in old.solvers and solver not in old.code:
             code[solver] = now.model_copy(update={"assumed": now.hash})
-            changed.append(f"{solver}: this folder kept no record of its code, so it is taken to be unchanged")
+            notices.append(f"{solver}: this folder kept no record of its code, so it is taken to be unchanged")
         else:
             code[solver] = code.get(solver, now).followed_by(now)
-    notices = list(dict.fromkeys(old.notices + new.notices + changed))
-    solvers = {"identities": old.identities | new.identities, "code": code}
-    return old.model_copy(update={"format": FORMAT, **solvers, "cases": cases, "blocks": blocks, "notices": notices})
+    changes = {
+        "format": FORMAT,
+        "identities": old.identities | new.identities,
+        "code": code,
+        "left_out": sorted({*old.left_out, *new.left_out}),
+        "cases": cases,
+        "blocks": blocks,
+        "notices": list(dict.fromkeys(notices)),
+    }
+    return old.model_copy(update=changes)
 
 
-def _difference(old: Manifest, new: Manifest) -> str | None:
-    for flag, was in old.limits.as_flags().items():
-        if (now := new.limits.as_flags()[flag]) != was:
-            return f"{flag} {was}, not {now}"
+def _other_sets(old: Manifest, new: Manifest) -> str | None:
+    """A resume may add sets or leave some out. One that does both is more likely meant for another folder."""
+    old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
+    if COORDINATES in old_sets - new_sets and "murray20" in new_sets - old_sets:
+        return f"other data. {RENAMED}"
+    if not (old_sets <= new_sets or new_sets <= old_sets):
+        return f"other data: the set {', '.join(sorted(old_sets))}, not {', '.join(sorted(new_sets))}"
+    return None
+
+
+def difference(old: Manifest, new: Manifest) -> str | None:
+    """What the old has and the new has not, in its variants, labels, data or rules. Their runs must not be mixed."""
     if set(old.varied) != set(new.varied):
         was, now = (" and ".join(each.varied) or "no rule" for each in (old, new))
         return f"--vary of {was}, not of {now}"
@@ -51,11 +74,6 @@ def _difference(old: Manifest, new: Manifest) -> str | None:
         if held.start != asked.start:
             was = "another --start" if held.start and asked.start else "a --start" if held.start else "no --start"
             return f"{was} for {label} (under another label it may have its own)"
-    old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
-    if COORDINATES in old_sets - new_sets and "murray20" in new_sets - old_sets:
-        return f"other data. {RENAMED}"
-    if not (old_sets <= new_sets or new_sets <= old_sets):
-        return f"other data: the set {', '.join(sorted(old_sets))}, not {', '.join(sorted(new_sets))}"
     known = {case.key: case for case in old.cases}
     for case in new.cases:
         before = known.get(case.key)

@@ -114,6 +114,8 @@ class Settings(Document):
     rules: dict[str, Any] = {}  # noqa: RUF012
     vary: Annotated[dict[str, list[str]], BeforeValidator(_varied)] = {}  # noqa: RUF012
     plans: Annotated[dict[str, Path], BeforeValidator(_labelled_folders)] = {}  # noqa: RUF012
+    with_: Listed = []  # noqa: RUF012 (`with` is a word of Python's)
+    references: Path | None = None
     start: Path | None = None
     time_limit: float | None = Field(None, gt=0, le=LONGEST_S)
     time_factor: float = Field(1.0, ge=0.001, le=1000)
@@ -206,6 +208,8 @@ def read_config(path: Path) -> dict[str, Any]:
     source = read_source(path)
     with source.locating(partial(documents.toml_line, source.text)):
         values = {name.replace("-", "_"): value for name, value in documents.parse_toml(source).items()}
+        if "with" in values:
+            values["with_"] = values.pop("with")
         try:
             settings = check(values)
         except InputError as error:
@@ -220,8 +224,10 @@ def read_config(path: Path) -> dict[str, Any]:
     if "solvers" in values:
         names = registry.installed()
         values["solvers"] = [each if each.partition(":")[0] in names else beside(each) for each in settings.solvers]
-    if settings.start:
-        values["start"] = beside(str(settings.start))
+    for name in values.keys() & {"start", "references"}:
+        values[name] = beside(str(values[name]))
+    if settings.with_:
+        values["with_"] = [beside(each) for each in settings.with_]
     if settings.plans:
         values["plans"] = {label: beside(str(folder)) for label, folder in settings.plans.items()}
     return values | ({"data": path.parent / settings.data} if settings.data else {})

@@ -5,6 +5,7 @@ import ctypes
 import os
 import platform
 import signal
+import socket
 import subprocess
 import sys
 from functools import cache
@@ -28,6 +29,10 @@ def cpu_name() -> str:
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         return next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
     return platform.machine()
+
+
+def host_name() -> str:
+    return socket.gethostname()
 
 
 def solver_environment() -> dict[str, str]:

@@ -40,13 +40,16 @@ class Selection:
         return not self.only or any(name == each or fnmatchcase(name, each) for each in self.only)
 
 
-def select(selection: Selection, notice: Callable[[str], object] = PLAIN.notice) -> Iterator[tuple[str, str, Instance]]:
-    """The set, problem and instance of every selected case, read one at a time."""
+def select(
+    selection: Selection, notice: Callable[[str], object] = PLAIN.notice, seen: Callable[[str], object] = lambda _: None
+) -> Iterator[tuple[str, str, Instance]]:
+    """The set, problem and instance of every selected case, read one at a time. `seen` hears of the others too."""
     names: list[str] = []
     taken: Counter[tuple[str, str, int]] = Counter()
 
     def wanted(name: str) -> bool:
         names.append(name)
+        seen(name)
         return selection.wants(name)
 
     def room(set_name: str, name: str, customers: int) -> bool:

@@ -31,6 +31,12 @@ class Reference:
     source: str
     tolerance: float
     bound: float | None = None
+    file: str = ""  # that it was read from, if it is the user's own
+
+    @property
+    def floor(self) -> float | None:
+        """The value that no plan is below, if one is known."""
+        return self.value if self.kind == "optimum" else self.bound
 
 
 def published(fingerprint: str) -> list[Published]:

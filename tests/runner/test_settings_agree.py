@@ -22,6 +22,8 @@ EXAMPLES = {
     "rules": ({"drones": "2"}, ["--rule", "drones=2"]),
     "vary": ({"drones": [1, 2]}, ["--vary", "drones=1,2"]),
     "plans": ({"Colleague": "theirs"}, ["--plans", "Colleague=theirs"]),
+    "with_": (["earlier"], ["--with", "earlier"]),
+    "references": ("bks.csv", ["--references", "bks.csv"]),
     "start": ("earlier", ["--start", "earlier"]),
     "time_limit": (0.25, ["--time-limit", "0.25"]),
     "time_factor": (1.5, ["--time-factor", "1.5"]),
@@ -58,7 +60,7 @@ def test_no_way_in_has_a_setting_that_the_others_lack():
     flags = {flag.removeprefix("--").replace("-", "_") for flag in public_api.commands()["harness run"]["flags"]}
     assert set(EXAMPLES) == names
     assert set(inspect.signature(harness.run).parameters) == names | {"config"}
-    assert flags - {"no_plots", "help"} == names - {"rules"} | {"rule", "config"}
+    assert flags - {"no_plots", "help"} == names - {"rules", "with_"} | {"rule", "with", "config"}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

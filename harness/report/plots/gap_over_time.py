@@ -7,8 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harness.report import references
+from harness.report.earlier import Trace
 from harness.report.plots import style
-from harness.report.results import Trace, gap
+from harness.report.results import gap
 
 
 def draw(rows: pd.DataFrame, traces: Sequence[Trace], styles: style.Styles) -> Figure:

@@ -1,0 +1,156 @@
+"""Run folders: reading one, and joining several."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from harness.formats import plan_json
+from harness.model import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RunFolder:
+    """What a run folder holds. docs/reports.md explains the tables' columns.
+
+    Attributes
+    ----------
+    path
+        The folder.
+    results, comparison, summary, statistics, sensitivity
+        The tables that the CSV files of those names hold.
+    traces
+        A row for each better plan of each run, with its `time_s` and `objective`. Its `run` is the row of `results`.
+    plans
+        Each run's best plan, by its row of `results`. A run without a plan is not in it.
+    verdicts
+        Who wins, in a sentence for each problem and variant.
+    warnings
+        What the tables must be read with.
+    """
+
+    path: Path
+    results: "pd.DataFrame" = field(repr=False)
+    comparison: "pd.DataFrame" = field(repr=False)
+    summary: "pd.DataFrame" = field(repr=False)
+    statistics: "pd.DataFrame" = field(repr=False)
+    sensitivity: "pd.DataFrame" = field(repr=False)
+    traces: "pd.DataFrame" = field(repr=False)
+    plans: Mapping[int, Plan] = field(repr=False)
+    verdicts: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def load_run(folder: str | Path, *, references: str | Path | None = None, at: float | str | None = None) -> RunFolder:
+    """Read a run folder, from its manifest and its journal. Nothing is written.
+
+    Parameters
+    ----------
+    folder
+        A run folder of any release.
+    references
+        Your own best-known values, to measure the gaps against: a CSV file, or a folder of records.
+    at
+        Give the runs as they stood after so many seconds.
+
+    Returns
+    -------
+    RunFolder
+        Its tables, traces and plans.
+
+    Raises
+    ------
+    InputError
+        If it is no run folder, or is damaged.
+
+    Examples
+    --------
+    >>> import harness
+    >>> _ = harness.run("truck", "gen", only="gen-7-1", problem="fstsp", iterations=10, plots=False, out="first")
+    >>> first = harness.load_run("first")
+    >>> first.results["status"].tolist(), first.plans[0].dcus
+    (['feasible'], 0)
+    """
+    from harness.report import findings, layout, results, tables, verdicts
+    from harness.report.folder import Report
+
+    documents: dict[str, dict[str, Any]] = {}
+    own = Path(references) if references else None
+    loaded = results.load(Path(folder), documents.__setitem__, references=own, at=None if at is None else str(at))
+    report = Report.of(loaded)
+    paths = enumerate(loaded.rows["plan"].str.removeprefix("../"))
+    return RunFolder(
+        path=Path(folder),
+        results=loaded.rows,
+        comparison=report.comparison,
+        summary=report.summary,
+        statistics=verdicts.as_table(report.rankings),
+        sensitivity=report.sensitivity,
+        traces=tables.traces(loaded),
+        plans=_Plans({row: documents[path] for row, path in paths if path}),
+        verdicts=tuple(
+            f"{layout.heading(each.problem, loaded.manifest.rules, each.variant)}: {verdicts.answer(each)}"
+            for each in report.rankings
+        ),
+        warnings=tuple(findings.warnings(loaded)),
+    )
+
+
+def merge(folders: Sequence[str | Path], out: str | Path, *, plots: bool = True) -> "pd.DataFrame":
+    """Join run folders that were made on different machines, as `harness merge` does, and write the report.
+
+    Parameters
+    ----------
+    folders
+        Two or more. They are left as they are.
+    out
+        A new folder for all their runs.
+    plots
+        With False, leave out report.html and the plots.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows of results.csv. Its `attrs["folder"]` is the new folder.
+
+    Raises
+    ------
+    InputError
+        If the folders have other limits, rules, data or code, or different results for the same run.
+
+    Examples
+    --------
+    >>> import harness
+    >>> settings = {"only": "gen-7-1", "problem": "fstsp", "iterations": 10, "plots": False}
+    >>> _ = harness.run("truck", "gen", seeds="1-2", out="here", **settings)
+    >>> _ = harness.run("truck", "gen", seeds="3-4", out="there", **settings)
+    >>> harness.merge(["here", "there"], "both", plots=False)["seed"].tolist()
+    [1, 2, 3, 4]
+    """
+    from harness.report.folder import write_report
+    from harness.runner import merging
+
+    listed = [folders] if isinstance(folders, str | Path) else folders
+    merging.merge([Path(each) for each in listed], Path(out))
+    rows = write_report(Path(out), plots=plots).rows
+    rows.attrs["folder"] = Path(out)
+    return rows
+
+
+class _Plans(Mapping[int, Plan]):
+    """Makes a plan only when it is asked for, as a folder may have very many."""
+
+    def __init__(self, documents: dict[int, dict[str, Any]]) -> None:
+        self._documents = documents
+
+    def __getitem__(self, row: int) -> Plan:
+        return plan_json.from_document(self._documents[row])
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._documents)
+
+    def __len__(self) -> int:
+        return len(self._documents)

@@ -1,0 +1,23 @@
+"""`harness merge`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from harness.cli import terminal
+
+
+def merge(
+    folders: Annotated[list[Path], Argument(metavar="DIR_A DIR_B…", help="Run folders. They are left as they are.")],
+    out: Annotated[Path, Option(metavar="DIR", help="A new folder for all their runs.")],
+    plots: Annotated[bool, Option("--plots/--no-plots", help="Write report.html and plots.")] = True,
+) -> None:
+    """Join run folders that were made on different machines, and write the report of them all."""
+    from harness.report.folder import write_report
+    from harness.runner import merging
+
+    merging.merge(folders, out)
+    report = write_report(out, plots=plots)
+    terminal.summarise(report)
+    terminal.say(f"{out} has the {len(report.rows):,} runs of {len(folders)} folders")

@@ -1,0 +1,126 @@
+"""`--with RUN_FOLDER`: an earlier run's solvers enter the tables without being run again."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from harness.formats import plan_json
+from harness.formats.files import well_formed
+from harness.model import InputError, evaluate
+from harness.runner import journal, manifest, system
+from harness.runner.cases import Cases
+from harness.runner.guests import Guest
+from harness.runner.job import Limits
+from harness.runner.journal import CaseKey, RunKey
+from harness.runner.manifest import Case, Code, Manifest, stand_ins
+from harness.runner.resuming import rule_difference
+
+
+def guests(folder: Path, cases: Cases, limits: Limits, seeds: range, notice: Callable[[str], None]) -> list[Guest]:
+    """Take the last try of each of the folder's runs that has one of our cases, our limits and one of our seeds."""
+    theirs = manifest.read(folder)
+    ours_for = _shared_cases(folder, theirs, cases.distinct, limits)
+    source = well_formed(str(folder))
+    found = {
+        label: Guest(
+            label,
+            theirs.identities[label].model_copy(update={"taken_from": source}),
+            theirs.code.get(label, Code(hash="")),  # a folder of format 1 does not say
+        )
+        for label in theirs.solvers
+    }
+    for key, outcome in journal.read(folder):
+        if key.solver in found and key.seed in seeds and theirs.counts(key.solver, outcome.solver_hash):
+            for case in ours_for.get(key.case, []):
+                own_key = RunKey(*case, key.solver, key.seed)
+                found[key.solver].runs[own_key] = outcome
+                found[key.solver].logs[own_key] = folder, key
+    if not any(guest.runs for guest in found.values()):
+        raise InputError(
+            f"{folder} has no run with these seeds on these cases; its seeds are {theirs.seeds_in_words()}"
+        )
+    for guest in found.values():
+        _referee_again(folder, guest, cases)
+        for text in _remarks(guest, source, len(cases.distinct) * len(seeds)):
+            notice(text)
+    if (factor := theirs.limits.time_factor) != limits.time_factor:
+        notice(f"the runs from {source} were made with --time-factor {factor:g}")
+    return [guest for guest in found.values() if guest.runs]
+
+
+def named_apart(guest: Guest, records: Sequence[Manifest]) -> Guest:
+    """Keep a guest's label, unless one of these manifests has it for other code. Then add the name of its folder."""
+    folder = Path(guest.identity.taken_from)
+    for label in (guest.label, f"{guest.label}@{folder.resolve().name}", f"{guest.label}@{folder.resolve()}"):
+        if all(_is_free(label, guest, record) for record in records):
+            runs = {key._replace(solver=label): outcome for key, outcome in guest.runs.items()}
+            logs = {key._replace(solver=label): source for key, source in guest.logs.items()}
+            return replace(guest, label=label, runs=runs, logs=logs)
+    raise InputError(f"{guest.label} in {folder} has changed twice since it was first taken in; give another --out")
+
+
+def _is_free(label: str, guest: Guest, record: Manifest) -> bool:
+    """Whether a label is not in use, or stands for this very solver."""
+    if (holder := record.identities.get(label)) is None:
+        return True
+    code = record.code.get(label)
+    if code is None or not holder.is_like(guest.identity) or holder.start != guest.identity.start:
+        return False
+    if not guest.code.hash:
+        return not code.hash and holder.taken_from == guest.identity.taken_from
+    return guest.code.is_same_as(code)
+
+
+def _shared_cases(folder: Path, theirs: Manifest, ours: list[Case], limits: Limits) -> dict[CaseKey, list[CaseKey]]:
+    """For each case that they have run, ours that have the same instance, rules and limits."""
+    run_as = stand_ins(theirs.cases)
+    by_name: dict[str, list[Case]] = defaultdict(list)
+    for case in theirs.cases:
+        if not case.key.is_baseline:
+            by_name[case.instance].append(case)
+    shared: dict[CaseKey, list[CaseKey]] = defaultdict(list)
+    obstacles = []
+    for case in ours:
+        namesakes = sorted(by_name[case.instance], key=lambda each: each.problem != case.problem)
+        differences = [_difference(other, theirs.limits, case, limits) for other in namesakes]
+        if "" in differences:
+            shared[run_as[namesakes[differences.index("")].key]].append(case.key)
+        obstacles += differences
+    if not shared:
+        cause = obstacles[0] if obstacles else "none of these instances"
+        raise InputError(f"{folder} has no run that can be compared with this one, as it has {cause}")
+    return shared
+
+
+def _difference(theirs: Case, their_limits: Limits, ours: Case, our_limits: Limits) -> str:
+    """Why two cases of one name cannot share their runs. It is empty if they can."""
+    if theirs.data_hash != ours.data_hash:
+        return f"other data for {ours.instance}"
+    if theirs.rules != ours.rules and not (ours.essence and ours.essence == theirs.essence):
+        return f"other rules: {rule_difference(theirs.rules, ours.rules)}"
+    return theirs.budget(their_limits).difference(ours.budget(our_limits), but_for_the_factor=True) or ""
+
+
+def _referee_again(folder: Path, guest: Guest, cases: Cases) -> None:
+    """Another release may have scored a plan otherwise, or the journal may have been edited."""
+    for key, outcome in guest.runs.items():
+        if outcome.objective is None:
+            continue
+        objective = evaluate(cases.instances[key.case].get(), plan_json.from_document(outcome.plan)).objective
+        if objective is None or not math.isclose(objective, outcome.objective, rel_tol=1e-9):
+            verdict = "refuses it" if objective is None else f"gives it {objective:.9g}"
+            claim = f"{key.solver}'s plan for {key.instance} has the objective {outcome.objective:.9g}"
+            raise InputError(f"in {folder}, {claim}, but the referee {verdict}")
+
+
+def _remarks(guest: Guest, source: str, runs_asked: int) -> list[str]:
+    found = []
+    if len(guest.runs) < runs_asked:
+        found.append(f"{guest.label}: {source} has only {len(guest.runs):,} of these {runs_asked:,} runs")
+    machines = {(outcome.host, outcome.cpu) for outcome in guest.runs.values()}
+    if others := sorted(machines - {("", ""), (system.host_name(), system.cpu_name())}):
+        names = ", ".join(f"{host} ({cpu})" for host, cpu in others[:3])
+        found.append(f"{guest.label}: its runs from {source} were made on another machine: {names}")
+    return found
