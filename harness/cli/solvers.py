@@ -17,7 +17,7 @@ def solvers(
     """List the solvers, the rules that each supports, and their options."""
     from harness.model import InputError
     from harness.report import origins, typeset
-    from harness.runner import registry
+    from harness.runner import factories, registry
     from harness.runner.manifest import Identity
 
     built = {}
@@ -31,7 +31,7 @@ def solvers(
             continue
         lines.append(f"{name}: {(type(solver).__doc__ or '').strip().partition(chr(10))[0]}")
         lines += [f"  {origin.in_words()}" for origin in origins.of([Identity.of(spec)])]
-        if options := registry.options_of(type(solver)):
+        if options := factories.options_of(type(solver)):
             lines.append(
                 "  options: "
                 + " ".join(f"{key}={'' if each.default is None else each.default}" for key, each in options.items())

@@ -1,13 +1,9 @@
 """From what the user typed to a solver: an entry point, a Python file or an executable, with options."""
 
-import inspect
 import os
 import re
 import shutil
-import sys
-import types
-import typing
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -19,10 +15,10 @@ from harness.formats.files import well_formed
 from harness.formats.text import read_bytes
 from harness.model import FEATURES, InputError, Instance, features
 from harness.model.errors import unknown
-from harness.model.rules import truth
 from harness.protocol import Solver
 from harness.runner import namesake
 from harness.runner.executable import Executable
+from harness.runner.factories import from_source, options_of, typed_options
 
 GROUP = "harness.solvers"
 DISTRIBUTION = "truck-drone-harness"
@@ -77,8 +73,9 @@ class SolverSpec:
 
     def build(self) -> Solver:
         factory = self._factory()
+        own = [(key, value) for key, value in self.options if self.program is None or key == "supports"]
         try:
-            solver: Solver = factory(**_typed_options(factory, self))
+            solver: Solver = factory(**typed_options(factory, own))
         except ValueError as error:
             raise InputError(f"solver {self.label}: {error}") from None
         for name in supported(solver) - set(FEATURES):
@@ -95,7 +92,7 @@ class SolverSpec:
         if self.is_built_in:
             namesake.prefer_ours()
         try:
-            return installed()[self.name].load() if self.source is None else _from_source(self.name, self.source)
+            return installed()[self.name].load() if self.source is None else from_source(self.name, self.source)
         except (Exception, SystemExit) as error:
             reason = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             raise InputError(f"solver {self.name} cannot be loaded: {reason}") from None
@@ -137,12 +134,6 @@ def refusal(solver: Solver, instance: Instance) -> str | None:
         return f"takes at most {most:,} nodes, not {len(instance.nodes):,}"
     reason: str | None = getattr(solver, "decline", lambda _: None)(instance)
     return reason
-
-
-def options_of(factory: Callable[..., object]) -> dict[str, inspect.Parameter]:
-    """The parameters that have defaults."""
-    parameters = inspect.signature(factory, eval_str=True).parameters
-    return {name: each for name, each in parameters.items() if each.default is not each.empty}
 
 
 def name_and_options(spelling: str) -> tuple[str, tuple[tuple[str, str], ...]]:
@@ -190,63 +181,3 @@ def _is_script(path: Path) -> bool:
         return True
     is_ours = (solve[1].startswith(b"instance") and solve[2] == b"run") or solve[2] + b".submit" in text
     return not is_ours and re.search(rb"argv|argparse|__main__", text) is not None
-
-
-class _Function:
-    """A file that has a plain `solve` function, as a solver."""
-
-    def __init__(self, module: types.ModuleType) -> None:
-        self._module = module
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._module, name)
-
-
-def _from_source(filename: str, source: str) -> Any:
-    module = types.ModuleType("_harness_solver_" + re.sub(r"\W", "_", filename))
-    module.__file__ = filename
-    sys.modules[module.__name__] = module
-    if (folder := str(Path(filename).parent)) not in sys.path:
-        sys.path.append(folder)  # for the modules beside it
-    namesake.prefer_theirs(Path(folder))
-    exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
-    own = [each for each in vars(module).values() if inspect.isclass(each) and each.__module__ == module.__name__]
-    classes = [each for each in own if hasattr(each, "solve") and not each.__name__.startswith("_")]
-    if len(classes) == 1:
-        return classes[0]
-    if callable(getattr(module, "solve", None)):
-        return lambda: _Function(module)
-    raise InputError("it must define a function solve(instance, run), or one class with such a method")
-
-
-def _typed_options(factory: Callable[..., object], spec: SolverSpec) -> dict[str, object]:
-    known = options_of(factory)
-    typed = {}
-    for key, text in spec.options:
-        if key not in known and spec.program is not None:
-            continue  # it goes to the program as it was typed
-        if key not in known:
-            raise unknown("option", key, known)
-        parameter = known[key]
-        hint = type(parameter.default) if parameter.annotation is parameter.empty else parameter.annotation
-        typed[key] = _convert(key, text, hint)
-    return typed
-
-
-def _convert(key: str, text: str, hint: Any) -> object:
-    kinds = typing.get_args(hint) or (hint,)
-    if typing.get_origin(hint) is typing.Literal:
-        if text not in kinds:
-            raise unknown(key, text, kinds)
-        return text
-    if bool in kinds:
-        if (switch := truth(text)) is None:
-            raise InputError(f"option {key} is {text!r}; it must be true or false")
-        return switch
-    for kind, wanted in ((float, "a number"), (int, "a whole number")):
-        if kind in kinds:
-            try:
-                return kind(text)
-            except ValueError:
-                raise InputError(f"option {key} is {text!r}; it must be {wanted}") from None
-    return text
