@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from harness.api import Result, RunFolder, load, load_plan, load_run, merge, run, save, solve
+    from harness.api import Result, RunFolder, load, load_plan, load_run, merge, plot, run, save, solve
     from harness.model import InputError, Instance, Node, Plan, Route, Rules, Sortie, evaluate
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "load_plan",
     "load_run",
     "merge",
+    "plot",
     "run",
     "save",
     "solve",

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from harness.api.solving import AnySolver
+from harness.model import Instance
 from harness.runner.settings import settle
 
 if TYPE_CHECKING:
@@ -12,10 +14,10 @@ if TYPE_CHECKING:
 
 
 def run(
-    solvers: str | Sequence[str] | None = None,
+    solvers: AnySolver | Sequence[AnySolver] | Mapping[str, AnySolver] | None = None,
     set: str | Sequence[str] | None = None,
     *,
-    instances: str | Path | Sequence[str | Path] | None = None,
+    instances: Instance | str | Path | Sequence[Instance | str | Path] | None = None,
     problem: str | Sequence[str] | None = None,
     only: str | Sequence[str] | None = None,
     per_size: int | None = None,
@@ -48,11 +50,13 @@ def run(
     Parameters
     ----------
     solvers
-        Their names or files, with any options.
+        Their names or files, with any options; or functions, classes and objects, as `solve` takes them. To choose
+        their labels, give a mapping such as `{"Mine": my_function, "Rival": "alns"}`.
     set
         The sets of instances to run on.
     instances
-        Files, folders or instances' names to run on.
+        Files, folders or instances' names to run on; or `Instance` objects. One without a name is called by its place
+        among those, as in `instance-1`.
     problem
         Run only these problems.
     only
@@ -123,12 +127,15 @@ def run(
     """
     given = {name: value for name, value in locals().items() if name != "config"}
     from harness.report.folder import out_of_date, write_report
+    from harness.runner import in_memory
     from harness.runner.campaign import Campaign, Observer
 
     class Warnings(Observer):
         def notice(self, text: str) -> None:
             warnings.warn(text, stacklevel=4)
 
+    if solvers is not None:
+        given["solvers"] = in_memory.listed(solvers)
     settings = settle(given, Path(config) if config else None)
     campaign = Campaign(settings)
     with campaign.open() as journal:

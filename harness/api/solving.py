@@ -4,18 +4,21 @@ import logging
 import pickle
 import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from harness.api.files import load, load_plan
 from harness.formats import plan_json
 from harness.model import InputError, Instance, Plan
-from harness.runner import starts
-from harness.runner.job import Job
-from harness.runner.pool import Pool, needs_of
+from harness.protocol import Solver
+from harness.runner import debugging, in_memory, kept_pools, starts
+from harness.runner.job import Job, Outcome, Terms
+from harness.runner.pool import needs_of
+from harness.runner.registry import SolverSpec
 from harness.runner.settings import LAST_SEED, check
-from harness.runner.validation import validated
+
+AnySolver = str | Path | Solver | type[Solver] | Callable[..., object]
 
 _SLOW_WARM_UP_S = 3.0
 _STILL_WARMING = "Warming up %s, off the clock. The first time, compiling can take half a minute."
@@ -66,22 +69,26 @@ class Result:
 
 def solve(
     instance: Instance | str | Path,
-    solver: str = "anneal",
+    solver: AnySolver = "anneal",
     *,
     time_limit: float | str | None = None,
     iterations: int | None = None,
     seed: int = 1,
     memory_limit: str | int | None = None,
     start: Plan | str | Path | None = None,
+    debug: bool = False,
 ) -> Result:
     """Run one solver once, under the same clock and referee as a campaign.
+
+    The solver runs in a process of its own. That stays warm, so a further call of the same solver starts at once.
 
     Parameters
     ----------
     instance
         An instance, or a file or a name for `load`.
     solver
-        A solver's name or file, with any options, such as `lkh:k=10`.
+        A solver's name or file, with any options, such as `lkh:k=10`. Or a function `(instance, run)`, a class with
+        such a method `solve`, or an object of such a class. It may have been defined in a notebook.
     time_limit
         In seconds, or as `0.05n` for so many a customer. The default is 1, unless `iterations` is given.
     iterations
@@ -92,6 +99,8 @@ def solve(
         The most memory that the run may take: in bytes, or as text such as `8G`.
     start
         A feasible plan for the solver to begin from, or a file with one.
+    debug
+        Run it in this process, where its output shows and `breakpoint()` works. No limit is then enforced.
 
     Returns
     -------
@@ -111,9 +120,7 @@ def solve(
     ('feasible', 0)
     """
     limits = check({"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}).limits
-    specs = validated([solver])
-    if len(specs) != 1:
-        raise InputError(f"found {len(specs)} solvers; give one, or use `run` for several")
+    spec = in_memory.spec_of(solver, hashed=False)
     if not 0 <= seed <= LAST_SEED:
         raise InputError(f"the seed is {seed}; it must be from 0 to {LAST_SEED}")
     loaded = instance if isinstance(instance, Instance) else load(instance)
@@ -124,14 +131,10 @@ def solve(
         starts.checked(start, loaded, "the plan")
     elif start is not None:
         start = starts.checked(load_plan(start, loaded), loaded, str(start))
-    with Pool(needs=needs_of(loaded)) as pool:
-        reminder = threading.Timer(_SLOW_WARM_UP_S, logging.getLogger("harness").warning, [_STILL_WARMING, solver])
-        reminder.start()
-        try:
-            pool.warm_up(specs)
-        finally:
-            reminder.cancel()
-        outcome = pool.execute(Job(specs[0], pickle.dumps(loaded), seed, limits, start=start))
+    if debug:
+        outcome = debugging.run_here(spec, loaded, Terms(seed, limits, start))
+    else:
+        outcome = _in_its_own_process(spec, loaded, Terms(seed, limits, start))
     return Result(
         status=outcome.status,
         plan=plan_json.from_document(outcome.plan) if outcome.plan else None,
@@ -145,3 +148,15 @@ def solve(
         metrics=outcome.metrics,
         log=outcome.log.as_text(),
     )
+
+
+def _in_its_own_process(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
+    with kept_pools.borrowed(spec) as kept:
+        warn = logging.getLogger("harness").warning
+        reminder = threading.Timer(_SLOW_WARM_UP_S, warn, [_STILL_WARMING, kept.spec.label])
+        reminder.start()
+        try:
+            kept.pool.warm_up([kept.spec], needs_of(instance))
+        finally:
+            reminder.cancel()
+        return kept.pool.execute(Job(kept.spec, pickle.dumps(instance), terms.seed, terms.limits, start=terms.start))

@@ -35,6 +35,9 @@ def solve(
     seed: Annotated[int, Option(metavar="N", help="The solver's seed.")] = 1,
     memory_limit: MemoryLimit = None,
     start: Annotated[Path | None, Option(metavar="PLAN", help="A feasible plan to begin from.")] = None,
+    debug: Annotated[
+        bool, Option("--debug", help="Run it in this terminal: its output, tracebacks and breakpoints, and no kill.")
+    ] = False,
     data: Data = None,
     encoding: Encoding = None,
     rounding: Rounding = None,
@@ -65,7 +68,14 @@ def solve(
     for note in loaded.notes:
         terminal.warn(note)
     result = api.solve(
-        loaded, solver, time_limit=time_limit, iterations=iterations, seed=seed, memory_limit=memory_limit, start=start
+        loaded,
+        solver,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        memory_limit=memory_limit,
+        start=start,
+        debug=debug,
     )
     if result.status == "unsupported":
         raise InputError(f"unsupported: {solver} {result.message}")
@@ -86,8 +96,10 @@ def solve(
             terminal.show(table)
         for target in out or ():
             _write(loaded, plan, target)
-        if plot:
-            _draw(loaded, solver, plan, plot)
+        if plot and loaded.points is None and not plan.routes:
+            terminal.warn("there is nothing to draw")
+        elif plot:
+            api.plot(loaded, plan, title=f"{loaded.name}, {solver}").savefig(plot)
     has_claimed_falsely = any(flag in FALSE_CLAIMS for flag in result.flags)
     raise Exit(int(result.status not in SOLVED or has_claimed_falsely))
 
@@ -110,15 +122,3 @@ def _write(instance: "Instance", plan: "Plan", path: Path) -> None:
         write_text(path, writer(instance, plan))
     else:
         api.save(plan, path)
-
-
-def _draw(instance: "Instance", solver: str, plan: "Plan", path: Path) -> None:
-    """A route map, or a timeline for an instance that has no coordinates."""
-    from harness.report.plots import route_map, style, timeline
-
-    with style.applied():
-        draw = timeline.draw if instance.points is None and plan.routes else route_map.draw
-        if instance.points is None and not plan.routes:
-            terminal.warn("there is nothing to draw")
-        else:
-            draw(instance, {f"{instance.name}, {solver}": plan}).savefig(path)

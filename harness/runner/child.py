@@ -86,7 +86,7 @@ class Messenger:
 
     def send(self, message: dict[str, object]) -> None:
         """A pipe takes a long line in pieces, so the others must wait for its end."""
-        left = memoryview(json.dumps(message, default=_plain).encode() + b"\n")
+        left = memoryview(encoded(message) + b"\n")
         with self._threads:
             self._lock(fcntl.LOCK_EX)
             try:
@@ -126,6 +126,11 @@ def whole_traceback(error: BaseException) -> str:
     while frames and Path(frames.tb_frame.f_code.co_filename).parent == Path(__file__).parent:
         frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames))[-LAST_OUTPUT_BYTES:]
+
+
+def encoded(message: dict[str, object]) -> bytes:
+    """A solver's message as JSON. It may hold NumPy's numbers and arrays."""
+    return json.dumps(message, default=_plain).encode()
 
 
 def _plain(value: Any) -> Any:

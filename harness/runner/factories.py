@@ -6,6 +6,7 @@ import sys
 import types
 import typing
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +17,35 @@ from harness.runner import namesake
 
 
 class _Function:
-    """A file that has a plain `solve` function, as a solver."""
+    """A plain function as a solver. `supports`, `warm_up` and the like are those of `holder`."""
 
-    def __init__(self, module: types.ModuleType) -> None:
-        self._module = module
+    def __init__(self, solve: Callable[..., None], holder: object) -> None:
+        self.solve = solve
+        self._holder = holder
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._module, name)
+        return getattr(self._holder, name)
+
+
+def from_object(solver: Any) -> Any:
+    """The factory of a class, of a solver that has been made already, or of a function."""
+    if inspect.isclass(solver):
+        return solver
+    if hasattr(solver, "solve"):
+        return lambda: solver
+    return _from_function(solver, solver.func if isinstance(solver, partial) else solver)
+
+
+def _from_function(function: Callable[..., None], holder: object) -> Any:
+    """Its options are its parameters after `instance` and `run`."""
+
+    def factory(**options: object) -> _Function:
+        return _Function(partial(function, **options) if options else function, holder)
+
+    taken = list(inspect.signature(function).parameters)[:2]
+    own = [each.replace(kind=each.KEYWORD_ONLY) for name, each in options_of(function).items() if name not in taken]
+    vars(factory)["__signature__"] = inspect.Signature(own)
+    return factory
 
 
 def from_source(filename: str, source: str) -> Any:
@@ -38,13 +61,17 @@ def from_source(filename: str, source: str) -> Any:
     if len(classes) == 1:
         return classes[0]
     if callable(getattr(module, "solve", None)):
-        return lambda: _Function(module)
+        return _from_function(module.solve, module)
     raise InputError("it must define a function solve(instance, run), or one class with such a method")
 
 
 def options_of(factory: Callable[..., object]) -> dict[str, inspect.Parameter]:
-    """The parameters that have defaults."""
-    parameters = inspect.signature(factory, eval_str=True).parameters
+    """The parameters that have defaults. If their annotations cannot be evaluated, the defaults give the types."""
+    try:
+        parameters = dict(inspect.signature(factory, eval_str=True).parameters)
+    except (NameError, AttributeError):
+        plain = inspect.signature(factory).parameters
+        parameters = {name: each.replace(annotation=each.empty) for name, each in plain.items()}
     return {name: each for name, each in parameters.items() if each.default is not each.empty}
 
 

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 
 from harness.runner import namesake, registry
 from harness.runner.manifest import Code
@@ -83,9 +84,20 @@ def harness_hash() -> str:
 
 def neighbours(spec: SolverSpec) -> dict[str, str]:
     """The modules that a solver's file imports from its own folder, by their path from there, with their hashes."""
+    if spec.in_memory is not None:
+        return dict(spec.in_memory.modules)
     main = Path(spec.name)
     files = _closure([main], main.parent, "")[1:]
     return {str(file.relative_to(main.parent)): _hash_of([file]) for file in files}
+
+
+def module_files(module: ModuleType, *, is_installed: bool) -> dict[str, str]:
+    """A module's file and those that it imports from its package, or else from its folder, with their hashes."""
+    file = Path(module.__file__ or "")
+    depth = module.__name__.count(".") + int(file.stem == "__init__")
+    root = file.parents[min(depth, len(file.parents) - 1)]
+    files = _closure([file], root, module.__name__.partition(".")[0] if is_installed else "")
+    return {str(each.relative_to(root)): _hash_of([each]) for each in files}
 
 
 def neighbour_hash(spec: SolverSpec, name: str) -> str | None:
@@ -96,6 +108,8 @@ def neighbour_hash(spec: SolverSpec, name: str) -> str | None:
 
 def code_hash(spec: SolverSpec) -> str:
     """Of a program's file; or of a Python solver's, with all that it imports from its own folder or package."""
+    if spec.in_memory is not None:
+        return spec.in_memory.hash
     if spec.program is not None:
         files = [Path(spec.program)]
     elif spec.source is not None:

@@ -16,6 +16,8 @@ LONG_ENOUGH = 0.5  # of its time limit: a run that has ended sooner would have e
 LONGEST_S = 1e8  # that a run may be given
 MOST_ITERATIONS = 2**63 - 1  # that a table can hold
 
+Needs = tuple[frozenset[str], int]  # what a warm-up must know: the features of an instance, and its customers
+
 
 @dataclass(frozen=True)
 class Limits:

@@ -17,14 +17,12 @@ from typing import BinaryIO, Self
 from harness.formats.files import no_temporary_room
 from harness.model import Instance
 from harness.model.features import _search_features
-from harness.runner import system
-from harness.runner.job import Job, Outcome, Terms, failed_warm_up
+from harness.runner import read_files, system
+from harness.runner.job import Job, Needs, Outcome, Terms, failed_warm_up
 from harness.runner.registry import SolverSpec
 
 WARM_UP_LIMIT_S = 900
 _SHUTDOWN_S = 0.3  # a batch system signals every process in turn; ours must come before a failure is recorded
-
-Needs = tuple[frozenset[str], int]  # the features of an instance, and its number of customers
 
 
 def needs_of(instance: Instance) -> Needs:
@@ -34,11 +32,13 @@ def needs_of(instance: Instance) -> Needs:
 class _Warm:
     """A solver's warm process, or without a solver the referee's."""
 
-    def __init__(self, spec: SolverSpec | None, needs: Needs | None) -> None:
+    def __init__(self, spec: SolverSpec | None, needs: Needs | None, is_kept: bool) -> None:
         self._line, theirs = Pipe()
         self._lock = threading.Lock()
         self._ready = False
         self._failure: Outcome | None = None
+        self._covered = {needs}  # the kinds of instance that it is warm for. None stands for all
+        self._stamps: read_files.Stamps = {}
         # Its own session keeps Ctrl-C away from it; it leaves when the line closes, however we end.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "harness.runner.warm", str(theirs.fileno())],
@@ -50,12 +50,27 @@ class _Warm:
             start_new_session=True,
         )
         theirs.close()
-        self._line.send((spec, needs, sys.path))
+        self._line.send((spec, needs, sys.path, is_kept))
 
     @property
     def lost(self) -> bool:
         """Whether it was working, and something has since killed it."""
         return self._ready and self._failure is None and self._process.poll() is not None
+
+    @property
+    def is_current(self) -> bool:
+        """Whether it works, and no file that it read while it warmed up has changed."""
+        return not (self.failure() or self.lost) and read_files.stamps_of(self._stamps) == self._stamps
+
+    def cover(self, needs: Needs | None) -> None:
+        """Have it warm up for a further kind of instance."""
+        if needs is None or self._covered & {None, needs} or self.failure():
+            return
+        with self._lock:
+            self._covered.add(needs)
+            self._ready = False
+            with contextlib.suppress(OSError):  # waiting for it will show that it has died
+                self._line.send(needs)
 
     def failure(self) -> Outcome | None:
         """Wait until it is warm. If it never will be, return the outcome of its runs."""
@@ -63,7 +78,8 @@ class _Warm:
             if not self._ready:
                 try:
                     if self._line.poll(WARM_UP_LIMIT_S):
-                        self._failure = self._line.recv()
+                        self._failure, stamps = self._line.recv()
+                        self._stamps |= stamps
                     else:
                         self._failure = failed_warm_up(f"it took over {WARM_UP_LIMIT_S} s")
                 except (EOFError, OSError):
@@ -75,6 +91,7 @@ class _Warm:
         """A line to a new supervisor or referee, which has been given the file for the transcript."""
         ours, theirs = Pipe()
         with self._lock, theirs:
+            self._line.send(None)
             send_handle(self._line, theirs.fileno(), self._process.pid)
         send_handle(ours, record.fileno(), self._process.pid)
         return ours
@@ -93,13 +110,13 @@ class _Warm:
 class Pool:
     """Runs jobs on this machine. `execute` may be called from many threads.
 
-    With `waits`, a run does not start until a core is free of every other run on the machine. With `needs`, every job
-    has those, and a solver may compile no more than they call for.
+    With `waits`, a run does not start until a core is free of every other run on the machine. A pool that
+    `is_kept` for later can tell whether a solver has changed in the meantime.
     """
 
-    def __init__(self, *, waits: bool = False, needs: Needs | None = None) -> None:
+    def __init__(self, *, waits: bool = False, is_kept: bool = False) -> None:
         self._waits = waits
-        self._needs = needs
+        self._is_kept = is_kept
         self._warm: dict[SolverSpec | None, _Warm] = {}
         self._lock = threading.Lock()
         self._closed = False
@@ -110,10 +127,18 @@ class Pool:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def warm_up(self, specs: list[SolverSpec]) -> None:
-        """Side by side, and all before the first run, which compilation would otherwise starve."""
-        for warm in [self._get(spec) for spec in (None, *specs)]:
+    def warm_up(self, specs: list[SolverSpec], needs: Needs | None = None) -> None:
+        """Side by side, and all before the first run, which compilation would otherwise starve.
+
+        With `needs`, the next jobs all have those, and a solver may compile no more than they call for.
+        """
+        for warm in [self._get(None), *(self._get(spec, needs) for spec in specs)]:
+            warm.cover(needs)
             warm.failure()
+
+    def is_current(self) -> bool:
+        """Whether every warm process works, and is what a new one would be."""
+        return all(warm.is_current for warm in self._warm.values())
 
     def execute(self, job: Job) -> Outcome:
         return replace(self._execute(job), host=system.host_name(), cpu=system.cpu_name())
@@ -158,10 +183,10 @@ class Pool:
                 warm.close()
             self._warm.clear()
 
-    def _get(self, spec: SolverSpec | None) -> _Warm:
+    def _get(self, spec: SolverSpec | None, needs: Needs | None = None) -> _Warm:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the pool is closed")
             if spec not in self._warm or self._warm[spec].lost:
-                self._warm[spec] = _Warm(spec, self._needs)
+                self._warm[spec] = _Warm(spec, needs, self._is_kept)
             return self._warm[spec]

@@ -1,13 +1,15 @@
 """From what the user typed to a solver: an entry point, a Python file or an executable, with options."""
 
 import os
+import pickle
 import re
 import shutil
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import decode_source
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,7 @@ from harness.model.errors import unknown
 from harness.protocol import Solver
 from harness.runner import namesake
 from harness.runner.executable import Executable
-from harness.runner.factories import from_source, options_of, typed_options
+from harness.runner.factories import from_object, from_source, options_of, typed_options
 
 GROUP = "harness.solvers"
 DISTRIBUTION = "truck-drone-harness"
@@ -26,8 +28,19 @@ LABEL = "label"
 
 
 @dataclass(frozen=True)
+class InMemory:
+    """A solver that is a Python object, such as a function in a notebook."""
+
+    pickled: bytes = field(repr=False)
+    hash: str = ""  # of its source and of all that it refers to
+    modules: tuple[tuple[str, str], ...] = ()  # the user's own files that it imports, by path, with their hashes
+
+
+@dataclass(frozen=True)
 class SolverSpec:
     """All that another process or machine needs to build a solver. A Python file travels as `source`.
+
+    A function, a class or an object that was passed from Python travels as `in_memory`.
 
     `spelling` is all that was typed. It is the label too, unless the solver was given a `name_in_tables`.
     """
@@ -38,6 +51,7 @@ class SolverSpec:
     source: str | None = None
     program: str | None = None
     name_in_tables: str | None = None
+    in_memory: InMemory | None = None
 
     @property
     def label(self) -> str:
@@ -52,7 +66,9 @@ class SolverSpec:
     @property
     def is_outside_python(self) -> bool:
         """Whether loading it runs code that is not the harness's own."""
-        return self.source is not None or (self.name in installed() and not self.is_built_in)
+        return (
+            self.source is not None or self.in_memory is not None or (self.name in installed() and not self.is_built_in)
+        )
 
     @property
     def is_built_in(self) -> bool:
@@ -87,11 +103,13 @@ class SolverSpec:
             program = self.program
             arguments = [f"--{key}={value}" for key, value in self.options if key != "supports"]
             return lambda supports="usual": Executable(program, supports, arguments)
-        if self.source is None and self.name not in installed():
+        if self.source is None and self.in_memory is None and self.name not in installed():
             raise unknown("solver", self.name, installed())
         if self.is_built_in:
             namesake.prefer_ours()
         try:
+            if self.in_memory is not None:
+                return from_object(pickle.loads(self.in_memory.pickled))
             return installed()[self.name].load() if self.source is None else from_source(self.name, self.source)
         except (Exception, SystemExit) as error:
             reason = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
@@ -104,15 +122,23 @@ def installed() -> Mapping[str, EntryPoint]:
     return {each.name: each for each in sorted(entry_points(group=GROUP), key=lambda each: each.name)}
 
 
-def parse(spellings: Iterable[str]) -> list[SolverSpec]:
-    """The solvers that were typed. None is loaded."""
+def parse(solvers: Iterable[str | SolverSpec]) -> list[SolverSpec]:
+    """The solvers that were typed, among any that need no parsing. None is loaded."""
+    specs: list[SolverSpec] = []
+    for is_typed, group in groupby(solvers, lambda each: isinstance(each, str)):
+        given: list[Any] = list(group)
+        specs += map(_spec, _one_for_each_solver(given)) if is_typed else given
+    return list(dict.fromkeys(specs))
+
+
+def _one_for_each_solver(spellings: list[str]) -> list[str]:
     joined: list[str] = []
     for part in (part.strip() for text in spellings for part in text.split(",")):
         if joined and ":" in joined[-1] and re.match(r"\w+=", part):
             joined[-1] += f",{part}"  # a further option, not another solver
         elif part:
             joined.append(part)
-    return [_spec(spelling) for spelling in dict.fromkeys(joined)]
+    return joined
 
 
 def supported(solver: Solver) -> set[str]:

@@ -6,17 +6,18 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainValidator, field_validator
+from pydantic import BeforeValidator, Field, InstanceOf, PlainValidator, field_validator
 
 from harness.formats import documents
 from harness.formats.documents import Document
 from harness.formats.files import well_formed
 from harness.formats.reading import Reading
 from harness.formats.text import read_source
-from harness.model import InputError, Rules
+from harness.model import InputError, Instance, Rules
 from harness.model.problems import problem_rules
 from harness.runner import registry, variants
 from harness.runner.job import LONGEST_S, Limits
+from harness.runner.registry import SolverSpec
 from harness.sets import catalogue
 
 DEFAULT_TIME_LIMIT = 1.0
@@ -25,20 +26,19 @@ MOST_SEEDS = 10**6
 
 
 def _listed(value: Any) -> Any:
-    return (
-        [str(value)]
-        if isinstance(value, str | Path)
-        else [str(each) for each in value]
-        if isinstance(value, list | tuple)
-        else value
-    )
+    """One value or several, as a list of texts. The solvers and instances that Python has passed stay as they are."""
+    if isinstance(value, str | Path | Instance):
+        value = [value]
+    if not isinstance(value, list | tuple):
+        return value
+    return [each if isinstance(each, Instance | SolverSpec) else str(each) for each in value]
 
 
 def _split(value: Any) -> Any:
     listed = _listed(value)
     if not isinstance(listed, list):
         return listed
-    return [part.strip() for each in listed for part in each.split(",") if part.strip()]
+    return [part.strip() for each in listed for part in str(each).split(",") if part.strip()]
 
 
 def _seeds(value: Any) -> range:
@@ -105,9 +105,9 @@ class PerCustomer(float):
 class Settings(Document):
     """Named as the flags of `harness run` are."""
 
-    solvers: Listed = []  # noqa: RUF012 (pydantic copies defaults)
+    solvers: Annotated[list[str | InstanceOf[SolverSpec]], BeforeValidator(_listed)] = []  # noqa: RUF012 (pydantic copies defaults)
     set: CommaListed = []  # noqa: RUF012
-    instances: Listed = []  # noqa: RUF012
+    instances: Annotated[list[str | InstanceOf[Instance]], BeforeValidator(_listed)] = []  # noqa: RUF012
     problem: CommaListed = []  # noqa: RUF012
     only: CommaListed = []  # noqa: RUF012
     per_size: int | None = Field(None, ge=1)
@@ -220,10 +220,11 @@ def read_config(path: Path) -> dict[str, Any]:
         return f"{path.parent / name}{colon}{options}" if name and (path.parent / name).exists() else text
 
     if "instances" in values:
-        values["instances"] = [beside(each) for each in settings.instances]
+        values["instances"] = [beside(str(each)) for each in settings.instances]
     if "solvers" in values:
         names = registry.installed()
-        values["solvers"] = [each if each.partition(":")[0] in names else beside(each) for each in settings.solvers]
+        typed = map(str, settings.solvers)
+        values["solvers"] = [each if each.partition(":")[0] in names else beside(each) for each in typed]
     for name in values.keys() & {"start", "references"}:
         values[name] = beside(str(values[name]))
     if settings.with_:

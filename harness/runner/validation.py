@@ -22,7 +22,9 @@ class _Findings(NamedTuple):
     labelled: list[str]  # the spellings in which `label=` is a label, and not an option of the solver's own
 
 
-def validated(spellings: Iterable[str], varied: Mapping[str, Sequence[str]] | None = None) -> list[SolverSpec]:
+def validated(
+    spellings: Iterable[str | SolverSpec], varied: Mapping[str, Sequence[str]] | None = None
+) -> list[SolverSpec]:
     """The solvers that were typed, once each is known to load, to take its options and to be available.
 
     `varied` has the values of the options that make one solver several.

@@ -11,16 +11,17 @@ import select
 import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import psutil
 
-from harness.runner import child, supervisor, system
-from harness.runner.job import failed_warm_up
+from harness.runner import child, read_files, supervisor, system
+from harness.runner.job import Needs, failed_warm_up
+from harness.runner.registry import SolverSpec
 
 
 class _Helpers:
@@ -46,29 +47,64 @@ class _Helpers:
 
 
 def serve(harness: Connection, helpers: _Helpers) -> None:
-    """Warm up, and then fork for each line that the harness sends."""
+    """Warm up. Then fork for each line that the harness sends, or warm up for a further kind of instance."""
     signal.signal(signal.SIGTERM, helpers.kill_and_leave)
-    attend = _warm_up(harness, helpers)
-    if attend is None:
+    spec, needs, search_path, is_kept = harness.recv()
+    sys.path += [entry for entry in search_path if entry not in sys.path]
+    watch = read_files.Watch(every_file=is_kept and spec is not None and spec.is_outside_python)
+    failure = None
+    try:
+        with _warming(harness, helpers):
+            solver = spec and spec.build()
+            _warm_up(spec, solver, needs)
+            attend = partial(supervisor.supervise, solver) if spec else _referee()
+    except BaseException as error:
+        failure = failed_warm_up(child.describe(error), child.whole_traceback(error))
+    harness.send((failure, watch.finish() if is_kept else {}))
+    if failure:
         return
     helpers.note()
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # finished supervisors need no reaping
     while True:
-        line = Connection(recv_handle(harness))
-        if os.fork() == 0:
-            try:
-                signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-                signal.signal(signal.SIGTERM, signal.SIG_DFL)
-                harness.close()
-                attend(line)
-            finally:
-                os._exit(0)
-        line.close()
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # finished supervisors need no reaping
+        further = harness.recv()
+        if further is None:
+            _fork(harness, attend)
+            continue
+        if _is_warmed_in_parts(spec, solver):
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # it may compile in a child, and wait for that
+            with _warming(harness, helpers):
+                _warm_up(spec, solver, further)
+        harness.send((None, {}))
 
 
-def _warm_up(harness: Connection, helpers: _Helpers) -> Callable[[Connection], None] | None:
-    spec, needs, search_path = harness.recv()
-    sys.path += [entry for entry in search_path if entry not in sys.path]
+def _fork(harness: Connection, attend: Callable[[Connection], None]) -> None:
+    line = Connection(recv_handle(harness))
+    if os.fork() == 0:
+        try:
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            harness.close()
+            attend(line)
+        finally:
+            os._exit(0)
+    line.close()
+
+
+def _is_warmed_in_parts(spec: SolverSpec | None, solver: object) -> bool:
+    """Some of our solvers can compile just what one kind of instance needs."""
+    return spec is not None and spec.is_built_in and hasattr(solver, "_warm_up_for")
+
+
+def _warm_up(spec: SolverSpec | None, solver: Any, needs: Needs | None) -> None:
+    if needs and _is_warmed_in_parts(spec, solver):
+        solver._warm_up_for(*needs)
+    else:
+        getattr(solver, "warm_up", lambda: None)()
+
+
+@contextlib.contextmanager
+def _warming(harness: Connection, helpers: _Helpers) -> Iterator[None]:
+    """Meanwhile, leave at once if the harness does, and spare the garbage collector."""
     done, finish = os.pipe()
 
     def leave_if_abandoned() -> None:
@@ -77,25 +113,17 @@ def _warm_up(harness: Connection, helpers: _Helpers) -> Callable[[Connection], N
 
     watchdog = threading.Thread(target=leave_if_abandoned)
     watchdog.start()
-    attend: Callable[[Connection], None] | None = None
-    failure = None
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000)  # imports and compilers make millions of objects, and keep most
     try:
-        solver = spec and spec.build()
-        if needs and spec and spec.is_built_in and hasattr(solver, "_warm_up_for"):
-            solver._warm_up_for(*needs)
-        else:
-            getattr(solver, "warm_up", lambda: None)()
-        attend = partial(supervisor.supervise, solver) if spec else _referee()
-    except BaseException as error:
-        failure = failed_warm_up(child.describe(error), child.whole_traceback(error))
-    os.write(finish, b".")
-    watchdog.join()
-    gc.set_threshold(*thresholds)
-    gc.freeze()  # or the collector would touch, and so copy, every page in every run
-    harness.send(failure)
-    return attend
+        yield
+    finally:
+        os.write(finish, b".")
+        watchdog.join()
+        os.close(done)
+        os.close(finish)
+        gc.set_threshold(*thresholds)
+        gc.freeze()  # or the collector would touch, and so copy, every page in every run
 
 
 def _referee() -> Callable[[Connection], None]:

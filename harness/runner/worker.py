@@ -31,7 +31,7 @@ class Original:
     @classmethod
     def of(cls, spec: SolverSpec) -> Self:
         """Call this on that machine."""
-        travels = spec.source is not None
+        travels = spec.source is not None or spec.in_memory is not None
         code = "" if travels else identity.code_hash(spec)
         neighbours = identity.neighbours(spec) if travels else {}
         return cls(spec, identity.harness_hash(), identity.compiler_settings(spec), code, neighbours)

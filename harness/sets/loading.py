@@ -27,7 +27,7 @@ class Selection:
     """What to run on. Empty `problems` means all of a set's, and empty `only` every name."""
 
     sets: Sequence[str] = ()
-    instances: Sequence[str] = ()
+    instances: Sequence[str | Instance] = ()
     problems: Sequence[str] = ()
     only: Sequence[str] = ()
     per_size: int | None = None
@@ -66,7 +66,7 @@ def select(
         for problem in problems:
             yield set_name, problem, under(instance, problem, selection.rules)
     if not names:
-        raise InputError(f"found no instance in {', '.join(selection.instances)}")
+        raise InputError(f"found no instance in {', '.join(map(str, selection.instances))}")
     for pattern in selection.only:
         if not any(name == pattern or fnmatchcase(name, pattern) for name in names):
             raise unknown("instance in --only", pattern, names)
@@ -144,7 +144,11 @@ def _sources(
         entries = [entry for entry in listed if wanted(entry.name) and room(set_name, entry.name, entry.customers)]
         yield from ((set_name, each) for each in read_entries(entries, selection.data, reading))
     origins: dict[str, tuple[Path, str]] = {}
-    for source in dict.fromkeys(selection.instances):
+    given = (each for each in selection.instances if isinstance(each, Instance))
+    for number, instance in enumerate(given, 1):
+        if wanted(name := instance.name or f"instance-{number}"):
+            yield from fitting(FILES, [replace(instance, name=name)])
+    for source in dict.fromkeys(each for each in selection.instances if isinstance(each, str)):
         if Path(source).exists():
             yield from fitting(FILES, _named_apart(detect.located(Path(source), wanted, reading), origins))
         elif wanted((instance := load(source, selection.data, reading)).name):

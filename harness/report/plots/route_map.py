@@ -23,7 +23,8 @@ def draw(instance: Instance, plans: Mapping[str, Plan]) -> Figure:
     for index, (solver, plan) in enumerate(plans.items()):
         axes = figure.add_subplot(rows, columns, index + 1)
         _draw_plan(axes, instance, plan)
-        score = f"{instance.rules.objective} {evaluate(instance, plan).objective or 0:.6g}"
+        objective = evaluate(instance, plan).objective
+        score = "infeasible" if objective is None else f"{instance.rules.objective} {objective:.6g}"
         axes.set_title(f"{style.label(solver)}\n{score}, Dcus {plan.dcus}", fontsize=10)
     keys = {
         "depot": Line2D([], [], color=style.TRUCK, marker="s", markersize=7, linestyle=""),

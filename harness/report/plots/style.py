@@ -1,5 +1,6 @@
 """The look of all plots: Okabe and Ito's colour-blind safe colours, with line styles as a second cue."""
 
+import io
 import logging
 import math
 import warnings
@@ -40,8 +41,21 @@ def applied() -> Iterator[None]:
         yield
 
 
+class _Figure(Figure):
+    """A figure that keeps our look wherever it is saved, and that a notebook shows without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with applied():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
+
+
 def figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    return _Figure(figsize=(width, height), layout="constrained")
 
 
 def label(name: str) -> str:

@@ -1,0 +1,51 @@
+"""A picture of a plan."""
+
+from typing import TYPE_CHECKING
+
+from harness.model import InputError, Instance, Plan, evaluate
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot(instance: Instance, plan: Plan, *, title: str | None = None) -> "Figure":
+    """Draw a plan as a map. If the instance has no coordinates, draw who does what when.
+
+    Parameters
+    ----------
+    instance
+        The nodes and the rules.
+    plan
+        It may break a rule, and the picture then says so.
+    title
+        By default, the instance's name.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and its `savefig` writes a file.
+
+    Raises
+    ------
+    InputError
+        If the plan is not one for this instance, or there is nothing to draw.
+
+    Examples
+    --------
+    >>> import harness
+    >>> instance = harness.load("gen-10-1")
+    >>> figure = harness.plot(instance, harness.solve(instance, "truck", iterations=10).plan)
+    >>> figure.savefig("route.png")
+    """
+    from harness.report.plots import route_map, style, timeline
+
+    if not isinstance(plan, Plan):
+        raise InputError(f"found {type(plan).__name__} in place of a plan; give a `Plan`, such as a result's `plan`")
+    evaluation = evaluate(instance, plan)
+    if len(evaluation.schedules) < len(plan.routes):
+        raise InputError(f"the plan cannot be drawn, as it breaks {evaluation._faults_in_short()}")
+    if instance.points is None and not plan.routes:
+        raise InputError("there is nothing to draw")
+    with style.applied():
+        draw = timeline.draw if instance.points is None else route_map.draw
+        return draw(instance, {instance.name if title is None else title: plan})
