@@ -31,7 +31,15 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize(("page", "example"), [("own-solver.md", "nearest.py"), ("lkh.md", "few_launches.py")])
+@pytest.mark.parametrize(
+    ("page", "example"),
+    [
+        ("own-solver.md", "nearest.py"),
+        ("own-solver.md", "study/heuristic.py"),
+        ("studies.md", "study/study.toml"),
+        ("lkh.md", "few_launches.py"),
+    ],
+)
 def test_the_examples_shown_are_the_ones_that_run(page, example):
     assert (ROOT / "examples" / example).read_text() in (ROOT / "docs" / page).read_text()
 

@@ -15,8 +15,9 @@ import pytest
 
 import harness
 from harness.runner import cores, identity, registry
+from tests.runner import test_whole_study
 from tests.runner.test_interruptions import alive, lines, wait_for
-from tests.support import HARNESS, PUPPET, ROOT
+from tests.support import HARNESS, PUPPET, ROOT, line
 
 pytest.importorskip("distributed", reason="needs the extra `cluster`")
 
@@ -173,3 +174,17 @@ def test_a_killed_client_leaves_nothing_on_the_cluster(cluster, tmp_path):
     with Client(address) as visitor:
         plugins = visitor.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.worker_plugins))
     assert not [name for name in plugins if "harness" in name]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_whole_study_and_a_function_from_python(cluster, tmp_path):
+    address, worker = cluster
+    worker("--nthreads", "2", "--no-nanny")
+    harness.run(config=test_whole_study.lay_out(tmp_path / "study"), scheduler=address, out=tmp_path / "run")
+    test_whole_study.check(tmp_path / "run")
+
+    def mine(instance, run):
+        run.submit(harness.Plan((harness.Route((0, *instance.customers, 0)),)))
+
+    rows = harness.run(mine, instances=line(1, 2), scheduler=address, plots=False, out=tmp_path / "python")
+    assert rows["objective"].tolist() == [4]
