@@ -5,6 +5,7 @@ import json
 import os
 import re
 import tempfile
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,7 @@ def json_line(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False) + "\n"
 
 
+@lru_cache(maxsize=4096)
 def for_file_name(text: str) -> str:
     """One harmless path component. Different names give different ones, even where case is ignored."""
     if re.fullmatch(r"[a-z0-9][a-z0-9.\-]{0,59}", text) and ".." not in text:

@@ -1,6 +1,5 @@
 """Rebuilds everything in a run folder that is derived from its manifest and journal."""
 
-import contextlib
 import re
 from dataclasses import dataclass
 from functools import partial
@@ -9,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from harness.formats.files import json_line, write_text
+from harness.formats.files import json_line
 from harness.report import results, sensitivity, statistics, tables, verdicts
 from harness.report.results import Results
 from harness.report.statistics import Ranking
@@ -68,8 +67,16 @@ def out_of_date(folder: Path) -> str | None:
 
 
 def _write_plan(folder: Path, path: str, plan: dict[str, Any]) -> None:
-    text = json_line(plan)
-    with contextlib.suppress(OSError, ValueError):
-        if (folder / path).read_text() == text:
+    """There may be a million, so each is written in place. One that a crash has cut short is mended next time."""
+    content = json_line(plan).encode()
+    file = folder / path
+    try:
+        if file.read_bytes() == content:
             return
-    write_text(folder / path, text)
+    except FileNotFoundError:
+        if not file.parent.is_dir():
+            file.parent.mkdir(parents=True)
+    try:
+        file.write_bytes(content)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(file)) from None  # a failed write names no file

@@ -23,7 +23,9 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     """With twelve digits, and no cell that a spreadsheet would take for a formula."""
     safe = table.rename(columns=as_cell)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[column] = safe[column].map(lambda cell: as_cell(cell) if isinstance(cell, str) else cell)
+        texts = (cell for cell in safe[column].unique() if isinstance(cell, str))
+        if changed := {text: as_cell(text) for text in texts if as_cell(text) != text}:
+            safe[column] = safe[column].map(lambda cell, changed=changed: changed.get(cell, cell))
     write_text(path, safe.to_csv(index=False, lineterminator="\n", float_format="%.12g"))
 
 

@@ -2,8 +2,9 @@
 
 import os
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ class _Part:
 class _LastTry(NamedTuple):
     """How a run has ended in one of the folders."""
 
-    part: int
+    folder: Path
     key: RunKey  # in that folder. It may have another there, if two cases come out the same
     status: str
     objective: float | None
@@ -40,21 +41,21 @@ def merge(folders: Sequence[Path], out: Path) -> None:
         raise InputError(f"{out} is there already; give --out a new folder")
     parts = [_Part(folder, manifest.read(folder)) for folder in folders]
     record = _joined(parts)
-    chosen, lost_errors = _choose(parts, record)
-    known = ((key.case, run.objective, key.solver) for key, run in chosen.items() if run.objective is not None)
-    own_references.refuse_if_beaten(record, known)
     out.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out.parent, prefix=f".{out.name}.") as scratch:
         partial = Path(scratch, "run")
         manifest.write(partial, record)
+        taken: dict[RunKey, _LastTry] = {}
         with (partial / journal.NAME).open("w", encoding="utf-8") as file:
-            for wanted in (lost_errors, {(run.part, run.key) for run in chosen.values()}):  # the last try counts
-                file.writelines(_lines(parts, record, wanted))
+            for part in parts:
+                file.writelines(_new_lines(part, record, taken))
             file.flush()
             os.fsync(file.fileno())
-        for key, run in chosen.items():
+        known = ((key.case, run.objective, key.solver) for key, run in taken.items() if run.objective is not None)
+        own_references.refuse_if_beaten(record, known)
+        for key, run in taken.items():
             if run.status in FAILED:
-                logs.copy(parts[run.part].folder, run.key, partial, key)
+                logs.copy(run.folder, run.key, partial, key)
         partial.replace(out)
 
 
@@ -116,38 +117,32 @@ def _runs(part: _Part, record: Manifest) -> Iterator[tuple[RunKey, RunKey, Outco
             yield key, RunKey(*run_as[key.case], key.solver, key.seed), outcome
 
 
-def _choose(parts: list[_Part], record: Manifest) -> tuple[dict[RunKey, _LastTry], set[tuple[int, RunKey]]]:
-    """Say which folder each run is taken from; and which runs ended in an error that another folder has mended."""
-    chosen: dict[RunKey, _LastTry] = {}
-    lost_errors = set()
-    for index, part in enumerate(parts):
-        last_tries = {new: _LastTry(index, old, run.status, run.objective) for old, new, run in _runs(part, record)}
-        for key, run in last_tries.items():
-            held = chosen.setdefault(key, run)
-            if (held.status == "error") != (run.status == "error"):
-                failed, chosen[key] = (held, run) if held.status == "error" else (run, held)
-                lost_errors.add((failed.part, failed.key))
-            elif _conflict(held, run):
-                where = f"{parts[held.part].folder} and {part.folder}"
-                what = f"{key.solver} on {key.instance} ({key.problem}) with seed {key.seed}"
-                results = " and ".join(
-                    f"{each.objective:.9g}" if each.objective else each.status for each in (held, run)
-                )
-                raise InputError(f"{where} both have {what}, and it gave {results}; give each machine its own runs")
-    return chosen, lost_errors
+def _new_lines(part: _Part, record: Manifest, taken: dict[RunKey, _LastTry]) -> Iterator[str]:
+    """The journal's lines for the runs that are not `taken` yet, or have so far ended in an error. They are then."""
+    last_tries = {}
+    repeated = defaultdict(list)  # the lines of the runs that an earlier folder has too
+    for own_key, key, outcome in _runs(part, record):
+        last_tries[key] = _LastTry(part.folder, own_key, outcome.status, outcome.objective)
+        if code := record.code.get(key.solver):
+            outcome.solver_hash = code.hash
+        if key in taken:
+            repeated[key].append(journal.line_of(key, outcome))
+        else:
+            yield journal.line_of(key, outcome)
+    for key, run in last_tries.items():
+        held = taken.setdefault(key, run)
+        if held.status == "error" and run.status != "error":
+            taken[key] = run
+            yield from repeated[key]
+        elif _conflict(held, run):
+            what = f"{key.solver} on {key.instance} ({key.problem}) with seed {key.seed}"
+            results = " and ".join(f"{each.objective:.9g}" if each.objective else each.status for each in (held, run))
+            advice = "give each machine its own runs"
+            raise InputError(f"{held.folder} and {run.folder} both have {what}, and it gave {results}; {advice}")
 
 
 def _conflict(first: _LastTry, second: _LastTry) -> bool:
     """Nobody has asked for a run twice if it is a drone-free baseline, or is of two cases that come out the same."""
-    if first.key != second.key or first.key.case.is_baseline or first.status == "error":
+    if first.key != second.key or first.key.case.is_baseline or second.status == "error":
         return False
     return (first.status, first.objective) != (second.status, second.objective)
-
-
-def _lines(parts: list[_Part], record: Manifest, wanted: set[tuple[int, RunKey]]) -> Iterator[str]:
-    """Every try of the wanted runs, as the merged journal has it."""
-    for index, part in enumerate(parts if wanted else []):
-        for old, new, outcome in _runs(part, record):
-            if (index, old) in wanted:
-                code = record.code.get(new.solver)
-                yield journal.line_of(new, replace(outcome, solver_hash=code.hash) if code else outcome)

@@ -14,6 +14,7 @@ from solvers.kernels.problem.flat import flatten
 from solvers.kernels.routes import construction
 from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import bridge, by_split, encoding, reading, scoring
+from solvers.toolkit import Splitter
 from tests.support import PUPPET
 
 # A solver, a problem, and enough iterations to outweigh a run's start. Divide the time by them.
@@ -44,6 +45,17 @@ def test_split(benchmark, nodes):
     tour = new_tour(problem, construction.short_tour(problem).tolist(), seeded(1))
     benchmark(annealing.resplit, problem, tour)
     assert tour.state.objective > 0
+
+
+def test_the_toolkits_split_from_python(benchmark, nodes):
+    instance = harness.load(f"gen-{nodes}-1", "fstsp")
+    assert benchmark(Splitter(instance).objective, list(instance.customers)) > 0
+
+
+def test_a_further_call_of_solve(benchmark, nodes):
+    instance = harness.load(f"gen-{nodes}-1", "fstsp")
+    harness.solve(instance, "anneal", iterations=1)
+    assert benchmark(harness.solve, instance, "anneal", iterations=1).status == "feasible"
 
 
 def test_penalty_of_points_and_colours(benchmark, nodes):

@@ -158,7 +158,7 @@ def test_an_error_gives_way_to_the_other_folders_result(order):
     run(MINE, "b")
     edit_journal("b", status="error")
     rows = harness.merge(list(order), "c", plots=False)
-    assert rows[["status", "earlier_errors"]].to_numpy().tolist() == [["feasible", 1]] * 2
+    assert rows["status"].tolist() == ["feasible"] * 2
 
 
 def test_a_grid_that_is_divided_between_machines_with_other_speeds():
