@@ -16,6 +16,12 @@ def report(
         str,
         Option("--format", metavar="FORMAT", help="html rebuilds the folder; latex and markdown print tables."),
     ] = "html",
+    columns: Annotated[
+        str | None,
+        Option(metavar="A,B", help="Print the solvers side by side, with any of best,mean,sd,gap,time,dcus,saving."),
+    ] = None,
+    by: Annotated[str | None, Option(metavar="ROWS", help="Print a row for each size, or for each instance.")] = None,
+    solvers: Annotated[list[str] | None, Option(metavar="A,B", help="Print only these, in this order.")] = None,
     plots: Annotated[bool, Option("--plots/--no-plots", help="Write report.html and plots.")] = True,
     references: References = None,
     at: Annotated[
@@ -24,13 +30,15 @@ def report(
     ] = None,
 ) -> None:
     """Rebuild a run folder's CSV files, plans, plots and page, or print its tables for a paper."""
-    from harness.model.errors import unknown
+    from harness.model.errors import InputError, unknown
 
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
-    from harness.report import findings, layout, origins, results, sensitivity, typeset
-    from harness.report.escaping import for_latex, for_markdown
+    if format == "html" and (columns or by or solvers):
+        raise InputError("--columns, --by and --solvers are for printed tables; give --format latex or markdown")
+    from harness.report import findings, for_print, results
     from harness.report.folder import Report, folder_for, out_of_date, write_report
+    from harness.runner.registry import one_for_each_solver
 
     if format == "html":
         terminal.summarise(write_report(folder, plots=plots, references=references, at=at))
@@ -41,18 +49,8 @@ def report(
             terminal.warn(warning)
         return
     built = Report.of(results.load(folder, references=references, at=at))
-    rules = built.results.manifest.rules
-    tables = [
-        *sensitivity.shown(built.sensitivity, built.results.manifest.varied, rules),
-        *layout.by_size(built.summary, built.results.compared, rules),
-        *layout.by_instance(built.comparison, built.results.manifest.solvers, rules, built.results.manifest.outside),
-    ]
-    tables += [layout.pairs(ranking, rules) for ranking in built.rankings if ranking.pairs]
-    if format == "latex":
-        print(r"% Needs \usepackage{booktabs,longtable}")
-    print("\n".join(map(typeset.latex if format == "latex" else typeset.markdown, tables)))
-    for origin in origins.of(built.results.manifest.identities.values()):
-        escape = for_latex if format == "latex" else for_markdown
-        print(f"{escape(origin.in_words())}\n")
+    measures = dict.fromkeys(name.strip().lower() for name in (columns or "").split(",") if name.strip())
+    chosen = dict.fromkeys(one_for_each_solver(solvers or []))
+    print(for_print.as_text(built, format, list(measures), by, list(chosen)))
     for text in findings.warnings(built.results):
         terminal.warn(text)

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from harness.report.folder import Report
     from harness.report.grid import Table
 
+_BETWEEN = "  "  # two columns
+
 
 def say(text: str = "") -> None:
     """To the standard output."""
@@ -26,40 +28,62 @@ def warn(text: str) -> None:
 
 def show(table: "Table") -> None:
     """Never cut or wrapped to fit, so that no figure is lost."""
-    from rich import box
+    from rich.cells import cell_len
     from rich.console import Console
-    from rich.table import Table as RichTable
     from rich.text import Text
 
-    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, (group, name) in enumerate(table.columns):
-        shown.add_column(
-            Text(printable(f"{group} {name}".strip())),
-            justify="left" if index < table.text_columns else "right",
+    from harness.report.grid import Cell
+
+    rows = [[Cell(name) for _, name in table.columns], *table.all_rows]
+    widths = [max(cell_len(printable(row[index].shown)) for row in rows) for index in range(len(table.columns))]
+    heads = []
+    end = 0
+    for group, span in table.groups:
+        end += span
+        room = sum(widths[end - span : end]) + len(_BETWEEN) * (span - 1)
+        spare = room - cell_len(printable(group))
+        widths[end - span] -= min(spare, 0)  # a long name widens its first column
+        heads.append(
+            f" {printable(group)} ".center(len(group) + spare, "─") if group and spare > 1 else group + " " * spare
         )
-    for row in table.rows:
-        shown.add_row(*(Text(printable(cell.text), style="bold" if cell.best else "") for cell in row))
+
+    def line(row: list[Cell]) -> Text:
+        cells = [Text(printable(cell.shown), style="bold" if cell.best else "") for cell in row]
+        for index, cell in enumerate(cells):
+            cell.align("left" if index < table.text_columns else "right", widths[index])
+        return Text(_BETWEEN).join(cells)
+
+    rule = Text("─" * (sum(widths) + len(_BETWEEN) * (len(widths) - 1)))
+    lines = [line(rows[0]), rule, *map(line, table.rows)]
+    if any(group for group, _ in table.columns):
+        lines.insert(0, Text(printable(_BETWEEN.join(heads))))
+    if table.closing:
+        lines += [rule, line(table.closing)]
     say()
     say(table.title)
-    Console(width=10_000).print(shown)
+    Console(soft_wrap=True).print(Text("\n").join(lines))
 
 
 def summarise(report: "Report") -> None:
     """A report's tables by size or by variant, its verdicts and its warnings."""
-    from harness.report import findings, layout, origins, sensitivity, verdicts
+    from harness.report import findings, layout, origins, references, side_by_side, verdicts
 
-    rules = report.results.manifest.rules
-    trends = sensitivity.shown(report.sensitivity, report.results.manifest.varied, rules)
-    for table in trends or layout.by_size(report.summary, report.results.compared, rules):
+    results = report.results
+    for table in side_by_side.at_a_glance(results):
         show(table)
-    say()
     for ranking in report.rankings:
-        say(f"{layout.heading(ranking.problem, rules, ranking.variant)}: {verdicts.answer(ranking)}")
-    for origin in origins.of(report.results.manifest.identities.values()):
+        say()
+        say(f"{layout.heading(ranking.problem, results.manifest.rules, ranking.variant)}: {verdicts.headline(ranking)}")
+        for text in verdicts.details(ranking):
+            say(f"  {text}")
+    say()
+    if proofs := references.on_the_proofs(results.compared):
+        say(proofs)
+    for origin in origins.of(results.manifest.identities.values()):
         say(origin.in_words())
-    for text in findings.records(report.results):
+    for text in findings.records(results):
         say(text)
-    for text in findings.warnings(report.results):
+    for text in findings.warnings(results):
         say(f"Warning: {text}")
 
 

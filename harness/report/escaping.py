@@ -5,6 +5,7 @@ import unicodedata
 
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=[`!?])(?=`)|(?<=')(?=')|(?<=,)(?=,)")  # where TeX would join two signs
 _LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},  # which a line break before them would take for its own
@@ -43,7 +44,13 @@ def from_csv(text: str) -> str:
 
 
 def for_latex(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in printable(text))
+    escaped = "".join(_LATEX.get(char, char) for char in printable(text))
+    return _LIGATURE.sub("{}", escaped)
+
+
+def is_beyond_pdflatex(text: str) -> bool:
+    """Whether it has letters, such as Chinese or Cyrillic ones, that only XeLaTeX and LuaLaTeX can set."""
+    return any(ord(char) > 0x17F and char not in "–—†\u2018\u2019\u201c\u201d…€" for char in text)
 
 
 def for_markdown(text: str) -> str:

@@ -4,11 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+PARTIAL = "†"
+
 
 @dataclass(frozen=True)
 class Cell:
     text: str
     best: bool = False
+    is_partial: bool = False  # whether runs that have failed are left out of it
+
+    @property
+    def shown(self) -> str:
+        """Its text, with the mark of a partial figure."""
+        return self.text + PARTIAL if self.is_partial else self.text
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,12 @@ class Table:
     columns: list[tuple[str, str]]
     rows: list[list[Cell]]
     text_columns: int = 1
+    closing: list[Cell] | None = None  # a last row, such as one of means
+
+    @property
+    def all_rows(self) -> list[list[Cell]]:
+        """With the closing row."""
+        return [*self.rows, self.closing] if self.closing else self.rows
 
     @property
     def groups(self) -> list[tuple[str, int]]:

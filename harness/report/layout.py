@@ -60,12 +60,12 @@ def by_size(summary: pd.DataFrame, runs: pd.DataFrame, rules: Mapping[str, str] 
         title = f"{set_name}, {heading(str(problem), rules, str(variant))}: means by size"
         title += f", over the solved runs{partial}"
         text_columns = names.index("Solver") + 1
-        title += f". Gaps are against {against}{_on_budgets(without_budget(runs_of[set_name, problem, variant]))}"
+        title += f". Gaps are against {against}{on_budgets(without_budget(runs_of[set_name, problem, variant]))}"
         found.append(Table(title, [("", name) for name in names], rows, text_columns))
     return found
 
 
-def _on_budgets(outside: Sequence[str]) -> str:
+def on_budgets(outside: Sequence[str]) -> str:
     """A further sentence for a title, if some of the plans were made elsewhere."""
     return f". Some plans were made elsewhere: {unknown_budget(outside)}" if outside else ""
 
@@ -78,7 +78,7 @@ def _best_of_size(summary: pd.DataFrame) -> pd.Series:
 
 
 def _size_row(row: dict[Any, Any], is_best: bool, is_certified: bool) -> list[Cell]:
-    certified = [Cell(_rounded_up(row["mean_above_optimal_pct"]))] if is_certified else []
+    certified = [Cell(rounded_up(row["mean_above_optimal_pct"]))] if is_certified else []
     return [
         Cell(str(row["customers"])),
         Cell(row["solver"]),
@@ -117,14 +117,23 @@ def by_instance(
         columns += [("Published", str(name).removeprefix("published_").replace("_", " ")) for name in published]
         rows = [
             _instance_row(row, present, [key for _, key in extras], published, bounded)
-            for row in part.to_dict("records")
+            for row in _with_kinds(part).to_dict("records")
         ]
         title = f"{set_name}, {heading(str(problem), rules, str(variant))}: best of each solver by instance"
         title += f". Gaps are against {references.in_words(part)}"
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
-        found.append(Table(title + _on_budgets([each for each in outside if each in present]), columns, rows))
+        found.append(Table(title + on_budgets([each for each in outside if each in present]), columns, rows))
     return found
+
+
+def _with_kinds(cases: pd.DataFrame) -> pd.DataFrame:
+    """Add the kind of each reference in words. It names the prover only where the table has several."""
+    kinds = cases["reference_kind"].map(references.IN_A_CELL).fillna(NONE)
+    provers = cases.loc[cases["reference_kind"] == "optimum", "reference_source"]
+    if provers.nunique() > 1:
+        kinds[provers.index] = "optimum, by " + provers
+    return cases.assign(kind=kinds)
 
 
 def _best_of(runs: pd.Series) -> str:
@@ -136,11 +145,9 @@ def _best_of(runs: pd.Series) -> str:
 def _instance_row(
     row: dict[Any, Any], solvers: list[str], extras: list[str], published: list[Any], bounded: bool
 ) -> list[Cell]:
-    kind = row["reference_kind"] if isinstance(row["reference_kind"], str) else NONE
-    kind = f"optimum, by {row['reference_source']}" if kind == "optimum" else kind.replace("_", " ")
-    cells = [Cell(row["instance"]), Cell(objective(row["reference"])), Cell(kind)]
+    cells = [Cell(row["instance"]), Cell(objective(row["reference"])), Cell(row["kind"])]
     if bounded:
-        cells += [Cell(objective(bound := row["reference_bound"])), Cell(_rounded_up(gap(row["reference"], bound)))]
+        cells += [Cell(objective(bound := row["reference_bound"])), Cell(rounded_up(gap(row["reference"], bound)))]
     lowest = min((value for solver in solvers if pd.notna(value := row[f"{solver}_best"])), default=0.0)
     runs = [row[f"{solver}_runs"] for solver in solvers]
     is_fair = len(runs) > 1 and all(count == runs[0] for count in runs)
@@ -170,7 +177,7 @@ def pairs(ranking: Ranking, rules: Mapping[str, str] | None = None) -> Table:
     return plain(title, (*names, "Failed more", "p (Holm)"), rows, 3)
 
 
-def _rounded_up(value: float) -> str:
+def rounded_up(value: float) -> str:
     """What is certified must stay true when it is rounded."""
     return NONE if pd.isna(value) else number(math.ceil(100 * value - 1e-6) / 100)
 

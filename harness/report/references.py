@@ -17,7 +17,7 @@ _IN_A_SENTENCE = {
     "indicative": "published values that are only indicative",
     OWN_BEST: "this run's own best plans, for lack of a reference",
 }
-_IN_A_CELL = {"optimum": "optimum", "best_known": "best known", "indicative": "indicative", OWN_BEST: "own best"}
+IN_A_CELL = {"optimum": "optimum", "best_known": "best known", "indicative": "indicative", OWN_BEST: "own best"}
 
 
 def in_words(rows: pd.DataFrame) -> str:
@@ -28,15 +28,15 @@ def in_words(rows: pd.DataFrame) -> str:
     parts = [_IN_A_SENTENCE[kind] for kind in counts]
     if len(counts) > 1:
         parts = [f"{_IN_A_SENTENCE[kind]} ({count:,})" for kind, count in counts.items()]
-    return (" and ".join(parts) or "nothing") + _files(rows) + _provers(rows)
+    return (" and ".join(parts) or "nothing") + _files(rows)
 
 
 def in_short(rows: pd.DataFrame) -> str:
     """Name the same for a cell of a table."""
     counts = _counts(rows)
     if len(counts) > 1:
-        return ", ".join(f"{count} {_IN_A_CELL[kind]}" for kind, count in counts.items())
-    return "".join(_IN_A_CELL[kind] for kind in counts)
+        return ", ".join(f"{count} {IN_A_CELL[kind]}" for kind, count in counts.items())
+    return "".join(IN_A_CELL[kind] for kind in counts)
 
 
 def _files(rows: pd.DataFrame) -> str:
@@ -52,12 +52,19 @@ def _files(rows: pd.DataFrame) -> str:
     return words
 
 
-def _provers(rows: pd.DataFrame) -> str:
+def provers(rows: pd.DataFrame) -> str:
+    """Name those who proved the optima among the references, each with a count. It is empty if there are none."""
     sources = rows[rows["reference_kind"] == "optimum"].drop_duplicates(CASE)["reference_source"].tolist()
     counts = Counter(OURS if source.startswith(OURS) else source for source in sources)
-    return "; proved by " + " and ".join(f"{who} ({count:,})" for who, count in counts.items()) if counts else ""
+    return " and ".join(f"{who} ({count:,})" for who, count in counts.items())
+
+
+def on_the_proofs(rows: pd.DataFrame) -> str:
+    """The sentence that a report says once. It is empty if no reference is an optimum."""
+    names = provers(rows)
+    return f"The optima were proved by {names}." if names else ""
 
 
 def _counts(rows: pd.DataFrame) -> dict[str, int]:
     kinds = rows.dropna(subset="reference_kind").drop_duplicates(CASE)["reference_kind"].tolist()
-    return {kind: kinds.count(kind) for kind in _IN_A_CELL if kind in kinds}
+    return {kind: kinds.count(kind) for kind in IN_A_CELL if kind in kinds}

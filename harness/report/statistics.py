@@ -68,6 +68,7 @@ class Ranking:
     solved: dict[str, tuple[int, int]]
     pairs: list[Paired]
     caveats: list[str]
+    provers: str  # of the optima that the gaps are against
 
 
 def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
@@ -174,8 +175,8 @@ def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
         both = finished_pairs(runs[first], runs[second], PAIR)
         pair = paired(first, second, both.assign(advantage=both["gap_pct_second"] - both["gap_pct"]))
         unbudgeted = tuple(solver for solver in (first, second) if made[solver].is_outside)
-        caveats = tuple(conditions.unequal_footing([made[first], made[second]]))
-        pairs.append(replace(pair, unbudgeted=unbudgeted, caveats=caveats))
+        unequal = tuple(conditions.unequal_footing([made[first], made[second]]))
+        pairs.append(replace(pair, unbudgeted=unbudgeted, caveats=unequal))
     pairs = corrected(pairs)
     order = sorted(runs, key=lambda solver: _standing(solver, pairs))
     facing = [pair if order.index(pair.first) < order.index(pair.second) else _turned(pair) for pair in pairs]
@@ -188,7 +189,8 @@ def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
     missing = int((rows["status"] == "missing").sum())
     problem, variant = rows[CONTEST].iloc[0]
     against = references.in_words(rows)
-    return Ranking(problem, variant, against, missing, gaps, solved, facing, conditions.caveats(list(made.values())))
+    caveats = conditions.caveats(list(made.values()))
+    return Ranking(problem, variant, against, missing, gaps, solved, facing, caveats, references.provers(rows))
 
 
 def _standing(solver: str, pairs: list[Paired]) -> tuple[int, int, int]:

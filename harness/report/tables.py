@@ -70,9 +70,11 @@ def comparison(results: Results) -> pd.DataFrame:
         case.key: {published_column(each): each.objective for each in case.published} for case in results.manifest.cases
     }
     published = pd.DataFrame([printed[key] for key in table.index], index=table.index)
+    spreads = solved(rows).groupby([*CASE, "solver"])["objective"].std().unstack().reindex(table.index, columns=solvers)
+    spreads = spreads.add_suffix("_sd")
     origins = rows.groupby(CASE)[["reference_source", "reference_bound", "reference_file"]].first().reindex(table.index)
-    table = pd.concat([table, pd.DataFrame(columns), published, origins], axis=1).reset_index()
-    return _at_the_end(table, "variant", "reference_file")
+    table = pd.concat([table, pd.DataFrame(columns), published, origins, spreads], axis=1).reset_index()
+    return _at_the_end(table, "variant", "reference_file", *spreads)
 
 
 def _at_the_end(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -128,7 +130,10 @@ def summary(results: Results) -> pd.DataFrame:
         .join(rivals.rename("saving_against"), on=[*SIZE, "solver"])
     )
     metrics = rows[results.metrics].where(ok, axis=0).groupby(keys).mean().add_prefix("mean_")
-    table = _at_the_end(table, "family", "variant").join(metrics, on=[*SIZE, "solver"])
+    spread = rows["gap_pct"].groupby(keys).std().round(6).rename("sd_gap_pct")
+    table = (
+        _at_the_end(table, "family", "variant").join(spread, on=[*SIZE, "solver"]).join(metrics, on=[*SIZE, "solver"])
+    )
     place = {name: number for number, name in enumerate(rows["variant"].unique())}
     table = table.assign(place=table["variant"].map(place)).sort_values(["set", "problem", "place"], kind="stable")
     return table.drop(columns="place").reset_index(drop=True)

@@ -51,10 +51,31 @@ def evidence(pair: Paired) -> str:
     return "; ".join(parts)
 
 
+def headline(ranking: Ranking) -> str:
+    """Who wins and by how much, in plain sentences; and whatever that must be read with."""
+    sentences = [_outcome(ranking)]
+    if ranking.missing:
+        sentences.insert(0, f"This is partial, with {ranking.missing:,} runs still to make.")
+    if ranking.caveats:
+        sentences.append(f"But {', and '.join(ranking.caveats)}.")
+    return " ".join(sentences)
+
+
+def details(ranking: Ranking) -> list[str]:
+    """The statistics that stand under the headline."""
+    lines = []
+    if pair := _deciding_pair(ranking):
+        lines.append(f"{pair.first} against {pair.second}: {evidence(pair)}.")
+    gaps = []
+    for solver, (solved, finished) in ranking.solved.items():
+        gap = f"{round(ranking.gaps[solver], 2) + 0.0:.2f}%" if solved else "none"
+        gaps.append(f"{solver} {gap}" if solved == finished else f"{solver} {gap} ({solved:,} of {finished:,} runs)")
+    return [*lines, f"Mean gaps: {', '.join(gaps)}. They are against {ranking.against}."]
+
+
 def answer(ranking: Ranking) -> str:
-    partial = f"partial, with {ranking.missing:,} runs still to make: " if ranking.missing else ""
-    caveats = f", but {' and '.join(ranking.caveats)}" if ranking.caveats else ""
-    return f"{partial}{_outcome(ranking)}{caveats}. Gaps are against {ranking.against}"
+    """The headline and its statistics, in one paragraph."""
+    return " ".join([headline(ranking), *details(ranking)])
 
 
 def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
@@ -62,7 +83,14 @@ def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
         (
             *(ranking.problem, pair.first, pair.second, pair.mean, pair.low, pair.high),
             *(pair.wins, pair.ties, pair.losses, pair.p, verdict(pair)),
-            *(pair.first_failed, pair.second_failed, pair.p_failed, ranking.against, pair.starved, ranking.variant),
+            *(
+                pair.first_failed,
+                pair.second_failed,
+                pair.p_failed,
+                _against_whose(ranking),
+                pair.starved,
+                ranking.variant,
+            ),
             "; ".join(pair.caveats),
         )
         for ranking in rankings
@@ -71,22 +99,45 @@ def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(_COLUMNS))
 
 
+def _against_whose(ranking: Ranking) -> str:
+    return f"{ranking.against}; proved by {ranking.provers}" if ranking.provers else ranking.against
+
+
+def _deciding_pair(ranking: Ranking) -> Paired | None:
+    """The leader with the first solver that it does not clearly beat; or if it beats all, with the next best."""
+    leader = next(iter(ranking.gaps))
+    pairs = [pair for pair in ranking.pairs if pair.first == leader]
+    undecided = [pair for pair in pairs if winner(pair) != leader]
+    return next(iter(undecided + pairs), None)
+
+
 def _outcome(ranking: Ranking) -> str:
     leader = next(iter(ranking.gaps))
-    against = [pair for pair in ranking.pairs if pair.first == leader]
-    if not against:
+    pair = _deciding_pair(ranking)
+    if pair is None:
         solved, finished = ranking.solved[leader]
-        gap = f", with a mean gap of {round(ranking.gaps[leader], 2) + 0.0:.2f}%" if solved else ""
-        return f"{leader} solved {solved:,} of {finished:,} runs{gap}; there is no other solver to compare"
-    pair = next((each for each in against if winner(each) != leader), against[0])
-    lead = "" if math.isnan(pair.mean) else f"{pair.mean:.2f} points of gap "
-    if winner(pair) != leader:
-        if better_plans(pair):
-            return f"no clear winner, as {_finding(pair)}: {leader} is {lead}ahead of {pair.second} ({evidence(pair)})"
-        return f"no clear difference between {leader} and {pair.second}: {lead}({evidence(pair)})"
-    if better_plans(pair):
-        return f"{leader} wins, {lead}ahead of {pair.second} ({evidence(pair)})"
-    return f"{leader} wins by failing less than {pair.second} ({evidence(pair)})"
+        return f"{leader} solved {solved:,} of {finished:,} runs. There is no other solver to compare it with."
+    rival = pair.second if len(ranking.gaps) == 2 else f"{pair.second}, the next best"
+    if winner(pair) == leader and better_plans(pair):
+        return f"{leader} wins. Its gap is on average {_points(pair)} lower than that of {rival}."
+    if winner(pair) == leader:
+        return f"{leader} wins, as it fails less often than {rival}."
+    if best := better_plans(pair):
+        other = pair.second if best == pair.first else pair.first
+        lead = f"The gap of {best} is {_points(pair)} lower than that of {other}"
+        return f"There is no clear winner. {lead}, but it fails more often."
+    if math.isnan(pair.mean):
+        return f"There is no clear winner. {leader} and {pair.second} have no run that both solved."
+    if not (pair.wins or pair.losses):
+        return f"There is no clear winner. {leader} and {pair.second} are level on every case that both solved."
+    cause = "that could be chance" if math.isfinite(pair.low) else "there are too few cases to tell"
+    return f"There is no clear winner. The gaps of {leader} and {pair.second} differ by {_points(pair)}, and {cause}."
+
+
+def _points(pair: Paired) -> str:
+    """The size of a difference in gap. A clear one is never shown as 0.00."""
+    size = abs(pair.mean)
+    return f"{size:.2f} percentage points" if size >= 0.005 else "less than 0.01 percentage points"
 
 
 def _p(value: float) -> str:

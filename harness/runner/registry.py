@@ -127,11 +127,12 @@ def parse(solvers: Iterable[str | SolverSpec]) -> list[SolverSpec]:
     specs: list[SolverSpec] = []
     for is_typed, group in groupby(solvers, lambda each: isinstance(each, str)):
         given: list[Any] = list(group)
-        specs += map(_spec, _one_for_each_solver(given)) if is_typed else given
+        specs += map(_spec, one_for_each_solver(given)) if is_typed else given
     return list(dict.fromkeys(specs))
 
 
-def _one_for_each_solver(spellings: list[str]) -> list[str]:
+def one_for_each_solver(spellings: list[str]) -> list[str]:
+    """Split texts at the commas between solvers, and not at those between options."""
     joined: list[str] = []
     for part in (part.strip() for text in spellings for part in text.split(",")):
         if joined and ":" in joined[-1] and re.match(r"\w+=", part):

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from harness.report import findings, layout, results, verdicts
+from harness.report import findings, layout, references, results, verdicts
 from harness.report.folder import Report
 from harness.sets.references import Published, Reference
 from tests.report.folders import make, outcome
@@ -34,7 +34,7 @@ def cells(table):
 def test_the_table_by_size(report):
     runs = {"a": [outcome(100, dcus=3, runtime_s=0.75), outcome(101, dcus=4), 104], "truck": [125, 125, 103]}
     [table] = by_size(report(runs, reference=100, details=[{}, {}, {"customers": 9}]))
-    against = "Gaps are against proven optima; proved by a test (3)"
+    against = "Gaps are against proven optima"
     assert table.title == f"s, fstsp: means by size, over the solved runs. {against}"
     assert (table.text_columns, table.groups) == (2, [("", 12)])
     names = ["Customers", "Solver", "Solved", "Objective", "Gap %", "Against", "At ref.", "Dcus", "To best s", "Run s"]
@@ -78,7 +78,7 @@ def test_mixed_references_are_counted_for_each_set(report):
     mixed, other = by_size(report({"a": [9] * 5}, details=[*kinds, {}, {"set": "t"} | kinds[0]]))
     assert cells(mixed)[0][5] == "2 optimum, 1 best known, 1 own best"
     assert "against proven optima (2) and best-known plans (1) and this run's own best plans" in mixed.title
-    assert other.title.endswith("against proven optima; proved by its authors (1)")
+    assert other.title.endswith("against proven optima")
 
 
 @pytest.mark.parametrize(("problem", "extra", "count"), [("tspmd", "#D", "2"), ("vrpd", "V", "3")])
@@ -112,7 +112,7 @@ def test_the_best_of_many_is_not_set_against_one_without_a_word(report):
 def test_the_tables_say_who_proved_each_optimum(report):
     sources = ("its authors", "this harness (exact)", "this harness (mip)")
     built = report({"a": [(9, 9)] * 3}, details=[{"reference": Reference(9, "optimum", each, 0)} for each in sources])
-    assert by_size(built)[0].title.endswith("proven optima; proved by its authors (1) and this harness (2)")
+    assert references.on_the_proofs(built.rows) == "The optima were proved by its authors (1) and this harness (2)."
     assert [row[2] for row in cells(by_instance(built)[0])] == [f"optimum, by {each}" for each in sources]
 
 

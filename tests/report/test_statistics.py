@@ -26,10 +26,11 @@ def test_holm():
 
 def test_a_steady_lead_wins(rank):
     found = rank({"a": [103 + n / 10 for n in range(10)], "b": [101] * 10})
-    assert verdicts.answer(found) == (
-        "b wins, 2.45 points of gap ahead of a (95% interval 2.23 to 2.67; p = 0.002; wins 10, ties 0, losses 0). "
-        "Gaps are against proven optima; proved by a test (10)"
-    )
+    assert verdicts.headline(found) == "b wins. Its gap is on average 2.45 percentage points lower than that of a."
+    assert verdicts.details(found) == [
+        "b against a: 95% interval 2.23 to 2.67; p = 0.002; wins 10, ties 0, losses 0.",
+        "Mean gaps: b 1.00%, a 3.45%. They are against proven optima.",
+    ]
     assert (found.problem, found.gaps) == ("fstsp", {"b": 1, "a": pytest.approx(3.45)})
     assert found.solved == {"a": (10, 10), "b": (10, 10)}
 
@@ -55,12 +56,14 @@ def test_every_pair_is_corrected_and_faces_the_better_solver(rank):
         "caveats": [""] * 3,
     }
     assert table.loc[1, ["ci_low", "ci_high"]].tolist() == pytest.approx([1.5, 2])
-    assert verdicts.answer(found).startswith("b wins, 0.88 points of gap ahead of c ")
+    assert verdicts.headline(found).endswith("0.88 percentage points lower than that of c, the next best.")
 
 
 def test_a_leader_must_beat_every_other(rank):
     found = rank({"a": [100] * 10, "b": [101] * 10, "c": [100] * 9 + [190]})
-    assert verdicts.answer(found).startswith("no clear difference between a and c: 9.00 points of gap (95% interval")
+    assert verdicts.headline(found) == (
+        "There is no clear winner. The gaps of a and c differ by 9.00 percentage points, and that could be chance."
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,7 +78,7 @@ def test_a_leader_must_beat_every_other(rank):
 )
 def test_otherwise_there_is_no_clear_difference(rank, values):
     found = rank(values)
-    assert verdicts.answer(found).startswith("no clear difference between a and b")
+    assert verdicts.answer(found).startswith("There is no clear winner. The gaps of a and b differ")
     assert verdicts.verdict(found.pairs[0]) == "no clear difference"
 
 
@@ -99,21 +102,20 @@ def test_seeds_are_averaged_first_and_only_those_that_both_have(rank):
     [pair] = found.pairs
     assert (pair.first, pair.mean, pair.wins, pair.ties) == ("a", 1.5, 1, 1)
     assert found.gaps == pytest.approx({"a": 26 / 6, "b": 8})
-    assert (
-        "(too few cases for any verdict, which takes 6 here; p = 1.000; wins 1, ties 1, losses 0)"
-        in verdicts.answer(found)
+    assert "too few cases for any verdict, which takes 6 here; p = 1.000; wins 1, ties 1, losses 0." in verdicts.answer(
+        found
     )
 
 
 def test_runs_still_to_make_count_against_nobody(rank):
     found = rank({"good": [100] * 8 + [None] * 12, "poor": [105] * 20})
-    assert verdicts.answer(found).startswith("partial, with 12 runs still to make: good wins, 5.00 points")
+    assert verdicts.answer(found).startswith("This is partial, with 12 runs still to make. good wins. Its gap")
     assert (found.solved, found.pairs[0].first_failed) == ({"good": (8, 8), "poor": (20, 20)}, 0)
 
 
 def test_a_solver_that_has_not_started_leaves_the_ranking_open(rank):
     text = verdicts.answer(rank({"a": [None] * 9, "b": [105] * 9, "c": [109] * 9}))
-    assert "no clear difference between b and a: (no run that both solved)." in text
+    assert "There is no clear winner. b and a have no run that both solved." in text
 
 
 @pytest.mark.parametrize("failure", ["error", "invalid", "no_solution", "unsupported"])
@@ -123,13 +125,15 @@ def test_failures_count_in_their_own_right(rank, failure):
     assert (pair.first, pair.mean, pair.losses, pair.first_failed, pair.second_failed) == ("steady", -200, 2, 0, 10)
     assert (pair.p, pair.p_failed) == pytest.approx((0.5, 4 / 1024))
     assert (verdicts.verdict(pair), found.solved["fragile"]) == ("steady fails less", (2, 12))
-    assert verdicts.answer(found).startswith("steady wins by failing less than fragile (too few")
-    assert "; more often without a plan: steady on 0 cases, fragile on 10, p = 0.004)" in verdicts.answer(found)
+    assert verdicts.answer(found).startswith("steady wins, as it fails less often than fragile.")
+    assert "; more often without a plan: steady on 0 cases, fragile on 10, p = 0.004." in verdicts.answer(found)
 
 
 def test_better_plans_do_not_win_with_more_failures(rank):
     found = rank({"a": [100] * 10 + ["error"], "b": [105] * 11})
-    assert verdicts.answer(found).startswith("no clear winner, as a has better plans, but fails more: b is -5.00 ")
+    assert verdicts.headline(found) == (
+        "There is no clear winner. The gap of a is 5.00 percentage points lower than that of b, but it fails more often."
+    )
     assert verdicts.answer(rank({"a": [100] * 11, "b": [105] * 10 + ["error"]})).startswith("a wins")
     assert verdicts.answer(rank({"a": ["error"] + [100] * 10, "b": [105] * 10 + ["error"]})).startswith("a wins")
 
@@ -145,9 +149,10 @@ def test_where_a_difference_becomes_clear(p, low, p_failed, expected):
 
 def test_a_solver_that_declines_a_whole_problem_takes_no_part(rank):
     found = rank({"a": [101, 102, "error"], "b": ["unsupported", None, "unsupported"]})
-    assert verdicts.answer(found).startswith("a solved 2 of 3 runs, with a mean gap of 1.50%; there is no other solver")
+    assert verdicts.headline(found) == "a solved 2 of 3 runs. There is no other solver to compare it with."
+    assert verdicts.details(found) == ["Mean gaps: a 1.50% (2 of 3 runs). They are against proven optima."]
     found = rank({"a": ["error"]}, reference=None)
-    assert verdicts.answer(found).startswith("a solved 0 of 1 runs; there is no other solver to compare. Gaps")
+    assert verdicts.answer(found).startswith("a solved 0 of 1 runs. There is no other solver")
     assert math.isnan(found.gaps["a"])
 
 
@@ -159,9 +164,8 @@ def test_each_problem_has_its_own_ranking(tmp_path):
 
 def test_six_cases_are_too_few_for_three_solvers(rank):
     found = rank({"a": [100] * 6, "b": [300 + n for n in range(6)], "c": [400 + n for n in range(6)]})
-    assert "between a and b: 202.50 points of gap (too few cases for any verdict, which takes 7 here; p = 0.094" in (
-        verdicts.answer(found)
-    )
+    assert "a and b differ by 202.50 percentage points, and there are too few cases" in verdicts.headline(found)
+    assert "too few cases for any verdict, which takes 7 here; p = 0.094" in verdicts.details(found)[0]
     assert [(pair.low, pair.high) for pair in found.pairs] == [(-math.inf, math.inf)] * 3
 
 
@@ -176,8 +180,8 @@ def test_an_interval_leaves_out_zero_just_when_the_corrected_test_is_clear(sampl
 def test_a_starved_run_is_named_in_the_verdict_if_it_can_have_lost_anything(rank):
     starved = [outcome(110, flags=["killed", "starved"], runtime_s=seconds) for seconds in (1, 0.5, 0.49)]
     found = rank({"a": [outcome(100, flags=["starved"])] + [100] * 7, "b": [*starved, *[110] * 4, None]})
-    caveats = ", but a was starved of CPU in 1 of its 8 runs and b was starved of CPU in 2 of its 7 runs. Gaps"
-    assert caveats in verdicts.answer(found)
+    caveats = "But a was starved of CPU in 1 of its 8 runs, and b was starved of CPU in 2 of its 7 runs."
+    assert verdicts.headline(found).endswith(caveats)
     assert layout.pairs(found).rows[0][2].text == "a is better (starved runs: 3)"
     assert verdicts.as_table([found])["starved_runs"].tolist() == [3]
     assert rank({"a": starved}, iterations=5).caveats == []

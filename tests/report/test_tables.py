@@ -100,7 +100,7 @@ def test_every_column_of_the_comparison(tmp_path):
     runs = {"a": [(104, best, "error", None)], "b": [(outcome(1, status="invalid"), 120)]}
     [row] = report(tmp_path, runs, reference=90, kind="best_known").comparison.to_dict("records")
     assert {name: value for name, value in row.items() if name[:2] != "b_"} == {
-        **{"variant": "", "reference_file": ""},
+        **{"variant": "", "reference_file": "", "a_sd": pytest.approx(8**0.5)},
         **{"set": "s", "instance": "case-0", "problem": "fstsp", "customers": 1},
         **{"reference": 90, "reference_kind": "best_known", "a_best": 100, "a_mean": 102, "a_dcus": 3, "a_drones": 2},
         **{"a_routes": 4, "a_time_s": 0.25, "a_runtime_s": 0.75, "a_failed": 1, "a_runs": 3},

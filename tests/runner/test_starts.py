@@ -58,7 +58,7 @@ def test_the_tables_and_the_verdict_say_who_began_from_a_start(echo, starts, tmp
     rows = run(f"{echo},{NEAREST}:label=Cold", tmp_path / "run", start=starts)
     assert rows.groupby("solver")["from_start"].sum().to_dict() == {"Cold": 0, "Echo": 2}
     assert pd.read_csv(tmp_path / "run/statistics.csv")["caveats"].tolist() == ["Echo began from given plans"]
-    assert "but Echo began from given plans" in cli("report", tmp_path / "run", "--no-plots")[1]
+    assert "But Echo began from given plans" in cli("report", tmp_path / "run", "--no-plots")[1]
 
 
 def test_a_run_folder_gives_its_best_plan_that_keeps_the_rules(echo, tmp_path):

@@ -1,0 +1,61 @@
+"""The tables that `harness report --format latex` and `--format markdown` print."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from harness.model.errors import unknown
+from harness.report import layout, origins, references, sensitivity, side_by_side, typeset
+from harness.report.escaping import for_latex, for_markdown, is_beyond_pdflatex
+from harness.report.folder import Report
+from harness.report.grid import Table
+
+
+def as_text(report: Report, format: str, columns: Sequence[str], by: str | None, solvers: Sequence[str]) -> str:
+    """With `columns`, the solvers side by side. Without, every table. No `solvers` means all."""
+    record = report.results.manifest
+    if by not in (None, *side_by_side.BY):
+        raise unknown("value of --by", str(by), side_by_side.BY)
+    for solver in solvers:
+        if solver not in record.solvers:
+            raise unknown("solver", solver, record.solvers)
+    solvers = solvers or record.solvers
+    if columns:
+        tables = side_by_side.for_a_paper(report.results, columns, by or "size", solvers)
+    else:
+        tables = _every_table(report, by, solvers)
+    remarks = [references.on_the_proofs(report.results.compared)]
+    remarks += [origin.in_words() for origin in origins.of(record.identities[solver] for solver in solvers)]
+    remarks = [text for text in remarks if text]
+    if format == "markdown":
+        return "\n".join([*map(typeset.markdown, tables), *(f"{for_markdown(text)}\n" for text in remarks)])
+    if columns:  # its remarks belong in the paper's own words
+        return _with_its_needs([*map(typeset.latex_to_fit, tables), *(f"% {for_latex(text)}" for text in remarks)])
+    return _with_its_needs([*map(typeset.latex, tables), *(f"{for_latex(text)}\n" for text in remarks)])
+
+
+def _with_its_needs(parts: list[str]) -> str:
+    text = "\n".join(parts)
+    needs = (
+        r"% Needs \usepackage{booktabs,longtable}" if r"\begin{longtable}" in text else r"% Needs \usepackage{booktabs}"
+    )
+    if is_beyond_pdflatex(text):
+        needs += ", and for some of its names XeLaTeX or LuaLaTeX with a font that has their letters"
+    return f"{needs}\n{text}"
+
+
+def _every_table(report: Report, by: str | None, solvers: Sequence[str]) -> list[Table]:
+    """A pair's test stays corrected for all the solvers of the run, as leaving some out must not make it clearer."""
+    record = report.results.manifest
+    tables = []
+    if by is None:
+        trends = report.sensitivity[report.sensitivity["solver"].isin(solvers)]
+        tables += sensitivity.shown(trends, record.varied, record.rules)
+    if by != "instance":
+        summary = report.summary[report.summary["solver"].isin(solvers)]
+        tables += layout.by_size(summary, report.results.compared, record.rules)
+    if by != "size":
+        tables += layout.by_instance(report.comparison, solvers, record.rules, record.outside)
+    for ranking in report.rankings if by is None else ():
+        if pairs := [pair for pair in ranking.pairs if pair.first in solvers and pair.second in solvers]:
+            tables.append(layout.pairs(replace(ranking, pairs=pairs), record.rules))
+    return tables
