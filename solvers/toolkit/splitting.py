@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.model import FEATURES, InputError, Instance, Plan, evaluate, features
+from harness.model import InputError, Instance, Plan, evaluate, features
 from solvers.kernels.compilation.cache import compiling
 from solvers.kernels.compilation.jit import kernel
 from solvers.kernels.compilation.records import Array, Rows, integers, rows
@@ -55,7 +55,7 @@ class Splitter:
     """
 
     def __init__(self, instance: Instance, reach: int | None = None) -> None:
-        if unknown := [name for name in FEATURES if name in features(instance) and name not in SUPPORTS]:
+        if unknown := sorted(features(instance).difference(SUPPORTS)):
             raise InputError(f"the split does not support {', '.join(unknown)}")
         if reach is not None and not (isinstance(reach, int | np.integer) and reach >= 1):
             raise InputError(f"reach is {reach!r}; it must be a whole number, 1 or more, or None")

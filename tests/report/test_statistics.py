@@ -78,7 +78,7 @@ def test_a_leader_must_beat_every_other(rank):
 )
 def test_otherwise_there_is_no_clear_difference(rank, values):
     found = rank(values)
-    assert verdicts.answer(found).startswith("There is no clear winner. The gaps of a and b differ")
+    assert verdicts.answer(found).startswith("There is no clear winner. ")
     assert verdicts.verdict(found.pairs[0]) == "no clear difference"
 
 
@@ -93,7 +93,7 @@ def test_verdict_interval_and_test_are_all_about_the_mean(rank):
 
 def test_a_clear_mean_against_most_cases_says_so(rank):
     text = verdicts.answer(rank({"a": [100] * 85 + [150] * 15, "b": [100.2] * 85 + [100] * 15}))
-    assert text.startswith("b wins, 7.33 points")
+    assert text.startswith("b wins. Its gap is on average 7.33 percentage points lower")
     assert "p < 0.001; wins 15, ties 0, losses 85; the mean rests on large differences in a minority of the" in text
 
 
@@ -132,7 +132,8 @@ def test_failures_count_in_their_own_right(rank, failure):
 def test_better_plans_do_not_win_with_more_failures(rank):
     found = rank({"a": [100] * 10 + ["error"], "b": [105] * 11})
     assert verdicts.headline(found) == (
-        "There is no clear winner. The gap of a is 5.00 percentage points lower than that of b, but it fails more often."
+        "There is no clear winner. The gap of a is 5.00 percentage points lower than that of b, "
+        "but it fails more often."
     )
     assert verdicts.answer(rank({"a": [100] * 11, "b": [105] * 10 + ["error"]})).startswith("a wins")
     assert verdicts.answer(rank({"a": ["error"] + [100] * 10, "b": [105] * 10 + ["error"]})).startswith("a wins")

@@ -8,7 +8,6 @@ import tempfile
 import psutil
 import pytest
 
-import harness
 from harness import InputError
 from harness.runner import registry
 from tests.runner.test_interruptions import alive, wait_for
@@ -98,7 +97,8 @@ def warm_up():
 def solve(instance, run):
     pass
 """)
-    harness.solve(TOWN, str(path), iterations=1)
+    script = f"import harness; harness.solve('gen-7-1', {str(path)!r}, iterations=1)"  # it stays warm until the end
+    subprocess.run([sys.executable, "-c", script], check=True)
     server = int((tmp_path / "mine.py.pid").read_text())
     wait_for(lambda: not (psutil.pid_exists(server) and alive(psutil.Process(server))))
 

@@ -35,9 +35,9 @@ def test_cold_tasks_are_shared_with_a_child_once_and_all_are_then_done_here(tmp_
 
 
 def test_a_slow_warm_up_is_told_of_and_a_quick_one_is_not(tmp_path, monkeypatch, caplog):
-    solver = tmp_path / "slow.py"
-    solver.write_text("import time\ndef warm_up():\n    time.sleep(0.2)\ndef solve(instance, run):\n    pass\n")
     for patience, count in ((600, 0), (0.1, 1)):
+        solver = tmp_path / f"slow_{count}.py"  # a file of its own, as a solver stays warm
+        solver.write_text("import time\ndef warm_up():\n    time.sleep(0.2)\ndef solve(instance, run):\n    pass\n")
         monkeypatch.setattr("harness.api.solving._SLOW_WARM_UP_S", patience)
         harness.solve("gen-7-1", str(solver))
         assert caplog.text.count("Warming up") == count
