@@ -14,6 +14,7 @@ from harness.runner import (
     cores,
     identity,
     journal,
+    kept_instances,
     logs,
     manifest,
     outside_plans,
@@ -21,6 +22,7 @@ from harness.runner import (
     resuming,
     rivals,
     starts,
+    variants,
 )
 from harness.runner.backlog import Backlog
 from harness.runner.executors import Executor, Local
@@ -148,12 +150,11 @@ class Campaign:
         self._asked.code.setdefault(guest.label, guest.code)
 
     def _baselines(self) -> dict[str, list[int]]:
-        """The drone-free baselines, by the solver that makes them. PyVRP is the stronger, where it applies."""
+        """The drone-free baselines, by the solver that makes them."""
         found: dict[str, list[int]] = {}
         for index, case in enumerate(self._cases.cases):
             if case.key.is_baseline:
-                rules = self._cases.instances[case.key].get().rules
-                solver = "truck" if rules.objective == "makespan" and rules.trucks != 1 else "pyvrp"
+                solver = variants.drone_free_solver(self._cases.instances[case.key].get().rules)
                 found.setdefault(solver, []).append(index)
         return found
 
@@ -186,6 +187,7 @@ class Campaign:
         with closing(self._executor(merged, observer)) as executor:
             log.mend()
             manifest.write(self.folder, merged)
+            kept_instances.keep(self.folder, self._cases.compared, lambda case: self._cases.instances[case.key].get())
             for guest in self._guests:
                 self._take_in(guest, merged, log, backlog)
             to_do = backlog.to_do(asked, observer.notice)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from harness.formats.files import well_formed
 from harness.model import InputError
-from harness.runner import journal, logs, manifest, own_references, resuming
+from harness.runner import journal, kept_instances, logs, manifest, own_references, resuming
 from harness.runner.job import FAILED, Outcome
 from harness.runner.journal import RunKey
 from harness.runner.manifest import MAX_RUNS, Manifest, stand_ins
@@ -34,7 +34,7 @@ class _LastTry(NamedTuple):
 
 
 def merge(folders: Sequence[Path], out: Path) -> None:
-    """Write a manifest, a journal and the logs. Until they are whole, there is nothing at `out`."""
+    """Write a manifest, a journal, the instances and the logs. Until they are whole, there is nothing at `out`."""
     if len(folders) < 2:
         raise InputError("give two run folders or more")
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
@@ -45,6 +45,7 @@ def merge(folders: Sequence[Path], out: Path) -> None:
     with tempfile.TemporaryDirectory(dir=out.parent, prefix=f".{out.name}.") as scratch:
         partial = Path(scratch, "run")
         manifest.write(partial, record)
+        kept_instances.join(folders, partial)
         taken: dict[RunKey, _LastTry] = {}
         with (partial / journal.NAME).open("w", encoding="utf-8") as file:
             for part in parts:

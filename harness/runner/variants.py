@@ -73,6 +73,11 @@ def drone_free(instance: Instance, variant: Variant) -> tuple[str, Instance]:
     return f"{DRONE_FREE} {_name(kept)}".strip(), baseline
 
 
+def drone_free_solver(rules: Rules) -> str:
+    """The solver that makes a baseline. PyVRP is the stronger, where it applies."""
+    return "truck" if rules.objective == "makespan" and rules.trucks != 1 else "pyvrp"
+
+
 def _without_idle_rules(instance: Instance) -> Instance:
     """Put each rule that has no effect back to its default. That can take the effect from others, so repeat it."""
     while idle := [name for name in remarks.idle_rules(instance) if name in instance.rules._changes()]:
