@@ -19,7 +19,18 @@ def test_the_table_of_solvers_is_the_one_that_the_command_prints(cli):
 def test_every_option_rule_and_column_is_documented(cli):
     text = "".join(page.read_text() for page in PAGES)
     options = re.findall(r"(\w+)=", " ".join(re.findall("options: (.*)", cli("solvers")[1])))
-    commands = ("run", "solve", "verify", "report", "merge", "compare", "check", "records update", "records prove")
+    commands = (
+        "run",
+        "solve",
+        "verify",
+        "plot",
+        "report",
+        "merge",
+        "compare",
+        "check",
+        "records update",
+        "records prove",
+    )
     flags = re.findall(r"--[a-z-]{3,}", "".join(cli(*command.split(), "--help")[1] for command in commands))
     assert [name for name in (*options, *RULE_NAMES, *COLUMNS) if f"`{name}" not in text] == []
     assert [flag for flag in flags if flag not in text] == []

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from harness.model import InputError, Instance, Plan, evaluate
+from harness.model import InputError, Instance, Plan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,15 +37,9 @@ def plot(instance: Instance, plan: Plan, *, title: str | None = None) -> "Figure
     >>> figure = harness.plot(instance, harness.solve(instance, "truck", iterations=10).plan)
     >>> figure.savefig("route.png")
     """
-    from harness.report.plots import route_map, style, timeline
+    from harness.report import plan_files
+    from harness.report.panel import Panel
 
     if not isinstance(plan, Plan):
         raise InputError(f"found {type(plan).__name__} in place of a plan; give a `Plan`, such as a result's `plan`")
-    evaluation = evaluate(instance, plan)
-    if len(evaluation.schedules) < len(plan.routes):
-        raise InputError(f"the plan cannot be drawn, as it breaks {evaluation._faults_in_short()}")
-    if instance.points is None and not plan.routes:
-        raise InputError("there is nothing to draw")
-    with style.applied():
-        draw = timeline.draw if instance.points is None else route_map.draw
-        return draw(instance, {instance.name if title is None else title: plan})
+    return plan_files.figure_of([Panel(instance.name if title is None else title, instance, plan).checked()])

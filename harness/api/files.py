@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from harness.formats import instance_json, plan_json, plans
+from harness.formats.annotations import NONE, Annotations
 from harness.formats.files import json_line, write_text
 from harness.formats.reading import Reading
 from harness.model import Instance, Plan, Rules
@@ -54,11 +55,25 @@ def load(
     >>> len(instance.customers), instance.rules.drones
     (9, 5)
     """
-    Rules().updated(rules or {})
+    instance, _ = load_annotated(source, problem, rules or {}, Path(data) if data else None, encoding, rounding)
+    return instance
+
+
+def load_annotated(
+    source: str | Path,
+    problem: str | None,
+    rules: Mapping[str, object],
+    data: Path | None,
+    encoding: str | None,
+    rounding: str | None,
+) -> tuple[Instance, Annotations]:
+    """As `load`, and also what a table says of its nodes for people to read. This is not public."""
+    Rules().updated(rules)
     if problem:
         problem_rules(problem)
-    reading = Reading(encoding=encoding, rounding=rounding, rules=rules or {})
-    return loading.under(loading.load(source, Path(data) if data else None, reading), problem, rules or {})
+    told = [NONE]
+    reading = Reading(encoding=encoding, rounding=rounding, rules=rules, annotate=told.append)
+    return loading.under(loading.load(source, data, reading), problem, rules), told[-1]
 
 
 def load_plan(path: str | Path, instance: Instance | None = None) -> Plan:

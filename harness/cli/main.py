@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from harness.cli import check, compare, fetch, merge, records, report, run, sets, solve, solvers, verify
+from harness.cli import check, compare, fetch, merge, plot, records, report, run, sets, solve, solvers, verify
 
 app = typer.Typer(
     help="Compare truck-and-drone routing solvers under equal time limits, with one referee.",
@@ -16,10 +16,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (run.run, solve.solve, verify.verify, report.report, merge.merge, compare.compare, check.check):
+for command in (
+    *(run.run, solve.solve, verify.verify, plot.plot, report.report, merge.merge, compare.compare, check.check),
+    *(sets.sets, solvers.solvers, fetch.fetch),
+):
     app.command()(command)
-for listing in (sets.sets, solvers.solvers, fetch.fetch):
-    app.command()(listing)
 app.add_typer(records.app, name="records")
 
 

@@ -24,6 +24,7 @@ Encoding = Annotated[str | None, Option(metavar="NAME", help="Of files that are 
 Rounding = Annotated[
     str | None, Option(metavar="HOW", help="For TSPLIB, VRPLIB and Solomon files: none, nearest, down, up or dimacs.")
 ]
+Width = Annotated[str | None, Option(metavar="LENGTH", help="Of the figures, such as 3.4in or 8.6cm for a column.")]
 
 
 def varied(words: list[str] | None) -> dict[str, str]:

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from harness.cli import terminal
-from harness.cli.options import References, RunFolder
+from harness.cli.options import References, RunFolder, Width
 
 _FORMATS = ("html", "latex", "markdown")
 
@@ -23,6 +23,10 @@ def report(
     by: Annotated[str | None, Option(metavar="ROWS", help="Print a row for each size, or for each instance.")] = None,
     solvers: Annotated[list[str] | None, Option(metavar="A,B", help="Print only these, in this order.")] = None,
     plots: Annotated[bool, Option("--plots/--no-plots", help="Write report.html and plots.")] = True,
+    width: Width = None,
+    target: Annotated[
+        float | None, Option(metavar="PERCENT", help="The gap that the time-to-target curves are for. [default: 1]")
+    ] = None,
     references: References = None,
     at: Annotated[
         str | None,
@@ -36,12 +40,16 @@ def report(
         raise unknown("format", format, _FORMATS)
     if format == "html" and (columns or by or solvers):
         raise InputError("--columns, --by and --solvers are for printed tables; give --format latex or markdown")
+    if (width or target is not None) and (format != "html" or not plots):
+        raise InputError("--width and --target are for the figures; leave out --format and --no-plots")
     from harness.report import findings, for_print, results
+    from harness.report.figure_options import FigureOptions, inches
     from harness.report.folder import Report, folder_for, out_of_date, write_report
     from harness.runner.registry import one_for_each_solver
 
     if format == "html":
-        terminal.summarise(write_report(folder, plots=plots, references=references, at=at))
+        figures = FigureOptions(inches(width), FigureOptions.target if target is None else target)
+        terminal.summarise(write_report(folder, plots=plots, references=references, at=at, figures=figures))
         folder = folder_for(folder, at)
         advice = f"; open {folder / 'report.html'}" if plots else ""
         terminal.say(f"Rebuilt the files in {folder}{advice}")

@@ -1,5 +1,7 @@
 """`harness solve`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,9 +22,12 @@ from harness.cli.options import (
 )
 
 if TYPE_CHECKING:
+    from harness.formats.annotations import Annotations
     from harness.model import Instance, Plan
+    from harness.report.panel import Panel
+    from harness.report.plan_page import WithoutDrones
 
-_PLOT_TYPES = (".png", ".pdf", ".svg")
+_FORMS = ("", ".json", ".csv", ".xlsx", ".geojson", ".html", ".htm")
 
 
 def solve(
@@ -43,28 +48,20 @@ def solve(
     rounding: Rounding = None,
     out: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Write the plan as JSON, a .csv timetable or .geojson. Repeatable."),
+        Option(metavar="FILE", help="Write JSON, an .html page, a .csv or .xlsx timetable or .geojson. Repeatable."),
     ] = None,
     plot: Annotated[Path | None, Option(metavar="route.png", help="Draw the plan, as PNG, PDF or SVG.")] = None,
 ) -> None:
     """Solve one instance, and print the plan and its timetable."""
     from harness import api
+    from harness.api.files import load_annotated
     from harness.model import InputError
-    from harness.report import timetable
+    from harness.report import plan_files, timetable
+    from harness.report.panel import Panel
     from harness.runner.job import FALSE_CLAIMS, SOLVED
 
-    loaded = api.load(instance, problem, rules_of(rule), data=data, encoding=encoding, rounding=rounding)
-    if plot and plot.suffix.lower() not in _PLOT_TYPES:
-        raise InputError(f"--plot is {plot}; it must end in {', '.join(_PLOT_TYPES)}")
-    for target in filter(None, (*(out or ()), plot)):
-        if target.suffix.lower() == ".geojson" and (not loaded.geographic or loaded.points is None):
-            raise InputError(f"--out is {target}, but GeoJSON needs an instance with lat and lon")
-        if target.is_dir() or target.resolve() == Path(instance).resolve():
-            raise InputError(f"{target} is a folder or the instance itself; name another file")
-        target.parent.mkdir(parents=True, exist_ok=True)
-    for target in out or ():
-        if target.suffix.lower() not in ("", ".json", ".csv", ".geojson"):
-            terminal.warn(f"{target} will hold JSON; --out writes .json, .csv and .geojson, and --plot draws pictures")
+    loaded, annotations = load_annotated(instance, problem, rules_of(rule), data, encoding, rounding)
+    _check_targets(loaded, instance, out or [], plot)
     for note in loaded.notes:
         terminal.warn(note)
     result = api.solve(
@@ -94,12 +91,13 @@ def solve(
         _print_plan(plan)
         for table in timetable.shown(loaded, plan):
             terminal.show(table)
+        panel = Panel(f"{loaded.name}, {solver}", loaded, plan)
         for target in out or ():
-            _write(loaded, plan, target)
+            _write(target, panel, annotations, partial(_without_drones, loaded, time_limit, iterations, memory_limit))
         if plot and loaded.points is None and not plan.routes:
             terminal.warn("there is nothing to draw")
         elif plot:
-            api.plot(loaded, plan, title=f"{loaded.name}, {solver}").savefig(plot)
+            plan_files.write_picture(plot, plan_files.figure_of([panel], distance_unit=annotations.distance_unit))
     has_claimed_falsely = any(flag in FALSE_CLAIMS for flag in result.flags)
     raise Exit(int(result.status not in SOLVED or has_claimed_falsely))
 
@@ -113,12 +111,63 @@ def _print_plan(plan: "Plan") -> None:
             terminal.say(f"  drone {drone}: {' '.join(paths)}")
 
 
-def _write(instance: "Instance", plan: "Plan", path: Path) -> None:
-    from harness import api
-    from harness.formats.files import write_text
-    from harness.report import geojson, timetable
+def _check_targets(instance: "Instance", source: str, out: list[Path], plot: Path | None) -> None:
+    """Before the search, so that none is wasted."""
+    from harness.model import InputError
+    from harness.report import plan_files
 
-    if writer := {".csv": timetable.as_csv, ".geojson": geojson.as_text}.get(path.suffix.lower()):
-        write_text(path, writer(instance, plan))
+    if plot and plot.suffix.lower() not in plan_files.PICTURES:
+        raise InputError(f"--plot is {plot}; it must end in {', '.join(plan_files.PICTURES)}")
+    for target in filter(None, (*out, plot)):
+        if target.suffix.lower() == ".geojson" and (not instance.geographic or instance.points is None):
+            raise InputError(f"--out is {target}, but GeoJSON needs an instance with lat and lon")
+        plan_files.refuse_to_overwrite(target, source)
+        target.parent.mkdir(parents=True, exist_ok=True)
+    for target in out:
+        if target.suffix.lower() not in _FORMS:
+            forms = "--out writes .json, .html, .csv, .xlsx and .geojson, and --plot draws pictures"
+            terminal.warn(f"{target} will hold JSON; {forms}")
+
+
+def _write(
+    path: Path, panel: "Panel", annotations: "Annotations", without_drones: Callable[[], "WithoutDrones | None"]
+) -> None:
+    from harness import api
+    from harness.formats.files import write_bytes, write_text
+    from harness.report import geojson, plan_files, timetable
+
+    ending = path.suffix.lower()
+    if ending in plan_files.PAGES:
+        from harness.report import plan_page
+
+        write_text(path, plan_page.as_text(panel.title, [panel], annotations, without_drones()))
+    elif ending == ".xlsx":
+        from harness.report import plan_workbook
+
+        write_bytes(path, plan_workbook.as_bytes(panel, annotations))
+    elif ending == ".csv":
+        write_text(path, timetable.as_csv(panel.instance, panel.plan))
+    elif ending == ".geojson":
+        write_text(path, geojson.as_text(panel.instance, panel.plan))
     else:
-        api.save(plan, path)
+        api.save(panel.plan, path)
+
+
+def _without_drones(
+    instance: "Instance", time_limit: str | None, iterations: int | None, memory_limit: str | None
+) -> "WithoutDrones | None":
+    """Search for a plan without drones, with the budget that a study gives its baseline."""
+    from harness import api
+    from harness.report.plan_page import WithoutDrones
+    from harness.runner import variants
+    from harness.runner.job import SOLVED
+    from harness.runner.manifest import BASELINE_ITERATIONS
+
+    if not instance.rules.drones:
+        return None
+    _, grounded = variants.drone_free(instance, variants.Variant("", {}))
+    solver = variants.drone_free_solver(grounded.rules)
+    terminal.note(f"Solving without drones too, with {solver}, to show what they save.")
+    count = BASELINE_ITERATIONS if iterations else None
+    result = api.solve(grounded, solver, time_limit=time_limit, iterations=count, memory_limit=memory_limit)
+    return WithoutDrones(solver, result.objective if result.status in SOLVED else None)

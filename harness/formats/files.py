@@ -12,14 +12,19 @@ from typing import Any
 
 def write_text(path: Path, text: str, *, sync: bool = False) -> None:
     """Replace a file as a whole. With `sync`, the new text is on disk before it takes the name."""
+    write_bytes(path, text.encode(errors="replace"), sync=sync)
+
+
+def write_bytes(path: Path, content: bytes, *, sync: bool = False) -> None:
+    """The same for a file that is not text."""
     if path.exists() and not path.is_file():  # such as /dev/stdout
-        path.write_text(text, encoding="utf-8")
+        path.write_bytes(content)
         return
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
-        with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
-            file.write(text)
+        with partial.open("wb") as file:
+            file.write(content)
             if sync:
                 file.flush()
                 os.fsync(file.fileno())

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from harness.formats.annotations import Annotations
 from harness.model import InputError
 from harness.model.errors import unknown
 
@@ -21,6 +22,7 @@ class Reading:
     rounding: str | None = None
     rules: Mapping[str, object] = field(default_factory=dict)
     notice: Callable[[str], object] = lambda _: None
+    annotate: Callable[[Annotations], object] = lambda _: None  # is told what else a table says of its nodes
     of_a_set: bool = False  # whose rules the manual gives, so that no note need
 
     def __post_init__(self) -> None:

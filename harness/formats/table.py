@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from harness.formats import cells, columns, depot, matrix_csv, oddities, times, workbook
+from harness.formats.annotations import Annotations, Column
 from harness.formats.cells import Notation, Row
 from harness.formats.depot import Record
 from harness.formats.instance_json import GEOGRAPHIC_RULES
@@ -88,7 +89,8 @@ def _delimiter(source: Source) -> str | None:
 
 def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row], *, dot_is_usual: bool) -> Instance:
     found = _checked_columns(source, header)
-    records = list(islice(_records(source, found, rows), MAX_NODES + 2))
+    cells_in: dict[int, list[str]] = {}  # by line
+    records = list(islice(_records(source, found, rows, cells_in), MAX_NODES + 2))
     if len(records) > MAX_NODES + 1:
         last_line, _ = records[-1]
         raise source.error(last_line, f"there are more than {MAX_NODES:,} nodes, which is the most")
@@ -125,7 +127,27 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
         )
     notes += oddities.far_points(instance, lambda node: f"{source.path.name}, line {lines[node]}")
     notes += oddities.unfitting_matrices(instance)
+    reading.annotate(_annotations(header.titles, found, [cells_in[line] for line in lines], units))
     return replace(instance, notes=(*notes, *_assumed(instance, reading)))
+
+
+def _annotations(titles: list[str], found: list[str], rows: list[list[str]], units: dict[str, str]) -> Annotations:
+    """`rows` are the nodes' cells. An id is one of the other columns, unless it stands in for the name."""
+    read = {*columns.KNOWN, *filter(depot.uses, found)}
+    if "name" not in found:
+        read.add("id")
+    others = []
+    for index, (title, column) in enumerate(zip(titles, found, strict=True)):
+        if column not in read:
+            own = [row[index] if index < len(row) else "" for row in rows]
+            if any(own):
+                others.append(Column(title or f"column {index + 1}", [workbook.as_shown(cell) for cell in own]))
+
+    def unit_of(*names: str) -> str:
+        stated = {units.get(name, "") for name in names} - {""}
+        return stated.pop() if len(stated) == 1 else ""
+
+    return Annotations(others, unit_of(*times.COLUMNS), unit_of("x", "y"))
 
 
 def _assumed(instance: Instance, reading: Reading) -> Iterator[str]:
@@ -201,7 +223,8 @@ def _skipped(source: Source, header: _Header, found: list[str], records: list[Re
         yield f"{source.path.name}: lines above the header not used: {above[0][:40]!r}{more}"
 
 
-def _records(source: Source, found: list[str], rows: Iterator[Row]) -> Iterator[Record]:
+def _records(source: Source, found: list[str], rows: Iterator[Row], cells_in: dict[int, list[str]]) -> Iterator[Record]:
+    """The rows that are nodes. `cells_in` gets all their cells."""
     for line, values in rows:
         _check_width(source, line, values)
         if not is_number(values[-1]) and columns.named(values) == ["" if " " in each else each for each in found]:
@@ -218,6 +241,7 @@ def _records(source: Source, found: list[str], rows: Iterator[Row]) -> Iterator[
             is_shared = isinstance(value, workbook.Repeated) and column == "demand"
             if is_shared or (isinstance(value, workbook.Spanned) and column != "name"):
                 raise source.error(line, f"{column} is a merged cell, which can be read in two ways; unmerge it")
+        cells_in[line] = values
         yield line, record
 
 

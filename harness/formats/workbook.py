@@ -107,5 +107,10 @@ def _text(cell: Any, typed: Any, epoch: datetime.datetime, uncalculated: bool) -
     return text.replace("\u00a0", " ").strip()
 
 
+def as_shown(cell: str) -> str:
+    """A cell for people to read. One without a value is empty."""
+    return "" if isinstance(cell, Unreadable) else str(cell)
+
+
 def _damaged(path: Path, error: Exception) -> InputError:
     return InputError(f"{path}: not a readable .xlsx workbook ({error}); save it again as .xlsx or CSV")

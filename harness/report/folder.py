@@ -1,4 +1,4 @@
-"""Rebuilds everything in a run folder that is derived from its manifest and journal."""
+"""Rebuilds everything in a run folder that is derived from its manifest, its journal and its instances."""
 
 import re
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ import pandas as pd
 
 from harness.formats.files import json_line
 from harness.report import results, sensitivity, statistics, tables, verdicts
+from harness.report.figure_options import FigureOptions
 from harness.report.results import Results
 from harness.report.statistics import Ranking
 from harness.runner import journal
@@ -34,11 +35,18 @@ class Report:
         return cls(loaded, tables.comparison(loaded), tables.summary(loaded), rankings, sensitivity.table(loaded))
 
 
-def write_report(folder: Path, *, plots: bool = True, references: Path | None = None, at: str | None = None) -> Report:
+def write_report(
+    run_folder: Path,
+    *,
+    plots: bool = True,
+    references: Path | None = None,
+    at: str | None = None,
+    figures: FigureOptions | None = None,
+) -> Report:
     """Write the tables, the plans and the page. With `at`, they go to a folder of their own, without the plans."""
-    on_plan = None if at else partial(_write_plan, folder)
-    report = Report.of(results.load(folder, on_plan, references=references, at=at))
-    folder = folder_for(folder, at)
+    on_plan = None if at else partial(_write_plan, run_folder)
+    report = Report.of(results.load(run_folder, on_plan, references=references, at=at))
+    folder = folder_for(run_folder, at)
     tables.write_csv(folder / "results.csv", report.rows)
     tables.write_csv(folder / "comparison.csv", report.comparison)
     tables.write_csv(folder / "summary.csv", report.summary)
@@ -48,7 +56,7 @@ def write_report(folder: Path, *, plots: bool = True, references: Path | None = 
     if plots:
         from harness.report import page
 
-        page.write(folder, report)
+        page.write(run_folder, folder, report, figures or FigureOptions())
     return report
 
 

@@ -28,6 +28,7 @@ class Table:
     rows: list[list[Cell]]
     text_columns: int = 1
     closing: list[Cell] | None = None  # a last row, such as one of means
+    solvers: Sequence[tuple[str, ...]] = ()  # for each column, those that it is about, if a reader may hide it
 
     @property
     def all_rows(self) -> list[list[Cell]]:

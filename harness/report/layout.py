@@ -10,6 +10,7 @@ from harness.model.problems import FAMILIES, Family
 from harness.report import references, tables, verdicts
 from harness.report.conditions import unknown_budget, without_budget
 from harness.report.grid import Cell, Table, plain
+from harness.report.panel import figure_text
 from harness.report.results import gap
 from harness.report.statistics import Ranking
 
@@ -25,8 +26,7 @@ def number(value: Any, decimals: int = 2) -> str:
 
 
 def objective(value: Any) -> str:
-    """Six digits, and never an exponent from a million up."""
-    return NONE if pd.isna(value) else f"{value:.6g}" if value < 1e6 else f"{value:.0f}"
+    return NONE if pd.isna(value) else figure_text(value)
 
 
 def heading(problem: str, rules: Mapping[str, str] | None, variant: str = "") -> str:
@@ -110,30 +110,26 @@ def by_instance(
         bounded = bool((part["reference_bound"] < part["reference"]).any())
         if bounded:
             columns += [("Reference", "Lower bound"), ("Reference", CERTIFIED)]
+        about: list[tuple[str, ...]] = [()] * len(columns)
         for solver in present:
             names = (_best_of(part[f"{solver}_runs"]), "Gap %", "Dcus", *(title for title, _ in extras), "Time s")
             columns += [(solver, name) for name in names]
+            about += [(solver,)] * len(names)
         columns += [(f"Improvement % of {present[0]} over", other) for other in present[1:]]
+        about += [(present[0], other) for other in present[1:]]
+        about += [()] * len(published)
         columns += [("Published", str(name).removeprefix("published_").replace("_", " ")) for name in published]
         rows = [
             _instance_row(row, present, [key for _, key in extras], published, bounded)
-            for row in _with_kinds(part).to_dict("records")
+            for row in part.to_dict("records")
         ]
         title = f"{set_name}, {heading(str(problem), rules, str(variant))}: best of each solver by instance"
         title += f". Gaps are against {references.in_words(part)}"
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
-        found.append(Table(title + on_budgets([each for each in outside if each in present]), columns, rows))
+        title += on_budgets([each for each in outside if each in present])
+        found.append(Table(title, columns, rows, solvers=about))
     return found
-
-
-def _with_kinds(cases: pd.DataFrame) -> pd.DataFrame:
-    """Add the kind of each reference in words. It names the prover only where the table has several."""
-    kinds = cases["reference_kind"].map(references.IN_A_CELL).fillna(NONE)
-    provers = cases.loc[cases["reference_kind"] == "optimum", "reference_source"]
-    if provers.nunique() > 1:
-        kinds[provers.index] = "optimum, by " + provers
-    return cases.assign(kind=kinds)
 
 
 def _best_of(runs: pd.Series) -> str:
@@ -145,7 +141,8 @@ def _best_of(runs: pd.Series) -> str:
 def _instance_row(
     row: dict[Any, Any], solvers: list[str], extras: list[str], published: list[Any], bounded: bool
 ) -> list[Cell]:
-    cells = [Cell(row["instance"]), Cell(objective(row["reference"])), Cell(row["kind"])]
+    kind = references.IN_A_CELL.get(row["reference_kind"], NONE)
+    cells = [Cell(row["instance"]), Cell(objective(row["reference"])), Cell(kind)]
     if bounded:
         cells += [Cell(objective(bound := row["reference_bound"])), Cell(rounded_up(gap(row["reference"], bound)))]
     lowest = min((value for solver in solvers if pd.notna(value := row[f"{solver}_best"])), default=0.0)

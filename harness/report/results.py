@@ -51,7 +51,7 @@ _REAL = ("objective", "bound", "reference", "gap_pct", "time_to_best_s", "primal
 
 @dataclass(frozen=True)
 class Results:
-    """`traces` has an entry for each row. `plans` holds each solver's best on the cases that are drawn.
+    """`traces` has an entry for each row.
 
     `outdated` counts, by solver, the runs that are left out because other code made them, and not yet made again.
     `retried` counts those that were made again because they had been starved.
@@ -60,7 +60,6 @@ class Results:
     manifest: Manifest
     rows: pd.DataFrame
     traces: list[Trace]
-    plans: dict[tuple[CaseKey, str], dict[str, Any]]
     outdated: dict[str, int]
     retried: dict[str, int]
 
@@ -95,6 +94,20 @@ class Results:
         rows = pd.DataFrame(shown, columns=[*CASE, "own_problem", "own_variant"]).merge(self.planned, on=CASE)
         return rows.assign(problem=rows["own_problem"], variant=rows["own_variant"])[COLUMNS + self.metrics]
 
+    def traces_of(self, rows: pd.DataFrame) -> dict[int, Trace]:
+        """The traces of some finished runs of `compared`, by their index there."""
+        if not self.manifest.varied:
+            return {index: self.traces[index] for index in rows.index}
+        run_as = stand_ins(self.manifest.cases)
+        found = {}
+        for index, *case, solver, seed in rows[RUN].itertuples():
+            found[index] = self.traces[self._row_of[*run_as[CaseKey(*case)], solver, seed]]
+        return found
+
+    @cached_property
+    def _row_of(self) -> dict[tuple[Any, ...], int]:
+        return {key: index for index, key in enumerate(self.rows[RUN].itertuples(index=False, name=None))}
+
     @property
     def metrics(self) -> list[str]:
         """The columns of the solvers' own figures."""
@@ -126,7 +139,7 @@ def load(
     references: Path | None = None,
     at: str | None = None,
 ) -> Results:
-    """Read a run folder. Plans pass through `on_plan` one at a time, and only those that are drawn are kept.
+    """Read a run folder. Plans pass through `on_plan` one at a time, and are not kept.
 
     `references` take the place of the folder's own. With `at`, the runs are as they stood at that time.
     """
@@ -142,9 +155,6 @@ def load(
     measured_against = _check_against_references(record, runs)
     if at:
         _cut_short(shown, runs)
-    plans: dict[tuple[CaseKey, str], dict[str, Any]] = {}
-    for _, key in sorted((run.outcome.objective or 0.0, key) for key, run in runs.items() if run.outcome.plan):
-        plans.setdefault((key.case, key.solver), runs[key].outcome.plan or {})
     place = {key: index for index, key in enumerate(_in_order(record))}
     order = sorted(runs, key=lambda key: (place[key.case], key.solver, key.seed))
     rows = [_row(shown, cases[key.case], key, runs[key], measured_against[key.case]) for key in order]
@@ -152,14 +162,14 @@ def load(
     frame = _typed(pd.DataFrame(rows, columns=COLUMNS))
     frame = frame.join(varied_columns(frame["variant"], record.varied)).join(metrics.add_prefix(METRIC))
     retried = Counter(key.solver for key, run in runs.items() if run.was_starved)
-    return Results(shown, frame, [runs[key].trace for key in order], plans, outdated, dict(retried))
+    return Results(shown, frame, [runs[key].trace for key in order], outdated, dict(retried))
 
 
 def _read_runs(
     folder: Path, record: Manifest, on_plan: Callable[[str, dict[str, Any]], None] | None
 ) -> tuple[dict[RunKey, _Run], dict[str, int]]:
     """Give the runs that count; and for each solver, how many more were made by other code than its latest."""
-    cases = {case.key: case for case in record.cases}
+    cases = {case.key for case in record.cases}
     runs: dict[RunKey, _Run] = {}
     outdated = set()
     for key, outcome in journal.read(folder):
@@ -181,8 +191,7 @@ def _read_runs(
             run.earlier_errors = before.earlier_errors + int(before.outcome.status == "error")
             run.was_starved = before.was_starved or before.outcome.status != "error"
         outcome.trace = []
-        if not cases[key.case].drawing:
-            outcome.plan = None
+        outcome.plan = None
         runs[key] = run
     return runs, dict(Counter(key.solver for key in outdated - runs.keys()))
 

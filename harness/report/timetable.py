@@ -2,12 +2,20 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from harness.formats.annotations import Annotations, Column
 from harness.model import Instance, Plan, Route, Schedule, evaluate
+from harness.report import movements
 from harness.report.escaping import as_cell
 from harness.report.grid import Table, plain
+from harness.report.panel import Panel
+
+COLUMNS = ("truck", "vehicle", "task", "node", "name", "ready", "wait", "start", "end")
+
+_TIMES = ("Ready", "Waits", "Starts", "Ends")
 
 
 class Entry(NamedTuple):
@@ -25,14 +33,19 @@ class Entry(NamedTuple):
     def vehicle(self) -> str:
         return "truck" if self.drone is None else f"drone {self.drone}"
 
+    @property
+    def times(self) -> tuple[float, float, float, float]:
+        """When it is ready, how long it waits, and when it starts and ends."""
+        return self.ready, max(round(self.start - self.ready, 9), 0.0) + 0.0, self.start, self.end
 
-def entries(instance: Instance, plan: Plan) -> list[Entry]:
+
+def entries(instance: Instance, plan: Plan, *, with_take_offs: bool = False) -> list[Entry]:
     """Of a feasible plan, by truck and then by time. A launch or a recovery is the driver's task."""
     found = []
     for truck, (route, played) in enumerate(zip(plan.routes, evaluate(instance, plan).schedules, strict=True)):
         own = [*_of_the_driver(instance, truck, route, played), *_of_the_drones(truck, route, played)]
         found += sorted(own, key=lambda entry: entry.start)
-    return found
+    return [entry for entry in found if with_take_offs or entry.task != "take off"]
 
 
 def name_of(instance: Instance, node: int) -> str:
@@ -48,20 +61,55 @@ def time_text(instance: Instance, time: float) -> str:
 
 
 def shown(instance: Instance, plan: Plan) -> list[Table]:
+    """A table for each truck, with its drones' tasks among its own."""
     rows: dict[int, list[list[str]]] = {}
     for entry in entries(instance, plan):
-        ready, wait, start, end = _times(instance, entry)
         place = name_of(instance, entry.node)
-        if wait == time_text(instance, 0):
-            wait = ""
-        rows.setdefault(entry.truck, []).append([entry.vehicle, entry.task, place, ready, wait, start, end])
-    names = ("Who", "Does", "Where", "Ready", "Waits", "Starts", "Ends")
-    return [plain(f"Timetable of truck {truck}", names, own, 3) for truck, own in rows.items()]
+        rows.setdefault(entry.truck, []).append([entry.vehicle, entry.task, place, *_times_to_read(instance, entry)])
+    return [
+        plain(f"Timetable of truck {truck}", ("Who", "Does", "Where", *_TIMES), own, 3) for truck, own in rows.items()
+    ]
+
+
+def for_each_vehicle(panel: Panel, annotations: Annotations) -> list[Table]:
+    """A table for each truck and each drone, with the other columns of the user's file."""
+    instance = panel.instance
+    tasks: dict[tuple[int, int | None], list[Entry]] = {}
+    for entry in entries(instance, panel.plan, with_take_offs=True):
+        tasks.setdefault((entry.truck, entry.drone), []).append(entry)
+    columns = details(instance, annotations)
+    names = (*_TIMES, "Does", "Where", *(column.title for column in columns))
+    tables = []
+    for vehicle in panel.vehicles:
+        rows = []
+        for entry in tasks[vehicle.truck, vehicle.drone]:
+            others = [column.cells[entry.node] for column in columns]
+            rows.append([*_times_to_read(instance, entry), entry.task, name_of(instance, entry.node), *others])
+        tables.append(plain(f"Timetable of {vehicle.name(in_a_fleet=panel.is_a_fleet)}", names, rows, len(names)))
+    return tables
+
+
+def details(instance: Instance, annotations: Annotations) -> list[Column]:
+    """What a driver may want to know of each node: the file's other columns, the demand and the window."""
+    demands = [f"{node.demand:.12g}" if node.demand else "" for node in instance.nodes]
+    windows = [_window_text(instance, *node.window) if node.window else "" for node in instance.nodes]
+    own = [Column("Demand", demands), Column("Window", windows)]
+    return [*annotations.columns, *(column for column in own if any(column.cells))]
+
+
+def _window_text(instance: Instance, opens: float, closes: float) -> str:
+    start = time_text(instance, opens).removesuffix(":00")
+    return f"from {start}" if closes == math.inf else f"{start} to {time_text(instance, closes).removesuffix(':00')}"
+
+
+def _times_to_read(instance: Instance, entry: Entry) -> list[str]:
+    ready, wait, start, end = _times(instance, entry)
+    return [ready, "" if wait == time_text(instance, 0) else wait, start, end]
 
 
 def as_csv(instance: Instance, plan: Plan) -> str:
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerow(("truck", "vehicle", "task", "node", "name", "ready", "wait", "start", "end"))
+    writer.writerow(COLUMNS)
     for entry in entries(instance, plan):
         name = as_cell(name_of(instance, entry.node))
         writer.writerow((entry.truck, entry.vehicle, entry.task, entry.node, name, *_times(instance, entry)))
@@ -69,8 +117,7 @@ def as_csv(instance: Instance, plan: Plan) -> str:
 
 
 def _times(instance: Instance, entry: Entry) -> list[str]:
-    wait = max(round(entry.start - entry.ready, 9), 0.0) + 0.0
-    return [time_text(instance, time) for time in (entry.ready, wait, entry.start, entry.end)]
+    return [time_text(instance, time) for time in entry.times]
 
 
 def _of_the_driver(instance: Instance, truck: int, route: Route, played: Schedule) -> Iterator[Entry]:
@@ -93,7 +140,11 @@ def _of_the_driver(instance: Instance, truck: int, route: Route, played: Schedul
 
 
 def _of_the_drones(truck: int, route: Route, played: Schedule) -> Iterator[Entry]:
-    for sortie, flight, deliveries in zip(route.sorties, played.flights, played.deliveries, strict=True):
-        yield from (Entry(truck, sortie.drone, "deliver", *delivery) for delivery in deliveries)
+    for index in movements.in_order_of_launch(played):
+        sortie = route.sorties[index]
+        flight = played.flights[index]
+        launch = flight.launch_start, flight.launch_start, flight.take_off
+        yield Entry(truck, sortie.drone, "take off", route.stops[sortie.launch], *launch)
+        yield from (Entry(truck, sortie.drone, "deliver", *delivery) for delivery in played.deliveries[index])
         landing = flight.arrive, flight.recovery_start, flight.recovery_end
         yield Entry(truck, sortie.drone, "land", route.stops[sortie.land], *landing)

@@ -11,7 +11,7 @@ from harness.formats import plan_json
 from harness.model import Node, Plan, Route, Sortie, evaluate
 from harness.model.energy import hover_power, leg_energy
 from harness.report import timetable
-from harness.report.plots import route_map, timeline
+from harness.report.panel import Panel
 from harness.sets import records
 from solvers.kernels.problem import battery as batteries
 from tests.strategies import instances
@@ -126,8 +126,8 @@ def test_the_rules_survive_json_and_records_and_are_drawn_and_timed(tmp_path):
         (each.vehicle, each.node, each.start) for each in timetable.entries(instance, routes) if each.task == "deliver"
     ]
     assert done == [("truck", 1, 2), ("drone 0", 2, 4), ("drone 0", 3, 5)]
-    assert route_map.draw(instance, {"a": routes}).axes[0].lines[1].get_xdata()[:4].tolist() == [0, 4, 5, 2]
-    assert timeline._lanes(instance, routes)["drone 0"]["flying"] == [(0, 4), (4, 5), (5, 8)]
+    assert harness.plot(instance, routes).axes[0].lines[2].get_xdata()[:4].tolist() == [0, 4, 5, 2]
+    assert Panel("", instance, routes).vehicles[1].spans("flying") == [(0, 4), (4, 5), (5, 8)]
 
 
 def test_murray_and_rajs_plans_have_their_published_objectives(data):

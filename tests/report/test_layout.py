@@ -109,11 +109,12 @@ def test_the_best_of_many_is_not_set_against_one_without_a_word(report):
     assert (alone[0].columns[3], bold(alone)) == (("a", "Best of 2"), [])
 
 
-def test_the_tables_say_who_proved_each_optimum(report):
+def test_the_csv_files_say_who_proved_each_optimum_and_the_tables_do_not_repeat_it(report):
     sources = ("its authors", "this harness (exact)", "this harness (mip)")
     built = report({"a": [(9, 9)] * 3}, details=[{"reference": Reference(9, "optimum", each, 0)} for each in sources])
     assert references.on_the_proofs(built.rows) == "The optima were proved by its authors (1) and this harness (2)."
-    assert [row[2] for row in cells(by_instance(built)[0])] == [f"optimum, by {each}" for each in sources]
+    assert [row[2] for row in cells(by_instance(built)[0])] == ["optimum"] * len(sources)
+    assert built.comparison["reference_source"].tolist() == list(sources)
 
 
 def test_beside_a_gap_to_a_record_stands_the_certified_distance_rounded_up(report):

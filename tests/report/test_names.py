@@ -74,7 +74,7 @@ def test_a_legend_of_many_solvers_is_whole_and_leaves_the_axes_their_size(tmp_pa
             figure = performance_profile.draw(rows, style.solver_styles(names))
             figure.draw_without_rendering()
             [axes] = figure.axes
-            legend = axes.get_legend().get_window_extent()
+            legend = figure.legends[0].get_window_extent()
         assert figure.bbox.contains(legend.x1 - 1, legend.y0 + 1)
         return axes.bbox.size
 
@@ -89,4 +89,4 @@ def test_a_line_is_cut_at_the_date_line():
 
 
 def test_json_under_another_suffix_is_warned_of(cli, tmp_path):
-    assert "p.xlsx will hold JSON" in cli("solve", "gen-7-1", "--solver", PUPPET, "--out", tmp_path / "p.xlsx")[2]
+    assert "p.txt will hold JSON" in cli("solve", "gen-7-1", "--solver", PUPPET, "--out", tmp_path / "p.txt")[2]

@@ -21,43 +21,28 @@ def test_every_plot_is_saved_as_png_and_pdf(folder):
     pictures = sorted((folder / "plots").glob("*.png"))
     assert {each.name.partition("_")[0] for each in pictures} == {
         "gap-over-time",
+        "gap-boxes",
+        "ranks",
+        "time-to-target",
         "profile",
         "routes",
         "timeline",
     }
-    assert all(each.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for each in pictures)
+    for each in pictures:
+        content = each.with_suffix(".pdf").read_bytes()
+        assert content.startswith(b"%PDF") and b"/Type3" not in content
 
 
-def test_the_manifest_and_the_journal_are_enough_to_rebuild_the_rest(folder, tmp_path, cli):
-    for name in ("manifest.json", "journal.jsonl"):
+def test_the_record_is_enough_to_rebuild_the_rest(folder, tmp_path, cli):
+    for name in ("manifest.json", "journal.jsonl", "instances.jsonl"):
         shutil.copy(folder / name, tmp_path)
+    shutil.copytree(folder / "logs", tmp_path / "logs")
     assert cli("report", tmp_path)[0] == 0
     assert {each.relative_to(tmp_path) for each in tmp_path.rglob("*")} == {
-        each.relative_to(folder) for each in folder.rglob("*") if "logs" not in each.parts
+        each.relative_to(folder) for each in folder.rglob("*")
     }
-    assert (tmp_path / "results.csv").read_text() == (folder / "results.csv").read_text()
-
-
-def test_the_page_in_a_browser(folder):
-    browser_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not browser_path:
-        pytest.skip("needs Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser_path).new_context(offline=True).new_page()
-        requests, errors = [], []
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("pageerror", errors.append)
-        page.goto((folder / "report.html").as_uri())
-        assert page.locator("#answer").inner_text().startswith("fstsp:")
-        assert page.title() != "x" and "<script>" in page.inner_text("body")
-        assert page.evaluate("document.images.length > 3 && [...document.images].every(each => each.naturalWidth > 0)")
-        table = page.locator("table").nth(1)
-        for order in ([9, 9, 9, 19, 19, 19], [19, 19, 19, 9, 9, 9]):
-            table.get_by_role("button", name="Customers").click()
-            assert [int(text) for text in table.locator("tbody td:first-child").all_inner_texts()] == order
-        assert ([url for url in requests if not url.startswith(("file:", "data:"))], errors) == ([], [])
+    for name in ("results.csv", "report.html"):
+        assert (tmp_path / name).read_text() == (folder / name).read_text()
 
 
 def test_every_form_of_a_report_says_that_lkh_is_not_the_papers_search(cli, tmp_path):

@@ -1,68 +1,196 @@
-"""Plans side by side: the truck solid, and each drone dashed in its own colour."""
+"""Plans side by side, with trucks solid and drones dashed.
+
+The maps are laid out here and not by Matplotlib, since the names can be placed only once the scale is known.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from harness.model import Instance, Plan, evaluate
-from harness.report.plots import style
+from harness.model import Instance
+from harness.model.geometry import Matrix
+from harness.report.panel import Panel, on_a_plane
+from harness.report.plots import lettering, map_labels, style
 
 _PER_ROW = 4
-_MOST_NUMBERED = 41
+_NARROWEST = 1.6  # in inches, of one map
+_BORDER = 18.0  # in points, between the outermost nodes and a map's edge
+_SCALE_STRIP = 14.0  # in points, under a map
+_MOST_NAMED = 250
+_WIDEST_NAME = 80.0  # in points. A longer one takes two lines
+_MOST_KEYS = 24  # trucks or drones that the legend lists
+_DASHES = ((0, (4, 2)), (0, (1.2, 1.4)), (0, (5, 1.5, 1, 1.5)), (0, (8, 2)), (0, (2.5, 3)))
 
 
-def draw(instance: Instance, plans: Mapping[str, Plan]) -> Figure:
-    rows = math.ceil(len(plans) / _PER_ROW)
-    columns = math.ceil(len(plans) / rows)
-    side = 5.2 if len(plans) == 1 else 4.4 if len(plans) == 2 else 3.3
-    figure = style.figure(side * columns, side * rows + 0.5)
-    for index, (solver, plan) in enumerate(plans.items()):
-        axes = figure.add_subplot(rows, columns, index + 1)
-        _draw_plan(axes, instance, plan)
-        objective = evaluate(instance, plan).objective
-        score = "infeasible" if objective is None else f"{instance.rules.objective} {objective:.6g}"
-        axes.set_title(f"{style.label(solver)}\n{score}, Dcus {plan.dcus}", fontsize=10)
-    keys = {
-        "depot": Line2D([], [], color=style.TRUCK, marker="s", markersize=7, linestyle=""),
-        "truck": Line2D([], [], color=style.TRUCK, marker="o", markersize=4),
-        "drone (a colour each)": Line2D([], [], color=style.drone_colour(0), marker="^", linestyle="--"),
-    }
-    if any(node.site for node in instance.nodes):
-        keys["site"] = Line2D([], [], color="grey", marker="x", linestyle="")
-    figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=len(keys))
+@dataclass(frozen=True)
+class Lettering:
+    """How the maps are lettered."""
+
+    distance_unit: str = ""  # of the coordinates, if the file says
+    is_for_a_page: bool = False  # which has its own title, and every letter. A picture has only those of our font
+
+
+def draw(panels: Sequence[Panel], width: float | None = None, words: Lettering | None = None) -> Figure:
+    words = words or Lettering()
+    columns = _columns(len(panels), width)
+    rows = math.ceil(len(panels) / columns)
+    width = width or {1: 5.5, 2: 8.4}.get(columns, 3.2 * columns)
+    side = width * style.POINTS_AN_INCH / columns
+    titles = ["" if words.is_for_a_page else _title(panel, side - 8) for panel in panels]
+    for_title = max(map(lettering.height_of, titles)) + 8
+    height = _SCALE_STRIP + side * max(_shape(panel.instance) for panel in panels)
+    figure = style.figure(width, rows * (height + for_title) / style.POINTS_AN_INCH, is_laid_out_by_hand=True)
+    is_a_fleet = any(panel.is_a_fleet for panel in panels)
+    style.add_legend(figure, _keys(panels, is_a_fleet))
+    whole = figure.get_size_inches() * style.POINTS_AN_INCH
+    for index, (panel, title) in enumerate(zip(panels, titles, strict=True)):
+        row, column = divmod(index, columns)
+        bottom = whole[1] - (row + 1) * (height + for_title)
+        axes = figure.add_axes((column * side / whole[0], bottom / whole[1], side / whole[0], height / whole[1]))
+        axes.set_title(title, pad=4)
+        _Map(axes, panel, np.array([side, height])).draw(is_a_fleet, words, has_names=len(panels) == 1)
     return figure
 
 
-def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
-    points = np.asarray(instance.points)
-    drones_before = 0
-    size = 4 if len(points) <= 100 else 2.5
-    for route in plan.routes:
-        axes.plot(
-            *points[list(route.stops)].T,
-            color=style.TRUCK,
-            marker="o",
-            markersize=size,
-            linewidth=1.5,
-            zorder=3,
-        )
-        drones = sorted({sortie.drone for sortie in route.sorties})
-        for number, drone in enumerate(drones, drones_before):
-            own = [sortie for sortie in route.sorties if sortie.drone == drone]
-            nodes = np.array([node for each in own for node in (*route._path(each), -1)])
-            served = np.isin(nodes, [node for each in own for node in each.customers])
-            path = np.where(nodes[:, None] < 0, np.nan, points[nodes])  # NaN lifts the pen between sorties
-            look = {"marker": "^", "markersize": size + 1.5, "markevery": served.tolist(), "linewidth": 1.1}
-            axes.plot(*path.T, "--", color=style.drone_colour(number), **look)
-        drones_before += len(drones)
-    axes.plot(*points[[node.site for node in instance.nodes]].T, "x", color="grey", zorder=4)
-    axes.plot(*points[0], "s", color=style.TRUCK, markersize=8, zorder=4)
-    for node in instance.customers if len(points) <= _MOST_NUMBERED else ():
-        axes.annotate(str(node), points[node], xytext=(3, 3), textcoords="offset points", fontsize=6.5, in_layout=False)
-    stretch = 1 / max(math.cos(math.radians(points[0, 1])), 0.1) if instance.geographic else 1.0
-    axes.set_aspect(stretch, adjustable="datalim")
-    axes.set_axis_off()
+def _columns(count: int, width: float | None) -> int:
+    most = _PER_ROW if width is None else min(max(int(width / _NARROWEST), 1), _PER_ROW)
+    return math.ceil(count / math.ceil(count / most))
+
+
+def _title(panel: Panel, room: float) -> str:
+    return "\n".join(filter(None, [lettering.name(panel.title, room), lettering.wrapped(panel.score, room)]))
+
+
+def _shape(instance: Instance) -> float:
+    """A map's height as a share of its width."""
+    across, up = np.ptp(on_a_plane(instance), axis=0)
+    return float(np.clip(up / across, 0.45, 1.0)) if across else 1.0
+
+
+def _truck_look(truck: int, is_a_fleet: bool) -> dict[str, Any]:
+    marker = style.MARKERS[truck % len(style.MARKERS)]
+    return {"color": style.vehicle_colour(truck, None, is_a_fleet), "marker": marker}
+
+
+def _drone_look(truck: int, drone: int, is_a_fleet: bool) -> dict[str, Any]:
+    colour = style.vehicle_colour(truck, drone, is_a_fleet)
+    return {"color": colour, "marker": "^", "linestyle": _DASHES[drone % len(_DASHES)], "linewidth": 1.0}
+
+
+def _keys(panels: Sequence[Panel], is_a_fleet: bool) -> dict[str, Artist]:
+    def key(**look: Any) -> Line2D:
+        look.setdefault("markersize", 4)
+        return Line2D([], [], **look)
+
+    keys: dict[str, Artist] = {"depot": key(color="black", marker="s", markersize=7, fillstyle="none", linestyle="")}
+    trucks = max(len(panel.plan.routes) for panel in panels)
+    drones = sorted({sortie.drone for panel in panels for route in panel.plan.routes for sortie in route.sorties})
+    if is_a_fleet and trucks <= _MOST_KEYS:
+        keys |= {f"truck {truck}": key(**_truck_look(truck, True)) for truck in range(trucks)}
+    else:
+        keys["trucks" if is_a_fleet else "truck"] = key(**_truck_look(0, False))
+    if drones and (is_a_fleet or len(drones) > _MOST_KEYS):
+        keys["drones"] = key(**_drone_look(0, 0, False) | {"color": "grey"})
+    else:
+        keys |= {f"drone {drone}": key(**_drone_look(0, drone, False)) for drone in drones}
+    if any(node.site for panel in panels for node in panel.instance.nodes):
+        keys["site"] = key(color="grey", marker="x", linestyle="")
+    return keys
+
+
+class _Map:
+    """One plan, on axes whose `size` is given in points."""
+
+    def __init__(self, axes: Axes, panel: Panel, size: Matrix) -> None:
+        self._axes = axes
+        self._panel = panel
+        self._size = size
+        self._points = on_a_plane(panel.instance)
+        extent = np.ptp(self._points, axis=0)
+        room = size - 2 * min(_BORDER, 0.08 * size[0]) - [0, _SCALE_STRIP]
+        self._unit = float((extent / room).max()) or 1.0  # the distance that one point stands for
+        middle = self._points.min(axis=0) + extent / 2
+        self._corner = middle - self._unit * (size + np.array([0, _SCALE_STRIP])) / 2  # the lower left
+        self._legs: list[tuple[int, int]] = []
+
+    def draw(self, is_a_fleet: bool, words: Lettering, *, has_names: bool) -> None:
+        """Maps that stand side by side are small, so they have numbers in place of names."""
+        crowding = math.sqrt(len(self._points)) / self._size[0]
+        marker = float(np.clip(0.1 / crowding, 1.2, 4.0))
+        for truck, route in enumerate(self._panel.plan.routes):
+            look = _truck_look(truck, is_a_fleet) | {"markersize": marker, "linewidth": 0.35 * marker, "zorder": 3}
+            self._draw_paths([route.stops], look)
+            for drone in sorted({sortie.drone for sortie in route.sorties}):
+                paths = [route._path(sortie) for sortie in route.sorties if sortie.drone == drone]
+                look = _drone_look(truck, drone, is_a_fleet) | {"markersize": 1.3 * marker, "linewidth": marker / 4}
+                self._draw_paths(paths, look)
+        sites = [node.site for node in self._panel.instance.nodes]
+        self._axes.plot(*self._points[sites].T, "x", color="grey", markersize=5, zorder=4)
+        self._axes.plot(*self._points[0], "s", color="black", markerfacecolor="white", markersize=6, mew=1.3, zorder=4)
+        self._draw_labels(has_names, words.is_for_a_page)
+        self._draw_scale("km" if self._panel.instance.geographic else words.distance_unit)
+        far_corner = self._at(self._size)
+        self._axes.set(xlim=(self._corner[0], far_corner[0]), ylim=(self._corner[1], far_corner[1]))
+        self._axes.set_axis_off()
+
+    def _at(self, places: Any) -> Matrix:
+        """From points on the page to the map's coordinates."""
+        return np.asarray(self._corner + self._unit * np.asarray(places))
+
+    def _draw_paths(self, paths: Sequence[Sequence[int]], look: dict[str, Any]) -> None:
+        """With a marker at each node but a path's ends, and an arrow on each leg that is long enough."""
+        pen_up = [np.nan, np.nan]
+        line = np.vstack([[*self._points[list(path)], pen_up] for path in paths])
+        is_marked = [0 < place < len(path) - 1 for path in paths for place in range(len(path) + 1)]
+        self._axes.plot(*line.T, markevery=is_marked, **look)
+        legs = [leg for path in paths for leg in pairwise(path)]
+        self._legs += legs
+        arm = self._unit * (1 + 0.55 * look["markersize"])
+        arrows = [pen_up]
+        for start, end in self._points[legs]:
+            if (length := math.dist(start, end)) > 5 * arm:
+                ahead = arm * (end - start) / length
+                aside = 0.6 * np.array([-ahead[1], ahead[0]])
+                tip = start + 0.55 * (end - start)
+                arrows += [tip - ahead + aside, tip, tip - ahead - aside, pen_up]
+        self._axes.plot(*np.array(arrows).T, color=look["color"], linewidth=look["linewidth"])
+
+    def _draw_labels(self, has_names: bool, has_every_letter: bool) -> None:
+        """A node without a name, or without room for it, gets its number. A map too crowded for most gets none."""
+        instance = self._panel.instance
+        if len(instance.nodes) > _MOST_NAMED:
+            return
+        texts = {}
+        for number, node in enumerate(instance.nodes):
+            name = lettering.wrapped(node.name, _WIDEST_NAME, lettering.SMALL)
+            is_legible = name.count("\n") < 3 and (has_every_letter or lettering.is_in_the_font(node.name))
+            texts[number] = [name] if has_names and name and is_legible else []
+            if number:  # beside a file's own numbers, ours would mislead
+                texts[number].append(node.name if node.name.isdecimal() else str(number))
+        nodes = (self._points - self._corner) / self._unit
+        along = [np.linspace(nodes[a], nodes[b], 2 + int(math.dist(nodes[a], nodes[b]) / 4)) for a, b in self._legs]
+        frame = np.array([0, _SCALE_STRIP, *self._size])
+        labels = map_labels.place(nodes, texts, frame, np.vstack([nodes, *along]))
+        if len(labels) < (0.75 if has_names else 0.95) * len(instance.customers):
+            return
+        backing = {"facecolor": "white", "alpha": 0.7, "pad": 0, "linewidth": 0}
+        for label in labels:
+            x, y = self._at([label.x, label.y])
+            self._axes.text(x, y, label.text, size=lettering.SMALL, ha="center", va="center", bbox=backing, zorder=5)
+
+    def _draw_scale(self, unit: str) -> None:
+        most = 0.25 * self._size[0] * self._unit
+        power = 10.0 ** math.floor(math.log10(most))
+        length = max(factor * power for factor in (1, 2, 5) if factor * power <= most * (1 + 1e-9))
+        x, y = self._at([8, _SCALE_STRIP / 2])
+        self._axes.plot([x, x + length], [y, y], color="black", linewidth=0.8, marker="|", markersize=4)
+        text = f"{length:,.12g} {unit}".strip()
+        self._axes.text(x + length + 4 * self._unit, y, text, size=lettering.SMALL, va="center")

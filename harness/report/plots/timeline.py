@@ -1,88 +1,77 @@
 """What each truck and drone does when, so that the waiting shows."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from itertools import pairwise
+from collections.abc import Sequence
+from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
-from harness.model import Instance, Plan, Schedule, evaluate
-from harness.report.plots import style
+from harness.model import Instance
+from harness.report import movements, timetable
+from harness.report.panel import Panel
+from harness.report.plots import lettering, style
 
-_ACTIVITIES = {
-    "waiting": "#E69F00",
-    "driving": style.TRUCK,
-    "flying": "#56B4E9",
-    "service": "#009E73",
-    "launch, recovery": "#CC79A7",
+# They differ in lightness or in hatching, so that they are told apart in grey too.
+_LOOKS: dict[str, dict[str, Any]] = {
+    movements.WAITING: {"facecolor": "white", "edgecolor": "#B36B00", "hatch": "//////"},
+    movements.DRIVING: {"facecolor": style.TRUCK, "edgecolor": "white"},
+    movements.FLYING: {"facecolor": "#9AD2F2", "edgecolor": "white"},
+    movements.SERVING: {"facecolor": "#009E73", "edgecolor": "white"},
+    movements.HANDLING: {"facecolor": "#8E3B6B", "edgecolor": "white", "hatch": "xxxxx"},
 }
-_MOST_LANES = 16
+_USUAL_WIDTH = 8.0
+_LANE = 0.19  # in inches
+_MOST_LANES = 60  # of one plan
 
-Spans = dict[str, list[tuple[float, float]]]
 
-
-def draw(instance: Instance, plans: Mapping[str, Plan]) -> Figure:
-    lanes = {solver: _lanes(instance, plan) for solver, plan in plans.items()}
-    heights = [0.2 * len(each) + 0.35 for each in lanes.values()]
-    figure = style.figure(8.8, sum(heights) + 0.8)
-    grid = figure.subplots(len(plans), sharex=True, squeeze=False, height_ratios=[len(each) for each in lanes.values()])
+def draw(panels: Sequence[Panel], width: float | None = None, heading: str = "") -> Figure:
+    """One plan under the other, on one axis of time."""
+    width = width or _USUAL_WIDTH
+    lanes = [max(min(len(panel.vehicles), _MOST_LANES), 1) for panel in panels]
+    titles = [_title(panel, 0.6 * width * style.POINTS_AN_INCH) for panel in panels]
+    for_titles = sum(lettering.height_of(title) + 14 for title in titles) / style.POINTS_AN_INCH
+    figure = style.figure(width, _LANE * sum(lanes) + for_titles + 0.5)
+    grid = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=lanes)
     shown = set()
-    for [axes], (solver, vehicles) in zip(grid, lanes.items(), strict=True):
-        for row, spans in enumerate(vehicles.values()):
-            for (
-                activity,
-                colour,
-            ) in _ACTIVITIES.items():  # waiting first, so that it shows only where nothing covers it
-                if bars := [(start, end - start) for start, end in spans[activity] if end > start]:
-                    axes.broken_barh(bars, (row - 0.38, 0.76), facecolor=colour, edgecolor="white", linewidth=0.5)
-                    shown.add(activity)
-        axes.set_yticks(range(len(vehicles)), vehicles.keys())
-        axes.set_ylim(len(vehicles) - 0.5, -0.5)
-        axes.set_title(style.label(solver), loc="left", fontsize=10)
-        axes.margins(x=0.005)
-    grid[-1, 0].set_xlabel("Time")
-    keys = [Patch(color=colour, label=activity) for activity, colour in _ACTIVITIES.items() if activity in shown]
-    figure.legend(handles=keys, loc="outside lower center", ncols=max(len(keys), 1))
+    for [axes], panel, title in zip(grid, panels, titles, strict=True):
+        shown |= _draw_lanes(axes, panel)
+        axes.set_title(title, loc="left")
+    _label_times(grid[-1, 0], panels[0].instance, width)
+    if heading:
+        style.add_heading(figure, heading)
+    style.add_legend(figure, {name: Patch(linewidth=0.3, **look) for name, look in _LOOKS.items() if name in shown})
     return figure
 
 
-def _lanes(instance: Instance, plan: Plan) -> dict[str, Spans]:
-    lanes: dict[str, Spans] = {}
-    for number, (route, played) in enumerate(zip(plan.routes, evaluate(instance, plan).schedules, strict=True)):
-        prefix = f"truck {number}" if len(plan.routes) > 1 else "truck"
-        lanes[prefix] = _truck(instance, played)
-        flown = zip(route.sorties, played.flights, played.deliveries, strict=True)
-        for sortie, flight, deliveries in sorted(flown, key=lambda each: each[0].drone):
-            spans = lanes.setdefault(f"{prefix}, drone {sortie.drone}".removeprefix("truck, "), defaultdict(list))
-            departures = [each.depart for each in deliveries]
-            arrivals = [each.arrive for each in deliveries]
-            spans["flying"] += zip([flight.take_off, *departures], [*arrivals, flight.arrive], strict=True)
-            spans["waiting"] += [
-                *((each.arrive, each.served) for each in deliveries),
-                (flight.arrive, flight.recovery_start),
-            ]
-            spans["service"] += [(each.served, each.depart) for each in deliveries]
-            spans["launch, recovery"] += [
-                (flight.launch_start, flight.take_off),
-                (flight.recovery_start, flight.recovery_end),
-            ]
-    return dict(list(lanes.items())[:_MOST_LANES])
+def _title(panel: Panel, room: float) -> str:
+    title = f"{panel.title}: {panel.score}"
+    if len(panel.vehicles) > _MOST_LANES:
+        title += f" (the first {_MOST_LANES} of {len(panel.vehicles)} vehicles)"
+    return lettering.wrapped(title, room)
 
 
-def _truck(instance: Instance, played: Schedule) -> Spans:
-    return {
-        "waiting": [(visit.arrive, visit.depart) for visit in played.visits],
-        "driving": [(a.depart, b.arrive) for a, b in pairwise(played.visits)],
-        "flying": [],
-        "service": [
-            (each.served, each.served + instance.service(each.node))
-            for each in played.visits
-            if each.served is not None
-        ],
-        "launch, recovery": [
-            span
-            for each in played.flights
-            for span in ((each.launch_start, each.take_off), (each.recovery_start, each.recovery_end))
-        ],
-    }
+def _draw_lanes(axes: Axes, panel: Panel) -> set[str]:
+    """Return the activities that were drawn."""
+    vehicles = panel.vehicles[:_MOST_LANES]
+    shown = set()
+    for row, vehicle in enumerate(vehicles):
+        for activity, look in _LOOKS.items():
+            if bars := [(start, end - start) for start, end in vehicle.spans(activity)]:
+                outline = 0.3 if len(bars) < 100 else 0.0  # or many short bars would be all outline
+                axes.broken_barh(bars, (row - 0.38, 0.76), linewidth=outline, **look)
+                shown.add(activity)
+    axes.set_yticks(range(len(vehicles)), [vehicle.name(in_a_fleet=panel.is_a_fleet) for vehicle in vehicles])
+    axes.set_ylim(max(len(vehicles), 1) - 0.5, -0.5)
+    axes.margins(x=0.005)
+    return shown
+
+
+def _label_times(axes: Axes, instance: Instance, width: float) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(max(int(0.9 * width), 2), steps=[1, 2, 3, 5, 6, 10]))
+    if instance.clock_times:
+        axes.xaxis.set_major_formatter(lambda time, _: timetable.time_text(instance, time).removesuffix(":00"))
+    else:
+        axes.xaxis.set_major_formatter("{x:.10g}")
+    axes.set_xlabel("Minutes" if instance.geographic and not instance.clock_times else "Time")

@@ -1,0 +1,86 @@
+"""`harness plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from harness.cli import terminal
+from harness.cli.options import Data, Encoding, Problem, Rounding, Rule, Width, rules_of
+
+
+def plot(
+    source: Annotated[str, Argument(metavar="INSTANCE|RUN_FOLDER", help="An instance with its plan, or a run folder.")],
+    out: Annotated[Path, Option(metavar="FILE", help="A .png, .pdf or .svg; or an .html page, on which it moves.")],
+    plan: Annotated[Path | None, Argument(metavar="[PLAN]", help="In any format that verify reads.")] = None,
+    only: Annotated[str | None, Option(metavar="NAME", help="Of a run folder: the instance to draw.")] = None,
+    solvers: Annotated[list[str] | None, Option(metavar="A,B", help="Of a run folder: only these solvers.")] = None,
+    variant: Annotated[str | None, Option(metavar="RULES", help="Of a run folder: such as drones=2.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Of a run folder: this seed's plans, not the best.")] = None,
+    problem: Problem = None,
+    rule: Rule = None,
+    timeline: Annotated[bool, Option("--timeline", help="Draw who does what when, in place of the map.")] = False,
+    width: Width = None,
+    data: Data = None,
+    encoding: Encoding = None,
+    rounding: Rounding = None,
+) -> None:
+    """Draw a plan, or the plans of one case of a run folder, without solving again."""
+    from harness.api import files
+    from harness.formats import annotations
+    from harness.formats.files import write_text
+    from harness.model import InputError
+    from harness.report import plan_files
+    from harness.report.figure_options import inches
+    from harness.report.panel import Panel
+    from harness.runner import manifest
+
+    is_a_page = out.suffix.lower() in plan_files.PAGES
+    if not is_a_page and out.suffix.lower() not in plan_files.PICTURES:
+        raise InputError(f"--out is {out}; it must end in {', '.join(plan_files.PICTURES)} or .html")
+    if is_a_page:
+        _refuse("a picture, as a page has both the map and the timeline", timeline=timeline, width=width)
+    size = inches(width)
+    plan_files.refuse_to_overwrite(out, source, plan or source)
+    if plan is not None:
+        _refuse("a run folder", only=only, solvers=solvers, variant=variant, seed=seed is not None)
+        instance, annotated = files.load_annotated(source, problem, rules_of(rule), data, encoding, rounding)
+        title = f"{instance.name}, {plan.stem}"
+        panels = [Panel(title, instance, files.load_plan(plan, instance)).checked()]
+        remarks = []
+        for text in (*instance.notes, *(f"the plan breaks {each}" for each in panels[0].evaluation.violations)):
+            terminal.warn(text)
+    elif not Path(source, manifest.NAME).is_file():
+        raise InputError(f"{source} is not a run folder; to draw a plan for an instance, give the plan's file too")
+    elif not only:
+        raise InputError("give --only with the name of the instance to draw")
+    else:
+        from harness.report import folder_plans
+        from harness.runner.registry import one_for_each_solver
+
+        _refuse("an instance's file, as a run folder has its own", rule=rule, encoding=encoding, rounding=rounding)
+        choice = folder_plans.Choice(only, problem, variant, one_for_each_solver(solvers or []), seed)
+        found = folder_plans.find(Path(source), choice, data)
+        title = only
+        panels = found.panels
+        remarks = found.remarks
+        annotated = annotations.NONE
+        for text in remarks:
+            terminal.warn(text)
+    if is_a_page:
+        from harness.report import plan_page
+
+        write_text(out, plan_page.as_text(title, panels, annotated, remarks=remarks))
+    else:
+        figure = plan_files.figure_of(panels, size, as_a_timeline=timeline, distance_unit=annotated.distance_unit)
+        plan_files.write_picture(out, figure)
+    terminal.say(f"Wrote {out}")
+
+
+def _refuse(purpose: str, **flags: object) -> None:
+    """A flag that would have no effect is an error."""
+    from harness.model import InputError
+
+    for name, value in flags.items():
+        if value:
+            raise InputError(f"--{name} is for {purpose}")

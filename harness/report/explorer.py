@@ -1,0 +1,128 @@
+"""The part of report.html in which a reader finds a case and opens its plans."""
+
+import json
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import pandas as pd
+
+from harness.model import InputError, Instance
+from harness.report import best_plans, layout, scenes
+from harness.report.best_plans import BestRun
+from harness.report.grid import Cell, Table
+from harness.report.panel import Panel
+from harness.report.results import CASE
+from harness.runner.journal import CaseKey
+from harness.runner.kept_instances import KeptInstances
+from harness.runner.manifest import Case
+
+if TYPE_CHECKING:
+    from harness.report.folder import Report
+
+MOST_CASES = 2000  # that the page lists
+MOST_CUSTOMERS = 1000  # of a case whose plans it holds
+MOST_IN_ALL = 500_000  # customers, over all the plans that it holds. That is about 15 MB
+MOST_PICTURED = 12  # cases that also get a picture which needs no script
+
+_MOST_NAMED = 5
+_TOO_LARGE = f"it has more than {MOST_CUSTOMERS:,} customers"
+_NO_ROOM = f"the page holds plans for {MOST_IN_ALL:,} customers in all, and took the smaller cases first"
+_NOT_KEPT = "the run folder has no copy of its instance"
+
+
+class Listing(NamedTuple):
+    """A table, and the case in each of its rows."""
+
+    table: Table
+    cases: list[Case]
+
+
+@dataclass
+class Explorer:
+    listings: list[Listing] = field(default_factory=list)
+    scenes: dict[CaseKey, str] = field(default_factory=dict)
+    pictured: dict[CaseKey, list[Panel]] = field(default_factory=dict)
+    left_out: dict[str, list[Case]] = field(default_factory=dict)  # the cases whose plans are not in it, by cause
+    unlisted: int = 0
+
+    @property
+    def cases(self) -> list[Case]:
+        return [case for listing in self.listings for case in listing.cases]
+
+    def omissions(self) -> list[str]:
+        """Say which plans were left out, and how to draw them."""
+        found = []
+        for cause, cases in self.left_out.items():
+            names = list(dict.fromkeys(case.instance for case in cases))
+            more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+            count = "1 case" if len(cases) == 1 else f"{len(cases):,} cases"
+            found.append(f"The plans of {count} are left out ({', '.join(names[:_MOST_NAMED])}{more}): {cause}.")
+        if self.unlisted:
+            found.append(f"Only the first {MOST_CASES:,} cases are here. comparison.csv has {self.unlisted:,} more.")
+        if found:
+            found.append("To draw any case: harness plot RUN_FOLDER --only NAME --out plans.html")
+        return found
+
+
+def build(report: "Report", run_folder: Path, folder: Path) -> Explorer:
+    """`folder` is the report's, from which the paths in its results lead to the plans."""
+    listed = report.comparison.head(MOST_CASES)
+    explorer = Explorer(list(_listings(report, listed)), unlisted=len(report.comparison) - len(listed))
+    runs = best_plans.best_runs(report.results.compared.merge(listed[CASE]), report.results.manifest.solvers)
+    instances = KeptInstances(run_folder)
+    room = MOST_IN_ALL
+    for case in sorted(explorer.cases, key=lambda case: case.customers):
+        own = runs[case.key]
+        size = case.customers * sum(run.status != "unsupported" for run in own)
+        title = f"{case.instance}, {layout.heading(case.problem, report.results.manifest.rules, case.variant)}"
+        cause = _TOO_LARGE if case.customers > MOST_CUSTOMERS else _NO_ROOM if size > room else ""
+        instance = None if cause else instances.get(case)
+        if instance is None:
+            explorer.left_out.setdefault(cause or _NOT_KEPT, []).append(case)
+            remarks = [f"These plans are not in this page, as {cause or _NOT_KEPT}.", f"To draw them: {_command(case)}"]
+            explorer.scenes[case.key] = scenes.scene(title, None, [], remarks)
+            continue
+        room -= size
+        panels, remarks = _panels(instance, own, folder)
+        explorer.scenes[case.key] = scenes.scene(title, instance, panels, remarks)
+        if case.drawing and case.customers and panels and len(explorer.pictured) < MOST_PICTURED:
+            explorer.pictured[case.key] = panels
+    return explorer
+
+
+def _listings(report: "Report", listed: pd.DataFrame) -> Iterable[Listing]:
+    record = report.results.manifest
+    by_key = {case.key: case for case in record.cases}
+    for _, part in listed.groupby(["set", "problem", "variant"], sort=False):
+        [table] = layout.by_instance(part, record.solvers, record.rules, record.outside)
+        cases = [by_key[CaseKey(*key)] for key in part[CASE].itertuples(index=False)]
+        yield Listing(_with_sizes(table, cases), cases)
+
+
+def _with_sizes(table: Table, cases: list[Case]) -> Table:
+    """Add the number of customers as the second column."""
+    rows = [[row[0], Cell(str(case.customers)), *row[1:]] for row, case in zip(table.rows, cases, strict=True)]
+    columns = [table.columns[0], ("", "Customers"), *table.columns[1:]]
+    return replace(table, columns=columns, rows=rows, solvers=[(), *table.solvers])
+
+
+def _panels(instance: Instance, runs: list[BestRun], folder: Path) -> tuple[list[Panel], list[str]]:
+    """The plans that can be drawn, and a sentence on each of the others."""
+    panels = []
+    remarks = []
+    for run in runs:
+        try:
+            panels.append(run.panel(instance, lambda path: json.loads((folder / path).read_bytes())))
+        except InputError as error:
+            remarks.append(f"{error}.")
+    return panels, remarks
+
+
+def _command(case: Case) -> str:
+    words = ["harness", "plot", "RUN_FOLDER", "--only", case.instance, "--problem", case.problem]
+    if case.variant:
+        words += ["--variant", case.variant]
+    return shlex.join([*words, "--out", "plans.html"])

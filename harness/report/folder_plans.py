@@ -1,0 +1,118 @@
+"""`harness plot RUN_FOLDER`: finds the plans that were asked for, and their instances."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from harness.formats import instance_json
+from harness.model import InputError, Instance
+from harness.model.errors import unknown
+from harness.report import best_plans, layout, results
+from harness.report.panel import Panel
+from harness.runner import manifest
+from harness.runner.journal import RunKey
+from harness.runner.kept_instances import KeptInstances
+from harness.runner.manifest import Case, Manifest, stand_ins
+from harness.runner.variants import values_in
+from harness.sets import catalogue, loading
+
+MOST_PLANS = 24
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Which plans. What is left empty narrows nothing."""
+
+    only: str
+    problem: str | None = None
+    variant: str | None = None
+    solvers: Sequence[str] = ()
+    seed: int | None = None
+
+
+@dataclass
+class Found:
+    panels: list[Panel] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # on the solvers that have no plan to draw
+
+
+def find(folder: Path, choice: Choice, data: Path | None) -> Found:
+    """Each solver's best plan, or that of the chosen seed, for each chosen case. They are read from the journal."""
+    record = manifest.read(folder)
+    cases = _chosen_cases(record, choice)
+    for solver in choice.solvers:
+        if solver not in record.solvers:
+            raise unknown("solver", solver, record.solvers)
+    solvers = list(choice.solvers or record.solvers)
+    if (count := len(cases) * len(solvers)) > MOST_PLANS:
+        advice = "choose fewer with --only, --problem, --variant or --solvers"
+        raise InputError(f"that is {count:,} plans, and the most in one file is {MOST_PLANS}; {advice}")
+    rows, documents = _runs_and_plans(folder, record, cases)
+    if choice.seed is not None:
+        rows = rows[rows["seed"] == choice.seed]
+    runs = best_plans.best_runs(rows, solvers)
+    kept = KeptInstances(folder)
+    found = Found()
+    for case in cases:
+        instance = kept.get(case) or _from_its_set(case, data)
+        for run in runs.get(case.key, ()):
+            try:
+                panel = run.panel(instance, documents.__getitem__)
+                found.panels.append(replace(panel, title=f"{run.solver}: {_name(case)}"))
+            except InputError as error:
+                found.remarks.append(f"{_name(case)}: {error}")
+    if not found.panels:
+        cause = "; ".join(found.remarks) or f"its seeds are {record.seeds_in_words()}"
+        raise InputError(f"{folder} has no such plan: {cause}")
+    return found
+
+
+def _name(case: Case) -> str:
+    return f"{case.instance}, {layout.heading(case.problem, None, case.variant)}"
+
+
+def _chosen_cases(record: Manifest, choice: Choice) -> list[Case]:
+    compared = [case for case in record.cases if not case.key.is_baseline]
+    cases = [case for case in compared if case.instance == choice.only]
+    for pattern in () if cases else choice.only.split(","):
+        if not (own := [case for case in compared if fnmatchcase(case.instance, pattern.strip())]):
+            raise unknown("instance in --only", pattern, [case.instance for case in compared])
+        cases += [case for case in own if case not in cases]
+    if choice.problem:
+        problems = [case.problem for case in cases]
+        if not (cases := [case for case in cases if case.problem == choice.problem]):
+            raise unknown("problem", choice.problem, problems)
+    if choice.variant:
+        variants = [case.variant for case in cases if case.variant]
+        wanted = values_in(choice.variant.replace(",", " ")).items()
+        if not (cases := [case for case in cases if wanted and wanted <= values_in(case.variant).items()]):
+            raise unknown("variant", choice.variant, variants)
+    return cases
+
+
+def _runs_and_plans(folder: Path, record: Manifest, cases: list[Case]) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """All the folder's runs, and the plans of these cases alone, by their paths."""
+    run_as = stand_ins(record.cases)
+    places = {Path("plans", RunKey(*run_as[case.key], "any", 1).file_stem).parent for case in cases}
+    documents = {}
+
+    def keep(path: str, plan: dict[str, Any]) -> None:
+        if Path(path).parent in places:
+            documents[path] = plan
+
+    return results.load(folder, keep).compared, documents
+
+
+def _from_its_set(case: Case, data: Path | None) -> Instance:
+    """An instance that the folder has no copy of."""
+    if catalogue.find(case.instance):
+        instance = loading.load(case.instance, data)
+        if instance_json.data_hash(instance) == case.data_hash:
+            return replace(instance, rules=case.parsed_rules())
+    flags = "".join(f" --rule {word}" for word in case.rules.split())
+    advice = f"draw it from its file and a plan in the folder's plans/: harness plot INSTANCE PLAN{flags} --out FILE"
+    raise InputError(f"the run folder has no copy of {case.instance}; {advice}")

@@ -1,0 +1,66 @@
+"""One plan with all that is needed to draw it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from harness.model import Evaluation, InputError, Instance, Plan, evaluate
+from harness.model.geometry import EARTH_RADIUS_KM, Matrix
+from harness.report import movements
+from harness.report.movements import Vehicle
+
+NO_MAP = "This instance has no coordinates, so there is no map. The timeline shows who does what when."
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The plan may break a rule, as long as the referee can play it through."""
+
+    title: str
+    instance: Instance
+    plan: Plan
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return evaluate(self.instance, self.plan)
+
+    @cached_property
+    def vehicles(self) -> list[Vehicle]:
+        return movements.vehicles(self.instance, self.plan, self.evaluation.schedules)
+
+    @property
+    def is_a_fleet(self) -> bool:
+        return len(self.plan.routes) > 1
+
+    @property
+    def score(self) -> str:
+        """Such as `makespan 52.4, Dcus 6`."""
+        objective = self.evaluation.objective
+        value = "infeasible" if objective is None else f"{self.instance.rules.objective} {figure_text(objective)}"
+        return f"{value}, Dcus {self.plan.dcus}"
+
+    def checked(self) -> "Panel":
+        """Itself, if it can be drawn."""
+        if len(self.evaluation.schedules) < len(self.plan.routes):
+            raise InputError(f"the plan cannot be drawn, as it breaks {self.evaluation._faults_in_short()}")
+        if self.instance.points is None and not self.plan.routes:
+            raise InputError("there is nothing to draw")
+        return self
+
+
+def figure_text(value: float) -> str:
+    """Six digits, and never an exponent from a million up."""
+    return f"{value:.6g}" if value < 1e6 else f"{value:.0f}"
+
+
+def on_a_plane(instance: Instance) -> Matrix:
+    """The places on a flat map. Degrees become km east and north of the depot, also across the date line."""
+    points = np.asarray(instance.points)
+    if not instance.geographic:
+        return points
+    east = (points[:, 0] - points[0, 0] + 180) % 360 - 180
+    north = points[:, 1] - points[0, 1]
+    shrinking = max(math.cos(math.radians(points[:, 1].mean())), 0.01)
+    return np.asarray(np.radians(np.column_stack([east * shrinking, north])) * EARTH_RADIUS_KM)

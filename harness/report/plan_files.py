@@ -1,0 +1,44 @@
+"""Writes plans in the form that a file's ending asks for."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from harness.formats.files import write_bytes
+from harness.model import InputError
+from harness.report.panel import Panel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PICTURES = (".png", ".pdf", ".svg")
+PAGES = (".html", ".htm")
+
+_NO_MAP = "The instance has no coordinates, so there is no map."
+
+
+def figure_of(
+    panels: Sequence[Panel], width: float | None = None, *, as_a_timeline: bool = False, distance_unit: str = ""
+) -> "Figure":
+    """Maps side by side. Plans without coordinates get their timelines, and a sentence that says why."""
+    from harness.report.plots import route_map, style, timeline
+
+    with style.applied():
+        if as_a_timeline:
+            return timeline.draw(panels, width)
+        if any(panel.instance.points is None for panel in panels):
+            return timeline.draw(panels, width, _NO_MAP)
+        return route_map.draw(panels, width, route_map.Lettering(distance_unit))
+
+
+def write_picture(path: Path, figure: "Figure") -> None:
+    content = io.BytesIO()
+    figure.savefig(content, format=path.suffix[1:].lower())
+    write_bytes(path, content.getvalue())
+
+
+def refuse_to_overwrite(target: Path, *sources: str | Path) -> None:
+    """An output must not take the place of an input."""
+    if target.is_dir() or any(target.resolve() == Path(source).resolve() for source in sources):
+        raise InputError(f"{target} is a folder or the instance itself; name another file")
