@@ -5,7 +5,7 @@ READY := $(VENV)/.ready
 GATED := reports/baselines
 RUNS := reports/runs
 
-.PHONY: run test test-slow lint bench mutate baselines install clean
+.PHONY: run test test-slow lint lint-pages bench mutate baselines install clean
 
 run: $(READY)  ## the main job, on two instances of each size
 	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2
@@ -22,6 +22,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-pages:  ## the types of the pages' scripts. It needs Node.js
+	npx --yes --package typescript@5.6.3 tsc --project harness/report/web
 
 bench: $(READY)
 	$(BIN)/pytest tests/benchmarks --benchmark-enable --benchmark-only --benchmark-sort=name \
