@@ -11,7 +11,7 @@ from harness.model import Instance, Plan, Route, Schedule, evaluate
 from harness.report import movements
 from harness.report.escaping import as_cell
 from harness.report.grid import Table, plain
-from harness.report.panel import Panel
+from harness.report.panel import Panel, figure_text
 
 COLUMNS = ("truck", "vehicle", "task", "node", "name", "ready", "wait", "start", "end")
 
@@ -91,7 +91,7 @@ def for_each_vehicle(panel: Panel, annotations: Annotations) -> list[Table]:
 
 def details(instance: Instance, annotations: Annotations) -> list[Column]:
     """What a driver may want to know of each node: the file's other columns, the demand and the window."""
-    demands = [f"{node.demand:.12g}" if node.demand else "" for node in instance.nodes]
+    demands = [figure_text(node.demand) if node.demand else "" for node in instance.nodes]
     windows = [_window_text(instance, *node.window) if node.window else "" for node in instance.nodes]
     own = [Column("Demand", demands), Column("Window", windows)]
     return [*annotations.columns, *(column for column in own if any(column.cells))]
