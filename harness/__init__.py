@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from harness.api import Result, RunFolder, load, load_plan, load_run, merge, plot, run, save, solve
-    from harness.model import InputError, Instance, Node, Plan, Route, Rules, Sortie, evaluate
+    from harness.model import InputError, Instance, Node, Plan, Route, Rules, Sortie, Trip, evaluate
 
 __all__ = [
     "InputError",
@@ -21,6 +21,7 @@ __all__ = [
     "Rules",
     "RunFolder",
     "Sortie",
+    "Trip",
     "evaluate",
     "load",
     "load_plan",

@@ -28,7 +28,8 @@ def load(
     source
         A file in any format of docs/formats.md, or the name of an instance in a set, such as `poi-20-1`.
     problem
-        A preset of rules: `fstsp`, `tspmd`, `tspd` or `vrpd`. By default the instance keeps its own rules.
+        A preset of rules: `fstsp`, `tspmd`, `tspd`, `vrpd`, `pdstsp` or `pdsvrp`. By default the instance keeps its
+        own rules.
     rules
         Single rules, which are applied after the preset.
     data

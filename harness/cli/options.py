@@ -9,7 +9,9 @@ from harness.cli import terminal
 
 InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help="A path, or a name such as poi-20-1.")]
 RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
-Problem = Annotated[str | None, Option(metavar="NAME", help="A preset of rules: fstsp, tspmd, tspd or vrpd.")]
+Problem = Annotated[
+    str | None, Option(metavar="NAME", help="A preset of rules: fstsp, tspmd, tspd, vrpd, pdstsp or pdsvrp.")
+]
 Rule = Annotated[list[str] | None, Option("--rule", metavar="KEY=VALUE", help="Set one rule. Repeatable.")]
 TimeLimit = Annotated[
     str | None, Option(metavar="SECONDS", help="For each run; 0.05n is 0.05 s for each customer. [default: 1]")

@@ -37,7 +37,8 @@ def run(
         list[str] | None, Option(metavar="PATH", help="A file or folder of instances. Repeatable.")
     ] = None,
     problem: Annotated[
-        list[str] | None, Option(metavar="A,B", help="Of fstsp, tspmd, tspd, vrpd. [default: the set's]")
+        list[str] | None,
+        Option(metavar="A,B", help="Of fstsp, tspmd, tspd, vrpd, pdstsp, pdsvrp. [default: the set's]"),
     ] = None,
     only: Annotated[
         list[str] | None, Option(metavar="PATTERNS", help="Instance names, such as 'poi-20-*,poi-7-3'.")

@@ -94,7 +94,7 @@ def solve(
         panel = Panel(f"{loaded.name}, {solver}", loaded, plan)
         for target in out or ():
             _write(target, panel, annotations, partial(_without_drones, loaded, time_limit, iterations, memory_limit))
-        if plot and loaded.points is None and not plan.routes:
+        if plot and loaded.points is None and not (plan.routes or plan.trips):
             terminal.warn("there is nothing to draw")
         elif plot:
             plan_files.write_picture(plot, plan_files.figure_of([panel], distance_unit=annotations.distance_unit))
@@ -109,6 +109,9 @@ def _print_plan(plan: "Plan") -> None:
             own = (each for each in route.sorties if each.drone == drone)
             paths = (">".join(map(str, route._path(each))) for each in own)
             terminal.say(f"  drone {drone}: {' '.join(paths)}")
+    for drone in sorted({trip.drone for trip in plan.trips}):
+        paths = (">".join(map(str, trip._path)) for trip in plan.trips if trip.drone == drone)
+        terminal.say(f"depot drone {drone}: {' '.join(paths)}")
 
 
 def _check_targets(instance: "Instance", source: str, out: list[Path], plot: Path | None) -> None:
@@ -163,7 +166,7 @@ def _without_drones(
     from harness.runner.job import SOLVED
     from harness.runner.manifest import BASELINE_ITERATIONS
 
-    if not instance.rules.drones:
+    if not instance.rules._has_drones:
         return None
     _, grounded = variants.drone_free(instance, variants.Variant("", {}))
     solver = variants.drone_free_solver(grounded.rules)

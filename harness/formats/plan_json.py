@@ -7,7 +7,7 @@ from typing import Any
 from harness.formats import documents
 from harness.formats.documents import Document
 from harness.formats.text import Source
-from harness.model import InputError, Plan, Route, Sortie
+from harness.model import InputError, Plan, Route, Sortie, Trip
 from harness.model.codec import encode
 
 FORMAT = 1
@@ -26,9 +26,15 @@ class _Route(Document):
     tasks: tuple[tuple[str, ...], ...] | None = None
 
 
+class _Trip(Document):
+    drone: int
+    customers: tuple[int, ...]
+
+
 class _Plan(Document):
     format: int = FORMAT
     routes: tuple[_Route, ...]
+    trips: tuple[_Trip, ...] = ()
     objective: float | None = None  # an outside solver's own figure; the evaluator has no use for it
 
 
@@ -48,7 +54,8 @@ def from_document(value: object) -> Plan:
                 route.stops, tuple(Sortie(s.drone, s.launch, s.customers, s.land) for s in route.sorties), route.tasks
             )
             for route in document.routes
-        )
+        ),
+        tuple(Trip(trip.drone, trip.customers) for trip in document.trips),
     )
 
 

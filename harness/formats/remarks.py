@@ -15,6 +15,7 @@ _ABOUT_DRONES = (
     *("depot_launch_free", "endurance", "endurance_includes_launch", "hover", "loops", "depot_sorties"),
     *("battery", "driver", "drone_stops", "drone_time_factor"),
 )
+_ABOUT_SORTIES = ("hover", "loops", "depot_sorties", "driver")  # and not about trips
 _OF_ENERGY_MODELS = {"linear": ("power", "power_per_load"), "murray-raj": ("altitude", "climb_speed", "descent_speed")}
 
 
@@ -66,8 +67,12 @@ def _why_idle(instance: Instance, name: str) -> str | None:
     customers = [instance.nodes[each] for each in instance.customers]
     vehicle = name.partition("_")[0]
     by_cost = rules.objective == "cost"
-    if name in _ABOUT_DRONES and not rules.drones:
+    if name in _ABOUT_DRONES and not rules._has_drones:
         return "there are no drones"
+    if name in _ABOUT_SORTIES and not rules.drones:
+        return "the trucks carry no drones"
+    if name == "depot_drone_limit" and not rules.depot_drones:
+        return "there are no depot drones"
     for model, names in _OF_ENERGY_MODELS.items():
         if name in (*names, "energy_model") and rules.battery is None:
             return "there is no battery"
@@ -76,7 +81,7 @@ def _why_idle(instance: Instance, name: str) -> str | None:
     if name == "drone_speed" and rules.energy_model == "murray-raj":
         return None
     if name.endswith("_speed") and f"{vehicle}_time" in given:
-        is_flown_too = vehicle == "truck" and rules.drones > 0 and not given.keys() & {"drone_time", "drone_distance"}
+        is_flown_too = vehicle == "truck" and rules._has_drones and not given.keys() & {"drone_time", "drone_distance"}
         sets_distances = (by_cost or is_flown_too) and instance.points is None and f"{vehicle}_distance" not in given
         advice = "; drone_time_factor scales that" if vehicle == "drone" else ""
         return None if sets_distances else f"the instance gives those travel times as a matrix{advice}"

@@ -153,7 +153,8 @@ def _annotations(titles: list[str], found: list[str], rows: list[list[str]], uni
 def _assumed(instance: Instance, reading: Reading) -> Iterator[str]:
     given = instance.matrices
     points = instance.points
-    vehicles = ("truck", "drone") if reading.said("drones") != "0" else ("truck",)
+    has_drones = reading.said("drones") != "0" or reading.said("depot_drones") not in (None, "0")
+    vehicles = ("truck", "drone") if has_drones else ("truck",)
     unset = [each for each in vehicles if f"{each}_time" not in given and f"{each}_speed" not in reading.rules]
     if instance.geographic and unset:
         speeds = " ".join(f"{each}_speed={60 * getattr(instance.rules, f'{each}_speed'):g}/h" for each in unset)

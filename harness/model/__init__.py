@@ -4,7 +4,7 @@ from harness.model.errors import InputError
 from harness.model.evaluator import Evaluation, Violation, evaluate
 from harness.model.features import FEATURES, features
 from harness.model.instance import Instance, Node
-from harness.model.plan import Plan, Route, Sortie
+from harness.model.plan import Plan, Route, Sortie, Trip
 from harness.model.rules import Rules
 from harness.model.schedule import Delivery, Flight, Schedule, Visit
 
@@ -21,6 +21,7 @@ __all__ = [
     "Rules",
     "Schedule",
     "Sortie",
+    "Trip",
     "Violation",
     "Visit",
     "evaluate",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from harness.model.energy import hover_power, leg_energy
 from harness.model.instance import Instance
 from harness.model.plan import Route
-from harness.model.schedule import Schedule, schedule
+from harness.model.schedule import Delivery, Flight, Schedule, schedule
 from harness.model.tolerance import exceeds
 
 
@@ -26,20 +26,33 @@ def overruns(instance: Instance, route: Route, played: Schedule) -> Iterator[Ove
     rules = instance.rules
     for index, (sortie, flight) in enumerate(zip(route.sorties, played.flights, strict=True)):
         has_landed = rules.hover == "free" or (rules.hover == "free-at-depot" and sortie.land == len(route.stops) - 1)
-        waited = flight.recovery_start - flight.arrive
+        yield from overruns_of(instance, index, route._path(sortie), flight, played.deliveries[index], has_landed)
+
+
+def overruns_of(
+    instance: Instance,
+    index: int,
+    path: tuple[int, ...],
+    flight: Flight,
+    deliveries: tuple[Delivery, ...],
+    has_landed: bool = False,
+) -> Iterator[Overrun]:
+    """The same for one sortie or trip. A drone that `has_landed` waits for its recovery on the ground."""
+    rules = instance.rules
+    waited = flight.recovery_start - flight.arrive
+    if rules.endurance is not None:
+        used = flight.recovery_end - (flight.launch_start if rules.endurance_includes_launch else flight.take_off)
+        if has_landed:
+            used -= waited
+        if exceeds(used, rules.endurance, flight.recovery_end):
+            yield Overrun(index, "endurance", used, rules.endurance, used - rules.endurance)
+    if rules.battery is not None:
         hovered_for_the_truck = 0.0 if has_landed else waited
-        if rules.endurance is not None:
-            used = flight.recovery_end - (flight.launch_start if rules.endurance_includes_launch else flight.take_off)
-            if has_landed:
-                used -= waited
-            if exceeds(used, rules.endurance, flight.recovery_end):
-                yield Overrun(index, "endurance", used, rules.endurance, used - rules.endurance)
-        if rules.battery is not None:
-            hovered = hovered_for_the_truck + sum(each.served - each.arrive for each in played.deliveries[index])
-            power = hover_power(rules)
-            used = _energy_in_flight(instance, route._path(sortie)) + power * hovered
-            if exceeds(used, rules.battery, power * flight.recovery_end):
-                yield Overrun(index, "battery", used, rules.battery, (used - rules.battery) / power)
+        hovered = hovered_for_the_truck + sum(each.served - each.arrive for each in deliveries)
+        power = hover_power(rules)
+        used = _energy_in_flight(instance, path) + power * hovered
+        if exceeds(used, rules.battery, power * flight.recovery_end):
+            yield Overrun(index, "battery", used, rules.battery, (used - rules.battery) / power)
 
 
 def earliest(instance: Instance, route: Route) -> Schedule:

@@ -16,4 +16,6 @@ def encode(plan: Plan) -> dict[str, Any]:
         if route.tasks is not None:
             entry["tasks"] = route.tasks
         routes.append(entry)
+    if plan.trips:
+        return {"routes": routes, "trips": [vars(trip) for trip in plan.trips]}
     return {"routes": routes}

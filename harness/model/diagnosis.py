@@ -12,11 +12,14 @@ def impossibility(instance: Instance) -> str | None:
     capacity = instance.rules.truck_capacity
     trucks = instance.rules.trucks
     if capacity is not None:
-        for customer in instance.customers:
+        by_truck = [
+            each for each in instance.customers if not (instance.rules.depot_drones and instance.eligible(each))
+        ]
+        for customer in by_truck:
             if exceeds(demand := instance.nodes[customer].demand, capacity):
                 weight = f"{demand:g}, over the truck capacity of {capacity:g}"
                 return f"the parcel of {_label(instance, customer)} weighs {weight}"
-        total = sum(instance.nodes[customer].demand for customer in instance.customers)
+        total = sum(instance.nodes[customer].demand for customer in by_truck)
         if trucks is not None and exceeds(total, trucks * capacity):
             return f"the parcels weigh {total:g}, over the truck capacity of {trucks} × {capacity:g}"
     if any(node.window for node in instance.nodes) or instance._has_closed_arcs:
@@ -31,7 +34,7 @@ def _out_of_reach(instance: Instance) -> str | None:
     for customer in instance.customers:
         window = instance.nodes[customer].window
         who = _label(instance, customer)
-        soonest = (mixed if instance.rules.drones and instance.eligible(customer) else driven)[customer]
+        soonest = (mixed if instance.rules._has_drones and instance.eligible(customer) else driven)[customer]
         if soonest == np.inf:
             return f"every way to {who} is closed"
         if window and is_late(instance, customer, soonest):

@@ -6,11 +6,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from harness.model import aloft, tasks
+from harness.model import aloft, tasks, trips
 from harness.model.instance import Instance
-from harness.model.plan import Plan, Route, Sortie
-from harness.model.schedule import Schedule, on_the_clock, sorties_by_drone
+from harness.model.plan import Plan, Route, Trip
+from harness.model.schedule import (
+    Delivery,
+    Flight,
+    Schedule,
+    deliveries_on_the_clock,
+    flights_on_the_clock,
+    on_the_clock,
+    sorties_by_drone,
+)
 from harness.model.tolerance import exceeds, is_late, opens
+from harness.model.trips import TripTimes
 
 Finding = tuple[str, str]
 
@@ -46,11 +55,17 @@ class Evaluation:
         Every rule that the plan breaks.
     schedules
         The times of each route. There are none at all if some route is too malformed to play through.
+    trips
+        The times of each trip, in the order of the plan's list. There are none if one is too malformed.
+    trip_deliveries
+        For each trip, the times at each of its customers.
     """
 
     objective: float | None
     violations: tuple[Violation, ...]
     schedules: tuple[Schedule, ...]
+    trips: tuple[Flight, ...] = ()
+    trip_deliveries: tuple[tuple[Delivery, ...], ...] = ()
 
     @property
     def feasible(self) -> bool:
@@ -105,20 +120,32 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
                 findings += _check_times(instance, route, schedules[-1])
         violations += [Violation(rule, f"route {number}: {message}") for rule, message in findings]
     played = tuple(schedules) if len(schedules) == len(plan.routes) else ()
-    value = None if violations else objective(instance, plan, played)
-    return Evaluation(value, tuple(violations), tuple(on_the_clock(each, opens(instance, 0)) for each in played))
+    flown, findings = _play_trips(instance, plan.trips)
+    violations += [Violation(*finding) for finding in findings]
+    origin = opens(instance, 0)
+    return Evaluation(
+        objective=None if violations else objective(instance, plan, played, flown.flights),
+        violations=tuple(violations),
+        schedules=tuple(on_the_clock(each, origin) for each in played),
+        trips=flights_on_the_clock(flown.flights, origin),
+        trip_deliveries=deliveries_on_the_clock(flown.deliveries, origin),
+    )
 
 
-def objective(instance: Instance, plan: Plan, schedules: tuple[Schedule, ...]) -> float:
+def objective(
+    instance: Instance, plan: Plan, schedules: tuple[Schedule, ...], trip_flights: tuple[Flight, ...] = ()
+) -> float:
     """The makespan or the cost of a plan that could be played through."""
     rules = instance.rules
     if rules.objective == "makespan":
-        return max((each.duration for each in schedules), default=0.0)
+        return max([*(each.duration for each in schedules), *(each.recovery_end for each in trip_flights)], default=0.0)
     driven = flown = 0.0
     for route in plan.routes:
         driven += sum(instance.truck_distance.item(leg) for leg in pairwise(route.stops))
         for sortie in route.sorties:
             flown += sum(instance.drone_distance.item(leg) for leg in pairwise(route._path(sortie)))
+    for trip in plan.trips:
+        flown += sum(instance.drone_distance.item(leg) for leg in pairwise(trip._path))
     return driven * rules.truck_cost + flown * rules.drone_cost
 
 
@@ -129,6 +156,7 @@ def _served(route: Route) -> list[int]:
 
 def _check_plan(instance: Instance, plan: Plan) -> Iterator[Finding]:
     served = Counter(node for route in plan.routes for node in _served(route))
+    served.update(node for trip in plan.trips for node in trip.customers)
     for customer in instance.customers:
         if customer not in served:
             yield "unserved", f"customer {customer} is not served"
@@ -176,14 +204,7 @@ def _check_sorties(instance: Instance, route: Route) -> Iterator[Finding]:
     for index, sortie in enumerate(route.sorties):
         if not 0 <= sortie.drone < rules.drones:
             yield "drones", f"sortie {index} flies drone {sortie.drone}, but a truck has {rules.drones}"
-        if rules.drone_stops is not None and len(sortie.customers) > rules.drone_stops:
-            yield (
-                "drone_stops",
-                f"sortie {index} serves {len(sortie.customers)} customers; the most is {rules.drone_stops}",
-            )
-        if rules.drone_stops == 1 and len(sortie.customers) > 1:  # the name that programs know this fault by
-            yield "form", f"sortie {index} serves {len(sortie.customers)} customers; it must serve one"
-        yield from _check_parcels(instance, index, sortie)
+        yield from _check_parcels(instance, f"sortie {index}", sortie.customers)
         if sortie.launch == 0 and sortie.land == len(route.stops) - 1:
             if not rules.depot_sorties:
                 yield "depot_sorties", f"sortie {index} flies from the start depot to the end depot"
@@ -191,22 +212,25 @@ def _check_sorties(instance: Instance, route: Route) -> Iterator[Finding]:
             yield "loops", f"sortie {index} lands where it left, at node {route.stops[sortie.land]}"
 
 
-def _check_parcels(instance: Instance, index: int, sortie: Sortie) -> Iterator[Finding]:
-    payload = instance.rules.drone_payload
-    for customer in sortie.customers:
+def _check_parcels(instance: Instance, flight: str, customers: tuple[int, ...]) -> Iterator[Finding]:
+    """`flight` names a sortie or a trip."""
+    rules = instance.rules
+    payload = rules.drone_payload
+    if rules.drone_stops is not None and len(customers) > rules.drone_stops:
+        yield "drone_stops", f"{flight} serves {len(customers)} customers; the most is {rules.drone_stops}"
+    if rules.drone_stops == 1 and len(customers) > 1:  # the name that programs know this fault by
+        yield "form", f"{flight} serves {len(customers)} customers; it must serve one"
+    for customer in customers:
         node = instance.nodes[customer]
         if customer == 0 or node.site:
-            yield "form", f"sortie {index} serves node {customer}, which is not a customer"
+            yield "form", f"{flight} serves node {customer}, which is not a customer"
         elif not node.drone:
-            yield "truck_only", f"sortie {index} serves customer {customer}, who is truck-only"
+            yield "truck_only", f"{flight} serves customer {customer}, who is truck-only"
         elif not instance.eligible(customer):
-            yield (
-                "drone_payload",
-                f"the parcel of customer {customer} weighs {_over(node.demand, 'payload', payload)}",
-            )
-    load = sum(instance.nodes[customer].demand for customer in sortie.customers)
-    if exceeds(load, payload) and all(map(instance.eligible, sortie.customers)):
-        yield "drone_payload", f"the parcels of sortie {index} weigh {_over(load, 'payload', payload)}"
+            yield "drone_payload", f"the parcel of customer {customer} weighs {_over(node.demand, 'payload', payload)}"
+    load = sum(instance.nodes[customer].demand for customer in customers)
+    if exceeds(load, payload) and all(map(instance.eligible, customers)):
+        yield "drone_payload", f"the parcels of {flight} weigh {_over(load, 'payload', payload)}"
 
 
 def _check_overlaps(route: Route) -> Iterator[Finding]:
@@ -221,9 +245,13 @@ def _check_arcs(instance: Instance, route: Route) -> Iterator[Finding]:
         if instance.truck_time.item(a, b) == math.inf:
             yield "closed_arcs", f"there is no road from node {a} to node {b}"
     for index, sortie in enumerate(route.sorties):
-        for a, b in pairwise(route._path(sortie)):
-            if instance.drone_time.item(a, b) == math.inf:
-                yield "closed_arcs", f"sortie {index} cannot fly from node {a} to node {b}"
+        yield from _check_airways(instance, f"sortie {index}", route._path(sortie))
+
+
+def _check_airways(instance: Instance, flight: str, path: tuple[int, ...]) -> Iterator[Finding]:
+    for a, b in pairwise(path):
+        if instance.drone_time.item(a, b) == math.inf:
+            yield "closed_arcs", f"{flight} cannot fly from node {a} to node {b}"
 
 
 def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator[Finding]:
@@ -238,10 +266,58 @@ def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator
             yield "driver", f"with driver=fixed, the order at position {position} is {', '.join(done)}"
     for each in aloft.overruns(instance, route, played):
         yield each.rule, f"sortie {each.sortie} takes {_over(each.used, each.rule, each.limit)}"
+    yield from _check_windows(instance, reached)
+
+
+def _check_windows(instance: Instance, reached: list[tuple[int, float]]) -> Iterator[Finding]:
+    """`reached` has nodes, each with the time since the depot opened."""
     for node, elapsed in reached:
         if (window := instance.nodes[node].window) and is_late(instance, node, elapsed):
             time = opens(instance, 0) + elapsed
             yield "windows", f"node {node} is reached at {time:.15g}, after its window closes at {window[1]:.15g}"
+
+
+def _play_trips(instance: Instance, listed: tuple[Trip, ...]) -> tuple[TripTimes, list[Finding]]:
+    """The trips' times, if they can be played through, and the rules that they break."""
+    if malformed := list(_check_form_of_trips(instance, listed)):
+        return TripTimes(), malformed
+    findings: list[Finding] = []
+    closed: list[Finding] = []
+    count = instance.rules.depot_drones
+    for index, trip in enumerate(listed):
+        if not 0 <= trip.drone < count:
+            findings.append(("depot_drones", f"trip {index} flies drone {trip.drone}, but the depot has {count}"))
+        findings += _check_parcels(instance, f"trip {index}", trip.customers)
+        closed += _check_airways(instance, f"trip {index}", trip._path)
+    if closed:
+        return TripTimes(), findings + closed
+    flown = trips.schedule(instance, listed)
+    return flown, [*findings, *_check_times_of_trips(instance, listed, flown)]
+
+
+def _check_form_of_trips(instance: Instance, listed: tuple[Trip, ...]) -> Iterator[Finding]:
+    for index, trip in enumerate(listed):
+        if not len(trip.customers):
+            yield "form", f"trip {index} serves 0 customers; it must serve one"
+        for node in trip.customers:
+            if not 0 <= node < len(instance.nodes):
+                yield "form", f"trip {index}: there is no node {node}; nodes are 0 to {len(instance.nodes) - 1}"
+
+
+def _check_times_of_trips(instance: Instance, listed: tuple[Trip, ...], flown: TripTimes) -> Iterator[Finding]:
+    limit = instance.rules.depot_drone_limit
+    done_at = {}  # by drone
+    for index, (trip, flight, deliveries) in enumerate(zip(listed, *flown, strict=True)):
+        done_at[trip.drone] = flight.recovery_end
+        for each in aloft.overruns_of(instance, index, trip._path, flight, deliveries):
+            yield each.rule, f"trip {index} takes {_over(each.used, each.rule, each.limit)}"
+        for rule, message in _check_windows(instance, [(each.node, each.served) for each in deliveries]):
+            yield rule, f"trip {index}: {message}"
+    for drone, end in done_at.items():
+        if exceeds(end, limit):
+            yield "depot_drone_limit", f"depot drone {drone} works for {_over(end, 'limit', limit)}"
+        for rule, message in _check_windows(instance, [(0, end)]):
+            yield rule, f"depot drone {drone}: {message}"
 
 
 def _over(amount: float, name: str, limit: float | None) -> str:

@@ -13,7 +13,7 @@ _TESTS: Mapping[str, Callable[[Instance], object]] = {
     "truck_service": lambda i: any(i.service(c) for c in i.customers),
     "drone_service": lambda i: any(i.service(c, by_drone=True) for c in i.customers),
     "endurance": lambda i: i.rules.endurance is not None,
-    "truck_only": lambda i: i.rules.drones == 0 or not all(i.nodes[c].drone for c in i.customers),
+    "truck_only": lambda i: not i.rules._has_drones or not all(i.nodes[c].drone for c in i.customers),
     "drone_payload": lambda i: i.rules.drone_payload is not None,
     "truck_capacity": lambda i: i.rules.truck_capacity is not None,
     "route_limit": lambda i: i.rules.route_limit is not None,
@@ -26,6 +26,7 @@ _TESTS: Mapping[str, Callable[[Instance], object]] = {
     "battery": lambda i: i.rules.battery is not None,
     "driver": lambda i: i.rules.driver == "free",
     "drone_stops": lambda i: i.rules.drone_stops != 1,
+    "depot_drones": lambda i: i.rules.depot_drones,
 }
 
 FEATURES = tuple(_TESTS)
@@ -56,4 +57,7 @@ def features(instance: Instance) -> frozenset[str]:
 def _search_features(instance: Instance) -> frozenset[str]:
     """Those that decide how to search: a depot's window alone asks no more than a route limit does."""
     renamed = {} if any(node.window for node in instance.nodes[1:]) else {"windows": "route_limit"}
-    return frozenset(renamed.get(name, name) for name in features(instance))
+    found = {renamed.get(name, name) for name in features(instance)}
+    if instance.rules.depot_drones and not instance.rules.drones:
+        found.add("depot_drones_alone")
+    return frozenset(found)

@@ -1,4 +1,4 @@
-"""A plan: routes of stops, with the sorties flown from them."""
+"""A plan: routes of stops, with the sorties flown from them, and any trips from the depot."""
 
 from dataclasses import dataclass
 
@@ -55,6 +55,27 @@ class Route:
 
 
 @dataclass(frozen=True)
+class Trip:
+    """One flight of a drone that stays at the depot, from there and back.
+
+    Parameters
+    ----------
+    drone
+        Which of the depot's drones flies. They count from 0.
+    customers
+        The nodes that it serves, in order.
+    """
+
+    drone: int
+    customers: tuple[int, ...]
+
+    @property
+    def _path(self) -> tuple[int, ...]:
+        """Its nodes, from its launch to its landing."""
+        return 0, *self.customers, 0
+
+
+@dataclass(frozen=True)
 class Plan:
     """An answer to an instance.
 
@@ -62,19 +83,24 @@ class Plan:
     ----------
     routes
         One for each truck that is used.
+    trips
+        The flights of the depot's drones. Each drone flies its own in this order.
     """
 
     routes: tuple[Route, ...]
+    trips: tuple[Trip, ...] = ()
 
     @property
     def dcus(self) -> int:
         """The number of customers served by drone."""
-        return sum(len(sortie.customers) for route in self.routes for sortie in route.sorties)
+        on_sorties = sum(len(sortie.customers) for route in self.routes for sortie in route.sorties)
+        return on_sorties + sum(len(trip.customers) for trip in self.trips)
 
     @property
     def drones_used(self) -> int:
-        """The number of drones that fly, over all trucks."""
-        return sum(len({sortie.drone for sortie in route.sorties}) for route in self.routes)
+        """The number of drones that fly, from all trucks and from the depot."""
+        on_trucks = sum(len({sortie.drone for sortie in route.sorties}) for route in self.routes)
+        return on_trucks + len({trip.drone for trip in self.trips})
 
     @property
     def trucks_used(self) -> int:

@@ -13,6 +13,7 @@ class Family:
 
     trucks: int | None = 1
     drones: int = 1
+    depot_drones: int = 0
     objective: str = "makespan"
     may_return: bool = False  # the rules `loops`, `revisits` and `depot_sorties`, which come together
     counts: tuple[tuple[str, str], ...] = ()  # what papers show beside Dcus: a heading, and a column of comparison.csv
@@ -23,6 +24,8 @@ FAMILIES: Mapping[str, Family] = {
     "tspmd": Family(drones=5, counts=(("#D", "drones"),)),
     "tspd": Family(may_return=True),
     "vrpd": Family(trucks=None, objective="cost", counts=(("V", "routes"),)),
+    "pdstsp": Family(drones=0, depot_drones=1),
+    "pdsvrp": Family(trucks=None, drones=0, depot_drones=1, objective="cost", counts=(("V", "routes"),)),
 }
 
 
@@ -32,11 +35,14 @@ def problem_rules(problem: str) -> Mapping[str, object]:
         raise unknown("problem", problem, FAMILIES)
     family = FAMILIES[problem]
     returns = dict.fromkeys(("loops", "revisits", "depot_sorties"), family.may_return)
-    return {"trucks": family.trucks, "drones": family.drones, **returns, "objective": family.objective}
+    vehicles = {"trucks": family.trucks, "drones": family.drones, "depot_drones": family.depot_drones}
+    return {**vehicles, **returns, "objective": family.objective}
 
 
 def problem_of(rules: Rules) -> str:
-    """The family that these rules belong to."""
+    """The family that these rules belong to. Where the trucks carry drones, those decide."""
+    if rules.depot_drones and not rules.drones:
+        return "pdstsp" if rules.trucks == 1 else "pdsvrp"
     if rules.trucks != 1:
         return "vrpd"
     if rules.drones > 1:

@@ -1,4 +1,4 @@
-"""The rules of a problem. FSTSP, TSP-mD, TSP-D and VRP-D are presets of them."""
+"""The rules of a problem. FSTSP, TSP-mD, TSP-D, VRP-D and PDSTSP are presets of them."""
 
 import math
 from collections.abc import Mapping
@@ -18,7 +18,13 @@ _CHOICES = {
     "energy_model": ("linear", "murray-raj"),
     "driver": ("fixed", "free"),
 }
-_COUNTS = {"trucks": (1, 10**6), "drones": (0, MAX_DRONES), "decimals": (0, 12), "drone_stops": (1, 10**6)}
+_COUNTS = {
+    "trucks": (1, 10**6),
+    "drones": (0, MAX_DRONES),
+    "depot_drones": (0, MAX_DRONES),
+    "decimals": (0, 12),
+    "drone_stops": (1, 10**6),
+}
 _OPTIONAL = (
     "trucks",
     "decimals",
@@ -28,6 +34,7 @@ _OPTIONAL = (
     "route_limit",
     "battery",
     "drone_stops",
+    "depot_drone_limit",
 )
 _SWITCHES = ("depot_launch_free", "endurance_includes_launch", "loops", "revisits", "depot_sorties")
 _SPEEDS = ("truck_speed", "drone_speed")
@@ -83,6 +90,8 @@ class Rules:
     driver: Literal["fixed", "free"] = "fixed"
     drone_stops: int | None = 1
     drone_time_factor: float = 1.0
+    depot_drones: int = 0
+    depot_drone_limit: float | None = None
 
     def __post_init__(self) -> None:
         for name in RULE_NAMES:
@@ -112,6 +121,11 @@ class Rules:
                 raise unknown("rule", name, RULE_NAMES, ("rules", name))
         untyped: dict[str, Any] = dict(changes)
         return replace(self, **untyped)
+
+    @property
+    def _has_drones(self) -> bool:
+        """Whether anything flies, from a truck or from the depot."""
+        return self.drones > 0 or self.depot_drones > 0
 
     def _changes(self) -> dict[str, object]:
         """The rules that differ from plain FSTSP. A rule added later leaves this as it was."""

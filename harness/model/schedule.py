@@ -115,6 +115,19 @@ def schedule(
     return Schedule(tuple(visits), tuple(flights), tuple(deliveries), tuple(done))
 
 
+def fly(instance: Instance, path: tuple[int, ...], take_off: float) -> tuple[tuple[Delivery, ...], float]:
+    """A drone's times at the customers of a path, and its arrival at the path's end."""
+    origin = opens(instance, 0)
+    leave = take_off
+    deliveries = []
+    for here, customer in pairwise(path[:-1]):
+        reach = leave + instance.drone_time.item(here, customer)
+        served = max(reach, opens(instance, customer) - origin)
+        leave = served + instance.service(customer, by_drone=True)
+        deliveries.append(Delivery(customer, reach, served, leave))
+    return tuple(deliveries), leave + instance.drone_time.item(path[-2], path[-1])
+
+
 class _Outbound(NamedTuple):
     """The moments of a `Flight` that are known once it is launched."""
 
@@ -171,18 +184,9 @@ class _Driver:
         if self._put_off.get(index, 0.0) > self.now:
             start = self._put_off[index] - handling
             self.now = self._put_off[index]
-        here = self._route.stops[sortie.launch]
-        leave = self.now
-        own = []
-        for customer in sortie.customers:
-            reach = leave + instance.drone_time.item(here, customer)
-            served = max(reach, opens(instance, customer) - self._origin)
-            here = customer
-            leave = served + instance.service(customer, by_drone=True)
-            own.append(Delivery(customer, reach, served, leave))
-        arrive = leave + instance.drone_time.item(here, self._route.stops[sortie.land])
+        own, arrive = fly(instance, self._route._path(sortie), self.now)
         self._outbound[index] = _Outbound(start, self.now, own[0].arrive, own[0].served, arrive)
-        self.deliveries[index] = tuple(own)
+        self.deliveries[index] = own
         self.due.setdefault(sortie.land, []).append((arrive, index))
         self.done.append(f"launch {index}")
 
@@ -203,11 +207,20 @@ def on_the_clock(played: Schedule, origin: float) -> Schedule:
         Visit(node, origin + arrive, None if served is None else origin + served, origin + depart)
         for node, arrive, served, depart in played.visits
     )
-    flights = (Flight(*(origin + time for time in flight)) for flight in played.flights)
-    deliveries = (
-        tuple(Delivery(node, *(origin + time for time in times)) for node, *times in own) for own in played.deliveries
+    flights = flights_on_the_clock(played.flights, origin)
+    return Schedule(tuple(visits), flights, deliveries_on_the_clock(played.deliveries, origin), played.tasks)
+
+
+def flights_on_the_clock(flights: tuple[Flight, ...], origin: float) -> tuple[Flight, ...]:
+    return tuple(Flight(*(origin + time for time in flight)) for flight in flights)
+
+
+def deliveries_on_the_clock(
+    deliveries: tuple[tuple[Delivery, ...], ...], origin: float
+) -> tuple[tuple[Delivery, ...], ...]:
+    return tuple(
+        tuple(Delivery(node, *(origin + time for time in times)) for node, *times in own) for own in deliveries
     )
-    return Schedule(tuple(visits), tuple(flights), tuple(deliveries), played.tasks)
 
 
 def _launch_order(route: Route) -> tuple[dict[int, list[int]], dict[int, int]]:

@@ -1,4 +1,4 @@
-"""A plan as GeoJSON: a point for each place, and straight lines for each route and each sortie."""
+"""A plan as GeoJSON: a point for each place, and straight lines for each route, sortie and trip."""
 
 import json
 import math
@@ -29,6 +29,8 @@ def as_text(instance: Instance, plan: Plan) -> str:
         features.append(feature("LineString", route.stops, truck=truck, vehicle="truck"))
         for sortie in route.sorties:
             features.append(feature("LineString", route._path(sortie), truck=truck, vehicle=f"drone {sortie.drone}"))
+    for trip in plan.trips:
+        features.append(feature("LineString", trip._path, truck=None, vehicle=f"depot drone {trip.drone}"))
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
 
 

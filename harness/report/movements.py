@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from harness.model import Instance, Plan, Route, Schedule
+from harness.model import Delivery, Evaluation, Flight, Instance, Plan, Route, Schedule
+from harness.model.tolerance import opens
 
 WAITING = "waiting"
 DRIVING = "driving"
@@ -25,15 +26,20 @@ class Step(NamedTuple):
 
 @dataclass
 class Vehicle:
-    """A truck, or one of its drones. It is at the depot at `start`, and its steps follow without a break."""
+    """A truck, one of its drones, or a drone of the depot, whose `truck` is None.
 
-    truck: int
+    It is at the depot at `start`, and its steps follow without a break.
+    """
+
+    truck: int | None
     drone: int | None
     start: float
     steps: list[Step] = field(default_factory=list)
 
     def name(self, *, in_a_fleet: bool) -> str:
         """A truck's number is given only where there are several."""
+        if self.truck is None:
+            return f"depot drone {self.drone}"
         if self.drone is None:
             return f"truck {self.truck}" if in_a_fleet else "truck"
         return f"truck {self.truck}, drone {self.drone}" if in_a_fleet else f"drone {self.drone}"
@@ -51,13 +57,17 @@ class Vehicle:
             self.steps.append(Step(activity, max(end, last.end), node))
 
 
-def vehicles(instance: Instance, plan: Plan, schedules: tuple[Schedule, ...]) -> list[Vehicle]:
-    """Each truck, followed by those of its drones that fly."""
+def vehicles(instance: Instance, plan: Plan, evaluation: Evaluation) -> list[Vehicle]:
+    """Each truck, followed by those of its drones that fly; and then the depot's."""
     found = []
-    for number, (route, played) in enumerate(zip(plan.routes, schedules, strict=True)):
+    for number, (route, played) in enumerate(zip(plan.routes, evaluation.schedules, strict=True)):
         found.append(_truck(instance, number, played))
         found += _drones(number, route, played)
-    return found
+    at_the_depot = {trip.drone: Vehicle(None, trip.drone, opens(instance, 0)) for trip in plan.trips}
+    for trip, flight, deliveries in zip(plan.trips, evaluation.trips, evaluation.trip_deliveries, strict=True):
+        at_the_depot[trip.drone].add(WAITING, flight.launch_start, 0)
+        _add_flight(at_the_depot[trip.drone], trip._path, flight, deliveries)
+    return found + [at_the_depot[drone] for drone in sorted(at_the_depot)]
 
 
 def in_order_of_launch(played: Schedule) -> list[int]:
@@ -90,18 +100,17 @@ def _drones(truck: int, route: Route, played: Schedule) -> Iterator[Vehicle]:
         drone = Vehicle(truck, number, played.visits[0].arrive)
         for index in launched:
             if route.sorties[index].drone == number:
-                _add_sortie(drone, route, played, index)
+                path = route._path(route.sorties[index])
+                drone.add(ABOARD, played.flights[index].launch_start, path[0])
+                _add_flight(drone, path, played.flights[index], played.deliveries[index])
         drone.add(ABOARD, played.visits[-1].depart, 0)
         yield drone
 
 
-def _add_sortie(drone: Vehicle, route: Route, played: Schedule, index: int) -> None:
-    flight = played.flights[index]
-    launch_node = route.stops[route.sorties[index].launch]
-    landing_node = route.stops[route.sorties[index].land]
-    drone.add(ABOARD, flight.launch_start, launch_node)
-    drone.add(HANDLING, flight.take_off, launch_node)
-    for delivery in played.deliveries[index]:
+def _add_flight(drone: Vehicle, path: tuple[int, ...], flight: Flight, deliveries: tuple[Delivery, ...]) -> None:
+    landing_node = path[-1]
+    drone.add(HANDLING, flight.take_off, path[0])
+    for delivery in deliveries:
         drone.add(FLYING, delivery.arrive, delivery.node)
         drone.add(WAITING, delivery.served, delivery.node)
         drone.add(SERVING, delivery.depart, delivery.node)

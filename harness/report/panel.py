@@ -8,6 +8,7 @@ import numpy as np
 
 from harness.model import Evaluation, InputError, Instance, Plan, evaluate
 from harness.model.geometry import EARTH_RADIUS_KM, Matrix
+from harness.model.tolerance import opens
 from harness.report import movements
 from harness.report.movements import Vehicle
 
@@ -28,11 +29,28 @@ class Panel:
 
     @cached_property
     def vehicles(self) -> list[Vehicle]:
-        return movements.vehicles(self.instance, self.plan, self.evaluation.schedules)
+        return movements.vehicles(self.instance, self.plan, self.evaluation)
 
     @property
     def is_a_fleet(self) -> bool:
         return len(self.plan.routes) > 1
+
+    def colour_of(self, truck: int | None, drone: int | None) -> int | None:
+        """The number of a vehicle's colour, or None for a lone truck, which is dark.
+
+        With one truck each drone has its own. In a fleet each truck has one, which its drones share.
+        The depot's drones come after those.
+        """
+        if truck is None:
+            before = len(self.plan.routes) if self.is_a_fleet else self.instance.rules.drones
+            return before + (drone or 0)
+        return truck if self.is_a_fleet else drone
+
+    @property
+    def duration(self) -> float:
+        """The time from the depot's opening until the last vehicle is home."""
+        origin = opens(self.instance, 0)
+        return max((vehicle.steps[-1].end for vehicle in self.vehicles if vehicle.steps), default=origin) - origin
 
     @property
     def score(self) -> str:
@@ -43,9 +61,9 @@ class Panel:
 
     def checked(self) -> "Panel":
         """Itself, if it can be drawn."""
-        if len(self.evaluation.schedules) < len(self.plan.routes):
+        if len(self.evaluation.schedules) < len(self.plan.routes) or len(self.evaluation.trips) < len(self.plan.trips):
             raise InputError(f"the plan cannot be drawn, as it breaks {self.evaluation._faults_in_short()}")
-        if self.instance.points is None and not self.plan.routes:
+        if self.instance.points is None and not self.vehicles:
             raise InputError("there is nothing to draw")
         return self
 

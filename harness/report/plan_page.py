@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from harness.formats.annotations import NONE, Annotations
 from harness.model import Instance
+from harness.model.tolerance import opens
 from harness.report import scenes, templates, timetable
 from harness.report.grid import Table
 from harness.report.panel import NO_MAP, Panel, figure_text, on_a_plane
@@ -73,13 +74,12 @@ def as_text(
 
 def _facts(panel: Panel, annotations: Annotations, without_drones: WithoutDrones | None) -> list[_Fact]:
     instance = panel.instance
-    schedules = panel.evaluation.schedules
     objective = panel.evaluation.objective or 0.0
-    duration = max((each.duration for each in schedules), default=0.0)
+    duration = panel.duration
     time_unit = annotations.time_unit_of(instance)
     home = ""
-    if instance.clock_times and schedules:
-        home = f"All are home at {timetable.time_text(instance, schedules[0].visits[0].arrive + duration)}."
+    if instance.clock_times:
+        home = f"All are home at {timetable.time_text(instance, opens(instance, 0) + duration)}."
     facts = [_Fact("Finishing time", _amount(duration, time_unit), home)]
     unit = time_unit
     if instance.rules.objective == "cost":

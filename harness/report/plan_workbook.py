@@ -25,7 +25,7 @@ def as_bytes(panel: Panel, annotations: Annotations) -> bytes:
     book = Workbook()
     sheet: Any = book.active
     sheet.title = "Timetable"
-    rows: list[list[str | float]] = [[*timetable.COLUMNS, *(column.title for column in details)]]
+    rows: list[list[str | float | None]] = [[*timetable.COLUMNS, *(column.title for column in details)]]
     for entry in timetable.entries(instance, panel.plan):
         times = [time / _MINUTES_A_DAY if instance.clock_times else time for time in entry.times]
         name = timetable.name_of(instance, entry.node)

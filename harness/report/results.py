@@ -238,7 +238,7 @@ def varied_columns(variants: pd.Series, varied: list[str]) -> pd.DataFrame:
     values = {name: values_in(name) for name in variants.unique()}
     for name, own in values.items():
         if name.startswith(DRONE_FREE):
-            own["drones"] = "0"
+            own["drones"] = own["depot_drones"] = "0"
     columns = pd.DataFrame(index=variants.index)
     for rule in varied:
         columns[rule] = variants.map({name: own.get(rule) for name, own in values.items()})

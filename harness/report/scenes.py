@@ -22,8 +22,7 @@ def scene(title: str, instance: Instance | None, panels: Sequence[Panel], remark
     document: dict[str, Any] = {"title": title, "remarks": list(remarks), "plans": []}
     if instance is not None and panels:
         origin = opens(instance, 0)
-        ends = [played.visits[-1].depart for panel in panels for played in panel.evaluation.schedules]
-        duration = max(ends, default=origin) - origin
+        duration = max(panel.duration for panel in panels)
         decimals = _DIGITS - math.ceil(math.log10(duration or 1.0))
         document |= {
             "points": None if instance.points is None else _points(instance),
@@ -50,9 +49,10 @@ def _points(instance: Instance) -> list[list[float]]:
 def _plan(panel: Panel, origin: float, decimals: int) -> dict[str, Any]:
     vehicles = [
         {
+            "name": vehicle.name(in_a_fleet=panel.is_a_fleet),
             "truck": vehicle.truck,
             "drone": vehicle.drone,
-            "colour": style.vehicle_colour(vehicle.truck, vehicle.drone, panel.is_a_fleet),
+            "colour": style.colour(panel.colour_of(vehicle.truck, vehicle.drone)),
             "activities": "".join(str(ACTIVITIES.index(step.activity)) for step in vehicle.steps),
             "ends": [round(step.end - origin, decimals) for step in vehicle.steps],
             "nodes": [step.node for step in vehicle.steps],

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from harness.formats.annotations import Annotations, Column
-from harness.model import Instance, Plan, Route, Schedule, evaluate
+from harness.model import Evaluation, Instance, Plan, Route, Schedule, evaluate
+from harness.model.tolerance import opens
 from harness.report import movements
 from harness.report.escaping import as_cell
 from harness.report.grid import Table, plain
@@ -19,9 +20,12 @@ _TIMES = ("Ready", "Waits", "Starts", "Ends")
 
 
 class Entry(NamedTuple):
-    """One task. The vehicle is there and free at `ready`, and waits until `start`. `drone` is None for a truck."""
+    """One task. The vehicle is there and free at `ready`, and waits until `start`.
 
-    truck: int
+    `drone` is None for a truck, and `truck` is None for a drone of the depot.
+    """
+
+    truck: int | None
     drone: int | None
     task: str
     node: int
@@ -31,6 +35,8 @@ class Entry(NamedTuple):
 
     @property
     def vehicle(self) -> str:
+        if self.truck is None:
+            return f"depot drone {self.drone}"
         return "truck" if self.drone is None else f"drone {self.drone}"
 
     @property
@@ -40,12 +46,15 @@ class Entry(NamedTuple):
 
 
 def entries(instance: Instance, plan: Plan, *, with_take_offs: bool = False) -> list[Entry]:
-    """Of a feasible plan, by truck and then by time. A launch or a recovery is the driver's task."""
+    """Of a feasible plan, by truck and then by time, with the depot's drones last."""
+    evaluation = evaluate(instance, plan)
     found = []
-    for truck, (route, played) in enumerate(zip(plan.routes, evaluate(instance, plan).schedules, strict=True)):
+    for truck, (route, played) in enumerate(zip(plan.routes, evaluation.schedules, strict=True)):
         own = [*_of_the_driver(instance, truck, route, played), *_of_the_drones(truck, route, played)]
         found += sorted(own, key=lambda entry: entry.start)
-    return [entry for entry in found if with_take_offs or entry.task != "take off"]
+    if not with_take_offs:  # a launch from a truck is among its driver's tasks already
+        found = [entry for entry in found if entry.task != "take off"]
+    return found + sorted(_of_the_depots_drones(instance, plan, evaluation), key=lambda entry: entry.start)
 
 
 def name_of(instance: Instance, node: int) -> str:
@@ -62,19 +71,19 @@ def time_text(instance: Instance, time: float) -> str:
 
 def shown(instance: Instance, plan: Plan) -> list[Table]:
     """A table for each truck, with its drones' tasks among its own."""
-    rows: dict[int, list[list[str]]] = {}
+    rows: dict[int | None, list[list[str]]] = {}
     for entry in entries(instance, plan):
         place = name_of(instance, entry.node)
         rows.setdefault(entry.truck, []).append([entry.vehicle, entry.task, place, *_times_to_read(instance, entry)])
-    return [
-        plain(f"Timetable of truck {truck}", ("Who", "Does", "Where", *_TIMES), own, 3) for truck, own in rows.items()
-    ]
+    titles = {truck: "the depot's drones" if truck is None else f"truck {truck}" for truck in rows}
+    names = ("Who", "Does", "Where", *_TIMES)
+    return [plain(f"Timetable of {titles[truck]}", names, own, 3) for truck, own in rows.items()]
 
 
 def for_each_vehicle(panel: Panel, annotations: Annotations) -> list[Table]:
     """A table for each truck and each drone, with the other columns of the user's file."""
     instance = panel.instance
-    tasks: dict[tuple[int, int | None], list[Entry]] = {}
+    tasks: dict[tuple[int | None, int | None], list[Entry]] = {}
     for entry in entries(instance, panel.plan, with_take_offs=True):
         tasks.setdefault((entry.truck, entry.drone), []).append(entry)
     columns = details(instance, annotations)
@@ -97,8 +106,8 @@ def details(instance: Instance, annotations: Annotations) -> list[Column]:
     return [*annotations.columns, *(column for column in own if any(column.cells))]
 
 
-def _window_text(instance: Instance, opens: float, closes: float) -> str:
-    start = time_text(instance, opens).removesuffix(":00")
+def _window_text(instance: Instance, opening: float, closes: float) -> str:
+    start = time_text(instance, opening).removesuffix(":00")
     return f"from {start}" if closes == math.inf else f"{start} to {time_text(instance, closes).removesuffix(':00')}"
 
 
@@ -148,3 +157,13 @@ def _of_the_drones(truck: int, route: Route, played: Schedule) -> Iterator[Entry
         yield from (Entry(truck, sortie.drone, "deliver", *delivery) for delivery in played.deliveries[index])
         landing = flight.arrive, flight.recovery_start, flight.recovery_end
         yield Entry(truck, sortie.drone, "land", route.stops[sortie.land], *landing)
+
+
+def _of_the_depots_drones(instance: Instance, plan: Plan, evaluation: Evaluation) -> Iterator[Entry]:
+    free_at: dict[int, float] = {}
+    for trip, flight, deliveries in zip(plan.trips, evaluation.trips, evaluation.trip_deliveries, strict=True):
+        ready = free_at.get(trip.drone, opens(instance, 0))
+        yield Entry(None, trip.drone, "take off", 0, ready, flight.launch_start, flight.take_off)
+        yield from (Entry(None, trip.drone, "deliver", *delivery) for delivery in deliveries)
+        yield Entry(None, trip.drone, "land", 0, flight.arrive, flight.recovery_start, flight.recovery_end)
+        free_at[trip.drone] = flight.recovery_end

@@ -133,7 +133,7 @@ class _Scorer:
         if (bound := message.pop("bound", None)) is not None:
             self._raise_bound(bound)
         status = message.pop("status", None)
-        if "routes" in message:
+        if "routes" in message or "trips" in message:
             self._score_plan(stamp, message)
         if status == "infeasible":
             self._is_called_infeasible = True

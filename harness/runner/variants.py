@@ -48,11 +48,11 @@ def essence(instance: Instance) -> str:
     """Hash all that can change a result. Two variants of one instance come out the same if this is equal."""
     rules = _without_idle_rules(instance).rules
     matrices = [instance.truck_time]
-    if rules.drones:
+    if rules._has_drones:
         matrices.append(instance.drone_time)
     if rules.objective == "cost":
         matrices.append(instance.truck_distance)
-    if rules.objective == "cost" and rules.drones:
+    if rules.objective == "cost" and rules._has_drones:
         matrices.append(instance.drone_distance)
     covered = set(_OF_TRAVEL)
     if rules.energy_model == "murray-raj":  # its power depends on the speed
@@ -66,9 +66,9 @@ def essence(instance: Instance) -> str:
 
 def drone_free(instance: Instance, variant: Variant) -> tuple[str, Instance]:
     """Give the baseline of a variant, and its name, which keeps the varied rules that matter to a truck."""
-    grounded = instance.with_rules(drones=0)
+    grounded = instance.with_rules(drones=0, depot_drones=0)
     baseline = _without_idle_rules(grounded)
-    idle = {"drones", *remarks.idle_rules(grounded), *remarks.idle_rules(baseline)}
+    idle = {"drones", "depot_drones", *remarks.idle_rules(grounded), *remarks.idle_rules(baseline)}
     kept = {rule: value for rule, value in values_in(variant.name).items() if rule not in idle}
     return f"{DRONE_FREE} {_name(kept)}".strip(), baseline
 

@@ -10,20 +10,23 @@ from harness.formats import plan_json
 from harness.formats.detect import natural
 from harness.formats.files import json_line, write_text
 from harness.formats.text import read_source
-from harness.model import InputError, Plan, Route, Sortie
+from harness.model import InputError, Plan, Route, Sortie, Trip
 
-SETS = ("poi", "poi-large", "gen", "murray20", "murray20-coordinates", "ha", "sacramento", "murray-raj", "ha-multidrop")
-PROVERS = {"exact": 0.0, "mip": 1e-6}  # whose bounds are taken, with the share by which each may be off
+SETS = (
+    *("poi", "poi-large", "gen", "murray20", "murray20-coordinates", "ha", "sacramento", "murray-raj", "ha-multidrop"),
+    *("pdstsp", "pdstsp-large", "pdstsp-murray", "pdsvrp"),
+)
+PROVERS = {"exact": 0.0, "mip": 1e-6, "cpsat": 0.0}  # whose bounds are taken, with the share by which each may be off
 
 _VERBS = {"s": "serve", "l": "launch ", "r": "recover "}
 
-Packed = list[list[Any]]
+Packed = list[Any]
 
 
 @dataclass(frozen=True)
 class BestPlan:
     """`routes` is packed: for each route its stops; its sorties as [drone, launch, customers…, land]; and any
-    tasks, as in "l0,s r0,".
+    tasks, as in "l0,s r0,". Any trips come last, as {"trips": [[drone, customers…], …]}.
 
     `bound` is the best lower bound, which `bound_by` proved. Where it equals the objective, the plan is optimal.
     """
@@ -52,7 +55,9 @@ class BestPlan:
 def pack(plan: Plan) -> Packed:
     """The plan's document in a shorter form. A key that this form has no place for is an error, and is not lost."""
     document = plan_json.to_document(plan)
-    packed = [_packed(**route) for route in document["routes"]]
+    packed: Packed = [_packed(**route) for route in document["routes"]]
+    if "trips" in document:
+        packed.append({"trips": [[each["drone"], *each["customers"]] for each in document["trips"]]})
     if plan_json.to_document(_unpack(packed)) != document:
         raise InputError("a record cannot hold all of this plan")
     return packed
@@ -66,7 +71,9 @@ def _packed(stops: list[int], sorties: list[dict[str, Any]], tasks: list[list[st
 
 
 def _unpack(packed: Packed) -> Plan:
-    return Plan(tuple(_unpacked(*route) for route in packed))
+    routes = (_unpacked(*each) for each in packed if isinstance(each, list))
+    trips = (trip for each in packed if isinstance(each, dict) for trip in each["trips"])
+    return Plan(tuple(routes), tuple(Trip(drone, tuple(customers)) for drone, *customers in trips))
 
 
 def _unpacked(stops: list[int], sorties: list[list[int]], tasks: str | None = None) -> Route:

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from harness.formats import plan_json
-from harness.model import InputError, Plan, Route, Sortie
+from harness.model import InputError, Plan, Route, Sortie, Trip
 from harness.protocol import Run
 from harness.sets import records
 
 SORTIE = Sortie(drone=1, launch=1, customers=(3, 4), land=2)
 ROUTE = Route(stops=(0, 1, 2, 0), sorties=(SORTIE,), tasks=((), ("launch 0", "serve"), ("serve", "recover 0"), ()))
-PLAN = Plan(routes=(ROUTE, Route((0, 5, 0))))
+PLAN = Plan(routes=(ROUTE, Route((0, 5, 0))), trips=(Trip(1, (6, 7)), Trip(0, (8,))))
 
 
 def through_a_message(plan):

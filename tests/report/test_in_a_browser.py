@@ -175,7 +175,8 @@ def test_at_every_moment_each_vehicle_is_where_the_referee_puts_it(browser, cli,
             assert len(shown) == len(expected)
             for (truck, drone), place in expected.items():
                 label = [f"truck {truck}"] * (len(plan.routes) > 1) + [f"drone {drone}"] * (drone is not None)
-                assert shown[", ".join(label) or "truck"] == (place and pytest.approx(place, abs=0.05))
+                name = f"depot drone {drone}" if truck is None else ", ".join(label) or "truck"
+                assert shown[name] == (place and pytest.approx(place, abs=0.05))
 
 
 def nodes_on_the_map(page, instance, kind):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 import harness
 from harness.formats import plan_json
 from harness.model import Instance, Node
-from harness.report import timetable
+from harness.report import geojson, timetable
 from tests.strategies import instances
 from tests.support import plan
 
@@ -49,3 +49,19 @@ def test_solve_prints_it_and_writes_csv_and_geojson(cli, tmp_path):
     assert (features[1]["geometry"]["coordinates"], features[1]["properties"]["name"]) == ([4.9003, 52.3791], "Café")
     assert features[7]["geometry"]["coordinates"][0] == [4.8952, 52.3702]
     assert "GeoJSON needs an instance with lat and lon" in cli("solve", "gen-7-1", "--out", files[2])[2]
+
+
+def test_trips_are_in_the_timetable_and_the_geojson():
+    nodes = [Node(0, 0), Node(0, 0.1, window=(30, 60)), Node(0.1, 0)]
+    instance = Instance(nodes, geographic=True, matrices={"drone_time": [[0, 4, 5]] * 3}).with_rules(
+        depot_drones=1, launch_time=1
+    )
+    trips = harness.Plan((), (harness.Trip(0, (1,)), harness.Trip(0, (2,))))
+    assert timetable.as_csv(instance, trips).splitlines()[1:4] == [
+        ",depot drone 0,take off,0,depot,0,25,25,26",
+        ",depot drone 0,deliver,1,customer 1,30,0,30,30",
+        ",depot drone 0,land,0,depot,30,0,30,30",
+    ]
+    features = json.loads(geojson.as_text(instance, trips))["features"]
+    assert features[2]["properties"]["vehicle"] == "depot drone 0"
+    assert features[-1]["geometry"]["coordinates"] == [[0, 0], [0.1, 0], [0, 0]]

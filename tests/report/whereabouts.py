@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from harness.model import Instance, Node, Plan, Route, Sortie, evaluate
+from harness.model import Instance, Node, Plan, Route, Sortie, Trip, evaluate
 from tests.support import route
 
 
 def where(instance, plan, points, time):
-    """Each vehicle's place by (truck, drone), with None for a drone that is aboard. `points` may be a picture's."""
+    """Each vehicle's place by (truck, drone), with None for a drone that is aboard or done.
+
+    `points` may be a picture's.
+    """
 
     def along(moments):
         times, nodes = zip(*moments, strict=True)
@@ -22,6 +25,12 @@ def where(instance, plan, points, time):
                 calls = [(at, each.node) for each in deliveries for at in (each.arrive, each.depart)]
                 ends = (flight.take_off, own.stops[sortie.launch]), (flight.arrive, own.stops[sortie.land])
                 found[truck, sortie.drone] = along([ends[0], *calls, ends[1]])
+    verdict = evaluate(instance, plan)
+    for trip, flight, deliveries in zip(plan.trips, verdict.trips, verdict.trip_deliveries, strict=True):
+        if found.get((None, trip.drone)) is None and time < flight.recovery_end:
+            calls = [(at, each.node) for each in deliveries for at in (each.arrive, each.depart)]
+            found[None, trip.drone] = along([(flight.take_off, 0), *calls, (flight.arrive, 0)])
+        found.setdefault((None, trip.drone), None)
     return found
 
 
@@ -46,6 +55,10 @@ EXAMPLES = {
     "a free driver": (  # who puts off the second launch, to keep the endurance
         _town(driver="free", drones=2, endurance=24),
         Plan((Route((0, 1, 2, 3, 5, 0), (Sortie(0, 0, (4,), 1), Sortie(1, 1, (6,), 3)), _FREE_TASKS),)),
+    ),
+    "depot drones": (
+        _town(depot_drones=2, drone_stops=2),
+        Plan((route([0, 1, 0], (0, 0, 4, 1)),), (Trip(0, (5,)), Trip(1, (3,)), Trip(0, (2, 6)))),
     ),
     "several trucks": (
         _town(trucks=2, drones=2),

@@ -48,15 +48,14 @@ def draw(panels: Sequence[Panel], width: float | None = None, words: Lettering |
     for_title = max(map(lettering.height_of, titles)) + 8
     height = _SCALE_STRIP + side * max(_shape(panel.instance) for panel in panels)
     figure = style.figure(width, rows * (height + for_title) / style.POINTS_AN_INCH, is_laid_out_by_hand=True)
-    is_a_fleet = any(panel.is_a_fleet for panel in panels)
-    style.add_legend(figure, _keys(panels, is_a_fleet))
+    style.add_legend(figure, _keys(panels))
     whole = figure.get_size_inches() * style.POINTS_AN_INCH
     for index, (panel, title) in enumerate(zip(panels, titles, strict=True)):
         row, column = divmod(index, columns)
         bottom = whole[1] - (row + 1) * (height + for_title)
         axes = figure.add_axes((column * side / whole[0], bottom / whole[1], side / whole[0], height / whole[1]))
         axes.set_title(title, pad=4)
-        _Map(axes, panel, np.array([side, height])).draw(is_a_fleet, words, has_names=len(panels) == 1)
+        _Map(axes, panel, np.array([side, height])).draw(words, has_names=len(panels) == 1)
     return figure
 
 
@@ -75,32 +74,32 @@ def _shape(instance: Instance) -> float:
     return float(np.clip(up / across, 0.45, 1.0)) if across else 1.0
 
 
-def _truck_look(truck: int, is_a_fleet: bool) -> dict[str, Any]:
-    marker = style.MARKERS[truck % len(style.MARKERS)]
-    return {"color": style.vehicle_colour(truck, None, is_a_fleet), "marker": marker}
+def _look(panel: Panel, truck: int | None, drone: int | None) -> dict[str, Any]:
+    """Beside its colour, a truck has a marker of its own, and a drone a kind of dash."""
+    colour = style.colour(panel.colour_of(truck, drone))
+    if drone is None:
+        return {"color": colour, "marker": style.MARKERS[(truck or 0) % len(style.MARKERS)]}
+    return {"color": colour, "marker": "v" if truck is None else "^", "linestyle": _DASHES[drone % len(_DASHES)]}
 
 
-def _drone_look(truck: int, drone: int, is_a_fleet: bool) -> dict[str, Any]:
-    colour = style.vehicle_colour(truck, drone, is_a_fleet)
-    return {"color": colour, "marker": "^", "linestyle": _DASHES[drone % len(_DASHES)], "linewidth": 1.0}
+def _keys(panels: Sequence[Panel]) -> dict[str, Artist]:
+    """A key for each vehicle. Where there are too many of a kind, one in grey stands for them all."""
 
-
-def _keys(panels: Sequence[Panel], is_a_fleet: bool) -> dict[str, Artist]:
     def key(**look: Any) -> Line2D:
         look.setdefault("markersize", 4)
-        return Line2D([], [], **look)
+        return Line2D([], [], linewidth=1.1, **look)
 
+    kinds: dict[str, dict[str, dict[str, Any]]] = {"trucks": {}, "drones": {}, "depot drones": {}}
+    for panel in panels:
+        for vehicle in panel.vehicles:
+            kind = "depot drones" if vehicle.truck is None else "trucks" if vehicle.drone is None else "drones"
+            kinds[kind][vehicle.name(in_a_fleet=panel.is_a_fleet)] = _look(panel, vehicle.truck, vehicle.drone)
     keys: dict[str, Artist] = {"depot": key(color="black", marker="s", markersize=7, fillstyle="none", linestyle="")}
-    trucks = max(len(panel.plan.routes) for panel in panels)
-    drones = sorted({sortie.drone for panel in panels for route in panel.plan.routes for sortie in route.sorties})
-    if is_a_fleet and trucks <= _MOST_KEYS:
-        keys |= {f"truck {truck}": key(**_truck_look(truck, True)) for truck in range(trucks)}
-    else:
-        keys["trucks" if is_a_fleet else "truck"] = key(**_truck_look(0, False))
-    if drones and (is_a_fleet or len(drones) > _MOST_KEYS):
-        keys["drones"] = key(**_drone_look(0, 0, False) | {"color": "grey"})
-    else:
-        keys |= {f"drone {drone}": key(**_drone_look(0, drone, False)) for drone in drones}
+    for kind, looks in kinds.items():
+        share_colours = kind == "drones" and any(panel.is_a_fleet for panel in panels)
+        if looks and (len(looks) > _MOST_KEYS or share_colours):
+            looks = {kind: next(iter(looks.values())) | {"color": "grey"}}
+        keys |= {name: key(**look) for name, look in looks.items()}
     if any(node.site for panel in panels for node in panel.instance.nodes):
         keys["site"] = key(color="grey", marker="x", linestyle="")
     return keys
@@ -121,17 +120,21 @@ class _Map:
         self._corner = middle - self._unit * (size + np.array([0, _SCALE_STRIP])) / 2  # the lower left
         self._legs: list[tuple[int, int]] = []
 
-    def draw(self, is_a_fleet: bool, words: Lettering, *, has_names: bool) -> None:
+    def draw(self, words: Lettering, *, has_names: bool) -> None:
         """Maps that stand side by side are small, so they have numbers in place of names."""
         crowding = math.sqrt(len(self._points)) / self._size[0]
         marker = float(np.clip(0.1 / crowding, 1.2, 4.0))
-        for truck, route in enumerate(self._panel.plan.routes):
-            look = _truck_look(truck, is_a_fleet) | {"markersize": marker, "linewidth": 0.35 * marker, "zorder": 3}
-            self._draw_paths([route.stops], look)
+        plan = self._panel.plan
+        driven = {"markersize": marker, "linewidth": 0.35 * marker, "zorder": 3}
+        flown = {"markersize": 1.3 * marker, "linewidth": marker / 4}
+        for truck, route in enumerate(plan.routes):
+            self._draw_paths([route.stops], _look(self._panel, truck, None) | driven)
             for drone in sorted({sortie.drone for sortie in route.sorties}):
                 paths = [route._path(sortie) for sortie in route.sorties if sortie.drone == drone]
-                look = _drone_look(truck, drone, is_a_fleet) | {"markersize": 1.3 * marker, "linewidth": marker / 4}
-                self._draw_paths(paths, look)
+                self._draw_paths(paths, _look(self._panel, truck, drone) | flown)
+        for drone in sorted({trip.drone for trip in plan.trips}):
+            paths = [trip._path for trip in plan.trips if trip.drone == drone]
+            self._draw_paths(paths, _look(self._panel, None, drone) | flown)
         sites = [node.site for node in self._panel.instance.nodes]
         self._axes.plot(*self._points[sites].T, "x", color="grey", markersize=5, zorder=4)
         self._axes.plot(*self._points[0], "s", color="black", markerfacecolor="white", markersize=6, mew=1.3, zorder=4)
@@ -148,14 +151,21 @@ class _Map:
     def _draw_paths(self, paths: Sequence[Sequence[int]], look: dict[str, Any]) -> None:
         """With a marker at each node but a path's ends, and an arrow on each leg that is long enough."""
         pen_up = [np.nan, np.nan]
-        line = np.vstack([[*self._points[list(path)], pen_up] for path in paths])
-        is_marked = [0 < place < len(path) - 1 for path in paths for place in range(len(path) + 1)]
-        self._axes.plot(*line.T, markevery=is_marked, **look)
-        legs = [leg for path in paths for leg in pairwise(path)]
-        self._legs += legs
+        line: list[Any] = []
+        is_marked = []
+        legs: list[tuple[int, int]] = []  # that get an arrow
+        for path in paths:
+            is_out_and_back = len(path) == 3 and path[0] == path[2]  # drawn twice, its dashes would fill in
+            drawn = path[:2] if is_out_and_back else path
+            line += [*self._points[list(drawn)], pen_up]
+            is_marked += [0 < place < len(path) - 1 for place in range(len(drawn) + 1)]
+            self._legs += pairwise(drawn)
+            if not is_out_and_back:
+                legs += pairwise(drawn)
+        self._axes.plot(*np.array(line).T, markevery=is_marked, **look)
         arm = self._unit * (1 + 0.55 * look["markersize"])
         arrows = [pen_up]
-        for start, end in self._points[legs]:
+        for start, end in (self._points[list(leg)] for leg in legs):
             if (length := math.dist(start, end)) > 5 * arm:
                 ahead = arm * (end - start) / length
                 aside = 0.6 * np.array([-ahead[1], ahead[0]])

@@ -107,18 +107,13 @@ def solver_styles(solvers: Sequence[str]) -> Styles:
     }
 
 
-def colour(index: int) -> str:
+def colour(index: int | None) -> str:
     """A colour of its own for each truck or drone. Past the eight safe ones, the hue goes round by the golden angle."""
+    if index is None:
+        return TRUCK
     if index < len(COLOURS):
         return COLOURS[index]
     return to_hex(colorsys.hls_to_rgb(0.382 * index % 1, (0.3, 0.42, 0.55)[index % 3], 0.65))
-
-
-def vehicle_colour(truck: int, drone: int | None, in_a_fleet: bool) -> str:
-    """With one truck each drone has its own colour. In a fleet each truck has one, which its drones share."""
-    if in_a_fleet:
-        return colour(truck)
-    return TRUCK if drone is None else colour(drone)
 
 
 def add_heading(drawn: Figure, text: str) -> None:

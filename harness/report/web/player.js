@@ -5,7 +5,8 @@
 /**
  * A vehicle starts at the depot at time 0. Its step i lasts until `ends[i]`, when it is at `nodes[i]`.
  * @typedef {object} Vehicle
- * @property {number} truck
+ * @property {string} name
+ * @property {number | null} truck null for a drone of the depot
  * @property {number | null} drone null for the truck itself
  * @property {string} colour
  * @property {string} activities for each step, a digit: its place in ACTIVITIES
@@ -50,13 +51,6 @@ function activityOf(vehicle, step) {
   return ACTIVITIES[Number(vehicle.activities[step])];
 }
 
-/** @param {Vehicle} vehicle @param {Plan} plan */
-function nameOf(vehicle, plan) {
-  const truck = plan.vehicles.some(each => each.truck > 0) ? `truck ${vehicle.truck}` : "";
-  if (vehicle.drone === null) return truck || "truck";
-  return truck ? `${truck}, drone ${vehicle.drone}` : `drone ${vehicle.drone}`;
-}
-
 /** @param {Scene} scene @param {number} time */
 function timeText(scene, time) {
   if (!scene.isClock) {
@@ -69,7 +63,7 @@ function timeText(scene, time) {
 }
 
 /**
- * Where a vehicle is at a time. That is null for a drone which is aboard its truck.
+ * Where a vehicle is at a time. That is null for a drone which is aboard its truck, or has done its work.
  * @param {Vehicle} vehicle
  * @param {Point[]} points
  * @param {number} time
@@ -95,7 +89,7 @@ function positionAt(vehicle, points, time) {
  */
 function drawVehicles(map, plan, points) {
   const markers = plan.vehicles.map(vehicle => {
-    const marker = draw(map, "g", {"class": "vehicle", "data-vehicle": nameOf(vehicle, plan)});
+    const marker = draw(map, "g", {"class": "vehicle", "data-vehicle": vehicle.name});
     if (vehicle.drone === null) draw(marker, "rect", {x: -8, y: -8, width: 16, height: 16, stroke: vehicle.colour});
     else draw(marker, "circle", {r: 6.5, stroke: vehicle.colour});
     draw(marker, "text", {}, String(vehicle.drone ?? vehicle.truck));
@@ -169,7 +163,7 @@ function nodeLook(scene, node, vehicle, size) {
 function drawTimeline(panel, scene, plan) {
   const lane = 17;
   const width = panel.clientWidth;
-  const names = plan.vehicles.map(vehicle => nameOf(vehicle, plan));
+  const names = plan.vehicles.map(vehicle => vehicle.name);
   const left = 20 + 6.4 * Math.max(0, ...names.map(name => name.length));
   const bottom = lane * names.length + 4;
   /** @param {number} time */
