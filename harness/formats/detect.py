@@ -8,6 +8,7 @@ from pathlib import Path
 
 from harness.formats import (
     amazon,
+    depot_drones,
     geometric,
     ha,
     instance_json,
@@ -37,13 +38,16 @@ _FOREIGN: tuple[tuple[Callable[[Source], object], str], ...] = (
     (plans.recognises, "this is a solution file, not an instance; give it to `harness verify` after its instance"),
     (mfstsp.is_a_part, f"this is one file of an instance of Murray and Raj's; name the folder with {mfstsp.LOCATIONS}"),
     (
-        lambda source: matrix_csv.recognises(source) and not table.recognises(source),
+        lambda source: (
+            matrix_csv.recognises(source) and not table.recognises(source) and not depot_drones.recognises(source)
+        ),
         f"this looks like a matrix; {matrix_csv.HOW}",
     ),
 )
 _READERS: tuple[tuple[Callable[[Source], object], Callable[[Source, Reading], Instance]], ...] = (
     (lambda source: re.match(r"\s*(//.*\s*)?\{", source.text), instance_json.read_json),
     (lambda source: re.search(r"(?m)^[ \t]*(\[\[nodes\]\]|nodes\s*=)", source.text), instance_json.read_toml),
+    (depot_drones.recognises, depot_drones.read),
     (ha.recognises, ha.read),
     (tsplib.recognises, tsplib.read),
     (solomon.recognises, solomon.read),

@@ -9,6 +9,8 @@ from harness.sets import generator, shipped
 
 _POI = "fsoulignac/tspd-release/899e327b222bb4fbd068ddc5da87e35c87310885/poi-instances"
 _HGA = "Sasanm88/TSPDroneHGATAC.jl/8f1f345c93ede2d7bb9345b18b6fe01880e133f8/test/Test_Instances"
+_MURRAY_PDSTSP = "cd-project/uMV-FSTSP/189e0a68be84684aa8ac78afcc5582767e8f4d6e/Murray_Chu_2015_test_data/PDSTSP"
+_PDSTSP = "elio-perlman-13/PDSTSP/48d23b3e4d2e7f0f531568bd6c2579b4caab67eb"
 
 COORDINATES = "murray20-coordinates"  # which format 1 calls murray20
 RENAMED = (
@@ -21,15 +23,26 @@ ORIGINS: Mapping[str, str] = {
     "poi": _POI,
     "murray10": f"{_HGA}/FSTSP-Instances-Murray/FSTSP_10_customer_problems",
     "murray20": "quanghuy205/PDSTSP_MIP/692bb049bb30fc5524ada543ef0d92640d67700e/PDSTSP_20_customer_problems",
-    "murray20_matrices": "cd-project/uMV-FSTSP/189e0a68be84684aa8ac78afcc5582767e8f4d6e/"
-    "Murray_Chu_2015_test_data/PDSTSP/PDSTSP_20_customer_problems",
+    "murray20_matrices": f"{_MURRAY_PDSTSP}/PDSTSP_20_customer_problems",
     "ha": f"{_HGA}/FSTSP-Instances-Ha",
     "agatz": "pcbouman-eur/TSP-D-Instances/73c51b323b26605f9dea6f94c8f57d4204cd2f05",
     "mfstsp": "optimatorlab/mFSTSP/53c0771f7e20872f2c3b5cdd8dfb64991bda8a4f/Problems",
     "sacramento": "PubEVRPTE/vrpd/28fad795d91c5f0f3a62c4fb8120a873ace5f8d2/instances/Instances",
     "bogyrbayeva": "chkwon/TSPDroneLIB/e91adc4f4d1e37ac4188102e4de452356e5d4997/data/Bogyrbayeva",
     "amazon": "Rathea-UTH/routiiens-app/46e9f7f14ddbf5d15743673064591aae27b26a22/data/model_apply_inputs",
+    "pdstsp": f"{_PDSTSP}/pdstsp-upload/instances",
+    "pdstsp_murray10": f"{_MURRAY_PDSTSP}/PDSTSP_10_customer_problems",
+    "pdsvrp": f"{_PDSTSP}/instances/min-cost",
 }
+
+
+def origin_of(file: str) -> str:
+    """The repository, commit and path of a file of the data directory."""
+    folder, _, rest = file.partition("/")
+    if folder == "pdstsp":  # our two folders are by size, and theirs by where the points come from
+        name = rest.partition("/")[2]
+        rest = f"new/{name}" if name[0].isdigit() else f"tsplib/{name}"
+    return f"{ORIGINS[folder]}/{rest}"
 
 
 @dataclass(frozen=True)
@@ -57,6 +70,10 @@ SETS: Mapping[str, InstanceSet] = {
     "ha-multidrop": InstanceSet(("fstsp",), "ha", "Windras Mara, Rifai, Sopha 2022"),
     "sacramento": InstanceSet(("vrpd",), "sacramento", "Sacramento, Pisinger, Ropke 2019"),
     "amazon": InstanceSet(("fstsp",), "amazon", "Merchán et al. 2024"),
+    "pdstsp": InstanceSet(("pdstsp",), "pdstsp", "Mbiadou Saleu et al. 2018"),
+    "pdstsp-large": InstanceSet(("pdstsp",), "pdstsp", "Nguyen, Luong, Hà, Ban 2023"),
+    "pdstsp-murray": InstanceSet(("pdstsp",), "pdstsp_murray10", "Murray, Chu 2015"),
+    "pdsvrp": InstanceSet(("pdsvrp",), "pdsvrp", "Nguyen, Dang, Hà, Pham 2022"),
 }
 
 

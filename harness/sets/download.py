@@ -34,8 +34,7 @@ class NoNetwork(MissingData):
 def address(file: str) -> str:
     if mirror := os.environ.get("HARNESS_MIRROR"):
         return f"{mirror.rstrip('/')}/{file}"
-    folder, _, rest = file.partition("/")
-    return f"https://raw.githubusercontent.com/{catalogue.ORIGINS[folder]}/{rest}"
+    return f"https://raw.githubusercontent.com/{catalogue.origin_of(file)}"
 
 
 def download(files: Sequence[str], folder: Path) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from harness.formats import amazon, detect, instance_json, mfstsp, remarks
 from harness.formats.files import well_formed
 from harness.formats.reading import PLAIN, Reading
-from harness.model import InputError, Instance
+from harness.model import InputError, Instance, Rules
 from harness.model.errors import unknown
 from harness.model.problems import problem_of, problem_rules
 from harness.sets import catalogue, generator, shipped, store
@@ -121,6 +121,8 @@ def _read_entry(entry: Entry, folder: Path) -> Instance:
         instance = replace(instance, nodes=[replace(node, drone=True) for node in instance.nodes]).with_rules(
             **_MULTIDROP
         )
+    if entry.set == "pdstsp-murray":
+        instance = replace(instance, rules=Rules(drones=0, depot_drones=int(entry.name.rpartition("-d")[2])))
     return replace(
         instance,
         name=entry.name,

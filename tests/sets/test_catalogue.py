@@ -19,6 +19,10 @@ SIZES = {
         "bogyrbayeva": 700,
         "murray-raj": 1600,
         "ha-multidrop": 65,
+        "pdstsp": 90,
+        "pdstsp-large": 120,
+        "pdstsp-murray": 720,
+        "pdsvrp": 135,
     },
 }
 
@@ -56,6 +60,8 @@ def test_every_instance_loads_with_its_listed_size(data, name):
         ("agatz", 582),
         ("sacramento", 112),
         ("amazon", 13),
+        ("pdstsp", 210),
+        ("pdsvrp", 135),
     ],
 )
 def test_a_folder_of_each_format_works_as_instances(data, folder, count):
