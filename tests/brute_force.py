@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise, permutations, product
 
-from harness.model import Plan, Route, Sortie, evaluate
+from harness.model import Plan, Route, Sortie, Trip, evaluate
 from harness.model.evaluator import objective
 from harness.model.tasks import work
+from harness.model.tolerance import opens
 
 # What a further sortie can cure: it serves someone, uses a site, or delays a launch so that a drone hovers less.
 CURABLE = {"unserved", "sites", "endurance", "windows", "route_limit", "battery"}
@@ -31,8 +32,45 @@ def optimum(instance, extra_stops=1):
             for group in subsets(others)
         )
 
-    best = fleet(instance.customers, instance.rules.trucks or len(instance.customers))
+    @cache
+    def one_drone(customers):
+        return min(value_of_trips(instance, trips) for trips in lists_of_trips(instance, customers))
+
+    @cache
+    def from_the_depot(customers, drones):
+        if not customers or drones == 1:
+            return one_drone(customers) if customers else 0.0
+        first, *others = customers
+        return min(
+            combine(one_drone((first, *group)), from_the_depot(tuple(c for c in others if c not in group), drones - 1))
+            for group in subsets(others)
+        )
+
+    best = math.inf
+    eligible = [each for each in instance.customers if instance.rules.depot_drones and instance.eligible(each)]
+    for flown in sorted(subsets(eligible), key=len, reverse=True):
+        if (by_drones := from_the_depot(flown, instance.rules.depot_drones)) < best:
+            driven = tuple(each for each in instance.customers if each not in flown)
+            best = min(best, combine(by_drones, fleet(driven, instance.rules.trucks or len(instance.customers))))
     return None if best == math.inf else best
+
+
+def lists_of_trips(instance, customers):
+    """Every way for one drone to serve these. Their order matters only with windows or several customers a trip."""
+    is_ordered = instance.rules.drone_stops != 1 or any(node.window for node in instance.nodes)
+    for order in permutations(customers) if is_ordered else [customers]:
+        inner = range(1, len(order))
+        for cuts in [inner] if instance.rules.drone_stops == 1 else subsets(inner):
+            yield tuple(Trip(0, order[start:end]) for start, end in pairwise([0, *cuts, len(order)]))
+
+
+def value_of_trips(instance, trips):
+    plan = Plan((), trips)
+    verdict = evaluate(instance, plan)
+    if any(violation.rule != "unserved" for violation in verdict.violations):
+        return math.inf
+    since_opening = [flight._replace(recovery_end=flight.recovery_end - opens(instance, 0)) for flight in verdict.trips]
+    return objective(instance, plan, (), since_opening)
 
 
 def subsets(items):

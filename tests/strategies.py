@@ -255,3 +255,34 @@ def road_map_instance(seed, customers=4, drones=0):
             roads[old][new] = roads[new][old] = 1 + round(math.dist(points[old], points[new]))
     rules = Rules(drones=drones, revisits=True, drone_speed=1.5, endurance=40, truck_service=draw.choice([0, 2]))
     return Instance([Node(x, y) for x, y in points], rules, matrices={"truck_time": roads})
+
+
+def depot_instance(seed, most_customers=6, provable=True):
+    """With drones at the depot. If `provable`, under the rules that `cpsat` supports, and half with uneven roads.
+
+    Otherwise the trucks may carry drones too, and any rule may hold.
+    """
+    draw = random.Random(seed + 7 * 10**10)
+    drones = draw.choice([0, 1, 1, 2])
+    if provable:
+        instance = random_instance(seed, most_customers, ("trucks", "limits", "sites"), 2).with_rules(drones=0)
+    else:
+        instance = random_instance(seed, most_customers - (drones > 0) - (drones > 1), fewest_customers=2)
+        instance = instance.with_rules(drones=drones)
+    if draw.random() < 0.3:
+        instance = with_later_rules(instance, seed, ("battery",) if provable else ("battery", "drone_stops"))
+    if draw.random() < 0.5:
+        roads = [[time * draw.uniform(0.7, 1.8) for time in row] for row in instance.truck_time]
+        instance = replace(instance, matrices={**instance.matrices, "truck_time": roads})
+    scale = draw.choice([1, 1, 1, 1e-3, 1e6])
+    instance = rescaled(instance, scale) if scale != 1 else instance
+    if draw.random() < 0.15:
+        matrices = {name: getattr(instance, name).copy() for name in MATRICES}
+        for vehicle in ("truck", "truck", "drone"):
+            arc = tuple(draw.sample(range(len(instance.nodes)), 2))
+            matrices[f"{vehicle}_time"][arc] = matrices[f"{vehicle}_distance"][arc] = draw.choice(
+                [math.inf, 1e9 * scale]
+            )
+        instance = replace(instance, matrices=matrices)
+    limit = draw.choice([None, None, 12 * scale, 25 * scale])
+    return instance.with_rules(depot_drones=draw.choice([1, 1, 2, 3]), depot_drone_limit=limit)

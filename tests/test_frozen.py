@@ -80,3 +80,14 @@ def test_format_3_with_labels_budgets_seeds_and_metrics(cli, tmp_path, monkeypat
     assert "done already" in printed
     pd.testing.assert_frame_equal(pd.read_csv("run/results.csv")[expected.columns], expected)
     assert cli("check", "run", "--baseline", "baseline.csv")[0] == 0
+
+
+def test_format_3_with_trips_and_copies_of_its_instances(cli, tmp_path):
+    sample = shutil.copytree(FROZEN / "format-3-trips", tmp_path / "sample")
+    expected = pd.read_csv(sample / "results.csv")
+    instance, plan = harness.load(sample / "instance.json"), harness.load_plan(sample / "plan.json")
+    assert plan.trips and harness.evaluate(instance, plan).objective == pytest.approx(expected["objective"].iloc[0])
+    assert cli("report", sample / "run", "--no-plots")[0] == 0
+    pd.testing.assert_frame_equal(pd.read_csv(sample / "run/results.csv")[expected.columns], expected)
+    assert cli("plot", sample / "run", "--only", "town-7", "--out", tmp_path / "town.svg")[0] == 0
+    assert "depot drone 0" in (tmp_path / "town.svg").read_text()

@@ -3,7 +3,7 @@
 A run is a series of *cycles* of growing length. A cycle is one or a few *stages*, and a stage is one cooling with one
 kind of move. The instance's rules and size decide the stages. Read the files in this order.
 
-1. `stages`: which stages an instance gets. `search`: the loop that runs them.
+1. `stages`: which stages an instance gets. `search`: the loop that runs them. `cooler`: one cooling.
 2. `rebuild`: ruin and recreate, the one kind of move that knows every rule. Its parts are in `ruin`, `reshape`,
    `meetings`, `shifts` and `blind`, and `segments` applies it to a long route.
 3. `solvers.kernels.giant_tour`: the faster moves for one drone on each truck. `memetic` crosses giant tours.
@@ -11,6 +11,8 @@ kind of move. The instance's rules and size decide the stages. Read the files in
 5. `sisr`: the string removals of Christiaens and Vanden Berghe 2020, for fleets with nobody to fly to.
    Its state is in `sisr_routes`.
 6. `time_warp`: finding a first plan where windows are tight.
+7. `depot_drones`: the two searches for drones that fly from the depot. The fast one is in the kernels, as
+   `routes.parallel`. The one for every rule is `with_trips`, whose state is in `trips`.
 
 `warming` compiles them. docs/development.md shows how to add a move.
 """
@@ -47,7 +49,7 @@ class Anneal:
     supports = (
         *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
         *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "loops", "revisits", "sites", "battery", "driver", "drone_stops"),
+        *("windows", "loops", "revisits", "sites", "battery", "driver", "drone_stops", "depot_drones"),
     )
 
     def __post_init__(self) -> None:

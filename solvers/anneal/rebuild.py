@@ -103,7 +103,7 @@ def anneal(problem: Problem, search: Rebuild, moves: int) -> None:
     present = smoothed(problem, work, state.objective, state.effort) + weight * state.excess
     for _ in range(moves):
         allowed = present + threshold(random, state.temperature)
-        keep = _move(problem, search, allowed)
+        keep = move(problem, search, allowed)
         if keep:
             objective, excess = measure(problem, work)
             value = smoothed(problem, work, objective, state.effort) + weight * excess
@@ -120,14 +120,14 @@ def anneal(problem: Problem, search: Rebuild, moves: int) -> None:
 
 
 @inline
-def _move(problem: Problem, search: Rebuild, allowed: float) -> bool:
+def move(problem: Problem, search: Rebuild, allowed: float) -> bool:
     """Change `search.work`, and settle it. Return False if it is already sure to be worth more than `allowed`."""
     state = search.state
     random = search.pricing.random
     if has_shifts(problem) and uniform(random) < SHIFTS and shift(problem, search.work, random, _seed(search)):
         return True
     ruin(problem, search.work, search.pending, random, search.seeds[: state.seeds], state.variety)
-    return _recreate(problem, search, allowed)
+    return recreate(problem, search, allowed)
 
 
 @inline
@@ -157,7 +157,7 @@ def smoothed(problem: Problem, solution: Solution, objective: float, effort: flo
 
 
 @helper
-def _recreate(problem: Problem, search: Rebuild, allowed: float) -> bool:
+def recreate(problem: Problem, search: Rebuild, allowed: float) -> bool:
     """Put everyone back, in random order. Give up, with False, once the partial solution is worse than allowed."""
     state = search.state
     work = search.work

@@ -10,42 +10,28 @@ from typing import TYPE_CHECKING
 from harness.model import Instance, Plan, evaluate
 from harness.model.features import _search_features
 from harness.protocol import Run
-from solvers.anneal import memetic, rebuild, sisr, stages, surrogate, time_warp
+from solvers.anneal import depot_drones, memetic, rebuild, sisr, stages, surrogate, time_warp
+from solvers.anneal.cooler import Cooler
 from solvers.anneal.segments import RebuildSegments
 from solvers.anneal.stages import Kind, Stage
-from solvers.kernels.compilation.random import seeded
+from solvers.kernels.compilation.random import Random, seeded
 from solvers.kernels.compilation.records import column
-from solvers.kernels.control.cooling import Cooling
 from solvers.kernels.control.pacing import Pacer
 from solvers.kernels.control.segment_driver import LONG_ROUTE, search_segments
 from solvers.kernels.giant_tour import annealing
 from solvers.kernels.giant_tour.tour import GiantTour, new_tour, plan_in
 from solvers.kernels.problem.flat import DEPOT, Problem, flatten, is_symmetric
 from solvers.kernels.routes import construction
-from solvers.kernels.routes.candidates import unit_price
 from solvers.kernels.routes.detours import Detours, find_detours
 from solvers.kernels.routes.edits import measure
+from solvers.kernels.routes.parallel.search import ParallelSearch
 from solvers.kernels.routes.plans import fits, from_plan, nodes_of, to_plan
 from solvers.kernels.routes.solution import Solution, room_of
 
 if TYPE_CHECKING:
     from solvers.anneal import Anneal
 
-GROWTH = 1.1  # each cycle is this much longer than the last
 SPARE_ROUTES = 2  # a giant tour has depots for so many more routes than its plan uses
-
-# Under an iteration budget, the moves between two changes of the temperature.
-STEADY: dict[Kind, int] = {
-    "giant_tour": 2000,
-    "time_warp": 2000,
-    "memetic": 2000,
-    "surrogate": 1000,
-    "sisr": 300,
-    "rebuild": 200,
-}
-
-# A step makes so many moves at a temperature. It returns the best objective so far, and the present excess.
-Step = Callable[[int, float], tuple[float, float]]
 
 
 def solve(instance: Instance, run: Run, options: "Anneal") -> None:
@@ -55,29 +41,49 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
         return
     problem = flatten(instance)
     pacer = Pacer(run, instance, rescores=problem.has_big_m)
-    detours = find_detours(problem)
     given = pacer.offer_start()
-    if given is not None and fits(problem, given):
+    if stage := stages.in_parallel(_search_features(instance), len(instance.customers), options.moves):
+        parallel = ParallelSearch(instance, problem, seeded(run.seed), given)
+        cooler = Cooler(problem, pacer, options, parallel.present)
+        last_plans = [depot_drones.search_in_parallel(parallel, cooler, stage, is_warm=given is not None)]
+    else:
+        last_plans = _search_routes(instance, problem, pacer, options, given)
+    if pacer.best == math.inf:
+        _say_what_is_broken(instance, run, last_plans)
+    pacer.finish()
+
+
+def _search_routes(
+    instance: Instance, problem: Problem, pacer: Pacer, options: "Anneal", given: Plan | None
+) -> list[Plan]:
+    """Search until the budget is spent. If no plan has kept the rules, return the first and the last."""
+    detours = find_detours(problem)
+    if given is not None and fits(problem, given) and not given.trips:
         start = from_plan(problem, given)
     else:
         start = construction.truck_only(problem, detours)
     objective, excess = measure(problem, start)
     if excess == 0:
         pacer.offer(objective, lambda: to_plan(start))
-    search = _Search(problem, pacer, options, start, detours)
+    cooler = Cooler(problem, pacer, options, objective)
+    random = seeded(pacer.run.seed)
+    search = _Search(problem, cooler, random, start, detours)
     cycle = cycle_for(instance, problem, options, has_no_start=excess > 0)
     solution = start
+    if instance.rules.depot_drones:
+        if given is None or not fits(problem, given):
+            for stage in stages.before_trips(cycle, len(problem.customers)):
+                solution = search.run(stage, solution)
+        first = given if given is not None and fits(problem, given) else to_plan(solution)
+        with_trips = depot_drones.start_with_trips(instance, problem, random, first, detours)
+        return [first, depot_drones.search_with_trips(problem, with_trips, cooler, is_warm=first is given)]
     if given is not None:
         for stage in stages.polish_in(cycle):
             solution = search.run(stage, solution)
-    length = options.patience
-    while pacer.progress < 1 and pacer.best > 0:
+    for length in cooler.lengths():
         for stage in cycle:
             solution = search.run(replace(stage, moves=stage.moves * length), solution)
-        length *= GROWTH
-    if pacer.best == math.inf:
-        _say_what_is_broken(instance, run, [to_plan(start), to_plan(solution)])
-    pacer.finish()
+    return [to_plan(start), to_plan(solution)] if pacer.best == math.inf else []
 
 
 def cycle_for(instance: Instance, problem: Problem, options: "Anneal", *, has_no_start: bool) -> list[Stage]:
@@ -97,16 +103,13 @@ def _say_what_is_broken(instance: Instance, run: Run, plans: list[Plan]) -> None
 class _Search:
     """Runs one stage at a time. The stages share the generator, and the penalty for breaking a rule."""
 
-    def __init__(self, problem: Problem, pacer: Pacer, options: "Anneal", start: Solution, detours: Detours) -> None:
+    def __init__(self, problem: Problem, cooler: Cooler, random: Random, start: Solution, detours: Detours) -> None:
         self._problem = problem
-        self._pacer = pacer
-        self._options = options
+        self._cooler = cooler
+        self._pacer = cooler.pacer
+        self._random = random
         self._start = start
         self._detours = detours
-        self._start_objective = measure(problem, start).objective or 1.0
-        self._random = seeded(pacer.run.seed)
-        self._unit_price = unit_price(problem)
-        self._weight = self._unit_price
         self._rebuild: rebuild.Rebuild | None = None
 
     def run(self, stage: Stage, solution: Solution) -> Solution:
@@ -130,11 +133,11 @@ class _Search:
 
         def step(moves: int, temperature: float) -> tuple[float, float]:
             tour.state.temperature = temperature
-            tour.state.weight = self._weight
+            tour.state.weight = self._cooler.weight
             annealing.anneal(problem, tour, moves)
             return tour.state.best, tour.state.excess
 
-        self._cool(stage, step, lambda: plan_in(tour.best))
+        self._cooler.cool(stage, step, lambda: plan_in(tour.best))
         if tour.state.best == math.inf:
             return from_plan(problem, plan_in(tour.slots))
         return from_plan(problem, plan_in(tour.best))
@@ -150,7 +153,7 @@ class _Search:
             memetic.evolve(problem, population, moves)
             return memetic.best(population), 0.0
 
-        self._cool(stage, step, lambda: memetic.best_plan(population))
+        self._cooler.cool(stage, step, lambda: memetic.best_plan(population))
         if memetic.best(population) == math.inf:
             return founder
         return from_plan(problem, memetic.best_plan(population))
@@ -165,7 +168,7 @@ class _Search:
             surrogate.anneal(problem, search, moves)
             return math.inf, 0.0  # it has no plans to offer
 
-        self._cool(stage, step, lambda: Plan(()))
+        self._cooler.cool(stage, step, lambda: Plan(()))
         return construction.around(problem, surrogate.stops_of(search))
 
     def _by_sisr(self, stage: Stage, solution: Solution) -> Solution:
@@ -182,7 +185,7 @@ class _Search:
             sisr.anneal(problem, search, moves)
             return search.state.best, 0.0
 
-        self._cool(stage, step, lambda: sisr.best_plan(search))
+        self._cooler.cool(stage, step, lambda: sisr.best_plan(search))
         return from_plan(problem, sisr.best_plan(search))
 
     def _by_time_warp(self, stage: Stage, solution: Solution) -> Solution:
@@ -197,7 +200,7 @@ class _Search:
             time_warp.anneal(problem, search, moves)
             return math.inf, 0.0  # its one plan is offered below
 
-        self._cool(stage, step, lambda: Plan(()), is_done=lambda: time_warp.excess_of(search) == 0)
+        self._cooler.cool(stage, step, lambda: Plan(()), is_done=lambda: time_warp.excess_of(search) == 0)
         plan = time_warp.present_plan(search)
         solution = from_plan(problem, plan)
         objective, excess = measure(problem, solution)
@@ -214,14 +217,14 @@ class _Search:
 
         def step(moves: int, temperature: float) -> tuple[float, float]:
             search.state.temperature = temperature
-            search.pricing.settings.weight = self._weight
+            search.pricing.settings.weight = self._cooler.weight
             if segments:
                 search_segments(problem, segments, moves)
             else:
                 rebuild.anneal(problem, search, moves)
             return search.state.best, search.state.excess
 
-        self._cool(stage, step, lambda: to_plan(search.best))
+        self._cooler.cool(stage, step, lambda: to_plan(search.best))
         return search.kept
 
     def _rebuild_for(self, solution: Solution) -> rebuild.Rebuild:
@@ -260,39 +263,3 @@ class _Search:
         """Leave out the depot, the sites and each second visit."""
         is_site = column(self._problem.nodes, "site")
         return list(dict.fromkeys(node for node in nodes if node != DEPOT and not is_site[node]))
-
-    def _cool(
-        self, stage: Stage, step: Step, best_plan: Callable[[], Plan], is_done: Callable[[], bool] = lambda: False
-    ) -> None:
-        """Take steps at a falling temperature, until the stage's moves or its share of the budget are used up."""
-        pacer = self._pacer
-        customers = len(self._problem.customers)
-        cooling = Cooling(stage.cooling.hot * self._options.heat, stage.cooling.cold * self._options.chill)
-        began = pacer.progress
-        until = began + (1 - began) * stage.share
-        moves = 0
-        most_moves = stage.moves * customers**2
-
-        def advance(count: int) -> None:
-            objective = pacer.best if pacer.best < math.inf else self._start_objective
-            best, excess = step(count, cooling.temperature(cooled) * (objective / customers))
-            pacer.offer(best, best_plan)
-            self._adapt_weight(is_feasible=excess == 0)
-
-        while (progress := pacer.progress) < until and not is_done():
-            by_budget = (progress - began) / (until - began)
-            if 0.1 <= moves / most_moves < min(0.15, 2 * by_budget):
-                most_moves *= 3  # a second cycle would not fit, so this one takes all the time
-            cooled = max(moves / most_moves, by_budget)
-            if cooled >= 1:
-                break
-            moves += pacer.slice(advance, STEADY[stage.kind], at_most=math.ceil(most_moves / 50))
-        pacer.flush()
-
-    def _adapt_weight(self, *, is_feasible: bool) -> None:
-        """Raise the penalty while rules are broken, and lower it while not. So the search works along their edge."""
-        weight = self._weight * (0.97 if is_feasible else 1.05)
-        highest = 1e4 * self._unit_price
-        if weight > highest and self._pacer.best == math.inf:  # it is frozen in a solution that breaks a rule
-            weight = self._unit_price
-        self._weight = min(max(weight, 0.01 * self._unit_price), highest)

@@ -8,13 +8,14 @@ from solvers.kernels.control.cooling import Cooling
 from solvers.kernels.control.segment_driver import LONG_ROUTE
 
 # These are numbers of customers.
+TINY = 8  # up to here, the search with every rule is fast enough, and its blind moves reach more plans
 SMALL = 30  # up to here, every kind of move gets a whole cooling
 MEMETIC_SIZES = range(15, 251)
 MEMETIC_AFRESH = 50  # up to here no earlier plan is a parent, as it would soon take the population over
 SURROGATE_SIZES = range(20, 301)
 SURROGATE_IF_FIXED = 60  # the least for the surrogate route, if the driver is not free
 
-Kind = Literal["giant_tour", "memetic", "surrogate", "rebuild", "sisr", "time_warp"]
+Kind = Literal["giant_tour", "memetic", "surrogate", "rebuild", "sisr", "time_warp", "parallel", "with_trips"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,13 @@ REBUILD = Stage("rebuild", Cooling(0.5, 0.05), moves=15)
 AFTER_SURROGATE = Stage("rebuild", Cooling(0.45, 0.025), moves=15)
 AFTER_GIANT_TOUR = Stage("rebuild", Cooling(0.22, 0.03), moves=15)
 POLISH = Stage("rebuild", Cooling(0.15, 0.02), moves=5)
+# These are for drones that fly from the depot.
+PARALLEL = Stage("parallel", Cooling(3.0, 0.03), moves=1.5)
+PARALLEL_FLEET = Stage("parallel", Cooling(2.0, 0.04), moves=15)
+WITH_TRIPS = Stage("with_trips", REBUILD.cooling, moves=REBUILD.moves)
+FEWEST_PARALLEL_MOVES = 4000
+PARALLEL_LONGER_FROM = 180  # customers, from which a cooling's moves grow faster than their square
+REHEAT = 0.6  # the temperature from which the best solution is cooled again
 
 
 class Findings(NamedTuple):
@@ -88,8 +96,41 @@ def polish_in(cycle: list[Stage]) -> list[Stage]:
     """
     for stage in reversed(cycle):
         if stage.kind in ("rebuild", "sisr", "giant_tour"):
-            return [Stage(stage.kind, POLISH.cooling, moves=stage.moves / 3)]
+            return [polish(stage)]
     return []
+
+
+def polish(stage: Stage) -> Stage:
+    """Give a short and cold stage with the same moves."""
+    return Stage(stage.kind, POLISH.cooling, moves=stage.moves / 3)
+
+
+def in_parallel(features: Set[str], customers: int, moves: str) -> Stage | None:
+    """Give the one stage of an instance whose drones all fly from the depot, if the fast search knows its rules."""
+    is_a_fleets_makespan = "trucks" in features and "cost" not in features
+    is_known = not (features & {"windows", "drone_stops", "revisits"} or is_a_fleets_makespan)
+    if "depot_drones_alone" not in features or not is_known or moves == "rebuild" or customers <= TINY:
+        return None
+    stage = PARALLEL_FLEET if "cost" in features else PARALLEL
+    for_a_long_tour = PARALLEL.moves * customers / PARALLEL_LONGER_FROM
+    return replace(stage, moves=max(stage.moves, for_a_long_tour, FEWEST_PARALLEL_MOVES / customers**2))
+
+
+def reheating(stage: Stage) -> Stage:
+    """Give a shorter stage that is warm enough to mend a solution's details, and keeps its overall shape."""
+    return replace(stage, cooling=Cooling(REHEAT, stage.cooling.cold), moves=0.4 * stage.moves)
+
+
+def before_trips(cycle: list[Stage], customers: int) -> list[Stage]:
+    """List the stages that first shape a larger instance's routes, as if the depot had no drones."""
+    if customers <= SMALL:
+        return []
+    return [replace(stage, share=min(stage.share, 0.3 / len(cycle))) for stage in cycle]
+
+
+def with_trips(customers: int) -> Stage:
+    """Give the one stage of any other instance with drones at the depot. After `before_trips` it starts colder."""
+    return WITH_TRIPS if customers <= SMALL else replace(WITH_TRIPS, cooling=AFTER_GIANT_TOUR.cooling)
 
 
 def _for_several_drones(features: Set[str], customers: int) -> list[Stage]:

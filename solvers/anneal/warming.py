@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from itertools import product
 
-from solvers.anneal import memetic, rebuild, sisr, stages, surrogate, time_warp
+from solvers.anneal import depot_drones, memetic, rebuild, sisr, stages, surrogate, time_warp, with_trips
 from solvers.anneal.segments import RebuildSegments
 from solvers.kernels.compilation import cache
 from solvers.kernels.compilation.random import seeded
@@ -13,13 +13,20 @@ from solvers.kernels.giant_tour import annealing
 from solvers.kernels.giant_tour.tour import new_tour
 from solvers.kernels.problem.flat import Problem, flatten, warm_up_instance
 from solvers.kernels.routes import construction
+from solvers.kernels.routes.parallel import search as parallel
 from solvers.kernels.routes.plans import to_plan
 from solvers.kernels.routes.solution import full_room
 
 
 def needed(features: frozenset[str], customers: int, moves: str) -> set[str]:
     """Name the parts that a search may use, whatever it finds out about the instance."""
+    if stages.in_parallel(features, customers, moves):
+        return {"parallel"}
     parts = {"start"}
+    if "depot_drones" in features:
+        parts.add("with_trips")
+        if customers <= stages.SMALL:
+            return parts
     for findings in product((False, True), repeat=len(stages.Findings._fields)):
         parts.update(stage.kind for stage in stages.cycle(features, customers, moves, stages.Findings(*findings)))
     if "sisr" in parts:
@@ -75,6 +82,12 @@ def _segments(problem: Problem) -> None:
     search_segments(problem, RebuildSegments(problem, whole), 1)
 
 
+def _with_trips(problem: Problem) -> None:
+    start = to_plan(construction.truck_only(problem))
+    instance = warm_up_instance(depot_drones=1)
+    with_trips.anneal(problem, depot_drones.start_with_trips(instance, problem, seeded(1), start), 0)
+
+
 # The slowest comes first, as it gets a core to itself.
 _PARTS: dict[str, Callable[[Problem], None]] = {
     "rebuild": _rebuild,
@@ -85,4 +98,6 @@ _PARTS: dict[str, Callable[[Problem], None]] = {
     "sisr": _sisr,
     "time_warp": _time_warp,
     "segments": _segments,
+    "with_trips": _with_trips,
+    "parallel": lambda _: parallel.warm_up(),
 }

@@ -165,3 +165,20 @@ def test_cases_with_one_essence_have_one_optimum(instance, rule, matrices):
     changed = instance.with_rules(**{rule: CHANGES[rule]})
     assume(variants.essence(changed) == variants.essence(instance))
     assert brute_force.optimum(changed) == brute_force.optimum(instance)
+
+
+def test_the_saving_of_depot_drones_is_over_a_plan_without_any(tmp_path):
+    harness.run(
+        "anneal",
+        instances="gen-12-1",
+        problem="pdstsp",
+        vary={"depot_drones": "0,1,3"},
+        iterations=3000,
+        plots=False,
+        out=tmp_path,
+    )
+    table = harness.load_run(tmp_path).sensitivity
+    assert table["mean_objective_without_drones"].nunique() == 1
+    assert (
+        table["saving_over_truck_pct"][0] == 0 < table["saving_over_truck_pct"][1] < table["saving_over_truck_pct"][2]
+    )
