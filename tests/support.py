@@ -14,7 +14,7 @@ from harness.runner import registry
 ROOT = Path(__file__).parents[1]
 PUPPET = ROOT / "tests" / "puppet.py"
 HARNESS = [sys.executable, "-m", "harness"]
-SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "lkh-paper", "mip", "exact", "truck", "pyvrp")
+SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "lkh-paper", "mip", "exact", "cpsat", "truck", "pyvrp")
 DRONE_FREE = ("truck", "pyvrp")
 # Enough to search a tiny instance well.
 ITERATIONS = {
@@ -26,6 +26,7 @@ ITERATIONS = {
     "lkh-paper": 100,
     "mip": 10**6,
     "exact": 10**6,
+    "cpsat": 10**6,
     "truck": 10,
     "pyvrp": 50,
 }

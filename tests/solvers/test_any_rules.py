@@ -40,7 +40,7 @@ def check_against_the_brute_force(execute, instance, solvers):
         if name in solved and revisits(outcome) <= 2:
             assert best is not None and outcome.objective >= best * (1 - 1e-9), (name, outcome)
         assert outcome.bound is None or best is None or outcome.bound <= best * (1 + 1e-6), (name, outcome)
-        if name.startswith(("mip", "exact")):
+        if name.startswith(("mip", "exact", "cpsat")):
             assert outcome.status == ("infeasible" if best is None else "optimal"), (name, outcome)
             assert best is None or outcome.objective == pytest.approx(best, rel=1e-6), (name, outcome)
 

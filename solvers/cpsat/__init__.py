@@ -1,0 +1,57 @@
+"""`cpsat`: proven optima where all drones fly from the depot, with the CP-SAT solver of Google's OR-Tools.
+
+The model for one truck is that of Montemanni and Dell'Amico 2023: a circuit whose self-loops are the drones'
+customers, a Boolean for each drone and customer, and one sum for each vehicle. We know it from a description, and not
+from their text. The first plan, the reduction and the care over rounding are our own.
+
+Read the files in this order.
+
+1. `search`: the rounds, and why a proof holds for the true times.
+2. `data`: the true times and limits. `model`: the CP-SAT model, in whole numbers.
+3. `reduction`: a linear programme that discards most arcs before CP-SAT sees them.
+"""
+
+from dataclasses import dataclass
+
+from harness.model import Instance
+from harness.protocol import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class CpSat:
+    """Exact, for drones that fly from the depot: a circuit model for CP-SAT, on one thread.
+
+    Parameters
+    ----------
+    annealing
+        A factor on the length of the search for a first plan. With 0 there is none.
+    """
+
+    annealing: float = 1.0
+
+    # `loops`, `depot_sorties`, `sites` and `driver` are about the trucks' drones, and so change nothing here.
+    supports = (
+        *("cost", "trucks", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
+        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "closed_arcs", "battery", "depot_drones"),
+        *("loops", "depot_sorties", "sites", "driver"),
+    )
+    max_nodes = 501
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.annealing <= 1000:
+            raise ValueError("annealing must be from 0 to 1000")
+
+    def decline(self, instance: Instance) -> str | None:
+        if instance.rules.drones:
+            return "does not support drones on the trucks; give --problem pdstsp or --rule drones=0"
+        return None
+
+    def warm_up(self) -> None:
+        from solvers.cpsat import search
+
+        search.warm_up()
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        from solvers.cpsat import search
+
+        search.solve(instance, run, self)

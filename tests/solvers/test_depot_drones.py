@@ -1,0 +1,137 @@
+"""`anneal` and `cpsat` with drones at the depot, against the brute force and against each other."""
+
+import math
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import harness
+from harness import Instance, Node
+from harness.formats import plan_json
+from harness.runner.job import SOLVED
+from tests.brute_force import optimum
+from tests.strategies import depot_instance
+from tests.support import SOLVERS, line, said
+
+PROVERS = ("cpsat", "cpsat:annealing=0")
+
+
+def is_refereed(outcome):
+    return outcome.status not in ("error", "invalid") and not {"misreported", "bound_above_plan"} & set(outcome.flags)
+
+
+def check_the_proof(execute, solver, instance):
+    best = optimum(instance)
+    outcome = execute(solver, instance, iterations=10**6)
+    assert is_refereed(outcome) and outcome.status == ("infeasible" if best is None else "optimal"), outcome
+    assert best is None or (outcome.objective, outcome.bound) == pytest.approx((best, best), rel=2e-9)
+
+
+def anneal_reaches(execute, instance, iterations):
+    """Whether it has the optimum. It must never be below it, unless it revisits more than the brute force does."""
+    best = optimum(instance)
+    outcome = execute("anneal", instance, iterations=iterations)
+    assert is_refereed(outcome), outcome
+    if outcome.status not in SOLVED:
+        return best is None
+    assert instance.rules.revisits or outcome.objective >= best * (1 - 1e-9)
+    return best is None or outcome.objective <= best * (1 + 1e-9)
+
+
+@settings(max_examples=15, phases=["generate"])
+@given(st.integers(0, 10**9))
+def test_a_few_tiny_instances(execute, seed):
+    for solver in PROVERS:
+        check_the_proof(execute, solver, depot_instance(seed, 5))
+    assert anneal_reaches(execute, depot_instance(seed, 4, provable=False), 5000)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("solver", PROVERS)
+def test_cpsat_equals_the_brute_force_on_500(execute, solver):
+    for seed in range(500):
+        check_the_proof(execute, solver, depot_instance(seed))
+
+
+@pytest.mark.slow
+def test_anneal_equals_the_brute_force_on_498_of_500(execute):
+    instances = {seed: depot_instance(seed, 5 + seed % 2, provable=seed % 2 == 1) for seed in range(500)}
+    missed = [seed for seed, each in instances.items() if not anneal_reaches(execute, each, 10_000)]
+    print("missed:", missed)
+    assert len(missed) <= 2, missed
+
+
+@pytest.mark.slow
+def test_the_fast_search_reaches_what_cpsat_proves_on_larger_instances(execute):
+    """Those above are too small for it."""
+    missed = []
+    for seed in range(60):
+        instance = depot_instance(seed, 12)
+        if len(instance.customers) > 8:
+            proof = execute("cpsat:annealing=0", instance, iterations=3000)
+            found = execute("anneal", instance, iterations=30_000)
+            assert is_refereed(found) and (found.objective or math.inf) >= (proof.bound or 0) * (1 - 1e-9)
+            if proof.status == "optimal" and found.objective != pytest.approx(proof.objective):
+                missed.append(seed)
+    assert len(missed) <= 1, missed
+
+
+@pytest.mark.parametrize("objective", ["makespan", "cost"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_proof_tells_apart_plans_that_differ_only_beyond_its_rounding(execute, seed, objective):
+    """All times agree to eight digits, so the model sees nothing but ties."""
+    draw = random.Random(seed)
+    times = {
+        name: [[size * (1 + 9e-8 * draw.random()) for _ in range(6)] for _ in range(6)]
+        for name, size in (("truck_time", 0.3), ("drone_time", 0.3))
+    }
+    instance = Instance([Node()] * 6, matrices=times).with_rules(drones=0, depot_drones=2, objective=objective)
+    check_the_proof(execute, "cpsat:annealing=0", instance)
+
+
+@pytest.mark.parametrize("rule", ["depot_drone_limit", "route_limit", "endurance"])
+@pytest.mark.parametrize("miss", [-3e-9, -5e-10, 0])
+def test_a_limit_is_kept_to_the_referees_tolerance(execute, rule, miss):
+    need = {"depot_drone_limit": 14 / 3, "route_limit": 2, "endurance": 8 / 3}[rule]
+    instance = line(3, -4, 1, drones=0, depot_drones=1, drone_speed=3, **{rule: need * (1 + miss)})
+    check_the_proof(execute, "cpsat:annealing=0", instance)
+
+
+def test_a_run_of_cpsat_that_is_cut_short_has_a_plan_and_a_bound_and_no_proof(execute):
+    instance = harness.load("gen-60-1", "pdstsp", {"depot_drones": 2, "decimals": "none"})
+    outcome = execute("cpsat:annealing=0.001", instance, iterations=1000)
+    assert outcome.status == "feasible"
+    assert 0 < outcome.bound <= execute("anneal", instance, iterations=20_000).objective
+
+
+def test_the_other_solvers_decline_and_the_drone_free_ones_fly_nothing(execute):
+    instance = harness.load("gen-7-1", "pdstsp")
+    for solver in set(SOLVERS) - {"anneal", "cpsat"}:
+        outcome = execute(solver, instance, iterations=5)
+        if solver in ("truck", "pyvrp"):
+            assert (outcome.status, outcome.dcus) == ("feasible", 0)
+        else:
+            assert outcome.status == "unsupported" and "depot_drones" in said(outcome)
+    assert "drones on the trucks" in said(execute("cpsat", instance.with_rules(drones=1), iterations=5))
+
+
+def test_both_kinds_of_drone_together_beat_each_alone(execute):
+    both = harness.load("gen-40-1", "fstsp", {"depot_drones": 2})
+    outcomes = [
+        execute("anneal", each, iterations=30_000)
+        for each in (both, both.with_rules(drones=0), both.with_rules(depot_drones=0))
+    ]
+    plan = plan_json.from_document(outcomes[0].plan)
+    assert plan.trips and plan.routes[0].sorties
+    assert outcomes[0].objective < min(outcomes[1].objective, outcomes[2].objective)
+
+
+@pytest.mark.parametrize(("solver", "drones"), [("anneal", 0), ("anneal", 1), ("cpsat", 0)])
+def test_a_start_with_trips_is_kept_or_bettered(solver, drones):
+    instance = harness.load("gen-20-1", "pdstsp", {"depot_drones": 2, "drones": drones})
+    start = harness.solve(instance, iterations=3000)
+    assert start.plan.trips
+    again = harness.solve(instance, solver, iterations=50, seed=2, start=start.plan)
+    assert again.status in SOLVED and again.objective <= start.objective
