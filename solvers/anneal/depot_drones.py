@@ -9,12 +9,16 @@ from solvers.anneal import rebuild, stages, trips, with_trips
 from solvers.anneal.cooler import Cooler
 from solvers.anneal.stages import Stage
 from solvers.kernels.compilation.random import Random
+from solvers.kernels.compilation.records import single
 from solvers.kernels.problem.depot import depot_of
 from solvers.kernels.problem.flat import Problem
 from solvers.kernels.routes.detours import NO_DETOURS, Detours
+from solvers.kernels.routes.parallel.prices import DronePrice, Prices
 from solvers.kernels.routes.parallel.search import ParallelSearch
 from solvers.kernels.routes.plans import from_plan, to_plan
 from solvers.kernels.routes.solution import room_of
+
+_AS_THEY_ARE = Prices(0.05, 1.0)  # nearly the true makespan. A tiny instance has moves enough for that
 
 
 def search_in_parallel(search: ParallelSearch, cooler: Cooler, stage: Stage, *, is_warm: bool) -> Plan:
@@ -41,11 +45,15 @@ def search_in_parallel(search: ParallelSearch, cooler: Cooler, stage: Stage, *, 
 def search_with_trips(problem: Problem, search: with_trips.WithTrips, cooler: Cooler, *, is_warm: bool) -> Plan:
     """Search until the budget is spent, and return the last plan, which may break a rule."""
     routes = search.routes
+    price = DronePrice(None)
+    is_tiny = len(problem.customers) <= stages.TINY
 
     def step(moves: int, temperature: float) -> tuple[float, float]:
         routes.state.temperature = temperature
         routes.pricing.settings.weight = cooler.weight
+        search.balance.price_below, search.balance.price_above = _AS_THEY_ARE if is_tiny else price.at(cooler.cooled)
         with_trips.anneal(problem, search, moves)
+        price.follow(search.balance.moves_late / moves)
         return routes.state.best, routes.state.excess
 
     def best_plan() -> Plan:
@@ -66,7 +74,7 @@ def start_with_trips(
     routes.state.best = math.inf  # the routes alone are not the whole plan
     depot = depot_of(instance, problem)
     work, kept, best = (trips.from_model(problem, depot, start.trips) for _ in range(3))
-    return with_trips.WithTrips(routes, depot, work, kept, best)
+    return with_trips.WithTrips(routes, depot, work, kept, best, single(with_trips.Balance))
 
 
 def _coolings(cooler: Cooler, stage: Stage, is_warm: bool) -> Iterator[Stage]:

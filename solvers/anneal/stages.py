@@ -44,6 +44,7 @@ PARALLEL_FLEET = Stage("parallel", Cooling(2.0, 0.04), moves=15)
 WITH_TRIPS = Stage("with_trips", REBUILD.cooling, moves=REBUILD.moves)
 FEWEST_PARALLEL_MOVES = 4000
 PARALLEL_LONGER_FROM = 180  # customers, from which a cooling's moves grow faster than their square
+PARALLEL_COLD_FROM = 1000  # customers, from which there are too few moves to build a melted tour up again
 REHEAT = 0.6  # the temperature from which the best solution is cooled again
 
 
@@ -113,7 +114,8 @@ def in_parallel(features: Set[str], customers: int, moves: str) -> Stage | None:
         return None
     stage = PARALLEL_FLEET if "cost" in features else PARALLEL
     for_a_long_tour = PARALLEL.moves * customers / PARALLEL_LONGER_FROM
-    return replace(stage, moves=max(stage.moves, for_a_long_tour, FEWEST_PARALLEL_MOVES / customers**2))
+    stage = replace(stage, moves=max(stage.moves, for_a_long_tour, FEWEST_PARALLEL_MOVES / customers**2))
+    return reheating(stage) if customers > PARALLEL_COLD_FROM and "trucks" not in features else stage
 
 
 def reheating(stage: Stage) -> Stage:

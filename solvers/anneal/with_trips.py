@@ -14,12 +14,12 @@ from solvers.anneal.ruin import ruin
 from solvers.anneal.trips import ALONE, WITH_NEXT, WITH_PREVIOUS, Slot, Trips
 from solvers.kernels.compilation.jit import helper, inline, kernel
 from solvers.kernels.compilation.random import below, coin, shuffle, threshold, uniform
+from solvers.kernels.compilation.records import Record
 from solvers.kernels.problem.depot import Depot
 from solvers.kernels.problem.flat import NOWHERE, Problem
-from solvers.kernels.routes.candidates import SHORTER_ROUTES
 from solvers.kernels.routes.edits import Score, measure, release, take
 from solvers.kernels.routes.insertion import price_near
-from solvers.kernels.routes.solution import copy_all, keep_or_undo
+from solvers.kernels.routes.solution import copy_all, keep_or_undo, makespan
 
 ROUTES_ALONE = 0.4  # the share of the moves that leave the trips as they are
 TRIPS_ALONE = 0.25  # of the others, the share that take nobody off the trucks
@@ -27,6 +27,14 @@ MOST_RELEASED = 3  # customers that are taken off their trips
 BY_CHANCE = 0.25  # the share of the moves in which a coin decides who gets a trip, and not the prices
 NOISE = 2.0  # the price of a trip is scaled by up to e to this power, up or down
 JOINED_NEIGHBOURS = 8  # whose trips a customer may join
+
+
+class Balance(Record):
+    """Under makespan, the price of the drones' time. `solvers.kernels.routes.parallel.value` says why it has one."""
+
+    price_below: float  # for as long as they are done before the trucks
+    price_above: float  # after that
+    moves_late: int  # of the last call's moves, those after which a drone was done last
 
 
 class WithTrips(NamedTuple):
@@ -37,6 +45,7 @@ class WithTrips(NamedTuple):
     work: Trips
     kept: Trips
     best: Trips
+    balance: Balance
 
 
 class Offer(NamedTuple):
@@ -58,6 +67,7 @@ def anneal(problem: Problem, search: WithTrips, moves: int) -> None:
     state.objective, state.excess = _measure(problem, search)
     _note_best(search)
     present = _value(problem, search, Score(state.objective, state.excess))
+    search.balance.moves_late = 0
     for _ in range(moves):
         allowed = present + threshold(routes.pricing.random, state.temperature)
         keep = _move(problem, search, allowed)
@@ -69,6 +79,8 @@ def anneal(problem: Problem, search: WithTrips, moves: int) -> None:
                 state.objective, state.excess = score
                 present = value
         _keep_or_undo(problem, search, keep)
+        if state.objective > makespan(routes.work):
+            search.balance.moves_late += 1
         _note_best(search)
 
 
@@ -83,13 +95,34 @@ def _measure(problem: Problem, search: WithTrips) -> Score:
 
 @helper
 def _value(problem: Problem, search: WithTrips, score: Score) -> float:
-    """Give the value that is annealed. As a truck's duration does, each drone's counts a little beside the makespan."""
+    """Give the value that is annealed."""
     routes = search.routes
-    value = rebuild.smoothed(problem, routes.work, score.objective, routes.state.effort)
-    if not problem.by_cost:
-        for drone in search.work.drones:
-            value += SHORTER_ROUTES * drone.duration / search.depot.drones
-    return value + routes.pricing.settings.weight * score.excess
+    value = routes.pricing.settings.weight * score.excess
+    if problem.by_cost:
+        return value + score.objective
+    trucks_done = makespan(routes.work)
+    share = _even_share(search)
+    value += rebuild.smoothed(problem, routes.work, trucks_done, routes.state.effort)
+    value += search.balance.price_below * min(share - trucks_done, 0.0)
+    return value + search.balance.price_above * (score.objective - trucks_done)
+
+
+@inline
+def _even_share(search: WithTrips) -> float:
+    """Give the mean of the drones' durations."""
+    total = 0.0
+    for drone in search.work.drones:
+        total += drone.duration
+    return total / search.depot.drones
+
+
+@inline
+def _left_for_the_routes(problem: Problem, search: WithTrips, allowed: float) -> float:
+    """Say how much the routes alone may be worth, if the whole is to be worth no more than `allowed`."""
+    if problem.by_cost:
+        return allowed
+    price = search.balance.price_below
+    return (allowed - price * _even_share(search)) / (1 - price)
 
 
 @helper
@@ -137,14 +170,14 @@ def _move(problem: Problem, search: WithTrips, allowed: float) -> bool:
     state = routes.state
     random = routes.pricing.random
     if state.seeds > 0 and uniform(random) < ROUTES_ALONE:
-        return rebuild.move(problem, routes, allowed)
+        return rebuild.move(problem, routes, _left_for_the_routes(problem, search, allowed))
     if state.seeds > 0 and uniform(random) >= TRIPS_ALONE:
         ruin(problem, routes.work, routes.pending, random, routes.seeds[: state.seeds], state.variety)
     _release_from_trips(problem, search)
     _offer_trips(problem, search)
     if routes.pending.state.count == 0 and has_meetings(problem):
         drop_idle_meetings(problem, routes.work, routes.pending)
-    return rebuild.recreate(problem, routes, allowed)
+    return rebuild.recreate(problem, routes, _left_for_the_routes(problem, search, allowed))
 
 
 @helper
@@ -240,7 +273,10 @@ def _cheaper(problem: Problem, search: WithTrips, customer: int, slot: Slot, bes
     if problem.by_cost:
         price += drone.cost - cost
     else:
-        price += max(drone.duration - search.routes.state.objective, 0.0) + SHORTER_ROUTES * (drone.duration - duration)
+        balance = search.balance
+        mean_price = (balance.price_below + balance.price_above) / 2
+        price += mean_price * (drone.duration - duration) / search.depot.drones
+        price += (balance.price_above - mean_price) * max(drone.duration - search.routes.state.objective, 0.0)
     trips.drop(search.work, slot)
     drone.duration = duration
     drone.cost = cost

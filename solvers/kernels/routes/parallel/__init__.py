@@ -7,8 +7,8 @@ Pham 2022, who apply SISR to this problem. The Lagrangian price, the packing and
 Read the files in this order.
 
 1. `state`: the routes as linked lists, and how a move is undone.
-2. `value`: what is annealed, with a price on the drones' time.
+2. `value`: what is annealed, with a price on the drones' time. `prices` steers it.
 3. `sisr`: a move removes strings of stops and some flown customers, and puts them back greedily.
 4. `packing`: sharing the trips among the drones. `three_opt`: moves that change a route's overall shape.
-5. `search`: the Python side, which steers the prices. `anneal` uses it, and so does `cpsat` for its first plan.
+5. `search`: the Python side. `anneal` uses it, and so does `cpsat` for its first plan.
 """

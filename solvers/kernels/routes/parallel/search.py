@@ -10,33 +10,33 @@ from solvers.kernels.compilation.records import column, integers, rows, single
 from solvers.kernels.problem.depot import depot_of
 from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem, flatten, nearest, warm_up_instance
 from solvers.kernels.routes.candidates import unit_price
+from solvers.kernels.routes.construction import short_tour
 from solvers.kernels.routes.parallel import sisr, three_opt
+from solvers.kernels.routes.parallel.prices import DronePrice, steered
 from solvers.kernels.routes.parallel.state import FLOWN, Link, Routes, Search, State, Totals, Truck
 
 NEIGHBOURS = 100
 THREE_OPTS = 7.0  # for each string removal
 THREE_OPT_HEAT = 0.35  # its temperature, as a share of that of the string removals
-FIRST_SPREAD = 0.03  # by how much of itself the price of the drones' time differs before and after their deadline
-LAST_SPREAD = 1.5  # the same at the end of a cooling
-LATE = 0.4  # the share of the moves that should end with the drones past their deadline
-IN_EXCESS = 0.4  # the same for a broken limit
-RESPONSE = 0.2  # how fast the prices follow
+IN_EXCESS = 0.4  # the share of the moves that should end with a limit broken
 
 
 class ParallelSearch:
-    """A search from a plan, or without one from a greedy solution. Each `step` is one call of the kernels."""
+    """A search from a plan, or without one from a short tour or a greedy fleet."""
 
     def __init__(self, instance: Instance, problem: Problem, random: Random, start: Plan | None = None) -> None:
         self._problem = problem
         self._search = _empty_search(instance, problem, random)
         self._tour = _empty_tour(problem)
         self._unit_price = unit_price(problem)
-        self._odds = 1.0 if problem.by_cost else 0.25  # these stand for the price of the drones' time
+        self._price = DronePrice(self._unit_price if problem.by_cost else None)
         # A 3-opt move judges by length alone, so with a route limit the shorter route must also be the quicker.
         self._uses_three_opt = problem.route_limit == math.inf or _are_proportional(problem)
         self._search.state.weight = self._unit_price
         self._search.state.best = math.inf
-        self._set_prices(0.0)
+        self._search.state.price_below, self._search.state.price_above = self._price.at(0.0)
+        if start is None and problem.trucks == 1:
+            start = Plan((Route(tuple(short_tour(problem).tolist())),))
         if start is None:
             self._list_all_as_pending()
         else:
@@ -62,16 +62,16 @@ class ParallelSearch:
         """Make so many moves. `cooled` is the share of the cooling that is over."""
         problem = self._problem
         state = self._search.state
-        self._set_prices(cooled)
+        state.price_below, state.price_above = self._price.at(cooled)
         state.temperature = temperature
         if self._uses_three_opt and problem.truck_rate > 0:
-            price_of_length = problem.truck_rate if problem.by_cost else 1 / (1 + self._odds)
+            price_of_length = problem.truck_rate if problem.by_cost else self._price.trucks_share
             effort = THREE_OPTS * moves / len(problem.customers)
             three_opt.anneal(problem, self._search, self._tour, effort, THREE_OPT_HEAT * temperature / price_of_length)
         sisr.anneal(problem, self._search, moves)
         if moves:
-            self._odds = _steered(self._odds, state.moves_late / moves - LATE, 1.0)
-            state.weight = _steered(state.weight, state.moves_in_excess / moves - IN_EXCESS, self._unit_price)
+            self._price.follow(state.moves_late / moves)
+            state.weight = steered(state.weight, state.moves_in_excess / moves - IN_EXCESS, self._unit_price)
 
     def return_to_best(self) -> None:
         """Go on from the best solution, if there is one."""
@@ -104,20 +104,6 @@ class ParallelSearch:
             tuple(routes), tuple(Trip(drone_of[each], (each,)) for each in sorted(flown, key=drone_of.__getitem__))
         )
 
-    def _set_prices(self, cooled: float) -> None:
-        """Under makespan both prices lie from 0 to 1: at 0 only the truck's time counts, and at 1 only the drones'."""
-        state = self._search.state
-        spread = FIRST_SPREAD * (LAST_SPREAD / FIRST_SPREAD) ** cooled
-        if self._problem.by_cost:
-            price = self._odds * self._unit_price
-            state.price_below = price * max(1 - spread, 0.0)
-            state.price_above = price * (1 + spread)
-        else:
-            price = self._odds / (1 + self._odds)
-            step = spread * min(price, 1 - price)
-            state.price_below = max(price - step, 0.0)
-            state.price_above = min(price + step, 1.0)
-
     def _list_all_as_pending(self) -> None:
         """Those that only a truck can serve come first, and among each kind the farthest."""
         customers = self._problem.customers
@@ -148,11 +134,6 @@ def warm_up() -> None:
     """Compile the kernels."""
     instance = warm_up_instance(drones=0, depot_drones=2)
     ParallelSearch(instance, flatten(instance), seeded(1)).step(1, 1.0, 0.0)
-
-
-def _steered(price: float, too_often: float, unit: float) -> float:
-    """Raise a price if what it should deter happens too often, and otherwise lower it."""
-    return min(max(price * (1 + RESPONSE * too_often), 1e-3 * unit), 1e3 * unit)
 
 
 def _are_proportional(problem: Problem) -> bool:
