@@ -133,3 +133,8 @@ def test_per_size_takes_from_each_family(data):
     assert [each.name for _, _, each in chosen] == [
         f"{kind}-n20-{n}" for kind in ("Random", "AmsterdamScaled") for n in (1, 2)
     ]
+
+
+def test_the_proofs_with_drones_at_the_depot_are_as_many_as_the_docs_say():
+    proved = {name: sum(each.is_optimal for each in records.read(shipped.RECORDS, name)) for name in records.SETS}
+    assert (proved["pdstsp"], proved["pdstsp-murray"]) == (61, 720)
