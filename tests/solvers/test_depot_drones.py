@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -40,7 +41,7 @@ def anneal_reaches(execute, instance, iterations):
     return best is None or outcome.objective <= best * (1 + 1e-9)
 
 
-@settings(max_examples=15, phases=["generate"])
+@settings(max_examples=15)
 @given(st.integers(0, 10**9))
 def test_a_few_tiny_instances(execute, seed):
     for solver in PROVERS:
@@ -76,6 +77,32 @@ def test_the_fast_search_reaches_what_cpsat_proves_on_larger_instances(execute):
             if proof.status == "optimal" and found.objective != pytest.approx(proof.objective):
                 missed.append(seed)
     assert len(missed) <= 1, missed
+
+
+@pytest.mark.slow
+def test_the_reduction_never_discards_the_optimum():
+    """It bites hardest under a ceiling just above the optimum, so each proof starts from a plan that is nearly best."""
+    bettered = 0
+    for seed in range(1, 31):
+        draw = random.Random(seed)
+        rules = {"depot_drones": draw.randint(1, 3), "truck_metric": "manhattan", "decimals": draw.choice([0, "none"])}
+        instance = harness.load(f"gen-30-{seed}", "pdstsp", rules)
+        if seed % 3 == 0:
+            roads = [[time * draw.uniform(1, 1.3) for time in row] for row in instance.truck_time]
+            instance = replace(instance, matrices={"truck_time": roads}).with_rules(endurance=30)
+        start = harness.solve(instance, iterations=200)
+        proof = harness.solve(instance, "cpsat:annealing=0", iterations=2000, start=start.plan)
+        best = harness.solve(instance, iterations=30_000)
+        assert proof.bound <= best.objective * (1 + 1e-9), seed
+        bettered += proof.status == "optimal" and proof.objective < start.objective
+    assert bettered >= 10
+
+
+@pytest.mark.parametrize("solver", ["anneal", "cpsat"])
+def test_a_seed_and_a_count_repeat_a_run_with_trips(execute, solver):
+    instance = harness.load("gen-30-1", "pdstsp", {"depot_drones": 2})
+    first, second = (execute(solver, instance, seed=3, iterations=1500) for _ in range(2))
+    assert first.plan["trips"] and (first.plan, first.iterations) == (second.plan, second.iterations)
 
 
 @pytest.mark.parametrize("objective", ["makespan", "cost"])

@@ -20,6 +20,11 @@ def timed(truck, drone):
     return Instance([Node()] * len(truck), matrices={"truck_time": truck, "drone_time": drone})
 
 
+def for_(solver, instance):
+    """`cpsat` takes no drone on the truck, so its drone flies from the depot."""
+    return instance.with_rules(drones=0, depot_drones=1) if solver == "cpsat" else instance
+
+
 ODD = {
     **{f"{count} customers": town(POINTS[: count + 1]) for count in range(4)},
     "coincident": town([(0, 0), (3, 4), (3, 4), (6, 0), (3, 4)]),
@@ -43,10 +48,12 @@ ODD = {
 @pytest.mark.parametrize("name", ODD)
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_an_odd_instance_is_solved_to_its_optimum(execute, solver, name):
-    instance = ODD[name]
+    instance = for_(solver, ODD[name])
     outcome = execute(solver, instance, iterations=5 * ITERATIONS[solver])
     assert outcome.status in ("feasible", "optimal") and "misreported" not in outcome.flags, outcome
-    assert outcome.objective == pytest.approx(optimum(instance.with_rules(drones=int(solver not in DRONE_FREE))))
+    assert outcome.objective == pytest.approx(
+        optimum(instance.with_rules(drones=0) if solver in DRONE_FREE else instance)
+    )
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -55,6 +62,8 @@ def test_an_impossible_window_or_parcel_is_named_or_its_rule_is(execute, solver)
         (line(1, Node(9, 0, window=(0, 2))), "window"),
         (line(1, Node(9, 0, demand=5), truck_capacity=4), "capacity"),
     ):
+        if solver == "cpsat":
+            instance = instance.with_rules(drones=0)
         outcome = execute(solver, instance, iterations=5)
         assert rule in outcome.message
         assert outcome.status == "unsupported" or (outcome.status == "infeasible" and "customer 2" in outcome.message)
@@ -72,6 +81,7 @@ def test_an_instance_that_is_too_large_is_declined(execute, solver):
 )
 def test_closing_roads_that_the_optimum_does_not_use_changes_nothing(execute, solver, filler):
     instance = harness.load("gen-6-3", rules={"drones": 2 if solver == "mip" else int(solver not in DRONE_FREE)})
+    instance = for_(solver, instance)
     iterations = 3000 if solver == "lkh-paper" else 5 * ITERATIONS[solver]  # enough for the optimum
     plain = execute(solver, instance, iterations=iterations)
     [route], roads = plain.plan["routes"], instance.truck_time.copy()

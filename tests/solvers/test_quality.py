@@ -18,7 +18,7 @@ def test_no_solver_has_fallen_behind_its_baseline(cli, tmp_path, config):
     assert status == 0, output + errors
 
 
-@pytest.mark.parametrize("solver", [name for name in SOLVERS if name not in ("mip", "exact")])
+@pytest.mark.parametrize("solver", [name for name in SOLVERS if name not in ("mip", "exact", "cpsat")])
 def test_a_seed_and_a_count_repeat_a_run(execute, solver):
     instance = harness.load("gen-30-1")
     first, second = (execute(solver, instance, seed=3, iterations=ITERATIONS[solver]) for _ in range(2))
