@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from harness.report.plots import style
+from harness.report.plots import lettering, style
 from harness.report.results import CASE
 
 
@@ -21,6 +21,7 @@ def draw(rows: pd.DataFrame, styles: style.Styles, width: float | None = None) -
         shares = 100 * np.searchsorted(np.sort(own.dropna()), margins, side="right") / len(own)
         [curves[solver]] = axes.step(margins, shares, where="post", **styles[solver])
     scale = style.scale_in_per_cent(axes, "x", 0, end)
-    axes.set(ylim=(0, 102), xlabel=f"Above the best run, %{scale}", ylabel="Runs within, %")
+    label = lettering.wrapped(f"Above the best run, %{scale}", style.room_in(figure) - 35)  # beside the other axis
+    axes.set(ylim=(0, 102), xlabel=label, ylabel="Runs within, %")
     style.add_legend(figure, curves)
     return figure
