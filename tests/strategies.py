@@ -286,3 +286,21 @@ def depot_instance(seed, most_customers=6, provable=True):
         instance = replace(instance, matrices=matrices)
     limit = draw.choice([None, None, 12 * scale, 25 * scale])
     return instance.with_rules(depot_drones=draw.choice([1, 1, 2, 3]), depot_drone_limit=limit)
+
+
+def several_drones_instance(seed, most_customers=4, fewest_customers=1):
+    """One truck with two to five drones, under the rules that `exact` supports, at a scale from 10⁻³ to 10⁶."""
+    draw = random.Random(seed + 7 * 10**10)
+    instance = random_instance(seed, most_customers, (), fewest_customers)
+    if draw.random() < 0.2:
+        instance = with_later_rules(instance, seed, ("battery",))
+    instance = instance.with_rules(objective="makespan", drones=draw.randint(2, 5))
+    if draw.random() < 0.4:  # so that ticks leave nothing out, and no route is sequenced
+        instance = instance.with_rules(launch_time=0, recovery_time=0, hover="free")
+    instance = rescaled(instance, draw.choice([1, 1, 1, 1e-3, 0.1, 1 / 3, 7, 1e3, 1e6]))
+    matrices = {name: matrix.copy() for name, matrix in instance.matrices.items()}
+    if draw.random() < 0.25:
+        for _ in range(draw.randint(1, len(instance.nodes))):
+            a, b = draw.sample(range(len(instance.nodes)), 2)
+            matrices[draw.choice(["truck_time", "drone_time"])][a, b] = draw.choice([math.inf, math.inf, 1e12])
+    return replace(instance, matrices=matrices)

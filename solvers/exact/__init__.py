@@ -1,6 +1,8 @@
-"""`exact`: proven optima for one truck and one drone at least makespan.
+"""`exact`: proven optima for one truck at least makespan.
 
-The method is that of Roberti and Ruthmair 2021, and of Blufstein, Lera-Romero and Soulignac 2024. The rule that each
+With several drones it uses the method in the package `several_drones`. The files here are for one drone.
+
+Their method is that of Roberti and Ruthmair 2021, and of Blufstein, Lera-Romero and Soulignac 2024. The rule that each
 customer is served once is relaxed to *ng-routes*, and moved into the objective with a *dual* for each customer. A
 *labelling pass* finds the ng-route of least reduced cost, which gives a lower bound. Column generation improves the
 duals, bounds from both directions eliminate moves, and the ng-sets grow until the bound meets the best plan.
@@ -18,22 +20,23 @@ Read the files in this order.
 
 from dataclasses import dataclass
 
-from harness.model import Instance
+from harness.model import Instance, Plan
 from harness.protocol import Run
+from solvers.exact.several_drones import MOST_NODES
 
 MOST_LABELS = 20_000_000  # in each direction, at 72 bytes each
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exact:
-    """Exact, for one truck and one drone: column generation and labelling over the ng-route relaxation.
+    """Exact, for one truck: labelling over ng-routes for one drone, and a search over routes for several.
 
     Parameters
     ----------
     memory
-        The size of each node's ng-set at the start.
+        With one drone, the size of each node's ng-set at the start.
     labels
-        The most labels in each direction, which limits the memory that a run takes.
+        With one drone, the most labels in each direction, which limits the memory that a run takes.
     """
 
     memory: int = 5
@@ -41,7 +44,7 @@ class Exact:
 
     supports = (
         *("launch_time", "recovery_time", "truck_service", "drone_service", "endurance", "truck_only"),
-        *("drone_payload", "loops", "depot_sorties", "closed_arcs", "battery"),
+        *("drones", "drone_payload", "loops", "depot_sorties", "closed_arcs", "battery"),
     )
     max_nodes = 128
 
@@ -49,12 +52,39 @@ class Exact:
         if not (0 <= self.memory <= 127 and 1 <= self.labels <= MOST_LABELS):
             raise ValueError(f"memory must be from 0 to 127, and labels from 1 to {MOST_LABELS:,}")
 
-    def warm_up(self) -> None:
-        from solvers.exact import search
+    def decline(self, instance: Instance) -> str | None:
+        if instance.rules.drones <= 1:
+            return None
+        if instance.rules.loops:
+            return "does not support loops with several drones"
+        if len(instance.nodes) > MOST_NODES:
+            return f"takes at most {MOST_NODES} nodes with several drones, not {len(instance.nodes):,}"
+        return None
 
-        search.warm_up()
+    def warm_up(self) -> None:
+        self._warm_up_for(frozenset(), 0)
+        self._warm_up_for(frozenset({"drones"}), 0)
+
+    def _warm_up_for(self, features: frozenset[str], customers: int) -> None:
+        if "drones" in features:
+            from solvers.exact.several_drones import search as for_several_drones
+
+            for_several_drones.warm_up()
+        else:
+            from solvers.exact import search
+
+            search.warm_up()
 
     def solve(self, instance: Instance, run: Run) -> None:
-        from solvers.exact import search
+        if not instance.customers:
+            run.submit(Plan(()), 0.0)
+            run.report(bound=0.0)
+            run.proved_optimal()
+        elif instance.rules.drones > 1:
+            from solvers.exact.several_drones import search as for_several_drones
 
-        search.solve(instance, run, self)
+            for_several_drones.solve(instance, run)
+        else:
+            from solvers.exact import search
+
+            search.solve(instance, run, self)

@@ -34,6 +34,8 @@ class Incumbent:
         The most that a better plan can take. Without any plan, it is the most that a plan can take.
     bound
         No plan is below it.
+    grid
+        A step of which every makespan is a whole multiple, or 0.
     """
 
     def __init__(self, instance: Instance, network: Network, run: Run) -> None:
@@ -44,11 +46,11 @@ class Incumbent:
         handling = (column(network.opening, "handling"), column(network.closing, "handling"))
         times = np.concatenate([each.ravel() for each in (network.drive_to, network.out, network.back, *handling)])
         times = times[times < math.inf]
-        self._grain = _grain(times)
+        self.grid = _grid(times)
         self.objective = math.inf
         self.target = 5 * len(network.out) * float(times.max())
         self.bound = 0.0
-        self.raise_bound(_plain_bound(network) * (1 - GAP))
+        self.raise_bound(_plain_bound(network, instance.rules.drones) * (1 - GAP))
 
     @property
     def is_settled(self) -> bool:
@@ -60,17 +62,25 @@ class Incumbent:
         objective = evaluate(self._instance, plan).objective
         if objective is not None and objective < self.objective * (1 - 1e-12):
             self.objective = objective
-            self.target = objective - max(0.999 * self._grain, GAP * objective, 1e-300)
+            self.target = objective - max(0.999 * self.grid, GAP * objective, 1e-300)
             self._run.submit(plan, objective)
 
     def raise_bound(self, value: float) -> None:
         """Note a bound that holds for the plans within the target. Any other is no better than the best."""
-        if self._grain and value < math.inf:
-            value = max(value, self._grain * math.ceil(value / self._grain - 1e-3) * (1 - 1e-14))
+        if self.grid and value < math.inf:
+            value = max(value, self.grid * math.ceil(value / self.grid - 1e-3) * (1 - 1e-14))
         if value > self.bound:
             self.bound = value
             if not self.is_settled:
                 self._run.report(bound=value)
+
+    def announce(self) -> None:
+        """At the end of a search, state what it has proved."""
+        if self.is_settled and self.objective < math.inf:
+            self._run.report(bound=self.objective)
+            self._run.proved_optimal()
+        elif self.is_settled:
+            self._run.proved_infeasible()
 
     def anneal(self, moves: int, route: list[int] | None = None) -> None:
         """Make one cooling on a giant tour, from the nodes of an ng-route or else from a short tour."""
@@ -109,17 +119,17 @@ class Incumbent:
         return tour
 
 
-def _grain(times: Array) -> float:
+def _grid(times: Array) -> float:
     """Find a power of ten of which every time, and so every makespan, is a whole multiple. Otherwise return 0."""
-    for grain in (1.0, 0.1, 0.01, 0.001):
-        counts = times / grain
+    for step in (1.0, 0.1, 0.01, 0.001):
+        counts = times / step
         if counts.max() < 1e8 and np.all(np.abs(counts - np.rint(counts)) <= 1e-14 * counts):
-            return grain
+            return step
     return 0.0
 
 
-def _plain_bound(network: Network) -> float:
-    """Take the farthest round trip by any means, or half of the least that the two vehicles spend on all customers."""
+def _plain_bound(network: Network, drones: int) -> float:
+    """Take the farthest round trip by any means, or one vehicle's share of the least that all customers take."""
     ways = shortest(np.minimum(network.drive_to.T, np.minimum(network.out, network.back.T)))
     each = np.minimum(network.drive_to.min(axis=1), network.out.min(axis=0) + network.back.min(axis=0))
-    return max(float((ways[0] + ways[:, -1])[1:-1].max()), float(each[1:-1].sum()) / 2)
+    return max(float((ways[0] + ways[:, -1])[1:-1].max()), float(each[1:-1].sum()) / (1 + max(drones, 1)))

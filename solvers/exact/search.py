@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from harness.model import Instance, Plan
+from harness.model import Instance
 from harness.protocol import Run
 from solvers.exact import bits, network, routes
 from solvers.exact.column_generation import ColumnGeneration
@@ -47,11 +47,6 @@ def warm_up() -> None:
 
 def solve(instance: Instance, run: Run, options: "Exact") -> None:
     """Hand over each better plan and bound, until they meet or the budget is spent."""
-    if not instance.customers:
-        run.submit(Plan(()), 0.0)
-        run.report(bound=0.0)
-        run.proved_optimal()
-        return
     networks = network.networks(instance)
     best = Incumbent(instance, networks[FORWARD], run)
     relaxation = Relaxation(networks, run, options.labels)
@@ -67,11 +62,7 @@ def solve(instance: Instance, run: Run, options: "Exact") -> None:
         while run.iterations is None and run.time_left > 0.05 and not best.is_settled:
             best.anneal(5 * moves)
     run.report(iterations=relaxation.passes)
-    if best.is_settled and best.objective < math.inf:
-        run.report(bound=best.objective)
-        run.proved_optimal()
-    elif best.is_settled:
-        run.proved_infeasible()
+    best.announce()
 
 
 class _Proof:
