@@ -31,16 +31,28 @@ from solvers.kernels.routes.solution import (
 SHIFTS = 0.3  # the share of the moves that are shift moves, where the rules call for them
 BLIND = 0.3  # the share of the moves that may insert blindly, on a tiny instance
 TINY = 8  # customers. With 10 or 12, blind insertions cost more optima than they find
-BY_TRUCK = 0.4  # the chance that one more customer must go back by truck
 DETOURS = 0.9  # the chance that a move then takes the shortest way between its stops, where revisits allow one
-NOISE = 0.3  # the most by which a price is scaled up or down
 LONGEST_SPAN = 12  # legs under a new sortie
-TRUCK_TIE = 0.3  # the price of truck time that delays nothing
-DRONE_TIE = 0.3  # the same for drone time
-TIE_SPREAD = 1.5  # by how much of itself the latter varies from move to move, at full variety
+DRONE_TIE = 0.3  # the price of drone time that delays nothing
+TIE_SPREAD = 1.5  # by how much of itself it varies from move to move, at full variety
 FULL_VARIETY = 25  # customers; a larger plan has fewer moves to spare for unlikely ones
 REORDERINGS = 6  # other orders of a free driver's tasks to try,
 FEW_SORTIES = 12  # on a route with no more sorties than this
+
+
+class Habits(NamedTuple):
+    """How a move puts customers back."""
+
+    by_truck: float  # the chance that one more customer must go back by truck
+    noise: float  # the most by which a price is scaled up or down
+    truck_tie: float  # the price of truck time that delays nothing
+    farthest_first: float  # the share of the moves that begin with the customers farthest from the route
+
+
+USUAL = Habits(by_truck=0.4, noise=0.3, truck_tie=0.3, farthest_first=0.0)
+# In the best plans with several drones, every drone is nearly always in the air. As in bin packing, the sorties then
+# only fit if the longest go in first and at nearly their true prices.
+PACKING = Habits(by_truck=0.3, noise=0.15, truck_tie=0.25, farthest_first=0.6)
 
 
 class RebuildState(Record):
@@ -49,6 +61,9 @@ class RebuildState(Record):
     seeds: int  # how many of the array of that name count
     effort: float  # the weight of travel beside the makespan
     variety: float  # from 0 to 1: how freely it makes unlikely moves
+    by_truck: float  # these three are its `Habits`
+    noise: float
+    farthest_first: float
     temperature: float
     objective: float  # of the present solution
     excess: float  # of the present solution
@@ -72,14 +87,28 @@ def create(problem: Problem, random: Random, room: Room, detours: Detours = NO_D
     """Make a search with no solution. `adopt` gives it one, which must fit into this room."""
     state = single(RebuildState)
     state.seeds = len(problem.customers)
-    state.effort = 0.03 / max(problem.drones, 1)
+    state.effort = usual_effort(problem)
     state.variety = min(FULL_VARIETY / len(problem.customers), 1.0)
     state.best = math.inf
     pricing = new_pricing(problem, random)
     pricing.settings.span = LONGEST_SPAN
-    pricing.settings.truck_tie = TRUCK_TIE
     work, kept, best = (empty_solution(problem, room) for _ in range(3))
-    return Rebuild(work, kept, best, no_pending(problem), pricing, detours.next_hop, problem.customers.copy(), state)
+    search = Rebuild(work, kept, best, no_pending(problem), pricing, detours.next_hop, problem.customers.copy(), state)
+    take_up(search, USUAL)
+    return search
+
+
+def usual_effort(problem: Problem) -> float:
+    """Give the weight of travel beside the makespan."""
+    return 0.03 / max(problem.drones, 1)
+
+
+def take_up(search: Rebuild, habits: Habits) -> None:
+    """Give a search other habits."""
+    search.state.by_truck = habits.by_truck
+    search.state.noise = habits.noise
+    search.state.farthest_first = habits.farthest_first
+    search.pricing.settings.truck_tie = habits.truck_tie
 
 
 @kernel
@@ -158,23 +187,27 @@ def smoothed(problem: Problem, solution: Solution, objective: float, effort: flo
 
 @helper
 def recreate(problem: Problem, search: Rebuild, allowed: float) -> bool:
-    """Put everyone back, in random order. Give up, with False, once the partial solution is worse than allowed."""
+    """Put everyone back, one by one. Give up, with False, once the partial solution is worse than allowed."""
     state = search.state
     work = search.work
     pending = search.pending
     pricing = search.pricing
     random = pricing.random
-    pricing.settings.noise = NOISE * uniform(random)
+    pricing.settings.noise = state.noise * uniform(random)
     # At a fixed price the shortest flight always wins a tie, and plans that need a longer one are out of reach.
     pricing.settings.drone_tie = DRONE_TIE * (1 + TIE_SPREAD * state.variety * (2 * uniform(random) - 1))
     by_truck = 0
-    while uniform(random) < BY_TRUCK:
+    while uniform(random) < state.by_truck:
         by_truck += 1
     is_blind = len(problem.customers) <= TINY and uniform(random) < BLIND
     # Only a greedy move on plain routes gets worse with each insertion.
     may_give_up = state.excess == 0 and not has_meetings(problem) and not is_blind
+    is_sorted = state.farthest_first > 0 and uniform(random) < state.farthest_first
     while pending.state.count > 0:
-        customer = take(pending, below(random, pending.state.count))
+        if is_sorted and by_truck <= 0:
+            customer = take(pending, _farthest(problem, work, pending, random))
+        else:
+            customer = take(pending, below(random, pending.state.count))
         pricing.settings.by_drone = by_truck <= 0
         by_truck -= 1
         if is_blind and coin(random):
@@ -194,6 +227,22 @@ def recreate(problem: Problem, search: Rebuild, allowed: float) -> bool:
                 add_detours(problem, work, search.next_hop)
             drop_idle_meetings(problem, work, pending)
     return True
+
+
+@inline
+def _farthest(problem: Problem, solution: Solution, pending: Pending, random: Random) -> int:
+    """Find the slot of the pending customer with the longest flight from the first route, give or take some noise."""
+    chosen = 0
+    longest = -1.0
+    for slot in range(pending.state.count):
+        flight = math.inf
+        for position in range(solution.routes[0].size):
+            flight = min(flight, problem.fly[solution.stops[0, position].node, pending.customers[slot]])
+        flight *= 1 + 0.5 * uniform(random)
+        if flight > longest:
+            longest = flight
+            chosen = slot
+    return chosen
 
 
 @inline

@@ -12,6 +12,7 @@ TINY = 8  # up to here, the search with every rule is fast enough, and its blind
 SMALL = 30  # up to here, every kind of move gets a whole cooling
 MEMETIC_SIZES = range(15, 251)
 MEMETIC_AFRESH = 50  # up to here no earlier plan is a parent, as it would soon take the population over
+PACKING_SIZES = range(TINY + 1, 26)
 SURROGATE_SIZES = range(20, 301)
 SURROGATE_IF_FIXED = 60  # the least for the surrogate route, if the driver is not free
 
@@ -26,6 +27,8 @@ class Stage:
     cooling: Cooling  # in shares of the objective per customer
     moves: float  # times customers²
     share: float = 1.0  # of the budget that is left
+    packs: bool = False  # whether ruin and recreate has the habits that keep several drones busy
+    is_a_last_touch: bool = False  # whether it works on the best solution so far, and on its objective alone
 
 
 GIANT_TOUR = Stage("giant_tour", Cooling(0.75, 0.05), moves=300)
@@ -38,6 +41,10 @@ REBUILD = Stage("rebuild", Cooling(0.5, 0.05), moves=15)
 AFTER_SURROGATE = Stage("rebuild", Cooling(0.45, 0.025), moves=15)
 AFTER_GIANT_TOUR = Stage("rebuild", Cooling(0.22, 0.03), moves=15)
 POLISH = Stage("rebuild", Cooling(0.15, 0.02), moves=5)
+# These are for a short route with several drones. Many short coolings find its best shape sooner than a few long ones.
+PACK = Stage("rebuild", Cooling(0.8, 0.06), moves=4, packs=True)
+TIGHTEN = Stage("rebuild", Cooling(0.1, 0.02), moves=2, packs=True)
+LAST_TOUCH = Stage("rebuild", Cooling(0.15, 0.006), moves=0.7, packs=True, is_a_last_touch=True)
 # These are for drones that fly from the depot.
 PARALLEL = Stage("parallel", Cooling(3.0, 0.03), moves=1.5)
 PARALLEL_FLEET = Stage("parallel", Cooling(2.0, 0.04), moves=15)
@@ -142,6 +149,8 @@ def _for_several_drones(features: Set[str], customers: int) -> list[Stage]:
         return [SURROGATE, AFTER_SURROGATE]
     if customers >= LONG_ROUTE:
         return [replace(GIANT_TOUR, share=0.3), REBUILD]
+    if customers in PACKING_SIZES and not features & {"driver", "drone_stops", "cost", "depot_drones"}:
+        return [PACK, TIGHTEN, LAST_TOUCH]
     return [REBUILD]
 
 
