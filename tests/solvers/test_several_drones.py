@@ -15,7 +15,7 @@ from harness.model import Instance, Node
 from harness.protocol import Run
 from harness.sets import references
 from solvers.exact import Exact
-from solvers.exact.several_drones import boxes, drone_time
+from solvers.exact.several_drones import drone_time, search
 from solvers.exact.several_drones.effort import Effort
 from tests.brute_force import optimum
 from tests.strategies import on_the_edge, several_drones_instance, uneven_instance
@@ -94,7 +94,7 @@ def test_it_equals_the_optima_that_mip_has_proved_on_poi_10(data):
 @settings(max_examples=12)
 @given(st.integers(1, 10**6), st.integers(2, 5), st.sampled_from([1, None]))
 def test_numbering_direction_and_effort_change_no_optimum(number, drones, decimals):
-    """The second search lists both directions, prunes no partial route by drone time, and splits its boxes early."""
+    """The second search lists both directions, prunes no partial route by drone time, and puts routes aside early."""
     instance = harness.load(f"gen-9-{number}", rules={"drones": drones, "decimals": decimals})
     order = [0, *random.Random(number).sample(instance.customers, len(instance.customers))]
     drive = instance.truck_time[np.ix_(order, order)].copy()
@@ -104,8 +104,7 @@ def test_numbering_direction_and_effort_change_no_optimum(number, drones, decima
     renumbered = Instance([Node()] * 9, instance.rules, matrices={"truck_time": drive, "drone_time": fly})
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(drone_time, "MOST_SORTIES", 1)
-        patch.setattr(boxes, "FIRST_STEPS", 1)
-        patch.setattr(boxes, "STEPS_FOR_A_BOX", 1)
+        patch.setattr(search, "BOXES_IN_A_TURN", 1)
         assert proved(renumbered) == same(best)
 
 

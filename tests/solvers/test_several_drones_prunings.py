@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from harness.model import Instance, Node, Plan, Route, Rules, Sortie, evaluate
 from solvers.exact.network import networks
 from solvers.exact.several_drones import cover, duals, full_route, splitting, tree
-from solvers.exact.several_drones.boxes import BoxSearch
+from solvers.exact.several_drones.boxes import BoxSearch, OpenRoute
 from solvers.exact.several_drones.full_route import Box
 from solvers.exact.several_drones.sequencing import Sequencer
 from solvers.exact.several_drones.ticks import Clock, clock_for, in_ticks
@@ -152,6 +152,14 @@ def test_a_box_that_holds_a_witness_is_refuted_by_no_duals_and_has_a_cover(seed)
         assert cover.go_on(loaded, box, each, 10**9, search) == cover.FOUND
 
 
+def first_fit(search, route, limit):
+    """Take one box at a time, as if the route were put aside after each."""
+    while not route.is_refuted:
+        if fit := search.work_on(route, limit, 1):
+            return fit
+    return None
+
+
 def best_with_stops(instance, stops):
     search = RouteSearch(instance, (), 0)
     search.best = math.inf
@@ -168,10 +176,12 @@ def test_the_boxes_find_the_best_plan_on_a_route_and_none_a_tick_below(seed):
     best = best_with_stops(instance, stops)
     ticks = ticks_of(instance)
     search = BoxSearch(ticks, lambda _: None)
-    first_duals = np.ones(len(ticks.drive), np.int64)
-    fit = search.fit(numbered(instance, stops), round(best), first_duals)
-    assert evaluate(instance, fit.plan).objective == fit.makespan == best
-    assert search.fit(numbered(instance, stops), round(best) - 1, first_duals) is None
+    route = OpenRoute(numbered(instance, stops), np.ones(len(ticks.drive), np.int64))
+    limit = round(best) + draw.choice([0, 1, 30])
+    while fit := first_fit(search, route, limit):  # what was refuted under one limit is not searched under the next
+        assert evaluate(instance, fit.plan).objective == fit.makespan <= limit
+        limit = fit.makespan - 1
+    assert limit == best - 1
 
 
 @given(st.lists(st.integers(0, 6), min_size=2, max_size=4), st.integers(0, 3), st.integers(0, 5))
@@ -192,8 +202,8 @@ def test_rounding_down_to_ticks_keeps_a_witness_under_every_rule(seed):
         makespan = evaluate(instance, Plan((route,))).objective
         clock = clock_for(makespan, 0.0)
         ticks = ticks_of(instance, clock)
-        boxes = BoxSearch(ticks, lambda _: None)
-        assert boxes.fit(numbered(instance, route.stops), clock.of_limit(makespan), np.ones(len(ticks.drive), np.int64))
+        work = OpenRoute(numbered(instance, route.stops), np.ones(len(ticks.drive), np.int64))
+        assert first_fit(BoxSearch(ticks, lambda _: None), work, clock.of_limit(makespan))
 
 
 def a_plan_if_any(instance, draw):

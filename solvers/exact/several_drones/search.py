@@ -7,6 +7,7 @@ it has found. So the early, quick passes give a rising bound, and the last one, 
 import contextlib
 import math
 import time
+from collections import deque
 from typing import NamedTuple
 
 from harness.model import Instance, Plan
@@ -16,7 +17,7 @@ from solvers.exact import network
 from solvers.exact.incumbent import Incumbent
 from solvers.exact.relaxation import FORWARD, Stopped
 from solvers.exact.several_drones import MOST_NODES, tree
-from solvers.exact.several_drones.boxes import BoxSearch
+from solvers.exact.several_drones.boxes import BoxSearch, OpenRoute
 from solvers.exact.several_drones.effort import Effort
 from solvers.exact.several_drones.sequencing import Sequencer
 from solvers.exact.several_drones.ticks import clock_for, in_ticks
@@ -25,6 +26,8 @@ from solvers.kernels.control.pacing import warm_up_run
 from solvers.kernels.problem.flat import warm_up_instance
 
 SLICE = 20  # partial routes between two looks at the clock
+BOXES_IN_A_TURN = 10
+SHARE_PUT_ASIDE = 0.3  # of the work goes to the routes that were put aside, while the tree has more
 GROWTH = 5.0  # each pass is meant to take this many times the work of the last
 LAST_STEP = 0.025  # the most by which the limit rises to the last pass, as a share of itself
 
@@ -105,16 +108,33 @@ class Pass:
         self._boxes = BoxSearch(self._ticks, effort.spend)
 
     def make(self) -> None:
-        """Settle every route that the tree does not prune, and then raise the bound above the limit."""
-        state = self._tree.state
-        outcome = tree.PAUSED
-        while outcome != tree.FINISHED:
-            examined_before = state.examined
-            outcome = tree.advance(self._ticks, self._tree, self._limit_in_ticks(), SLICE)
-            self._effort.spend(state.examined - examined_before)
-            if outcome == tree.AT_A_ROUTE:
-                self._settle_route()
+        """Settle every route that the tree does not prune, and then raise the bound above the limit.
+
+        A route that takes long is put aside, and those routes take turns. The hardest to refute are those that only
+        just miss the limit, and a better plan on another route often makes them easy.
+        """
+        put_aside: deque[OpenRoute] = deque()
+        started = self._effort.done
+        spent_on_them = 0.0
+        is_listed = False  # whether the tree has no more routes
+        while put_aside or not is_listed:
+            if put_aside and (is_listed or spent_on_them < SHARE_PUT_ASIDE * (self._effort.done - started)):
+                before = self._effort.done
+                self._work_on(put_aside.popleft(), put_aside)
+                spent_on_them += self._effort.done - before
+            else:
+                is_listed = self._list_a_route(put_aside)
         self._best.raise_bound(self._clock.next_above(self._limit()))
+
+    def _list_a_route(self, put_aside: deque[OpenRoute]) -> bool:
+        """Go on in the tree, and begin on the route that it comes to, if any. Say whether the tree is finished."""
+        state = self._tree.state
+        examined_before = state.examined
+        outcome = tree.advance(self._ticks, self._tree, self._limit_in_ticks(), SLICE)
+        self._effort.spend(state.examined - examined_before)
+        if outcome == tree.AT_A_ROUTE:
+            self._work_on(OpenRoute(tree.present_stops(self._tree).copy(), self._tree.test.cheapest.copy()), put_aside)
+        return outcome == tree.FINISHED
 
     def _limit(self) -> float:
         return min(self._first_limit, self._best.target)
@@ -122,14 +142,15 @@ class Pass:
     def _limit_in_ticks(self) -> int:
         return self._clock.of_limit(self._limit())
 
-    def _settle_route(self) -> None:
-        """Find better and better plans on the tree's present route, until it has none within the limit."""
-        stops = tree.present_stops(self._tree)
-        while fit := self._boxes.fit(stops, self._limit_in_ticks(), self._tree.test.cheapest):
+    def _work_on(self, route: OpenRoute, put_aside: deque[OpenRoute]) -> None:
+        """Give a route a turn, and a further one for each better plan. Put it aside if that does not settle it."""
+        while fit := self._boxes.work_on(route, self._limit_in_ticks(), BOXES_IN_A_TURN):
             self._best.consider(fit.plan)
             if fit.makespan <= self._limit_in_ticks():  # the referee has refused the plan, or has found it slower
                 self._sequence(fit.plan)
                 return
+        if not route.is_refuted:
+            put_aside.append(route)
 
     def _sequence(self, relaxed: Plan) -> None:
         """Try every true plan with these stops. If the tree lists one direction only, try the other as well."""
