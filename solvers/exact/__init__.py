@@ -20,11 +20,23 @@ Read the files in this order.
 
 from dataclasses import dataclass
 
-from harness.model import Instance, Plan
+from harness.model import Instance, Plan, Rules
 from harness.protocol import Run
 from solvers.exact.several_drones import MOST_NODES
 
 MOST_LABELS = 20_000_000  # in each direction, at 72 bytes each
+
+# The rules that must be those of plain FSTSP, as they are typed after --rule.
+_NEEDED = {
+    "objective": "makespan",
+    "trucks": "1",
+    "truck_capacity": "unlimited",
+    "route_limit": "unlimited",
+    "revisits": "false",
+    "driver": "fixed",
+    "drone_stops": "1",
+    "depot_drones": "0",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +72,15 @@ class Exact:
         if len(instance.nodes) > MOST_NODES:
             return f"takes at most {MOST_NODES} nodes with several drones, not {len(instance.nodes):,}"
         return None
+
+    def _nearest_rules(self, instance: Instance) -> dict[str, str]:
+        """The changes of the rules that bring an instance within its reach. A refusal names them."""
+        changes = {
+            rule: value for rule, value in _NEEDED.items() if getattr(instance.rules, rule) != getattr(Rules, rule)
+        }
+        if instance.rules.drones > 1 and instance.rules.loops:
+            changes["loops"] = "false"
+        return changes
 
     def warm_up(self) -> None:
         self._warm_up_for(frozenset(), 0)
