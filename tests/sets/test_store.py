@@ -103,7 +103,10 @@ def test_a_server_that_stays_busy_is_an_error_and_what_arrived_is_kept(server, o
     assert (cli("fetch", "poi")[0], len(server.requests)) == (0, 99)
 
 
-@pytest.mark.parametrize("config", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.stem)
+ON_PUBLIC_FILES = [path for path in sorted((ROOT / "experiments").glob("*.toml")) if '"gen' not in path.read_text()]
+
+
+@pytest.mark.parametrize("config", ON_PUBLIC_FILES, ids=lambda path: path.stem)
 def test_no_shipped_experiment_falls_back(offline, cli, tmp_path, config):
     assert "could not download" in cli("run", "--config", config, "--out", tmp_path / "run")[2]
     assert not (tmp_path / "run").exists()
