@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
-from harness.formats import geometric, plan_json, point_tour
+from harness.formats import geometric, plan_json, plan_text, point_tour
 from harness.formats.keywords import Keywords
 from harness.formats.text import Source, is_number, read_source
 from harness.model import Instance, Plan, Route
@@ -16,29 +16,39 @@ _TOUR = re.compile(r"(?im)^[ \t]*TOUR_SECTION\b")
 
 @dataclass(frozen=True)
 class Solution:
-    """`stated` is the cost that the file gives, as it is written there."""
+    """`stated` is the cost that the file gives, as it is written there.
+
+    A plan `is_in_doubt` if the file leaves choices open, such as which drone flies, and the best may have been missed.
+    """
 
     plan: Plan
     stated: str = ""
+    is_in_doubt: bool = False
 
 
 def recognises(source: Source) -> bool:
     """A plan in any format but JSON."""
     head = source.text[:5000]
-    return bool(_ROUTE.search(head) or _TOUR.search(head)) or geometric.is_solution(source)
+    return (
+        bool(_ROUTE.search(head) or _TOUR.search(head)) or plan_text.recognises(source) or geometric.is_solution(source)
+    )
 
 
 def read(path: Path, instance: Instance | None = None) -> Solution:
     source = read_source(path)
     if source.text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
         return Solution(plan_json.read(source))
+    if plan_text.recognises(source):
+        return Solution(*plan_text.read(source, instance))
     if _TOUR.search(source.text):
         return Solution(_tour(Keywords.of(source), instance))
     if _ROUTE.search(source.text):
         return _routes(source)
     if geometric.recognises(source):
         return Solution(geometric.read_solution(source))
-    formats = "our JSON, VRPLIB's .sol, TSPLIB's .tour, lkh's .outtour and Agatz's solution files"
+    formats = (
+        "our JSON, lines of truck: and drone:, VRPLIB's .sol, TSPLIB's .tour, lkh's .outtour and Agatz's solution files"
+    )
     raise source.error(None, f"not a known format of plan; those are {formats}")
 
 

@@ -1,6 +1,9 @@
 """A plan: routes of stops, with the sorties flown from them, and any trips from the depot."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+from harness.model.printed import shared_plainly, span_of, whole_numbers, with_depots
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,41 @@ class Plan:
 
     routes: tuple[Route, ...]
     trips: tuple[Trip, ...] = ()
+
+    @classmethod
+    def from_nodes(cls, truck: Sequence[int], sorties: Iterable[Sequence[int]] = ()) -> "Plan":
+        """Make a plan for one truck as papers print it, with node numbers in place of positions.
+
+        The sorties are shared among as few drones as will do. A drone that has come on the truck leaves before one
+        that has to land first. A sortie from 0 to 0 leaves the start depot, and lands at the end depot.
+
+        Parameters
+        ----------
+        truck
+            The nodes at which the truck stops, with the depot 0 at both ends or at neither.
+        sorties
+            Each as (launch, customer, landing). One with several customers has them all in the middle.
+
+        Returns
+        -------
+        Plan
+            It has not been checked against any rule. `evaluate` does that.
+
+        Raises
+        ------
+        InputError
+            If the truck does not stop at a sortie's ends in that order, or does so in more than one way.
+
+        Examples
+        --------
+        >>> from harness import Plan
+        >>> Plan.from_nodes([0, 4, 1, 0], [(4, 2, 0)]).routes[0].sorties
+        (Sortie(drone=0, launch=1, customers=(2,), land=3),)
+        """
+        stops = with_depots(whole_numbers(truck))
+        spans = [span_of(stops, whole_numbers(nodes)) for nodes in sorties]
+        flown = (Sortie(drone, *span) for drone, span in zip(shared_plainly(spans), spans, strict=True))
+        return cls((Route(stops, tuple(flown)),))
 
     @property
     def dcus(self) -> int:
