@@ -14,7 +14,7 @@ from harness.cli.options import Data, Encoding, InstanceArgument, Problem, Round
 def verify(
     instance: InstanceArgument,
     plan: Annotated[
-        Path, Argument(metavar="PLAN", help="Our JSON, a .sol, .tour or .outtour, or a solution of Agatz's.")
+        Path, Argument(metavar="PLAN", help="Our JSON or text form, a .sol, .tour or .outtour, or one of Agatz's.")
     ],
     problem: Problem = None,
     rule: Rule = None,
@@ -23,10 +23,12 @@ def verify(
     rounding: Rounding = None,
     as_json: Annotated[bool, Option("--json", help="Print feasible, objective and violations as JSON.")] = False,
 ) -> None:
-    """Score a plan, or list every rule that it breaks."""
+    """Score a plan and print its timetable, or list every rule that it breaks."""
     from harness import api
     from harness.formats import plans
     from harness.model import evaluate
+    from harness.model.worth import objective_without_limits
+    from harness.report import timetable
 
     load = partial(api.load, instance, problem, rules_of(rule), data=data, encoding=encoding)
     loaded = load(rounding=rounding)
@@ -42,14 +44,25 @@ def verify(
         terminal.warn(f"{plan.name} states a cost of {solution.stated}{cause}")
     violations = [str(each) for each in verdict.violations]
     objective = None if verdict.objective is None else float(f"{verdict.objective:.12g}")
+    without_limits = objective_without_limits(loaded, routes, verdict)
+    if solution.is_in_doubt:
+        terminal.warn(f"{plan.name} leaves choices open, such as which drone flies, and another might do better")
     if as_json:
-        print(json.dumps({"feasible": verdict.feasible, "objective": objective, "violations": violations}))
-    elif verdict.feasible:
+        answer = {"feasible": verdict.feasible, "objective": objective, "violations": violations}
+        if violations and without_limits is not None:
+            answer["objective_without_limits"] = float(f"{without_limits:.12g}")
+        print(json.dumps(answer))
+        raise Exit(int(not verdict.feasible))
+    if verdict.feasible:
         terminal.say(f"feasible: {loaded.rules.objective} {objective:.12g}, Dcus {routes.dcus}")
     else:
         terminal.say("infeasible")
         for text in violations:
             terminal.say(f"  {text}")
+        if without_limits is not None:
+            terminal.say(f"It breaks only limits. Without them, its {loaded.rules.objective} is {without_limits:.12g}")
+    for table in timetable.shown(loaded, routes) if without_limits is not None else ():
+        terminal.show(table)
     raise Exit(int(not verdict.feasible))
 
 

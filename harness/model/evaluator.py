@@ -139,6 +139,12 @@ def objective(
     rules = instance.rules
     if rules.objective == "makespan":
         return max([*(each.duration for each in schedules), *(each.recovery_end for each in trip_flights)], default=0.0)
+    driven, flown = distances(instance, plan)
+    return driven * rules.truck_cost + flown * rules.drone_cost
+
+
+def distances(instance: Instance, plan: Plan) -> tuple[float, float]:
+    """How far the trucks drive, and how far the drones fly."""
     driven = flown = 0.0
     for route in plan.routes:
         driven += sum(instance.truck_distance.item(leg) for leg in pairwise(route.stops))
@@ -146,7 +152,7 @@ def objective(
             flown += sum(instance.drone_distance.item(leg) for leg in pairwise(route._path(sortie)))
     for trip in plan.trips:
         flown += sum(instance.drone_distance.item(leg) for leg in pairwise(trip._path))
-    return driven * rules.truck_cost + flown * rules.drone_cost
+    return driven, flown
 
 
 def _served(route: Route) -> list[int]:

@@ -46,7 +46,7 @@ class Entry(NamedTuple):
 
 
 def entries(instance: Instance, plan: Plan, *, with_take_offs: bool = False) -> list[Entry]:
-    """Of a feasible plan, by truck and then by time, with the depot's drones last."""
+    """Of a plan that can be played through, by truck and then by time, with the depot's drones last."""
     evaluation = evaluate(instance, plan)
     found = []
     for truck, (route, played) in enumerate(zip(plan.routes, evaluation.schedules, strict=True)):
