@@ -11,10 +11,12 @@ from harness.formats import (
     depot_drones,
     geometric,
     ha,
+    instance_arrays,
     instance_json,
     matrix_csv,
     mfstsp,
     murray,
+    npz,
     plans,
     remarks,
     rows,
@@ -31,7 +33,8 @@ from harness.model import InputError, Instance
 
 Wanted = Callable[[str], bool]
 
-_SUFFIXES = re.compile(r"\.(txt|csv|tsv|json|toml|xlsx|dat|\w*(tsp|vrp)\w*|\d+)|", re.IGNORECASE)
+_SUFFIXES = re.compile(r"\.(txt|csv|tsv|json|toml|xlsx|npz|dat|\w*(tsp|vrp)\w*|\d+)|", re.IGNORECASE)
+_ARCHIVE = b"PK\x03\x04"  # the start of a zip file
 _ROUNDED = (tsplib.read, solomon.read)
 _FOREIGN: tuple[tuple[Callable[[Source], object], str], ...] = (
     (lambda source: not source.text.strip(), "the file is empty"),
@@ -137,7 +140,9 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
     if _is_instance_folder(path.parent) and path.name in ("nodes.csv", mfstsp.LOCATIONS):
         raise NotAnInstance(f"{path}: this is one file of an instance; name the folder, {path.parent}")
     start = read_bytes(path, 4)
-    if start.startswith(b"PK\x03\x04"):
+    if path.suffix.lower() == ".npz" or (start == _ARCHIVE and npz.recognises(path)):
+        return instance_arrays.read(path, wanted), None, None
+    if start == _ARCHIVE:
         return if_wanted(table.read_xlsx(path, reading)), None, None
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")

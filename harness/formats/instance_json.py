@@ -13,7 +13,7 @@ from harness.formats import documents, oddities, remarks
 from harness.formats.documents import Document
 from harness.formats.reading import Reading
 from harness.formats.text import Source
-from harness.model import Instance, Node, Rules
+from harness.model import InputError, Instance, Node, Rules
 from harness.model.errors import slip_for
 from harness.model.geometry import Matrix
 from harness.model.instance import MATRICES, check_size
@@ -145,6 +145,13 @@ def data_hash(instance: Instance) -> str:
 def rules_text(rules: Rules) -> str:
     """The rules that differ from plain FSTSP, as `key=value` words. Equal rules give equal text."""
     return " ".join(f"{name}={str(value).lower()}" for name, value in sorted(rules._changes().items()))
+
+
+def rules_from_text(text: str) -> Rules:
+    """Read back what `rules_text` has written."""
+    if not all("=" in word for word in text.split()):
+        raise InputError(f"the rules are {text[:60]!r}; they must be words such as drones=2")
+    return Rules().updated(dict(word.split("=", 1) for word in text.split()))
 
 
 def fingerprint(instance: Instance) -> str:

@@ -1,5 +1,6 @@
 """An instance: nodes, travel times and rules."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
@@ -103,6 +104,12 @@ class Instance:
     def __getstate__(self) -> dict[str, Any]:
         """Leave the derived matrices behind when an instance goes to another process."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def _unnamed(self) -> "Instance":
+        """The same instance as a solver may see it. Nothing else changes, so nothing is checked again."""
+        twin = copy.copy(self)
+        vars(twin).update(name="", notes=())
+        return twin
 
     def with_rules(self, **changes: object) -> "Instance":
         """Make an instance with the same data under changed rules.

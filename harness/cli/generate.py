@@ -1,0 +1,35 @@
+"""`harness generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from harness.cli import terminal
+from harness.cli.options import Problem, Rule, rules_of
+
+
+def generate(
+    nodes: Annotated[int, Option(metavar="N", help="Of each instance, with the depot.")],
+    count: Annotated[int, Option(metavar="N", help="How many instances.")],
+    out: Annotated[Path, Option(metavar="FILE.npz", help="The file to write.")],
+    distribution: Annotated[
+        str, Option(metavar="NAME", help="uniform, single-center, double-center or clustered.")
+    ] = "uniform",
+    seed: Annotated[int, Option(metavar="N", help="Another seed gives other instances.")] = 1,
+    problem: Problem = None,
+    rule: Rule = None,
+) -> None:
+    """Draw random instances, to train or test a learned solver."""
+    from harness.formats import instance_arrays, instance_json, npz
+    from harness.model import Instance, Node
+    from harness.sets import distributions, loading
+
+    npz.check_name(out)
+    sample = loading.under(Instance([Node(0, 0), Node(1, 1)], distributions.RULES), problem, rules_of(rule))
+    for note in sample.notes:
+        terminal.warn(note)
+    coordinates = distributions.coordinates(distribution, nodes, count, seed)
+    instance_arrays.write(out, coordinates, sample.rules, f"{distribution}, seed {seed}")
+    rules = instance_json.rules_text(sample.rules)
+    terminal.say(f"{out} has {count:,} instances of {nodes:,} nodes, under plain FSTSP{rules and ' with '}{rules}")

@@ -1,0 +1,84 @@
+"""NumPy's .npz files, read without trusting them. Nothing is ever unpickled."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.formats.files import write_bytes
+from harness.formats.reading import NotAnInstance
+from harness.model import InputError
+
+FORMAT = 1
+MOST_BYTES = 4 * 10**9  # of the arrays of one file, unpacked
+
+Arrays = Mapping[str, NDArray[Any]]
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, TokenError, RuntimeError, MemoryError, OSError)
+
+
+def recognises(path: Path) -> bool:
+    """Whether it is an archive of NumPy's arrays."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return any(name.endswith(".npy") for name in archive.namelist())
+    except _DAMAGE:
+        return False
+
+
+def check_name(path: Path) -> None:
+    """Refuse to write under a name that would not be read back as such a file."""
+    if path.suffix.lower() != ".npz":
+        raise InputError(f"--out is {path}; it must end in .npz")
+
+
+def write(path: Path, kind: str, arrays: Arrays) -> None:
+    """Write the arrays, with the `format` and the `kind` that tell the file from others."""
+    content = io.BytesIO()
+    named: dict[str, Any] = {"format": np.array(FORMAT), "kind": np.array(kind), **arrays}
+    np.savez_compressed(content, **named)
+    write_bytes(path, content.getvalue())
+
+
+def read(path: Path, kind: str, names: tuple[str, ...]) -> Arrays:
+    """Read the named arrays from one of our own files of this kind."""
+    arrays = _arrays(path, ("format", "kind", *names))
+    if not {"format", "kind"} <= arrays.keys():
+        raise NotAnInstance(
+            f"{path}: this .npz file was not written by `harness generate`; docs/learning.md has its layout"
+        )
+    if arrays["format"].shape or arrays["format"].dtype.kind not in "iu" or arrays["format"] != FORMAT:
+        raise InputError(f"{path}: its format is {str(arrays['format'])[:40]}; this release reads format {FORMAT}")
+    if str(arrays["kind"]) != kind:
+        raise NotAnInstance(f"{path}: this file holds {str(arrays['kind'])[:40]}, and not {kind}")
+    for name in names:
+        if name not in arrays:
+            raise InputError(f"{path}: it has no array {name}")
+    return arrays
+
+
+def _arrays(path: Path, names: tuple[str, ...]) -> Arrays:
+    """Those of the named arrays that the file has."""
+    found = {}
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [each for each in archive.infolist() if each.filename.removesuffix(".npy") in names]
+            if sum(each.file_size for each in members) > MOST_BYTES:
+                raise ValueError(f"it holds over {MOST_BYTES / 1e9:.0f} GB")
+            for member in members:
+                with archive.open(member) as file:
+                    found[member.filename.removesuffix(".npy")] = np.lib.format.read_array(file, allow_pickle=False)
+                    file.read(1)  # the checksum is tested at the end
+    except _DAMAGE as error:
+        if "allow_pickle" in str(error):
+            raise InputError(
+                f"{path}: it holds pickled objects, which are never read, as they could run code"
+            ) from None
+        raise InputError(f"{path}: this is not a whole .npz file ({error})") from None
+    return found
