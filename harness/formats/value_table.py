@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -35,14 +36,23 @@ class ValueTable:
     source: Source
     titles: list[str]
     lines: list[Line]
-    notation: Notation
+    delimiter: str
+    numbers: tuple[str, ...]  # the columns that show how it writes its decimals
+
+    @cached_property
+    def notation(self) -> Notation:
+        written = (line.cells.get(title, "") for line in self.lines for title in self.numbers)
+        return Notation.of(written, dot_is_usual=self.delimiter == ",")
 
     def printed(self, line: Line, title: str) -> Printed:
         """Read a number, with a decimal point or a decimal comma."""
         text = line.cells[title]
         value = self.notation.number(self.source, line.number, text, title)
-        digits = Decimal(re.sub(r"\D", "", re.split("[eE]", text)[0]))
-        last_digit = abs(value) / float(digits) if digits else 0.0
+        mantissa = re.split("[eE]", text)[0]
+        if digits := Decimal(re.sub(r"\D", "", mantissa)):
+            last_digit = abs(value) / float(digits)
+        else:  # such as 0.00
+            last_digit = 10.0 ** -len(re.split("[.,]", f"{mantissa}.")[1])
         return Printed(value, last_digit / 2)
 
 
@@ -53,14 +63,14 @@ def read(path: Path, required: tuple[str, ...], numbers: tuple[str, ...]) -> Val
         rows = cells.csv_rows(source, delimiter)
         for header_line, header in islice(rows, _MOST_TITLE_LINES):
             titles = [re.sub(r"[\s\-]+", "_", title.lower()) for title in header]
+            if "objective" not in titles:  # as `harness references` calls it
+                titles = ["objective" if title == "value" else title for title in titles]
             if not set(required) <= set(titles):
                 continue
             if twice := [title for title in titles if title and titles.count(title) > 1]:
                 raise source.error(header_line, f"there are two columns {twice[0]}; remove one")
             lines = [_line(source, number, row, titles) for number, row in rows if row != header]
-            written = (line.cells.get(title, "") for line in lines for title in numbers)
-            notation = Notation.of(written, dot_is_usual=delimiter == ",")
-            return ValueTable(source, [title for title in titles if title], lines, notation)
+            return ValueTable(source, [title for title in titles if title], lines, delimiter, numbers)
     raise source.error(None, f"found no header with the columns {' and '.join(required)}")
 
 

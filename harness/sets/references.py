@@ -38,6 +38,13 @@ class Reference:
         """The value that no plan is below, if one is known."""
         return self.value if self.kind == "optimum" else self.bound
 
+    @property
+    def lowest_possible(self) -> float:
+        """The `floor`, less all that its prover or its printing may be off; or 0 if there is none."""
+        floor = self.floor or 0.0
+        tolerance = self.tolerance if self.kind == "optimum" else max(records.PROVERS.values()) * floor
+        return max(floor - margin(floor, tolerance), 0.0)
+
 
 def published(fingerprint: str) -> list[Published]:
     return _published().get(fingerprint, [])
