@@ -1,14 +1,14 @@
 """What a solver is, and what the harness gives it. With `harness.model`, all that a solver may import."""
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from harness.model import Instance, Plan
 from harness.model.codec import encode
 
-__all__ = ["Run", "Solver"]
+__all__ = ["BatchRun", "Run", "Solver"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,6 +128,89 @@ class Run:
         self._send({"status": "infeasible"})
 
 
+class BatchRun:
+    """What `solve_batch` gets in place of a `Run`. The budget is the sum of those of its instances.
+
+    Examples
+    --------
+    A solver may hand over each plan as it is ready, as here, or return a list with a plan for each instance.
+
+    >>> batch_size = 256
+    >>> def solve_batch(instances, run):
+    ...     for index, plan in enumerate(model.predict(instances)):
+    ...         run.submit(index, plan)
+    """
+
+    def __init__(self, _runs: Sequence[Run]) -> None:
+        self._runs = _runs
+
+    @property
+    def seed(self) -> int:
+        """For all the solver's random numbers."""
+        return self._runs[0].seed
+
+    @property
+    def time_limit(self) -> float | None:
+        """In seconds for the whole batch, or None."""
+        return self._runs[0].time_limit
+
+    @property
+    def iterations(self) -> int | None:
+        """How many the solver may make for the whole batch, or None."""
+        return self._runs[0].iterations
+
+    @property
+    def time_left(self) -> float:
+        """Seconds until the limit; infinite without one."""
+        return self._runs[0].time_left
+
+    def progress(self, done: int = 0) -> float:
+        """Say how much of the budget is used.
+
+        Parameters
+        ----------
+        done
+            The iterations so far, on all the instances together.
+
+        Returns
+        -------
+        float
+            A share. Stop when it reaches 1.
+        """
+        return self._runs[0].progress(done)
+
+    def submit(self, index: int, plan: Plan, objective: float | None = None) -> None:
+        """Hand over a plan for one of the instances.
+
+        Parameters
+        ----------
+        index
+            That instance's place in the list.
+        plan
+            It must keep every rule, or that instance's run is `invalid`.
+        objective
+            What the solver thinks it is worth. That is only checked against the referee's figure, and never used.
+        """
+        self.of(index).submit(plan, objective)
+
+    def of(self, index: int) -> Run:
+        """Give the run of one instance, to read its `start`, or to report a bound or figures for it.
+
+        Parameters
+        ----------
+        index
+            That instance's place in the list.
+
+        Returns
+        -------
+        Run
+            Its clock and its budget are those of the whole batch.
+        """
+        if isinstance(index, Plan):
+            raise TypeError("in a batch, a plan comes after the index of its instance: run.submit(index, plan)")
+        return self._runs[index]
+
+
 class Solver(Protocol):
     """A solver. Its options are the keyword arguments of its constructor, which must all have defaults.
 
@@ -136,7 +219,9 @@ class Solver(Protocol):
     - `max_nodes: int`, the largest instance it takes;
     - `decline(instance) -> str | None`, a reason beyond `supports` not to take an instance;
     - `unavailable() -> str | None`, why it cannot run on this machine;
-    - `warm_up() -> None`, imports and compilation, off the clock and before any instance is known.
+    - `warm_up() -> None`, imports and compilation, off the clock and before any instance is known;
+    - `solve_batch(instances, run: BatchRun)` with `batch_size: int`, to solve so many instances at once. It is then
+      called in place of `solve`, which may be left out.
     """
 
     @property

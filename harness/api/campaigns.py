@@ -24,6 +24,7 @@ def run(
     rules: Mapping[str, object] | None = None,
     vary: Mapping[str, object] | None = None,
     plans: Mapping[str, str | Path] | str | None = None,
+    values: Mapping[str, str | Path] | str | None = None,
     with_: str | Path | Sequence[str | Path] | None = None,
     references: str | Path | None = None,
     start: str | Path | None = None,
@@ -70,6 +71,8 @@ def run(
         or a solver's label and one of its options.
     plans
         Plans made elsewhere, as in `{"Colleague": "their-plans"}`. Each folder has a file for each instance.
+    values
+        The values that papers claim, as in `{"Theirs": "table.csv"}`. They are ranked like a solver's, as claims.
     with_
         Earlier run folders. Their runs on the same cases, limits and seeds are compared without being made again.
     references

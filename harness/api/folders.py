@@ -44,7 +44,13 @@ class RunFolder:
     warnings: tuple[str, ...]
 
 
-def load_run(folder: str | Path, *, references: str | Path | None = None, at: float | str | None = None) -> RunFolder:
+def load_run(
+    folder: str | Path,
+    *,
+    references: str | Path | None = None,
+    at: float | str | None = None,
+    values: Mapping[str, str | Path] | str | None = None,
+) -> RunFolder:
     """Read a run folder, from its manifest and its journal. Nothing is written.
 
     Parameters
@@ -55,6 +61,8 @@ def load_run(folder: str | Path, *, references: str | Path | None = None, at: fl
         Your own best-known values, to measure the gaps against: a CSV file, or a folder of records.
     at
         Give the runs as they stood after so many seconds.
+    values
+        The values that papers claim, as in `{"Theirs": "table.csv"}`, to rank beside the folder's solvers.
 
     Returns
     -------
@@ -76,10 +84,13 @@ def load_run(folder: str | Path, *, references: str | Path | None = None, at: fl
     """
     from harness.report import findings, layout, results, tables, verdicts
     from harness.report.folder import Report
+    from harness.runner.settings import check
 
     documents: dict[str, dict[str, Any]] = {}
     own = Path(references) if references else None
-    loaded = results.load(Path(folder), documents.__setitem__, references=own, at=None if at is None else str(at))
+    claimed = check({"values": values or []}).values
+    time = None if at is None else str(at)
+    loaded = results.load(Path(folder), documents.__setitem__, references=own, values=claimed, at=time)
     report = Report.of(loaded)
     paths = enumerate(loaded.rows["plan"].str.removeprefix("../"))
     return RunFolder(

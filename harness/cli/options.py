@@ -12,6 +12,15 @@ RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
 Problem = Annotated[
     str | None, Option(metavar="NAME", help="A preset of rules: fstsp, tspmd, tspd, vrpd, pdstsp or pdsvrp.")
 ]
+Sets = Annotated[list[str] | None, Option("--set", metavar="NAME", help="An instance set; see `harness sets`.")]
+Instances = Annotated[list[str] | None, Option(metavar="PATH", help="A file or folder of instances. Repeatable.")]
+Problems = Annotated[
+    list[str] | None, Option(metavar="A,B", help="Of fstsp, tspmd, tspd, vrpd, pdstsp, pdsvrp. [default: the set's]")
+]
+Only = Annotated[list[str] | None, Option(metavar="PATTERNS", help="Instance names, such as 'poi-20-*,poi-7-3'.")]
+Values = Annotated[
+    list[str] | None, Option(metavar="LABEL=FILE.csv", help="Rank the values that a paper claims. Repeatable.")
+]
 Rule = Annotated[list[str] | None, Option("--rule", metavar="KEY=VALUE", help="Set one rule. Repeatable.")]
 TimeLimit = Annotated[
     str | None, Option(metavar="SECONDS", help="For each run; 0.05n is 0.05 s for each customer. [default: 1]")

@@ -41,7 +41,7 @@ class Bar(Observer):
             terminal.say(f"All {done:,} runs are done already." if done else "There is no solver to run.")
             return
         if limits.time_limit:
-            self._expected = math.ceil(to_do / slots) * (mean_limit_s + 0.02)
+            self._expected = math.ceil(to_do / slots) * (mean_limit_s + 0.01)
         about = "at most" if limits.stop_at_optimum or limits.iterations else "about"
         expected = (
             f"{about} {terminal.duration(self._expected)}" if limits.time_limit else "the time depends on the solvers"
@@ -58,8 +58,8 @@ class Bar(Observer):
         self._bar.update(self._task, total=self._total, description=self._left())
         self._bar.start()
 
-    def finished_run(self) -> None:
-        self._done += 1
+    def finished_runs(self, count: int) -> None:
+        self._done += count
         self._bar.update(self._task, completed=self._done, description=self._left())
         if self._bar.disable and time.monotonic() - self._logged > _LOG_EVERY_S:
             self._logged = time.monotonic()

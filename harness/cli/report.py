@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from harness.cli import terminal
-from harness.cli.options import References, RunFolder, Width
+from harness.cli.options import References, RunFolder, Values, Width
 
 _FORMATS = ("html", "latex", "markdown")
 
@@ -28,6 +28,7 @@ def report(
         float | None, Option(metavar="PERCENT", help="The gap that the time-to-target curves are for. [default: 1]")
     ] = None,
     references: References = None,
+    values: Values = None,
     at: Annotated[
         str | None,
         Option(metavar="SECONDS", help="Report the runs as they stood then, into the folder DIR/at-SECONDS."),
@@ -46,17 +47,21 @@ def report(
     from harness.report.figure_options import FigureOptions, inches
     from harness.report.folder import Report, folder_for, out_of_date, write_report
     from harness.runner.registry import one_for_each_solver
+    from harness.runner.settings import check
 
+    tables = check({"values": values or []}).values
     if format == "html":
         figures = FigureOptions(inches(width), FigureOptions.target if target is None else target)
-        terminal.summarise(write_report(folder, plots=plots, references=references, at=at, figures=figures))
+        terminal.summarise(
+            write_report(folder, plots=plots, references=references, values=tables, at=at, figures=figures)
+        )
         folder = folder_for(folder, at)
         advice = f"; open {folder / 'report.html'}" if plots else ""
         terminal.say(f"Rebuilt the files in {folder}{advice}")
         if warning := out_of_date(folder):
             terminal.warn(warning)
         return
-    built = Report.of(results.load(folder, references=references, at=at))
+    built = Report.of(results.load(folder, references=references, values=tables, at=at))
     measures = dict.fromkeys(name.strip().lower() for name in (columns or "").split(",") if name.strip())
     chosen = dict.fromkeys(one_for_each_solver(solvers or []))
     print(for_print.as_text(built, format, list(measures), by, list(chosen)))

@@ -13,12 +13,17 @@ from harness.cli import terminal
 from harness.cli.options import (
     Data,
     Encoding,
+    Instances,
     Iterations,
     MemoryLimit,
+    Only,
+    Problems,
     References,
     Rounding,
     Rule,
+    Sets,
     TimeLimit,
+    Values,
     rules_of,
     varied,
 )
@@ -30,19 +35,10 @@ def run(
     solvers: Annotated[
         list[str] | None, Option(metavar="A,B", help="Names, files or programs; options as lkh:k=10.")
     ] = None,
-    set: Annotated[
-        list[str] | None, Option("--set", metavar="NAME", help="An instance set; see `harness sets`.")
-    ] = None,
-    instances: Annotated[
-        list[str] | None, Option(metavar="PATH", help="A file or folder of instances. Repeatable.")
-    ] = None,
-    problem: Annotated[
-        list[str] | None,
-        Option(metavar="A,B", help="Of fstsp, tspmd, tspd, vrpd, pdstsp, pdsvrp. [default: the set's]"),
-    ] = None,
-    only: Annotated[
-        list[str] | None, Option(metavar="PATTERNS", help="Instance names, such as 'poi-20-*,poi-7-3'.")
-    ] = None,
+    set: Sets = None,
+    instances: Instances = None,
+    problem: Problems = None,
+    only: Only = None,
     per_size: Annotated[
         int | None, Option(metavar="N", help="Only the first N instances of each family and size.")
     ] = None,
@@ -54,6 +50,7 @@ def run(
     plans: Annotated[
         list[str] | None, Option(metavar="LABEL=DIR", help="Rank plans made elsewhere, a file an instance. Repeatable.")
     ] = None,
+    values: Values = None,
     with_: Annotated[
         list[str] | None, Option("--with", metavar="DIR", help="Compare with an earlier run's solvers. Repeatable.")
     ] = None,

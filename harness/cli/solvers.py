@@ -18,7 +18,7 @@ def solvers(
     from harness.model import InputError
     from harness.report import origins, typeset
     from harness.runner import factories, registry
-    from harness.runner.manifest import Identity
+    from harness.runner.entrants import Identity
 
     built = {}
     lines = []

@@ -11,6 +11,7 @@ from harness.formats.files import well_formed
 from harness.model import InputError, evaluate
 from harness.runner import (
     cases,
+    claimed_values,
     cores,
     identity,
     journal,
@@ -25,11 +26,13 @@ from harness.runner import (
     variants,
 )
 from harness.runner.backlog import Backlog
+from harness.runner.batches import batches
+from harness.runner.entrants import Identity
 from harness.runner.executors import Executor, Local
 from harness.runner.guests import Guest
 from harness.runner.job import Job, Outcome
 from harness.runner.journal import CaseKey, Journal, RunKey
-from harness.runner.manifest import MAX_RUNS, Block, Case, Identity, Manifest, stand_ins
+from harness.runner.manifest import MAX_RUNS, Block, Case, Manifest, stand_ins
 from harness.runner.settings import Settings
 from harness.runner.validation import refuse_equal_labels, validated
 from harness.sets.records import PROVERS
@@ -51,7 +54,7 @@ class Observer:
     def started(self) -> None:
         pass
 
-    def finished_run(self) -> None:
+    def finished_runs(self, count: int) -> None:
         pass
 
     def added(self, runs: int) -> None:
@@ -64,7 +67,7 @@ class Campaign:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         specs = validated(settings.solvers, settings.varied_options)
-        if not (specs or settings.plans or settings.with_):
+        if not (specs or settings.plans or settings.values or settings.with_):
             raise InputError("there is no solver to run; give --solvers")
         self._cases = cases.gather(settings)
         self.folder = settings.out or _new_folder(self._cases.cases[0].set)
@@ -93,7 +96,9 @@ class Campaign:
             identities={label: Identity.of(spec, start_of.get(label, "")) for label, spec in self._specs.items()},
             code={label: identity.of(spec) for label, spec in self._specs.items()},
         )
-        self._refuse_too_many(len(settings.plans) * len(settings.seeds) * len(self._cases.distinct))
+        self._refuse_too_many(
+            (len(settings.plans) + len(settings.values)) * len(settings.seeds) * len(self._cases.distinct)
+        )
         self._guests: list[Guest] = []
         self._invite_guests()
         if not (self.folder / manifest.NAME).exists():  # so that a bad file leaves no empty folder behind
@@ -118,9 +123,12 @@ class Campaign:
     def _invite_guests(self) -> None:
         settings = self._settings
         for label, path in settings.plans.items():
-            if label in self._specs:
-                raise InputError(f"{self._specs[label].spelling} and {path} both have the label {label}; change one")
+            self._refuse_if_taken(label, path)
             self._invite(outside_plans.guest(label, path, self._cases, settings.seeds, self._note))
+        for label, path in settings.values.items():
+            self._refuse_if_taken(label, path)
+            chosen = self._cases
+            self._invite(claimed_values.guest(label, path, chosen.cases, chosen.names, settings.seeds, self._note))
         records = [self._asked]
         if settings.with_ and (self.folder / manifest.NAME).exists():
             records.append(manifest.read(self.folder))
@@ -129,6 +137,10 @@ class Campaign:
                 raise InputError(f"--with and --out are both {folder}; to add solvers to that run, leave out --with")
             for guest in rivals.guests(folder, self._cases, settings.limits, settings.seeds, self._note):
                 self._invite(rivals.named_apart(guest, records))
+
+    def _refuse_if_taken(self, label: str, path: Path) -> None:
+        if holder := self._asked.identities.get(label):
+            raise InputError(f"{holder.spelling} and {path} both have the label {label}; change one")
 
     def _attach_references(
         self, record: Manifest, held: list[tuple[RunKey, Outcome]], notice: Callable[[str], None]
@@ -200,16 +212,20 @@ class Campaign:
             observer.started()
             while to_do:
                 with closing(executor.run(self._jobs(to_do, merged))) as outcomes:
-                    for key, outcome in outcomes:
-                        self._note_outputs(merged, key.solver, watches[key.solver], observer)
-                        outcome.solver_hash = merged.code[key.solver].hash
-                        outcome.divide_times(merged.limits.time_factor)
-                        logs.keep(self.folder, key, outcome)
-                        log.append(key, outcome)
-                        backlog.add(key, outcome)
-                        observer.finished_run()
+                    for keys, own in outcomes:
+                        self._note_outputs(merged, keys[0].solver, watches[keys[0].solver], observer)
+                        self._record(list(zip(keys, own, strict=True)), merged, log, backlog)
+                        observer.finished_runs(len(keys))
                 to_do = backlog.starved(to_do, observer.notice)
                 observer.added(len(to_do))
+
+    def _record(self, runs: list[tuple[RunKey, Outcome]], record: Manifest, log: Journal, backlog: Backlog) -> None:
+        for key, outcome in runs:
+            outcome.solver_hash = record.code[key.solver].hash
+            outcome.divide_times(record.limits.time_factor)
+            logs.keep(self.folder, key, outcome)
+            backlog.add(key, outcome)
+        log.append_all(runs)
 
     def _take_in(self, guest: Guest, record: Manifest, log: Journal, backlog: Backlog) -> None:
         """Add those of a guest's runs to the journal that it lacks."""
@@ -259,16 +275,18 @@ class Campaign:
             observer.notice(f"{cause}, so {jobs} of the {cores.count()} cores are used; --jobs overrules that")
         return jobs
 
-    def _jobs(self, keys: list[RunKey], record: Manifest) -> Iterator[tuple[RunKey, Job]]:
+    def _jobs(self, keys: list[RunKey], record: Manifest) -> Iterator[tuple[tuple[RunKey, ...], list[Job]]]:
         targets = {case.key: _target(case) for case in record.cases} if self._settings.stop_at_optimum else {}
-        for key in keys:
+
+        def job_for(key: RunKey) -> Job:
             case = self._own_key[key.case]
             instance = self._cases.instances[case].pickled()
             start = self._starts.plans.get(case)
-            yield (
-                key,
-                Job(self._specs[key.solver], instance, key.seed, self._limits[case], targets.get(key.case), start),
-            )
+            return Job(self._specs[key.solver], instance, key.seed, self._limits[case], targets.get(key.case), start)
+
+        sizes = {label: spec.batch_size for label, spec in self._specs.items()}
+        for batch in batches(keys, record, sizes):
+            yield batch, [job_for(key) for key in batch]
 
 
 def _target(case: Case) -> float | None:

@@ -10,20 +10,30 @@ import random
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from numpy import random as numpy_random  # here, since NumPy would load it lazily, on the clock
 
 from harness.model import Instance
-from harness.protocol import Run, Solver
+from harness.protocol import BatchRun, Run, Solver
 from harness.runner import system
+from harness.runner.factories import takes_batches
 from harness.runner.job import Terms
 from harness.runner.transcript import LAST_OUTPUT_BYTES
 
 
-def run_solver(solver: Solver, instance: Instance, terms: Terms, clock: int, messenger: "Messenger") -> NoReturn:
+class Task(NamedTuple):
+    """One instance for the solver. Several make a batch."""
+
+    instance: Instance
+    terms: Terms
+    tag: bytes = b""  # what its messages begin with, to tell them from those about the batch's other instances
+
+
+def run_solver(solver: Solver, tasks: Sequence[Task], clock: int, messenger: "Messenger") -> NoReturn:
     """`clock` is a pipe that brings the clock's zero."""
     try:
         os.setpgid(0, 0)
@@ -31,11 +41,12 @@ def run_solver(solver: Solver, instance: Instance, terms: Terms, clock: int, mes
         leader = os.getpid()
         send = messenger.send
         _keep_last_words()
-        seed_global_generators(terms.seed)
-        run = new_run(terms, send, zero=float(os.read(clock, 64)))
+        seed_global_generators(tasks[0].terms.seed)
+        zero = float(os.read(clock, 64))
+        runs = [new_run(task.terms, partial(send, tag=task.tag), zero=zero) for task in tasks]
         failure = None
         try:
-            solver.solve(instance, run)
+            solve(solver, [task.instance for task in tasks], runs)
         except BaseException as error:
             if not (isinstance(error, SystemExit) and not error.code):
                 failure = error
@@ -48,6 +59,22 @@ def run_solver(solver: Solver, instance: Instance, terms: Terms, clock: int, mes
         send({"end": True})
     finally:
         os._exit(0)
+
+
+def solve(solver: Any, instances: list[Instance], runs: list[Run]) -> None:
+    """Call the solver. One that takes batches may hand its plans over, or return them as a list."""
+    if not takes_batches(solver):
+        solver.solve(instances[0], runs[0])
+        return
+    returned = solver.solve_batch(instances, BatchRun(runs))
+    if returned is None:
+        return
+    plans = list(returned)
+    if len(plans) != len(runs):
+        raise ValueError(f"solve_batch has returned {len(plans):,} plans for {len(runs):,} instances")
+    for run, plan in zip(runs, plans, strict=True):
+        if plan is not None:
+            run.submit(plan)
 
 
 def seed_global_generators(seed: int) -> None:
@@ -84,9 +111,9 @@ class Messenger:
         self._threads = threading.Lock()
         os.register_at_fork(after_in_child=self._forget_other_threads)
 
-    def send(self, message: dict[str, object]) -> None:
+    def send(self, message: dict[str, object], tag: bytes = b"") -> None:
         """A pipe takes a long line in pieces, so the others must wait for its end."""
-        left = memoryview(encoded(message) + b"\n")
+        left = memoryview(tag + encoded(message) + b"\n")
         with self._threads:
             self._lock(fcntl.LOCK_EX)
             try:

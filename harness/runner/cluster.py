@@ -16,9 +16,9 @@ from distributed import Client, KilledWorker, as_completed
 
 from harness.model import InputError
 from harness.runner import cores, worker
+from harness.runner.entrants import Code
 from harness.runner.executors import K
 from harness.runner.job import Job, Outcome
-from harness.runner.manifest import Code
 from harness.runner.registry import SolverSpec
 
 _LOOK_EVERY_S = 2.0
@@ -69,39 +69,39 @@ class Cluster:
                     f"a worker has {threads[address]} threads, but will make {count} runs at a time: one a core"
                 )
 
-    def run(self, jobs: Iterable[tuple[K, Job]]) -> Generator[tuple[K, Outcome], None, None]:
+    def run(self, jobs: Iterable[tuple[K, list[Job]]]) -> Generator[tuple[K, list[Outcome]], None, None]:
         task = _portable_task()
         waiting = iter(jobs)
         finished = as_completed(loop=self._client.loop)
-        running: dict[str, tuple[K, Job, int]] = {}
+        running: dict[str, tuple[K, list[Job], int]] = {}
 
-        def submit(key: K, job: Job, tries: int) -> None:
+        def submit(key: K, batch: list[Job], tries: int) -> None:
             inputs = {each.spec.label: self._code[each.spec.label].inputs for each in self._originals}
-            parcel = pickle.dumps(worker.Parcel(self._name, self._originals, inputs, job))
+            parcel = pickle.dumps(worker.Parcel(self._name, self._originals, inputs, batch))
             future = self._client.submit(task, parcel, key=f"{self._name}-{uuid.uuid4().hex}")
-            running[future.key] = key, job, tries
+            running[future.key] = key, batch, tries
             finished.add(future)
 
         while True:
             # More than there are slots, so that a cluster that adapts to its load sees a queue.
-            for key, job in islice(waiting, max(0, 2 * self.slots + 50 - len(running))):
-                submit(key, job, 0)
+            for key, batch in islice(waiting, max(0, 2 * self.slots + 50 - len(running))):
+                submit(key, batch, 0)
             if not running:
                 return
             future = self._next(finished)
-            key, job, tries = running.pop(future.key)
+            key, batch, tries = running.pop(future.key)
             try:
-                outcome = pickle.loads(future.result())
+                answer = pickle.loads(future.result())
             except KilledWorker:
                 if tries < _RESUBMISSIONS:
-                    submit(key, job, tries + 1)
+                    submit(key, batch, tries + 1)
                     continue
-                outcome = Outcome("error", "every worker that took it died")
+                answer = [Outcome("error", "every worker that took it died") for _ in batch]
             except Exception as error:
                 raise ConnectionError(f"the cluster failed ({type(error).__name__}: {error})") from None
-            if isinstance(outcome, str):
-                raise InputError(f"{outcome}; stop that worker or make it like this machine, and then resume")
-            yield key, outcome
+            if isinstance(answer, str):
+                raise InputError(f"{answer}; stop that worker or make it like this machine, and then resume")
+            yield key, answer
 
     def _next(self, finished: Any) -> Any:
         """Workers may be in a queue for any time, so there is no limit; but the wait is never silent."""

@@ -88,6 +88,9 @@ class Lease:
 
     def __exit__(self, *_: object) -> None:
         self.release()
+        if self._core is not None and sys.platform == "linux":  # so that the next lease has the same choice
+            with contextlib.suppress(OSError):
+                os.sched_setaffinity(0, {cpu for threads in self._cores.values() for cpu in threads})
 
     def release(self) -> None:
         """A forked child must, or it would keep the core held after a move."""

@@ -18,13 +18,14 @@ from harness.runner import child, registry, scorer, transcript
 from harness.runner.executable import Executable
 from harness.runner.job import Log, Outcome, Terms
 from harness.runner.registry import SolverSpec
+from harness.runner.scorer import Entry
 from harness.runner.transcript import Sightings
 
 
 def run_here(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
     """Run a solver, and referee its plans. None is too late, as the clock goes on at a breakpoint."""
     solver = _built(spec)
-    instance = replace(instance, name="", notes=())
+    instance = instance._unnamed()
     if reason := registry.refusal(solver, instance):
         return Outcome("unsupported", reason)
     if reason := impossibility(instance):
@@ -43,7 +44,8 @@ def run_here(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
             if not (isinstance(error, SystemExit) and not error.code):
                 _show(error)
                 seen.fail(child.describe(error))
-        return replace(scorer.judge(instance, None, transcript.read(record), seen), log=Log())
+        [outcome] = scorer.judge([Entry(instance, None, seen)], transcript.read(record))
+        return replace(outcome, log=Log())
 
 
 def _built(spec: SolverSpec) -> Solver:
@@ -79,7 +81,7 @@ def _solve(solver: Solver, instance: Instance, terms: Terms, record: BinaryIO, s
         command = " ".join([*variables, shlex.join(solver.command(run))])
         print(f"The input is kept. This command repeats the run:\n{command}", file=sys.stderr, flush=True)
     try:
-        solver.solve(instance, run)
+        child.solve(solver, [instance], [run])
     finally:
         seen.runtime_s = round(time.monotonic() - zero, 6)
 

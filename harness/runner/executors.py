@@ -1,4 +1,7 @@
-"""Where jobs run. An executor takes (key, job) pairs lazily and yields (key, outcome) as runs finish."""
+"""Where jobs run. An executor takes keys with their jobs lazily, and yields each key with its outcomes.
+
+A key has one job, or the jobs of one batch.
+"""
 
 from collections.abc import Generator, Hashable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -21,7 +24,7 @@ class Executor(Protocol):
 
     def warm_up(self, specs: list[SolverSpec]) -> None: ...
 
-    def run(self, jobs: Iterable[tuple[K, Job]]) -> Generator[tuple[K, Outcome], None, None]: ...
+    def run(self, jobs: Iterable[tuple[K, list[Job]]]) -> Generator[tuple[K, list[Outcome]], None, None]: ...
 
     def close(self) -> None: ...
 
@@ -37,12 +40,12 @@ class Local:
     def warm_up(self, specs: list[SolverSpec]) -> None:
         self._pool.warm_up(specs)
 
-    def run(self, jobs: Iterable[tuple[K, Job]]) -> Generator[tuple[K, Outcome], None, None]:
+    def run(self, jobs: Iterable[tuple[K, list[Job]]]) -> Generator[tuple[K, list[Outcome]], None, None]:
         waiting = iter(jobs)
-        running: dict[Future[Outcome], K] = {}
+        running: dict[Future[list[Outcome]], K] = {}
         while True:
-            for key, job in islice(waiting, self.slots - len(running)):
-                running[self._threads.submit(self._pool.execute, job)] = key
+            for key, batch in islice(waiting, self.slots - len(running)):
+                running[self._threads.submit(self._pool.execute_all, batch)] = key
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:

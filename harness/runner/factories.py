@@ -7,6 +7,7 @@ import types
 import typing
 from collections.abc import Callable, Iterable
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -15,32 +16,56 @@ from harness.model.errors import unknown
 from harness.model.rules import truth
 from harness.runner import namesake
 
+LARGEST_BATCH = 100_000
+
 
 class _Function:
-    """A plain function as a solver. `supports`, `warm_up` and the like are those of `holder`."""
+    """A plain function as a solver, under the name `solve` or `solve_batch`. All else is looked up in `holder`."""
 
-    def __init__(self, solve: Callable[..., None], holder: object) -> None:
-        self.solve = solve
+    def __init__(self, method: str, function: Callable[..., object], holder: object) -> None:
+        setattr(self, method, function)
         self._holder = holder
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._holder, name)
 
 
+def can_solve(solver: object) -> bool:
+    """Whether a class, an object or a module has one of the two methods that solve."""
+    return any(callable(getattr(solver, method, None)) for method in ("solve", "solve_batch"))
+
+
+def takes_batches(solver: object) -> bool:
+    """Whether a solver is handed its instances in lists."""
+    return callable(getattr(solver, "solve_batch", None))
+
+
+def batch_size(solver: object) -> int:
+    """How many instances a solver takes at once."""
+    if not takes_batches(solver):
+        return 1
+    size = getattr(solver, "batch_size", None)
+    if isinstance(size, bool) or not (isinstance(size, Integral) and 1 <= int(size) <= LARGEST_BATCH):
+        found = "it has no batch_size" if size is None else f"its batch_size is {size!r:.40}"
+        raise InputError(f"{found}; with solve_batch, that must be a whole number from 1 to {LARGEST_BATCH:,}")
+    return int(size)
+
+
 def from_object(solver: Any) -> Any:
     """The factory of a class, of a solver that has been made already, or of a function."""
     if inspect.isclass(solver):
         return solver
-    if hasattr(solver, "solve"):
+    if can_solve(solver):
         return lambda: solver
-    return _from_function(solver, solver.func if isinstance(solver, partial) else solver)
+    holder = solver.func if isinstance(solver, partial) else solver
+    return _from_function("solve_batch" if hasattr(holder, "batch_size") else "solve", solver, holder)
 
 
-def _from_function(function: Callable[..., None], holder: object) -> Any:
+def _from_function(method: str, function: Callable[..., object], holder: object) -> Any:
     """Its options are its parameters after `instance` and `run`."""
 
     def factory(**options: object) -> _Function:
-        return _Function(partial(function, **options) if options else function, holder)
+        return _Function(method, partial(function, **options) if options else function, holder)
 
     taken = list(inspect.signature(function).parameters)[:2]
     own = [each.replace(kind=each.KEYWORD_ONLY) for name, each in options_of(function).items() if name not in taken]
@@ -57,11 +82,12 @@ def from_source(filename: str, source: str) -> Any:
     namesake.prefer_theirs(Path(folder))
     exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
     own = [each for each in vars(module).values() if inspect.isclass(each) and each.__module__ == module.__name__]
-    classes = [each for each in own if hasattr(each, "solve") and not each.__name__.startswith("_")]
+    classes = [each for each in own if can_solve(each) and not each.__name__.startswith("_")]
     if len(classes) == 1:
         return classes[0]
-    if callable(getattr(module, "solve", None)):
-        return _from_function(module.solve, module)
+    if can_solve(module):
+        method = "solve_batch" if takes_batches(module) else "solve"
+        return _from_function(method, getattr(module, method), module)
     raise InputError("it must define a function solve(instance, run), or one class with such a method")
 
 

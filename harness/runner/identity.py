@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 
 from harness.runner import namesake, registry
-from harness.runner.manifest import Code
+from harness.runner.entrants import Code
 from harness.runner.registry import SolverSpec
 
 _SUFFIXES = (".py", *EXTENSION_SUFFIXES)

@@ -11,6 +11,7 @@ import cloudpickle
 from harness.formats.files import well_formed
 from harness.model import InputError
 from harness.runner import registry, source_hash
+from harness.runner.factories import can_solve
 from harness.runner.registry import InMemory, SolverSpec
 
 
@@ -43,7 +44,7 @@ def spec_of(solver: object, *, hashed: bool = True) -> SolverSpec:
 
 
 def _kind_and_name(solver: object) -> tuple[str, str]:
-    has_solve = callable(getattr(solver, "solve", None))
+    has_solve = can_solve(solver)
     if has_solve and inspect.isclass(solver):
         return "class", solver.__name__
     if has_solve:

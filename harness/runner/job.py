@@ -6,7 +6,8 @@ from typing import Any
 from harness.model import InputError, Plan
 from harness.runner.registry import SolverSpec
 
-SOLVED = ("optimal", "feasible")
+CLAIMED = "claimed"  # the status of a value from a paper's table, which has no plan
+SOLVED = ("optimal", "feasible", CLAIMED)
 FAILED = ("no_solution", "invalid", "error")  # the runs that leave a log
 STATUSES = (*SOLVED, "no_solution", "infeasible", "invalid", "error", "unsupported")
 ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
@@ -47,6 +48,11 @@ class Limits:
         if (seconds or 0) > LONGEST_S:
             raise InputError(f"a run on {customers:,} customers would have {seconds:g} s; the most is {LONGEST_S:g}")
         return replace(self, time_limit=seconds, per_customer=False, time_factor=1.0)
+
+    def for_batch(self, jobs: int) -> "Limits":
+        """The sum of so many jobs' limits. They share one limit on memory."""
+        seconds = self.time_limit and min(self.time_limit * jobs, LONGEST_S)
+        return replace(self, time_limit=seconds, iterations=self.iterations and self.iterations * jobs)
 
     def difference(self, other: "Limits", *, but_for_the_factor: bool = False) -> str | None:
         """The first limit in which the two differ, in words. A time factor only makes up for another CPU."""
@@ -130,6 +136,10 @@ class Outcome:
     plan: dict[str, Any] | None = None
     metrics: dict[str, float] = field(default_factory=dict)
     from_start: bool = False  # whether the solver began from a plan that it was given
+    truck_distance: float | None = None
+    drone_distance: float | None = None
+    batch_size: int = 1  # the runs that were made together with this one. Its times are an equal share of theirs
+    claim: dict[str, Any] | None = None  # the fields of a `Claim`. It is kept apart, so that none is taken for a plan
     log: Log = Log()
 
     def divide_times(self, factor: float) -> None:

@@ -10,9 +10,10 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from harness.formats.claims import Claim
 from harness.formats.files import for_file_name, json_line
 from harness.model import InputError
-from harness.runner.job import MOST_ITERATIONS, SOLVED, STATUSES, Outcome
+from harness.runner.job import CLAIMED, MOST_ITERATIONS, SOLVED, STATUSES, Outcome
 from harness.sets.catalogue import COORDINATES
 
 NAME = "journal.jsonl"
@@ -38,11 +39,19 @@ def _is_step(value: object) -> bool:
     return isinstance(value, list) and len(value) == 2 and all(map(_is_number, value))
 
 
+def _is_claim(value: object) -> bool:
+    if not (isinstance(value, dict) and value.keys() <= {each.name for each in fields(Claim)}):
+        return False
+    return all(_is_number(value.get(name)) for name in ("value", "tolerance", "lowest", "highest"))
+
+
 _CHECKS: Mapping[str, Callable[[Any], bool]] = {
     **dict.fromkeys(("set", "instance", "problem", "variant", "solver"), _is_text),
     **dict.fromkeys(("message", "host", "cpu", "solver_hash"), _is_text),
-    **dict.fromkeys(("seed", "dcus", "drones_used", "routes"), _is_count),
+    **dict.fromkeys(("seed", "dcus", "drones_used", "routes", "batch_size"), _is_count),
     **dict.fromkeys(("objective", "bound", "time_to_best_s", "runtime_s", "cpu_s", "peak_mb"), _is_number),
+    **dict.fromkeys(("truck_distance", "drone_distance"), _is_number),
+    "claim": _is_claim,
     "iterations": lambda value: type(value) is int,
     "from_start": lambda value: isinstance(value, bool),
     "status": lambda value: value in STATUSES,
@@ -141,6 +150,10 @@ def _fault(values: Any) -> str | None:
         if name in _CHECKS and not (_CHECKS[name](value) or (value is None and name in _OPTIONAL)):
             return f"its {name} is {json.dumps(value)[:40]}"
     has_objective, has_plan = (values.get(name) is not None for name in ("objective", "plan"))
+    if (values["status"] == CLAIMED) != (values.get("claim") is not None):
+        return f"it is {values['status']}, and has {'a' if values.get('claim') else 'no'} claim"
+    if values["status"] == CLAIMED:
+        return "it is a claim, and has a plan" if has_objective or has_plan else None
     if has_objective != has_plan or (values["status"] in SOLVED and not has_plan):
         return f"it is {values['status']}, and has no {'plan' if has_objective else 'objective'}"
     return None
@@ -176,9 +189,6 @@ class Journal:
             os.ftruncate(self._file, self._size)
         if self._size and os.pread(self._file, 1, self._size - 1) != b"\n":
             self._write(b"\n")
-
-    def append(self, key: RunKey, outcome: Outcome) -> None:
-        self._write(line_of(key, outcome).encode())
 
     def append_all(self, runs: Iterable[tuple[RunKey, Outcome]]) -> None:
         """Add many runs, and wait for the disk only once."""

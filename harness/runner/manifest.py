@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from itertools import product
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
@@ -21,6 +21,7 @@ from harness.formats.documents import check_format
 from harness.formats.files import well_formed, write_text
 from harness.model import InputError, Rules
 from harness.runner import registry, system
+from harness.runner.entrants import Code, Identity
 from harness.runner.job import Limits
 from harness.runner.journal import CaseKey, RunKey
 from harness.runner.registry import SolverSpec
@@ -63,7 +64,7 @@ class Case(BaseModel):
 
     def parsed_rules(self) -> Rules:
         """Its rules, read back from their text."""
-        return Rules().updated(dict(word.split("=", 1) for word in self.rules.split()))
+        return instance_json.rules_from_text(self.rules)
 
     def budget(self, limits: Limits) -> Limits:
         """Its limits, in a campaign that has these."""
@@ -100,73 +101,6 @@ class Block(BaseModel):
         return has_the_seeds and set(other.solvers) <= set(self.solvers) and set(other.cases) <= set(self.cases)
 
 
-class Identity(BaseModel):
-    """Which solver a label stands for. Trust goes by this and never by the label, which anyone may choose."""
-
-    spelling: str  # all that was typed
-    name: str  # of an installed solver, or a file as it was typed
-    options: dict[str, str] = {}
-    is_built_in: bool = False
-    is_outside: bool = False  # whether it is no solver, but a folder of plans that were made elsewhere
-    start: str = ""  # the hash of the plans that it was given to begin from
-    taken_from: str = ""  # the earlier run folder that its runs were taken from
-
-    @classmethod
-    def of(cls, spec: SolverSpec, start: str = "") -> Self:
-        return cls(
-            spelling=spec.spelling,
-            name=spec.typed_name,
-            options={key: well_formed(value) for key, value in spec.options},
-            is_built_in=spec.is_built_in,
-            start=start,
-        )
-
-    @property
-    def built_in(self) -> str | None:
-        """The name of the solver, if it is one of ours."""
-        return self.name if self.is_built_in else None
-
-    def is_like(self, other: "Identity") -> bool:
-        """Whether the two may have one label. A file may have moved, as it is known by the hash of its code."""
-        return (self.built_in, self.options, self.is_outside) == (other.built_in, other.options, other.is_outside)
-
-    @property
-    def unlabelled(self) -> str:
-        """How it is spelt without a label."""
-        if self.is_outside:
-            return f"the plans in {self.name}"
-        return ":".join([self.name, *(f"{key}={value}" for key, value in self.options.items())])
-
-
-class Code(BaseModel):
-    """What a solver is at present. Runs count if they have its `hash`, which covers all the rest.
-
-    Runs of format 1 have no hash, and are `assumed` to have this one.
-    """
-
-    hash: str
-    assumed: str = ""
-    program: str = ""  # the hash of its code and its settings alone
-    settings: str = ""  # of the compiler
-    files: dict[str, str] | None = None  # for each option that names a file, the file's hash
-    outputs: list[str] = []  # the options whose files the solver writes, and which therefore say nothing of it
-
-    @property
-    def inputs(self) -> dict[str, str]:
-        """The `files` that the solver only reads."""
-        return {key: value for key, value in (self.files or {}).items() if key not in self.outputs}
-
-    def is_same_as(self, other: "Code") -> bool:
-        """Whether the two differ in nothing but the files that the solver writes."""
-        return self.followed_by(other).hash == self.hash or other.followed_by(self).hash == other.hash
-
-    def followed_by(self, now: "Code") -> "Code":
-        """The record after a resume. The hash stays if nothing has changed but outputs."""
-        now = now.model_copy(update={"assumed": self.assumed, "outputs": self.outputs})
-        is_same = (self.program or self.hash) == now.program and (self.files is None or self.inputs == now.inputs)
-        return now.model_copy(update={"hash": self.hash}) if is_same else now
-
-
 class Manifest(BaseModel):
     format: int = FORMAT
     command: str
@@ -191,9 +125,9 @@ class Manifest(BaseModel):
         return list(dict.fromkeys(solver for block in self._compared_blocks() for solver in block.solvers))
 
     @property
-    def outside(self) -> list[str]:
-        """The labels of the plans that were made elsewhere."""
-        return [label for label, identity in self.identities.items() if identity.is_outside]
+    def claimed(self) -> list[str]:
+        """The labels of the tables of values."""
+        return [label for label, each in self.identities.items() if each.is_claimed]
 
     def _compared_blocks(self) -> list[Block]:
         return [block for block in self.blocks if not any(self.cases[each].key.is_baseline for each in block.cases[:1])]

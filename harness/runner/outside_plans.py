@@ -6,11 +6,12 @@ from pathlib import Path
 from harness.formats import plan_json, plans
 from harness.formats.files import json_line, well_formed
 from harness.model import InputError, Instance, evaluate
+from harness.model.worth import known_distances
 from harness.runner.cases import Cases
+from harness.runner.entrants import Code, Identity
 from harness.runner.guests import Guest
 from harness.runner.job import Log, Outcome
 from harness.runner.journal import RunKey
-from harness.runner.manifest import Code, Identity
 from harness.runner.plan_folders import PlanFolder
 
 
@@ -39,8 +40,11 @@ def _refereed(file: Path, instance: Instance) -> Outcome:
     if evaluation.objective is None:
         log = Log(refused_plan=json_line(plan_json.to_document(plan)))
         return Outcome("invalid", well_formed(f"{file.name} breaks {evaluation._faults_in_short()}"), log=log)
+    truck_distance, drone_distance = known_distances(instance, plan)
     return Outcome(
         "feasible",
+        truck_distance=truck_distance,
+        drone_distance=drone_distance,
         objective=float(f"{evaluation.objective:.12g}"),
         dcus=plan.dcus,
         drones_used=plan.drones_used,

@@ -1,11 +1,12 @@
 """`--references`: the user's own best-known values, from a CSV file or from a folder of records."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from harness.formats import value_table
 from harness.formats.files import well_formed
+from harness.formats.instance_json import rules_from_text
 from harness.formats.value_table import Line, ValueTable
 from harness.model import InputError, Rules
 from harness.model.errors import unknown
@@ -17,7 +18,7 @@ from harness.sets import catalogue, records
 from harness.sets.families import FILES
 from harness.sets.references import Reference, margin
 
-_COLUMNS = ("instance", "objective", "problem", "kind", "source", "set")
+_COLUMNS = ("instance", "objective", "problem", "kind", "source", "set", "rules")
 _KINDS = {
     **dict.fromkeys(("", "best_known", "bks"), "best_known"),
     **dict.fromkeys(("optimum", "optimal", "opt"), "optimum"),
@@ -104,9 +105,9 @@ def _in_table(path: Path, record: Manifest, notice: Callable[[str], None]) -> di
     if idle := [title for title in table.titles if title not in (*_COLUMNS, *RULE_NAMES)]:
         notice(f"{path}: these columns are not used: {', '.join(idle)}")
     by_name: dict[str, list[Case]] = defaultdict(list)
-    for case in record.cases:
-        if not case.key.is_baseline:
-            by_name[case.instance].append(case)
+    for each in record.cases:
+        if not each.key.is_baseline:
+            by_name[each.instance].append(each)
     left_out = set(record.left_out)
     run_as = stand_ins(record.cases)
     found: dict[CaseKey, Reference] = {}
@@ -114,19 +115,25 @@ def _in_table(path: Path, record: Manifest, notice: Callable[[str], None]) -> di
     for line in table.lines:
         reference = _reference_in(table, line)
         name = line.cells["instance"]
-        try:
-            if not (name in by_name or name in left_out or catalogue.find(name)):
-                raise unknown("instance", name, by_name)
-            fitting = {run_as[case.key]: case for case in _fitting(by_name.get(name, []), line)}
-        except InputError as error:
-            raise table.source.error(line.number, str(error)) from None
-        if len(fitting) > 1:
-            raise table.source.error(line.number, _ambiguity(*list(fitting.values())[:2]))
-        for key, case in fitting.items():
+        if not (name in by_name or name in left_out or catalogue.find(name)):
+            raise table.source.error(line.number, str(unknown("instance", name, by_name)))
+        if case := case_for(table, line, by_name.get(name, []), run_as):
+            key = run_as[case.key]
             if found.setdefault(key, reference).value != reference.value:
                 raise table.source.error(line.number, f"line {first_line[key]} has another value for {_named(case)}")
             first_line.setdefault(key, line.number)
     return found
+
+
+def case_for(table: ValueTable, line: Line, cases: list[Case], run_as: Mapping[CaseKey, CaseKey]) -> Case | None:
+    """Of an instance's cases, find the one that a line is for. It is an error if it fits several that differ."""
+    try:
+        fitting = {run_as[case.key]: case for case in _fitting(cases, line)}
+    except InputError as error:
+        raise table.source.error(line.number, str(error)) from None
+    if len(fitting) > 1:
+        raise table.source.error(line.number, _ambiguity(*list(fitting.values())[:2]))
+    return next(iter(fitting.values()), None)
 
 
 def _reference_in(table: ValueTable, line: Line) -> Reference:
@@ -147,6 +154,8 @@ def _fitting(cases: list[Case], line: Line) -> list[Case]:
         problem_rules(problem)
     set_name = line.cells.get("set")
     typed = {name: line.cells[name] for name in RULE_NAMES if line.cells.get(name) and name != "objective"}
+    rules_from_text(words := line.cells.get("rules", ""))
+    typed |= dict(word.split("=", 1) for word in words.split())
     wanted = Rules().updated(typed)
     return [
         case

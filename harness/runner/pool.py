@@ -9,10 +9,11 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import send_handle
-from typing import BinaryIO, Self
+from typing import Any, BinaryIO, Self
 
 from harness.formats.files import no_temporary_room
 from harness.model import Instance
@@ -20,8 +21,10 @@ from harness.model.features import _search_features
 from harness.runner import read_files, system
 from harness.runner.job import Job, Needs, Outcome, Terms, failed_warm_up
 from harness.runner.registry import SolverSpec
+from harness.runner.transcript import Sightings
 
 WARM_UP_LIMIT_S = 900
+QUICK_S = 0.5  # after a run that is over within this, its supervisor and its referee stay for the next
 _SHUTDOWN_S = 0.3  # a batch system signals every process in turn; ours must come before a failure is recorded
 
 
@@ -39,6 +42,7 @@ class _Warm:
         self._failure: Outcome | None = None
         self._covered = {needs}  # the kinds of instance that it is warm for. None stands for all
         self._stamps: read_files.Stamps = {}
+        self._idle: list[Connection] = []
         # Its own session keeps Ctrl-C away from it; it leaves when the line closes, however we end.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "harness.runner.warm", str(theirs.fileno())],
@@ -67,6 +71,7 @@ class _Warm:
         if needs is None or self._covered & {None, needs} or self.failure():
             return
         with self._lock:
+            self._dismiss_the_idle()  # they would lack what it compiles now
             self._covered.add(needs)
             self._ready = False
             with contextlib.suppress(OSError):  # waiting for it will show that it has died
@@ -87,14 +92,30 @@ class _Warm:
                 self._ready = True
         return self._failure
 
-    def fork(self, record: BinaryIO) -> Connection:
-        """A line to a new supervisor or referee, which has been given the file for the transcript."""
-        ours, theirs = Pipe()
-        with self._lock, theirs:
-            self._line.send(None)
-            send_handle(self._line, theirs.fileno(), self._process.pid)
+    def attendant(self, record: BinaryIO) -> Connection:
+        """A line to an idle supervisor or referee, or to a new one. It has been given the file for the transcript."""
+        with self._lock:
+            while self._idle and self._idle[-1].poll():  # an idle one says nothing, unless it has died
+                self._idle.pop().close()
+            ours = self._idle.pop() if self._idle else self._fork()
         send_handle(ours, record.fileno(), self._process.pid)
         return ours
+
+    def keep(self, attendant: Connection) -> None:
+        """Let an attendant wait for the next job, which saves a fork."""
+        with self._lock:
+            self._idle.append(attendant)
+
+    def _fork(self) -> Connection:
+        ours, theirs = Pipe()
+        with theirs:
+            self._line.send(None)
+            send_handle(self._line, theirs.fileno(), self._process.pid)
+        return ours
+
+    def _dismiss_the_idle(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
 
     def close(self) -> None:
         with contextlib.suppress(OSError):
@@ -105,6 +126,7 @@ class _Warm:
             self._process.kill()
             self._process.wait()
         self._line.close()
+        self._dismiss_the_idle()
 
 
 class Pool:
@@ -141,40 +163,60 @@ class Pool:
         return all(warm.is_current for warm in self._warm.values())
 
     def execute(self, job: Job) -> Outcome:
-        return replace(self._execute(job), host=system.host_name(), cpu=system.cpu_name())
+        """Run one job."""
+        return self.execute_all([job])[0]
 
-    def _execute(self, job: Job) -> Outcome:
+    def execute_all(self, jobs: Sequence[Job]) -> list[Outcome]:
+        """Run one job; or a batch, whose jobs have the same solver, seed and limits."""
+        outcomes = self._execute(jobs)
+        host = system.host_name()
+        for outcome in outcomes:
+            outcome.host = host
+            outcome.cpu = system.cpu_name()
+        return outcomes
+
+    def _execute(self, jobs: Sequence[Job]) -> list[Outcome]:
         """A run is not the solver's failure if the process that watched it was killed, so it gets one more try."""
         for _ in range(2):
             referee = self._get(None)
-            warm = self._get(job.solver)
+            warm = self._get(jobs[0].solver)
             if failure := referee.failure() or warm.failure():
-                return failure
+                return [replace(failure) for _ in jobs]
             with tempfile.TemporaryFile() as record:
-                outcome = self._run_and_judge(job, warm, referee, record)
-            if outcome is None or (outcome.status == "error" and re.search("SIG(TERM|KILL)", outcome.message)):
+                try:
+                    outcomes = self._run_and_judge(jobs, warm, referee, record)
+                except _Killed:
+                    time.sleep(_SHUTDOWN_S)
+                    continue
+            if any(each.status == "error" and re.search("SIG(TERM|KILL)", each.message) for each in outcomes):
                 time.sleep(_SHUTDOWN_S)
-            if outcome is not None:
-                return outcome
-        return Outcome("error", "the process that watched it died")
+            return outcomes
+        return [Outcome("error", "the process that watched it died") for _ in jobs]
 
-    def _run_and_judge(self, job: Job, warm: _Warm, referee: _Warm, record: BinaryIO) -> Outcome | None:
-        """None if the supervisor or the referee was killed. A full disk is raised, and counts against no solver."""
-        try:
-            with warm.fork(record) as supervisor:
-                supervisor.send((job.instance, Terms(job.seed, job.limits, job.start), self._waits))
-                supervisor.send(job.target)
-                seen = supervisor.recv()
-            if seen.refusal:
-                return Outcome("unsupported", seen.refusal)
-            if not seen.disk_error:
-                with referee.fork(record) as line:
-                    line.send((job.instance, job.limits.time_limit, seen, self._waits))
-                    outcome: Outcome = line.recv()
-                return outcome
-        except (EOFError, OSError):
-            return None
-        raise no_temporary_room(seen.disk_error)
+    def _run_and_judge(self, jobs: Sequence[Job], warm: _Warm, referee: _Warm, record: BinaryIO) -> list[Outcome]:
+        """A full disk is raised, and counts against no solver."""
+        started = time.monotonic()
+        target = jobs[0].target if len(jobs) == 1 else None
+        for_the_supervisor = [(job.instance, Terms(job.seed, job.limits, job.start)) for job in jobs]
+        supervisor, seen = _ask(warm, record, (for_the_supervisor, self._waits), target)
+        is_quick = time.monotonic() - started < QUICK_S
+        # The next solver would inherit this supervisor's memory, so it must have held nothing that could help.
+        has_held_a_hint = target is not None or any(job.start for job in jobs)
+        if is_quick and not (has_held_a_hint or _has_failed(seen)):
+            warm.keep(supervisor)
+        else:
+            supervisor.close()
+        if seen[0].disk_error:
+            raise no_temporary_room(seen[0].disk_error)
+        if all(each.refusal for each in seen):
+            return [Outcome("unsupported", each.refusal) for each in seen]
+        for_the_referee = [(job.instance, job.limits.time_limit, each) for job, each in zip(jobs, seen, strict=True)]
+        line, outcomes = _ask(referee, record, (for_the_referee, self._waits))
+        if is_quick:
+            referee.keep(line)
+        else:
+            line.close()
+        return list(outcomes)
 
     def close(self) -> None:
         with self._lock:
@@ -190,3 +232,25 @@ class Pool:
             if spec not in self._warm or self._warm[spec].lost:
                 self._warm[spec] = _Warm(spec, needs, self._is_kept)
             return self._warm[spec]
+
+
+class _Killed(Exception):
+    """A supervisor or a referee has died before it answered."""
+
+
+def _ask(warm: _Warm, record: BinaryIO, *messages: object) -> tuple[Connection, Any]:
+    """Send the messages to one of a warm process's attendants. Return the line to it, and its answer."""
+    with contextlib.ExitStack() as unless_it_answers:
+        try:
+            line = unless_it_answers.enter_context(warm.attendant(record))
+            for message in messages:
+                line.send(message)
+            answer = line.recv()
+        except (EOFError, OSError):
+            raise _Killed from None
+        unless_it_answers.pop_all()
+    return line, answer
+
+
+def _has_failed(seen: Sequence[Sightings]) -> bool:
+    return any(each.failure or each.disk_error for each in seen)

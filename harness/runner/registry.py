@@ -20,7 +20,7 @@ from harness.model.errors import unknown
 from harness.protocol import Solver
 from harness.runner import namesake
 from harness.runner.executable import Executable
-from harness.runner.factories import from_object, from_source, options_of, typed_options
+from harness.runner.factories import batch_size, from_object, from_source, options_of, typed_options
 
 GROUP = "harness.solvers"
 DISTRIBUTION = "truck-drone-harness"
@@ -52,6 +52,7 @@ class SolverSpec:
     program: str | None = None
     name_in_tables: str | None = None
     in_memory: InMemory | None = None
+    batch_size: int = field(default=1, compare=False)  # known once it has been loaded
 
     @property
     def label(self) -> str:
@@ -92,6 +93,7 @@ class SolverSpec:
         own = [(key, value) for key, value in self.options if self.program is None or key == "supports"]
         try:
             solver: Solver = factory(**typed_options(factory, own))
+            batch_size(solver)
         except ValueError as error:
             raise InputError(f"solver {self.label}: {error}") from None
         for name in supported(solver) - set(FEATURES):
@@ -154,7 +156,16 @@ def unavailable(solver: Solver) -> str | None:
 
 
 def refusal(solver: Solver, instance: Instance) -> str | None:
-    """Why a solver does not take an instance."""
+    """Why a solver does not take an instance; and if it is one that can say, which rules it would take."""
+    reason = _reason_to_refuse(solver, instance)
+    changes: dict[str, str] = getattr(solver, "_nearest_rules", lambda _: {})(instance) if reason else {}
+    if changes and not _reason_to_refuse(solver, instance.with_rules(**changes)):
+        flags = " ".join(f"--rule {name}={value}" for name, value in changes.items())
+        return f"{reason}; it would accept {flags}, which may change the optimum"
+    return reason
+
+
+def _reason_to_refuse(solver: Solver, instance: Instance) -> str | None:
     if lacking := features(instance) - supported(solver):
         return "does not support " + ", ".join(name for name in FEATURES if name in lacking)
     if len(instance.nodes) > (most := getattr(solver, "max_nodes", len(instance.nodes))):
@@ -202,6 +213,8 @@ def _is_script(path: Path) -> bool:
     """
     text = read_bytes(path)
     if not (text.startswith(b"#!") and os.access(path, os.X_OK)):
+        return False
+    if b"def solve_batch(" in text:
         return False
     solve = re.search(rb"def solve\(\s*(?:self,\s*)?(\w+)[^,()]*,\s*(\w+)", text)
     if solve is None:

@@ -27,7 +27,8 @@ def joined(old: Manifest, new: Manifest) -> Manifest:
     known = {case.key for case in old.cases}
     cases = old.cases + [case for case in new.cases if case.key not in known]
     index = {case.key: position for position, case in enumerate(cases)}
-    blocks = list(old.blocks)
+    retyped = [label for label in old.claimed if new.code.get(label, old.code[label]).hash != old.code[label].hash]
+    blocks = [block for block in old.blocks if block.solvers[0] not in retyped]  # a table may have lost some lines
     for asked in new.blocks:
         block = asked.model_copy(update={"cases": [index[new.cases[each].key] for each in asked.cases]})
         if not any(each.covers(block) for each in blocks):

@@ -11,10 +11,11 @@ from harness.formats.files import well_formed
 from harness.model import InputError, evaluate
 from harness.runner import journal, manifest, system
 from harness.runner.cases import Cases
+from harness.runner.entrants import Code
 from harness.runner.guests import Guest
 from harness.runner.job import Limits
 from harness.runner.journal import CaseKey, RunKey
-from harness.runner.manifest import Case, Code, Manifest, stand_ins
+from harness.runner.manifest import Case, Manifest, stand_ins
 from harness.runner.resuming import rule_difference
 
 

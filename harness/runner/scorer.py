@@ -1,20 +1,21 @@
 """Turns a run's transcript into its outcome, after the run and in a process where no solver's code has been."""
 
+import contextlib
 import json
 import math
 import os
 import pickle
 import re
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
-from typing import Any
+from typing import Any, NamedTuple
 
 from harness.formats import plan_json
 from harness.formats.files import well_formed
-from harness.model import InputError, Instance, evaluate
+from harness.model import InputError, Instance, Plan, evaluate
 from harness.model.diagnosis import impossibility
+from harness.model.worth import known_distances
 from harness.runner import closest, system, transcript
 from harness.runner.cores import Lease
 from harness.runner.job import BOUND_TOLERANCE, FAILED, MOST_ITERATIONS, Log, Outcome
@@ -23,27 +24,58 @@ from harness.runner.transcript import Sightings
 CLAIM_TOLERANCE = 1e-6
 MOST_METRICS = 100
 
+_TAG = re.compile(rb"(\d{1,9}) ")
+
+
+class Entry(NamedTuple):
+    """One job, and what was seen of it."""
+
+    instance: Instance
+    time_limit: float | None
+    seen: Sightings
+
 
 def referee(harness: Connection) -> None:
-    """Take one transcript from the harness, and answer with its outcome."""
+    """Take transcripts from the harness until it hangs up, and answer each with the outcomes of its jobs."""
     system.die_with_parent()
-    with os.fdopen(recv_handle(harness), "rb") as file:
-        pickled, time_limit, seen, waits = harness.recv()
-        with Lease(waits=waits):  # the core that the run has left, so that no other run loses time
-            outcome = judge(pickle.loads(pickled), time_limit, transcript.read(file), seen)
-    harness.send(outcome)
+    with contextlib.suppress(EOFError, ConnectionError):
+        while True:
+            with os.fdopen(recv_handle(harness), "rb") as file:
+                jobs, waits = harness.recv()
+                with Lease(waits=waits):  # the core that the run has left, so that no other run loses time
+                    entries = [Entry(pickle.loads(pickled), time_limit, seen) for pickled, time_limit, seen in jobs]
+                    outcomes = judge(entries, transcript.read(file))
+            harness.send(outcomes)
 
 
-def judge(
-    instance: Instance, time_limit: float | None, messages: Iterable[tuple[float, bytes]], seen: Sightings
-) -> Outcome:
-    if seen.impossible:
-        reason = impossibility(instance)
-        return Outcome("infeasible", reason) if reason else Outcome("error", "it has altered the harness's checks")
-    scorer = _Scorer(instance, time_limit)
+def judge(entries: Sequence[Entry], messages: Iterable[tuple[float, bytes]]) -> list[Outcome]:
+    """In a batch, a message begins with the number of its job, or else is about them all.
+
+    Each job is charged an equal share of the time, so a plan counts if it came within the sum of the limits.
+    """
+    scorers = {
+        index: _Scorer(instance, time_limit)
+        for index, (instance, time_limit, seen) in enumerate(entries)
+        if not (seen.refusal or seen.impossible)
+    }
     for stamp, line in messages:
-        scorer.receive(stamp, line)
-    return replace(scorer.finish(seen), runtime_s=seen.runtime_s, cpu_s=seen.cpu_s, peak_mb=seen.peak_mb)
+        tag = _TAG.match(line) if len(entries) > 1 else None
+        if tag and int(tag[1]) in scorers:
+            scorers[int(tag[1])].receive(stamp / len(scorers), line[tag.end() :])
+            continue
+        for scorer in scorers.values():
+            scorer.receive(stamp / len(scorers), line)
+    return [
+        scorers[index].finish(entry.seen) if index in scorers else _without_a_run(entry)
+        for index, entry in enumerate(entries)
+    ]
+
+
+def _without_a_run(entry: Entry) -> Outcome:
+    if entry.seen.refusal:
+        return Outcome("unsupported", entry.seen.refusal)
+    reason = impossibility(entry.instance)
+    return Outcome("infeasible", reason) if reason else Outcome("error", "it has altered the harness's checks")
 
 
 def _last_words(output: str) -> str:
@@ -56,6 +88,7 @@ class _Scorer:
         self.outcome = Outcome("no_solution")
         self._instance = instance
         self._time_limit = time_limit or math.inf
+        self._best: Plan | None = None
         self._said = ""  # the solver's own remark
         self._dropped = ""
         self._traceback = ""
@@ -83,6 +116,12 @@ class _Scorer:
         if seen.failure:
             self.fail(seen.failure)
         self._check_claims()
+        if self._best:
+            self._describe(self._best)
+        outcome.batch_size = seen.batch_size
+        outcome.runtime_s = round(seen.runtime_s / seen.batch_size, 6)
+        outcome.cpu_s = round(seen.cpu_s / seen.batch_size, 6)
+        outcome.peak_mb = seen.peak_mb
         if self._faults:
             outcome.status = "invalid" if "invalid" in self._faults else "error"
         elif outcome.plan is not None:
@@ -102,6 +141,14 @@ class _Scorer:
             outcome.log = Log(seen.output, well_formed(self._traceback), self._refused_plan)
         outcome.message = well_formed("; ".join(filter(None, parts)))
         return outcome
+
+    def _describe(self, plan: Plan) -> None:
+        outcome = self.outcome
+        outcome.plan = plan_json.to_document(plan)
+        outcome.dcus = plan.dcus
+        outcome.drones_used = plan.drones_used
+        outcome.routes = plan.trucks_used
+        outcome.truck_distance, outcome.drone_distance = known_distances(self._instance, plan)
 
     def _check_claims(self) -> None:
         """Every claim of the run stands against its best plan. None can be taken back."""
@@ -127,7 +174,7 @@ class _Scorer:
         if remark := message.pop("remark", ""):
             self._said = str(remark)[:400]
         if stamp > self._time_limit:
-            if "routes" in message and self.outcome.plan is None:
+            if "routes" in message and self._best is None:
                 self.flag("late", f"its first plan came at {stamp:.3f} s, after the limit")
             return
         if (bound := message.pop("bound", None)) is not None:
@@ -189,9 +236,6 @@ class _Scorer:
         objective = float(f"{objective:.12g}")  # so that the order of a sum cannot tell equal plans apart
         if outcome.objective is None or objective < outcome.objective:
             outcome.objective = objective
-            outcome.plan = plan_json.to_document(plan)
-            outcome.dcus = plan.dcus
-            outcome.drones_used = plan.drones_used
-            outcome.routes = plan.trucks_used
+            self._best = plan
             outcome.time_to_best_s = round(stamp, 6)
             outcome.trace.append((outcome.time_to_best_s, objective))

@@ -75,25 +75,31 @@ def _varied(value: Any) -> Any:
     return found
 
 
-def _labelled_folders(value: Any) -> Any:
-    """`Colleague=DIR` words as folders by label. A folder without a label is called by its own name."""
+def _labelled_paths(kind: str, example: str, value: Any) -> Any:
+    """`Colleague=DIR` words as paths by label. One without a label is called by its own name."""
     if isinstance(value, Mapping):
         pairs = list(value.items())
     elif isinstance(words := _listed(value), list):
-        pairs = [word.split("=", 1) if "=" in word else (Path(word).resolve().name, word) for word in words]
+        pairs = [word.split("=", 1) if "=" in word else (_own_name(Path(word)), word) for word in words]
     else:
         return value
     found = {}
-    for typed, folder in pairs:
+    for typed, path in pairs:
         label = well_formed(str(typed)).strip()
-        if not (label and label.isprintable() and folder):
-            raise ValueError("it must be a label and a folder, as in Colleague=plans")
+        if not (label and label.isprintable() and path):
+            raise ValueError(f"it must be a label and a {kind}, as in {example}")
         if label in found:
-            raise ValueError(f"two folders have the label {label}; change one")
-        found[label] = folder
+            raise ValueError(f"two {kind}s have the label {label}; change one")
+        found[label] = path
     return found
 
 
+def _own_name(path: Path) -> str:
+    return path.stem if path.is_file() else path.resolve().name
+
+
+Folders = Annotated[dict[str, Path], BeforeValidator(partial(_labelled_paths, "folder", "Colleague=plans"))]
+Tables = Annotated[dict[str, Path], BeforeValidator(partial(_labelled_paths, "file", "Theirs=table.csv"))]
 Listed = Annotated[list[str], BeforeValidator(_listed)]
 CommaListed = Annotated[list[str], BeforeValidator(_split)]
 
@@ -113,7 +119,8 @@ class Settings(Document):
     per_size: int | None = Field(None, ge=1)
     rules: dict[str, Any] = {}  # noqa: RUF012
     vary: Annotated[dict[str, list[str]], BeforeValidator(_varied)] = {}  # noqa: RUF012
-    plans: Annotated[dict[str, Path], BeforeValidator(_labelled_folders)] = {}  # noqa: RUF012
+    plans: Folders = {}  # noqa: RUF012
+    values: Tables = {}  # noqa: RUF012
     with_: Listed = []  # noqa: RUF012 (`with` is a word of Python's)
     references: Path | None = None
     start: Path | None = None
@@ -229,6 +236,6 @@ def read_config(path: Path) -> dict[str, Any]:
         values[name] = beside(str(values[name]))
     if settings.with_:
         values["with_"] = [beside(each) for each in settings.with_]
-    if settings.plans:
-        values["plans"] = {label: beside(str(folder)) for label, folder in settings.plans.items()}
+    for name in values.keys() & {"plans", "values"}:
+        values[name] = {label: beside(str(each)) for label, each in getattr(settings, name).items()}
     return values | ({"data": path.parent / settings.data} if settings.data else {})

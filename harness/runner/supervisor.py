@@ -1,5 +1,6 @@
 """One run, seen from outside the solver: this process owns the clock, stamps plans and does the killing."""
 
+import contextlib
 import errno
 import math
 import os
@@ -16,10 +17,10 @@ from multiprocessing.reduction import recv_handle
 from pathlib import Path
 from typing import BinaryIO
 
-from harness.model import Instance
 from harness.model.diagnosis import impossibility
 from harness.protocol import Solver
 from harness.runner import child, registry, system, transcript
+from harness.runner.child import Task
 from harness.runner.cores import Lease
 from harness.runner.executable import Executable
 from harness.runner.job import Limits, Terms
@@ -36,23 +37,29 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def supervise(solver: Solver, harness: Connection) -> None:
-    """Take one job from the harness, write its transcript, and answer with what was seen.
+    """Take jobs from the harness, one or one batch at a time, until it hangs up.
 
     The solver's code has been in this process, so nothing is decided here but when to stop it.
     """
-    record = os.fdopen(recv_handle(harness), "wb", buffering=1 << 20)
-    pickled, terms, waits = harness.recv()
+    system.adopt_orphans()
+    with contextlib.suppress(EOFError, ConnectionError):
+        while True:
+            harness.send(_attend(solver, harness))
+
+
+def _attend(solver: Solver, harness: Connection) -> list[Sightings]:
+    """Write the transcript of the next job or batch, and return what was seen of each job."""
+    record = os.fdopen(recv_handle(harness), "wb", buffering=1 << 16)
+    jobs, waits = harness.recv()
     try:
         with Lease(waits=waits) as lease, record:
-            seen = _run(solver, pickle.loads(pickled), terms, _Own(harness, record, lease))
+            return _run_all(solver, jobs, _Own(harness, record, lease))
     except (EOFError, ConnectionError):
-        return  # the harness is gone
+        raise  # the harness is gone
     except Exception as error:
         if isinstance(error, OSError) and error.errno in _NO_ROOM:
-            seen = Sightings(disk_error=error.errno)
-        else:
-            seen = Sightings(failure=child.describe(error))
-    harness.send(seen)
+            return [Sightings(disk_error=error.errno)] * len(jobs)
+        return [Sightings(failure=child.describe(error))] * len(jobs)
 
 
 @dataclass(frozen=True)
@@ -64,26 +71,53 @@ class _Own:
     lease: Lease
 
 
-def _run(solver: Solver, instance: Instance, terms: Terms, own: _Own) -> Sightings:
-    harness = own.harness
-    instance = replace(instance, name="", notes=())
-    if (reason := registry.refusal(solver, instance)) or impossibility(instance):
-        harness.recv()
-        return Sightings(refusal=reason or "", impossible=not reason)
-    _ = instance.truck_time, instance.drone_time  # part of reading the instance, the same for every solver
-    if instance.rules.objective == "cost":
-        _ = instance.truck_distance, instance.drone_distance
+def _run_all(solver: Solver, jobs: list[tuple[bytes, Terms]], own: _Own) -> list[Sightings]:
+    """The jobs of a batch have equal limits. Those that the solver takes get the sum of theirs."""
+    seen = {}
+    taken = {}
+    for index, (pickled, terms) in enumerate(jobs):
+        instance = pickle.loads(pickled)._unnamed()
+        if (reason := registry.refusal(solver, instance)) or impossibility(instance):
+            seen[index] = Sightings(refusal=reason or "", impossible=not reason)
+        else:
+            taken[index] = Task(instance, terms, b"%d " % index if len(jobs) > 1 else b"")
+    if not taken:
+        own.harness.recv()
+        return list(seen.values())
+    limits = jobs[0][1].limits.for_batch(len(taken))
+    tasks = [task._replace(terms=Terms(task.terms.seed, limits, task.terms.start)) for task in taken.values()]
+    together = replace(_run(solver, tasks, own), batch_size=len(tasks))
+    with_a_start = replace(together, had_a_start=True)
+    for index, task in taken.items():
+        seen[index] = together if task.terms.start is None else with_a_start
+    return [seen[index] for index in range(len(jobs))]
+
+
+def _run(solver: Solver, tasks: list[Task], own: _Own) -> Sightings:
+    for instance, _, _ in tasks:
+        _ = instance.truck_time, instance.drone_time  # part of reading the instance, the same for every solver
+        if instance.rules.objective == "cost":
+            _ = instance.truck_distance, instance.drone_distance
+    first = tasks[0]
     with tempfile.TemporaryDirectory(prefix="harness-") as scratch:
         if isinstance(solver, Executable):
-            solver.prepare(instance, terms.start, Path(scratch))
-        process = _start(solver, instance, terms, own, scratch)
+            solver.prepare(first.instance, first.terms.start, Path(scratch))
+        earlier_cpu = _cpu_of_the_children()
+        process = _start(solver, tasks, own, scratch)
         try:
             # The target is read only now, so that it is nowhere in the memory that the solver inherited.
-            watch = _Watch(process, terms.limits, own, Target(instance, harness.recv()))
-            watch.until_the_end(harness)
+            watch = _Watch(process, first.terms.limits, own, Target(first.instance, own.harness.recv()))
+            watch.until_the_end(own.harness)
         finally:
-            status = system.kill_all(process.pid)
-    return replace(watch.sightings(status), had_a_start=terms.start is not None)
+            ending = system.kill_all(process.pid)
+            for pipe in (process.start, process.messages, process.log):
+                os.close(pipe)
+    return watch.sightings(ending, _cpu_of_the_children() - earlier_cpu)
+
+
+def _cpu_of_the_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 @dataclass(frozen=True)
@@ -94,20 +128,20 @@ class _Process:
     log: int
 
 
-def _start(solver: Solver, instance: Instance, terms: Terms, own: _Own, scratch: str) -> _Process:
+def _start(solver: Solver, tasks: list[Task], own: _Own, scratch: str) -> _Process:
     start_in, start = os.pipe()
     messages, messages_out = os.pipe()
     log, log_out = os.pipe()
     lock_file = os.open(Path(scratch, ".messages.lock"), os.O_CREAT | os.O_WRONLY, 0o600)
-    system.adopt_orphans()
     if (pid := os.fork()) == 0:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
         own.harness.close()
         own.record.close()
         own.lease.release()
         os.dup2(log_out, 1)
         os.dup2(log_out, 2)
         os.environ["TMPDIR"] = tempfile.tempdir = scratch  # removed even if the solver is killed
-        child.run_solver(solver, instance, terms, start_in, child.Messenger(messages_out, lock_file))
+        child.run_solver(solver, tasks, start_in, child.Messenger(messages_out, lock_file))
     for end in (start_in, messages_out, log_out, lock_file):
         os.close(end)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
@@ -154,15 +188,13 @@ class _Watch:
         if self._process.log in select.select(self._open, [], [], 0)[0]:  # one read takes all that a pipe holds
             self._read(self._process.log, zero)
 
-    def sightings(self, status: int) -> Sightings:
+    def sightings(self, ending: system.Ending, cpu: float) -> Sightings:
         seen = self._seen
         runtime = self._runtime
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        cpu = usage.ru_utime + usage.ru_stime
-        peak = max(self._memory.bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+        peak = max(self._memory.bytes, ending.peak_bytes)
         self._check_memory(peak)
         if not (self._ended or self._stopped):
-            seen.fail(system.how_it_ended(os.waitstatus_to_exitcode(status)))
+            seen.fail(system.how_it_ended(os.waitstatus_to_exitcode(ending.status)))
         if cpu > 1.1 * runtime + 0.1 or self._crowded_samples >= max(2, self._samples / 4):
             seen.flags["multicore"] = "it ran more than one thread or process at once"
         if cpu < 0.8 * runtime - 0.05:

@@ -10,6 +10,7 @@ import subprocess
 import sys
 from functools import cache
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -97,22 +98,35 @@ def kill_with_descendants(pid: int) -> None:
             os.kill(each, signal.SIGKILL)
 
 
-def kill_all(leader: int) -> int:
-    """Kill a child, its process group and all other descendants, and reap them. Returns its wait status."""
+class Ending(NamedTuple):
+    """How a child and its descendants have ended."""
+
+    status: int  # the child's wait status
+    peak_bytes: int  # the most resident memory that any one of them has had
+
+
+def kill_all(leader: int) -> Ending:
+    """Kill a child, its process group and all other descendants, and reap them."""
     with contextlib.suppress(OSError):
         os.killpg(leader, signal.SIGKILL)
     with contextlib.suppress(OSError):
         os.kill(leader, signal.SIGKILL)
-    status = os.waitpid(leader, 0)[1]
+    _, status, usage = os.wait4(leader, 0)
+    peak = usage.ru_maxrss
     while left := descendants(os.getpid()):
         for pid in left:
             with contextlib.suppress(OSError):
                 os.kill(pid, signal.SIGKILL)
         with contextlib.suppress(ChildProcessError):
-            os.wait()
-    return status
+            peak = max(peak, os.wait4(-1, 0)[2].ru_maxrss)
+    return Ending(status, peak if sys.platform == "darwin" else 1024 * peak)
 
 
 def _prctl(option: int, value: int) -> None:
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(option, ctypes.c_ulong(value), 0, 0, 0)
+        _c_function("prctl")(option, ctypes.c_ulong(value), 0, 0, 0)
+
+
+@cache
+def _c_function(name: str) -> Any:
+    return getattr(ctypes.CDLL(None), name)

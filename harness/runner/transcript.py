@@ -24,6 +24,7 @@ class Sightings:
     runtime_s: float = 0.0
     cpu_s: float = 0.0
     peak_mb: float = 0.0
+    batch_size: int = 1  # the instances that the solver had at once. The times are those of them all
 
     def fail(self, message: str) -> None:
         self.failure = self.failure or message

@@ -7,11 +7,13 @@ import subprocess
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 from harness.model import InputError
 from harness.runner import ablation, namesake, registry
+from harness.runner.factories import batch_size
 from harness.runner.registry import SolverSpec
 
 
@@ -20,6 +22,7 @@ class _Findings(NamedTuple):
 
     fault: str  # the first, or empty
     labelled: list[str]  # the spellings in which `label=` is a label, and not an option of the solver's own
+    batch_sizes: dict[str, int]  # by label
 
 
 def validated(
@@ -39,10 +42,13 @@ def _checked(specs: list[SolverSpec]) -> list[SolverSpec]:
     with ThreadPoolExecutor(4) as threads:
         elsewhere = list(threads.map(_load_elsewhere, [list(same) for _, same in groupby(outside, lambda s: s.name)]))
     labelled = []
+    sizes: dict[str, int] = {}
     for findings in (_load([spec for spec in specs if spec not in outside]), *elsewhere):
         if findings.fault:
             raise InputError(findings.fault)
         labelled += findings.labelled
+        sizes |= findings.batch_sizes
+    specs = [replace(spec, batch_size=sizes[spec.label]) for spec in specs]
     specs = [spec.labelled() if spec.spelling in labelled else spec for spec in specs]
     refuse_equal_labels(specs)
     return specs
@@ -57,6 +63,7 @@ def refuse_equal_labels(specs: list[SolverSpec]) -> None:
 
 def _load(specs: list[SolverSpec]) -> _Findings:
     labelled = []
+    sizes = {}
     for spec in specs:
         try:
             if spec.is_given_a_label():
@@ -64,20 +71,23 @@ def _load(specs: list[SolverSpec]) -> _Findings:
                 solver = spec.labelled().build()
             else:
                 solver = spec.build()
+            sizes[spec.label] = batch_size(solver)
             if reason := registry.unavailable(solver):
-                return _Findings(f"solver {spec.label} is not available: {reason}", [])
+                return _Findings(f"solver {spec.label} is not available: {reason}", [], {})
         except InputError as error:
-            return _Findings(str(error), [])
+            return _Findings(str(error), [], {})
         except Exception as error:
-            return _Findings(f"solver {spec.label} cannot be loaded: {type(error).__name__}: {error}", [])
-    return _Findings("", labelled)
+            return _Findings(f"solver {spec.label} cannot be loaded: {type(error).__name__}: {error}", [], {})
+    return _Findings("", labelled, sizes)
 
 
 def _load_elsewhere(specs: list[SolverSpec]) -> _Findings:
     command = [sys.executable, "-P", "-m", __name__]
     done = subprocess.run(command, input=pickle.dumps((specs, sys.path)), capture_output=True, check=False)
     if done.returncode or not done.stdout:
-        return _Findings(f"solver {specs[0].name} cannot be loaded: its process died with status {done.returncode}", [])
+        return _Findings(
+            f"solver {specs[0].name} cannot be loaded: its process died with status {done.returncode}", [], {}
+        )
     return _Findings(*json.loads(done.stdout))
 
 

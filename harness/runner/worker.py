@@ -60,12 +60,12 @@ class Original:
 
 @dataclass(frozen=True)
 class Parcel:
-    """One job, with what a worker needs if this is its first of the campaign."""
+    """One job or batch, with what a worker needs if this is its first of the campaign."""
 
     campaign: str
     solvers: list[Original]
     inputs: dict[str, dict[str, str]]
-    job: Job
+    jobs: list[Job]
 
 
 class _Visit:
@@ -83,7 +83,7 @@ _slots = threading.Semaphore(cores.count())
 
 
 def execute(pickled: bytes) -> bytes:
-    """Run a parcel's job. The answer is its outcome, or else the reason why this worker may not run it."""
+    """Run a parcel's jobs. The answer is their outcomes, or else the reason why this worker may not run them."""
     parcel: Parcel = pickle.loads(pickled)
     with _lock:
         if parcel.campaign not in _visits:
@@ -97,7 +97,7 @@ def execute(pickled: bytes) -> bytes:
     with visit.warming:
         visit.pool.warm_up([solver.spec for solver in parcel.solvers])
     with _slots:
-        return pickle.dumps(visit.pool.execute(parcel.job))
+        return pickle.dumps(visit.pool.execute_all(parcel.jobs))
 
 
 def release(campaign: str) -> None:

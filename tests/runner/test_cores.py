@@ -67,7 +67,7 @@ def test_a_run_that_shares_its_core_with_an_unseen_one_moves_to_an_idle_core(mac
         for _ in range(50):
             now += 0.1
             lease.avoid_crowding([])
-    assert machine[-1] == core
+        assert machine[-1] == core
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ EXAMPLES = {
     "rules": ({"drones": "2"}, ["--rule", "drones=2"]),
     "vary": ({"drones": [1, 2]}, ["--vary", "drones=1,2"]),
     "plans": ({"Colleague": "theirs"}, ["--plans", "Colleague=theirs"]),
+    "values": ({"Theirs": "table.csv"}, ["--values", "Theirs=table.csv"]),
     "with_": (["earlier"], ["--with", "earlier"]),
     "references": ("bks.csv", ["--references", "bks.csv"]),
     "start": ("earlier", ["--start", "earlier"]),

@@ -117,7 +117,9 @@ def test_when_labels_run_out_it_keeps_its_bound_and_says_so(execute):
 @pytest.mark.parametrize("rule", [{"trucks": 2}, {"revisits": True}, {"objective": "cost"}, {"route_limit": 900}])
 def test_other_rules_are_declined_by_name(execute, rule):
     outcome = execute("exact", harness.load("gen-7-1", rules=rule), iterations=1)
-    assert outcome.message == f"does not support {next(iter(rule)).replace('objective', 'cost')}"
+    assert outcome.message.startswith(
+        f"does not support {next(iter(rule)).replace('objective', 'cost')}; it would accept"
+    )
 
 
 def test_a_first_bound_of_zero_does_not_stall_the_proof():
