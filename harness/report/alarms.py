@@ -2,6 +2,7 @@
 
 import math
 
+from harness.formats.claims import Claim
 from harness.runner.job import BOUND_TOLERANCE, Outcome
 from harness.runner.manifest import Case
 from harness.runner.own_references import is_beaten
@@ -18,6 +19,16 @@ def add_to(outcome: Outcome, case: Case, best_in_run: float | None) -> None:
         if flag not in outcome.flags:
             outcome.flags.append(flag)
             outcome.message = "; ".join(filter(None, [outcome.message, text]))
+
+
+def add_to_a_claim(outcome: Outcome, known: Reference | None) -> None:
+    """Flag a printed value that is below what has been proved, even with its digits allowed for."""
+    if outcome.claim and known and known.floor:
+        claim = Claim(**outcome.claim)
+        if claim.is_below(known.lowest_possible):
+            proven = "optimum" if known.kind == "optimum" else "bound"
+            outcome.flags = ["below_optimum"]
+            outcome.message = f"we could not reproduce {claim.value:.9g}: the proven {proven} is {known.floor:.9g}"
 
 
 def _raised_by(outcome: Outcome, reference: Reference | None, best_in_run: float | None) -> dict[str, str]:

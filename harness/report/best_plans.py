@@ -11,7 +11,7 @@ from harness.formats import plan_json
 from harness.model import InputError, Instance
 from harness.report.panel import Panel
 from harness.report.results import CASE
-from harness.runner.job import SOLVED
+from harness.runner.job import CLAIMED, SOLVED
 from harness.runner.journal import CaseKey
 
 PlanAt = Callable[[str], Any]  # gives the document of a plan, by its path in results.csv
@@ -33,6 +33,8 @@ class BestRun(NamedTuple):
         """
         if self.status not in SOLVED:
             raise InputError(f"{self.solver} has no plan: its status is {self.status}")
+        if self.status == CLAIMED:
+            raise InputError(f"{self.solver} has no plan: its value is only claimed")
         if not self.plan:
             raise InputError(f"{self.solver} found a better plan later, and only that one was kept")
         panel = Panel(self.solver, instance, plan_json.from_document(plan_at(self.plan)))

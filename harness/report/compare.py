@@ -44,8 +44,7 @@ def compare(a: Results, b: Results) -> Comparison:
     if rows_a[RUN].merge(rows_b[RUN]).empty:
         answers = ["There is no verdict: runs are compared seed by seed, and the two folders have none in common"]
     else:
-        outside = {"A": conditions.without_budget(rows_a), "B": conditions.without_budget(rows_b)}
-        answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN), cases, outside)
+        answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN), cases, {"A": rows_a, "B": rows_b})
     partial = [
         f"{name} is partial: {len(each.planned) - len(each.rows):,} of its runs are still to make"
         for name, each in (("A", a), ("B", b))
@@ -55,8 +54,8 @@ def compare(a: Results, b: Results) -> Comparison:
     return Comparison(_differences(a.manifest, b.manifest) + partial, answers, _by_size(cases), cases)
 
 
-def _answers(runs: pd.DataFrame, cases: pd.DataFrame, outside: dict[str, list[str]]) -> list[str]:
-    """The figure is the mean of the cases' improvements, as in the table. `outside` has each folder's outside plans.
+def _answers(runs: pd.DataFrame, cases: pd.DataFrame, sides: dict[str, pd.DataFrame]) -> list[str]:
+    """The figure is the mean of the cases' improvements, as in the table. `sides` has each folder's rows.
 
     (A − B) / A is below 0 on average even where A and B are alike. So a difference is clear only if it is so for
     the logarithm of A / B too, which treats both the same, and the interval covers what either test accepts.
@@ -70,6 +69,8 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame, outside: dict[str, list[st
         pairs = [statistics.paired("B", "A", part.assign(advantage=part[column])) for part in groups.values()]
         return statistics.corrected(pairs)
 
+    outside = {side: conditions.without_budget(rows) for side, rows in sides.items()}
+    claimants = {side: conditions.claimants(rows) for side, rows in sides.items()}
     answers = []
     for key, usual, even in zip(groups, tested("improvement_pct"), tested("log_ratio"), strict=True):
         problem, variant, solver = map(str, key)
@@ -77,6 +78,7 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame, outside: dict[str, list[st
         high = max(usual.high, _improvement(even.high))
         pair = replace(usual, low=low, high=high, p=max(usual.p, even.p), level=min(usual.level, even.level))
         pair = replace(pair, unbudgeted=tuple(side for side, labels in outside.items() if solver in labels))
+        pair = replace(pair, claimed=tuple(side for side, labels in claimants.items() if solver in labels))
         answers.append(
             f"{layout.heading(problem, None, variant)}, {solver}: {verdicts.qualified(pair)}; "
             f"B improves on A by {layout.number(pair.mean)}% ({verdicts.evidence(pair)})"

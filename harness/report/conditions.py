@@ -6,7 +6,7 @@ from typing import Self
 
 import pandas as pd
 
-from harness.runner.job import LONG_ENOUGH
+from harness.runner.job import CLAIMED, LONG_ENOUGH
 
 _MOST_HOSTS = 3  # that a sentence names
 
@@ -24,7 +24,34 @@ def has_no_budget(rows: pd.DataFrame) -> pd.Series:
 
 def without_budget(rows: pd.DataFrame) -> list[str]:
     """The labels of the plans that were made elsewhere."""
-    return list(dict.fromkeys(rows.loc[has_no_budget(rows), "solver"]))
+    return list(dict.fromkeys(rows.loc[has_no_budget(rows) & (rows["status"] != CLAIMED), "solver"]))
+
+
+def claimants(rows: pd.DataFrame) -> list[str]:
+    """The labels of the tables of values."""
+    return list(dict.fromkeys(rows.loc[rows["status"] == CLAIMED, "solver"]))
+
+
+def not_refereed(labels: Iterable[str]) -> str:
+    """What is said of those labels. It is empty if there are none."""
+    names = " and ".join(labels)
+    return f"the values of {names} are claims, not refereed" if names else ""
+
+
+def is_disproved(rows: pd.DataFrame) -> pd.Series:
+    """Which rows are claims below a proven bound. No test counts them."""
+    return (rows["status"] == CLAIMED) & rows["flags"].fillna("").str.contains("below_optimum")
+
+
+def batched(rows: pd.DataFrame) -> list[str]:
+    """The labels of the solvers that have solved several instances at once."""
+    return list(dict.fromkeys(rows.loc[rows["amortised"].astype(bool), "solver"]))
+
+
+def amortised(labels: Iterable[str]) -> str:
+    """What is said of those labels. It is empty if there are none."""
+    names = " and ".join(labels)
+    return f"the times of {names} are amortised over batches" if names else ""
 
 
 def unknown_budget(labels: Iterable[str]) -> str:
@@ -42,6 +69,9 @@ class Conditions:
     starved: int  # the runs that lost time
     settings: str  # of the compiler
     is_outside: bool  # whether its plans were made elsewhere
+    is_claimed: bool  # whether it is a table of values
+    disproved: int  # the cases on which its value is below a proven bound
+    is_batched: bool
     warm_starts: int  # the runs that began from a plan that they were given
     cpus: frozenset[str]
     hosts: frozenset[str]
@@ -54,7 +84,10 @@ class Conditions:
             runs=int((rows["status"] != "missing").sum()),
             starved=int(lost_time(rows).sum()),
             settings=settings.get(label, ""),
-            is_outside=bool(has_no_budget(rows).any()),
+            is_outside=bool(without_budget(rows)),
+            is_claimed=bool(claimants(rows)),
+            disproved=rows.loc[is_disproved(rows), "instance"].nunique(),
+            is_batched=bool(batched(rows)),
             warm_starts=int(rows["from_start"].sum()),
             cpus=frozenset(rows["cpu"].dropna()) - {""},
             hosts=frozenset(rows["host"].dropna()) - {""},
@@ -84,12 +117,20 @@ def caveats(solvers: list[Conditions]) -> list[str]:
             found.append(f"{solver.label} ran with {solver.settings}")
     if budget := unknown_budget(solver.label for solver in solvers if solver.is_outside):
         found.append(budget)
+    if claims := not_refereed(solver.label for solver in solvers if solver.is_claimed):
+        found.append(claims)
     return found + unequal_footing(solvers)
 
 
 def unequal_footing(solvers: list[Conditions]) -> list[str]:
-    """Say which of the solvers began from given plans, and whether they ran on different machines."""
+    """Say what else sets some of the solvers apart, such as a given start or another machine."""
     found = []
+    for solver in solvers:
+        if solver.disproved:
+            count = f"{solver.disproved:,} of the values of {solver.label}"
+            found.append(f"the tests leave out {count} for being below a proven bound")
+    if batches := amortised(solver.label for solver in solvers if solver.is_batched):
+        found.append(batches)
     if started := [solver.label for solver in solvers if solver.warm_starts]:
         found.append(f"{' and '.join(started)} began from given plans")
     if any(first.ran_elsewhere_than(second) for first in solvers for second in solvers):

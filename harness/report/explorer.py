@@ -97,7 +97,7 @@ def _listings(report: "Report", listed: pd.DataFrame) -> Iterable[Listing]:
     record = report.results.manifest
     by_key = {case.key: case for case in record.cases}
     for _, part in listed.groupby(["set", "problem", "variant"], sort=False):
-        [table] = layout.by_instance(part, record.solvers, record.rules, record.outside)
+        [table] = layout.by_instance(part, record.solvers, record.rules, report.results.one_of_each_kind)
         cases = [by_key[CaseKey(*key)] for key in part[CASE].itertuples(index=False)]
         yield Listing(_with_sizes(table, cases), cases)
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from harness.report import layout, tables
+from harness.report import layout, published_means, tables
 from harness.report.results import CASE, Results
 from harness.runner import registry
 from harness.runner.job import ALARMS, BOUND_TOLERANCE, SOLVED, Limits
@@ -41,6 +41,7 @@ def warnings(results: Results) -> list[str]:
             text += f" (see {log})"
         found.append(text)
     found += _impossible_references(results)
+    found += published_means.withheld(results)
     for flag, meaning in _FLAGS.items():
         for solver, count in Counter(rows.loc[rows["flags"].str.contains(flag), "solver"]).items():
             found.append(f"{solver}: {_runs(count)} {meaning}")
@@ -101,7 +102,7 @@ def _incomplete(results: Results) -> Iterator[str]:
 def records(results: Results) -> list[str]:
     beaten = tables.beaten_records(results)
     found = [
-        f"New record: {row.solver!s} has {row.objective:.9g} on {_case(row)}; the best known was {row.reference:.9g}"
+        f"New record: {row.solver!s} has {row.objective:.9g} on {_case(row)}; the best known was {row.record:.9g}"
         for row in beaten.head(5).itertuples()
     ]
     if len(beaten) > 5:

@@ -1,6 +1,7 @@
 """Rebuilds everything in a run folder that is derived from its manifest, its journal and its instances."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -40,12 +41,13 @@ def write_report(
     *,
     plots: bool = True,
     references: Path | None = None,
+    values: Mapping[str, Path] | None = None,
     at: str | None = None,
     figures: FigureOptions | None = None,
 ) -> Report:
     """Write the tables, the plans and the page. With `at`, they go to a folder of their own, without the plans."""
     on_plan = None if at else partial(_write_plan, run_folder)
-    report = Report.of(results.load(run_folder, on_plan, references=references, at=at))
+    report = Report.of(results.load(run_folder, on_plan, references=references, values=values, at=at))
     folder = folder_for(run_folder, at)
     tables.write_csv(folder / "results.csv", report.rows)
     tables.write_csv(folder / "comparison.csv", report.comparison)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from harness.model.errors import unknown
-from harness.report import layout, origins, references, sensitivity, side_by_side, typeset
+from harness.report import layout, origins, published_means, references, sensitivity, side_by_side, typeset
 from harness.report.escaping import for_latex, for_markdown, is_beyond_pdflatex
 from harness.report.folder import Report
 from harness.report.grid import Table
@@ -53,8 +53,9 @@ def _every_table(report: Report, by: str | None, solvers: Sequence[str]) -> list
     if by != "instance":
         summary = report.summary[report.summary["solver"].isin(solvers)]
         tables += layout.by_size(summary, report.results.compared, record.rules)
+        tables += published_means.shown(report.results)
     if by != "size":
-        tables += layout.by_instance(report.comparison, solvers, record.rules, record.outside)
+        tables += layout.by_instance(report.comparison, solvers, record.rules, report.results.one_of_each_kind)
     for ranking in report.rankings if by is None else ():
         if pairs := [pair for pair in ranking.pairs if pair.first in solvers and pair.second in solvers]:
             tables.append(layout.pairs(replace(ranking, pairs=pairs), record.rules))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from harness.model import InputError
 from harness.report import gate_timed
-from harness.report.conditions import has_no_budget, lost_time, unknown_budget, without_budget
+from harness.report.conditions import claimants, has_no_budget, lost_time, not_refereed, unknown_budget, without_budget
 from harness.report.escaping import as_read_back
 from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import CASE, RUN
@@ -64,6 +64,8 @@ def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = Non
         remarks.append(f"{solver}: {count} of its runs were starved of CPU, and may be worse for that alone")
     if outside := without_budget(now):
         remarks.append(unknown_budget(outside))
+    if claims := not_refereed(claimants(now)):
+        remarks.append(claims)
     checked = runs[runs["status_before"].notna()]
     return Verdict(
         method, list(dict.fromkeys(zip(checked["solver"], checked["case"], strict=True))), regressions, remarks

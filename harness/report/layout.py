@@ -7,8 +7,7 @@ from typing import Any
 import pandas as pd
 
 from harness.model.problems import FAMILIES, Family
-from harness.report import references, tables, verdicts
-from harness.report.conditions import unknown_budget, without_budget
+from harness.report import conditions, references, tables, verdicts
 from harness.report.grid import Cell, Table, plain
 from harness.report.panel import figure_text
 from harness.report.results import gap
@@ -60,14 +59,20 @@ def by_size(summary: pd.DataFrame, runs: pd.DataFrame, rules: Mapping[str, str] 
         title = f"{set_name}, {heading(str(problem), rules, str(variant))}: means by size"
         title += f", over the solved runs{partial}"
         text_columns = names.index("Solver") + 1
-        title += f". Gaps are against {against}{on_budgets(without_budget(runs_of[set_name, problem, variant]))}"
+        title += f". Gaps are against {against}{on_conditions_of(runs_of[set_name, problem, variant])}"
         found.append(Table(title, [("", name) for name in names], rows, text_columns))
     return found
 
 
-def on_budgets(outside: Sequence[str]) -> str:
-    """A further sentence for a title, if some of the plans were made elsewhere."""
-    return f". Some plans were made elsewhere: {unknown_budget(outside)}" if outside else ""
+def on_conditions_of(runs: pd.DataFrame) -> str:
+    """Further sentences for a title, if some of these are not ordinary runs."""
+    sentences = ""
+    if budget := conditions.unknown_budget(conditions.without_budget(runs)):
+        sentences += f". Some plans were made elsewhere: {budget}"
+    for text in (conditions.not_refereed(conditions.claimants(runs)), conditions.amortised(conditions.batched(runs))):
+        if text:
+            sentences += f". {text[0].upper()}{text[1:]}"
+    return sentences
 
 
 def _best_of_size(summary: pd.DataFrame) -> pd.Series:
@@ -98,7 +103,7 @@ def by_instance(
     comparison: pd.DataFrame,
     solvers: Sequence[str],
     rules: Mapping[str, str] | None = None,
-    outside: Sequence[str] = (),
+    runs: pd.DataFrame | None = None,
 ) -> list[Table]:
     """The paper's layout: each solver's best, Dcus and time side by side, then the first solver's improvement."""
     found = []
@@ -127,7 +132,8 @@ def by_instance(
         title += f". Gaps are against {references.in_words(part)}"
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
-        title += on_budgets([each for each in outside if each in present])
+        if runs is not None:
+            title += on_conditions_of(runs[runs["solver"].isin(present)])
         found.append(Table(title, columns, rows, solvers=about))
     return found
 

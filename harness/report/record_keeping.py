@@ -71,7 +71,8 @@ def _solved_runs(folder: Path, record: Manifest) -> dict[CaseKey, Runs]:
         if key.solver not in record.identities:
             raise InputError(f"{folder}: the journal has a run of {key.solver}, which the manifest lacks")
         is_eligible = key.set == FILES or (key.set in records.SETS and key.problem in SETS[key.set].problems)
-        if is_eligible and outcome.status in SOLVED and record.counts(key.solver, outcome.solver_hash):
+        has_a_plan = outcome.status in SOLVED and outcome.plan is not None  # a claim has none
+        if is_eligible and has_a_plan and record.counts(key.solver, outcome.solver_hash):
             best, *others = sorted([*found[key.case], (key, outcome)], key=lambda run: run[1].objective or 0)
             found[key.case] = [best, *(run for run in others if run[1].bound is not None)]
     return found

@@ -2,9 +2,10 @@
 
 import contextlib
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,11 @@ from harness.formats.detect import natural
 from harness.model import InputError
 from harness.report import alarms, earlier, proofs
 from harness.report.earlier import Trace
-from harness.runner import journal, logs, manifest, own_references
+from harness.runner import claimed_values, journal, logs, manifest, own_references
+from harness.runner.entrants import Identity
 from harness.runner.job import FAILED, FALSE_CLAIMS, SOLVED, Limits, Outcome
 from harness.runner.journal import DRONE_FREE, CaseKey, RunKey
-from harness.runner.manifest import Case, Identity, Manifest, stand_ins
+from harness.runner.manifest import Case, Manifest, stand_ins
 from harness.runner.variants import values_in
 from harness.sets.families import family_of
 from harness.sets.references import Reference, margin
@@ -41,12 +43,21 @@ COLUMNS = [
     *("flags", "at_reference", "iteration_limit", "data_hash", "rules", "host", "cpu"),
     *("solver_hash", "earlier_errors", "reference_source", "reference_bound", "above_optimal_pct", "family"),
     *("variant", "log", "from_start", "reference_file"),
+    *("truck_distance", "drone_distance", "amortised", "printed_tolerance"),
 ]
 METRIC = "metric_"  # what the columns of the solvers' own figures begin with
 GAP_CAP = 10.0
 
 _WHOLE = ("customers", "seed", "dcus", "drones_used", "routes", "iterations", "iteration_limit", "earlier_errors")
 _REAL = ("objective", "bound", "reference", "gap_pct", "time_to_best_s", "primal_integral", "time_limit_s")
+_LATER_REAL = (
+    "runtime_s",
+    "reference_bound",
+    "above_optimal_pct",
+    "truck_distance",
+    "drone_distance",
+    "printed_tolerance",
+)
 
 
 @dataclass(frozen=True)
@@ -78,7 +89,8 @@ class Results:
             return self.rows
         absent = _typed(pd.DataFrame(missing, columns=[*RUN, "customers", "status", "family"]).reindex(columns=COLUMNS))
         return pd.concat(
-            [self.rows, absent.assign(flags="", message="", at_reference=False, from_start=False)], ignore_index=True
+            [self.rows, absent.assign(flags="", message="", at_reference=False, from_start=False, amortised=False)],
+            ignore_index=True,
         )
 
     @cached_property
@@ -93,6 +105,11 @@ class Results:
         shown = [(*run_as[key], key.problem, key.variant) for key in _in_order(self.manifest) if not key.is_baseline]
         rows = pd.DataFrame(shown, columns=[*CASE, "own_problem", "own_variant"]).merge(self.planned, on=CASE)
         return rows.assign(problem=rows["own_problem"], variant=rows["own_variant"])[COLUMNS + self.metrics]
+
+    @cached_property
+    def one_of_each_kind(self) -> pd.DataFrame:
+        """A few runs that show each solver's conditions, for the titles of tables."""
+        return self.rows.drop_duplicates(["solver", "status", "amortised"])
 
     def traces_of(self, rows: pd.DataFrame) -> dict[int, Trace]:
         """The traces of some finished runs of `compared`, by their index there."""
@@ -137,17 +154,20 @@ def load(
     on_plan: Callable[[str, dict[str, Any]], None] | None = None,
     *,
     references: Path | None = None,
+    values: Mapping[str, Path] | None = None,
     at: str | None = None,
 ) -> Results:
     """Read a run folder. Plans pass through `on_plan` one at a time, and are not kept.
 
-    `references` take the place of the folder's own. With `at`, the runs are as they stood at that time.
+    `references` take the place of the folder's own. `values` are tables of claims to add, by label.
+    With `at`, the runs are as they stood at that time.
     """
     record = manifest.read(folder)
     if references:
         own_references.attach(record, references, record.notices.append)
+    claimed = [run for label, path in (values or {}).items() for run in claimed_values.add_to(record, label, path)]
     shown = earlier.shortened(record, at) if at else record
-    runs, outdated = _read_runs(folder, record, on_plan)
+    runs, outdated = _read_runs(folder, record, chain(journal.read(folder), claimed), on_plan)
     if references:
         known = ((key.case, run.outcome.objective or 0.0, key.solver) for key, run in runs.items() if run.path)
         own_references.refuse_if_beaten(record, known)
@@ -166,13 +186,16 @@ def load(
 
 
 def _read_runs(
-    folder: Path, record: Manifest, on_plan: Callable[[str, dict[str, Any]], None] | None
+    folder: Path,
+    record: Manifest,
+    tries: Iterable[tuple[RunKey, Outcome]],
+    on_plan: Callable[[str, dict[str, Any]], None] | None,
 ) -> tuple[dict[RunKey, _Run], dict[str, int]]:
     """Give the runs that count; and for each solver, how many more were made by other code than its latest."""
     cases = {case.key for case in record.cases}
     runs: dict[RunKey, _Run] = {}
     outdated = set()
-    for key, outcome in journal.read(folder):
+    for key, outcome in tries:
         if key.case not in cases:
             raise InputError(f"{folder}: the journal has a run on {key.instance}, which the manifest lacks")
         if key.solver not in record.identities:
@@ -187,7 +210,7 @@ def _read_runs(
                 on_plan(run.path, outcome.plan)
         if outcome.status in FAILED and (folder / logs.path_of(key)).is_file():
             run.log = logs.path_of(key)
-        if before := runs.get(key):
+        if (before := runs.get(key)) and not outcome.claim:
             run.earlier_errors = before.earlier_errors + int(before.outcome.status == "error")
             run.was_starved = before.was_starved or before.outcome.status != "error"
         outcome.trace = []
@@ -205,9 +228,11 @@ def _check_against_references(record: Manifest, runs: dict[RunKey, _Run]) -> dic
     for case in record.cases:
         own = by_case[case.key]
         best = min((outcome.objective for _, outcome in own if outcome.objective is not None), default=None)
-        found[case.key] = proofs.with_the_users_own(proofs.reference_for(case.reference, best, own), case.own_reference)
+        known = proofs.reference_for(case.reference, best, own)
+        found[case.key] = proofs.with_the_users_own(known, case.own_reference)
         for _, outcome in own:
             alarms.add_to(outcome, case, best)
+            alarms.add_to_a_claim(outcome, known)
     return found
 
 
@@ -255,9 +280,7 @@ def gap(objective: Any, reference: float) -> Any:
 
 
 def _typed(frame: pd.DataFrame) -> pd.DataFrame:
-    kinds = dict.fromkeys(_WHOLE, "Int64") | dict.fromkeys(
-        (*_REAL, "runtime_s", "reference_bound", "above_optimal_pct"), "float64"
-    )
+    kinds = dict.fromkeys(_WHOLE, "Int64") | dict.fromkeys((*_REAL, *_LATER_REAL), "float64")
     return frame.astype(kinds | {"flags": str, "at_reference": bool})
 
 
@@ -280,9 +303,16 @@ def _row(record: Manifest, case: Case, key: RunKey, run: _Run, reference: Refere
         "time_limit_s": limits.time_limit,
         "iteration_limit": limits.iterations,
         "at_reference": False,
+        "amortised": outcome.batch_size > 1,
     }
     if is_outside:
         values |= dict.fromkeys(("runtime_s", "cpu_s", "peak_mb"))
+    objective = outcome.objective
+    tolerance = 0.0
+    if outcome.claim:
+        objective = outcome.claim["value"]
+        tolerance = outcome.claim["tolerance"]
+        values |= {"objective": objective, "printed_tolerance": tolerance, "runtime_s": outcome.claim.get("seconds")}
     if reference:
         floor = reference.floor
         values |= {"reference": reference.value, "reference_kind": reference.kind}
@@ -290,10 +320,12 @@ def _row(record: Manifest, case: Case, key: RunKey, run: _Run, reference: Refere
         if outcome.status != "unsupported" and horizon:  # over a run's own time, it would reward running long
             counted = run.trace if outcome.status in SOLVED else run.trace[:0]
             values["primal_integral"] = _primal_integral(counted, reference.value, horizon)
-        if outcome.status in SOLVED and outcome.objective is not None:
-            values["gap_pct"] = round(gap(outcome.objective, reference.value), 9) + 0.0
-            values["above_optimal_pct"] = round(gap(outcome.objective, floor), 9) + 0.0 if floor else None
-            values["at_reference"] = outcome.objective <= reference.value + margin(reference.value, reference.tolerance)
+        if outcome.status in SOLVED and objective is not None:
+            if outcome.claim and abs(objective - reference.value) <= margin(objective, tolerance):
+                objective = reference.value  # which it is, as far as it was printed
+            values["gap_pct"] = round(gap(objective, reference.value), 9) + 0.0
+            values["above_optimal_pct"] = round(gap(objective, floor), 9) + 0.0 if floor else None
+            values["at_reference"] = objective <= reference.value + margin(reference.value, reference.tolerance)
     return [values.get(column) for column in COLUMNS]
 
 

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from harness.model.errors import unknown
-from harness.report import layout, references, tables
-from harness.report.conditions import without_budget
+from harness.report import layout, published_means, references, tables
 from harness.report.grid import PARTIAL, Cell, Table
 from harness.report.results import Results
 from harness.runner.job import SOLVED
@@ -61,7 +60,7 @@ def for_a_paper(results: Results, measures: Sequence[str], by: str, solvers: Seq
 def at_a_glance(results: Results) -> list[Table]:
     """What the terminal and the page show first: by size, or if rules were varied, by variant."""
     if results.manifest.varied:
-        return _by_variant(results)
+        return _by_variant(results) + published_means.shown(results)
     found = []
     for name, runs in _parts(results, results.manifest.solvers):
         measures = ["mean", "gap", "dcus", "saving"] if runs["saving"].notna().any() else ["mean", "gap", "dcus"]
@@ -69,7 +68,7 @@ def at_a_glance(results: Results) -> list[Table]:
             measures.append("time")
         title = f"{name}: means by size. Gaps are against {references.in_words(runs)}"
         found.append(_titled(_table(runs, measures, _labels(runs, "size")), title, runs))
-    return found
+    return found + published_means.shown(results)
 
 
 def _by_variant(results: Results) -> list[Table]:
@@ -138,7 +137,7 @@ def _titled(table: Table, title: str, runs: pd.DataFrame) -> Table:
         title += f". It is partial, with {missing:,} runs still to make"
     if any(cell.is_partial for row in table.all_rows for cell in row):
         title += f". {PARTIAL} leaves out runs that have no plan"
-    title += layout.on_budgets(without_budget(runs))
+    title += layout.on_conditions_of(runs)
     return Table(title, table.columns, table.rows, table.text_columns, table.closing)
 
 

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from harness.report import conditions, references, sign_flips
-from harness.report.conditions import Conditions, lost_time
+from harness.report.conditions import Conditions, is_disproved, lost_time
 from harness.report.results import CASE
 from harness.runner.job import SOLVED
+from harness.sets.references import EXACT
 
 ALPHA = 0.05
 PAIR = [*CASE, "seed"]
@@ -25,7 +26,8 @@ class Paired:
     Plans: by how much its are better, as a mean over the cases that both solved, with the interval and
     p-value of that mean. Failures: the cases on which each was more often without a plan than the other.
     `starved` counts the runs of either that lost time, and `level` is the one at which the interval was taken.
-    `unbudgeted` has those of the two whose plans were made elsewhere, and `caveats` says what else was unequal.
+    `unbudgeted` has those of the two whose plans were made elsewhere, and `claimed` those that are only tables of
+    values. `caveats` says what else was unequal.
     """
 
     first: str
@@ -43,6 +45,7 @@ class Paired:
     starved: int = 0
     level: float = ALPHA
     unbudgeted: tuple[str, ...] = ()
+    claimed: tuple[str, ...] = ()
     caveats: tuple[str, ...] = ()
     differences: tuple[float, ...] = field(default=(), repr=False, compare=False)
 
@@ -90,9 +93,10 @@ def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
 
 def finished_pairs(first: pd.DataFrame, second: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Two solvers' runs side by side, where both are finished. The second's columns end in `_second`."""
-    columns = [*keys, "status", "objective", "gap_pct", "starved"]
+    columns = [*keys, "status", "objective", "gap_pct", "printed_tolerance", "starved"]
     own, other = (
-        rows.assign(starved=lost_time(rows)).loc[rows["status"] != "missing", columns] for rows in (first, second)
+        rows.assign(starved=lost_time(rows)).loc[(rows["status"] != "missing") & ~is_disproved(rows), columns]
+        for rows in (first, second)
     )
     runs = own.merge(other, on=keys, suffixes=("", "_second"))
     return runs.assign(
@@ -173,10 +177,12 @@ def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
     pairs = []
     for first, second in combinations(runs, 2):
         both = finished_pairs(runs[first], runs[second], PAIR)
-        pair = paired(first, second, both.assign(advantage=both["gap_pct_second"] - both["gap_pct"]))
+        advantage = (both["gap_pct_second"] - both["gap_pct"]).mask(_is_within_the_digits(both), 0.0)
+        pair = paired(first, second, both.assign(advantage=advantage))
+        claimed = tuple(solver for solver in (first, second) if made[solver].is_claimed)
         unbudgeted = tuple(solver for solver in (first, second) if made[solver].is_outside)
         unequal = tuple(conditions.unequal_footing([made[first], made[second]]))
-        pairs.append(replace(pair, unbudgeted=unbudgeted, caveats=unequal))
+        pairs.append(replace(pair, unbudgeted=unbudgeted, claimed=claimed, caveats=unequal))
     pairs = corrected(pairs)
     order = sorted(runs, key=lambda solver: _standing(solver, pairs))
     facing = [pair if order.index(pair.first) < order.index(pair.second) else _turned(pair) for pair in pairs]
@@ -191,6 +197,13 @@ def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
     against = references.in_words(rows)
     caveats = conditions.caveats(list(made.values()))
     return Ranking(problem, variant, against, missing, gaps, solved, facing, caveats, references.provers(rows))
+
+
+def _is_within_the_digits(both: pd.DataFrame) -> pd.Series:
+    """Where a printed value could be the other's objective. That is a tie."""
+    tolerance = both["printed_tolerance"].add(both["printed_tolerance_second"], fill_value=0.0)
+    is_close = (both["objective"] - both["objective_second"]).abs() <= tolerance + EXACT * both["objective"]
+    return is_close & ~(both["first_failed"] | both["second_failed"])
 
 
 def _standing(solver: str, pairs: list[Paired]) -> tuple[int, int, int]:

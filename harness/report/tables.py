@@ -11,7 +11,7 @@ from harness.formats.files import write_text
 from harness.report import references
 from harness.report.escaping import as_cell
 from harness.report.results import CASE, RUN, Results
-from harness.runner.job import SOLVED
+from harness.runner.job import CLAIMED, SOLVED
 from harness.runner.journal import CaseKey
 from harness.sets.references import Published, margin
 
@@ -62,9 +62,15 @@ def comparison(results: Results) -> pd.DataFrame:
     columns = {name: column.reindex(table.index) for name, column in columns.items()}
     values = finished["objective"].where(finished["status"].isin(SOLVED), math.inf)
     by_seed = finished.assign(value=values).pivot(index=[*CASE, "seed"], columns="solver", values="value")
+    claims = finished[finished["status"] == CLAIMED].groupby("solver")
+    digits = {solver: own.groupby(CASE)["printed_tolerance"].max() for solver, own in claims}
     for this, other in permutations(solvers, 2):
         bests = by_seed.reindex(columns=[this, other]).dropna().groupby(CASE).min().replace(math.inf, math.nan)
         improvement = 100 * (bests[other] - bests[this]) / bests[other]
+        if tolerances := [digits[solver] for solver in (this, other) if solver in digits]:
+            allowance = pd.concat(tolerances, axis=1).sum(axis=1).reindex(bests.index)
+            is_a_tie = (bests[other] - bests[this]).abs() <= allowance * (1 + 1e-9)
+            improvement = improvement.mask(is_a_tie, 0.0)
         columns[improvement_column(this, other)] = improvement.reindex(table.index).round(6)
     printed = {
         case.key: {published_column(each): each.objective for each in case.published} for case in results.manifest.cases
@@ -134,6 +140,7 @@ def summary(results: Results) -> pd.DataFrame:
     table = (
         _at_the_end(table, "family", "variant").join(spread, on=[*SIZE, "solver"]).join(metrics, on=[*SIZE, "solver"])
     )
+    table = table.join(rows["amortised"].astype(bool).groupby(keys).any(), on=[*SIZE, "solver"])
     place = {name: number for number, name in enumerate(rows["variant"].unique())}
     table = table.assign(place=table["variant"].map(place)).sort_values(["set", "problem", "place"], kind="stable")
     return table.drop(columns="place").reset_index(drop=True)
@@ -176,12 +183,16 @@ def _on_equal_terms(rows: pd.DataFrame) -> bool:
 
 
 def beaten_records(results: Results) -> pd.DataFrame:
-    """For each case on which some run is below the best-known value, the best such run."""
-    ceilings = {
-        case.key: known.value - margin(known.value, known.tolerance)
+    """For each case on which some plan is below the best-known value, the best run, with that value as `record`."""
+    records = {
+        case.key: known
         for case in results.manifest.cases
         if (known := case.own_reference or case.reference) and known.kind == "best_known"
     }
-    best = solved(results.rows).sort_values("objective", kind="stable").drop_duplicates(CASE)
-    below = [value < ceilings.get(CaseKey(*key), -1) for *key, value in best[[*CASE, "objective"]].to_numpy()]
-    return best.loc[below].sort_index()
+    plans = solved(results.rows[results.rows["status"] != CLAIMED])
+    best = plans.sort_values("objective", kind="stable").drop_duplicates(CASE)
+    known_to = [records.get(CaseKey(*key)) for key in best[CASE].to_numpy()]
+    values = np.array([each.value if each else math.nan for each in known_to], dtype=float)
+    margins = np.array([margin(each.value, each.tolerance) if each else 0.0 for each in known_to], dtype=float)
+    beaten: pd.DataFrame = best.assign(record=values)[best["objective"] < values - margins]
+    return beaten.sort_index()

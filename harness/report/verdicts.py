@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from harness.report.conditions import unknown_budget
+from harness.report.conditions import not_refereed, unknown_budget
 from harness.report.statistics import Paired, Ranking, better_plans, winner
 
 _COLUMNS = (
@@ -16,8 +16,9 @@ _COLUMNS = (
 
 
 def verdict(pair: Paired) -> str:
-    """What the tests have found. If it is about plans that were made elsewhere, it always says so."""
-    return f"{_finding(pair)} ({unknown_budget(pair.unbudgeted)})" if pair.unbudgeted else _finding(pair)
+    """What the tests have found. If it is about plans or values that were made elsewhere, it always says so."""
+    remarks = "; ".join(filter(None, [unknown_budget(pair.unbudgeted), not_refereed(pair.claimed)]))
+    return f"{_finding(pair)} ({remarks})" if remarks else _finding(pair)
 
 
 def _finding(pair: Paired) -> str:

@@ -1,9 +1,10 @@
 """Run folders made up for a test, without running a solver."""
 
 from harness.runner import journal, manifest, registry
+from harness.runner.entrants import Identity
 from harness.runner.job import Limits, Outcome
 from harness.runner.journal import RunKey
-from harness.runner.manifest import Block, Case, Identity, Manifest
+from harness.runner.manifest import Block, Case, Manifest
 from harness.sets.references import Reference
 
 PLAN = {"format": 1, "routes": [{"stops": [0, 1, 0], "sorties": []}]}

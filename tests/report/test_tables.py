@@ -131,7 +131,7 @@ def test_every_column_of_the_summary(tmp_path):
         **{"mean_objective": 102, "mean_gap_pct": 2, "mean_dcus": 2, "mean_drones_used": 1.5, "mean_routes": 1.5},
         **{"mean_time_to_best_s": 0.375, "mean_runtime_s": 0.75, "mean_primal_integral": 7.333333},
         **{"saving_over_truck_pct": 15, "saving_against": "truck", "gaps_against": "optimum", "comparable": False},
-        **{"mean_above_optimal_pct": 2, "family": "", "sd_gap_pct": 2.828427},
+        **{"mean_above_optimal_pct": 2, "family": "", "sd_gap_pct": 2.828427, "amortised": False},
     }
 
 
