@@ -1,0 +1,86 @@
+"""`harness audit`."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from harness.cli import terminal
+from harness.cli.options import Data, Encoding, Instances, Only, Problems, Rounding, Rule, Sets, rules_of, varied
+
+if TYPE_CHECKING:
+    from harness.audit.auditing import Audit
+
+
+def audit(
+    table: Annotated[
+        Path, Argument(metavar="TABLE.csv", help="A paper's values, with columns instance and objective.")
+    ],
+    set: Sets = None,
+    instances: Instances = None,
+    problem: Problems = None,
+    only: Only = None,
+    rule: Rule = None,
+    plans: Annotated[Path | None, Option(metavar="DIR", help="The paper's plans, a file an instance.")] = None,
+    vary: Annotated[
+        list[str] | None, Option(metavar="RULE=A,B", help="Also try these values of a rule. Repeatable.")
+    ] = None,
+    conventions: Annotated[
+        bool, Option("--conventions", help="Also try the usual ways to round, measure, hover, launch and return.")
+    ] = False,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", min=0, help="For solving the cases that have no proof yet, in all.")
+    ] = 60,
+    data: Data = None,
+    encoding: Encoding = None,
+    rounding: Rounding = None,
+    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the verdict on every value.")] = None,
+) -> None:
+    """Check a paper's table against proofs and against its own plans, and find the rules that it has used."""
+    from harness.audit import auditing, words
+    from harness.audit.conventions import to_try
+    from harness.audit.proving import Prover
+    from harness.model import InputError
+    from harness.report import tables
+    from harness.runner.settings import settle
+
+    if out and out.resolve() == table.resolve():
+        raise InputError(f"--out is the table {table} itself; give another file")
+    chosen = {"set": set, "instances": instances, "problem": problem, "only": only, "require_data": True}
+    reading = {"data": data, "encoding": encoding, "rounding": rounding}
+    settings = settle(chosen | reading | {"rules": rules_of(rule), "vary": varied(vary)})
+    items = auditing.items_of(table, settings, plans, terminal.warn)
+    fits = []
+    if conventions or settings.vary:
+        fits = to_try(items, settings.vary, usual=conventions, fixed={*settings.rules})
+    with closing(Prover(time_limit)) as prover:
+        found = auditing.audit(items, fits, prover)
+    _show(found)
+    if out:
+        tables.write_csv(out, words.as_table(found))
+        terminal.say(f"The verdicts are in {out}")
+    raise Exit(int(found.has_flags))
+
+
+def _show(found: "Audit") -> None:
+    from harness.audit import words
+
+    rules = words.stated_rules(found.items)
+    if table := words.listed(found.items, found.as_stated, f"The values that are not simply optimal under {rules}"):
+        terminal.show(table)
+    terminal.say()
+    terminal.say(f"Under {rules}. {words.counted(found.as_stated)}")
+    if found.ranking is None:
+        return
+    terminal.show(words.conventions(found.ranking))
+    terminal.say()
+    terminal.say(words.on_the_fit(found.ranking))
+    if found.under_best_fit:
+        name = found.ranking.best[0].name
+        if table := words.listed(
+            found.items, found.under_best_fit, f"The values that are not simply optimal with {name}"
+        ):
+            terminal.show(table)
+        terminal.say()
+        terminal.say(f"Under the best fit. {words.counted(found.under_best_fit)}")

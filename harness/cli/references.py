@@ -1,0 +1,42 @@
+"""`harness references`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from harness.cli import terminal
+from harness.cli.options import Data, Only, Problems
+
+COLUMNS = ("set", "instance", "problem", "customers", "value", "kind", "bound", "source")
+
+
+def references(
+    name: Annotated[str, Argument(metavar="SET", help="An instance set; see `harness sets`.")],
+    problem: Problems = None,
+    only: Only = None,
+    data: Data = None,
+    out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write them to this file.")] = None,
+) -> None:
+    """List the best value that is known for each case of a set, with its kind, bound and source."""
+    import pandas as pd
+
+    from harness.report import grid, layout, tables
+    from harness.runner import cases, settings
+
+    chosen = settings.settle({"set": name, "problem": problem, "only": only, "data": data, "require_data": True})
+    rows = []
+    for case in cases.gather(chosen).cases:
+        known = case.reference
+        figures = (known.value, known.kind, known.floor, known.source) if known else (None, "", None, "")
+        rows.append((case.set, case.instance, case.problem, case.customers, *figures))
+    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype({"value": float, "bound": float})
+    if out:
+        tables.write_csv(out, table)
+        terminal.say(f"{out} has {len(table):,} cases, and a value for {table['value'].count():,} of them")
+        return
+    shown = table[["instance", "problem", "kind", "source", "value", "bound"]].replace("", layout.NONE)
+    for column in ("value", "bound"):
+        shown[column] = [layout.NONE if pd.isna(value) else f"{value:.9g}" for value in table[column]]
+    titles = [column.capitalize() for column in shown.columns]
+    terminal.show(grid.plain(f"The best values known for {name}", titles, shown.to_numpy().tolist(), 4))
