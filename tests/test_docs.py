@@ -6,7 +6,7 @@ from harness.model.rules import RULE_NAMES
 from harness.report import origins
 from harness.report.results import COLUMNS
 from harness.runner import registry
-from harness.runner.manifest import Identity
+from harness.runner.entrants import Identity
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

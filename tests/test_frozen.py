@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -91,3 +92,17 @@ def test_format_3_with_trips_and_copies_of_its_instances(cli, tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(sample / "run/results.csv")[expected.columns], expected)
     assert cli("plot", sample / "run", "--only", "town-7", "--out", tmp_path / "town.svg")[0] == 0
     assert "depot drone 0" in (tmp_path / "town.svg").read_text()
+
+
+def test_format_3_with_claims_and_batches_and_its_arrays(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FROZEN / "format-3-claims", tmp_path / "sample"))
+    expected = pd.read_csv("results.csv")
+    assert set(expected["status"]) == {"claimed", "feasible"} and expected["amortised"].any()
+    assert cli("report", "run", "--no-plots")[0] == cli("export", "run", "--out", "again.npz")[0] == 0
+    pd.testing.assert_frame_equal(pd.read_csv("run/results.csv")[expected.columns], expected)
+    again = np.load("again.npz")
+    for name, array in np.load("labels.npz").items():
+        np.testing.assert_array_equal(again[name], array)
+    instance = harness.load("few.npz::few-1")
+    plan = harness.load_plan("plan.txt", instance)
+    assert plan.dcus == 1 and harness.evaluate(instance, plan).objective == pytest.approx(287.104239134)

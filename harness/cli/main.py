@@ -7,7 +7,24 @@ from typing import Annotated, Any
 
 import typer
 
-from harness.cli import check, compare, fetch, merge, plot, records, report, run, sets, solve, solvers, verify
+from harness.cli import (
+    audit,
+    check,
+    compare,
+    export,
+    fetch,
+    generate,
+    merge,
+    plot,
+    records,
+    references,
+    report,
+    run,
+    sets,
+    solve,
+    solvers,
+    verify,
+)
 
 app = typer.Typer(
     help="Compare truck-and-drone routing solvers under equal time limits, with one referee.",
@@ -18,6 +35,7 @@ app = typer.Typer(
 )
 for command in (
     *(run.run, solve.solve, verify.verify, plot.plot, report.report, merge.merge, compare.compare, check.check),
+    *(audit.audit, references.references, generate.generate, export.export),
     *(sets.sets, solvers.solvers, fetch.fetch),
 ):
     app.command()(command)

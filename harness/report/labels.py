@@ -1,0 +1,168 @@
+"""`harness export`: each case's best plan in a run folder, as padded arrays. docs/learning.md has their layout."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.formats import npz, plan_json
+from harness.formats.detect import natural
+from harness.model import InputError, Instance, Node, Plan, Route, evaluate
+from harness.report import proofs
+from harness.runner import journal, manifest
+from harness.runner.job import SOLVED, Outcome
+from harness.runner.journal import CaseKey, RunKey
+from harness.runner.kept_instances import KeptInstances
+from harness.runner.manifest import Case, Manifest
+from harness.sets.references import margin
+
+KIND = "labels"
+PADDING = -1
+VERBS = ("serve", "launch", "recover")  # a task has the number of its verb
+
+
+class Label(NamedTuple):
+    """One row of the arrays."""
+
+    case: Case
+    points: NDArray[np.float64]  # by node and axis; NaN if there are none
+    is_plain: bool  # whether its points and its rules are the whole instance
+    plan: Plan
+    objective: float
+    bound: float  # NaN if there is none
+    is_proved: bool
+    solver: str
+
+
+def export(folder: Path, out: Path, notice: Callable[[str], None]) -> tuple[int, int]:
+    """Write the file. Return how many labels it has, and how many of those are proved optimal."""
+    npz.check_name(out)
+    record = manifest.read(folder)
+    cases = [case for case in record.cases if not case.key.is_baseline]
+    labels = list(_labels(folder, record, sorted(cases, key=lambda case: (case.set, natural(case.instance)))))
+    if not labels:
+        raise InputError(f"{folder} has no plan to export")
+    if lacking := len(cases) - len(labels):
+        notice(f"{lacking:,} of the {len(cases):,} cases have no plan, and are left out")
+    if richer := [label.case.instance for label in labels if not label.is_plain]:
+        notice(
+            f"{len(richer):,} cases have data beyond their coordinates, such as {richer[0]}; load those by their names"
+        )
+    npz.write(out, KIND, _arrays(labels))
+    return len(labels), sum(label.is_proved for label in labels)
+
+
+def _labels(folder: Path, record: Manifest, cases: list[Case]) -> Iterator[Label]:
+    last_tries: dict[RunKey, Outcome] = {}
+    plans: dict[RunKey, Plan] = {}
+    for key, outcome in journal.read(folder):
+        if key.solver in record.identities and record.counts(key.solver, outcome.solver_hash):
+            last_tries[key] = replace(outcome, plan=None, trace=[])
+            if outcome.plan is not None:
+                plans[key] = plan_json.from_document(outcome.plan)
+    runs: dict[CaseKey, list[RunKey]] = defaultdict(list)
+    for key, outcome in sorted(last_tries.items()):
+        if outcome.status in SOLVED and outcome.objective is not None:
+            runs[key.case].append(key)
+    kept = KeptInstances(folder)
+    run_as = manifest.stand_ins(record.cases)
+    for case in cases:
+        if own := runs.get(run_as[case.key]):
+            best = min(own, key=lambda key: last_tries[key].objective or 0.0)
+            outcomes = [(record.identities[key.solver], last_tries[key]) for key in own]
+            objective = last_tries[best].objective or 0.0
+            known = proofs.reference_for(case.reference, objective, outcomes)
+            floor = known.floor if known else None
+            instance = kept.get(case)
+            _referee_again(instance, plans[best], objective, best)
+            yield Label(
+                case=case,
+                points=_points(instance, case),
+                is_plain=instance is not None and _is_plain(instance),
+                plan=plans[best],
+                objective=objective,
+                bound=math.nan if floor is None else floor,
+                is_proved=bool(known and floor is not None and objective <= floor + margin(floor, known.tolerance)),
+                solver=best.solver,
+            )
+
+
+def _referee_again(instance: Instance | None, plan: Plan, objective: float, key: RunKey) -> None:
+    """A model would learn from a wrong label without a word."""
+    if instance is None:
+        return
+    found = evaluate(instance, plan).objective
+    if found is None or not math.isclose(found, objective, rel_tol=1e-9):
+        raise InputError(f"the referee no longer gives the plan of {key.solver} for {key.instance} its objective")
+
+
+def _points(instance: Instance | None, case: Case) -> NDArray[np.float64]:
+    if instance is None or instance.points is None:
+        return np.full((case.customers + 1, 2), math.nan)
+    return instance.points
+
+
+def _is_plain(instance: Instance) -> bool:
+    has_only_points = all(node == Node(node.x, node.y, name=node.name) for node in instance.nodes)
+    return has_only_points and not instance.matrices and not instance.geographic
+
+
+def _arrays(labels: list[Label]) -> npz.Arrays:
+    coordinates = np.full((len(labels), max(len(label.points) for label in labels), 2), math.nan)
+    for row, label in enumerate(labels):
+        coordinates[row, : len(label.points)] = label.points
+    plans = [label.plan for label in labels]
+    return {
+        "instance": np.array([label.case.instance for label in labels]),
+        "problem": np.array([label.case.problem for label in labels]),
+        "rules": np.array([label.case.rules for label in labels]),
+        "nodes": np.array([len(label.points) for label in labels]),
+        "coordinates": coordinates,
+        "plain": np.array([label.is_plain for label in labels]),
+        "stops": _padded([[route.stops for route in plan.routes] for plan in plans], 3),
+        "sorties": _padded([[_sorties(route) for route in plan.routes] for plan in plans], 4),
+        "tasks": _padded([[_tasks(route) for route in plan.routes] for plan in plans], 4),
+        "trips": _padded([[(trip.drone, *trip.customers) for trip in plan.trips] for plan in plans], 3),
+        "objective": np.array([label.objective for label in labels]),
+        "bound": np.array([label.bound for label in labels]),
+        "proved": np.array([label.is_proved for label in labels]),
+        "solver": np.array([label.solver for label in labels]),
+    }
+
+
+def _sorties(route: Route) -> list[tuple[int, ...]]:
+    return [(sortie.drone, sortie.launch, sortie.land, *sortie.customers) for sortie in route.sorties]
+
+
+def _tasks(route: Route) -> list[tuple[int, int, int]]:
+    found = []
+    for position, tasks in enumerate(route.tasks or ()):
+        for task in tasks:
+            verb, _, sortie = task.partition(" ")
+            found.append((position, VERBS.index(verb), int(sortie or PADDING)))
+    return found
+
+
+def _padded(nested: Sequence[Any], axes: int) -> NDArray[np.int32]:
+    """Turn lists of lists into one array, as long on each axis as the longest list there."""
+    shape = []
+    level = [nested]
+    for _ in range(axes):
+        shape.append(max(map(len, level), default=0))
+        level = [inner for outer in level for inner in outer]
+    array = np.full(shape, PADDING, np.int32)
+    _fill(array, nested)
+    return array
+
+
+def _fill(array: NDArray[np.int32], nested: Sequence[Any]) -> None:
+    if array.ndim == 1:
+        array[: len(nested)] = nested
+        return
+    for index, inner in enumerate(nested):
+        _fill(array[index], inner)
