@@ -214,8 +214,8 @@ class _Search:
         search = self._rebuild_for(solution)
         segments = self._segments_of(search)
         rebuild.take_up(search, rebuild.PACKING if stage.packs else rebuild.USUAL)
-        search.state.effort = 0.0 if stage.is_a_last_touch else rebuild.usual_effort(problem)
-        if stage.is_a_last_touch and search.state.best < math.inf:
+        search.state.effort = 0.0 if stage.is_from_the_best else rebuild.usual_effort(problem)
+        if stage.is_from_the_best and search.state.best < math.inf:
             solution = search.best
         rebuild.adopt(problem, search, solution)
 

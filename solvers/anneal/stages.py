@@ -28,7 +28,7 @@ class Stage:
     moves: float  # times customers²
     share: float = 1.0  # of the budget that is left
     packs: bool = False  # whether ruin and recreate has the habits that keep several drones busy
-    is_a_last_touch: bool = False  # whether it works on the best solution so far, and on its objective alone
+    is_from_the_best: bool = False  # whether it works on the best solution so far, and on its objective alone
 
 
 GIANT_TOUR = Stage("giant_tour", Cooling(0.75, 0.05), moves=300)
@@ -42,9 +42,11 @@ AFTER_SURROGATE = Stage("rebuild", Cooling(0.45, 0.025), moves=15)
 AFTER_GIANT_TOUR = Stage("rebuild", Cooling(0.22, 0.03), moves=15)
 POLISH = Stage("rebuild", Cooling(0.15, 0.02), moves=5)
 # These are for a short route with several drones. Many short coolings find its best shape sooner than a few long ones.
-PACK = Stage("rebuild", Cooling(0.8, 0.06), moves=4, packs=True)
-TIGHTEN = Stage("rebuild", Cooling(0.1, 0.02), moves=2, packs=True)
-LAST_TOUCH = Stage("rebuild", Cooling(0.15, 0.006), moves=0.7, packs=True, is_a_last_touch=True)
+PACK = Stage("rebuild", Cooling(0.7, 0.06), moves=2.5, packs=True)
+TIGHTEN = Stage("rebuild", Cooling(0.1, 0.02), moves=1.2, packs=True)
+# An optimum that those miss is mostly a few stops away from the best solution, so that one is heated again.
+REPACK = Stage("rebuild", Cooling(0.45, 0.03), moves=2, packs=True, is_from_the_best=True)
+LAST_TOUCH = Stage("rebuild", Cooling(0.12, 0.006), moves=0.5, packs=True, is_from_the_best=True)
 # These are for drones that fly from the depot.
 PARALLEL = Stage("parallel", Cooling(3.0, 0.03), moves=1.5)
 PARALLEL_FLEET = Stage("parallel", Cooling(2.0, 0.04), moves=15)
@@ -150,7 +152,7 @@ def _for_several_drones(features: Set[str], customers: int) -> list[Stage]:
     if customers >= LONG_ROUTE:
         return [replace(GIANT_TOUR, share=0.3), REBUILD]
     if customers in PACKING_SIZES and not features & {"driver", "drone_stops", "cost", "depot_drones"}:
-        return [PACK, TIGHTEN, LAST_TOUCH]
+        return [PACK, TIGHTEN, REPACK, LAST_TOUCH]
     return [REBUILD]
 
 
