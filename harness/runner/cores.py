@@ -8,10 +8,13 @@ import socket
 import sys
 import time
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple, Self
 
 import psutil
+
+from harness.runner import system
 
 _LOOK_EVERY_S = 0.09
 
@@ -80,7 +83,7 @@ class Lease:
             allowed = quota() if self._waits else math.inf
             while allowed < len(self._cores) and not any(self._hold("share", n) for n in range(max(1, int(allowed)))):
                 time.sleep(0.02)
-            here = psutil.Process().cpu_num()
+            here = system.present_cpu()
             cores = sorted(self._cores, key=lambda core: here not in self._cores[core])
             while not any(self._move([0], core) for core in cores) and self._waits:
                 time.sleep(0.02)
@@ -144,12 +147,17 @@ def _threads_by_core() -> dict[int, list[int]]:
     found: dict[int, list[int]] = {}
     if sys.platform == "linux":
         for cpu in sorted(os.sched_getaffinity(0)):
-            try:
-                siblings = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list").read_text()
-            except OSError:
-                siblings = str(cpu)
-            found.setdefault(int(siblings.replace("-", ",").split(",")[0]), []).append(cpu)
+            found.setdefault(_core_of(cpu), []).append(cpu)
     return found
+
+
+@cache
+def _core_of(cpu: int) -> int:
+    try:
+        siblings = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list").read_text()
+    except OSError:
+        return cpu
+    return int(siblings.replace("-", ",").split(",")[0])
 
 
 def _idle_times() -> dict[int, float]:

@@ -42,6 +42,7 @@ def supervise(solver: Solver, harness: Connection) -> None:
     The solver's code has been in this process, so nothing is decided here but when to stop it.
     """
     system.adopt_orphans()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that it kills its solver on the way out
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             harness.send(_attend(solver, harness))
@@ -144,7 +145,6 @@ def _start(solver: Solver, tasks: list[Task], own: _Own, scratch: str) -> _Proce
         child.run_solver(solver, tasks, start_in, child.Messenger(messages_out, lock_file))
     for end in (start_in, messages_out, log_out, lock_file):
         os.close(end)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     return _Process(pid, start, messages, log)
 
 

@@ -51,6 +51,11 @@ def adopt_orphans() -> None:
     _prctl(_PR_SET_CHILD_SUBREAPER, 1)
 
 
+def present_cpu() -> int:
+    """The hardware thread that this process is on. Only Linux can say."""
+    return int(_c_function("sched_getcpu")())
+
+
 def descendants(pid: int) -> list[int]:
     """Through /proc where it lists children, which costs the same however busy the machine is."""
     try:
@@ -113,13 +118,24 @@ def kill_all(leader: int) -> Ending:
         os.kill(leader, signal.SIGKILL)
     _, status, usage = os.wait4(leader, 0)
     peak = usage.ru_maxrss
-    while left := descendants(os.getpid()):
+    while _has_children() and (left := descendants(os.getpid())):
         for pid in left:
             with contextlib.suppress(OSError):
                 os.kill(pid, signal.SIGKILL)
         with contextlib.suppress(ChildProcessError):
             peak = max(peak, os.wait4(-1, 0)[2].ru_maxrss)
     return Ending(status, peak if sys.platform == "darwin" else 1024 * peak)
+
+
+def _has_children() -> bool:
+    """This is much quicker than to list them. It reaps none."""
+    if sys.platform != "linux":
+        return True
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return False
+    return True
 
 
 def _prctl(option: int, value: int) -> None:

@@ -9,6 +9,9 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from tests.support import HARNESS
 
 PLAN = "from harness.model import Plan, Route\nplan = Plan((Route((*range(11), 0)),))\n"
@@ -22,24 +25,22 @@ SOLVERS = {
 
 
 def seconds(folder, instances, seeds):
+    """The whole command's time, and how much of it was on the solver's clock."""
     file = folder / "instances.npz"
-    subprocess.run(
-        [*HARNESS, "generate", "--nodes=11", f"--count={instances}", "--out", file], check=True, capture_output=True
-    )
+    generate = ["generate", "--nodes=11", f"--count={instances}", "--out", file]
+    subprocess.run([*HARNESS, *generate], check=True, capture_output=True)
     with tempfile.TemporaryDirectory() as out:
         flags = ["--solvers", folder / "solver.py", "--instances", file, f"--seeds={seeds}", "--jobs=1", "--no-plots"]
         started = time.perf_counter()
         subprocess.run([*HARNESS, "run", *flags, "--out", out], check=True, capture_output=True)
-        return time.perf_counter() - started
+        return np.array([time.perf_counter() - started, pd.read_csv(f"{out}/results.csv")["runtime_s"].sum()])
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for name, (code, count) in SOLVERS.items():
             Path(scratch, "solver.py").write_text(code)
-            base = min(seconds(Path(scratch), count, 1) for _ in range(2))
-            more_seeds = (seconds(Path(scratch), count, 6) - base) / (5 * count)
-            more_instances = (seconds(Path(scratch), 6 * count, 1) - base) / (5 * count)
-            print(
-                f"{name}: {1000 * more_seeds:.2f} ms a run, and {1000 * more_instances:.2f} ms with a new instance each"
-            )
+            base = np.median([seconds(Path(scratch), count, 1) for _ in range(3)], axis=0)
+            for more, instances, seeds in (("seeds", count, 11), ("instances", 11 * count, 1)):
+                whole, on_the_clock = 1000 * (seconds(Path(scratch), instances, seeds) - base) / (10 * count)
+                print(f"{name}, more {more}: {whole:.2f} ms a run, of which {on_the_clock:.2f} are the run's own time")
