@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from harness.formats.files import json_line
-from harness.report import results, sensitivity, statistics, tables, verdicts
+from harness.formats.files import json_line, write_text
+from harness.report import citations, results, sensitivity, statistics, tables, verdicts
 from harness.report.figure_options import FigureOptions
 from harness.report.results import Results
 from harness.report.statistics import Ranking
@@ -53,6 +53,7 @@ def write_report(
     tables.write_csv(folder / "comparison.csv", report.comparison)
     tables.write_csv(folder / "summary.csv", report.summary)
     tables.write_csv(folder / "statistics.csv", verdicts.as_table(report.rankings))
+    write_text(folder / "citations.bib", "\n".join(each.as_bibtex() for each in citations.of(report.results.manifest)))
     if report.results.manifest.varied:
         tables.write_csv(folder / "sensitivity.csv", report.sensitivity)
     if plots:

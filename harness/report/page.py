@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from harness.formats.files import write_text
 from harness.report import (
+    citations,
     explorer,
     figures,
     findings,
@@ -81,6 +82,7 @@ def write(run_folder: Path, folder: Path, report: "Report", options: FigureOptio
         indicative=any(each.kind == "indicative" for case in record.cases for each in case.published),
         drawings=drawings,
         troubles=_troubles(results),
+        citations=citations.of(record),
         machine=_machine(results),
     )
     write_text(folder / "report.html", page)

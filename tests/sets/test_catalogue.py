@@ -135,6 +135,12 @@ def test_per_size_takes_from_each_family(data):
     ]
 
 
+def test_every_five_drone_case_is_proved_to_30_nodes_on_poi_and_has_a_bound_above():
+    held = {name: records.read(shipped.RECORDS, name) for name in ("poi", "gen")}
+    assert all(each.bound for own in held.values() for each in own)
+    assert all(each.is_optimal for each in held["poi"] if not each.instance.startswith("poi-40"))
+
+
 def test_the_proofs_with_drones_at_the_depot_are_as_many_as_the_docs_say():
     proved = {name: sum(each.is_optimal for each in records.read(shipped.RECORDS, name)) for name in records.SETS}
     assert (proved["pdstsp"], proved["pdstsp-murray"]) == (61, 720)
