@@ -1,32 +1,24 @@
-"""`harness records update` and `harness records prove`."""
+"""`harness records update`, `harness records check` and `harness records prove`."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option, Typer
+from typer import Argument, Exit, Option, Typer
 
 from harness.cli import terminal
 from harness.cli.options import Data, InstanceArgument, Problem, RunFolder
 
 app = Typer(help="Keep the table of best-known plans.", rich_markup_mode=None)
 
+Records = Annotated[Path | None, Option(metavar="DIR", help="The folder of records. [default: reports/records]")]
+
 
 @app.command()
-def update(
-    folder: RunFolder,
-    records: Annotated[
-        Path | None, Option(metavar="DIR", help="The folder of records. [default: reports/records]")
-    ] = None,
-    data: Data = None,
-) -> None:
+def update(folder: RunFolder, records: Records = None, data: Data = None) -> None:
     """Take each plan, proof and bound of a run that beats the record for its case."""
-    from harness.model import InputError
     from harness.report import record_keeping
 
-    if records is None:
-        records = Path("reports/records")
-        if not records.is_dir():
-            raise InputError(f"there is no folder {records}; run this in a checkout, or give --records")
+    records = records or _in_a_checkout()
     done = record_keeping.update(folder, records, data)
     for new, old in done.taken:
         was = f", was {old.objective:.9g}" if old and old.objective != new.objective else ""
@@ -37,6 +29,34 @@ def update(
     terminal.say(f"{len(done.taken)} records updated in {records}")
     if done.unlike:
         terminal.say(f"{done.unlike} cases were left out, as their data or rules are not the set's own")
+
+
+@app.command()
+def check(
+    instance: Annotated[str, Argument(metavar="INSTANCE", help="The name of an instance of a set.")],
+    plan: Annotated[Path, Argument(metavar="PLAN", help="Your plan for it, in any form that `verify` reads.")],
+    problem: Problem = None,
+    add: Annotated[
+        str | None, Option(metavar="FINDER", help="If it is better, write it into the records with this credit.")
+    ] = None,
+    records: Records = None,
+    data: Data = None,
+) -> None:
+    """Say whether a plan of yours beats our record for its case."""
+    from harness.model import InputError
+    from harness.report import submissions
+    from harness.sets import shipped
+
+    if add is not None and not (add.strip() and add.isprintable()):
+        raise InputError("--add needs the name of whoever found the plan, on one line")
+    folder = records or (_in_a_checkout() if add else shipped.RECORDS)
+    submission = submissions.check(instance, plan, problem, folder, data)
+    for line in submission.in_words().splitlines():
+        terminal.say(line)
+    if submission.is_a_record and add:
+        submissions.add(submission, add, folder)
+        terminal.say(f"It is now the record, in {folder / submission.set}.jsonl")
+    raise Exit(int(not submission.is_a_record))
 
 
 @app.command()
@@ -64,3 +84,12 @@ def prove(
     claim = f"{loaded.name}: the optimum {record.objective:.12g}"
     terminal.say(f"{claim} is {outcome} by {record.bound_by} in {result.runtime_s:.1f} s")
     raise Exit(int(not agrees))
+
+
+def _in_a_checkout() -> Path:
+    from harness.model import InputError
+
+    records = Path("reports/records")
+    if not records.is_dir():
+        raise InputError(f"there is no folder {records}; run this in a checkout, or give --records")
+    return records
