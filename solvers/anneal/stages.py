@@ -161,7 +161,9 @@ def _for_one_drone(features: Set[str], customers: int, findings: Findings) -> li
     is_beyond_a_split = bool(features & {"loops", "revisits", "sites"})
     # At least cost the split takes the cheapest sorties, where a route limit may call for quicker ones.
     is_against_the_clock = "cost" in features and "route_limit" in features
-    if customers <= SMALL and (is_beyond_a_split or is_against_the_clock or "trucks" in features):
+    if customers <= SMALL and is_beyond_a_split:  # even a small budget must reach the stage that knows those rules
+        return [replace(GIANT_TOUR, share=0.5), REBUILD]
+    if customers <= SMALL and (is_against_the_clock or "trucks" in features):
         return [GIANT_TOUR, REBUILD]
     if is_against_the_clock and (findings.has_no_start or "trucks" not in features):
         return [replace(GIANT_TOUR, share=0.4), AFTER_GIANT_TOUR]

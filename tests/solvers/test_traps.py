@@ -129,3 +129,11 @@ def test_anneal_equals_mip_under_every_rule_that_mip_supports(execute):
             equal.append(is_equal(execute("anneal", instance, iterations=100_000), proof))
     assert len(equal) >= 100
     assert equal.count(False) <= 1
+
+
+def test_anneal_flies_loops_even_on_a_budget_that_one_cooling_could_use_up():
+    """With so fast a drone, the truck does best to wait."""
+    places = [(30, 22), (12, 30), (6, 14), (20, 6), (34, 4), (48, 10), (58, 20), (52, 36), (40, 32), (26, 40), (22, 20)]
+    instance = harness.Instance([harness.Node(*each) for each in places], harness.Rules(drone_speed=7, loops=True))
+    best = harness.solve(instance, "exact", time_limit=60)
+    assert (best.status, harness.solve(instance, "anneal", iterations=50_000).objective) == ("optimal", best.objective)
