@@ -5,7 +5,7 @@ READY := $(VENV)/.ready
 GATED := reports/baselines
 RUNS := reports/runs
 
-.PHONY: run test test-slow lint lint-pages bench mutate baselines install clean
+.PHONY: run test test-slow lint lint-pages docs bench mutate baselines install clean
 
 run: $(READY)  ## the main job, on two instances of each size
 	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2
@@ -25,6 +25,11 @@ lint: $(READY)
 
 lint-pages:  ## the types of the pages' scripts. It needs Node.js
 	npx --yes --package typescript@5.6.3 tsc --project harness/report/web
+
+docs: $(READY)  ## the manual as a site, in build/site. A broken link fails it
+	rm -rf build/manual
+	$(BIN)/python -m manual.site build/manual
+	$(BIN)/mkdocs build
 
 bench: $(READY)
 	$(BIN)/pytest tests/benchmarks --benchmark-enable --benchmark-only --benchmark-sort=name \
@@ -49,7 +54,7 @@ install: $(READY)
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[cluster,dev]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[cluster,dev,docs]'
 	$(BIN)/python -c 'import elkai' 2>/dev/null || { \
 		$(BIN)/pip install --quiet 'scikit-build-core[pyproject]<0.10' cmake ninja && \
 		PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --quiet --no-build-isolation elkai==2.0.1; \

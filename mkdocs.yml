@@ -1,0 +1,80 @@
+# `make docs` gathers the pages in build/manual, and builds the site from there.
+site_name: Truck-and-drone benchmarking harness
+docs_dir: build/manual
+site_dir: build/site
+use_directory_urls: false
+strict: true
+
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections, search.highlight]
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            filters: ["!^_", "!^model_"]
+            heading_level: 3
+            separate_signature: true
+            show_bases: false
+            show_if_no_docstring: true
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+not_in_nav: |
+  /docs/best-known/
+  index.md
+
+nav:
+  - Start here:
+      - What this is: README.md
+      - docs/tutorial.md
+      - docs/addresses.md
+      - docs/problems.md
+      - docs/glossary.md
+  - Guides:
+      - docs/running.md
+      - docs/own-solver.md
+      - docs/studies.md
+      - docs/results.md
+      - docs/audit.md
+      - docs/learning.md
+      - docs/ci.md
+      - docs/cluster.md
+  - Reference:
+      - docs/commands.md
+      - docs/api.md
+      - docs/rules.md
+      - docs/reports.md
+      - docs/formats.md
+      - docs/sets.md
+      - docs/solvers.md
+      - docs/lkh.md
+      - docs/proofs.md
+  - Results:
+      - docs/best-known.md
+      - docs/measurements.md
+      - docs/study.md
+  - The project:
+      - docs/citing.md
+      - CONTRIBUTING.md
+      - docs/development.md
+      - CHANGELOG.md
+      - NOTICE.md
