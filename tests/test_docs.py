@@ -1,45 +1,149 @@
+"""The manual is whole, and what it shows is true."""
+
+import json
 import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from importlib import import_module
 
 import pytest
 
+from harness.audit import words
 from harness.model.rules import RULE_NAMES
 from harness.report import origins
 from harness.report.results import COLUMNS
 from harness.runner import registry
 from harness.runner.entrants import Identity
+from manual import commands, site
+from tests import manual_pages, public_api
+from tests.manual_pages import PAGES
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def missing_from(page, names):
+    text = (ROOT / "docs" / page).read_text()
+    return [name for name in names if f"`{name}`" not in text]
 
 
 def test_the_table_of_solvers_is_the_one_that_the_command_prints(cli):
     assert cli("solvers", "--markdown")[1] in (ROOT / "docs/solvers.md").read_text()
 
 
-def test_every_option_rule_and_column_is_documented(cli):
-    text = "".join(page.read_text() for page in PAGES)
+def test_the_page_of_commands_has_every_flag_with_its_help():
+    text = (ROOT / "docs/commands.md").read_text()
+    assert text == commands.page(), "run: python -m manual.commands > docs/commands.md"
+    for name, command in public_api.commands().items():
+        section = text.partition(f"\n## {name}\n")[2].partition("\n## ")[0]
+        assert name == "harness" or [flag for flag in command["flags"] if f"`{flag}" not in section] == []
+
+
+def test_every_option_and_rule_is_in_the_reference(cli):
     options = re.findall(r"(\w+)=", " ".join(re.findall("options: (.*)", cli("solvers")[1])))
-    commands = (
-        "run",
-        "solve",
-        "verify",
-        "plot",
-        "report",
-        "merge",
-        "compare",
-        "check",
-        "records update",
-        "records prove",
-    )
-    flags = re.findall(r"--[a-z-]{3,}", "".join(cli(*command.split(), "--help")[1] for command in commands))
-    assert [name for name in (*options, *RULE_NAMES, *COLUMNS) if f"`{name}" not in text] == []
-    assert [flag for flag in flags if flag not in text] == []
+    assert options and missing_from("solvers.md", options) == []
+    assert missing_from("rules.md", RULE_NAMES) == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_column_is_in_the_reference():
+    assert missing_from("reports.md", COLUMNS) == []
+    assert missing_from("audit.md", [*words.COLUMNS, *words.BEST_FIT_COLUMNS]) == []
+    for file, columns in public_api.columns().items():
+        if file == "comparison.csv":  # there the manual calls the solvers S and T
+            columns = [
+                re.sub(r"/examples/nearest\.py|truck", "S", each).replace("over_S", "over_T") for each in columns
+            ]
+        assert missing_from("reports.md", columns) == [], file
+
+
+def test_every_public_name_is_in_the_reference():
+    assert site.PUBLIC_MODULES == public_api.MODULES
+    assert missing_from("api.md", {name for each in public_api.MODULES for name in import_module(each).__all__}) == []
+
+
+@each_page
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@each_page
+def test_each_block_says_what_it_is_and_each_command_has_such_flags(page):
+    known = dict(commands.each_command())
+    targets = re.findall(r"(?m)^([a-z-]+):", (ROOT / "Makefile").read_text())
+    for block in manual_pages.blocks(page):
+        assert block.language, block.text
+        for line in block.text.replace("\\\n", "").splitlines() if block.language == "sh" else ():
+            typed = shlex.split(line.partition(" > ")[0], comments=True)
+            if typed[0] == "make":
+                assert typed[1] in targets
+            elif typed[0] == "harness":
+                length = 3 if typed[1] == "records" else 2
+                known[" ".join(typed[:length])].make_context("harness", typed[length:])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(each.is_run for each in manual_pages.blocks(page))],
+    ids=lambda page: page.name,
+)
+def test_a_page_runs_as_typed_and_prints_what_it_shows(page, tmp_path):
+    for block, printed in manual_pages.follow(page, tmp_path):
+        assert manual_pages.shows(block, printed), printed
+
+
+def test_output_that_differs_is_noticed():
+    exact = manual_pages.Block("output", "text", "", "makespan 12.5\n…\nDone\n")
+    assert manual_pages.shows(exact, "makespan  12.5\nmore\nDone\n")
+    assert not manual_pages.shows(exact, "makespan 12.6\nDone\n")
+    assert manual_pages.shows(exact._replace(mark="output, timed"), "makespan 12.6\nDone\n")
+    assert not manual_pages.shows(exact._replace(mark="output, timed"), "cost 12.5\nDone\n")
+
+
+@pytest.mark.slow
+def test_the_notebook_runs_and_prints_what_it_shows(tmp_path):
+    import nbclient
+    import nbformat
+
+    def printed(notebook):
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+        return "".join(output.text for output in outputs if output.get("name") == "stdout")
+
+    notebook = nbformat.read(ROOT / "examples/notebook.ipynb", as_version=4)
+    shown = printed(notebook)
+    nbclient.NotebookClient(notebook, timeout=900, resources={"metadata": {"path": tmp_path}}).execute()
+    assert shown and printed(notebook) == shown
+
+
+@pytest.mark.slow
+def test_the_site_has_the_api_the_records_and_a_search_and_a_broken_link_fails_it(tmp_path):
+    site.gather(tmp_path / "pages")
+    settings = f"INHERIT: {ROOT / 'mkdocs.yml'}\ndocs_dir: pages\nsite_dir: site\n"
+    (tmp_path / "mkdocs.yml").write_text(settings)
+    with (tmp_path / "pages/README.md").open("a") as page:
+        page.write("\n[One](docs/rules.md#no-such-heading) and [two](docs/no-such-page.md)\n")
+    built = subprocess.run([sys.executable, "-m", "mkdocs", "build"], cwd=tmp_path, capture_output=True, text=True)
+    assert built.returncode == 1 and "Aborted with 2 warnings" in built.stdout + built.stderr, built.stderr
+    reference = (tmp_path / "site/docs/api.html").read_text()
+    assert [name for name in ("harness.solve", "harness.Plan.from_nodes") if f'id="{name}"' not in reference] == []
+    assert "gen/gen-7-1_fstsp.json" in (tmp_path / "site/docs/best-known/gen.html").read_text()
+    index = json.loads((tmp_path / "site/search/search_index.json").read_text())
+    assert any("makespan" in each["text"] for each in index["docs"])
+
+
+def test_the_version_is_the_same_wherever_it_is_stated():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\n## {version}" in (ROOT / "CHANGELOG.md").read_text()
+
+
+def test_each_experiment_file_is_named_in_the_manual():
+    text = "".join(page.read_text() for page in PAGES)
+    names = [path.stem for path in (ROOT / "experiments").glob("*.toml")]
+    assert [name for name in names if f"{name}.toml" not in text and f"`{name}`" not in text] == []
 
 
 @pytest.mark.parametrize(
