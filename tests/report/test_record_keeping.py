@@ -33,5 +33,5 @@ def test_a_bound_is_kept_until_a_proof_replaces_it(tmp_path, cli):
 def test_a_proof_is_made_again(cli):
     status, output, _ = cli("records", "prove", "gen-20-1")
     assert (status, "is proved again by exact" in output) == (0, True)
-    assert "we claim no optimum" in cli("records", "prove", "gen-20-1", "--problem", "tspmd")[2]
+    assert "we claim no optimum" in cli("records", "prove", "gen-40-25", "--problem", "tspmd")[2]
     assert cli("records", "prove", "gen-40-6", "--time-limit", "0.001")[0] == 1
