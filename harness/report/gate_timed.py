@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from harness.report import sign_flips
 from harness.report.statistics import holm
@@ -148,7 +148,7 @@ def _p_above(changes: pd.Series) -> float:
     if len(changes) < FEW:
         return 0.0
     error = max(changes.std() / math.sqrt(len(changes)), 1e-300)
-    by_t = float(stats.t.sf(changes.mean() / error, len(changes) - 1))
+    by_t = float(special.stdtr(len(changes) - 1, -changes.mean() / error))  # the upper tail of Student's t
     return min(1.0, 2 * min(by_t, sign_flips.mean_of(changes).p_above))
 
 

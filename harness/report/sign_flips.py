@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy import special  # scipy.stats would add a second to every command
 
 Floats = NDArray[np.float64]
 
@@ -66,7 +66,7 @@ def mean_of(differences: ArrayLike, level: float = 0.05) -> Mean:
 
 def sign_test(wins: int, losses: int) -> float:
     """The one-sided p-value of so many more wins than losses."""
-    return float(stats.binom.sf(wins - 1, wins + losses, 0.5))
+    return float(special.betainc(wins, losses + 1, 0.5)) if wins else 1.0
 
 
 def _p_value(share: float, doubt: float, values: Floats) -> float:
@@ -95,7 +95,7 @@ def _subsets(values: Floats) -> tuple[Floats, Floats, float]:
             taken = np.arange(count + 1)
             sums = np.add.outer(sums, value * taken).ravel()
             sizes = np.add.outer(sizes, taken).ravel()
-            chances = np.outer(chances, stats.binom.pmf(taken, count, 0.5)).ravel()
+            chances = np.outer(chances, _chances_of_heads(int(count))).ravel()
     else:
         sums, sizes = _drawn(values)
         chances = np.full(DRAWS, 1 / (DRAWS + 1))
@@ -103,6 +103,17 @@ def _subsets(values: Floats) -> tuple[Floats, Floats, float]:
     means = sums[sizes > 0] / sizes[sizes > 0]
     order = np.argsort(means)
     return means[order], chances[sizes > 0][order], doubt
+
+
+def _chances_of_heads(tosses: int) -> Floats:
+    """The chance of each number of heads, from none to all, in so many tosses of a fair coin."""
+    outcomes = 2**tosses
+    ways = 1
+    chances = []
+    for heads in range(tosses + 1):
+        chances.append(ways / outcomes)
+        ways = ways * (tosses - heads) // (heads + 1)
+    return np.array(chances)
 
 
 def _drawn(values: Floats) -> tuple[Floats, Floats]:
