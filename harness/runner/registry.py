@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import Distribution, EntryPoint, entry_points
 from importlib.util import decode_source
 from itertools import groupby
 from pathlib import Path
@@ -74,7 +74,7 @@ class SolverSpec:
     @property
     def is_built_in(self) -> bool:
         entry = installed().get(self.name)
-        return bool(entry and entry.dist and entry.dist.name == DISTRIBUTION)
+        return entry is not None and _name_of(entry.dist) == DISTRIBUTION
 
     def is_given_a_label(self) -> bool:
         """Whether `label=` was typed, and is not an option of the solver's own. Finding out loads its code."""
@@ -122,6 +122,12 @@ class SolverSpec:
 def installed() -> Mapping[str, EntryPoint]:
     """The solvers that packages declare, by name."""
     return {each.name: each for each in sorted(entry_points(group=GROUP), key=lambda each: each.name)}
+
+
+@cache
+def _name_of(distribution: Distribution | None) -> str:
+    """Kept, because asking a distribution for its name reads all its metadata."""
+    return distribution.name if distribution else ""
 
 
 def parse(solvers: Iterable[str | SolverSpec]) -> list[SolverSpec]:
