@@ -17,10 +17,11 @@ CURABLE = {"unserved", "sites", "endurance", "windows", "route_limit", "battery"
 def optimum(instance, extra_stops=1):
     """The best objective, or None if there is no plan. With revisits, a route has at most so many of them."""
     combine = max if instance.rules.objective == "makespan" else float.__add__
+    judged = {}
 
     @cache
     def one_route(customers):
-        return RouteSearch(instance, customers, extra_stops * instance.rules.revisits).best
+        return RouteSearch(instance, customers, extra_stops * instance.rules.revisits, judged).best
 
     @cache
     def fleet(customers, trucks):
@@ -78,8 +79,10 @@ def subsets(items):
 
 
 class RouteSearch:
-    def __init__(self, instance, customers, extra_stops):
+    def __init__(self, instance, customers, extra_stops, judged=None):
+        """Searches on one instance may share `judged`, which keeps the verdict on each route without sorties."""
         rules = instance.rules
+        self.judged = {} if judged is None else judged
         self.instance, self.best, self.route = instance, math.inf, None
         contended = rules.drones > 1 and (rules.launch_time > 0 or rules.recovery_time > 0)
         # With drones queueing for the driver, one more sortie can shorten a route; otherwise it never does.
@@ -96,6 +99,8 @@ class RouteSearch:
         sites = [index for index, node in enumerate(self.instance.nodes) if node.site]
         found = set()
         for places in subsets([*customers, *sites]):
+            if not self.instance.rules.drones and not set(customers) <= set(places):
+                continue
             for count in range(extra_stops + 1):
                 for again in product([0, *places], repeat=count):
                     found.update((0, *order, 0) for order in permutations([*places, *again]))
@@ -103,6 +108,13 @@ class RouteSearch:
 
     def judge(self, route):
         """The objective so far, and the rules broken, other than by leaving customers out."""
+        if route.sorties or route.tasks:
+            return self.ask_the_referee(route)
+        if route.stops not in self.judged:
+            self.judged[route.stops] = self.ask_the_referee(route)
+        return self.judged[route.stops]
+
+    def ask_the_referee(self, route):
         plan = Plan((route,))
         verdict = evaluate(self.instance, plan)
         broken = {violation.rule for violation in verdict.violations} - {"unserved"}

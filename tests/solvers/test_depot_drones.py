@@ -23,11 +23,16 @@ def is_refereed(outcome):
     return outcome.status not in ("error", "invalid") and not {"misreported", "bound_above_plan"} & set(outcome.flags)
 
 
-def check_the_proof(execute, solver, instance):
-    best = optimum(instance)
+def check_the_proof(execute, solver, instance, best):
     outcome = execute(solver, instance, iterations=10**6)
     assert is_refereed(outcome) and outcome.status == ("infeasible" if best is None else "optimal"), outcome
     assert best is None or (outcome.objective, outcome.bound) == pytest.approx((best, best), rel=2e-9)
+
+
+def check_both_provers(execute, instance):
+    best = optimum(instance)
+    for solver in PROVERS:
+        check_the_proof(execute, solver, instance, best)
 
 
 def anneal_reaches(execute, instance, iterations):
@@ -44,16 +49,14 @@ def anneal_reaches(execute, instance, iterations):
 @settings(max_examples=15)
 @given(st.integers(0, 10**9))
 def test_a_few_tiny_instances(execute, seed):
-    for solver in PROVERS:
-        check_the_proof(execute, solver, depot_instance(seed, 5))
+    check_both_provers(execute, depot_instance(seed, 5))
     assert anneal_reaches(execute, depot_instance(seed, 4, provable=False), 5000)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("solver", PROVERS)
-def test_cpsat_equals_the_brute_force_on_500(execute, solver):
+def test_cpsat_equals_the_brute_force_on_500(execute):
     for seed in range(500):
-        check_the_proof(execute, solver, depot_instance(seed))
+        check_both_provers(execute, depot_instance(seed))
 
 
 @pytest.mark.slow
@@ -82,7 +85,7 @@ def test_the_fast_search_reaches_what_cpsat_proves_on_larger_instances(execute):
 @pytest.mark.slow
 def test_the_reduction_never_discards_the_optimum():
     """It bites hardest under a ceiling just above the optimum, so each proof starts from a plan that is nearly best."""
-    bettered = 0
+    instances = []
     for seed in range(1, 31):
         draw = random.Random(seed)
         rules = {"depot_drones": draw.randint(1, 3), "truck_metric": "manhattan", "decimals": draw.choice([0, "none"])}
@@ -90,10 +93,14 @@ def test_the_reduction_never_discards_the_optimum():
         if seed % 3 == 0:
             roads = [[time * draw.uniform(1, 1.3) for time in row] for row in instance.truck_time]
             instance = replace(instance, matrices={"truck_time": roads}).with_rules(endurance=30)
-        start = harness.solve(instance, iterations=200)
+        instances.append(instance)
+    # One solver after the other, so that each is warmed up only once.
+    starts = [harness.solve(instance, iterations=200) for instance in instances]
+    bests = [harness.solve(instance, iterations=30_000) for instance in instances]
+    bettered = 0
+    for instance, start, best in zip(instances, starts, bests, strict=True):
         proof = harness.solve(instance, "cpsat:annealing=0", iterations=2000, start=start.plan)
-        best = harness.solve(instance, iterations=30_000)
-        assert proof.bound <= best.objective * (1 + 1e-9), seed
+        assert proof.bound <= best.objective * (1 + 1e-9), instance.name
         bettered += proof.status == "optimal" and proof.objective < start.objective
     assert bettered >= 10
 
@@ -115,7 +122,7 @@ def test_a_proof_tells_apart_plans_that_differ_only_beyond_its_rounding(execute,
         for name, size in (("truck_time", 0.3), ("drone_time", 0.3))
     }
     instance = Instance([Node()] * 6, matrices=times).with_rules(drones=0, depot_drones=2, objective=objective)
-    check_the_proof(execute, "cpsat:annealing=0", instance)
+    check_the_proof(execute, "cpsat:annealing=0", instance, optimum(instance))
 
 
 @pytest.mark.parametrize("rule", ["depot_drone_limit", "route_limit", "endurance"])
@@ -123,7 +130,7 @@ def test_a_proof_tells_apart_plans_that_differ_only_beyond_its_rounding(execute,
 def test_a_limit_is_kept_to_the_referees_tolerance(execute, rule, miss):
     need = {"depot_drone_limit": 14 / 3, "route_limit": 2, "endurance": 8 / 3}[rule]
     instance = line(3, -4, 1, drones=0, depot_drones=1, drone_speed=3, **{rule: need * (1 + miss)})
-    check_the_proof(execute, "cpsat:annealing=0", instance)
+    check_the_proof(execute, "cpsat:annealing=0", instance, optimum(instance))
 
 
 def test_a_run_of_cpsat_that_is_cut_short_has_a_plan_and_a_bound_and_no_proof(execute):
