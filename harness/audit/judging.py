@@ -64,7 +64,8 @@ def _verdict(claim: Claim, known: Known, confirmed: float | None) -> tuple[str, 
     best = "the optimum" if known.is_optimum else "the best plan known,"
     if known.best < math.inf and claim.is_above(known.best + known.best_tolerance):
         starred = ", and is marked as optimal" if claim.is_starred else ""
-        return "above", f"it is {claim.value - known.best:.4g} above {best} {known.best:.9g}{starred}"
+        excess = float(f"{claim.value - known.best:.4g}")  # four digits, but 339500 and not 3.395e+05
+        return "above", f"it is {excess:.12g} above {best} {known.best:.9g}{starred}"
     if known.is_optimum:
         return "optimal", ""
     if known.best == math.inf:

@@ -41,6 +41,10 @@ def table(**values):
     return "instance,objective\n" + "".join(f"{name.replace('_', '-')},{value}\n" for name, value in values.items())
 
 
+def test_a_large_excess_is_printed_without_an_exponent(audit):
+    assert "it is 999900 above the optimum 116.8" in audit(table(gen_10_1=1000000))[2]
+
+
 def test_each_value_is_set_against_its_proof(audit):
     optima = [record(f"gen-10-{number}").objective for number in (1, 2, 3)]
     text = table(gen_10_1=f"{optima[0]:.1f}", gen_10_2=f"{optima[1] + 2:.1f}*", gen_10_3=f"{optima[2] - 0.1:.1f}")
