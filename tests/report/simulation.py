@@ -19,7 +19,7 @@ def campaign(draw, solver, seeds, cases, *, ties, spread, failures):
     same = {"set": "s", "problem": "fstsp", "solver": solver, "reference_kind": "optimum", "flags": "", "message": ""}
     same |= {"time_limit_s": 1.0, "iteration_limit": np.nan, "data_hash": "d", "rules": "", "bound": np.nan}
     same |= {"reference_source": "a test", "runtime_s": 1.0, "variant": "", "cpu": "one", "host": "here"}
-    same |= {"from_start": False, "reference_file": "", "amortised": False}
+    same |= {"from_start": False, "reference_file": "", "amortised": False, "printed_tolerance": np.nan}
     own = {
         "instance": np.repeat([f"case-{index}" for index in range(cases)], seeds),
         "customers": customers,
