@@ -10,6 +10,7 @@ from harness.runner import registry
 from harness.runner.job import Job, Limits
 from harness.runner.pool import Pool
 from harness.sets import catalogue, store
+from tests.support import SOLVERS
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -32,19 +33,26 @@ def data():
 
 @pytest.fixture(scope="session")
 def pool():
+    """The warm processes of our solvers with their default options. All tests share them."""
     with Pool() as warm:
         yield warm
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def execute(pool):
-    """One run in a warm process, as a campaign would make it."""
+    """One run in a warm process, as a campaign would make it.
 
-    def run(solver, instance, *, seed=1, time_limit=None, target=None, **limits):
-        [spec] = registry.parse([str(solver)])
-        return pool.execute(Job(spec, pickle.dumps(instance), seed, Limits(time_limit, **limits), target))
+    Any other solver, and each choice of options, needs a warm process of its own. Those end with the file of tests
+    that asked for them: kept to the end, they would hold several gigabytes.
+    """
+    with Pool() as pool_of_this_file:
 
-    return run
+        def run(solver, instance, *, seed=1, time_limit=None, target=None, **limits):
+            [spec] = registry.parse([str(solver)])
+            job = Job(spec, pickle.dumps(instance), seed, Limits(time_limit, **limits), target)
+            return (pool if solver in SOLVERS else pool_of_this_file).execute(job)
+
+        yield run
 
 
 @pytest.fixture
