@@ -164,3 +164,41 @@ def doable(route, tasks):
 
     drones = {sortie.drone for sortie in route.sorties}
     return (order for order in permutations(tasks) if all(takes_turns(order, drone) for drone in drones))
+
+
+def optimum_by_subsets(instance):
+    """The same for drones at the depot alone, with no rules but the three limits. It takes milliseconds."""
+    rules = instance.rules
+    by_cost = rules.objective == "cost"
+    combine = float.__add__ if by_cost else max
+
+    def within(amount, limit):
+        return limit is None or amount <= limit * (1 + 1e-9)
+
+    @cache
+    def way_home(here, left):
+        ways = (instance.truck_time[here, each] + way_home(each, left - {each}) for each in left)
+        return float(min(ways, default=instance.truck_time[here, 0]))
+
+    def one_truck(customers):
+        load = sum(instance.nodes[each].demand for each in customers)
+        time = way_home(0, customers)
+        return time if within(time, rules.route_limit) and within(load, rules.truck_capacity) else math.inf
+
+    def one_drone(customers):
+        time = float(sum(2 * instance.drone_time[0, each] for each in customers))
+        if not within(time, rules.depot_drone_limit):
+            return math.inf
+        return time * rules.drone_cost if by_cost else time
+
+    vehicles = [one_truck] * rules.trucks + [one_drone] * rules.depot_drones
+
+    @cache
+    def shared(customers, vehicle):
+        if vehicle == len(vehicles):
+            return math.inf if customers else 0.0
+        groups = map(frozenset, subsets(sorted(customers)))
+        return min(combine(vehicles[vehicle](group), shared(customers - group, vehicle + 1)) for group in groups)
+
+    best = shared(frozenset(instance.customers), 0)
+    return None if best == math.inf else best

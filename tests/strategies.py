@@ -288,6 +288,27 @@ def depot_instance(seed, most_customers=6, provable=True):
     return instance.with_rules(depot_drones=draw.choice([1, 1, 2, 3]), depot_drone_limit=limit)
 
 
+def limited_depot_instance(seed):
+    """Drones at the depot, with limits on their day and on the trucks. Its times have all their digits.
+
+    Limits just under a power of ten give `cpsat` its largest coefficients.
+    """
+    draw = random.Random(seed + 8 * 10**10)
+    nodes = [Node(0, 0)]
+    for _ in range(draw.choice([4, 5, 6, 7, 7, 7, 7])):
+        nodes.append(Node(draw.randint(-45, 45), draw.randint(-45, 45), demand=draw.randint(0, 5)))
+    limit = draw.choice([{"route_limit": draw.randint(90, 250)}, {"truck_capacity": draw.randint(6, 15)}, {}])
+    return Instance(nodes).with_rules(
+        objective=draw.choice(["cost", "cost", "cost", "makespan"]),
+        trucks=draw.choice([1, 1, 1, 2, 3]),
+        drones=0,
+        drone_cost=draw.choice([0.1, 0.1, 0.5]),
+        depot_drones=draw.choice([1, 2, 3, 4, 4, 5]),
+        depot_drone_limit=draw.choice([draw.randint(40, 160), draw.randint(90, 100), draw.randint(90, 100)]),
+        **limit,
+    )
+
+
 def several_drones_instance(seed, most_customers=4, fewest_customers=1):
     """One truck with two to five drones, under the rules that `exact` supports, at a scale from 10⁻³ to 10⁶."""
     draw = random.Random(seed + 7 * 10**10)

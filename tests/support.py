@@ -12,6 +12,7 @@ from harness.protocol import Run
 from harness.runner import registry
 
 ROOT = Path(__file__).parents[1]
+TRUST = ROOT / "tests/inputs/trust"
 PUPPET = ROOT / "tests" / "puppet.py"
 HARNESS = [sys.executable, "-m", "harness"]
 SOLVERS = ("anneal", "lkh", "alns", "hga", "lkh-split", "lkh-paper", "mip", "exact", "cpsat", "truck", "pyvrp")

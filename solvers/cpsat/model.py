@@ -20,6 +20,7 @@ from solvers.cpsat.reduction import Reduction
 Arc = tuple[int, int]
 
 _LIMIT_DIGITS = 9  # to which a limit on a time or a load is counted
+_SMALLEST = 1e-200  # stands in for a limit of 0, which has no digits
 _NOISE = 1e-14  # a product may fall short of a whole number by this share, and still count as it
 
 
@@ -36,7 +37,7 @@ class Units:
     """Counts a quantity in units of a power of ten, so that `largest` has so many digits."""
 
     def __init__(self, largest: float, digits: int) -> None:
-        self.scale = 10.0 ** (digits - math.ceil(math.log10(largest))) if largest > 0 else 1.0
+        self.scale = 10.0 ** (digits - math.ceil(math.log10(max(largest, _SMALLEST))))
         self.most = self.down_to_limit(largest)
 
     def down_to_limit(self, limit: float) -> int:

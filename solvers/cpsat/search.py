@@ -162,6 +162,8 @@ class _Proof:
         settings.random_seed = run.seed % 2**31
         settings.linearization_level = 2
         settings.cp_model_probing_level = 0  # it takes longer than it saves
+        # This step of the presolve overflows on large coefficients, and proves false optima (google/or-tools 5293).
+        settings.presolve_inclusion_work_limit = 0
         settings.catch_sigint_signal = False
         settings.max_time_in_seconds = run.time_left - MARGIN_S
         if run.iterations is not None:

@@ -12,9 +12,9 @@ import harness
 from harness import Instance, Node
 from harness.formats import plan_json
 from harness.runner.job import SOLVED
-from tests.brute_force import optimum
-from tests.strategies import depot_instance
-from tests.support import SOLVERS, line, said
+from tests.brute_force import optimum, optimum_by_subsets
+from tests.strategies import depot_instance, limited_depot_instance
+from tests.support import SOLVERS, TRUST, line, said
 
 PROVERS = ("cpsat", "cpsat:annealing=0")
 
@@ -60,6 +60,34 @@ def test_cpsat_equals_the_brute_force_on_500(execute):
 
 
 @pytest.mark.slow
+def test_cpsat_without_its_first_plan_equals_the_brute_force_on_2000_with_limits(execute):
+    for seed in range(2000):
+        instance = limited_depot_instance(seed)
+        check_the_proof(execute, "cpsat:annealing=0", instance, optimum_by_subsets(instance))
+
+
+def test_the_two_brute_forces_agree():
+    small = [each for each in map(limited_depot_instance, range(40)) if len(each.customers) <= 5]
+    assert len(small) > 10
+    assert [optimum_by_subsets(each) for each in small] == [pytest.approx(optimum(each)) for each in small]
+
+
+def test_the_presolve_of_cp_sat_does_not_cut_off_the_optimum(execute):
+    instance = harness.load(TRUST / "false_proof.json")
+    better = harness.evaluate(instance, harness.load_plan(TRUST / "false_proof_better_plan.json")).objective
+    assert better == pytest.approx(122.4029, abs=1e-4)
+    check_the_proof(execute, "cpsat:annealing=0", instance, better)
+
+
+@pytest.mark.parametrize("limit", [0, 1e-300])
+@pytest.mark.parametrize("rule", ["depot_drone_limit", "truck_capacity", "route_limit", "endurance"])
+@pytest.mark.parametrize("objective", ["makespan", "cost"])
+def test_a_limit_of_0_is_kept(execute, rule, limit, objective):
+    nodes = Node(3, 0, demand=1), Node(-4, 0, demand=1), Node(0, 0)
+    check_both_provers(execute, line(*nodes, drones=0, depot_drones=1, objective=objective, **{rule: limit}))
+
+
+@pytest.mark.slow
 def test_anneal_equals_the_brute_force_on_498_of_500(execute):
     instances = {seed: depot_instance(seed, 5 + seed % 2, provable=seed % 2 == 1) for seed in range(500)}
     missed = [seed for seed, each in instances.items() if not anneal_reaches(execute, each, 10_000)]
@@ -71,15 +99,17 @@ def test_anneal_equals_the_brute_force_on_498_of_500(execute):
 def test_the_fast_search_reaches_what_cpsat_proves_on_larger_instances(execute):
     """Those above are too small for it."""
     missed = []
+    compared = 0
     for seed in range(60):
         instance = depot_instance(seed, 12)
         if len(instance.customers) > 8:
             proof = execute("cpsat:annealing=0", instance, iterations=3000)
             found = execute("anneal", instance, iterations=30_000)
             assert is_refereed(found) and (found.objective or math.inf) >= (proof.bound or 0) * (1 - 1e-9)
+            compared += proof.status == "optimal"
             if proof.status == "optimal" and found.objective != pytest.approx(proof.objective):
                 missed.append(seed)
-    assert len(missed) <= 1, missed
+    assert compared >= 10 and len(missed) <= 1, (compared, missed)
 
 
 @pytest.mark.slow
