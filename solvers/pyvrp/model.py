@@ -24,7 +24,7 @@ def data_of(instance: Instance) -> pyvrp.ProblemData:
     among = np.ix_(nodes, nodes)
     by_cost = rules.objective == "cost"
     times = big_m.times(instance)
-    lengths = big_m.lengths(instance) if by_cost else times
+    lengths = big_m.lengths(instance).arcs if by_cost else times
     start, end = instance.nodes[0].window or (0.0, math.inf)
     windows = np.array([instance.nodes[node].window or (start, math.inf) for node in nodes]) - start
     services = np.array([0.0, *map(instance.service, nodes[1:])])

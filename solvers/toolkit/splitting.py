@@ -4,6 +4,7 @@ import math
 import struct
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ class Splitter:
         if reach is not None and not (isinstance(reach, int | np.integer) and reach >= 1):
             raise InputError(f"reach is {reach!r}; it must be a whole number, 1 or more, or None")
         self._instance = instance
-        self._work = _new_work(instance, reach)
+        self._work = _new_work(flatten(instance), reach)
         self._place = stored.new_place()
         self._fill = struct.Struct(f"{len(instance.customers)}q").pack_into
         self._order = self._work.order.data
@@ -85,9 +86,8 @@ class Splitter:
             The makespan or the cost. It is infinite if every plan for this order needs a closed arc.
         """
         objective = self._split(order)
-        if self._has_big_m:  # the split's own figure may then be for a shortened arc
-            refereed = evaluate(self._instance, self._last_plan()).objective
-            return math.inf if refereed is None else refereed
+        if self._has_big_m:
+            return self._refereed(self._plan_among_huge_arcs(objective))
         return objective
 
     def plan(self, order: Sequence[int] | Array) -> Plan:
@@ -103,8 +103,10 @@ class Splitter:
         Plan
             It keeps every rule, unless the order's `objective` is infinite.
         """
-        self._split(order)
-        return self._last_plan()
+        objective = self._split(order)
+        if self._has_big_m:
+            return self._plan_among_huge_arcs(objective)
+        return _last_plan(self._place, self._work)
 
     def _split(self, order: Sequence[int] | Array) -> float:
         numbers = order.tolist() if isinstance(order, np.ndarray) else order
@@ -117,9 +119,26 @@ class Splitter:
             raise self._no_order(numbers)
         return objective
 
-    def _last_plan(self) -> Plan:
-        _assign_roles(self._place)
-        return plan_in(self._work.cells)
+    def _plan_among_huge_arcs(self, objective: float) -> Plan:
+        """The last split has seen huge arcs shortened. If its plan needs one, split again at their true lengths."""
+        plan = _last_plan(self._place, self._work)
+        if math.isclose(self._refereed(plan), objective, rel_tol=1e-9):
+            return plan
+        place, work = self._unshrunk
+        work.order[:] = self._work.order
+        _split_stored(place)
+        return min(plan, _last_plan(place, work), key=self._refereed)
+
+    @cached_property
+    def _unshrunk(self) -> tuple[Array, "_Work"]:
+        place = stored.new_place()
+        work = _new_work(flatten(self._instance, shrinks=False), self._work.reach)
+        _keep(place, work)
+        return place, work
+
+    def _refereed(self, plan: Plan) -> float:
+        objective = evaluate(self._instance, plan).objective
+        return math.inf if objective is None else objective
 
     def _no_order(self, order: Sequence[int]) -> InputError:
         customers = self._instance.customers
@@ -178,13 +197,18 @@ class _Work(NamedTuple):
     reach: int
 
 
-def _new_work(instance: Instance, reach: int | None) -> _Work:
-    nodes = len(instance.nodes)
+def _last_plan(place: Array, work: _Work) -> Plan:
+    _assign_roles(place)
+    return plan_in(work.cells)
+
+
+def _new_work(problem: Problem, reach: int | None) -> _Work:
+    nodes = len(problem.nodes)
     reach = nodes if reach is None else min(int(reach), nodes)
-    return _Work(flatten(instance), integers(nodes - 1), rows(Cell, nodes + 1), integers(nodes), reach)
+    return _Work(problem, integers(nodes - 1), rows(Cell, nodes + 1), integers(nodes), reach)
 
 
-_store, _load = stored.accessors(_new_work(warm_up_instance(), None))
+_store, _load = stored.accessors(_new_work(flatten(warm_up_instance()), None))
 
 
 @kernel

@@ -125,7 +125,7 @@ def _describe(instance: Instance, arcs: big_m.Arcs, nodes: list[int], manager: A
     scale = integer_scaling.scale(np.minimum(times, arcs.longest_ordinary + services))
     ticks = up(times * scale)
     if rules.objective == "cost":
-        lengths = big_m.lengths(instance)
+        lengths = big_m.lengths(instance).arcs
         costs = lengths.truck[among] * integer_scaling.scale(np.minimum(lengths.truck[among], lengths.longest_ordinary))
         model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(up(costs).tolist()))
     else:

@@ -14,12 +14,15 @@ import harness
 from harness.model import InputError, Plan, Route, Sortie, evaluate, features
 from solvers.toolkit import SUPPORTS, Splitter, split
 from tests import strategies
-from tests.support import line
+from tests.support import TRUST, line
 
 INSTANCES = st.one_of(
     strategies.instances(6, allowed=()),
     strategies.later_instances(6, allowed=(), later=("battery",)),
     strategies.hostile_instances(6, allowed=()),
+    strategies.hostile_instances(4, allowed=()).map(lambda each: each.with_rules(objective="cost", drone_cost=0)),
+    strategies.hostile_instances(4, allowed=()).map(lambda each: each.with_rules(objective="cost", truck_cost=0)),
+    strategies.hostile_instances(4, allowed=()).map(lambda each: each.with_rules(endurance=999999990)),
 )
 
 
@@ -38,7 +41,7 @@ def every_plan(order):
         yield Plan((Route(tuple(stops), tuple(sorties)),))
 
 
-@settings(max_examples=400)
+@settings(max_examples=700)
 @given(INSTANCES, st.randoms(use_true_random=False))
 def test_it_equals_brute_force(instance, draw):
     assume(features(instance) <= set(SUPPORTS))
@@ -90,3 +93,16 @@ def test_no_customers_and_a_bad_reach():
     assert Splitter(line()).objective([]) == 0
     with pytest.raises(InputError, match="reach is 0"):
         Splitter(line(1), reach=0)
+
+
+def test_a_closed_airway_is_not_free_to_a_drone_that_costs_nothing(execute):
+    instance = harness.load(TRUST / "free_drone.json")
+    assert Splitter(instance).objective([1]) == 9
+    for solver in ("anneal", "alns", "hga", "lkh-split"):
+        assert execute(solver, instance, iterations=50).objective == 9, solver
+
+
+def test_an_order_that_needs_a_huge_arc_has_its_true_objective():
+    assert Splitter(harness.load(TRUST / "big_m_split.json")).objective([2, 3, 1]) == pytest.approx(
+        1000000020, abs=1e-3
+    )

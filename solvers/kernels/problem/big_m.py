@@ -23,7 +23,15 @@ class Arcs(NamedTuple):
     has_big_m: bool
 
 
-def times(instance: Instance) -> Arcs:
+class Lengths(NamedTuple):
+    """The distances, and what a unit of each vehicle's costs."""
+
+    arcs: Arcs
+    truck_rate: float
+    drone_rate: float
+
+
+def times(instance: Instance, *, shrinks: bool = True) -> Arcs:
     """Give the travel times, in which a big-M arc takes longer than any plan without one."""
     rules = instance.rules
     nodes = range(len(instance.nodes))
@@ -31,19 +39,29 @@ def times(instance: Instance) -> Arcs:
     start_of_day = (instance.nodes[0].window or (0.0,))[0]
     waiting = max((node.window[0] - start_of_day for node in instance.nodes if node.window), default=0.0)
     extra = service + rules.launch_time + rules.recovery_time + max(waiting, 0.0) / len(nodes)
-    return _lowered(instance.truck_time, instance.drone_time, extra, 1.0)
+    return _lowered(instance.truck_time, instance.drone_time, extra, 1.0, shrinks)
 
 
-def lengths(instance: Instance) -> Arcs:
+def lengths(instance: Instance, *, shrinks: bool = True) -> Lengths:
     """Give the distances, in which a big-M arc costs more than any plan without one, for the cheaper vehicle too."""
-    rates = [rate for rate in (instance.rules.truck_cost, instance.rules.drone_cost) if rate] or [1.0]
-    return _lowered(instance.truck_distance, instance.drone_distance, 0.0, max(rates) / min(rates))
+    truck, truck_rate = _never_free_if_closed(instance.truck_distance, instance.rules.truck_cost)
+    drone, drone_rate = _never_free_if_closed(instance.drone_distance, instance.rules.drone_cost)
+    rates = [rate for rate in (truck_rate, drone_rate) if rate] or [1.0]
+    return Lengths(_lowered(truck, drone, 0.0, max(rates) / min(rates), shrinks), truck_rate, drone_rate)
 
 
-def _lowered(truck: Array, drone: Array, extra: float, margin: float) -> Arcs:
+def _never_free_if_closed(distances: Array, rate: float) -> tuple[Array, float]:
+    """At a rate of 0 a closed arc would cost nothing. Such a vehicle gets a rate of 1, and open arcs of length 0."""
+    if rate > 0 or distances.max() < math.inf:
+        return distances, rate
+    return np.where(distances < math.inf, 0.0, math.inf), 1.0
+
+
+def _lowered(truck: Array, drone: Array, extra: float, margin: float, shrinks: bool) -> Arcs:
     """Shrink the huge entries in proportion, so that they keep their order. Closed arcs come above them all.
 
-    `extra` is the most that a plan spends at a node, and `margin` a further factor of safety.
+    `extra` is the most that a plan spends at a node, and `margin` a further factor of safety. Unless it `shrinks`,
+    only the closed arcs change.
     With 3 nodes, entries up to 9 and then 1e9, 2e9 and inf: the big-M arcs are 108, 216 and 2592.
     """
     longest = max(float(truck.max()), float(drone.max()))
@@ -59,7 +77,8 @@ def _lowered(truck: Array, drone: Array, extra: float, margin: float) -> Arcs:
     factor = 1.0
     highest = ordinary + extra
     if len(huge):
-        factor = legs * highest / huge.min()
+        if shrinks:
+            factor = legs * highest / huge.min()
         highest = factor * huge.max()
 
     def lower(matrix: Array) -> Array:

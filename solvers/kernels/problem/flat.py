@@ -72,15 +72,15 @@ class Problem(NamedTuple):
     parcel: float  # a typical demand
 
 
-def flatten(instance: Instance) -> Problem:
-    """Copy an instance into arrays. It takes O(nodes²), for the neighbour lists."""
+def flatten(instance: Instance, *, shrinks: bool = True) -> Problem:
+    """Copy an instance into arrays. It takes O(nodes²), for the neighbour lists. `big_m` says what it `shrinks`."""
     rules = instance.rules
     by_cost = rules.objective == "cost"
     customers = len(instance.customers)
     battery = battery_of(rules)
     nodes = _node_data(instance, battery)
-    times = big_m.times(instance)
-    lengths = big_m.lengths(instance) if by_cost else times
+    times = big_m.times(instance, shrinks=shrinks)
+    lengths, truck_rate, drone_rate = big_m.lengths(instance, shrinks=shrinks) if by_cost else (times, 1.0, 1.0)
     near = nearest(times.truck, NEIGHBOURS)
     short_drives = np.minimum(times.truck[np.arange(len(nodes))[:, None], near[:, :3]], times.longest_ordinary)
     return Problem(
@@ -92,8 +92,8 @@ def flatten(instance: Instance) -> Problem:
         near=near,
         customers=np.array(instance.customers, np.int64),
         by_cost=by_cost,
-        truck_rate=rules.truck_cost if by_cost else 1.0,
-        drone_rate=rules.drone_cost if by_cost else 1.0,
+        truck_rate=truck_rate,
+        drone_rate=drone_rate,
         trucks=max(1, min(rules.trucks or customers, customers)),
         drones=rules.drones,
         launch=rules.launch_time,
