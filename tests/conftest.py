@@ -6,8 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from harness.cli.main import invoke
+from harness.run_folder.limits import Limits
 from harness.runner import registry
-from harness.runner.job import Job, Limits
+from harness.runner.job import Job
 from harness.runner.pool import Pool
 from harness.sets import catalogue, store
 from tests.support import SOLVERS

@@ -15,8 +15,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import harness
+from harness.run_folder.limits import Limits
 from harness.runner import registry
-from harness.runner.job import Job, Limits
+from harness.runner.job import Job
 from harness.runner.pool import Pool
 from tests.strategies import hostile_instance, random_instance, with_later_rules
 

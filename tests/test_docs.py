@@ -14,8 +14,8 @@ from harness.audit import words
 from harness.model.rules import RULE_NAMES
 from harness.report import origins
 from harness.report.results import COLUMNS
+from harness.run_folder.entrants import Identity
 from harness.runner import registry
-from harness.runner.entrants import Identity
 from manual import commands, site
 from tests import manual_pages, public_api
 from tests.manual_pages import PAGES

@@ -142,7 +142,7 @@ def merge(folders: Sequence[str | Path], out: str | Path, *, plots: bool = True)
     [1, 2, 3, 4]
     """
     from harness.report.folder import write_report
-    from harness.runner import merging
+    from harness.run_folder import merging
 
     listed = [folders] if isinstance(folders, str | Path) else folders
     merging.merge([Path(each) for each in listed], Path(out))

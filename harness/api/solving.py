@@ -12,8 +12,9 @@ from harness.api.files import load, load_plan
 from harness.formats import plan_json
 from harness.model import InputError, Instance, Plan
 from harness.protocol import Solver
+from harness.run_folder.outcome import Outcome
 from harness.runner import debugging, in_memory, kept_pools, starts
-from harness.runner.job import Job, Outcome, Terms
+from harness.runner.job import Job, Terms
 from harness.runner.pool import needs_of
 from harness.runner.registry import SolverSpec
 from harness.runner.settings import LAST_SEED, check

@@ -11,9 +11,10 @@ from harness.audit.item import Changes, Item
 from harness.audit.judging import Finding
 from harness.audit.proving import Prover
 from harness.model import InputError, Instance
-from harness.runner import cases, claimed_values
+from harness.run_folder import claimed_values
+from harness.run_folder.keys import CaseKey
+from harness.runner import cases
 from harness.runner.cases import Cases
-from harness.runner.journal import CaseKey
 from harness.runner.plan_folders import PlanFolder
 from harness.runner.settings import Settings
 from harness.sets.families import FILES

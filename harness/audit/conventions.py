@@ -7,7 +7,7 @@ from harness.audit.item import Changes, Item
 from harness.audit.proving import Prover
 from harness.formats import remarks
 from harness.model import Instance
-from harness.runner import variants
+from harness.run_folder import variants
 
 USUAL_SUSPECTS = {
     "decimals": ["none", "0", "1", "2"],

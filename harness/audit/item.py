@@ -8,7 +8,7 @@ from typing import NamedTuple
 from harness.formats import plans
 from harness.formats.claims import Claim
 from harness.model import Instance, evaluate
-from harness.runner.manifest import Case
+from harness.run_folder.manifest import Case
 
 Changes = Mapping[str, str]  # to the stated rules
 

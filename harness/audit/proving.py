@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from harness.formats import instance_json
 from harness.model import Instance
-from harness.report import proofs
-from harness.runner import cores, registry, variants
-from harness.runner.entrants import Identity
+from harness.run_folder import proofs, variants
+from harness.run_folder.entrants import Identity
+from harness.run_folder.limits import Limits
+from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED, Outcome
+from harness.runner import cores, registry
 from harness.runner.executors import Local
-from harness.runner.job import FALSE_CLAIMS, SOLVED, Job, Limits, Outcome
+from harness.runner.job import Job
 from harness.runner.registry import SolverSpec
 from harness.sets import references
 

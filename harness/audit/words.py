@@ -11,7 +11,7 @@ from harness.audit.item import Item
 from harness.audit.judging import VERDICTS, Finding
 from harness.report import grid, layout
 from harness.report.results import gap
-from harness.runner.variants import values_in
+from harness.run_folder.variants import values_in
 
 COLUMNS = (
     *("set", "instance", "problem", "rules", "claim", "verdict", "above_by", "above_pct", "best_known", "best_source"),

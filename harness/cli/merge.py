@@ -15,7 +15,7 @@ def merge(
 ) -> None:
     """Join run folders that were made on different machines, and write the report of them all."""
     from harness.report.folder import write_report
-    from harness.runner import merging
+    from harness.run_folder import merging
 
     merging.merge(folders, out)
     report = write_report(out, plots=plots)

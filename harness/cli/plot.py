@@ -33,7 +33,7 @@ def plot(
     from harness.report import plan_files
     from harness.report.figure_options import inches
     from harness.report.panel import Panel
-    from harness.runner import manifest
+    from harness.run_folder import manifest
 
     is_a_page = out.suffix.lower() in plan_files.PAGES
     if not is_a_page and out.suffix.lower() not in plan_files.PICTURES:

@@ -88,7 +88,7 @@ def run(
     """Run solvers on instances under equal limits, and write the comparison."""
     given = {name: value for name, value in locals().items() if name not in ("rule", "config")}
     from harness.cli.progress import Bar
-    from harness.runner import manifest
+    from harness.run_folder import manifest
     from harness.runner.campaign import Campaign
     from harness.runner.settings import settle
 

@@ -58,7 +58,7 @@ def solve(
     from harness.model import InputError
     from harness.report import plan_files, timetable
     from harness.report.panel import Panel
-    from harness.runner.job import FALSE_CLAIMS, SOLVED
+    from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 
     loaded, annotations = load_annotated(instance, problem, rules_of(rule), data, encoding, rounding)
     _check_targets(loaded, instance, out or [], plot)
@@ -162,9 +162,9 @@ def _without_drones(
     """Search for a plan without drones, with the budget that a study gives its baseline."""
     from harness import api
     from harness.report.plan_page import WithoutDrones
-    from harness.runner import variants
-    from harness.runner.job import SOLVED
-    from harness.runner.manifest import BASELINE_ITERATIONS
+    from harness.run_folder import variants
+    from harness.run_folder.manifest import BASELINE_ITERATIONS
+    from harness.run_folder.outcome import SOLVED
 
     if not instance.rules._has_drones:
         return None

@@ -17,8 +17,8 @@ def solvers(
     """List the solvers, the rules that each supports, and their options."""
     from harness.model import InputError
     from harness.report import origins, typeset
+    from harness.run_folder.entrants import Identity
     from harness.runner import factories, registry
-    from harness.runner.entrants import Identity
 
     built = {}
     lines = []

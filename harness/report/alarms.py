@@ -3,9 +3,9 @@
 import math
 
 from harness.formats.claims import Claim
-from harness.runner.job import BOUND_TOLERANCE, Outcome
-from harness.runner.manifest import Case
-from harness.runner.own_references import is_beaten
+from harness.run_folder.manifest import Case
+from harness.run_folder.outcome import BOUND_TOLERANCE, Outcome
+from harness.run_folder.own_references import is_beaten
 from harness.sets.references import Reference, margin
 
 

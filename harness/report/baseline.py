@@ -12,7 +12,7 @@ from harness.model.rules import truth
 from harness.report import results, tables
 from harness.report.escaping import from_csv
 from harness.report.results import RUN
-from harness.runner.job import SOLVED, STATUSES
+from harness.run_folder.outcome import SOLVED, STATUSES
 from harness.sets.catalogue import COORDINATES
 
 _NUMBERS = ("seed", "objective", "bound", "time_limit_s", "iteration_limit")

@@ -11,8 +11,8 @@ from harness.formats import plan_json
 from harness.model import InputError, Instance
 from harness.report.panel import Panel
 from harness.report.results import CASE
-from harness.runner.job import CLAIMED, SOLVED
-from harness.runner.journal import CaseKey
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.outcome import CLAIMED, SOLVED
 
 PlanAt = Callable[[str], Any]  # gives the document of a plan, by its path in results.csv
 

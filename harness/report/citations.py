@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from harness.runner.manifest import Manifest
+from harness.run_folder.manifest import Manifest
 from harness.sets import catalogue, shipped
 from harness.sets.families import FILES
 

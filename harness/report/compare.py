@@ -10,8 +10,8 @@ from harness.model import InputError
 from harness.report import conditions, findings, grid, layout, statistics, tables, verdicts
 from harness.report.results import CASE, RUN, Results
 from harness.report.statistics import Paired
-from harness.runner.manifest import Manifest
-from harness.runner.resuming import rule_difference
+from harness.run_folder.manifest import Manifest
+from harness.run_folder.resuming import rule_difference
 from harness.sets.families import family_of
 
 _TINY = 1e-300

@@ -6,7 +6,7 @@ from typing import Self
 
 import pandas as pd
 
-from harness.runner.job import CLAIMED, LONG_ENOUGH
+from harness.run_folder.outcome import CLAIMED, LONG_ENOUGH
 
 _MOST_HOSTS = 3  # that a sentence names
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.model import InputError
-from harness.runner.job import SOLVED, Limits, Outcome
-from harness.runner.manifest import Manifest
+from harness.run_folder.limits import Limits
+from harness.run_folder.manifest import Manifest
+from harness.run_folder.outcome import SOLVED, Outcome
 from harness.runner.settings import check
 
 Trace = NDArray[np.float64]  # a row for each better plan: its time and its objective

@@ -15,9 +15,9 @@ from harness.report.best_plans import BestRun
 from harness.report.grid import Cell, Table
 from harness.report.panel import Panel
 from harness.report.results import CASE
-from harness.runner.journal import CaseKey
-from harness.runner.kept_instances import KeptInstances
-from harness.runner.manifest import Case
+from harness.run_folder.kept_instances import KeptInstances
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.manifest import Case
 
 if TYPE_CHECKING:
     from harness.report.folder import Report

@@ -23,7 +23,7 @@ from harness.report.plots import (
 )
 from harness.report.results import Results
 from harness.report.statistics import Ranking
-from harness.runner.journal import CaseKey
+from harness.run_folder.keys import CaseKey
 
 if TYPE_CHECKING:
     from harness.report.folder import Report

@@ -7,9 +7,10 @@ from typing import Any
 
 from harness.report import layout, published_means, tables
 from harness.report.results import CASE, Results
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.limits import Limits
+from harness.run_folder.outcome import ALARMS, BOUND_TOLERANCE, SOLVED
 from harness.runner import registry
-from harness.runner.job import ALARMS, BOUND_TOLERANCE, SOLVED, Limits
-from harness.runner.journal import CaseKey
 
 _FLAGS = {
     "starved": "had less than 80% of a core",

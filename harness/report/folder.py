@@ -14,7 +14,7 @@ from harness.report import citations, results, sensitivity, statistics, tables, 
 from harness.report.figure_options import FigureOptions
 from harness.report.results import Results
 from harness.report.statistics import Ranking
-from harness.runner import journal
+from harness.run_folder import journal
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from harness.model import InputError, Instance
 from harness.model.errors import unknown
 from harness.report import best_plans, layout, results
 from harness.report.panel import Panel
-from harness.runner import manifest
-from harness.runner.journal import RunKey
-from harness.runner.kept_instances import KeptInstances
-from harness.runner.manifest import Case, Manifest, stand_ins
-from harness.runner.variants import values_in
+from harness.run_folder import manifest
+from harness.run_folder.kept_instances import KeptInstances
+from harness.run_folder.keys import RunKey
+from harness.run_folder.manifest import Case, Manifest, stand_ins
+from harness.run_folder.variants import values_in
 from harness.sets import catalogue, loading
 
 MOST_PLANS = 24

@@ -14,8 +14,8 @@ from harness.report.conditions import claimants, has_no_budget, lost_time, not_r
 from harness.report.escaping import as_read_back
 from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import CASE, RUN
-from harness.runner.job import FALSE_CLAIMS, SOLVED
-from harness.runner.resuming import rule_difference
+from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
+from harness.run_folder.resuming import rule_difference
 from harness.sets.catalogue import COORDINATES, RENAMED
 
 TIMED_TOLERANCE_PCT = 1.0  # a machine that runs a tenth slower today makes short runs truly worse, by up to this

@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 from harness.formats import npz, plan_json
 from harness.formats.detect import natural
 from harness.model import InputError, Instance, Node, Plan, Route, evaluate
-from harness.report import proofs
-from harness.runner import journal, manifest
-from harness.runner.job import SOLVED, Outcome
-from harness.runner.journal import CaseKey, RunKey
-from harness.runner.kept_instances import KeptInstances
-from harness.runner.manifest import Case, Manifest
+from harness.run_folder import journal, manifest, proofs
+from harness.run_folder.kept_instances import KeptInstances
+from harness.run_folder.keys import CaseKey, RunKey
+from harness.run_folder.manifest import Case, Manifest
+from harness.run_folder.outcome import SOLVED, Outcome
 from harness.sets.references import margin
 
 KIND = "labels"

@@ -24,7 +24,7 @@ from harness.report.figure_options import FigureOptions
 from harness.report.figures import MOST_RANKINGS, Drawn
 from harness.report.plots import style
 from harness.report.results import Results
-from harness.runner.job import SOLVED
+from harness.run_folder.outcome import SOLVED
 
 if TYPE_CHECKING:
     from harness.report.folder import Report

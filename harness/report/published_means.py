@@ -9,8 +9,8 @@ import pandas as pd
 
 from harness.report import grid, layout
 from harness.report.results import Results
-from harness.runner.job import SOLVED
-from harness.runner.resuming import rule_difference
+from harness.run_folder.outcome import SOLVED
+from harness.run_folder.resuming import rule_difference
 from harness.sets import catalogue, shipped
 from harness.sets.families import family_of
 

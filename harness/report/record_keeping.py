@@ -6,10 +6,11 @@ from pathlib import Path
 
 from harness.formats import instance_json, plan_json
 from harness.model import InputError, Instance, evaluate
-from harness.runner import journal, manifest
-from harness.runner.job import SOLVED, Limits, Outcome
-from harness.runner.journal import CaseKey, RunKey
-from harness.runner.manifest import Case, Manifest
+from harness.run_folder import journal, manifest
+from harness.run_folder.keys import CaseKey, RunKey
+from harness.run_folder.limits import Limits
+from harness.run_folder.manifest import Case, Manifest
+from harness.run_folder.outcome import SOLVED, Outcome
 from harness.sets import loading, records
 from harness.sets.catalogue import SETS
 from harness.sets.families import FILES

@@ -14,14 +14,15 @@ import pandas as pd
 
 from harness.formats.detect import natural
 from harness.model import InputError
-from harness.report import alarms, earlier, proofs
+from harness.report import alarms, earlier
 from harness.report.earlier import Trace
-from harness.runner import claimed_values, journal, logs, manifest, own_references
-from harness.runner.entrants import Identity
-from harness.runner.job import FAILED, FALSE_CLAIMS, SOLVED, Limits, Outcome
-from harness.runner.journal import DRONE_FREE, CaseKey, RunKey
-from harness.runner.manifest import Case, Manifest, stand_ins
-from harness.runner.variants import values_in
+from harness.run_folder import claimed_values, journal, logs, manifest, own_references, proofs
+from harness.run_folder.entrants import Identity
+from harness.run_folder.keys import DRONE_FREE, CaseKey, RunKey
+from harness.run_folder.limits import Limits
+from harness.run_folder.manifest import Case, Manifest, stand_ins
+from harness.run_folder.outcome import FAILED, FALSE_CLAIMS, SOLVED, Outcome
+from harness.run_folder.variants import values_in
 from harness.sets.families import family_of
 from harness.sets.references import Reference, margin
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from harness.report import grid, layout, tables
 from harness.report.results import Results, varied_columns
-from harness.runner.job import SOLVED
+from harness.run_folder.outcome import SOLVED
 
 MEASURES = {
     "mean_objective": "Mean objective",

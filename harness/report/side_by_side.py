@@ -14,7 +14,7 @@ from harness.model.errors import unknown
 from harness.report import layout, published_means, references, tables
 from harness.report.grid import PARTIAL, Cell, Table
 from harness.report.results import Results
-from harness.runner.job import SOLVED
+from harness.run_folder.outcome import SOLVED
 
 
 class Measure(NamedTuple):

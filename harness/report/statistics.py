@@ -11,7 +11,7 @@ import pandas as pd
 from harness.report import conditions, references, sign_flips
 from harness.report.conditions import Conditions, is_disproved, lost_time
 from harness.report.results import CASE
-from harness.runner.job import SOLVED
+from harness.run_folder.outcome import SOLVED
 from harness.sets.references import EXACT
 
 ALPHA = 0.05

@@ -11,8 +11,8 @@ from harness.formats.files import write_text
 from harness.report import references
 from harness.report.escaping import as_cell
 from harness.report.results import CASE, RUN, Results
-from harness.runner.job import CLAIMED, SOLVED
-from harness.runner.journal import CaseKey
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.outcome import CLAIMED, SOLVED
 from harness.sets.references import Published, margin
 
 DRONE_FREE_SOLVERS = ("truck", "pyvrp")

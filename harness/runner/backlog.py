@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from harness.runner.job import FALSE_CLAIMS, SOLVED, Outcome
-from harness.runner.journal import RunKey
-from harness.runner.manifest import Manifest
+from harness.run_folder.keys import RunKey
+from harness.run_folder.manifest import Manifest
+from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED, Outcome
 
 MOST_TRIES = 3  # of a run that is starved every time. The last try counts, whether it is better or worse
 

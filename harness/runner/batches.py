@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from harness.runner.journal import RunKey
-from harness.runner.manifest import Manifest
+from harness.run_folder.keys import RunKey
+from harness.run_folder.manifest import Manifest
 
 
 def batches(keys: Sequence[RunKey], record: Manifest, sizes: Mapping[str, int]) -> list[tuple[RunKey, ...]]:

@@ -9,30 +9,27 @@ from pathlib import Path
 
 from harness.formats.files import well_formed
 from harness.model import InputError, evaluate
-from harness.runner import (
-    cases,
+from harness.run_folder import (
     claimed_values,
-    cores,
-    identity,
     journal,
     kept_instances,
     logs,
     manifest,
-    outside_plans,
     own_references,
     resuming,
-    rivals,
-    starts,
     variants,
 )
+from harness.run_folder.entrants import Identity
+from harness.run_folder.guests import Guest
+from harness.run_folder.journal import Journal
+from harness.run_folder.keys import CaseKey, RunKey
+from harness.run_folder.manifest import MAX_RUNS, Block, Case, Manifest, stand_ins
+from harness.run_folder.outcome import Outcome
+from harness.runner import cases, cores, identity, outside_plans, rivals, starts
 from harness.runner.backlog import Backlog
 from harness.runner.batches import batches
-from harness.runner.entrants import Identity
 from harness.runner.executors import Executor, Local
-from harness.runner.guests import Guest
-from harness.runner.job import Job, Outcome
-from harness.runner.journal import CaseKey, Journal, RunKey
-from harness.runner.manifest import MAX_RUNS, Block, Case, Manifest, stand_ins
+from harness.runner.job import Job
 from harness.runner.settings import Settings
 from harness.runner.validation import refuse_equal_labels, validated
 from harness.sets.records import PROVERS

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from harness.formats import instance_json
 from harness.formats.spool import Spool, Spooled
 from harness.model import InputError, Instance
-from harness.runner import variants
-from harness.runner.journal import CaseKey
-from harness.runner.manifest import MAX_RUNS, Case, stand_ins
+from harness.run_folder import variants
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.manifest import MAX_RUNS, Case, stand_ins
+from harness.run_folder.variants import Variant
 from harness.runner.settings import Settings
-from harness.runner.variants import Variant
 from harness.sets import catalogue, loading, references
 from harness.sets.families import FILES
 from harness.sets.store import NoNetwork

@@ -15,10 +15,11 @@ from typing import Any
 from distributed import Client, KilledWorker, as_completed
 
 from harness.model import InputError
+from harness.run_folder.entrants import Code
+from harness.run_folder.outcome import Outcome
 from harness.runner import cores, worker
-from harness.runner.entrants import Code
 from harness.runner.executors import K
-from harness.runner.job import Job, Outcome
+from harness.runner.job import Job
 from harness.runner.registry import SolverSpec
 
 _LOOK_EVERY_S = 2.0

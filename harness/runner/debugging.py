@@ -14,9 +14,10 @@ from typing import BinaryIO
 from harness.model import InputError, Instance
 from harness.model.diagnosis import impossibility
 from harness.protocol import Solver
+from harness.run_folder.outcome import Log, Outcome
 from harness.runner import child, registry, scorer, transcript
 from harness.runner.executable import Executable
-from harness.runner.job import Log, Outcome, Terms
+from harness.runner.job import Terms
 from harness.runner.registry import SolverSpec
 from harness.runner.scorer import Entry
 from harness.runner.transcript import Sightings

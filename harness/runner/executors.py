@@ -8,7 +8,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Protocol, TypeVar
 
-from harness.runner.job import Job, Outcome
+from harness.run_folder.outcome import Outcome
+from harness.runner.job import Job
 from harness.runner.pool import Pool
 from harness.runner.registry import SolverSpec
 

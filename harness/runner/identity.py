@@ -14,8 +14,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
+from harness.run_folder.entrants import Code
 from harness.runner import namesake, registry
-from harness.runner.entrants import Code
 from harness.runner.registry import SolverSpec
 
 _SUFFIXES = (".py", *EXTENSION_SUFFIXES)

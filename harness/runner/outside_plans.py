@@ -7,11 +7,11 @@ from harness.formats import plan_json, plans
 from harness.formats.files import json_line, well_formed
 from harness.model import InputError, Instance, evaluate
 from harness.model.worth import known_distances
+from harness.run_folder.entrants import Code, Identity
+from harness.run_folder.guests import Guest
+from harness.run_folder.keys import RunKey
+from harness.run_folder.outcome import Log, Outcome
 from harness.runner.cases import Cases
-from harness.runner.entrants import Code, Identity
-from harness.runner.guests import Guest
-from harness.runner.job import Log, Outcome
-from harness.runner.journal import RunKey
 from harness.runner.plan_folders import PlanFolder
 
 

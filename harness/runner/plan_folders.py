@@ -9,8 +9,8 @@ from pathlib import Path
 from harness.formats.files import well_formed
 from harness.formats.text import read_bytes
 from harness.model import InputError
-from harness.runner.journal import CaseKey
-from harness.runner.manifest import Case
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.manifest import Case
 
 ENDINGS = (".json", ".sol", ".tour", ".outtour", ".txt")
 

@@ -18,8 +18,9 @@ from typing import Any, BinaryIO, Self
 from harness.formats.files import no_temporary_room
 from harness.model import Instance
 from harness.model.features import _search_features
+from harness.run_folder.outcome import Outcome
 from harness.runner import read_files, system
-from harness.runner.job import Job, Needs, Outcome, Terms, failed_warm_up
+from harness.runner.job import Job, Needs, Terms, failed_warm_up
 from harness.runner.registry import SolverSpec
 from harness.runner.transcript import Sightings
 

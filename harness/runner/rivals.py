@@ -9,14 +9,15 @@ from pathlib import Path
 from harness.formats import plan_json
 from harness.formats.files import well_formed
 from harness.model import InputError, evaluate
-from harness.runner import journal, manifest, system
+from harness.run_folder import journal, manifest
+from harness.run_folder.entrants import Code
+from harness.run_folder.guests import Guest
+from harness.run_folder.keys import CaseKey, RunKey
+from harness.run_folder.limits import Limits
+from harness.run_folder.manifest import Case, Manifest, stand_ins
+from harness.run_folder.resuming import rule_difference
+from harness.runner import system
 from harness.runner.cases import Cases
-from harness.runner.entrants import Code
-from harness.runner.guests import Guest
-from harness.runner.job import Limits
-from harness.runner.journal import CaseKey, RunKey
-from harness.runner.manifest import Case, Manifest, stand_ins
-from harness.runner.resuming import rule_difference
 
 
 def guests(folder: Path, cases: Cases, limits: Limits, seeds: range, notice: Callable[[str], None]) -> list[Guest]:

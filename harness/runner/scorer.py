@@ -16,9 +16,9 @@ from harness.formats.files import well_formed
 from harness.model import InputError, Instance, Plan, evaluate
 from harness.model.diagnosis import impossibility
 from harness.model.worth import known_distances
+from harness.run_folder.outcome import BOUND_TOLERANCE, FAILED, MOST_ITERATIONS, Log, Outcome
 from harness.runner import closest, system, transcript
 from harness.runner.cores import Lease
-from harness.runner.job import BOUND_TOLERANCE, FAILED, MOST_ITERATIONS, Log, Outcome
 from harness.runner.transcript import Sightings
 
 CLAIM_TOLERANCE = 1e-6

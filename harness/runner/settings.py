@@ -15,8 +15,9 @@ from harness.formats.reading import Reading
 from harness.formats.text import read_source
 from harness.model import InputError, Instance, Rules
 from harness.model.problems import problem_rules
-from harness.runner import registry, variants
-from harness.runner.job import LONGEST_S, Limits
+from harness.run_folder import variants
+from harness.run_folder.limits import LONGEST_S, Limits
+from harness.runner import registry
 from harness.runner.registry import SolverSpec
 from harness.sets import catalogue
 

@@ -11,10 +11,10 @@ from harness.formats import plan_json, plans
 from harness.formats.files import json_line
 from harness.formats.text import read_bytes
 from harness.model import InputError, Instance, Plan, evaluate
-from harness.runner import journal, manifest
+from harness.run_folder import journal, manifest
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.outcome import SOLVED
 from harness.runner.cases import Cases
-from harness.runner.job import SOLVED
-from harness.runner.journal import CaseKey
 from harness.runner.plan_folders import PlanFolder
 
 

@@ -19,11 +19,12 @@ from typing import BinaryIO
 
 from harness.model.diagnosis import impossibility
 from harness.protocol import Solver
+from harness.run_folder.limits import Limits
 from harness.runner import child, registry, system, transcript
 from harness.runner.child import Task
 from harness.runner.cores import Lease
 from harness.runner.executable import Executable
-from harness.runner.job import Limits, Terms
+from harness.runner.job import Terms
 from harness.runner.memory import PeakMemory
 from harness.runner.target import Target
 from harness.runner.transcript import CappedOutput, Sightings

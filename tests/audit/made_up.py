@@ -14,7 +14,7 @@ from typing import NamedTuple
 import harness
 from harness.audit import auditing, conventions
 from harness.audit.proving import Prover
-from harness.runner import variants
+from harness.run_folder import variants
 from harness.runner.settings import settle
 
 NAMES = [f"gen-7-{number}" for number in range(1, 9)]

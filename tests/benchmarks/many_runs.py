@@ -11,8 +11,8 @@ from itertools import product
 from pathlib import Path
 
 import harness
-from harness.runner import journal, kept_instances, manifest
-from harness.runner.manifest import Block
+from harness.run_folder import journal, kept_instances, manifest
+from harness.run_folder.manifest import Block
 from tests.support import HARNESS
 
 SOLVERS = ["anneal", "alns", "hga", "lkh", "lkh-split"]

@@ -12,7 +12,7 @@ from harness.formats import instance_json, plan_json, remarks
 from harness.model import Instance, Node, Plan, Route, Trip, evaluate
 from harness.model.diagnosis import impossibility
 from harness.model.problems import problem_of
-from harness.runner import variants
+from harness.run_folder import variants
 from tests.support import line, route
 
 

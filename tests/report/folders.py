@@ -1,10 +1,12 @@
 """Run folders made up for a test, without running a solver."""
 
-from harness.runner import journal, manifest, registry
-from harness.runner.entrants import Identity
-from harness.runner.job import Limits, Outcome
-from harness.runner.journal import RunKey
-from harness.runner.manifest import Block, Case, Manifest
+from harness.run_folder import journal, manifest
+from harness.run_folder.entrants import Identity
+from harness.run_folder.keys import RunKey
+from harness.run_folder.limits import Limits
+from harness.run_folder.manifest import Block, Case, Manifest
+from harness.run_folder.outcome import Outcome
+from harness.runner import registry
 from harness.sets.references import Reference
 
 PLAN = {"format": 1, "routes": [{"stops": [0, 1, 0], "sorties": []}]}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.report import earlier
-from harness.runner.job import Limits
+from harness.run_folder.limits import Limits
 from tests.report.folders import make, outcome
 
 SLOW = outcome(100, trace=[(0.1, 120.0), (0.4, 110.0), (0.9, 100.0)], time_to_best_s=0.9, dcus=3)

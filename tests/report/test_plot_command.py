@@ -8,7 +8,7 @@ import pytest
 import harness
 from harness.report import folder_plans
 from harness.report.folder_plans import Choice
-from harness.runner import kept_instances, manifest
+from harness.run_folder import kept_instances, manifest
 from tests.support import PUPPET, ROOT, plan
 
 NEAREST = f"{ROOT / 'examples/nearest.py'}:label=near"

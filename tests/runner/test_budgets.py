@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import harness
-from harness.runner.job import Limits, Outcome
+from harness.run_folder.limits import Limits
+from harness.run_folder.outcome import Outcome
 from harness.runner.settings import check
 
 TELLS_ITS_LIMIT = """

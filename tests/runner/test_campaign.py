@@ -9,7 +9,7 @@ import pytest
 
 import harness
 from harness import InputError
-from harness.runner import journal
+from harness.run_folder import journal
 from harness.runner.settings import settle
 from tests.report.folders import make, outcome
 from tests.support import PUPPET, ROOT, journal_of

@@ -7,7 +7,7 @@ import pytest
 
 import harness
 from harness.report import record_keeping
-from harness.runner import manifest
+from harness.run_folder import manifest
 from harness.runner.validation import validated
 from harness.sets import records
 from tests.support import ROOT

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.runner import manifest
+from harness.run_folder import manifest
 from harness.runner.settings import check
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import harness
 from harness import InputError, Instance, Node
 from harness.report import gate
-from harness.runner import variants
+from harness.run_folder import variants
 from tests import brute_force, strategies
 from tests.report import simulation
 from tests.support import PUPPET, ROOT, journal_of

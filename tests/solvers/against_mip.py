@@ -12,8 +12,9 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
+from harness.run_folder.limits import Limits
 from harness.runner import registry
-from harness.runner.job import Job, Limits
+from harness.runner.job import Job
 from harness.runner.pool import Pool
 from tests.strategies import provable_instance
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from harness.formats import plan_json
 from harness.model import features
-from harness.runner.job import SOLVED
+from harness.run_folder.outcome import SOLVED
 from tests.brute_force import optimum
 from tests.strategies import (
     hostile_instance,

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from harness.report.plots import lettering, style
 from harness.report.sensitivity import MEASURES
-from harness.runner.variants import values_in
+from harness.run_folder.variants import values_in
 
 _MOST_ROWS = 6
 _USUAL_WIDTH = 8.4

@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 
 from harness.formats.files import write_text
-from harness.runner.job import FAILED, Outcome
-from harness.runner.journal import RunKey
+from harness.run_folder.keys import RunKey
+from harness.run_folder.outcome import FAILED, Outcome
 
 
 def path_of(key: RunKey) -> str:

@@ -12,8 +12,8 @@ from harness.model import InputError, Rules
 from harness.model.errors import unknown
 from harness.model.problems import problem_rules
 from harness.model.rules import RULE_NAMES
-from harness.runner.journal import CaseKey
-from harness.runner.manifest import Case, Manifest, stand_ins
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.manifest import Case, Manifest, stand_ins
 from harness.sets import catalogue, records
 from harness.sets.families import FILES
 from harness.sets.references import Reference, margin

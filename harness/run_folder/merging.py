@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from harness.formats.files import well_formed
 from harness.model import InputError
-from harness.runner import journal, kept_instances, logs, manifest, own_references, resuming
-from harness.runner.job import FAILED, Outcome
-from harness.runner.journal import RunKey
-from harness.runner.manifest import MAX_RUNS, Manifest, stand_ins
+from harness.run_folder import journal, kept_instances, logs, manifest, own_references, resuming
+from harness.run_folder.keys import RunKey
+from harness.run_folder.manifest import MAX_RUNS, Manifest, stand_ins
+from harness.run_folder.outcome import FAILED, Outcome
 
 
 @dataclass(frozen=True)

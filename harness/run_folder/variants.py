@@ -10,7 +10,7 @@ import numpy as np
 
 from harness.formats import instance_json, remarks
 from harness.model import InputError, Instance, Rules
-from harness.runner.journal import DRONE_FREE
+from harness.run_folder.keys import DRONE_FREE
 
 MOST_VARIANTS = 1000
 

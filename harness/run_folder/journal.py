@@ -8,16 +8,16 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from harness.formats.claims import Claim
-from harness.formats.files import for_file_name, json_line
+from harness.formats.files import json_line
 from harness.model import InputError
-from harness.runner.job import CLAIMED, MOST_ITERATIONS, SOLVED, STATUSES, Outcome
+from harness.run_folder.keys import RunKey
+from harness.run_folder.outcome import CLAIMED, MOST_ITERATIONS, SOLVED, STATUSES, Outcome
 from harness.sets.catalogue import COORDINATES
 
 NAME = "journal.jsonl"
-DRONE_FREE = "drone-free"  # the variant of a baseline begins so
 
 _OUTCOME = [field.name for field in fields(Outcome) if field.name != "log"]
 _OPTIONAL = [field.name for field in fields(Outcome) if field.default is None]
@@ -60,41 +60,6 @@ _CHECKS: Mapping[str, Callable[[Any], bool]] = {
     "plan": lambda value: isinstance(value, dict),
     "metrics": lambda value: isinstance(value, dict) and all(map(_is_number, value.values())),
 }
-
-
-class CaseKey(NamedTuple):
-    """What tells a case from the others of its folder."""
-
-    set: str
-    instance: str
-    problem: str
-    variant: str = ""  # the values of the rules that the study varies
-
-    @property
-    def is_baseline(self) -> bool:
-        """Whether the case is only there to show what the drones save."""
-        return self.variant.startswith(DRONE_FREE)
-
-
-class RunKey(NamedTuple):
-    """What tells a run from the others of its folder. `solver` is a label."""
-
-    set: str
-    instance: str
-    problem: str
-    variant: str
-    solver: str
-    seed: int
-
-    @property
-    def case(self) -> CaseKey:
-        return CaseKey(self.set, self.instance, self.problem, self.variant)
-
-    @property
-    def file_stem(self) -> str:
-        """Where the run's files are within `plans` and `logs`, without an ending."""
-        case = self.case if self.variant else (self.set, self.instance, self.problem)
-        return f"{'_'.join(map(for_file_name, case))}/{for_file_name(self.solver)}_seed{int(self.seed)}"
 
 
 @dataclass(frozen=True)

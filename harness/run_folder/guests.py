@@ -4,10 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness.runner.entrants import Code, Identity
-from harness.runner.job import Outcome
-from harness.runner.journal import CaseKey, RunKey
-from harness.runner.manifest import Block, Case, spans
+from harness.run_folder.entrants import Code, Identity
+from harness.run_folder.keys import CaseKey, RunKey
+from harness.run_folder.manifest import Block, Case, spans
+from harness.run_folder.outcome import Outcome
 
 
 @dataclass

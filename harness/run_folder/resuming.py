@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from harness.model import InputError
-from harness.runner.manifest import FORMAT, Manifest
+from harness.run_folder.manifest import FORMAT, Manifest
 from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.families import FILES
 

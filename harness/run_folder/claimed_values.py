@@ -15,12 +15,12 @@ from harness.formats.text import read_bytes
 from harness.formats.value_table import Line, ValueTable
 from harness.model import InputError
 from harness.model.errors import unknown
-from harness.runner import own_references
-from harness.runner.entrants import Code, Identity
-from harness.runner.guests import Guest
-from harness.runner.job import CLAIMED, Outcome
-from harness.runner.journal import CaseKey, RunKey
-from harness.runner.manifest import Case, Manifest, stand_ins
+from harness.run_folder import own_references
+from harness.run_folder.entrants import Code, Identity
+from harness.run_folder.guests import Guest
+from harness.run_folder.keys import CaseKey, RunKey
+from harness.run_folder.manifest import Case, Manifest, stand_ins
+from harness.run_folder.outcome import CLAIMED, Outcome
 from harness.sets import catalogue
 
 _SUMMARY = re.compile(r"(?i)(overall |grand )?(means?|averages?|avg|aver|median|totals?|sum|overall|all)\b.*")

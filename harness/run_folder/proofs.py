@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from harness.runner.entrants import Identity
-from harness.runner.job import FALSE_CLAIMS, SOLVED, Outcome
+from harness.run_folder.entrants import Identity
+from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED, Outcome
 from harness.sets.records import PROVERS
 from harness.sets.references import OURS, Reference, margin
 

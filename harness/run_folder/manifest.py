@@ -20,10 +20,10 @@ from harness.formats import instance_json
 from harness.formats.documents import check_format
 from harness.formats.files import well_formed, write_text
 from harness.model import InputError, Rules
+from harness.run_folder.entrants import Code, Identity
+from harness.run_folder.keys import CaseKey, RunKey
+from harness.run_folder.limits import Limits
 from harness.runner import registry, system
-from harness.runner.entrants import Code, Identity
-from harness.runner.job import Limits
-from harness.runner.journal import CaseKey, RunKey
 from harness.runner.registry import SolverSpec
 from harness.sets import shipped
 from harness.sets.catalogue import COORDINATES, RENAMED

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from harness.formats import instance_json
 from harness.formats.files import json_line
 from harness.model import Instance
-from harness.runner.manifest import Case
+from harness.run_folder.manifest import Case
 
 NAME = "instances.jsonl"
 MOST_BYTES = 50_000_000  # an instance with matrices is kept only while the file stays about this small

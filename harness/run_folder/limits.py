@@ -1,0 +1,64 @@
+"""The budget of a run."""
+
+from dataclasses import dataclass, replace
+
+from harness.model import InputError
+
+LONGEST_S = 1e8  # that a run may be given
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The budget of a campaign, of one of its cases, or of a job.
+
+    Only a campaign's may be `per_customer`. A job's seconds are this machine's own, so its `time_factor` is 1.
+    """
+
+    time_limit: float | None
+    iterations: int | None = None
+    stop_at_optimum: bool = False
+    memory_limit: int | None = None
+    per_customer: bool = False  # whether `time_limit` is for each customer
+    time_factor: float = 1.0  # the seconds that this machine needs for one second of the tables
+
+    def for_case(self, customers: int) -> "Limits":
+        """The limits of a case of this size. One without customers gets as long as one with a single customer."""
+        if not (self.per_customer and self.time_limit):
+            return self
+        return replace(self, time_limit=_tidy(self.time_limit * max(customers, 1)), per_customer=False)
+
+    def for_job(self, customers: int) -> "Limits":
+        """The limits of such a case by this machine's clock."""
+        seconds = self.for_case(customers).time_limit
+        if seconds is not None and self.time_factor != 1:
+            seconds = _tidy(seconds * self.time_factor)
+        if (seconds or 0) > LONGEST_S:
+            raise InputError(f"a run on {customers:,} customers would have {seconds:g} s; the most is {LONGEST_S:g}")
+        return replace(self, time_limit=seconds, per_customer=False, time_factor=1.0)
+
+    def for_batch(self, jobs: int) -> "Limits":
+        """The sum of so many jobs' limits. They share one limit on memory."""
+        seconds = self.time_limit and min(self.time_limit * jobs, LONGEST_S)
+        return replace(self, time_limit=seconds, iterations=self.iterations and self.iterations * jobs)
+
+    def difference(self, other: "Limits", *, but_for_the_factor: bool = False) -> str | None:
+        """The first limit in which the two differ, in words. A time factor only makes up for another CPU."""
+        for flag, own in self._as_flags().items():
+            if (theirs := other._as_flags()[flag]) != own and not (but_for_the_factor and flag == "--time-factor"):
+                return f"{flag} {own}, not {theirs}"
+        return None
+
+    def _as_flags(self) -> dict[str, str]:
+        """Each limit as it is typed."""
+        return {
+            "--time-limit": f"{self.time_limit}n" if self.per_customer else str(self.time_limit),
+            "--iterations": str(self.iterations),
+            "--stop-at-optimum": str(self.stop_at_optimum),
+            "--memory-limit": str(self.memory_limit),
+            "--time-factor": str(self.time_factor),
+        }
+
+
+def _tidy(seconds: float) -> float:
+    """So that 0.05 × 3 is 0.15, in a table and in a baseline alike."""
+    return float(f"{seconds:.12g}")
