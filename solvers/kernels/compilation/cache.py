@@ -4,7 +4,9 @@ import contextlib
 import fcntl
 import hashlib
 import os
-import tempfile
+import re
+import shutil
+import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
@@ -12,11 +14,14 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import platformdirs
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
+from harness.cache import writable_folder
+
 _KERNELS = Path(__file__).parents[1]
+_SOLVERS = _KERNELS.parent
+_KEPT_FOR_S = 30 * 24 * 3600
 _CODE_SETTINGS = (  # those of Numba's that change the machine code
     *("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "CPU_NAME", "CPU_FEATURES"),
     *("DEBUGINFO_DEFAULT", "EXTEND_VARIABLE_LIFETIMES", "DISABLE_INTEL_SVML", "LLVM_REFPRUNE_PASS", "DEBUG_JIT"),
@@ -25,7 +30,7 @@ _CODE_SETTINGS = (  # those of Numba's that change the machine code
 
 def attach(compiled: Any, function: Callable[..., Any]) -> None:
     """Make a compiled function keep its machine code on disk, if there is a folder to write to."""
-    folder = _folder_for(Path(function.__code__.co_filename).parent)
+    folder = _folder_for(function.__code__.co_filename)
     if folder is None:
         return
     usual = numba.config.CACHE_DIR
@@ -41,7 +46,7 @@ def attach(compiled: Any, function: Callable[..., Any]) -> None:
 def compiling(package_file: str) -> Iterator[None]:
     """Hold this lock while warming up. Of several processes on a cold cache, one then compiles and the rest load."""
     with contextlib.ExitStack() as stack:
-        if folder := _folder_for(Path(package_file).parent):
+        if folder := _folder_for(package_file):
             with contextlib.suppress(OSError):  # some network file systems have no locks
                 fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
         yield
@@ -49,7 +54,7 @@ def compiling(package_file: str) -> Iterator[None]:
 
 def side_by_side(package_file: str, tasks: Mapping[str, Callable[[], object]]) -> None:
     """Do warm-up tasks. Of those not yet in the cache, one is compiled here and the rest meanwhile in a child."""
-    folder = _folder_for(Path(package_file).parent)
+    folder = _folder_for(package_file)
     marks = {}
     if folder and not numba.config.DISABLE_JIT:
         marks = {name: folder / f"{name}.done" for name in tasks}
@@ -103,24 +108,36 @@ class _LenientCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(sig, data)
 
 
+def _folder_for(file: str) -> Path | None:
+    """The folder for the machine code of a source file. All the packages within one solver share it."""
+    source = Path(file)
+    if source.is_relative_to(_KERNELS):
+        return _folder_of_package(source.parent, is_ours=True)
+    if source.is_relative_to(_SOLVERS):
+        return _folder_of_package(_SOLVERS / source.relative_to(_SOLVERS).parts[0], is_ours=True)
+    return _folder_of_package(source.parent, is_ours=False)
+
+
 @cache
-def _folder_for(package: Path) -> Path | None:
+def _folder_of_package(package: Path, *, is_ours: bool) -> Path | None:
     """Find a writable folder that is named after the sources and the compiler's settings.
 
     Numba alone would miss a change in a file that is called, and would go on using code with bounds checks.
     """
-    sources = sorted({*_KERNELS.rglob("*.py"), *package.glob("*.py")})
+    own = package.rglob("*.py") if is_ours else package.glob("*.py")
+    sources = sorted({*_KERNELS.rglob("*.py"), *own})
     settings = repr([getattr(numba.config, name, None) for name in _CODE_SETTINGS]).encode()
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources) + settings).hexdigest()[:16]
-    usual = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("HARNESS_CACHE")
-    fallback = Path(tempfile.gettempdir(), f"harness-cache-{os.getuid()}")
-    for root in (Path(usual or platformdirs.user_cache_path("harness")), fallback):
-        with contextlib.suppress(OSError):
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root is fallback and root.lstat().st_uid != os.getuid():
-                break  # machine code is never loaded from another user's folder
-            folder = root / "kernels" / f"{package.name}-{digest}"
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
+    folder = writable_folder(f"kernels/{package.name}-{digest}", os.environ.get("NUMBA_CACHE_DIR"))
+    if folder is not None:
+        _remove_the_long_unused(folder)
+    return folder
+
+
+def _remove_the_long_unused(in_use: Path) -> None:
+    """Each release and each edit leaves a folder behind. A folder's time says when it was last used."""
+    with contextlib.suppress(OSError):
+        os.utime(in_use)
+        for other in in_use.parent.iterdir():
+            if re.fullmatch(".*-[0-9a-f]{16}", other.name) and time.time() - other.stat().st_mtime > _KEPT_FOR_S:
+                shutil.rmtree(other, ignore_errors=True)
