@@ -7,8 +7,8 @@ RUNS := reports/runs
 
 .PHONY: run test test-slow lint lint-pages docs bench mutate baselines install clean
 
-run: $(READY)  ## the main job, on two instances of each size
-	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2
+run: $(READY)  ## the main job, on two instances of each size. Without a network it runs the set gen
+	$(BIN)/harness run --solvers lkh,alns --set poi --per-size 2 --no-require-data
 
 test: $(READY)
 	NUMBA_DISABLE_JIT=1 $(BIN)/pytest tests/stepped

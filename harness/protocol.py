@@ -46,6 +46,7 @@ class Run:
     _send: Callable[[dict[str, object]], None] = field(repr=False)
     _started: float = field(default_factory=time.monotonic, repr=False)
     _start: Plan | None = field(default=None, repr=False)
+    _counts_past_the_budget: list[int] = field(default_factory=list, repr=False)  # the first, once it has been sent
 
     @property
     def start(self) -> Plan | None:
@@ -70,13 +71,16 @@ class Run:
         Parameters
         ----------
         done
-            The iterations so far.
+            The iterations so far. A plan that is handed over after these have passed the budget is late.
 
         Returns
         -------
         float
             A share. Stop when it reaches 1.
         """
+        if self.iterations is not None and done > self.iterations and not self._counts_past_the_budget:
+            self._counts_past_the_budget.append(done)
+            self.report(iterations=done)
         if self.time_left <= 0:
             return 1.0
         if self.iterations is not None:
@@ -93,7 +97,13 @@ class Run:
         objective
             What the solver thinks it is worth. That is only checked against the referee's figure, and never used.
         """
-        self._send(encode(plan) | {"objective": objective})
+        try:
+            encoded = encode(plan)
+        except (AttributeError, TypeError):
+            form = "a Plan, such as Plan((Route((0, 1, 2, 0)),))"
+            advice = "solvers.toolkit.split(instance, order) makes one from an order of the customers"
+            raise TypeError(f"submit takes {form}, and not {plan!r:.60}; {advice}") from None
+        self._send(encoded | {"objective": objective})
 
     def report(self, *, iterations: int | None = None, bound: float | None = None, remark: str = "") -> None:
         """Tell the harness more about the run.
@@ -228,8 +238,8 @@ class Solver(Protocol):
     def supports(self) -> Collection[str]:
         """The names in `harness.model.FEATURES` that it handles. Empty for plain FSTSP."""
 
-    def solve(self, instance: Instance, run: Run) -> None:
-        """Search, and hand each better plan to `run.submit`.
+    def solve(self, instance: Instance, run: Run) -> Plan | None:
+        """Search, and hand each better plan to `run.submit`. A plan that is returned counts too.
 
         Parameters
         ----------

@@ -12,7 +12,7 @@ FOLDER = "best-known"
 def write(docs: Path) -> None:
     """Write those pages, and add the table that leads to them to best-known.md."""
     lines = ["", "## The sets", "", "| Set | Cases | Proved optimal |", "|---|---:|---:|"]
-    for name in records.SETS:
+    for name in records.sets_in(shipped.RECORDS):
         plans = records.read(shipped.RECORDS, name)
         _write_a_set(docs / FOLDER, name, plans)
         proved = sum(_reference(each).kind == "optimum" for each in plans)

@@ -13,8 +13,7 @@ import pytest
 from harness.audit import words
 from harness.model.rules import RULE_NAMES
 from harness.report import origins
-from harness.report.results import COLUMNS
-from harness.run_folder.entrants import Identity
+from harness.report.columns import COLUMNS
 from harness.runner import registry
 from manual import commands, site
 from tests import manual_pages, public_api
@@ -160,7 +159,7 @@ def test_the_examples_shown_are_the_ones_that_run(page, example):
 
 
 def test_each_solver_named_after_a_paper_has_its_departures_in_the_manual(cli):
-    found = origins.of(map(Identity.of, registry.parse(["alns", "hga:mu=9", "lkh", "lkh-paper", "anneal"])))
+    found = origins.of(spec.identity() for spec in registry.parse(["alns", "hga:mu=9", "lkh", "lkh-paper", "anneal"]))
     assert [origin.solver for origin in found] == ["alns", "hga", "lkh", "lkh-paper"]
     for origin in found:
         assert "<table>" in origin.departures_as_html()

@@ -1,6 +1,7 @@
 """What users stored with a release opens in every later one. The files under frozen/ never change."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -106,3 +107,14 @@ def test_format_3_with_claims_and_batches_and_its_arrays(cli, tmp_path, monkeypa
     instance = harness.load("few.npz::few-1")
     plan = harness.load_plan("plan.txt", instance)
     assert plan.dcus == 1 and harness.evaluate(instance, plan).objective == pytest.approx(287.104239134)
+
+
+def test_format_4_with_what_a_solver_reads_and_its_runs_without_drones(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FROZEN / "format-4", tmp_path / "sample"))
+    expected = pd.read_csv("results.csv")
+    assert cli("report", "run", "--no-plots")[0] == 0
+    pd.testing.assert_frame_equal(pd.read_csv("run/results.csv")[expected.columns], expected)
+    again = ["run", "--solvers", "reader.py", "--instances", "town.csv", "--iterations", 1, "--vary", "drones=1"]
+    assert "reader.py:" not in cli(*again, "--no-plots", "--out", "run")[2]
+    Path("order.txt").write_text("1 3 2\n")
+    assert "order.txt has changed" in cli(*again, "--no-plots", "--out", "run")[2]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from harness.api.files import warn
 from harness.api.solving import AnySolver
 from harness.model import Instance
 from harness.runner.settings import settle
@@ -35,7 +36,7 @@ def run(
     stop_at_optimum: bool | None = None,
     memory_limit: str | int | None = None,
     jobs: int | None = None,
-    scheduler: str | None = None,
+    scheduler: object = None,
     data: str | Path | None = None,
     require_data: bool | None = None,
     out: str | Path | None = None,
@@ -95,9 +96,9 @@ def run(
     jobs
         The runs at a time. By default there is one for each physical core.
     scheduler
-        The address of a Dask scheduler, to run on a cluster.
+        A Dask cluster or client, which may be secured, or the address of its scheduler.
     require_data
-        Never fall back to the generated set when a public one cannot be downloaded.
+        With False, run the generated set `gen` in place of `poi` if there is no network.
     out
         The run folder. If it holds a campaign already, that is resumed.
     plots
@@ -114,7 +115,8 @@ def run(
     Returns
     -------
     pandas.DataFrame
-        The rows of results.csv. Its `attrs["folder"]` is the run folder.
+        The rows of results.csv. Its `attrs["folder"]` is the run folder. What the terminal would warn of, such as
+        a run that has failed, is issued as a warning.
 
     Raises
     ------
@@ -129,12 +131,16 @@ def run(
     ['fstsp', 'tspmd']
     """
     given = {name: value for name, value in locals().items() if name != "config"}
-    from harness.report.folder import out_of_date, write_report
+    from harness.report import findings
+    from harness.report.folder import write_report
     from harness.runner import in_memory
     from harness.runner.campaign import Campaign, Observer
 
+    said = []
+
     class Warnings(Observer):
         def notice(self, text: str) -> None:
+            said.append(text)
             warnings.warn(text, stacklevel=4)
 
     if solvers is not None:
@@ -143,8 +149,7 @@ def run(
     campaign = Campaign(settings)
     with campaign.open() as journal:
         campaign.run(journal, Warnings())
-        rows = write_report(campaign.folder, plots=settings.plots).rows
-    if warning := out_of_date(campaign.folder):
-        warnings.warn(warning, stacklevel=2)
-    rows.attrs["folder"] = campaign.folder
-    return rows
+        report = write_report(campaign.folder, plots=settings.plots)
+    warn(text for text in findings.warnings(report.results) if text not in said)
+    report.rows.attrs["folder"] = campaign.folder
+    return report.rows

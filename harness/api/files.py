@@ -1,6 +1,7 @@
 """Reading and writing instances and plans."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from harness.formats import instance_json, plan_json, plans
@@ -42,7 +43,7 @@ def load(
     Returns
     -------
     Instance
-        Its `notes` say what had to be assumed in reading it.
+        Its `notes` say what had to be assumed in reading it. Each is also issued as a warning.
 
     Raises
     ------
@@ -57,7 +58,14 @@ def load(
     (9, 5)
     """
     instance, _ = load_annotated(source, problem, rules or {}, Path(data) if data else None, encoding, rounding)
+    warn(instance.notes)
     return instance
+
+
+def warn(texts: Iterable[str]) -> None:
+    """Say what the terminal would, as Python's warnings at the line that has called the API. This is not public."""
+    for text in texts:
+        warnings.warn(text, stacklevel=3)
 
 
 def load_annotated(

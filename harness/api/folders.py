@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from harness.api.files import warn
 from harness.formats import plan_json
 from harness.model import Plan
 
@@ -86,13 +87,13 @@ def load_run(
     from harness.report.folder import Report
     from harness.runner.settings import check
 
-    documents: dict[str, dict[str, Any]] = {}
     own = Path(references) if references else None
-    claimed = check({"values": values or []}).values
-    time = None if at is None else str(at)
-    loaded = results.load(Path(folder), documents.__setitem__, references=own, values=claimed, at=time)
+    view = results.View(own, check({"values": values or []}).values, None if at is None else str(at))
+    loaded = results.load(Path(folder), view)
     report = Report.of(loaded)
-    paths = enumerate(loaded.rows["plan"].str.removeprefix("../"))
+    with_plans = [row for row, path in enumerate(loaded.rows["plan"]) if path]
+    said = findings.warnings(loaded)
+    warn(said)
     return RunFolder(
         path=Path(folder),
         results=loaded.rows,
@@ -101,12 +102,12 @@ def load_run(
         statistics=verdicts.as_table(report.rankings),
         sensitivity=report.sensitivity,
         traces=tables.traces(loaded),
-        plans=_Plans({row: documents[path] for row, path in paths if path}),
+        plans=_Plans({row: loaded.folder.plan_document(loaded.runs[row]) for row in with_plans}),
         verdicts=tuple(
             f"{layout.heading(each.problem, loaded.manifest.rules, each.variant)}: {verdicts.answer(each)}"
             for each in report.rankings
         ),
-        warnings=tuple(findings.warnings(loaded)),
+        warnings=tuple(said),
     )
 
 
@@ -141,14 +142,16 @@ def merge(folders: Sequence[str | Path], out: str | Path, *, plots: bool = True)
     >>> harness.merge(["here", "there"], "both", plots=False)["seed"].tolist()
     [1, 2, 3, 4]
     """
+    from harness.report import findings
     from harness.report.folder import write_report
     from harness.run_folder import merging
 
     listed = [folders] if isinstance(folders, str | Path) else folders
     merging.merge([Path(each) for each in listed], Path(out))
-    rows = write_report(Path(out), plots=plots).rows
-    rows.attrs["folder"] = Path(out)
-    return rows
+    report = write_report(Path(out), plots=plots)
+    warn(findings.warnings(report.results))
+    report.rows.attrs["folder"] = Path(out)
+    return report.rows
 
 
 class _Plans(Mapping[int, Plan]):

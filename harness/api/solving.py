@@ -3,16 +3,15 @@
 import logging
 import pickle
 import threading
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness.api.files import load, load_plan
+from harness.api.files import load_annotated, load_plan, warn
 from harness.formats import plan_json
 from harness.model import InputError, Instance, Plan
 from harness.protocol import Solver
-from harness.run_folder.outcome import Outcome
+from harness.run_folder.outcome import FALSE_CLAIMS, Outcome
 from harness.runner import debugging, in_memory, kept_pools, starts
 from harness.runner.job import Job, Terms
 from harness.runner.pool import needs_of
@@ -106,7 +105,7 @@ def solve(
     Returns
     -------
     Result
-        A solver that fails does not raise an error. Its result's status says so.
+        A solver that fails does not raise an error. Its result's status says so, and so does a warning.
 
     Raises
     ------
@@ -120,13 +119,31 @@ def solve(
     >>> result.status, result.plan.dcus
     ('feasible', 0)
     """
-    limits = check({"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}).limits
-    spec = in_memory.spec_of(solver, hashed=False)
+    loaded = instance
+    if not isinstance(loaded, Instance):
+        loaded, _ = load_annotated(loaded, None, {}, None, None, None)
+        warn(loaded.notes)
+    limits = {"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}
+    result = solve_quietly(loaded, solver, limits, seed, start=start, debug=debug)
+    if result.status in ("error", "invalid") or set(result.flags) & set(FALSE_CLAIMS):
+        warn([f"the run on {loaded.name or 'this instance'} is {result.status}: {result.message}"])
+    return result
+
+
+def solve_quietly(
+    loaded: Instance,
+    solver: AnySolver,
+    asked_limits: Mapping[str, object],
+    seed: int,
+    *,
+    start: Plan | str | Path | None = None,
+    debug: bool = False,
+) -> Result:
+    """As `solve`, but without Python's warnings. This is not public."""
+    limits = check(asked_limits).limits
+    spec = in_memory.spec_of(solver)
     if not 0 <= seed <= LAST_SEED:
         raise InputError(f"the seed is {seed}; it must be from 0 to {LAST_SEED}")
-    loaded = instance if isinstance(instance, Instance) else load(instance)
-    for note in () if loaded is instance else loaded.notes:  # the caller has no other way to see them
-        warnings.warn(note, stacklevel=2)
     limits = limits.for_job(len(loaded.customers))
     if isinstance(start, Plan):
         starts.checked(start, loaded, "the plan")
@@ -153,8 +170,8 @@ def solve(
 
 def _in_its_own_process(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
     with kept_pools.borrowed(spec) as kept:
-        warn = logging.getLogger("harness").warning
-        reminder = threading.Timer(_SLOW_WARM_UP_S, warn, [_STILL_WARMING, kept.spec.label])
+        remind = logging.getLogger("harness").warning
+        reminder = threading.Timer(_SLOW_WARM_UP_S, remind, [_STILL_WARMING, kept.spec.label])
         reminder.start()
         try:
             kept.pool.warm_up([kept.spec], needs_of(instance))

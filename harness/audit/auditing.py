@@ -15,7 +15,7 @@ from harness.run_folder import claimed_values
 from harness.run_folder.keys import CaseKey
 from harness.runner import cases
 from harness.runner.cases import Cases
-from harness.runner.plan_folders import PlanFolder
+from harness.runner.plan_sources import plans_for
 from harness.runner.settings import Settings
 from harness.sets.families import FILES
 
@@ -54,22 +54,22 @@ def items_of(table: Path, settings: Settings, plans: Path | None, notice: Callab
         return read_under(for_the_reader).instances[key].get().with_rules(**changes)
 
     stated = read_under(())
-    for text in stated.notices:
+    for text in (*stated.notices, *stated.notes):
         notice(text)
     claims = claimed_values.matched(table, stated.cases, stated.names, notice)
     claimed = [case for case in stated.cases if case.key in claims]
-    files = PlanFolder(plans).matched(claimed, notice) if plans else {}
+    files = plans_for(plans, claimed, notice).plans if plans else {}
     items = [Item(case, claims[case.key], partial(under, case.key), files.get(case.key)) for case in claimed]
     for item in items:
         item.scored(item.under({}))  # so that a file which cannot be read is refused before any solving
     return items
 
 
-def audit(items: list[Item], fits: list[Fit], prover: Prover) -> Audit:
+def audit(items: list[Item], fits: list[Fit], prover: Prover, tell: Callable[[str], None] = lambda _: None) -> Audit:
     """Judge each claim under the stated rules. With conventions to try, also under those that fit best."""
     if not fits:
         return Audit(items, _findings(items, {}, prover))
-    ranking = conventions.ranked(items, fits, prover)
+    ranking = conventions.ranked(items, fits, prover, tell)
     as_stated = _findings(items, {}, prover, keep=prover.seconds_left / 2 if ranking.best else 0.0)
     return Audit(items, as_stated, ranking, _most_lenient(items, ranking.best, prover))
 

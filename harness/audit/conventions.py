@@ -1,6 +1,6 @@
 """Which rules have the authors really used? Each convention is ranked by how many of their claims it reproduces."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from harness.audit.item import Changes, Item
@@ -60,16 +60,18 @@ def to_try(items: Sequence[Item], varied: Mapping[str, Sequence[str]], *, usual:
     return [Fit(variant.name, variant.rules) for variant in variants.combinations({**suspects, **varied})]
 
 
-def ranked(items: Sequence[Item], fits: list[Fit], prover: Prover) -> Ranking:
+def ranked(items: Sequence[Item], fits: list[Fit], prover: Prover, tell: Callable[[str], None]) -> Ranking:
     """Score the plans under each convention. Without any plans, solve the smallest cases under each."""
     with_plans = [item for item in items if item.plan_file]
     if with_plans:
-        for item in with_plans:
+        for done, item in enumerate(with_plans):
+            tell(f"{done:,} of {len(with_plans):,} plans are scored under the {len(fits):,} conventions")
             _score(item, fits)
     else:
         keep = prover.seconds_left / 3  # for the verdicts
         for item in sorted(items, key=lambda item: item.case.customers)[:MOST_SOLVED]:
             if prover.seconds_left > keep:
+                tell(f"Solving {item.case.instance} under the {len(fits):,} conventions")
                 _solve(item, fits, prover, keep)
     stated = items[0].under({})
 
@@ -96,7 +98,7 @@ def _solve(item: Item, fits: list[Fit], prover: Prover, keep: float) -> None:
         return
     for (fit, _), known in zip(solvable, found, strict=True):
         fit.tested += 1
-        if known.is_optimum and item.claim.fits(known.best):
+        if known.is_optimum and item.claim.fits(known.upper.value):
             fit.reproduced += 1
 
 

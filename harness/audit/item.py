@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
-from harness.formats import plans
 from harness.formats.claims import Claim
 from harness.model import Instance, evaluate
 from harness.run_folder.manifest import Case
+from harness.runner.plan_sources import PlanFile
 
 Changes = Mapping[str, str]  # to the stated rules
 
@@ -28,12 +27,12 @@ class Item:
     case: Case
     claim: Claim
     under: Callable[[Changes], Instance]
-    plan_file: Path | None
+    plan_file: PlanFile | None
 
     def scored(self, instance: Instance) -> Scored | None:
         """Referee its plan, if it has one."""
         if self.plan_file is None:
             return None
-        solution = plans.read(self.plan_file, instance)
+        solution = self.plan_file.read(instance, self.claim.fits)
         verdict = evaluate(instance, solution.plan)
         return Scored(verdict.objective, verdict._faults_in_short(), solution.is_in_doubt)

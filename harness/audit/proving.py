@@ -1,17 +1,17 @@
 """What is known of an instance under given rules: from the records, or else by solving it with one of our provers."""
 
-import math
 import pickle
+import re
 import time
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 from harness.formats import instance_json
 from harness.model import Instance
+from harness.model.bounds import Bounds
 from harness.run_folder import proofs, variants
-from harness.run_folder.entrants import Identity
 from harness.run_folder.limits import Limits
-from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED, Outcome
+from harness.run_folder.outcome import Outcome
 from harness.runner import cores, registry
 from harness.runner.executors import Local
 from harness.runner.job import Job
@@ -20,22 +20,6 @@ from harness.sets import references
 
 PROVERS = ("exact", "cpsat", "mip")  # an instance goes to the first that takes it
 SHORTEST_S = 0.1  # of a run
-
-
-class Known(NamedTuple):
-    """Both sides of an instance's optimum."""
-
-    best: float = math.inf  # the objective of the best plan known
-    best_tolerance: float = 0.0  # if that is a printed value
-    best_source: str = ""
-    floor: float = 0.0  # no plan is below it. It is infinite if there is no plan
-    proof: str = ""  # who has proved that
-    is_optimum: bool = False
-
-    @property
-    def is_settled(self) -> bool:
-        """Whether solving could show nothing more."""
-        return self.is_optimum or self.floor == math.inf
 
 
 class Prover:
@@ -53,7 +37,7 @@ class Prover:
         self._specs = registry.parse(PROVERS)
         self._solvers = [spec.build() for spec in self._specs]
         self._executor: Local | None = None
-        self._solved: dict[tuple[str, str], Known] = {}
+        self._solved: dict[tuple[str, str], Bounds] = {}
 
     def close(self) -> None:
         if self._executor:
@@ -63,7 +47,7 @@ class Prover:
         """Whether one of the provers takes this instance."""
         return self._prover_for(instance) is not None
 
-    def known(self, instances: Sequence[Instance], *, keep: float = 0.0) -> list[Known]:
+    def known(self, instances: Sequence[Instance], *, keep: float = 0.0) -> list[Bounds]:
         """Give what is known of each. Solve the open ones in their order, until only `keep` seconds are left."""
         keys = [(instance_json.data_hash(each), variants.essence(each)) for each in instances]
         on_record = [_on_record(each) for each in instances]
@@ -72,7 +56,7 @@ class Prover:
                 self._solved[key] = known
         is_open = {key: each for key, each in zip(keys, instances, strict=True) if key not in self._solved}
         self._solve(is_open, keep)
-        return [_joined(known, self._solved.get(key, Known())) for key, known in zip(keys, on_record, strict=True)]
+        return [known.joined(self._solved.get(key, Bounds())) for key, known in zip(keys, on_record, strict=True)]
 
     def _prover_for(self, instance: Instance) -> SolverSpec | None:
         takers = (
@@ -102,44 +86,19 @@ class Prover:
         self.seconds_left = ends - time.monotonic()
 
 
-def _on_record(instance: Instance) -> Known:
-    """A value that is only indicative is no plan, and says nothing."""
-    fingerprint = instance_json.fingerprint(instance)
-    reference = references.reference(fingerprint)
-    if reference is None:
-        return Known()
-    record = references.best_plan(fingerprint)
-    if record and record.bound_by and (record.is_optimal or reference.kind != "optimum"):
-        return _known(reference, f"{record.bound_by}, in the harness's records")
-    return _known(reference, reference.source)
+def _on_record(instance: Instance) -> Bounds:
+    known = references.bounds(instance_json.fingerprint(instance))
+    prover = re.fullmatch(rf"{references.OURS} \((.*)\)", known.lower.source)
+    return _proved_by(known, f"{prover[1]}, in the harness's records") if prover else known
 
 
-def _from_a_run(spec: SolverSpec, outcome: Outcome) -> Known:
-    proof = f"{spec.name}, in this audit"
-    if set(outcome.flags) & set(FALSE_CLAIMS):
-        return Known()
-    if outcome.status == "infeasible":
-        return Known(floor=math.inf, proof=proof)
-    best = outcome.objective if outcome.status in SOLVED else None
-    reference = proofs.reference_for(None, best, [(Identity.of(spec), outcome)])
-    if reference is None:
-        return Known()
-    return _known(reference, proof)._replace(best_source=proof)
+def _from_a_run(spec: SolverSpec, outcome: Outcome) -> Bounds:
+    source = f"{spec.name}, in this audit"
+    known = proofs.shown_by(spec.identity(), outcome)
+    if known.has_a_plan:
+        known = replace(known, upper=known.upper._replace(source=source))
+    return _proved_by(known, source) if known.has_a_proof else known
 
 
-def _known(reference: references.Reference, proof: str) -> Known:
-    lowered = reference.lowest_possible
-    if reference.kind == "indicative":
-        return Known(floor=lowered, proof=proof)
-    return Known(reference.value, reference.tolerance, reference.source, lowered, proof, reference.kind == "optimum")
-
-
-def _joined(on_record: Known, solved: Known) -> Known:
-    """The better plan and the higher bound. A bound that a known plan refutes is no proof."""
-    lower = min(on_record, solved, key=lambda each: each.best + each.best_tolerance)
-    higher = max(on_record, solved, key=lambda each: each.floor)
-    if higher.floor > lower.best + lower.best_tolerance:
-        return lower._replace(floor=0.0, proof="", is_optimum=False)
-    if higher.is_optimum:
-        return higher
-    return lower._replace(floor=higher.floor, proof=higher.proof, is_optimum=False)
+def _proved_by(known: Bounds, source: str) -> Bounds:
+    return replace(known, lower=known.lower._replace(source=source))

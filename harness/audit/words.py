@@ -10,7 +10,7 @@ from harness.audit.conventions import Fit, Ranking
 from harness.audit.item import Item
 from harness.audit.judging import VERDICTS, Finding
 from harness.report import grid, layout
-from harness.report.results import gap
+from harness.report.columns import gap
 from harness.run_folder.variants import values_in
 
 COLUMNS = (
@@ -36,12 +36,22 @@ def _row(item: Item, finding: Finding) -> tuple[object, ...]:
     case = item.case
     known = finding.known
     value = item.claim.value
-    above = (value - known.best, gap(value, known.best)) if finding.verdict == "above" else (math.nan, math.nan)
-    best = known.best if known.best < math.inf else math.nan
-    bound = known.best if known.is_optimum else known.floor or math.nan
+    best = known.upper.value if known.has_a_plan else math.nan
+    above = (value - best, float(gap(value, best))) if finding.verdict == "above" else (math.nan, math.nan)
+    bound = math.nan
+    if known.has_a_proof:
+        bound = best if known.is_optimum else max(known.lower.least, 0.0)
+    of_the_case = case.set, case.instance, case.problem, case.rules
+    of_the_bounds = best, known.upper.source, bound, known.lower.source
     return (
-        *(case.set, case.instance, case.problem, case.rules, value, finding.verdict, *above, best, known.best_source),
-        *(bound, known.proof if known.floor else "", finding.plan, finding.plan_objective, finding.remark),
+        *of_the_case,
+        value,
+        finding.verdict,
+        *above,
+        *of_the_bounds,
+        finding.plan,
+        finding.plan_objective,
+        finding.remark,
     )
 
 

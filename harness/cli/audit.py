@@ -41,13 +41,12 @@ def audit(
     from harness.audit import auditing, words
     from harness.audit.conventions import to_try
     from harness.audit.proving import Prover
-    from harness.model import InputError
+    from harness.formats import outputs
     from harness.report import tables
     from harness.runner.settings import settle
 
-    if out and out.resolve() == table.resolve():
-        raise InputError(f"--out is the table {table} itself; give another file")
-    chosen = {"set": set, "instances": instances, "problem": problem, "only": only, "require_data": True}
+    output = out and outputs.Output(out, outputs.table_with("file of verdicts", words.COLUMNS))
+    chosen = {"set": set, "instances": instances, "problem": problem, "only": only}
     reading = {"data": data, "encoding": encoding, "rounding": rounding}
     settings = settle(chosen | reading | {"rules": rules_of(rule), "vary": varied(vary)})
     items = auditing.items_of(table, settings, plans, terminal.warn)
@@ -55,10 +54,10 @@ def audit(
     if conventions or settings.vary:
         fits = to_try(items, settings.vary, usual=conventions, fixed={*settings.rules})
     with closing(Prover(time_limit)) as prover:
-        found = auditing.audit(items, fits, prover)
+        found = auditing.audit(items, fits, prover, terminal.progress())
     _show(found)
-    if out:
-        tables.write_csv(out, words.as_table(found))
+    if output:
+        output.write(tables.as_csv(words.as_table(found)))
         terminal.say(f"The verdicts are in {out}")
     raise Exit(int(found.has_flags))
 

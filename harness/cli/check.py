@@ -25,21 +25,18 @@ def check(
     update: Annotated[bool, Option("--update", help="Make this run the baseline, in place of checking it.")] = False,
 ) -> None:
     """Exit with status 1 if solution quality has fallen since a baseline."""
-    from harness.formats.files import write_text
-    from harness.model import InputError
+    from harness.formats.outputs import Output
     from harness.report import baseline as baselines
     from harness.report import gate, gate_output, results
-    from harness.report.conditions import lost_time
 
+    verdicts = []
+    if markdown:
+        verdicts.append((Output(markdown, gate_output.MARKDOWN, [baseline, junit]), gate_output.markdown))
+    if junit:
+        verdicts.append((Output(junit, gate_output.JUNIT, [baseline]), gate_output.junit))
     run = results.load(folder)
     if update:
-        if len(run.planned) > len(run.rows) or not run.faulty.empty:
-            raise InputError(f"{folder} has missing, crashed or invalid runs, so it cannot be a baseline")
-        if baseline.is_file():
-            baselines.read(baseline)  # so that only a baseline is ever overwritten
-        baselines.write(baseline, run.rows)
-        if starved := int(lost_time(run.rows).sum()):
-            terminal.warn(f"{starved:,} of these runs were starved of CPU, so the baseline is easier than it should be")
+        baselines.write(baseline, run)
         terminal.say(f"{baseline} now holds the {len(run.rows):,} runs of {folder}")
         return
     verdict = gate.check(run.planned, baselines.read(baseline), tolerance)
@@ -50,7 +47,6 @@ def check(
         terminal.say(f"  and {len(verdict.regressions) - _MOST_SHOWN} more; --markdown lists them all")
     for remark in verdict.remarks:
         terminal.say(remark)
-    for path, write in ((markdown, gate_output.markdown), (junit, gate_output.junit)):
-        if path:
-            write_text(path, write(verdict))
+    for output, as_text in verdicts:
+        output.write(as_text(verdict))
     raise Exit(int(bool(verdict.regressions)))

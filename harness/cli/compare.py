@@ -14,9 +14,11 @@ def compare(
     out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for each case and solver.")] = None,
 ) -> None:
     """Put two runs side by side, and say what differs between them."""
+    from harness.formats import outputs
     from harness.report import compare as comparing
     from harness.report import results, tables
 
+    output = out and outputs.Output(out, outputs.table_with("comparison", ["objective_a", "objective_b"]))
     comparison = comparing.compare(results.load(first), results.load(second))
     terminal.say(f"A is {first}, B is {second}.")
     terminal.say(
@@ -28,5 +30,5 @@ def compare(
     terminal.say()
     for text in comparison.answers:
         terminal.say(text)
-    if out:
-        tables.write_csv(out, comparison.cases)
+    if output:
+        output.write(tables.as_csv(comparison.cases))

@@ -11,7 +11,11 @@ from harness.cli.options import RunFolder
 
 def export(folder: RunFolder, out: Annotated[Path, Option(metavar="FILE.npz", help="The file to write.")]) -> None:
     """Write the best plan of each case in a run folder as NumPy arrays, to train a learned solver on."""
+    from harness.formats import npz, outputs
     from harness.report import labels
+    from harness.run_folder.reader import Folder
 
-    count, proved = labels.export(folder, out, terminal.warn)
+    npz.check_name(out)
+    output = outputs.Output(out, outputs.arrays_of(labels.KIND))
+    count, proved = labels.export(Folder(folder), output, terminal.warn)
     terminal.say(f"{out} has {count:,} labels, of which {proved:,} are proved optimal")

@@ -1,5 +1,6 @@
 """`harness generate`."""
 
+import secrets
 from pathlib import Path
 from typing import Annotated
 
@@ -16,20 +17,27 @@ def generate(
     distribution: Annotated[
         str, Option(metavar="NAME", help="uniform, single-center, double-center or clustered.")
     ] = "uniform",
-    seed: Annotated[int, Option(metavar="N", help="Another seed gives other instances.")] = 1,
+    seed: Annotated[
+        int | None, Option(metavar="N", help="To draw the same instances again. [default: a fresh one]")
+    ] = None,
     problem: Problem = None,
     rule: Rule = None,
 ) -> None:
     """Draw random instances, to train or test a learned solver."""
-    from harness.formats import instance_arrays, instance_json, npz
+    from harness.formats import instance_arrays, instance_json, npz, outputs
     from harness.model import Instance, Node
     from harness.sets import distributions, loading
 
     npz.check_name(out)
+    output = outputs.Output(out, outputs.arrays_of(instance_arrays.KIND))
+    if seed is None:  # or a test set would be the beginning of a training set
+        seed = secrets.randbelow(10**15)
     sample = loading.under(Instance([Node(0, 0), Node(1, 1)], distributions.RULES), problem, rules_of(rule))
     for note in sample.notes:
         terminal.warn(note)
     coordinates = distributions.coordinates(distribution, nodes, count, seed)
-    instance_arrays.write(out, coordinates, sample.rules, f"{distribution}, seed {seed}")
+    with output.opened() as file:
+        instance_arrays.write(file, coordinates, sample.rules, f"{distribution}, seed {seed}")
     rules = instance_json.rules_text(sample.rules)
     terminal.say(f"{out} has {count:,} instances of {nodes:,} nodes, under plain FSTSP{rules and ' with '}{rules}")
+    terminal.say(f"They were drawn with --seed {seed}")

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from typing import Annotated, Any
 
@@ -58,6 +59,14 @@ def _top(
 
 def invoke(arguments: list[str]) -> int:
     """Run a command line, and return its exit status."""
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
+    try:
+        return _status_of(arguments)
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
+def _status_of(arguments: list[str]) -> int:
     try:
         return int(app(arguments, prog_name="harness", standalone_mode=False) or 0)
     except (typer.Abort, KeyboardInterrupt):

@@ -1,5 +1,6 @@
 """`harness merge`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -18,6 +19,12 @@ def merge(
     from harness.run_folder import merging
 
     merging.merge(folders, out)
-    report = write_report(out, plots=plots)
+    try:
+        report = write_report(out, plots=plots)
+    except (KeyboardInterrupt, OSError):
+        terminal.note(
+            f"The runs are merged, but the report is not whole. To finish: harness report {shlex.quote(str(out))}"
+        )
+        raise
     terminal.summarise(report)
     terminal.say(f"{out} has the {len(report.rows):,} runs of {len(folders)} folders")

@@ -27,8 +27,7 @@ def plot(
 ) -> None:
     """Draw a plan, or the plans of one case of a run folder, without solving again."""
     from harness.api import files
-    from harness.formats import annotations
-    from harness.formats.files import write_text
+    from harness.formats import annotations, outputs
     from harness.model import InputError
     from harness.report import plan_files
     from harness.report.figure_options import inches
@@ -41,7 +40,7 @@ def plot(
     if is_a_page:
         _refuse("a picture, as a page has both the map and the timeline", timeline=timeline, width=width)
     size = inches(width)
-    plan_files.refuse_to_overwrite(out, source, plan or source)
+    output = outputs.Output(out, outputs.PAGE if is_a_page else outputs.PICTURE, [source, plan])
     if plan is not None:
         _refuse("a run folder", only=only, solvers=solvers, variant=variant, seed=seed is not None)
         instance, annotated = files.load_annotated(source, problem, rules_of(rule), data, encoding, rounding)
@@ -70,10 +69,10 @@ def plot(
     if is_a_page:
         from harness.report import plan_page
 
-        write_text(out, plan_page.as_text(title, panels, annotated, remarks=remarks))
+        output.write(plan_page.as_text(title, panels, annotated, remarks=remarks))
     else:
         figure = plan_files.figure_of(panels, size, as_a_timeline=timeline, distance_unit=annotated.distance_unit)
-        plan_files.write_picture(out, figure)
+        output.write(plan_files.picture_for(out, figure))
     terminal.say(f"Wrote {out}")
 
 

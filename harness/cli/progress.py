@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from harness.cli import terminal
-from harness.runner import cores
+from harness.runner import cores, registry
 from harness.runner.campaign import Observer
 from harness.runner.settings import Settings
 from harness.sets.records import PROVERS
@@ -43,7 +43,7 @@ class Bar(Observer):
             return
         if limits.time_limit:
             self._expected = math.ceil(to_do / slots) * (mean_limit_s + 0.01)
-        has_a_prover = any(str(each).partition(":")[0] in PROVERS for each in self._settings.solvers)
+        has_a_prover = any(spec.name in PROVERS for spec in registry.parse(self._settings.solvers))
         about = "at most" if limits.stop_at_optimum or limits.iterations or has_a_prover else "about"
         expected = (
             f"{about} {terminal.duration(self._expected)}" if limits.time_limit else "the time depends on the solvers"

@@ -27,8 +27,8 @@ def update(folder: RunFolder, records: Records = None, data: Data = None) -> Non
         )
         terminal.say(f"{new.instance} ({new.problem}): {new.objective:.9g} by {new.solver}{was}{bound}")
     terminal.say(f"{len(done.taken)} records updated in {records}")
-    if done.unlike:
-        terminal.say(f"{done.unlike} cases were left out, as their data or rules are not the set's own")
+    for reason, count in done.left_out.items():
+        terminal.say(f"{count} cases were left out, as {reason}")
 
 
 @app.command()
@@ -70,15 +70,14 @@ def prove(
     from harness import api
     from harness.formats.instance_json import fingerprint
     from harness.model import InputError
-    from harness.sets import records, references
+    from harness.sets import references
 
     loaded = api.load(instance, problem, data=data)
     record = references.best_plan(fingerprint(loaded))
     if not (record and record.is_optimal and record.bound_by):
         raise InputError(f"we claim no optimum for {loaded.name} under these rules")
     result = api.solve(loaded, record.bound_by, time_limit=time_limit)
-    slack = references.margin(record.objective, records.PROVERS[record.bound_by] * record.objective)
-    agrees = result.status == "optimal" and abs((result.objective or 0) - record.objective) <= slack
+    agrees = result.status == "optimal" and record.bounds.lower.equals(result.objective or 0.0)
     found = f"{result.status}, objective {result.objective}, bound {result.bound}"
     outcome = "proved again" if agrees else f"NOT proved again ({found})"
     claim = f"{loaded.name}: the optimum {record.objective:.12g}"

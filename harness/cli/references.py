@@ -8,7 +8,19 @@ from typer import Argument, Option
 from harness.cli import terminal
 from harness.cli.options import Data, Only, Problems
 
-COLUMNS = ("set", "instance", "problem", "customers", "value", "kind", "bound", "source")
+COLUMNS = (
+    "set",
+    "instance",
+    "problem",
+    "customers",
+    "value",
+    "kind",
+    "bound",
+    "source",
+    "tolerance",
+    "rules",
+    "data_hash",
+)
 
 
 def references(
@@ -21,18 +33,22 @@ def references(
     """List the best value that is known for each case of a set, with its kind, bound and source."""
     import pandas as pd
 
+    from harness.formats import outputs
     from harness.report import grid, layout, tables
     from harness.runner import cases, settings
 
-    chosen = settings.settle({"set": name, "problem": problem, "only": only, "data": data, "require_data": True})
+    output = out and outputs.Output(out, outputs.table_with("list of references", COLUMNS[:8]))
+    chosen = settings.settle({"set": name, "problem": problem, "only": only, "data": data})
     rows = []
     for case in cases.gather(chosen).cases:
         known = case.reference
-        figures = (known.value, known.kind, known.floor, known.source) if known else (None, "", None, "")
-        rows.append((case.set, case.instance, case.problem, case.customers, *figures))
-    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype({"value": float, "bound": float})
-    if out:
-        tables.write_csv(out, table)
+        row = case.model_dump(include=set(COLUMNS)) | {"kind": "", "source": ""}
+        if known:
+            row |= vars(known) | {"bound": known.floor}
+        rows.append(row)
+    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype({"value": float, "bound": float, "tolerance": float})
+    if output:
+        output.write(tables.as_csv(table))
         terminal.say(f"{out} has {len(table):,} cases, and a value for {table['value'].count():,} of them")
         return
     shown = table[["instance", "problem", "kind", "source", "value", "bound"]].replace("", layout.NONE)

@@ -44,24 +44,17 @@ def report(
     if (width or target is not None) and (format != "html" or not plots):
         raise InputError("--width and --target are for the figures; leave out --format and --no-plots")
     from harness.report import findings, for_print, results
-    from harness.report.figure_options import FigureOptions, inches
-    from harness.report.folder import Report, folder_for, out_of_date, write_report
+    from harness.report.folder import Report, write_report
     from harness.runner.registry import one_for_each_solver
     from harness.runner.settings import check
 
-    tables = check({"values": values or []}).values
+    view = results.View(references, check({"values": values or []}).values, at)
     if format == "html":
-        figures = FigureOptions(inches(width), FigureOptions.target if target is None else target)
-        terminal.summarise(
-            write_report(folder, plots=plots, references=references, values=tables, at=at, figures=figures)
-        )
-        folder = folder_for(folder, at)
-        advice = f"; open {folder / 'report.html'}" if plots else ""
-        terminal.say(f"Rebuilt the files in {folder}{advice}")
-        if warning := out_of_date(folder):
-            terminal.warn(warning)
+        terminal.summarise(write_report(folder, view, plots=plots, width=width, target=target))
+        advice = f"; open {folder / view.subfolder / 'report.html'}" if plots else ""
+        terminal.say(f"Rebuilt the files in {folder / view.subfolder}{advice}")
         return
-    built = Report.of(results.load(folder, references=references, values=tables, at=at))
+    built = Report.of(results.load(folder, view))
     measures = dict.fromkeys(name.strip().lower() for name in (columns or "").split(",") if name.strip())
     chosen = dict.fromkeys(one_for_each_solver(solvers or []))
     print(for_print.as_text(built, format, list(measures), by, list(chosen)))

@@ -1,7 +1,6 @@
 """`harness run`."""
 
 import shlex
-import signal
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -71,7 +70,10 @@ def run(
     jobs: Annotated[int | None, Option(metavar="N", help="Runs at a time. [default: one for each core]")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     data: Data = None,
-    require_data: Annotated[bool | None, Option("--require-data", help="Never fall back from poi to gen.")] = None,
+    require_data: Annotated[
+        bool | None,
+        Option("--require-data/--no-require-data", help="Without a network, stop; or run gen for poi. [default: stop]"),
+    ] = None,
     encoding: Encoding = None,
     rounding: Rounding = None,
     config: Annotated[
@@ -98,7 +100,6 @@ def run(
     resume = shlex.join(["harness", *sys.argv[1:], *([] if settings.out else ["--out", str(folder)])])
     report = None
     interrupted = False
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
     try:
         with campaign.open() as journal:
             try:
@@ -107,12 +108,10 @@ def run(
             except KeyboardInterrupt:
                 interrupted = True
                 terminal.say("Interrupted. Writing the report of the runs that have finished.")
-            from harness.report.folder import out_of_date, write_report
+            from harness.report.folder import write_report
 
             if (folder / manifest.NAME).exists():
                 report = write_report(folder, plots=settings.plots)
-            if warning := out_of_date(folder):
-                terminal.warn(warning)
     except KeyboardInterrupt:
         interrupted = True
         terminal.say("Interrupted. The finished runs are safe, but the report is not complete.")
@@ -120,8 +119,6 @@ def run(
         if (folder / manifest.NAME).exists():
             terminal.warn(f"stopped early; the finished runs are safe. To resume: {resume}")
         raise
-    finally:
-        signal.signal(signal.SIGTERM, usual)
     if report:
         terminal.summarise(report)
         files = ["results.csv", "comparison.csv", "summary.csv"]

@@ -1,9 +1,7 @@
 """`harness solve`."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
@@ -22,12 +20,15 @@ from harness.cli.options import (
 )
 
 if TYPE_CHECKING:
+    from harness.api import Result
     from harness.formats.annotations import Annotations
+    from harness.formats.outputs import Output
     from harness.model import Instance, Plan
     from harness.report.panel import Panel
-    from harness.report.plan_page import WithoutDrones
+    from harness.report.saving import Saving
 
-_FORMS = ("", ".json", ".csv", ".xlsx", ".geojson", ".html", ".htm")
+_PICTURES = (".png", ".pdf", ".svg")
+_PAGES = (".html", ".htm")
 
 
 def solve(
@@ -48,58 +49,54 @@ def solve(
     rounding: Rounding = None,
     out: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Write JSON, an .html page, a .csv or .xlsx timetable or .geojson. Repeatable."),
+        Option(metavar="FILE", help="Write .json, an .html page, a timetable, .geojson or a picture. Repeatable."),
     ] = None,
     plot: Annotated[Path | None, Option(metavar="route.png", help="Draw the plan, as PNG, PDF or SVG.")] = None,
 ) -> None:
     """Solve one instance, and print the plan and its timetable."""
-    from harness import api
     from harness.api.files import load_annotated
+    from harness.api.solving import solve_quietly
     from harness.model import InputError
-    from harness.report import plan_files, timetable
+    from harness.report import timetable
     from harness.report.panel import Panel
     from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 
     loaded, annotations = load_annotated(instance, problem, rules_of(rule), data, encoding, rounding)
-    _check_targets(loaded, instance, out or [], plot)
+    if plot and _ending(plot) not in _PICTURES:
+        raise InputError(f"--plot is {plot}; it must end in {', '.join(_PICTURES)}")
+    outputs = _outputs(loaded, list(filter(None, [*(out or ()), plot])), [instance, start])
     for note in loaded.notes:
         terminal.warn(note)
-    result = api.solve(
-        loaded,
-        solver,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        memory_limit=memory_limit,
-        start=start,
-        debug=debug,
-    )
+    limits = {"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}
+    result = solve_quietly(loaded, solver, limits, seed, start=start, debug=debug)
     if result.status == "unsupported":
         raise InputError(f"unsupported: {solver} {result.message}")
-    terminal.say(f"{loaded.name}, {solver}: {result.status}" + (f" ({result.message})" if result.message else ""))
+    _print_result(loaded, solver, result)
+    if result.plan is not None:
+        _print_plan(result.plan)
+        for table in timetable.shown(loaded, result.plan):
+            terminal.show(table)
+        saving = None
+        if loaded.rules._has_drones and any(_ending(each.path) in _PAGES for each in outputs):
+            saving = _saving(loaded, result, solver, limits, seed)
+            terminal.say(f"Saving over no drones: {saving.as_text()}. {saving.remark()}")
+        for output in outputs:
+            _write(output, Panel(f"{loaded.name}, {solver}", loaded, result.plan), annotations, saving)
+    has_claimed_falsely = any(flag in FALSE_CLAIMS for flag in result.flags)
+    raise Exit(int(result.status not in SOLVED or has_claimed_falsely))
+
+
+def _print_result(instance: "Instance", solver: str, result: "Result") -> None:
+    message = f" ({result.message})" if result.message else ""
+    terminal.say(f"{instance.name}, {solver}: {result.status}{message}")
     for line in result.log.splitlines():
         terminal.note(line)
     if result.metrics:
         terminal.say(", ".join(f"{name} {value:.12g}" for name, value in result.metrics.items()))
     if result.plan is not None:
-        plan = result.plan
         bound = "" if result.bound is None else f", bound {result.bound:.9g}"
-        terminal.say(
-            f"{loaded.rules.objective} {result.objective:.9g}{bound}, Dcus {plan.dcus}, "
-            f"found after {result.time_to_best_s:.2f} s"
-        )
-        _print_plan(plan)
-        for table in timetable.shown(loaded, plan):
-            terminal.show(table)
-        panel = Panel(f"{loaded.name}, {solver}", loaded, plan)
-        for target in out or ():
-            _write(target, panel, annotations, partial(_without_drones, loaded, time_limit, iterations, memory_limit))
-        if plot and loaded.points is None and not (plan.routes or plan.trips):
-            terminal.warn("there is nothing to draw")
-        elif plot:
-            plan_files.write_picture(plot, plan_files.figure_of([panel], distance_unit=annotations.distance_unit))
-    has_claimed_falsely = any(flag in FALSE_CLAIMS for flag in result.flags)
-    raise Exit(int(result.status not in SOLVED or has_claimed_falsely))
+        figures = f"{instance.rules.objective} {result.objective:.9g}{bound}, Dcus {result.plan.dcus}"
+        terminal.say(f"{figures}, found after {result.time_to_best_s:.2f} s")
 
 
 def _print_plan(plan: "Plan") -> None:
@@ -114,63 +111,80 @@ def _print_plan(plan: "Plan") -> None:
         terminal.say(f"depot drone {drone}: {' '.join(paths)}")
 
 
-def _check_targets(instance: "Instance", source: str, out: list[Path], plot: Path | None) -> None:
-    """Before the search, so that none is wasted."""
+def _ending(path: Path) -> str:
+    """A name such as 20.5.1 has none."""
+    return "" if path.suffix[1:].isdigit() else path.suffix.lower()
+
+
+def _outputs(instance: "Instance", paths: list[Path], inputs: list[str | Path | None]) -> "list[Output]":
+    from harness.formats import outputs
     from harness.model import InputError
-    from harness.report import plan_files
+    from harness.report import timetable
 
-    if plot and plot.suffix.lower() not in plan_files.PICTURES:
-        raise InputError(f"--plot is {plot}; it must end in {', '.join(plan_files.PICTURES)}")
-    for target in filter(None, (*out, plot)):
-        if target.suffix.lower() == ".geojson" and (not instance.geographic or instance.points is None):
-            raise InputError(f"--out is {target}, but GeoJSON needs an instance with lat and lon")
-        plan_files.refuse_to_overwrite(target, source)
-        target.parent.mkdir(parents=True, exist_ok=True)
-    for target in out:
-        if target.suffix.lower() not in _FORMS:
-            forms = "--out writes .json, .html, .csv, .xlsx and .geojson, and --plot draws pictures"
-            terminal.warn(f"{target} will hold JSON; {forms}")
+    kinds = {
+        ".json": outputs.PLAN,
+        ".csv": outputs.table_with("timetable", timetable.COLUMNS),
+        ".xlsx": outputs.WORKBOOK,
+        ".geojson": outputs.GEOJSON,
+    }
+    kinds |= dict.fromkeys(_PAGES, outputs.PAGE) | dict.fromkeys(_PICTURES, outputs.PICTURE)
+    found = []
+    for path in paths:
+        ending = _ending(path) or ".json"
+        if ending not in kinds:
+            raise InputError(f"--out is {path}; it must end in {', '.join(kinds)}")
+        if ending == ".geojson" and (not instance.geographic or instance.points is None):
+            raise InputError(f"--out is {path}, but GeoJSON needs an instance with lat and lon")
+        found.append(outputs.Output(path, kinds[ending], inputs))
+    return found
 
 
-def _write(
-    path: Path, panel: "Panel", annotations: "Annotations", without_drones: Callable[[], "WithoutDrones | None"]
-) -> None:
-    from harness import api
-    from harness.formats.files import write_bytes, write_text
+def _write(output: "Output", panel: "Panel", annotations: "Annotations", saving: "Saving | None") -> None:
+    from harness.formats import plan_json
+    from harness.formats.files import json_line
     from harness.report import geojson, plan_files, timetable
 
-    ending = path.suffix.lower()
-    if ending in plan_files.PAGES:
+    ending = _ending(output.path)
+    if ending in _PAGES:
         from harness.report import plan_page
 
-        write_text(path, plan_page.as_text(panel.title, [panel], annotations, without_drones()))
+        output.write(plan_page.as_text(panel.title, [panel], annotations, saving))
+    elif ending in _PICTURES and panel.instance.points is None and not panel.vehicles:
+        terminal.warn("there is nothing to draw")
+    elif ending in _PICTURES:
+        figure = plan_files.figure_of([panel], distance_unit=annotations.distance_unit)
+        output.write(plan_files.picture_for(output.path, figure))
     elif ending == ".xlsx":
         from harness.report import plan_workbook
 
-        write_bytes(path, plan_workbook.as_bytes(panel, annotations))
+        output.write(plan_workbook.as_bytes(panel, annotations))
     elif ending == ".csv":
-        write_text(path, timetable.as_csv(panel.instance, panel.plan))
+        output.write(timetable.as_csv(panel.instance, panel.plan))
     elif ending == ".geojson":
-        write_text(path, geojson.as_text(panel.instance, panel.plan))
+        output.write(geojson.as_text(panel.instance, panel.plan))
     else:
-        api.save(panel.plan, path)
+        output.write(json_line(plan_json.to_document(panel.plan)))
 
 
-def _without_drones(
-    instance: "Instance", time_limit: str | None, iterations: int | None, memory_limit: str | None
-) -> "WithoutDrones | None":
-    """Search for a plan without drones, with the budget that a study gives its baseline."""
-    from harness import api
-    from harness.report.plan_page import WithoutDrones
+def _saving(instance: "Instance", result: "Result", solver: str, limits: dict[str, Any], seed: int) -> "Saving":
+    """Search for a plan without drones with the same solver, and with our strongest for trucks alone."""
+    from harness.api.solving import solve_quietly
+    from harness.report.saving import Saving
     from harness.run_folder import variants
-    from harness.run_folder.manifest import BASELINE_ITERATIONS
     from harness.run_folder.outcome import SOLVED
 
-    if not instance.rules._has_drones:
-        return None
-    _, grounded = variants.drone_free(instance, variants.Variant("", {}))
-    solver = variants.drone_free_solver(grounded.rules)
-    terminal.note(f"Solving without drones too, with {solver}, to show what they save.")
-    count = BASELINE_ITERATIONS if iterations else None
-    result = api.solve(grounded, solver, time_limit=time_limit, iterations=count, memory_limit=memory_limit)
-    return WithoutDrones(solver, result.objective if result.status in SOLVED else None)
+    objective = result.objective or 0.0
+    if result.plan is None or not result.plan.dcus:
+        return Saving(objective, objective)
+    grounded = instance.with_rules(drones=0, depot_drones=0)
+    strongest = variants.drone_free_solver(grounded.rules)
+    count = limits["iterations"] and variants.BASELINE_ITERATIONS[strongest]
+    searches = {strongest: limits | {"iterations": count}, solver: limits}
+    terminal.note(f"Solving without drones too, with {' and '.join(searches)}, to show what they save.")
+    found = {}
+    for name, own_limits in searches.items():
+        other = solve_quietly(grounded, name, own_limits, seed)
+        if other.status in SOLVED and other.objective is not None:
+            found[name] = other.objective
+    best = min(found, key=found.__getitem__, default=strongest)
+    return Saving(objective, found.get(best), best)

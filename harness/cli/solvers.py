@@ -17,8 +17,8 @@ def solvers(
     """List the solvers, the rules that each supports, and their options."""
     from harness.model import InputError
     from harness.report import origins, typeset
-    from harness.run_folder.entrants import Identity
-    from harness.runner import factories, registry
+    from harness.runner import registry
+    from harness.runner.options import options_of
 
     built = {}
     lines = []
@@ -30,8 +30,8 @@ def solvers(
             lines.append(f"{name}: NOT AVAILABLE: {error}")
             continue
         lines.append(f"{name}: {(type(solver).__doc__ or '').strip().partition(chr(10))[0]}")
-        lines += [f"  {origin.in_words()}" for origin in origins.of([Identity.of(spec)])]
-        if options := factories.options_of(type(solver)):
+        lines += [f"  {origin.in_words()}" for origin in origins.of([spec.identity()])]
+        if options := options_of(type(solver)):
             lines.append(
                 "  options: "
                 + " ".join(f"{key}={'' if each.default is None else each.default}" for key, each in options.items())

@@ -1,6 +1,8 @@
 """What the commands print."""
 
 import sys
+import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from harness.report.escaping import printable
@@ -24,6 +26,19 @@ def note(text: str) -> None:
 
 def warn(text: str) -> None:
     note(f"Warning: {text}")
+
+
+def progress(every_s: float = 3.0) -> Callable[[str], None]:
+    """A function that notes how far some work has got, but no more often than this."""
+    next_word = time.monotonic() + every_s
+
+    def tell(text: str) -> None:
+        nonlocal next_word
+        if time.monotonic() >= next_word:
+            next_word = time.monotonic() + every_s
+            note(text)
+
+    return tell
 
 
 def show(table: "Table") -> None:

@@ -24,15 +24,21 @@ def verify(
     as_json: Annotated[bool, Option("--json", help="Print feasible, objective and violations as JSON.")] = False,
 ) -> None:
     """Score a plan and print its timetable, or list every rule that it breaks."""
-    from harness import api
+    from harness.api.files import load_annotated
     from harness.formats import plans
-    from harness.model import evaluate
+    from harness.model import Instance, evaluate
     from harness.model.worth import objective_without_limits
     from harness.report import timetable
 
-    load = partial(api.load, instance, problem, rules_of(rule), data=data, encoding=encoding)
-    loaded = load(rounding=rounding)
+    rules = rules_of(rule)
+
+    def load(rounding: str | None) -> Instance:
+        return load_annotated(instance, problem, rules, data, encoding, rounding)[0]
+
+    loaded = load(rounding)
     solution = plans.read(plan, loaded)
+    if solution.stated:
+        solution = plans.read(plan, loaded, partial(_agrees, stated=solution.stated))
     routes = solution.plan
     for note in loaded.notes:
         terminal.warn(note)

@@ -2,12 +2,11 @@
 
 import csv
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from harness.formats.text import Source, is_number
+from harness.formats.text import Source, folded, is_number
 from harness.model.rules import truth
 
 Row = tuple[int, list[str]]
@@ -70,7 +69,7 @@ def exact_text(value: float) -> str:
 
 def flag(text: str) -> bool | None:
     """A yes or a no as spreadsheets write it, in several languages and as 1.0 or 0,0. None if it is neither."""
-    word = unicodedata.normalize("NFKC", text).strip().lower()
+    word = folded(text).strip().lower()
     if is_number(word):
         return {0.0: False, 1.0: True}.get(float(word.replace(",", ".")))
     return _FLAGS.get(word, truth(word))
@@ -121,5 +120,5 @@ class Notation:
 
 
 def _ungrouped(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").removeprefix("'")
+    text = folded(text).replace("\N{MINUS SIGN}", "-").removeprefix("'")
     return re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))", "", text)

@@ -89,8 +89,20 @@ def read_instance(path: Path, reading: Reading = PLAIN) -> Instance:
         return first[0]
     if _amazon_routes(path):
         raise InputError(f"{path} does not hold exactly one route; name one, as in {path}::ROUTE_ID")
-    held = f"{2 + sum(1 for _ in found):,} instances of {len(first[0].nodes)} nodes"
+    held = f"{_count(path, reading):,} instances of {len(first[0].nodes)} nodes"
     raise InputError(f"{path} holds {held}; name one, as in {path}::{first[0].name}, or use `harness run --instances`")
+
+
+def _count(path: Path, reading: Reading) -> int:
+    """Count a file's instances by their names, and build none."""
+    names = []
+
+    def is_wanted(name: str) -> bool:
+        names.append(name)
+        return False
+
+    list(_read(path, is_wanted, reading))
+    return len(names)
 
 
 def natural(name: str) -> list[str | int]:
@@ -141,7 +153,7 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
         raise NotAnInstance(f"{path}: this is one file of an instance; name the folder, {path.parent}")
     start = read_bytes(path, 4)
     if path.suffix.lower() == ".npz" or (start == _ARCHIVE and npz.recognises(path)):
-        return instance_arrays.read(path, wanted), None, None
+        return instance_arrays.read(path, wanted, reading), None, None
     if start == _ARCHIVE:
         return if_wanted(table.read_xlsx(path, reading)), None, None
     if start == b"\xd0\xcf\x11\xe0":

@@ -4,10 +4,13 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 
 def write_text(path: Path, text: str, *, sync: bool = False) -> None:
@@ -17,14 +20,21 @@ def write_text(path: Path, text: str, *, sync: bool = False) -> None:
 
 def write_bytes(path: Path, content: bytes, *, sync: bool = False) -> None:
     """The same for a file that is not text."""
-    if path.exists() and not path.is_file():  # such as /dev/stdout
-        path.write_bytes(content)
-        return
+    with replacing(path, sync=sync) as file:
+        file.write(content)
+
+
+@contextmanager
+def replacing(path: Path, *, sync: bool = False) -> Iterator[BinaryIO]:
+    """Open a file that takes this name once it is whole. It keeps the old one's mode. A link is replaced."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
-        with partial.open("wb") as file:
-            file.write(content)
+        partial.unlink(missing_ok=True)
+        with partial.open("xb") as file:
+            if path.is_file() and not path.is_symlink():
+                shutil.copymode(path, partial)
+            yield file
             if sync:
                 file.flush()
                 os.fsync(file.fileno())
@@ -33,6 +43,25 @@ def write_bytes(path: Path, content: bytes, *, sync: bool = False) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None  # a failed write names no file
     finally:
         partial.unlink(missing_ok=True)
+
+
+def has_a_link(folder: Path, relative: str) -> bool:
+    """Whether the way from a folder to one of its files leads through a link."""
+    return any(step.is_symlink() for step in _steps(folder, relative))
+
+
+def without_links(folder: Path, relative: str) -> Path:
+    """Give a path within a folder, and remove any link on the way there. The folder may be somebody else's work."""
+    for step in _steps(folder, relative):
+        if step.is_symlink():
+            step.unlink()
+    return folder / relative
+
+
+def _steps(folder: Path, relative: str) -> Iterator[Path]:
+    for part in relative.split("/"):
+        folder /= part
+        yield folder
 
 
 def no_temporary_room(number: int | None) -> OSError:

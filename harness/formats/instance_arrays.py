@@ -2,24 +2,27 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from harness.formats import instance_json, npz
+from harness.formats.reading import Reading
 from harness.model import InputError, Instance, Node, Rules
 
 KIND = "instances"
 
 
-def write(path: Path, coordinates: NDArray[np.float64], rules: Rules, origin: str) -> None:
+def write(file: BinaryIO, coordinates: NDArray[np.float64] | npz.InPieces, rules: Rules, origin: str) -> None:
     """`coordinates` are by instance, node and axis. `origin` says in words how they were drawn."""
     text = instance_json.rules_text(rules)
-    npz.write(path, KIND, {"coordinates": coordinates, "rules": np.array(text), "origin": np.array(origin)})
+    npz.write(file, KIND, {"coordinates": coordinates, "rules": np.array(text), "origin": np.array(origin)})
 
 
-def read(path: Path, wanted: Callable[[str], bool]) -> Iterator[Instance]:
+def read(path: Path, wanted: Callable[[str], bool], reading: Reading) -> Iterator[Instance]:
     """They are named after the file, with numbers from 1."""
+    reading.check_the_count(path, npz.length_of(path, "coordinates"))
     arrays = npz.read(path, KIND, ("coordinates", "rules"))
     coordinates = arrays["coordinates"]
     if (

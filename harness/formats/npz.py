@@ -1,17 +1,17 @@
 """NumPy's .npz files, read without trusting them. Nothing is ever unpickled."""
 
-import io
+import contextlib
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.formats.files import write_bytes
 from harness.formats.reading import NotAnInstance
 from harness.model import InputError
 
@@ -38,12 +38,47 @@ def check_name(path: Path) -> None:
         raise InputError(f"--out is {path}; it must end in .npz")
 
 
-def write(path: Path, kind: str, arrays: Arrays) -> None:
+@dataclass(frozen=True)
+class InPieces:
+    """An array of floats that is too large to hold. Its pieces follow each other along the first axis."""
+
+    shape: tuple[int, ...]
+    pieces: Iterable[NDArray[np.float64]]
+
+
+def write(file: BinaryIO, kind: str, arrays: Mapping[str, NDArray[Any] | InPieces]) -> None:
     """Write the arrays, with the `format` and the `kind` that tell the file from others."""
-    content = io.BytesIO()
-    named: dict[str, Any] = {"format": np.array(FORMAT), "kind": np.array(kind), **arrays}
-    np.savez_compressed(content, **named)
-    write_bytes(path, content.getvalue())
+    named = {"format": np.array(FORMAT), "kind": np.array(kind), **arrays}
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, array in named.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                if not isinstance(array, InPieces):
+                    np.lib.format.write_array(member, array, allow_pickle=False)
+                    continue
+                header = {"descr": "<f8", "fortran_order": False, "shape": array.shape}
+                np.lib.format.write_array_header_1_0(member, header)
+                for piece in array.pieces:
+                    member.write(piece.astype("<f8").tobytes())
+
+
+def kind_of(path: Path) -> str:
+    """What one of our own files holds. It is empty for any other file."""
+    try:
+        return str(_arrays(path, ("kind",)).get("kind", ""))
+    except InputError:
+        return ""
+
+
+def length_of(path: Path, name: str) -> int:
+    """The rows of an array, from its header alone. It is 0 if that cannot be read."""
+    with (
+        contextlib.suppress(*_DAMAGE, KeyError, IndexError),
+        zipfile.ZipFile(path) as archive,
+        archive.open(f"{name}.npy") as file,
+    ):
+        np.lib.format.read_magic(file)
+        return int(np.lib.format.read_array_header_1_0(file)[0][0])
+    return 0
 
 
 def read(path: Path, kind: str, names: tuple[str, ...]) -> Arrays:

@@ -6,7 +6,10 @@ drone: (0, 6, 1), (1, 5, 0)
 
 import math
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from harness.formats.text import Source
@@ -33,14 +36,21 @@ class _Truck:
     spans: list[Span] = field(default_factory=list)
     drones: list[int] = field(default_factory=list)  # of the sorties, if the file numbers them
 
+    @cached_property
+    def positions(self) -> printed.Positions:
+        return printed.positions_in(self.stops)
+
 
 def recognises(source: Source) -> bool:
     """Whether it has a line with a truck's route."""
     return _TRUCK.search(source.text[:5000]) is not None
 
 
-def read(source: Source, instance: Instance | None) -> PrintedPlan:
-    """With the instance, the end depot may be numbered after the last node, and the drones are chosen for the best."""
+def read(source: Source, instance: Instance | None, fits: Callable[[float], bool] | None = None) -> PrintedPlan:
+    """With the instance, the end depot may be numbered after the last node, and the drones are chosen for the best.
+
+    But a choice whose objective `fits` comes first, as the plan's authors need not have made the best.
+    """
     trucks: list[_Truck] = []
     stated = ""
     for line, text in source.lines():
@@ -64,8 +74,22 @@ def read(source: Source, instance: Instance | None) -> PrintedPlan:
         except InputError as error:
             raise source.error(line, str(error)) from None
     sharings = [_sharing(truck, instance) for truck in trucks]
-    routes = tuple(_route(truck, sharing.drones) for truck, sharing in zip(trucks, sharings, strict=True))
-    return PrintedPlan(Plan(routes), stated, not all(sharing.is_the_best for sharing in sharings))
+    best = Plan(tuple(_route(truck, sharing.drones) for truck, sharing in zip(trucks, sharings, strict=True)))
+    if instance and fits:
+        for plan in chain([best], _other_choices(best, trucks, instance)):
+            objective = evaluate(instance, plan).objective
+            if objective is not None and fits(objective):
+                return PrintedPlan(plan, stated, is_in_doubt=False)
+    return PrintedPlan(best, stated, not all(sharing.is_the_best for sharing in sharings))
+
+
+def _other_choices(best: Plan, trucks: list[_Truck], instance: Instance) -> Iterator[Plan]:
+    """The last truck to come home sets the makespan, so it is enough to change one truck's drones at a time."""
+    for index, truck in enumerate(trucks):
+        if not truck.drones:
+            sharings = printed.all_sharings(truck.spans, instance.rules.drones)
+            for drones in sharings or [printed.shared_plainly(truck.spans)]:
+                yield Plan((*best.routes[:index], _route(truck, drones), *best.routes[index + 1 :]))
 
 
 def _nodes(text: str) -> list[int]:
@@ -83,7 +107,7 @@ def _add_sorties(truck: _Truck, text: str, drone: str) -> None:
         raise InputError(f"found {rest[:40]!r} outside the brackets of the sorties")
     for group in groups or text.split(";"):
         if nodes := _nodes(group):
-            truck.spans.append(printed.span_of(truck.stops, nodes))
+            truck.spans.append(printed.span_of(truck.positions, nodes))
             if drone:
                 truck.drones.append(int(drone))
     if 0 < len(truck.drones) < len(truck.spans):

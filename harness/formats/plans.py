@@ -1,6 +1,7 @@
 """Recognises a file that holds a plan, and reads the tours and routes that other programs write."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -34,12 +35,13 @@ def recognises(source: Source) -> bool:
     )
 
 
-def read(path: Path, instance: Instance | None = None) -> Solution:
+def read(path: Path, instance: Instance | None = None, fits: Callable[[float], bool] | None = None) -> Solution:
+    """Where the file does not say which drone flies, a choice whose objective `fits` is preferred to the best."""
     source = read_source(path)
     if source.text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
         return Solution(plan_json.read(source))
     if plan_text.recognises(source):
-        return Solution(*plan_text.read(source, instance))
+        return Solution(*plan_text.read(source, instance, fits))
     if _TOUR.search(source.text):
         return Solution(_tour(Keywords.of(source), instance))
     if _ROUTE.search(source.text):

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from harness.formats.annotations import Annotations
 from harness.model import InputError
 from harness.model.errors import unknown
 
 ROUNDINGS = ("none", "nearest", "down", "up", "dimacs")
+MOST_INSTANCES = 2_000_000  # in one file
 
 
 class NotAnInstance(InputError):
@@ -24,6 +26,7 @@ class Reading:
     notice: Callable[[str], object] = lambda _: None
     annotate: Callable[[Annotations], object] = lambda _: None  # is told what else a table says of its nodes
     of_a_set: bool = False  # whose rules the manual gives, so that no note need
+    most_instances: int = MOST_INSTANCES  # it is lower where each would take several runs
 
     def __post_init__(self) -> None:
         if self.rounding is not None and self.rounding not in ROUNDINGS:
@@ -33,6 +36,14 @@ class Reading:
         except (LookupError, ValueError):
             advice = "give one of Python's names, such as gbk, shift_jis, cp949 or cp1251"
             raise InputError(f"unknown encoding {self.encoding!r}; {advice}") from None
+
+    def check_the_count(self, path: Path, count: int) -> None:
+        """Refuse a file with too many instances, before any is built."""
+        if count > MOST_INSTANCES:
+            raise InputError(f"{path} holds {count:,} instances; the most in one file is {MOST_INSTANCES:,}")
+        if count > self.most_instances:
+            most = f"with these solvers and seeds, the most for one folder is {self.most_instances:,}"
+            raise InputError(f"{path} holds {count:,} instances; {most}")
 
     def said(self, rule: str) -> str | None:
         return str(self.rules[rule]).strip().lower() if rule in self.rules else None

@@ -52,16 +52,17 @@ def about_the_depot(instance: Instance) -> Iterator[str]:
 def without_effect(instance: Instance, rules: Iterable[str]) -> Iterator[str]:
     """A note for each of these rules that can change no result."""
     for name in rules:
-        if cause := _why_idle(instance, name):
+        if cause := why_idle(instance, name):
             yield f"the rule {name} has no effect, as {cause}"
 
 
 def idle_rules(instance: Instance) -> list[str]:
     """The rules whose values can change no result on this instance."""
-    return [name for name in RULE_NAMES if _why_idle(instance, name)]
+    return [name for name in RULE_NAMES if why_idle(instance, name)]
 
 
-def _why_idle(instance: Instance, name: str) -> str | None:
+def why_idle(instance: Instance, name: str) -> str | None:
+    """Why a rule's value can change no result on this instance, or None if it can."""
     rules = instance.rules
     given = instance.matrices
     customers = [instance.nodes[each] for each in instance.customers]

@@ -1,5 +1,6 @@
 """Files with an instance on each line, as the learning-based papers keep them: x y pairs, or x y demand triples."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -12,6 +13,7 @@ from harness.model.problems import problem_rules
 
 _RULES = Rules().updated({**problem_rules("tspd"), "drone_speed": 2})
 _LABEL = "output"  # training sets put a good tour after this word
+_FILLED_LINE = re.compile(r"(?m)^[^\S\n]*(\S)")
 _FEWEST = 8  # shorter lines are more likely a node each
 
 
@@ -25,6 +27,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, reading: Reading, wanted: Callable[[str], bool]) -> Iterator[Instance]:
     """They are named after the file, with numbers from 1."""
+    reading.check_the_count(source.path, len(_FILLED_LINE.findall(source.text)))
     first = _values(next(source.lines())[1])
     width = 3 if _has_triples(first) else 2
     layout = "x y demand triples, where the depot has demand 0" if width == 3 else "x y pairs, the depot first"

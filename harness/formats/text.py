@@ -39,7 +39,7 @@ class Source:
 
     def number(self, line: int, text: str, what: str) -> float:
         """A finite number. `text` is one field, so a comma in it can only be a decimal comma."""
-        plain = unicodedata.normalize("NFKC", text).strip().replace("\N{MINUS SIGN}", "-").replace(",", ".")
+        plain = folded(text).strip().replace("\N{MINUS SIGN}", "-").replace(",", ".")
         if not _NUMBER.fullmatch(plain) or abs(value := float(plain)) == float("inf"):
             raise self.error(line, f"{what} is {text[:40]!r}; it must be a number")
         return value
@@ -65,6 +65,13 @@ class Source:
             if not error.key:
                 raise
             raise self.error(line_of(error.key), str(error)) from None
+
+
+def folded(text: str) -> str:
+    """Turn wide digits and the like into plain ones. A raised or circled digit stays, or 102¹ would become 1021."""
+    if text.isascii() or any(unicodedata.category(char) == "No" for char in text):
+        return text
+    return unicodedata.normalize("NFKC", text)
 
 
 def is_number(text: str) -> bool:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from harness.formats import cells
 from harness.formats.cells import Notation
-from harness.formats.text import Source, read_source
+from harness.formats.text import Source, folded, read_source
 
 _MOST_TITLE_LINES = 20  # above the header
 
@@ -48,7 +48,7 @@ class ValueTable:
         """Read a number, with a decimal point or a decimal comma."""
         text = line.cells[title]
         value = self.notation.number(self.source, line.number, text, title)
-        mantissa = re.split("[eE]", text)[0]
+        mantissa = re.split("[eE]", folded(text))[0]
         if digits := Decimal(re.sub(r"\D", "", mantissa)):
             last_digit = abs(value) / float(digits)
         else:  # such as 0.00

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from harness.model.printed import shared_plainly, span_of, whole_numbers, with_depots
+from harness.model.printed import positions_in, shared_plainly, span_of, whole_numbers, with_depots
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,8 @@ class Plan:
         (Sortie(drone=0, launch=1, customers=(2,), land=3),)
         """
         stops = with_depots(whole_numbers(truck))
-        spans = [span_of(stops, whole_numbers(nodes)) for nodes in sorties]
+        positions = positions_in(stops)
+        spans = [span_of(positions, whole_numbers(nodes)) for nodes in sorties]
         flown = (Sortie(drone, *span) for drone, span in zip(shared_plainly(spans), spans, strict=True))
         return cls((Route(stops, tuple(flown)),))
 

@@ -2,13 +2,17 @@
 
 import math
 import operator
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import combinations_with_replacement, islice, product
+from itertools import cycle, islice, product
 from typing import NamedTuple, SupportsIndex
 
 from harness.model.errors import InputError
 
 MOST_TRIED = 300  # ways to share the sorties among the drones. Up to so many, every one is tried
+MOST_SORTIES_PLAYED = 10_000  # in a search among more ways than that, so that its time does not grow with the plan
+
+Positions = dict[int, list[int]]  # of each node in a route
 
 _ABOARD = -1  # in place of a sortie: a drone that has come on the truck
 
@@ -47,20 +51,27 @@ def with_depots(truck: Sequence[int], end_depot: int = 0) -> tuple[int, ...]:
     return stops
 
 
-def span_of(stops: Sequence[int], nodes: Sequence[int]) -> Span:
+def positions_in(stops: Sequence[int]) -> Positions:
+    found: Positions = {}
+    for position, node in enumerate(stops):
+        found.setdefault(node, []).append(position)
+    return found
+
+
+def span_of(positions: Positions, nodes: Sequence[int]) -> Span:
     """Find the positions at which a sortie leaves and lands. `nodes` are its launch, its customers and its landing."""
     name = f"the sortie ({', '.join(map(str, nodes))})"
     if len(nodes) < 3:
         raise InputError(f"{name} must have a launch node, a customer and a landing node")
     origin, *customers, target = nodes
     for node, verb in ((origin, "leaves from"), (target, "lands at")):
-        if node not in stops:
+        if node not in positions:
             raise InputError(f"{name} {verb} node {node}, where the truck does not stop")
-    last = len(stops) - 1
-    pairs = combinations_with_replacement(range(len(stops)), 2)
-    fitting = [(launch, land) for launch, land in pairs if (stops[launch], stops[land]) == (origin, target)]
-    if stops[0] == stops[last]:  # a drone that flies from the depot to the depot is away for the whole route
-        fitting = [pair for pair in fitting if pair not in ((0, 0), (last, last))]
+    fitting = [(launch, land) for launch, land in product(positions[origin], positions[target]) if launch <= land]
+    if (
+        origin == target == 0 and len(positions[0]) > 1
+    ):  # a drone from the depot to the depot is away for the whole route
+        fitting = [(launch, land) for launch, land in fitting if launch < land or launch in positions[0][1:-1]]
     if not fitting:
         raise InputError(f"{name} lands at node {target}, which the truck leaves before it reaches node {origin}")
     if len(fitting) > 1:
@@ -83,31 +94,38 @@ def shared_best(spans: Sequence[Span], drones: int, value: Callable[[tuple[int, 
     """Find the sharing among so many drones with the least value.
 
     The only choice is which drone each launch waits for. If there are too many ways to try them all, it improves one
-    stop's choice at a time.
+    stop's choice at a time, for as long as `MOST_SORTIES_PLAYED` allows.
     """
     ways = _ways_by_stop(spans, drones)
 
     def value_of(choices: Sequence[tuple[int, ...]]) -> tuple[float, ...]:
         return value(_drones_of(spans, choices))
 
-    count = math.prod(map(len, ways))
+    every = all_sharings(spans, drones)
+    if every:
+        return Sharing(every[0] if len(every) == 1 else min(every, key=value), is_the_best=True)
     chosen = [own[0] for own in ways]
-    if count == 1:
-        return Sharing(_drones_of(spans, chosen), is_the_best=True)
-    if count <= MOST_TRIED:
-        return Sharing(_drones_of(spans, min(product(*ways), key=value_of)), is_the_best=True)
     least = value_of(chosen)
-    has_improved = True
-    while has_improved:
-        has_improved = False
-        for stop, own in enumerate(ways):
-            for way in own:
-                changed = [*chosen[:stop], way, *chosen[stop + 1 :]]
-                if (found := value_of(changed)) < least:
-                    chosen = changed
-                    least = found
-                    has_improved = True
+    changes = [(stop, way) for stop, own in enumerate(ways) for way in own if len(own) > 1]
+    since_the_last_gain = 0
+    for stop, way in islice(cycle(changes), MOST_SORTIES_PLAYED // len(spans)):
+        since_the_last_gain += 1
+        if since_the_last_gain > len(changes):
+            break
+        changed = [*chosen[:stop], way, *chosen[stop + 1 :]]
+        if way != chosen[stop] and (found := value_of(changed)) < least:
+            chosen = changed
+            least = found
+            since_the_last_gain = 0
     return Sharing(_drones_of(spans, chosen), is_the_best=False)
+
+
+def all_sharings(spans: Sequence[Span], drones: int) -> list[tuple[int, ...]]:
+    """Every way to share the sorties among so many drones. It is empty if there are too many to try."""
+    ways = _ways_by_stop(spans, drones)
+    if math.prod(map(len, ways)) > MOST_TRIED:
+        return []
+    return [_drones_of(spans, choices) for choices in product(*ways)]
 
 
 def _launches_by_stop(spans: Sequence[Span]) -> dict[int, list[int]]:
@@ -124,14 +142,19 @@ def _ways_by_stop(spans: Sequence[Span], drones: int) -> list[list[tuple[int, ..
     If `drones` are too few for the plan, there are as many as it needs.
     """
     by_stop = _launches_by_stop(spans)
+    landing_at = defaultdict(list)
+    passing = Counter[int]()  # by stop, the drones that fly over it
+    for number, span in enumerate(spans):
+        if span.launch < span.land:
+            landing_at[span.land].append(number)
+            passing.update(range(span.launch + 1, span.land))
     for stop, launches in by_stop.items():
-        passing = sum(span.launch < stop < span.land for span in spans)
         leaving = sum(spans[number].land > stop for number in launches)
-        drones = max(drones, passing + max(leaving, 1))
+        drones = max(drones, passing[stop] + max(leaving, 1))
     found = []
     for stop, launches in by_stop.items():
-        aboard = drones - sum(span.launch < stop <= span.land for span in spans)
-        landing = [number for number, span in enumerate(spans) if span.launch < stop == span.land]
+        landing = landing_at[stop]
+        aboard = drones - passing[stop] - len(landing)
         ways = _ways(spans, launches, [_ABOARD] * min(aboard, len(launches)) + landing)
         found.append(list(islice(ways, MOST_TRIED + 1)))
     return found

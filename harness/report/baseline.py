@@ -6,12 +6,15 @@ from pathlib import Path
 import pandas as pd
 
 from harness.formats import cells
+from harness.formats.outputs import Kind, Output
 from harness.formats.text import Source, read_source
 from harness.model import InputError
 from harness.model.rules import truth
 from harness.report import results, tables
+from harness.report.conditions import lost_time
 from harness.report.escaping import from_csv
-from harness.report.results import RUN
+from harness.report.results import RUN, Results
+from harness.run_folder import manifest
 from harness.run_folder.outcome import SOLVED, STATUSES
 from harness.sets.catalogue import COORDINATES
 
@@ -50,11 +53,26 @@ def read(path: Path) -> pd.DataFrame:
     return table
 
 
-def write(path: Path, rows: pd.DataFrame) -> None:
-    """Without timings or hosts, so that the file changes only when a result does."""
+def write(path: Path, run: Results) -> None:
+    """Make a run the baseline. It has no timings or hosts, so that the file changes only when a result does."""
+    folder = run.folder.path
     if path.is_dir():
         raise InputError(f"--update writes a CSV file, and {path} is a folder; name a file")
-    tables.write_csv(path, rows[COLUMNS])
+    if len(run.planned) > len(run.rows) or not run.faulty.empty:
+        raise InputError(f"{folder} has missing, crashed or invalid runs, so it cannot be a baseline")
+    if starved := int(lost_time(run.rows).sum()):
+        cause = f"{starved:,} of its runs were starved of CPU, which would make the gate too easy"
+        raise InputError(f"{folder} cannot be a baseline, as {cause}; make them again on an idle machine")
+    Output(path, Kind("baseline", _is_a_baseline)).write(tables.as_csv(run.rows[COLUMNS]))
+
+
+def _is_a_baseline(path: Path) -> bool:
+    """A run folder's own results.csv can serve as one, but is not to be replaced by one."""
+    try:
+        read(path)
+    except InputError:
+        return False
+    return not (path.name == "results.csv" and path.with_name(manifest.NAME).exists())
 
 
 def _record(source: Source, line: int, header: list[str], row: list[str]) -> dict[str, object]:

@@ -1,47 +1,37 @@
 """Each solver's best plan for a case of a run folder, ready to be drawn."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
-from harness.formats import plan_json
 from harness.model import InputError, Instance
 from harness.report.panel import Panel
-from harness.report.results import CASE
-from harness.run_folder.keys import CaseKey
+from harness.report.results import CASE, Results
+from harness.run_folder.keys import CaseKey, RunKey
 from harness.run_folder.outcome import CLAIMED, SOLVED
-
-PlanAt = Callable[[str], Any]  # gives the document of a plan, by its path in results.csv
 
 
 class BestRun(NamedTuple):
     """A solver's best run on a case; or if none has a plan, its first."""
 
+    case: CaseKey
     solver: str
     seed: int
     status: str
     objective: float
     plan: str  # its path in results.csv
 
-    def panel(self, instance: Instance, plan_at: PlanAt) -> Panel:
-        """The plan is refereed again, so that a picture never shows another plan than the tables count.
-
-        Raises an `InputError` that says why, if there is none to draw.
-        """
+    def panel(self, instance: Instance, results: Results) -> Panel:
+        """Its plan, ready to be drawn. If there is none, an `InputError` says why."""
         if self.status not in SOLVED:
             raise InputError(f"{self.solver} has no plan: its status is {self.status}")
         if self.status == CLAIMED:
             raise InputError(f"{self.solver} has no plan: its value is only claimed")
         if not self.plan:
             raise InputError(f"{self.solver} found a better plan later, and only that one was kept")
-        panel = Panel(self.solver, instance, plan_json.from_document(plan_at(self.plan)))
-        objective = panel.evaluation.objective
-        if objective is None or not math.isclose(objective, self.objective, rel_tol=1e-6):
-            raise InputError(f"the referee no longer gives the plan of {self.solver} the objective in the tables")
-        return panel.checked()
+        run = results.run_of(RunKey(*self.case, self.solver, self.seed))
+        return Panel(self.solver, instance, results.folder.plan(run)).checked()
 
 
 def best_runs(runs: pd.DataFrame, solvers: list[str]) -> dict[CaseKey, list[BestRun]]:
@@ -52,5 +42,5 @@ def best_runs(runs: pd.DataFrame, solvers: list[str]) -> dict[CaseKey, list[Best
     found = defaultdict(list)
     for row in best.to_dict("records"):
         key = CaseKey(*(row[name] for name in CASE))
-        found[key].append(BestRun(*(row[name] for name in BestRun._fields)))
+        found[key].append(BestRun(key, *(row[name] for name in BestRun._fields[1:])))
     return dict(found)

@@ -36,14 +36,16 @@ def of(record: Manifest) -> list[Citation]:
     """The harness comes first. A solver counts by what it is, and not by its label."""
     solvers = {identity.built_in for identity in record.identities.values()}
     sets = _sets_in(record)
+    year = {"year": record.created[:4]}  # software is cited by the year in which it was used
     version = record.versions.get("truck-drone-harness", "unknown")
     own = {"author": _CONTRIBUTORS, "title": "Truck-and-drone benchmarking harness"}
-    found = [Citation("harness", "the harness", own | {"howpublished": f"Software, version {version}"})]
+    found = [Citation("harness", "the harness", own | {"howpublished": f"Software, version {version}"} | year)]
     for row in shipped.table("citations.csv"):
         uses = [f"the solver {name}" for name in row["solvers"].split() if name in solvers]
         uses += [f"the set {name}" for name in row["sets"].split() if name in sets]
         if uses:
-            found.append(Citation(row["key"], " and ".join(uses), {name: row[name] for name in _FIELDS if row[name]}))
+            fields = {name: row[name] for name in _FIELDS if row[name]}
+            found.append(Citation(row["key"], " and ".join(uses), fields if row["year"] else fields | year))
     return found
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from harness.model import InputError
 from harness.report import conditions, findings, grid, layout, statistics, tables, verdicts
+from harness.report.columns import gap
 from harness.report.results import CASE, RUN, Results
 from harness.report.statistics import Paired
 from harness.run_folder.manifest import Manifest
@@ -39,8 +40,7 @@ def compare(a: Results, b: Results) -> Comparison:
     if cases.empty:
         raise InputError(f"the two runs share no case and solver: {'; '.join(_differences(a.manifest, b.manifest))}")
     cases = cases.rename(columns={"customers_a": "customers"}).drop(columns="customers_b")
-    base = cases["objective_a"]
-    cases["improvement_pct"] = (100 * (base - cases["objective_b"]) / base).where(base != 0, 0.0).round(9)
+    cases["improvement_pct"] = 0.0 - gap(cases["objective_b"], cases["objective_a"]).round(9)
     if rows_a[RUN].merge(rows_b[RUN]).empty:
         answers = ["There is no verdict: runs are compared seed by seed, and the two folders have none in common"]
     else:
@@ -156,7 +156,7 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
     cases_a, cases_b = ({case.key: case for case in each.cases} for each in (a, b))
     shared = [(cases_a[key], cases_b[key]) for key in cases_a if key in cases_b]
     found += [
-        f"code: {solver} has changed" for solver, code in a.code.items() if b.code.get(solver, code).hash != code.hash
+        f"code: {solver} has changed" for solver, code in a.code.items() if code.change_to(b.code.get(solver, code))
     ]
     for label, before in a.identities.items():
         if (after := b.identities.get(label, before)).unlabelled != before.unlabelled:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import pandas as pd
 
+from harness.formats.private import hashed_host
 from harness.run_folder.outcome import CLAIMED, LONG_ENOUGH
 
 _MOST_HOSTS = 3  # that a sentence names
@@ -60,6 +61,16 @@ def unknown_budget(labels: Iterable[str]) -> str:
     return f"the budget of {names} is unknown" if names else ""
 
 
+class _Case(NamedTuple):
+    customers: int
+    instance: str
+    set: str
+
+
+def _cases_of(rows: pd.DataFrame) -> frozenset[_Case]:
+    return frozenset(map(_Case, rows["customers"], rows["instance"], rows["set"]))
+
+
 @dataclass(frozen=True)
 class Conditions:
     """How one solver's runs were made."""
@@ -75,6 +86,10 @@ class Conditions:
     warm_starts: int  # the runs that began from a plan that they were given
     cpus: frozenset[str]
     hosts: frozenset[str]
+    other_versions: frozenset[str]  # of libraries, than the manifest has
+    cases: frozenset[_Case]  # that it has taken on
+    declined: frozenset[_Case]
+    over_budget: int  # the runs that made more iterations than they were allowed
 
     @classmethod
     def of(cls, label: str, rows: pd.DataFrame, settings: Mapping[str, str]) -> Self:
@@ -90,7 +105,13 @@ class Conditions:
             is_batched=bool(batched(rows)),
             warm_starts=int(rows["from_start"].sum()),
             cpus=frozenset(rows["cpu"].dropna()) - {""},
-            hosts=frozenset(rows["host"].dropna()) - {""},
+            hosts=frozenset(map(hashed_host, set(rows["host"].dropna()))) - {""},
+            other_versions=frozenset(rows["other_versions"].dropna()) - {""},
+            cases=_cases_of(rows[~rows["status"].isin(["unsupported", "missing"])]),
+            declined=_cases_of(rows[rows["status"] == "unsupported"]),
+            over_budget=int(
+                (rows["flags"].str.contains("late") & (rows["iterations"] > rows["iteration_limit"])).sum()
+            ),
         )
 
     @property
@@ -129,6 +150,12 @@ def unequal_footing(solvers: list[Conditions]) -> list[str]:
         if solver.disproved:
             count = f"{solver.disproved:,} of the values of {solver.label}"
             found.append(f"the tests leave out {count} for being below a proven bound")
+        if solver.declined:
+            found.append(_on_declining(solver))
+        if solver.over_budget:
+            found.append(f"{solver.label} went on past its budget of iterations in {solver.over_budget:,} of its runs")
+        if solver.other_versions:
+            found.append(f"some runs of {solver.label} were made with {'; '.join(sorted(solver.other_versions))}")
     if batches := amortised(solver.label for solver in solvers if solver.is_batched):
         found.append(batches)
     if started := [solver.label for solver in solvers if solver.warm_starts]:
@@ -141,3 +168,15 @@ def unequal_footing(solvers: list[Conditions]) -> list[str]:
         places = "; ".join(f"{', '.join(labels)} on {machine}" for machine, labels in labels_on.items())
         found.append(f"they ran on different machines: {places}")
     return found
+
+
+def _on_declining(solver: Conditions) -> str:
+    taken = sorted(solver.cases)
+    text = f"{solver.label} declined {len(solver.declined):,} of the {len(solver.declined) + len(taken):,} cases"
+    if not taken:
+        return text
+    which = " and ".join(case.instance for case in taken)
+    if len(taken) > 2:
+        sizes = " to ".join(map(str, dict.fromkeys([taken[0].customers, taken[-1].customers])))
+        which = f"the other {len(taken):,}, which have {sizes} customers"
+    return f"{text}, so it is compared only on {which}"

@@ -6,6 +6,20 @@ import unicodedata
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=[`!?])(?=`)|(?<=')(?=')|(?<=,)(?=,)")  # where TeX would join two signs
+_IN_T1 = {  # the signs that LaTeX's default encoding of fonts lacks
+    '"': r"\textquotedbl",
+    "«": r"\guillemotleft",
+    "»": r"\guillemotright",
+    "Ð": r"\DH",
+    "ð": r"\dh",
+    "Þ": r"\TH",
+    "þ": r"\th",
+    "Đ": r"\DJ",
+    "đ": r"\dj",
+    "Ŋ": r"\NG",
+    "ŋ": r"\ng",
+    **{char: rf"\k{{{plain}}}" for char, plain in zip("ĄąĘęĮįŲų", "AaEeIiUu", strict=True)},
+}
 _LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},  # which a line break before them would take for its own
@@ -15,7 +29,9 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    **{char: rf"{{\fontencoding{{T1}}\selectfont{command}}}" for char, command in _IN_T1.items()},
 }
+_BEYOND_PDFLATEX = "ĦħĸĿŀŉŦŧſ"  # the Latin letters that it has no command for
 
 
 def printable(text: str) -> str:
@@ -50,7 +66,9 @@ def for_latex(text: str) -> str:
 
 def is_beyond_pdflatex(text: str) -> bool:
     """Whether it has letters, such as Chinese or Cyrillic ones, that only XeLaTeX and LuaLaTeX can set."""
-    return any(ord(char) > 0x17F and char not in "–—†\u2018\u2019\u201c\u201d…€" for char in text)
+    return any(char in _BEYOND_PDFLATEX for char in text) or any(
+        ord(char) > 0x17F and char not in "–—†\u2018\u2019\u201c\u201d…€" for char in text
+    )
 
 
 def for_markdown(text: str) -> str:

@@ -1,10 +1,8 @@
 """The part of report.html in which a reader finds a case and opens its plans."""
 
-import json
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
@@ -14,8 +12,7 @@ from harness.report import best_plans, layout, scenes
 from harness.report.best_plans import BestRun
 from harness.report.grid import Cell, Table
 from harness.report.panel import Panel
-from harness.report.results import CASE
-from harness.run_folder.kept_instances import KeptInstances
+from harness.report.results import CASE, Results
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import Case
 
@@ -67,28 +64,26 @@ class Explorer:
         return found
 
 
-def build(report: "Report", run_folder: Path, folder: Path) -> Explorer:
-    """`folder` is the report's, from which the paths in its results lead to the plans."""
+def build(report: "Report") -> Explorer:
     listed = report.comparison.head(MOST_CASES)
     explorer = Explorer(list(_listings(report, listed)), unlisted=len(report.comparison) - len(listed))
     runs = best_plans.best_runs(report.results.compared.merge(listed[CASE]), report.results.manifest.solvers)
-    instances = KeptInstances(run_folder)
     room = MOST_IN_ALL
     for case in sorted(explorer.cases, key=lambda case: case.customers):
         own = runs[case.key]
         size = case.customers * sum(run.status != "unsupported" for run in own)
         title = f"{case.instance}, {layout.heading(case.problem, report.results.manifest.rules, case.variant)}"
         cause = _TOO_LARGE if case.customers > MOST_CUSTOMERS else _NO_ROOM if size > room else ""
-        instance = None if cause else instances.get(case)
+        instance = None if cause else report.results.folder.instance(case)
         if instance is None:
             explorer.left_out.setdefault(cause or _NOT_KEPT, []).append(case)
             remarks = [f"These plans are not in this page, as {cause or _NOT_KEPT}.", f"To draw them: {_command(case)}"]
             explorer.scenes[case.key] = scenes.scene(title, None, [], remarks)
             continue
         room -= size
-        panels, remarks = _panels(instance, own, folder)
+        panels, remarks = _panels(instance, own, report.results)
         explorer.scenes[case.key] = scenes.scene(title, instance, panels, remarks)
-        if case.drawing and case.customers and panels and len(explorer.pictured) < MOST_PICTURED:
+        if case.is_drawn and case.customers and panels and len(explorer.pictured) < MOST_PICTURED:
             explorer.pictured[case.key] = panels
     return explorer
 
@@ -109,13 +104,13 @@ def _with_sizes(table: Table, cases: list[Case]) -> Table:
     return replace(table, columns=columns, rows=rows, solvers=[(), *table.solvers])
 
 
-def _panels(instance: Instance, runs: list[BestRun], folder: Path) -> tuple[list[Panel], list[str]]:
+def _panels(instance: Instance, runs: list[BestRun], results: Results) -> tuple[list[Panel], list[str]]:
     """The plans that can be drawn, and a sentence on each of the others."""
     panels = []
     remarks = []
     for run in runs:
         try:
-            panels.append(run.panel(instance, lambda path: json.loads((folder / path).read_bytes())))
+            panels.append(run.panel(instance, results))
         except InputError as error:
             remarks.append(f"{error}.")
     return panels, remarks

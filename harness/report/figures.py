@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from matplotlib.figure import Figure
 
-from harness.formats.files import for_file_name
+from harness.formats.files import for_file_name, without_links
 from harness.report import layout, statistics
 from harness.report.figure_options import FigureOptions
 from harness.report.panel import NO_MAP, Panel
@@ -41,11 +41,11 @@ class Drawn(NamedTuple):
 
     def save(self, folder: Path) -> bytes:
         """Write it as PNG and as PDF, and return the PNG."""
-        (folder / "plots").mkdir(exist_ok=True)
-        png = folder / "plots" / f"{self.name}.png"
+        without_links(folder, "plots").mkdir(exist_ok=True)
+        png = without_links(folder, f"plots/{self.name}.png")
         self.figure.savefig(png, dpi=min(max(750 / self.figure.get_figwidth(), 110), 300))
         self.figure.set_layout_engine("none")  # it is laid out now, and that is most of the work
-        self.figure.savefig(folder / "plots" / f"{self.name}.pdf", metadata={"CreationDate": None})
+        self.figure.savefig(without_links(folder, f"plots/{self.name}.pdf"), metadata={"CreationDate": None})
         return png.read_bytes()
 
 

@@ -1,21 +1,21 @@
 """What a reader must be told before the tables: the same words for the terminal and the page."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
+from importlib.metadata import entry_points
 from typing import Any
 
 from harness.report import layout, published_means, tables
-from harness.report.results import CASE, Results
-from harness.run_folder.keys import CaseKey
+from harness.report.results import Results
+from harness.run_folder.keys import DRONE_FREE
 from harness.run_folder.limits import Limits
-from harness.run_folder.outcome import ALARMS, BOUND_TOLERANCE, SOLVED
-from harness.runner import registry
+from harness.run_folder.outcome import ALARMS, SOLVED
 
 _FLAGS = {
     "starved": "had less than 80% of a core",
     "multicore": "used more than one core",
     "misreported": "claimed a wrong objective",
+    "late": "went on past the budget",
 }
 
 
@@ -30,10 +30,13 @@ def budget(limits: Limits) -> str:
 
 def warnings(results: Results) -> list[str]:
     rows = results.rows
-    found = [*results.manifest.notices, *_incomplete(results)]
+    found = [*results.manifest.notices, *results.manifest.notes, *_incomplete(results)]
     for row in rows[rows["flags"].str.contains("|".join(ALARMS))].head(5).itertuples():
         found.append(f"ALARM: {row.solver!s} on {_case(row)}: {row.message!s}")
-    for (solver, status), part in rows[~rows["status"].isin(SOLVED)].groupby(["solver", "status"]):
+    has_declined_a_baseline = (rows["status"] == "unsupported") & rows["variant"].str.startswith(DRONE_FREE)
+    for (solver, status), part in rows[~rows["status"].isin(SOLVED) & ~has_declined_a_baseline].groupby(
+        ["solver", "status"]
+    ):
         reasons = Counter(part["message"]).most_common(1)[0][0]
         text = f"{solver}: {_runs(len(part))} {status}"
         if reasons:
@@ -41,13 +44,14 @@ def warnings(results: Results) -> list[str]:
         if log := part.loc[part["message"] == reasons, "log"].iloc[0]:
             text += f" (see {log})"
         found.append(text)
-    found += _impossible_references(results)
     found += published_means.withheld(results)
     for flag, meaning in _FLAGS.items():
         for solver, count in Counter(rows.loc[rows["flags"].str.contains(flag), "solver"]).items():
             found.append(f"{solver}: {_runs(count)} {meaning}")
+    installed = entry_points(group="harness.solvers").names
     for label, solver in results.manifest.identities.items():
-        if (name := label.partition(":")[0].lower()) in registry.installed() and name != solver.name:
+        name = label.partition(":")[0].lower()
+        if name in installed and name != solver.name:
             found.append(f"The label {label} stands for {solver.unlabelled}, and not for the solver {name}")
     for label, code in results.manifest.code.items():
         if code.settings:
@@ -62,30 +66,13 @@ def warnings(results: Results) -> list[str]:
     return found
 
 
-def _impossible_references(results: Results) -> list[str]:
-    """The user's own values that are below a proven bound. They may be for other rules, or for other rounding."""
-    tolerances = {case.key: own.tolerance for case in results.manifest.cases if (own := case.own_reference)}
-    rows = results.rows[results.rows["reference"] < results.rows["reference_bound"]].drop_duplicates(CASE)
-    found = []
-    for row in rows.to_dict("records"):
-        tolerance = tolerances.get(CaseKey(*(row[name] for name in CASE)), math.inf)
-        if row["reference"] + tolerance < row["reference_bound"] * (1 - BOUND_TOLERANCE):
-            found.append(row)
-    if not found:
-        return []
-    first = found[0]
-    example = f"{first['instance']} has {first['reference']:.9g}, and no plan is below {first['reference_bound']:.9g}"
-    count = f"{len(found):,} of the values in {first['reference_file']}"
-    return [f"No plan can reach {count} under these rules, so those gaps are too high: {example}"]
-
-
 def _incomplete(results: Results) -> Iterator[str]:
     rows = results.rows
     planned = results.planned
     if missing := Counter(planned.loc[planned["status"] == "missing", "solver"]):
         whose = ", ".join(f"{solver} {count:,}" for solver, count in missing.items())
         yield f"This report is partial: {missing.total():,} of {len(planned):,} runs are still to make ({whose})"
-    for solver, count in results.outdated.items():
+    for solver, count in results.folder.outdated_by_solver().items():
         yield f"{solver}: {_runs(count)} by other code than its latest left out"
     for solver, count in Counter(rows.loc[rows["earlier_errors"] > 0, "solver"]).items():
         yield f"{solver}: {_runs(count)} made again after an error"

@@ -1,20 +1,23 @@
 """Rebuilds everything in a run folder that is derived from its manifest, its journal and its instances."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from harness.formats.files import json_line, write_text
+from harness.formats.files import json_line, without_links, write_text
+from harness.model import InputError
 from harness.report import citations, results, sensitivity, statistics, tables, verdicts
 from harness.report.figure_options import FigureOptions
-from harness.report.results import Results
+from harness.report.results import Results, View
 from harness.report.statistics import Ranking
 from harness.run_folder import journal
+from harness.run_folder.reader import Folder
+
+_FIGURE = re.compile(
+    r"(gap-boxes|ranks|profile|gap-over-time|time-to-target|sensitivity|routes|timeline)_.*\.(png|pdf)"
+)
 
 
 @dataclass(frozen=True)
@@ -38,56 +41,77 @@ class Report:
 
 def write_report(
     run_folder: Path,
+    view: View | None = None,
     *,
     plots: bool = True,
-    references: Path | None = None,
-    values: Mapping[str, Path] | None = None,
-    at: str | None = None,
-    figures: FigureOptions | None = None,
+    width: str | None = None,
+    target: float | None = None,
 ) -> Report:
-    """Write the tables, the plans and the page. With `at`, they go to a folder of their own, without the plans."""
-    on_plan = None if at else partial(_write_plan, run_folder)
-    report = Report.of(results.load(run_folder, on_plan, references=references, values=values, at=at))
-    folder = folder_for(run_folder, at)
-    tables.write_csv(folder / "results.csv", report.rows)
-    tables.write_csv(folder / "comparison.csv", report.comparison)
-    tables.write_csv(folder / "summary.csv", report.summary)
-    tables.write_csv(folder / "statistics.csv", verdicts.as_table(report.rankings))
-    write_text(folder / "citations.bib", "\n".join(each.as_bibtex() for each in citations.of(report.results.manifest)))
+    """Write the plans, the tables and the page. Those of another `view` go beside the folder's own."""
+    view = view or View()
+    figures = FigureOptions.kept_in(run_folder / view.subfolder, run_folder).changed(width, target)
+    report = Report.of(results.load(run_folder, view))
+    _refuse_to_empty_the_results(report)
+    folder = without_links(run_folder, view.subfolder) if view.subfolder else run_folder
+    _write_plans(report.results.folder)
+    files = {
+        "results.csv": report.rows,
+        "comparison.csv": report.comparison,
+        "summary.csv": report.summary,
+        "statistics.csv": verdicts.as_table(report.rankings),
+    }
     if report.results.manifest.varied:
-        tables.write_csv(folder / "sensitivity.csv", report.sensitivity)
+        files["sensitivity.csv"] = report.sensitivity
+    texts = {name: tables.as_csv(table) for name, table in files.items()}
+    if not _holds(folder / "results.csv", texts["results.csv"].encode(errors="replace")):
+        _remove_the_page(folder)
+    for name, text in texts.items():
+        write_text(folder / name, text)
+    write_text(folder / "citations.bib", "\n".join(each.as_bibtex() for each in citations.of(report.results.manifest)))
     if plots:
         from harness.report import page
 
-        page.write(run_folder, folder, report, figures or FigureOptions())
+        figures.keep_in(folder)
+        page.write(folder, report, figures)
     return report
 
 
-def folder_for(run_folder: Path, at: str | None) -> Path:
-    """Where the report of a run goes."""
-    return run_folder / f"at-{re.sub(r'[ *]', '', at)}" if at else run_folder
+def _refuse_to_empty_the_results(report: Report) -> None:
+    """If the journal has lost its lines, results.csv is the last copy of them."""
+    folder = report.results.folder
+    path = folder.path / "results.csv"
+    if not folder.end and path.is_file() and path.read_bytes().count(b"\n") > 1:
+        raise InputError(f"{folder.path / journal.NAME} is empty, but {path.name} has runs; put the journal back")
 
 
-def out_of_date(folder: Path) -> str | None:
-    """A warning if the page was written before the last run, and has not been written since."""
-    page = folder / "report.html"
-    runs = folder / journal.NAME
-    if page.exists() and runs.exists() and page.stat().st_mtime_ns < runs.stat().st_mtime_ns:
-        return f"report.html and plots are out of date; `harness report {folder}` renews them"
-    return None
+def _remove_the_page(folder: Path) -> None:
+    """It shows other results than the tables are about to."""
+    (folder / "report.html").unlink(missing_ok=True)
+    plots = folder / "plots"
+    for file in plots.iterdir() if plots.is_dir() and not plots.is_symlink() else ():
+        if _FIGURE.fullmatch(file.name):
+            file.unlink()
 
 
-def _write_plan(folder: Path, path: str, plan: dict[str, Any]) -> None:
+def _write_plans(folder: Folder) -> None:
     """There may be a million, so each is written in place. One that a crash has cut short is mended next time."""
-    content = json_line(plan).encode()
-    file = folder / path
-    try:
-        if file.read_bytes() == content:
-            return
-    except FileNotFoundError:
-        if not file.parent.is_dir():
-            file.parent.mkdir(parents=True)
-    try:
-        file.write_bytes(content)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(file)) from None  # a failed write names no file
+    without_a_plan = [key for key, run in folder.runs.items() if not run.has_a_plan]
+    for key in (*folder.outdated, *without_a_plan):
+        without_links(folder.path, results.plan_path(key)).unlink(missing_ok=True)
+    for key, run in folder.runs.items():
+        if not run.has_a_plan:
+            continue
+        file = without_links(folder.path, results.plan_path(key))
+        content = json_line(folder.plan_document(run)).encode()
+        if _holds(file, content):
+            continue
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.unlink(missing_ok=True)  # it may be a hard link
+        try:
+            file.write_bytes(content)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(file)) from None  # a failed write names no file
+
+
+def _holds(file: Path, content: bytes) -> bool:
+    return file.is_file() and file.read_bytes() == content

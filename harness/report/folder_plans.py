@@ -4,21 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from harness.formats import instance_json
-from harness.model import InputError, Instance
+from harness.model import InputError
 from harness.model.errors import unknown
 from harness.report import best_plans, layout, results
 from harness.report.panel import Panel
-from harness.run_folder import manifest
-from harness.run_folder.kept_instances import KeptInstances
-from harness.run_folder.keys import RunKey
-from harness.run_folder.manifest import Case, Manifest, stand_ins
+from harness.run_folder.manifest import Case, Manifest
 from harness.run_folder.variants import values_in
-from harness.sets import catalogue, loading
 
 MOST_PLANS = 24
 
@@ -42,7 +34,8 @@ class Found:
 
 def find(folder: Path, choice: Choice, data: Path | None) -> Found:
     """Each solver's best plan, or that of the chosen seed, for each chosen case. They are read from the journal."""
-    record = manifest.read(folder)
+    loaded = results.load(folder, data=data)
+    record = loaded.manifest
     cases = _chosen_cases(record, choice)
     for solver in choice.solvers:
         if solver not in record.solvers:
@@ -51,17 +44,18 @@ def find(folder: Path, choice: Choice, data: Path | None) -> Found:
     if (count := len(cases) * len(solvers)) > MOST_PLANS:
         advice = "choose fewer with --only, --problem, --variant or --solvers"
         raise InputError(f"that is {count:,} plans, and the most in one file is {MOST_PLANS}; {advice}")
-    rows, documents = _runs_and_plans(folder, record, cases)
+    rows = loaded.compared
     if choice.seed is not None:
         rows = rows[rows["seed"] == choice.seed]
     runs = best_plans.best_runs(rows, solvers)
-    kept = KeptInstances(folder)
     found = Found()
     for case in cases:
-        instance = kept.get(case) or _from_its_set(case, data)
+        instance = loaded.folder.instance(case)
+        if instance is None:
+            raise _has_no_copy(case)
         for run in runs.get(case.key, ()):
             try:
-                panel = run.panel(instance, documents.__getitem__)
+                panel = run.panel(instance, loaded)
                 found.panels.append(replace(panel, title=f"{run.solver}: {_name(case)}"))
             except InputError as error:
                 found.remarks.append(f"{_name(case)}: {error}")
@@ -94,25 +88,7 @@ def _chosen_cases(record: Manifest, choice: Choice) -> list[Case]:
     return cases
 
 
-def _runs_and_plans(folder: Path, record: Manifest, cases: list[Case]) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """All the folder's runs, and the plans of these cases alone, by their paths."""
-    run_as = stand_ins(record.cases)
-    places = {Path("plans", RunKey(*run_as[case.key], "any", 1).file_stem).parent for case in cases}
-    documents = {}
-
-    def keep(path: str, plan: dict[str, Any]) -> None:
-        if Path(path).parent in places:
-            documents[path] = plan
-
-    return results.load(folder, keep).compared, documents
-
-
-def _from_its_set(case: Case, data: Path | None) -> Instance:
-    """An instance that the folder has no copy of."""
-    if catalogue.find(case.instance):
-        instance = loading.load(case.instance, data)
-        if instance_json.data_hash(instance) == case.data_hash:
-            return replace(instance, rules=case.parsed_rules())
+def _has_no_copy(case: Case) -> InputError:
     flags = "".join(f" --rule {word}" for word in case.rules.split())
     advice = f"draw it from its file and a plan in the folder's plans/: harness plot INSTANCE PLAN{flags} --out FILE"
-    raise InputError(f"the run folder has no copy of {case.instance}; {advice}")
+    return InputError(f"the run folder has no copy of {case.instance}; {advice}")

@@ -29,15 +29,13 @@ def as_text(report: Report, format: str, columns: Sequence[str], by: str | None,
     if format == "markdown":
         return "\n".join([*map(typeset.markdown, tables), *(f"{for_markdown(text)}\n" for text in remarks)])
     if columns:  # its remarks belong in the paper's own words
-        return _with_its_needs([*map(typeset.latex_to_fit, tables), *(f"% {for_latex(text)}" for text in remarks)])
+        return _with_its_needs([*map(typeset.latex, tables), *(f"% {for_latex(text)}" for text in remarks)])
     return _with_its_needs([*map(typeset.latex, tables), *(f"{for_latex(text)}\n" for text in remarks)])
 
 
 def _with_its_needs(parts: list[str]) -> str:
     text = "\n".join(parts)
-    needs = (
-        r"% Needs \usepackage{booktabs,longtable}" if r"\begin{longtable}" in text else r"% Needs \usepackage{booktabs}"
-    )
+    needs = rf"% Needs \usepackage{{{typeset.PACKAGES}}}"
     if is_beyond_pdflatex(text):
         needs += ", and for some of its names XeLaTeX or LuaLaTeX with a font that has their letters"
     return f"{needs}\n{text}"

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from harness.formats.private import without_home
 from harness.model import InputError
 from harness.report import gate_timed
 from harness.report.conditions import claimants, has_no_budget, lost_time, not_refereed, unknown_budget, without_budget
 from harness.report.escaping import as_read_back
 from harness.report.gate_timed import Regression, moved, percent
 from harness.report.results import CASE, RUN
+from harness.run_folder.keys import DRONE_FREE
 from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 from harness.run_folder.resuming import rule_difference
 from harness.sets.catalogue import COORDINATES, RENAMED
@@ -75,7 +77,9 @@ def check(now: pd.DataFrame, before: pd.DataFrame, tolerance: float | None = Non
 def _finished(rows: pd.DataFrame) -> pd.DataFrame:
     """The finished runs, under names that are the same whether they come from a folder or from a CSV file."""
     rows = rows[rows["status"] != "missing"]
-    rows = rows.assign(instance=rows["instance"].map(as_read_back), solver=rows["solver"].map(as_read_back))
+    rows = rows.assign(
+        instance=rows["instance"].map(as_read_back), solver=rows["solver"].map(as_read_back).map(without_home)
+    )
     for row in rows[rows.duplicated(RUN)].head(1).to_dict("records"):
         names = f"{row['solver']!r} on {row['instance']!r}"
         raise InputError(f"two runs are both {names}, but for spaces or unseen characters; rename one")
@@ -121,6 +125,7 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
     if COORDINATES in set(before["set"]) - set(now["set"]) and "murray20" in set(now["set"]):
         raise InputError(f"cannot compare different data: the baseline was made on other files. {RENAMED}")
     terms = [*CASE, *_LIMITS]
+    before, now = (rows[~rows["variant"].str.startswith(DRONE_FREE)] for rows in (before, now))  # each has its own unit
     before, now = (rows.assign(is_outside=has_no_budget(rows)).drop_duplicates(terms) for rows in (before, now))
     shared = before.merge(now, on=CASE, suffixes=("_before", ""))
     if shared.empty:

@@ -3,10 +3,14 @@
 from collections import defaultdict
 from xml.etree import ElementTree
 
+from harness.formats import outputs
 from harness.report import grid, typeset
 from harness.report.escaping import for_markdown, printable
 from harness.report.gate import Verdict
 from harness.report.gate_timed import Regression
+
+MARKDOWN = outputs.beginning_with("verdict", rb"## (No regression|Quality has fallen)")
+JUNIT = outputs.beginning_with("verdict", rb'<\?xml .{0,200}<testsuite name="harness check"')
 
 
 def headline(verdict: Verdict) -> str:

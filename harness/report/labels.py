@@ -1,24 +1,19 @@
 """`harness export`: each case's best plan in a run folder, as padded arrays. docs/learning.md has their layout."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.formats import npz, plan_json
+from harness.formats import npz
 from harness.formats.detect import natural
-from harness.model import InputError, Instance, Node, Plan, Route, evaluate
-from harness.run_folder import journal, manifest, proofs
-from harness.run_folder.kept_instances import KeptInstances
-from harness.run_folder.keys import CaseKey, RunKey
-from harness.run_folder.manifest import Case, Manifest
-from harness.run_folder.outcome import SOLVED, Outcome
-from harness.sets.references import margin
+from harness.formats.outputs import Output
+from harness.model import InputError, Instance, Node, Plan, Route
+from harness.run_folder import kept_instances
+from harness.run_folder.manifest import Case
+from harness.run_folder.reader import Folder
 
 KIND = "labels"
 PADDING = -1
@@ -38,66 +33,45 @@ class Label(NamedTuple):
     solver: str
 
 
-def export(folder: Path, out: Path, notice: Callable[[str], None]) -> tuple[int, int]:
+def export(folder: Folder, out: Output, notice: Callable[[str], None]) -> tuple[int, int]:
     """Write the file. Return how many labels it has, and how many of those are proved optimal."""
-    npz.check_name(out)
-    record = manifest.read(folder)
-    cases = [case for case in record.cases if not case.key.is_baseline]
-    labels = list(_labels(folder, record, sorted(cases, key=lambda case: (case.set, natural(case.instance)))))
+    cases = [case for case in folder.manifest.cases if not case.key.is_baseline]
+    labels = list(_labels(folder, sorted(cases, key=lambda case: (case.set, natural(case.instance)))))
     if not labels:
-        raise InputError(f"{folder} has no plan to export")
+        raise InputError(f"{folder.path} has no plan to export")
     if lacking := len(cases) - len(labels):
         notice(f"{lacking:,} of the {len(cases):,} cases have no plan, and are left out")
     if richer := [label.case.instance for label in labels if not label.is_plain]:
         notice(
             f"{len(richer):,} cases have data beyond their coordinates, such as {richer[0]}; load those by their names"
         )
-    npz.write(out, KIND, _arrays(labels))
+    with out.opened() as file:
+        npz.write(file, KIND, _arrays(labels))
     return len(labels), sum(label.is_proved for label in labels)
 
 
-def _labels(folder: Path, record: Manifest, cases: list[Case]) -> Iterator[Label]:
-    last_tries: dict[RunKey, Outcome] = {}
-    plans: dict[RunKey, Plan] = {}
-    for key, outcome in journal.read(folder):
-        if key.solver in record.identities and record.counts(key.solver, outcome.solver_hash):
-            last_tries[key] = replace(outcome, plan=None, trace=[])
-            if outcome.plan is not None:
-                plans[key] = plan_json.from_document(outcome.plan)
-    runs: dict[CaseKey, list[RunKey]] = defaultdict(list)
-    for key, outcome in sorted(last_tries.items()):
-        if outcome.status in SOLVED and outcome.objective is not None:
-            runs[key.case].append(key)
-    kept = KeptInstances(folder)
-    run_as = manifest.stand_ins(record.cases)
+def _labels(folder: Folder, cases: list[Case]) -> Iterator[Label]:
+    runs = folder.runs_by_case()
+    best_runs = folder.best_runs()
     for case in cases:
-        if own := runs.get(run_as[case.key]):
-            best = min(own, key=lambda key: last_tries[key].objective or 0.0)
-            outcomes = [(record.identities[key.solver], last_tries[key]) for key in own]
-            objective = last_tries[best].objective or 0.0
-            known = proofs.reference_for(case.reference, objective, outcomes)
-            floor = known.floor if known else None
-            instance = kept.get(case)
-            _referee_again(instance, plans[best], objective, best)
-            yield Label(
-                case=case,
-                points=_points(instance, case),
-                is_plain=instance is not None and _is_plain(instance),
-                plan=plans[best],
-                objective=objective,
-                bound=math.nan if floor is None else floor,
-                is_proved=bool(known and floor is not None and objective <= floor + margin(floor, known.tolerance)),
-                solver=best.solver,
-            )
-
-
-def _referee_again(instance: Instance | None, plan: Plan, objective: float, key: RunKey) -> None:
-    """A model would learn from a wrong label without a word."""
-    if instance is None:
-        return
-    found = evaluate(instance, plan).objective
-    if found is None or not math.isclose(found, objective, rel_tol=1e-9):
-        raise InputError(f"the referee no longer gives the plan of {key.solver} for {key.instance} its objective")
+        best = best_runs.get(folder.run_as[case.key])
+        if best is None:
+            continue
+        known = folder.bounds(case, runs[best.key.case])
+        instance = folder.instance(case)
+        if instance is None and not (folder.path / kept_instances.NAME).exists():
+            advice = f"resume the campaign, and it will write {kept_instances.NAME}"
+            raise InputError(f"{folder.path} has no copy of {case.instance}; {advice}")
+        yield Label(
+            case=case,
+            points=_points(instance, case),
+            is_plain=instance is not None and _is_plain(instance),
+            plan=folder.plan(best),
+            objective=best.objective,
+            bound=known.lower.value if known.has_a_proof else math.nan,
+            is_proved=known.has_a_proof and best.objective <= known.lower.most,
+            solver=best.key.solver,
+        )
 
 
 def _points(instance: Instance | None, case: Case) -> NDArray[np.float64]:

@@ -8,9 +8,9 @@ import pandas as pd
 
 from harness.model.problems import FAMILIES, Family
 from harness.report import conditions, references, tables, verdicts
+from harness.report.columns import gap
 from harness.report.grid import Cell, Table, plain
 from harness.report.panel import figure_text
-from harness.report.results import gap
 from harness.report.statistics import Ranking
 
 NONE = "–"
@@ -110,7 +110,9 @@ def by_instance(
     for (set_name, problem, variant), part in comparison.groupby(_TABLE, sort=False):
         present = [solver for solver in solvers if part[f"{solver}_best"].notna().any()]
         extras = FAMILIES.get(str(problem), Family()).counts
-        published = [name for name in part if str(name).startswith("published_") and part[name].notna().any()]
+        own = {f"{solver}_{figure}" for solver in solvers for figure in tables.OF_EACH_SOLVER}
+        printed = [name for name in part if str(name).startswith("published_") and name not in own]
+        published = [name for name in printed if part[name].notna().any()]
         columns = [("", "Instance"), ("Reference", "Value"), ("Reference", "Kind")]
         bounded = bool((part["reference_bound"] < part["reference"]).any())
         if bounded:

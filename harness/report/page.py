@@ -44,11 +44,11 @@ class _Verdict(NamedTuple):
     details: list[str]
 
 
-def write(run_folder: Path, folder: Path, report: "Report", options: FigureOptions) -> None:
+def write(folder: Path, report: "Report", options: FigureOptions) -> None:
     """Write the page and the figures into `folder`, which is the run folder or one within it."""
     results = report.results
     record = results.manifest
-    cases = explorer.build(report, run_folder, folder)
+    cases = explorer.build(report)
     headings = [layout.heading(each.problem, record.rules, each.variant) for each in report.rankings]
     with style.applied():
         comparisons = [

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.formats.files import write_bytes
-from harness.model import InputError
 from harness.report.panel import Panel
 
 if TYPE_CHECKING:
@@ -32,13 +30,8 @@ def figure_of(
         return route_map.draw(panels, width, route_map.Lettering(distance_unit))
 
 
-def write_picture(path: Path, figure: "Figure") -> None:
+def picture_for(path: Path, figure: "Figure") -> bytes:
+    """In the format that a file's ending names."""
     content = io.BytesIO()
     figure.savefig(content, format=path.suffix[1:].lower())
-    write_bytes(path, content.getvalue())
-
-
-def refuse_to_overwrite(target: Path, *sources: str | Path) -> None:
-    """An output must not take the place of an input."""
-    if target.is_dir() or any(target.resolve() == Path(source).resolve() for source in sources):
-        raise InputError(f"{target} is a folder or the instance itself; name another file")
+    return content.getvalue()

@@ -16,13 +16,7 @@ from harness.report import scenes, templates, timetable
 from harness.report.grid import Table
 from harness.report.panel import NO_MAP, Panel, figure_text, on_a_plane
 from harness.report.plots import route_map, style, timeline
-
-
-class WithoutDrones(NamedTuple):
-    """What a search for a plan without drones has found."""
-
-    solver: str
-    objective: float | None
+from harness.report.saving import Saving
 
 
 class _Fact(NamedTuple):
@@ -51,15 +45,15 @@ def as_text(
     title: str,
     panels: Sequence[Panel],
     annotations: Annotations = NONE,
-    without_drones: WithoutDrones | None = None,
+    saving: Saving | None = None,
     remarks: Sequence[str] = (),
 ) -> str:
-    """`annotations` and `without_drones` belong to the instance of all the panels."""
+    """`annotations` and `saving` belong to the instance of all the panels."""
     with style.applied():
         sections = [
             _Section(
                 title=panel.title,
-                facts=_facts(panel, annotations, without_drones) if panel.evaluation.feasible else [],
+                facts=_facts(panel, annotations, saving) if panel.evaluation.feasible else [],
                 faults=[str(each) for each in panel.evaluation.violations],
                 map=None if panel.instance.points is None else _map(panel, annotations),
                 timeline=base64.b64encode(_picture(timeline.draw([panel]), "png")).decode(),
@@ -72,7 +66,7 @@ def as_text(
     return templates.render("plans.html", title=title, remarks=remarks, plans=sections, notes=notes, no_map=NO_MAP)
 
 
-def _facts(panel: Panel, annotations: Annotations, without_drones: WithoutDrones | None) -> list[_Fact]:
+def _facts(panel: Panel, annotations: Annotations, saving: Saving | None) -> list[_Fact]:
     instance = panel.instance
     objective = panel.evaluation.objective or 0.0
     duration = panel.duration
@@ -85,26 +79,14 @@ def _facts(panel: Panel, annotations: Annotations, without_drones: WithoutDrones
     if instance.rules.objective == "cost":
         unit = annotations.distance_unit_of(instance) if _costs_its_distance(instance) else ""
         facts.insert(0, _Fact("Cost", _amount(objective, unit)))
-    if without_drones:
-        facts.append(_saving(objective, without_drones, unit))
+    if saving:
+        facts.append(_Fact("Saving over no drones", saving.as_text(), saving.remark(unit)))
     vehicles = f"{_count(panel.plan.trucks_used, 'truck')} and {_count(panel.plan.drones_used, 'drone')} are used."
     return [*facts, _Fact("Served by drone", f"{panel.plan.dcus} of {len(instance.customers)}", vehicles)]
 
 
 def _costs_its_distance(instance: Instance) -> bool:
     return instance.rules.truck_cost == instance.rules.drone_cost == 1
-
-
-def _saving(objective: float, without_drones: WithoutDrones, unit: str) -> _Fact:
-    """The plan without drones is the best that was found, and the page says so, as a better one would save less."""
-    name = "Saving over no drones"
-    other = without_drones.objective
-    if other is None:
-        return _Fact(name, "not known", f"{without_drones.solver} found no plan without drones.")
-    remark = f"The best plan without drones that {without_drones.solver} found has {_amount(other, unit)}."
-    if objective >= other * (1 - 1e-9):
-        return _Fact(name, "none", remark)
-    return _Fact(name, f"{100 * (other - objective) / other:.1f}%", remark)
 
 
 def _amount(value: float, unit: str) -> str:

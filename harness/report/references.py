@@ -4,7 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
-from harness.report.results import CASE
+from harness.report.results import CASE, LOWEST_CLAIM
 from harness.sets.references import OURS
 
 OWN_BEST = "best_in_run"
@@ -16,8 +16,15 @@ _IN_A_SENTENCE = {
     "best_known": "best-known plans",
     "indicative": "published values that are only indicative",
     OWN_BEST: "this run's own best plans, for lack of a reference",
+    LOWEST_CLAIM: "the lowest claims, for lack of any plan",
 }
-IN_A_CELL = {"optimum": "optimum", "best_known": "best known", "indicative": "indicative", OWN_BEST: "own best"}
+IN_A_CELL = {
+    "optimum": "optimum",
+    "best_known": "best known",
+    "indicative": "indicative",
+    OWN_BEST: "own best",
+    LOWEST_CLAIM: "lowest claim",
+}
 
 
 def in_words(rows: pd.DataFrame) -> str:
@@ -54,9 +61,17 @@ def _files(rows: pd.DataFrame) -> str:
 
 def provers(rows: pd.DataFrame) -> str:
     """Name those who proved the optima among the references, each with a count. It is empty if there are none."""
-    sources = rows[rows["reference_kind"] == "optimum"].drop_duplicates(CASE)["reference_source"].tolist()
-    counts = Counter(OURS if source.startswith(OURS) else source for source in sources)
+    optima = rows[rows["reference_kind"] == "optimum"].drop_duplicates(CASE)
+    counts = Counter(map(_prover, optima["reference_source"], optima["reference_file"]))
     return " and ".join(f"{who} ({count:,})" for who, count in counts.items())
+
+
+def _prover(source: str, file: str) -> str:
+    """The harness vouches for no proof that only the user's file speaks of."""
+    who = OURS if source.startswith(OURS) else source
+    if not file:
+        return who
+    return f"whoever wrote {file}" if source == file else f"{who}, says {file}"
 
 
 def on_the_proofs(rows: pd.DataFrame) -> str:

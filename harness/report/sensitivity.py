@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from harness.report import grid, layout, tables
+from harness.report import grid, layout, savings
 from harness.report.results import Results, varied_columns
 from harness.run_folder.outcome import SOLVED
 
@@ -23,14 +23,14 @@ def table(results: Results) -> pd.DataFrame:
     """
     rows = results.compared if results.manifest.varied else results.compared.head(0)
     is_solved = rows["status"].isin(SOLVED)
-    without_drones = tables.best_without_drones(results, rows)["objective"]
+    drone_free = savings.of(results, rows)
     runs = rows[[*_KEYS, "instance"]].assign(
         solved=is_solved,
         mean_objective=rows["objective"],
         mean_dcus=rows["dcus"].astype(float),
         mean_gap_pct=rows["gap_pct"],
-        mean_objective_without_drones=without_drones,
-        saving_over_truck_pct=100 * (without_drones - rows["objective"]) / without_drones,
+        mean_objective_without_drones=drone_free["without_drones"],
+        saving_over_truck_pct=drone_free["saving"],
     )
     counts = runs.groupby(_KEYS, sort=False).agg(
         instances=("instance", "nunique"), runs=("solved", "size"), solved=("solved", "sum")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from harness.model.errors import unknown
-from harness.report import layout, published_means, references, tables
+from harness.report import layout, published_means, references, savings
 from harness.report.grid import PARTIAL, Cell, Table
 from harness.report.results import Results
 from harness.run_folder.outcome import SOLVED
@@ -87,12 +87,11 @@ def _runs(results: Results, solvers: Sequence[str]) -> pd.DataFrame:
     """These solvers' runs, in the order of the tables. A run that has failed has no figures."""
     rows = results.compared
     is_solved = rows["status"].isin(SOLVED)
-    without_drones = tables.best_without_drones(results, rows)["objective"]
     figures = {
         "objective": rows["objective"],
         "time": rows["time_to_best_s"],
         "dcus": rows["dcus"].astype(float),
-        "saving": 100 * (without_drones - rows["objective"]) / without_drones,
+        "saving": savings.of(results, rows)["saving"],
     }
     rows = rows.assign(is_solved=is_solved, **{name: column.where(is_solved) for name, column in figures.items()})
     rows = rows[rows["solver"].isin(solvers)]

@@ -8,11 +8,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from harness.model.bounds import EXACT
 from harness.report import conditions, references, sign_flips
 from harness.report.conditions import Conditions, is_disproved, lost_time
 from harness.report.results import CASE
 from harness.run_folder.outcome import SOLVED
-from harness.sets.references import EXACT
 
 ALPHA = 0.05
 PAIR = [*CASE, "seed"]
@@ -94,16 +94,18 @@ def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
 def finished_pairs(first: pd.DataFrame, second: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Two solvers' runs side by side, where both are finished. The second's columns end in `_second`."""
     columns = [*keys, "status", "objective", "gap_pct", "printed_tolerance", "starved"]
-    own, other = (
-        rows.assign(starved=lost_time(rows)).loc[(rows["status"] != "missing") & ~is_disproved(rows), columns]
-        for rows in (first, second)
-    )
+    own, other = (rows.assign(starved=lost_time(rows)).loc[_has_taken_part(rows), columns] for rows in (first, second))
     runs = own.merge(other, on=keys, suffixes=("", "_second"))
     return runs.assign(
         case=runs.groupby(CASE).ngroup(),
         first_failed=~runs["status"].isin(SOLVED),
         second_failed=~runs["status_second"].isin(SOLVED),
     )
+
+
+def _has_taken_part(rows: pd.DataFrame) -> pd.Series:
+    """To decline a case is no failure."""
+    return ~rows["status"].isin(["missing", "unsupported"]) & ~is_disproved(rows)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from harness.formats import instance_json, plans
 from harness.model import InputError, Plan, evaluate
+from harness.report import record_keeping
 from harness.sets import catalogue, loading, records, references
 from harness.sets.records import BestPlan
-from harness.sets.references import margin
 
 
 @dataclass(frozen=True)
@@ -23,15 +23,14 @@ class Submission:
     @property
     def refutes_a_proof(self) -> bool:
         """Whether it is below a value that no plan should be below."""
-        known = references.reference(self.record.fingerprint)
-        floor = max(known.lowest_possible if known else 0.0, _lowest_possible(self.record))
-        return self.objective is not None and self.objective < floor
+        known = references.bounds(self.record.fingerprint), self.record.bounds
+        return self.objective is not None and any(each.refutes(self.objective) for each in known)
 
     @property
     def is_a_record(self) -> bool:
         """Whether it can take the record's place."""
-        to_beat = self.record.objective - margin(self.record.objective)
-        return self.objective is not None and self.objective < to_beat and not self.refutes_a_proof
+        is_better = self.objective is not None and self.record.bounds.is_beaten_by(self.objective)
+        return is_better and not self.refutes_a_proof
 
     def in_words(self) -> str:
         """The verdict."""
@@ -55,8 +54,9 @@ class Submission:
 def check(name: str, plan_file: Path, problem: str | None, folder: Path, data: Path | None) -> Submission:
     """Referee a plan on a set's own data and rules. `folder` holds the records."""
     entry = catalogue.find(name)
-    if entry is None or entry.set not in records.SETS:
-        raise InputError(f"{name} is not an instance of a set that has records. Those are {', '.join(records.SETS)}")
+    sets = records.sets_in(folder)
+    if entry is None or entry.set not in sets:
+        raise InputError(f"{name} is not an instance of a set that has records. Those are {', '.join(sets)}")
     instance = loading.under(next(loading.read_entries([entry], data)), problem, {})
     fingerprint = instance_json.fingerprint(instance)
     held = [each for each in records.read(folder, entry.set) if each.instance == entry.name]
@@ -72,25 +72,17 @@ def check(name: str, plan_file: Path, problem: str | None, folder: Path, data: P
 def add(submission: Submission, finder: str, folder: Path) -> None:
     """Put a better plan in its record's place. The record's bound stays."""
     old = submission.record
-    objective = float(f"{submission.objective:.12g}")
-    meets_the_bound = old.bound is not None and objective <= old.bound + margin(old.bound)
-    new = BestPlan(
+    found = BestPlan(
         instance=old.instance,
         problem=old.problem,
         fingerprint=old.fingerprint,
-        objective=objective,
+        objective=float(f"{submission.objective:.12g}"),
         solver=finder,
         time_limit_s=None,
         iteration_limit=None,
         seed=0,
         routes=records.pack(submission.plan),
-        bound=objective if meets_the_bound else old.bound,
-        bound_by=old.bound_by,
     )
+    new = record_keeping.improved(old, found, [])
     held = records.read(folder, submission.set)
     records.write(folder, submission.set, [new if each == old else each for each in held])
-
-
-def _lowest_possible(record: BestPlan) -> float:
-    bound = record.bound or 0.0
-    return bound - margin(bound, records.PROVERS.get(record.bound_by or "", 0.0) * bound)

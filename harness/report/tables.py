@@ -2,31 +2,30 @@
 
 import math
 from itertools import permutations
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from harness.formats.files import write_text
-from harness.report import references
+from harness.report import references, savings
+from harness.report.columns import gap
 from harness.report.escaping import as_cell
 from harness.report.results import CASE, RUN, Results
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.outcome import CLAIMED, SOLVED
-from harness.sets.references import Published, margin
+from harness.sets.references import Published
 
-DRONE_FREE_SOLVERS = ("truck", "pyvrp")
+OF_EACH_SOLVER = ("best", "mean", "sd", "dcus", "drones", "routes", "time_s", "runtime_s", "failed", "runs")
 SIZE = ["set", "problem", "variant", "family", "customers"]
 
 
-def write_csv(path: Path, table: pd.DataFrame) -> None:
+def as_csv(table: pd.DataFrame) -> str:
     """With twelve digits, and no cell that a spreadsheet would take for a formula."""
     safe = table.rename(columns=as_cell)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         texts = (cell for cell in safe[column].unique() if isinstance(cell, str))
         if changed := {text: as_cell(text) for text in texts if as_cell(text) != text}:
             safe[column] = safe[column].map(lambda cell, changed=changed: changed.get(cell, cell))
-    write_text(path, safe.to_csv(index=False, lineterminator="\n", float_format="%.12g"))
+    return safe.to_csv(index=False, lineterminator="\n", float_format="%.12g")
 
 
 def solved(rows: pd.DataFrame) -> pd.DataFrame:
@@ -66,7 +65,7 @@ def comparison(results: Results) -> pd.DataFrame:
     digits = {solver: own.groupby(CASE)["printed_tolerance"].max() for solver, own in claims}
     for this, other in permutations(solvers, 2):
         bests = by_seed.reindex(columns=[this, other]).dropna().groupby(CASE).min().replace(math.inf, math.nan)
-        improvement = 100 * (bests[other] - bests[this]) / bests[other]
+        improvement = 0.0 - gap(bests[this], bests[other])
         if tolerances := [digits[solver] for solver in (this, other) if solver in digits]:
             allowance = pd.concat(tolerances, axis=1).sum(axis=1).reindex(bests.index)
             is_a_tie = (bests[other] - bests[this]).abs() <= allowance * (1 + 1e-9)
@@ -102,8 +101,7 @@ def summary(results: Results) -> pd.DataFrame:
     rows = results.compared
     status = rows["status"]
     ok = rows["status"].isin(SOLVED)
-    drone_free = best_without_drones(results, rows)
-    base = drone_free["objective"]
+    drone_free = savings.of(results, rows)
     counts = pd.DataFrame(
         {
             "runs": 1,
@@ -119,7 +117,7 @@ def summary(results: Results) -> pd.DataFrame:
     measures = ("objective", "gap_pct", "dcus", "drones_used", "routes", "time_to_best_s", "runtime_s")
     means = rows[list(measures)].astype(float).where(ok, axis=0).add_prefix("mean_")
     means["mean_primal_integral"] = rows["primal_integral"]
-    means["saving_over_truck_pct"] = (100 * (base - rows["objective"]) / base).where(ok)
+    means["saving_over_truck_pct"] = drone_free["saving"]
     keys = [rows[name] for name in (*SIZE, "solver")]
     table = counts.groupby(keys).sum().join(means.groupby(keys).mean().round(6) + 0.0).reset_index()
     sizes = dict(iter(rows.groupby(SIZE)))
@@ -148,32 +146,10 @@ def summary(results: Results) -> pd.DataFrame:
 
 def traces(results: Results) -> pd.DataFrame:
     """A row for each better plan of each run. `run` is that run's row in the results."""
-    run = np.repeat(np.arange(len(results.traces)), [len(trace) for trace in results.traces])
+    run = np.repeat(np.arange(len(results.runs)), [len(trace) for trace in results.traces])
     steps = np.concatenate([np.empty((0, 2)), *results.traces])
     keys = results.rows[RUN].iloc[run].reset_index(drop=True)
     return keys.assign(run=run, time_s=steps[:, 0], objective=steps[:, 1])
-
-
-def best_without_drones(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
-    """For each of these runs, the `objective` and the `solver` of the best plan for its case that uses no drone.
-
-    It may be any solver's; but only where one has tried for such a plan, as another's may be no more than its start.
-    Variants that differ only in their drones share those plans.
-    """
-    alike: dict[object, int] = {}
-    groups = pd.DataFrame(
-        [
-            (*case.key, alike.setdefault((case.set, case.instance, case.baseline or case.key), len(alike)))
-            for case in results.manifest.cases
-        ],
-        columns=[*CASE, "group"],
-    ).set_index(CASE)
-    plans = solved(results.rows)
-    plans = plans.loc[plans["dcus"].eq(0).fillna(False), [*CASE, "objective", "solver"]].join(groups, on=CASE)
-    labels = [label for label, solver in results.manifest.identities.items() if solver.built_in in DRONE_FREE_SOLVERS]
-    plans = plans[plans["solver"].isin(labels).groupby(plans["group"]).transform("any")]
-    best = plans.sort_values(["objective", "solver"]).drop_duplicates("group").set_index("group")
-    return rows[CASE].join(groups, on=CASE).join(best[["objective", "solver"]], on="group")
 
 
 def _on_equal_terms(rows: pd.DataFrame) -> bool:
@@ -193,6 +169,8 @@ def beaten_records(results: Results) -> pd.DataFrame:
     best = plans.sort_values("objective", kind="stable").drop_duplicates(CASE)
     known_to = [records.get(CaseKey(*key)) for key in best[CASE].to_numpy()]
     values = np.array([each.value if each else math.nan for each in known_to], dtype=float)
-    margins = np.array([margin(each.value, each.tolerance) if each else 0.0 for each in known_to], dtype=float)
-    beaten: pd.DataFrame = best.assign(record=values)[best["objective"] < values - margins]
+    is_beaten = [
+        bool(each and each.bounds.is_beaten_by(own)) for each, own in zip(known_to, best["objective"], strict=True)
+    ]
+    beaten: pd.DataFrame = best.assign(record=values)[np.array(is_beaten, dtype=bool)]
     return beaten.sort_index()

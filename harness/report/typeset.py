@@ -1,24 +1,18 @@
 """Tables as Markdown, and as LaTeX with booktabs."""
 
 import math
-import string
 from dataclasses import replace
 
 from harness.report.escaping import for_latex, for_markdown
 from harness.report.grid import PARTIAL, Cell, Table
 from harness.report.layout import NONE
 
-MOST_ROWS_OF_A_FLOAT = 40  # a longer table is a longtable, which runs over several pages
+PACKAGES = "adjustbox,booktabs"
+MOST_ROWS = 40  # of one float. A longer table comes in several
 
-# Widths in points, of the class `article` and its kin.
-_COLUMN = 229.0  # one of two
-_NARROW_PAGE = 345.0  # with one column
-_WIDE_PAGE = 465.0  # with two
-_PADDING = 3.0  # at each side of a cell
-_EMS = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 7.97}
-
-# A longtable cannot stand in one of two columns, so a document that has two gets one for its length.
-_ONE_COLUMN = r"\makeatletter\if@twocolumn\onecolumn\let\aftertable\twocolumn\else\let\aftertable\relax\fi\makeatother"
+# In letters of small type, roughly. These only choose the layout: it is adjustbox that makes a table fit.
+_A_COLUMN = 52  # one of two
+_MOST_WIDTH = 120  # beyond which the type would become too small to read
 
 
 def markdown(table: Table) -> str:
@@ -36,27 +30,45 @@ def _markdown_cell(cell: Cell) -> str:
 
 
 def latex(table: Table) -> str:
-    """As a longtable, at the document's own size."""
-    lines = [rf"\begin{{longtable}}{{{_alignment(table)}}}", rf"\caption{{{_caption(table)}}} \\"]
-    return "\n".join([*lines, *_head(table), r"\endhead", *_body(table), r"\end{longtable}", ""])
+    """As floats that fit the page. A table that is too wide or too long for one comes in parts."""
+    first, *rest = (part for narrow in _narrow_parts(table) for part in _short_parts(narrow))
+    continued = [replace(part, title=f"{table.title.partition(':')[0]}: continued") for part in rest]
+    between = "\\clearpage\n" if len(table.rows) > MOST_ROWS else "\n"  # or LaTeX runs out of room for waiting floats
+    return between.join(map(_float, [first, *continued]))
 
 
-def latex_to_fit(table: Table) -> str:
-    """As a plain tabular, in the largest type that fits. One that is too wide for any comes in several parts."""
+def _float(table: Table) -> str:
+    kind = "table" if _width(table) <= _A_COLUMN else "table*"
+    lines = [
+        rf"\begin{{{kind}}}",
+        rf"\centering\caption{{{_caption(table)}}}",
+        r"\small\setlength{\tabcolsep}{3pt}",
+        r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.8\textheight}",
+        rf"\begin{{tabular}}{{{_alignment(table)}}}",
+        *_head(table),
+        *_body(table),
+        r"\end{tabular}",
+        r"\end{adjustbox}",
+        rf"\end{{{kind}}}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _narrow_parts(table: Table) -> list[Table]:
+    """Halve its groups of columns until each part is narrow enough."""
     groups = [span for group, span in table.groups if group]
-    if _width(table, "scriptsize") > _WIDE_PAGE and len(groups) > 1:
-        end = table.text_columns + sum(groups[: math.ceil(len(groups) / 2)])
-        rest = [*range(table.text_columns), *range(end, len(table.columns))]
-        second = replace(_with_columns(table, rest), title=f"{table.title.partition(':')[0]}: continued")
-        return "\n".join(map(latex_to_fit, [_with_columns(table, list(range(end))), second]))
-    size = _type_size(table)
-    settings = rf"\{size}\setlength{{\tabcolsep}}{{{_PADDING:g}pt}}"
-    if len(table.rows) > MOST_ROWS_OF_A_FLOAT:
-        return "\n".join([_ONE_COLUMN, f"{{{settings}", latex(table) + "}", r"\aftertable", ""])
-    kind = "table" if _width(table, size) <= _COLUMN else "table*"
-    lines = [rf"\begin{{{kind}}}", rf"\centering\caption{{{_caption(table)}}}", settings]
-    lines += [rf"\begin{{tabular}}{{{_alignment(table)}}}", *_head(table), *_body(table), r"\end{tabular}"]
-    return "\n".join([*lines, rf"\end{{{kind}}}", ""])
+    if _width(table) <= _MOST_WIDTH or len(groups) < 2:
+        return [table]
+    end = table.text_columns + sum(groups[: math.ceil(len(groups) / 2)])
+    left = _with_columns(table, list(range(end)))
+    right = _with_columns(table, [*range(table.text_columns), *range(end, len(table.columns))])
+    return _narrow_parts(left) + _narrow_parts(right)
+
+
+def _short_parts(table: Table) -> list[Table]:
+    starts = range(0, max(len(table.rows), 1), MOST_ROWS)
+    parts = [replace(table, rows=table.rows[start : start + MOST_ROWS], closing=None) for start in starts]
+    return [*parts[:-1], replace(parts[-1], closing=table.closing)]
 
 
 def _with_columns(table: Table, kept: list[int]) -> Table:
@@ -68,40 +80,15 @@ def _with_columns(table: Table, kept: list[int]) -> Table:
     return replace(table, columns=columns, rows=[part(row) for row in table.rows], closing=closing)
 
 
-def _type_size(table: Table) -> str:
-    """Smaller type is worth it to stay within a column or a narrow page, but the smallest only where it must be."""
-    for room in (_COLUMN, _NARROW_PAGE, _WIDE_PAGE):
-        for size in ("small", "footnotesize"):
-            if _width(table, size) <= room:
-                return size
-    return "scriptsize"
-
-
-def _width(table: Table, size: str) -> float:
-    """Estimate the table's width in points, on the safe side."""
-    em = _EMS[size]
+def _width(table: Table) -> int:
     widths = []
     for index, (_, name) in enumerate(table.columns):
-        cells = [Cell(name), *(row[index] for row in table.all_rows)]
-        widths.append(2 * _PADDING + em * max(map(_ems, cells)))
-    total = 0.0
+        widths.append(1 + max(len(name), *(len(row[index].shown) for row in table.all_rows), 0))
+    total = 0
     for group, span in table.groups:
-        total += max(sum(widths[:span]), 2 * _PADDING + em * _ems(Cell(group)))
+        total += max(sum(widths[:span]), 1 + len(group))
         del widths[:span]
     return total
-
-
-def _ems(cell: Cell) -> float:
-    """How wide a text is in Computer Modern, at most."""
-
-    def of(letter: str) -> float:
-        if letter in ".,:;il' ":
-            return 0.34 if letter == " " else 0.28
-        if letter.isdigit() or letter in "acegorstzfj-/_()":
-            return 0.5
-        return 0.56 if letter in string.ascii_lowercase and letter not in "mw" else 0.92
-
-    return sum(map(of, cell.shown)) * (1.16 if cell.best else 1.0)
 
 
 def _alignment(table: Table) -> str:

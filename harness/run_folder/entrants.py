@@ -1,11 +1,12 @@
 """What a manifest knows of each label: which solver it stands for, and which code."""
 
-from typing import Self
+import hashlib
+import re
 
 from pydantic import BaseModel
 
 from harness.formats.files import well_formed
-from harness.runner.registry import SolverSpec
+from harness.model import InputError
 
 
 class Identity(BaseModel):
@@ -19,16 +20,6 @@ class Identity(BaseModel):
     is_claimed: bool = False  # whether it is a table of values, which nobody has refereed
     start: str = ""  # the hash of the plans that it was given to begin from
     taken_from: str = ""  # the earlier run folder that its runs were taken from
-
-    @classmethod
-    def of(cls, spec: SolverSpec, start: str = "") -> Self:
-        return cls(
-            spelling=spec.spelling,
-            name=spec.typed_name,
-            options={key: well_formed(value) for key, value in spec.options},
-            is_built_in=spec.is_built_in,
-            start=start,
-        )
 
     @property
     def built_in(self) -> str | None:
@@ -49,29 +40,73 @@ class Identity(BaseModel):
 
 
 class Code(BaseModel):
-    """What a solver is at present. Runs count if they have its `hash`, which covers all the rest.
+    """What a solver is: its code, and all that it reads but has not written. Runs count if they have its `hash`.
 
-    Runs of format 1 have no hash, and are `assumed` to have this one.
+    `change_to` is the one answer to whether a solver has changed. `harness.runner.identity` makes these records.
     """
 
     hash: str
-    assumed: str = ""
+    assumed: str = ""  # the hash that runs of format 1, which have none, are taken to have
     program: str = ""  # the hash of its code and its settings alone
     settings: str = ""  # of the compiler
-    files: dict[str, str] | None = None  # for each option that names a file, the file's hash
-    outputs: list[str] = []  # the options whose files the solver writes, and which therefore say nothing of it
+    files: dict[str, str] | None = None  # the hash of each file or folder that an option or its code names
+    reads: dict[str, str] | None = None  # the same of those that its runs have opened. Formats 1 to 3 do not say
+    outputs: list[str] = []  # those of both kinds that it writes, and which therefore say nothing of it
+    may_read_unseen: bool = False  # whether it is a program, or starts one
 
     @property
     def inputs(self) -> dict[str, str]:
         """The `files` that the solver only reads."""
         return {key: value for key, value in (self.files or {}).items() if key not in self.outputs}
 
-    def is_same_as(self, other: "Code") -> bool:
-        """Whether the two differ in nothing but the files that the solver writes."""
-        return self.followed_by(other).hash == self.hash or other.followed_by(self).hash == other.hash
+    def change_to(self, now: "Code") -> str | None:
+        """Say what makes `now` another solver than this one, if anything does."""
+        if (self.program or self.hash) != (now.program or now.hash):
+            return "its code has changed" if self.settings == now.settings else "the compiler's settings have changed"
+        before = (self.files or {}) | (self.reads or {})
+        after = (now.files or {}) | (now.reads or {})
+        names = before.keys() & after.keys()
+        if self.reads is not None and now.reads is not None:  # so a named file that one of them lacks is missing there
+            names |= {*(self.files or {}), *(now.files or {})}
+        elif self.files is not None and now.files is not None:
+            names |= self.files.keys() if self.reads is None else now.files.keys()
+        for name in sorted(names - {*self.outputs, *now.outputs}):
+            if before.get(name) != after.get(name):
+                return f"{name} has changed, which it reads"
+        return None
 
     def followed_by(self, now: "Code") -> "Code":
-        """The record after a resume. The hash stays if nothing has changed but outputs."""
-        now = now.model_copy(update={"assumed": self.assumed, "outputs": self.outputs})
-        is_same = (self.program or self.hash) == now.program and (self.files is None or self.inputs == now.inputs)
-        return now.model_copy(update={"hash": self.hash}) if is_same else now
+        """The record after a resume or a merge. The hash stays if the solver has not changed."""
+        outputs = list(dict.fromkeys([*self.outputs, *now.outputs]))
+        now = now.model_copy(update={"assumed": self.assumed, "outputs": outputs})
+        if self.change_to(now) is None:
+            now.hash = self.hash
+            now.may_read_unseen |= self.may_read_unseen
+            if self.reads is not None:
+                now.reads = self.reads | (now.reads or {})
+        elif self.reads is not None and (self.reads or self.hash != self.usual_hash):
+            now.hash = mixed(now.hash, self.hash)  # its code may come back some day, with other files
+            now.reads = {}
+        return now
+
+    @property
+    def usual_hash(self) -> str:
+        """The hash that it has in a new folder."""
+        return mixed(self.program, " ".join((self.files or {}).values()))
+
+
+def mixed(first: str, more: str) -> str:
+    """A hash of both, or the first as it is if there is no more."""
+    return hashlib.sha256(f"{first} {more}".encode(errors="replace")).hexdigest()[:16] if more else first
+
+
+def name_and_options(spelling: str) -> tuple[str, tuple[tuple[str, str], ...]]:
+    """The parts of `name:key=value,key=value`."""
+    name, _, rest = spelling.partition(":")
+    options = []
+    for option in re.split(r"[:,](?=\w+=)", rest) if rest else ():
+        key, equals, value = option.partition("=")
+        if not equals:
+            raise InputError(f"solver {well_formed(spelling)}: found {option!r}; an option is written key=value")
+        options.append((key, value))
+    return name, tuple(options)

@@ -25,11 +25,11 @@ class Guest:
         seeds: dict[CaseKey, list[range]] = defaultdict(list)
         for key in self.runs:
             seeds[key.case].append(range(key.seed, key.seed + 1))
-        cases_with: dict[range, list[int]] = defaultdict(list)
+        cases_with: dict[tuple[range, bool], list[int]] = defaultdict(list)
         for index, case in enumerate(cases):
             for span in spans(seeds.get(case.key, [])):
-                cases_with[span].append(index)
+                cases_with[span, case.key.is_baseline].append(index)
         return [
             Block(solvers=[self.label], first_seed=span[0], seeds=span[-1], cases=indices)
-            for span, indices in cases_with.items()
+            for (span, _), indices in cases_with.items()
         ]

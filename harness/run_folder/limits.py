@@ -1,10 +1,14 @@
 """The budget of a run."""
 
+import re
 from dataclasses import dataclass, replace
 
 from harness.model import InputError
 
 LONGEST_S = 1e8  # that a run may be given
+
+
+PER_CUSTOMER = re.compile(r"\s*(.*[\d.]) ?\*? ?n\s*")  # a time limit such as 0.05n
 
 
 @dataclass(frozen=True)

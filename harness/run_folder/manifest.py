@@ -1,44 +1,40 @@
-"""`manifest.json`: what a run folder was asked to hold, under which limits, and on what."""
+"""`manifest.json`: what a run folder was asked to hold, under which limits, and on what.
+
+People attach this file to public reports. So it has nothing of an instance but its name, its size and its hash.
+"""
 
 import json
-import platform
-import shlex
-import subprocess
-import sys
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from datetime import UTC, datetime
-from importlib.metadata import PackageNotFoundError, version
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from harness.formats import instance_json
 from harness.formats.documents import check_format
-from harness.formats.files import well_formed, write_text
+from harness.formats.files import write_text
+from harness.formats.private import without_home
 from harness.model import InputError, Rules
-from harness.run_folder.entrants import Code, Identity
+from harness.run_folder.entrants import Code, Identity, name_and_options
 from harness.run_folder.keys import CaseKey, RunKey
 from harness.run_folder.limits import Limits
-from harness.runner import registry, system
-from harness.runner.registry import SolverSpec
-from harness.sets import shipped
+from harness.run_folder.variants import baseline_limits
 from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.references import Published, Reference
 
 NAME = "manifest.json"
-FORMAT = 3
+NOTES = "notes.json"
+FORMAT = 4
 MAX_RUNS = 2_000_000
-BASELINE_ITERATIONS = 1000  # in place of a study's count, which is in the unit of other solvers
 
-_PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "pyvrp", "scipy")
+_SOLVERS_OF_FORMAT_2 = ("alns", "anneal", "exact", "hga", "lkh", "lkh-paper", "lkh-split", "mip", "pyvrp", "truck")
 
 
 class Case(BaseModel):
-    """An instance under one problem's rules. `drawing` is the instance itself, for those the report draws."""
+    """An instance under one problem's rules."""
 
     set: str
     instance: str
@@ -50,7 +46,8 @@ class Case(BaseModel):
     reference: Reference | None = None
     own_reference: Reference | None = None  # from `--references`. Gaps are against this, if there is one
     published: list[Published] = []
-    drawing: dict[str, Any] | None = None
+    is_drawn: bool = False  # whether its plans get pictures in `plots`
+    drawing: dict[str, Any] | None = Field(None, exclude=True)  # formats 1 to 3 kept such an instance here
     essence: str = ""  # of a variant: it is equal for those of one instance that come out the same
     baseline: str = ""  # of a variant: the essence of the same case without drones
 
@@ -59,18 +56,17 @@ class Case(BaseModel):
         return CaseKey(self.set, self.instance, self.problem, self.variant)
 
     @property
+    def title(self) -> str:
+        """Such as `poi-10-1 (tspmd drones=2)`."""
+        return f"{self.instance} ({f'{self.problem} {self.variant}'.strip()})"
+
+    @property
     def fingerprint(self) -> str:
         return instance_json.fingerprint_of(self.data_hash, self.rules)
 
     def parsed_rules(self) -> Rules:
         """Its rules, read back from their text."""
         return instance_json.rules_from_text(self.rules)
-
-    def budget(self, limits: Limits) -> Limits:
-        """Its limits, in a campaign that has these."""
-        if limits.iterations and self.key.is_baseline:
-            limits = replace(limits, iterations=BASELINE_ITERATIONS)
-        return limits.for_case(self.customers)
 
 
 def stand_ins(cases: Iterable[Case]) -> dict[CaseKey, CaseKey]:
@@ -103,12 +99,14 @@ class Block(BaseModel):
 
 class Manifest(BaseModel):
     format: int = FORMAT
-    command: str
+    command: str  # made from the settings, and never from the arguments of the process
     created: str
     limits: Limits
     rules: dict[str, str]
     varied: list[str] = []  # the names of the rules that the variants differ in
+    rounding: str | None = None  # `--rounding`, or "" without it. Formats 1 to 3 do not say
     notices: list[str]
+    notes: list[str] = Field([], exclude=True)  # on the instances. They may name customers, so they are in NOTES
     versions: dict[str, str]
     git_commit: str | None
     cpu: str
@@ -137,9 +135,14 @@ class Manifest(BaseModel):
         code = self.code.get(solver)
         return code is None or (solver_hash or code.assumed) == code.hash
 
-    def budgets(self) -> dict[CaseKey, Limits]:
-        """The limits of each case."""
-        return {case.key: case.budget(self.limits) for case in self.cases}
+    def budget(self, case: Case, solver: str) -> Limits:
+        """The limits of a solver's runs on a case. Plans and values that were made elsewhere have none."""
+        identity = self.identities[solver]
+        if identity.is_outside:
+            return Limits(time_limit=None)
+        if case.key.is_baseline and self.limits.iterations:
+            return baseline_limits(self.limits, identity, is_compared=solver in self.solvers).for_case(case.customers)
+        return self.limits.for_case(case.customers)
 
     def size(self) -> int:
         """How many different runs were asked for."""
@@ -177,53 +180,35 @@ def spans(seeds: Iterable[range]) -> list[range]:
     return joined
 
 
-def create(
-    *,
-    limits: Limits,
-    rules: dict[str, str],
-    varied: list[str],
-    notices: list[str],
-    left_out: list[str],
-    cases: list[Case],
-    blocks: list[Block],
-    identities: dict[str, Identity],
-    code: dict[str, Code],
-) -> Manifest:
-    return Manifest(
-        command=well_formed(shlex.join([Path(sys.argv[0]).name.replace("__main__.py", "harness"), *sys.argv[1:]])),
-        created=datetime.now(UTC).isoformat(timespec="seconds"),
-        limits=limits,
-        rules=rules,
-        varied=varied,
-        notices=[well_formed(notice) for notice in notices],
-        versions={"python": platform.python_version()} | _versions(),
-        git_commit=_git_commit(),
-        cpu=system.cpu_name(),
-        system=f"{platform.system()} {platform.machine()}",
-        identities=identities,
-        code=code,
-        left_out=left_out,
-        cases=cases,
-        blocks=blocks,
-    )
-
-
 def read(folder: Path) -> Manifest:
+    """Read a manifest of any format."""
     path = folder / NAME
     if not path.is_file():
         raise InputError(f"{folder} is not a run folder: it has no {NAME}")
     try:
         document = json.loads(path.read_bytes())
         check_format(document, FORMAT)
-        return _migrated(Manifest.model_validate(document))
+        record = _migrated(Manifest.model_validate(_without_home(document)))
+        path = folder / NOTES
+        if path.is_file():
+            record.notes = TypeAdapter(list[str]).validate_json(path.read_bytes())
     except ValidationError as errors:
         first = errors.errors()[0]
         raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
+    return record
 
 
 def _migrated(record: Manifest) -> Manifest:
+    if record.format < 4:
+        record.notes = record.notices
+        record.notices = []
+        if not re.match("harness (run|merge) ", record.command):  # it has the arguments of somebody's script
+            record.command = "harness.run"
+        record.command = re.sub(r" --scheduler[ =]\S+", "", record.command)
+        for case in record.cases:
+            case.is_drawn = case.drawing is not None
     renamed = [case for case in record.cases if case.set == "murray20" and record.format == 1]
     for case in renamed:
         case.set = COORDINATES
@@ -239,45 +224,28 @@ def _migrated(record: Manifest) -> Manifest:
 
 def _identity_in(label: str) -> Identity:
     """Before format 3, a label was the whole spelling."""
-    name, options = registry.name_and_options(label)
-    return Identity(spelling=label, name=name, options=dict(options), is_built_in=SolverSpec(label, name).is_built_in)
+    name, options = name_and_options(label)
+    return Identity(spelling=label, name=name, options=dict(options), is_built_in=name in _SOLVERS_OF_FORMAT_2)
+
+
+def _without_home(value: Any) -> Any:
+    """Take the home folder out of all texts but those of the cases, which are many and have no paths."""
+    if isinstance(value, str):
+        return without_home(value)
+    if isinstance(value, list):
+        return [_without_home(each) for each in value]
+    if isinstance(value, dict):
+        return {without_home(key): each if key == "cases" else _without_home(each) for key, each in value.items()}
+    return value
 
 
 def write(folder: Path, manifest: Manifest) -> None:
-    """A line for each case, so that the file stays small and can still be read."""
-    head = json.dumps(manifest.model_dump(mode="json", exclude={"cases", "blocks"}), indent=1)[:-2]
+    """Write it with a line for each case, so that the file stays small and can still be read."""
+    if manifest.notes:
+        write_text(folder / NOTES, json.dumps(_without_home(manifest.notes), indent=1) + "\n")
+    head = json.dumps(_without_home(manifest.model_dump(mode="json", exclude={"cases", "blocks"})), indent=1)[:-2]
     parts = [
         f',\n "{name}": [\n  ' + ",\n  ".join(each.model_dump_json(exclude_defaults=True) for each in items) + "\n ]"
         for name, items in (("blocks", manifest.blocks), ("cases", manifest.cases))
     ]
     write_text(folder / NAME, head + "".join(parts) + "\n}\n", sync=True)
-
-
-def _versions() -> dict[str, str]:
-    found = {}
-    for package in _PACKAGES:
-        try:
-            found[package] = version(package)
-        except PackageNotFoundError:
-            continue
-    return found
-
-
-def _git_commit() -> str | None:
-    """The harness's own commit, if it runs from a checkout."""
-    if not (shipped.ROOT / ".git").exists():
-        return None
-    command = [
-        "git",
-        "-C",
-        str(shipped.ROOT),
-        "describe",
-        "--always",
-        "--dirty",
-        "--abbrev=40",
-        "--exclude=*",
-    ]
-    try:
-        return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip() or None
-    except OSError:
-        return None

@@ -1,8 +1,15 @@
 """How a run has ended."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
+from pydantic import Field, StrictBool, StrictInt
+
+from harness.formats import plan_json
+from harness.formats.claims import Claim
+from harness.model import Instance, Plan
+from harness.model.worth import known_distances
 from harness.run_folder.limits import Limits
 
 CLAIMED = "claimed"  # the status of a value from a paper's table, which has no plan
@@ -14,6 +21,11 @@ FALSE_CLAIMS = ("misreported", *ALARMS)
 BOUND_TOLERANCE = 1e-5  # the share by which a bound may pass a plan, as MIP solvers' do
 LONG_ENOUGH = 0.5  # of its time limit: a run that has ended sooner would have ended so with more CPU too
 MOST_ITERATIONS = 2**63 - 1  # that a table can hold
+
+
+Text = Annotated[str, Field(strict=True)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Count = Annotated[int, Field(strict=True, ge=0, le=MOST_ITERATIONS)]
 
 
 @dataclass(frozen=True)
@@ -31,34 +43,67 @@ class Log:
 
 
 @dataclass
-class Outcome:
-    """One run. `trace` holds the time and objective of each better plan. The journal keeps all but the `log`."""
+class FilesUsed:
+    """The files that a Python solver has opened. `harness.runner.reads` watches them."""
 
-    status: str
-    message: str = ""
-    flags: list[str] = field(default_factory=list)
-    objective: float | None = None
-    bound: float | None = None
-    dcus: int | None = None
-    drones_used: int | None = None
-    routes: int | None = None
-    iterations: int | None = None
-    time_to_best_s: float | None = None
-    runtime_s: float = 0.0
-    cpu_s: float = 0.0
-    peak_mb: float = 0.0
-    host: str = ""
-    cpu: str = ""
-    solver_hash: str = ""
-    trace: list[tuple[float, float]] = field(default_factory=list)
+    read: dict[str, str] = field(default_factory=dict)  # the hash of each, by its path
+    written: set[str] = field(default_factory=set)
+    has_run_a_program: bool = False  # whose files nobody has seen
+
+
+@dataclass
+class Outcome:
+    """One run. The journal keeps all but the `log` and the `files`, and checks each type when it is read."""
+
+    status: Annotated[Text, Field(pattern=f"^({'|'.join(STATUSES)})$")]
+    message: Text = ""
+    flags: list[Text] = field(default_factory=list)
+    objective: Number | None = None
+    bound: Number | None = None
+    dcus: Count | None = None
+    drones_used: Count | None = None
+    routes: Count | None = None
+    iterations: StrictInt | None = None
+    time_to_best_s: Number | None = None
+    runtime_s: Number = 0.0
+    cpu_s: Number = 0.0
+    peak_mb: Number = 0.0
+    host: Text = ""
+    cpu: Text = ""
+    solver_hash: Text = ""
+    trace: list[tuple[Number, Number]] = field(default_factory=list)  # the time and objective of each better plan
     plan: dict[str, Any] | None = None
-    metrics: dict[str, float] = field(default_factory=dict)
-    from_start: bool = False  # whether the solver began from a plan that it was given
-    truck_distance: float | None = None
-    drone_distance: float | None = None
-    batch_size: int = 1  # the runs that were made together with this one. Its times are an equal share of theirs
-    claim: dict[str, Any] | None = None  # the fields of a `Claim`. It is kept apart, so that none is taken for a plan
+    metrics: dict[str, Number] = field(default_factory=dict)
+    from_start: StrictBool = False  # whether the solver began from a plan that it was given
+    truck_distance: Number | None = None
+    drone_distance: Number | None = None
+    batch_size: Count = 1  # the runs that were made together with this one. Its times are an equal share of theirs
+    claim: Claim | None = None  # it is kept apart, so that none is taken for a plan
+    versions: dict[str, Text] = field(default_factory=dict)  # of the libraries, where they are not the manifest's
     log: Log = Log()
+    files: FilesUsed = field(default_factory=FilesUsed)
+
+    @property
+    def has_claimed_falsely(self) -> bool:
+        return any(flag in FALSE_CLAIMS for flag in self.flags)
+
+    def take_plan(self, instance: Instance, plan: Plan) -> None:
+        """Keep a feasible plan, with the figures that the tables give of it."""
+        self.plan = plan_json.to_document(plan)
+        self.dcus = plan.dcus
+        self.drones_used = plan.drones_used
+        self.routes = plan.trucks_used
+        self.truck_distance, self.drone_distance = known_distances(instance, plan)
+
+    def drop_plan(self) -> None:
+        self.plan = self.objective = self.time_to_best_s = None
+        self.dcus = self.drones_used = self.routes = None
+        self.truck_distance = self.drone_distance = None
+
+    def rebase_versions(self, made_with: Mapping[str, str], usual: Mapping[str, str]) -> None:
+        """Keep those versions that are not the `usual` ones of the folder that it goes into."""
+        own = {**made_with, **self.versions}
+        self.versions = {name: version for name, version in own.items() if usual.get(name, version) != version}
 
     def divide_times(self, factor: float) -> None:
         """Turn this machine's seconds into those of the tables."""

@@ -1,43 +1,60 @@
-"""What the built-in provers have shown within a run folder, for cases that came without a proven optimum."""
+"""What a run shows of its case's optimum, and what a case's gaps are then measured against."""
 
-from collections.abc import Iterable
+import math
 from dataclasses import replace
 
+from harness.model.bounds import Bound, Bounds
 from harness.run_folder.entrants import Identity
-from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED, Outcome
-from harness.sets.records import PROVERS
-from harness.sets.references import OURS, Reference, margin
+from harness.run_folder.outcome import BOUND_TOLERANCE, SOLVED, Outcome
+from harness.sets import records, references
+from harness.sets.references import Reference
+
+_WHERE_TO_WRITE = ("write",)  # the options of a prover that change nothing in its proof
 
 
-def reference_for(
-    given: Reference | None, best: float | None, runs: Iterable[tuple[Identity, Outcome]]
-) -> Reference | None:
-    """What a case's gaps are measured against.
-
-    `given` is its reference in the manifest, `best` the best plan in the folder, and `runs` has each solver with
-    its outcome. Nobody can check a bound, so only those of our own provers count, and none that a plan refutes.
-    """
-    if best is None or (given and given.kind == "optimum"):
-        return given
-    reference = given or Reference(best, "best_in_run", "", 0.0)
-    lowest = min(best, given.value + given.tolerance) if given and given.kind == "best_known" else best
-    for solver, outcome in runs:
-        prover = solver.built_in or ""
-        if prover not in PROVERS or outcome.status not in SOLVED or set(outcome.flags) & set(FALSE_CLAIMS):
-            continue
-        bound = outcome.objective if outcome.status == "optimal" else outcome.bound
-        tolerance = PROVERS[prover] * best
-        if bound is None or bound > lowest + margin(lowest, tolerance):
-            continue
-        if outcome.status == "optimal":
-            return Reference(best, "optimum", f"{OURS} ({prover})", tolerance)
-        if bound > (reference.bound or 0.0):
-            reference = replace(reference, bound=min(bound, lowest))
-    return reference
+def claimed_by(solver: Identity, outcome: Outcome) -> Bound | None:
+    """The value that a run says no plan is below, with the tolerance that its solver has."""
+    if outcome.status == "infeasible":
+        value = math.inf
+    elif outcome.status == "optimal":
+        value = max(outcome.objective or 0.0, outcome.bound or 0.0)
+    elif outcome.bound is not None:
+        value = outcome.bound
+    else:
+        return None
+    if solver.built_in not in records.PROVERS:
+        return outsiders_bound(value)
+    options = {key: text for key, text in solver.options.items() if key not in _WHERE_TO_WRITE}
+    return records.proved_by(solver.model_copy(update={"options": options}).unlabelled, value)
 
 
-def with_the_users_own(known: Reference | None, own: Reference | None) -> Reference | None:
-    """A value from `--references` takes the place of any other. What has been proved stays, as its bound."""
-    if own is None:
+def outsiders_bound(value: float) -> Bound:
+    """A bound of any solver, which may be as loose as MIP solvers are."""
+    return Bound(value, BOUND_TOLERANCE * value if value < math.inf else 0.0)
+
+
+def shown_by(solver: Identity, outcome: Outcome) -> Bounds:
+    """A run's refereed plan, and its bound. Nobody can check a bound, so only those of our own provers count."""
+    known = Bounds()
+    if outcome.objective is not None:
+        known = Bounds(Bound(outcome.objective))
+    claimed = claimed_by(solver, outcome)
+    if claimed is None or outcome.status not in (*SOLVED, "infeasible") or outcome.has_claimed_falsely:
         return known
-    return replace(own, bound=known.floor if known else None)
+    return replace(known, lower=claimed) if claimed.source else known
+
+
+def reference_for(given: Reference | None, best: float, known: Bounds) -> Reference | None:
+    """Choose what a case's gaps are measured against.
+
+    `given` is its reference in the manifest, `best` the objective of the folder's best plan or else infinite, and
+    `known` all that the two show together.
+    """
+    if best == math.inf or (given and given.kind == "optimum"):
+        return given
+    if known.lower.source != references.OURS:  # or it is the bound that was given
+        known = references.credited(known)
+    if known.is_optimum:
+        return replace(Reference.of(known), value=known.upper.value)
+    found = given or Reference(best, "best_in_run", "", 0.0)
+    return replace(found, bound=known.lower.value if known.has_a_proof and known.lower.value > 0 else None)

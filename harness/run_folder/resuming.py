@@ -4,6 +4,7 @@ from pathlib import Path
 
 from harness.model import InputError
 from harness.run_folder.manifest import FORMAT, Manifest
+from harness.run_folder.variants import spelt
 from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.families import FILES
 
@@ -12,14 +13,7 @@ def extended(folder: Path, old: Manifest, new: Manifest) -> Manifest:
     """The folder's manifest with a further command's runs. Anything that would mix unlike runs is refused."""
     if found := old.limits.difference(new.limits) or _other_sets(old, new) or difference(old, new):
         raise InputError(f"{folder} holds a campaign with {found}; use the same, or give another --out")
-    record = joined(old, new)
-    changed = [
-        f"the campaign was resumed with {name} {found}; it began with {old.versions[name]}"
-        for name, found in new.versions.items()
-        if old.versions.get(name, found) != found
-    ]
-    record.notices = list(dict.fromkeys(record.notices + changed))
-    return record
+    return joined(old, new)
 
 
 def joined(old: Manifest, new: Manifest) -> Manifest:
@@ -48,7 +42,9 @@ def joined(old: Manifest, new: Manifest) -> Manifest:
         "left_out": sorted({*old.left_out, *new.left_out}),
         "cases": cases,
         "blocks": blocks,
+        "rounding": new.rounding if old.rounding is None else old.rounding,
         "notices": list(dict.fromkeys(notices)),
+        "notes": list(dict.fromkeys(old.notes + new.notes)),
     }
     return old.model_copy(update=changes)
 
@@ -83,10 +79,28 @@ def difference(old: Manifest, new: Manifest) -> str | None:
             return f"other data for {case.instance}{cause}"
         if before and before.rules != case.rules:
             return f"other rules for {case.instance}: {rule_difference(before.rules, case.rules)}"
-        if not before and old.rules != new.rules:
-            was, now = (" ".join(f"{k}={v}" for k, v in each.rules.items()) for each in (old, new))
-            return f"other rules: {rule_difference(was, now)}"
+    if all(case.key in known for case in new.cases) and len(known) == len(new.cases):
+        return None
+    was, now = (_as_parsed(each.rules) for each in (old, new))
+    if was != now and any(case.key not in known for case in new.cases):
+        return f"other rules: {rule_difference(was, now)}"
+    if (
+        None not in (old.rounding, new.rounding)
+        and old.rounding != new.rounding
+        and _has_files(old)
+        and _has_files(new)
+    ):
+        return f"--rounding {old.rounding or 'as each file says'}, not {new.rounding or 'as each file says'}"
     return None
+
+
+def _as_parsed(typed: dict[str, str]) -> str:
+    """Spell rules in one way, however they were typed."""
+    return " ".join(f"{name}={spelt(name, value)}" for name, value in sorted(typed.items()))
+
+
+def _has_files(record: Manifest) -> bool:
+    return any(case.set == FILES for case in record.cases)
 
 
 def rule_difference(was: str, now: str) -> str:

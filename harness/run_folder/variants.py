@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -10,9 +11,12 @@ import numpy as np
 
 from harness.formats import instance_json, remarks
 from harness.model import InputError, Instance, Rules
+from harness.run_folder.entrants import Identity
 from harness.run_folder.keys import DRONE_FREE
+from harness.run_folder.limits import Limits
 
 MOST_VARIANTS = 1000
+BASELINE_ITERATIONS = {"pyvrp": 1000, "truck": 1000, "anneal": 50_000}  # in place of a count in another solver's unit
 
 # These rules do nothing but make the travel times, so the times stand for them.
 _OF_TRAVEL = ("truck_speed", "drone_speed", "drone_time_factor", "truck_metric", "decimals")
@@ -29,7 +33,7 @@ def combinations(varied: Mapping[str, Sequence[str]]) -> list[Variant]:
     """List every combination. A name does not depend on how a value was spelt, or on the order of the flags."""
     if "objective" in varied:
         raise InputError("objective cannot be varied, as a makespan and a cost do not compare; make two runs")
-    values = {rule: {_spelt(rule, typed): typed for typed in varied[rule]} for rule in varied}
+    values = {rule: {spelt(rule, typed): typed for typed in varied[rule]} for rule in varied}
     if (count := math.prod(map(len, values.values()))) > MOST_VARIANTS:
         raise InputError(f"--vary gives {count:,} combinations of rules; the most is {MOST_VARIANTS:,}")
     found = []
@@ -74,8 +78,16 @@ def drone_free(instance: Instance, variant: Variant) -> tuple[str, Instance]:
 
 
 def drone_free_solver(rules: Rules) -> str:
-    """The solver that makes a baseline. PyVRP is the stronger, where it applies."""
-    return "truck" if rules.objective == "makespan" and rules.trucks != 1 else "pyvrp"
+    """The strongest of our solvers for trucks alone. PyVRP cannot do the makespan of several."""
+    return "anneal" if rules.objective == "makespan" and rules.trucks != 1 else "pyvrp"
+
+
+def baseline_limits(limits: Limits, solver: Identity, *, is_compared: bool) -> Limits:
+    """The limits of a run without drones. A solver that is only there for it has a count in its own unit."""
+    name = solver.built_in or ""
+    if not limits.iterations or name not in BASELINE_ITERATIONS or (is_compared and name == "anneal"):
+        return limits
+    return replace(limits, iterations=BASELINE_ITERATIONS[name])
 
 
 def _without_idle_rules(instance: Instance) -> Instance:
@@ -85,7 +97,8 @@ def _without_idle_rules(instance: Instance) -> Instance:
     return instance
 
 
-def _spelt(rule: str, typed: str) -> str:
+def spelt(rule: str, typed: str) -> str:
+    """A rule's value in the one way that names have it."""
     value = getattr(Rules().updated({rule: typed}), rule)
     if value is None:
         return "none" if rule == "decimals" else "unlimited"

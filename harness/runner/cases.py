@@ -1,21 +1,23 @@
-"""From settings to the cases of a campaign, with the loud fall-back from `poi` to `gen`."""
+"""From settings to the cases of a campaign."""
 
 import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from harness.formats import instance_json
+from harness.formats import instance_json, remarks
 from harness.formats.spool import Spool, Spooled
 from harness.model import InputError, Instance
+from harness.model.problems import problem_of
 from harness.run_folder import variants
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import MAX_RUNS, Case, stand_ins
 from harness.run_folder.variants import Variant
+from harness.runner import registry
 from harness.runner.settings import Settings
 from harness.sets import catalogue, loading, references
+from harness.sets.download import MissingData, NoNetwork
 from harness.sets.families import FILES
-from harness.sets.store import NoNetwork
 
 MAX_DRAWINGS = 6
 MAX_DRAWN_NODES = 250
@@ -28,6 +30,7 @@ class Cases:
     cases: list[Case] = field(default_factory=list)
     instances: dict[CaseKey, Spooled[Instance]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on the instances, which may name their customers
     names: set[str] = field(default_factory=set)  # of all the instances that there were to choose from
     spool: Spool = field(default_factory=Spool)
 
@@ -70,23 +73,24 @@ def gather(settings: Settings) -> Cases:
         settings.data,
         settings.encoding,
         settings.rounding,
+        most=MAX_RUNS // len(settings.seeds) // max(len(registry.parse(settings.solvers)), 1),
     )
     try:
         found = _gather(selection, settings)
-    except NoNetwork as error:
-        if settings.require_data or settings.set != ["poi"] or settings.instances:
+    except MissingData as error:
+        if settings.set != ["poi"] or settings.instances:
             raise
+        if settings.require_data or not isinstance(error, NoNetwork):
+            raise type(error)(f"{error}. Or give --set gen, which is like poi and needs no files") from None
         only = [re.sub("^poi", "gen", each) for each in settings.only]
         found = _gather(replace(selection, sets=["gen"], only=only), settings)
         swap = "The set poi is not available, so the generated set gen ran in its place"
         found.notices.insert(0, f"{swap}. These results cannot be compared with published ones. Cause: {error}")
     found.notices += _without_effect(settings, found.cases)
-    if settings.varied_rules:
-        _drop_twin_problems(found)
-        found.notices += _repeats(found.compared)
-    else:
-        found.notices += _twins(found.cases)
-    _attach_drawings(found)
+    _drop_twin_problems(found)
+    _refuse_a_flat_study(found, settings)
+    found.notices += _repeats(found.compared)
+    _choose_the_drawn(found)
     return found
 
 
@@ -109,7 +113,7 @@ def _gather(selection: loading.Selection, settings: Settings) -> Cases:
     if not found.cases:
         raise InputError(f"no instance that was chosen is of the problem {', '.join(selection.problems)}")
     for note, where in notes.items():
-        found.notices.append(note if len(where) == len(combinations) else f"with {next(iter(where))}: {note}")
+        found.notes.append(note if len(where) == len(combinations) else f"with {next(iter(where))}: {note}")
     return found
 
 
@@ -138,29 +142,40 @@ def _case(key: CaseKey, instance: Instance) -> Case:
     return case
 
 
-def _twins(cases: list[Case]) -> list[str]:
-    """A rule that is given for every problem can make two problems one."""
-    problems: dict[tuple[str, str, str], list[str]] = {}
-    for case in cases:
-        problems.setdefault((case.set, case.instance, case.rules), []).append(case.problem)
-    alike = dict.fromkeys(" and ".join(names) for names in problems.values() if len(names) > 1)
-    return [
-        f"{names} have the same rules here, so each such instance runs twice; give one --problem" for names in alike
-    ]
-
-
 def _drop_twin_problems(found: Cases) -> None:
-    """With `--vary drones`, fstsp and tspmd are one problem. The first keeps its name, and the other goes."""
-    essences: dict[CaseKey, list[str]] = defaultdict(list)  # of an instance and a problem, in each variant
+    """Under `--rule drones=3` or `--vary drones`, fstsp and tspmd are one problem. It is run once."""
+    versions: dict[CaseKey, list[Case]] = defaultdict(list)  # of an instance and a problem, one in each variant
     for case in found.compared:
-        essences[case.key._replace(variant="")].append(case.essence)
-    first_with: dict[tuple[str, ...], str] = {}
+        versions[case.key._replace(variant="")].append(case)
+    twins: dict[tuple[str, ...], list[CaseKey]] = defaultdict(list)
+    for key, own in versions.items():
+        twins[key.set, key.instance, *(case.essence or case.rules for case in own)].append(key)
     dropped = {}
-    for key, own in essences.items():
-        if (first := first_with.setdefault((key.set, key.instance, *own), key.problem)) != key.problem:
-            dropped[key] = f"{key.problem} is the same as {first} in every variant, so it is run and shown as {first}"
+    for keys in (each for each in twins.values() if len(each) > 1):
+        first = versions[keys[0]][0]
+        fitting = [key for key in keys if not first.variant and key.problem == problem_of(first.parsed_rules())]
+        kept = (fitting or keys)[0].problem
+        where = "in every variant" if first.variant else "under these rules"
+        for key in keys:
+            if key.problem != kept:
+                dropped[key] = f"{key.problem} is the same as {kept} {where}, so it is run and shown as {kept}"
     found.cases = [case for case in found.cases if case.key._replace(variant="") not in dropped]
     found.notices += dict.fromkeys(dropped.values())
+
+
+def _refuse_a_flat_study(found: Cases, settings: Settings) -> None:
+    """A rule that changes no case would seem to make no difference to the plans."""
+    for rule in settings.varied_rules:
+        values = set()
+        essences = defaultdict(set)  # for an instance and a problem, under the same values of the other rules
+        for case in found.compared:
+            others = variants.values_in(case.variant)
+            values.add(others.pop(rule))
+            essences[case.key._replace(variant=str(others))].add(case.essence)
+        if len(values) > 1 and all(len(each) == 1 for each in essences.values()):
+            instance = found.instances[found.compared[-1].key].get()
+            cause = remarks.why_idle(instance, rule) or "all its values give the same times and limits"
+            raise InputError(f"--vary {rule} can change no case, as {cause}")
 
 
 def _repeats(cases: list[Case]) -> list[str]:
@@ -183,7 +198,7 @@ def _without_effect(settings: Settings, cases: list[Case]) -> list[str]:
     return [f"{flag} has no effect, as {cause}" for flag, cause in causes.items() if cause]
 
 
-def _attach_drawings(found: Cases) -> None:
+def _choose_the_drawn(found: Cases) -> None:
     """All cases of a small campaign; otherwise, for each problem, the first of a few sizes from the largest down."""
     drawn = [case for case in found.distinct if case.customers < MAX_DRAWN_NODES]
     if len(drawn) > MAX_DRAWINGS:
@@ -195,4 +210,4 @@ def _attach_drawings(found: Cases) -> None:
             sizes = sorted(by_size, reverse=True)
             drawn += [by_size[size] for size in sizes[:: math.ceil(len(sizes) * len(firsts) / MAX_DRAWINGS)]]
     for case in drawn:
-        case.drawing = instance_json.to_document(found.instances[case.key].get())
+        case.is_drawn = True

@@ -3,23 +3,23 @@
 import contextlib
 import faulthandler
 import fcntl
+import inspect
 import io
 import json
 import os
-import random
 import sys
+import tempfile
 import threading
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, cast
 
-from numpy import random as numpy_random  # here, since NumPy would load it lazily, on the clock
-
-from harness.model import Instance
+from harness.model import Instance, Plan
 from harness.protocol import BatchRun, Run, Solver
-from harness.runner import system
+from harness.runner import generators, reads, system
 from harness.runner.factories import takes_batches
 from harness.runner.job import Terms
 from harness.runner.transcript import LAST_OUTPUT_BYTES
@@ -33,7 +33,16 @@ class Task(NamedTuple):
     tag: bytes = b""  # what its messages begin with, to tell them from those about the batch's other instances
 
 
-def run_solver(solver: Solver, tasks: Sequence[Task], clock: int, messenger: "Messenger") -> NoReturn:
+@dataclass(frozen=True)
+class Loaded:
+    """A solver as its warm process holds it."""
+
+    solver: Solver
+    generators: list[Any]  # of random numbers
+    watch: reads.Watch | None  # of the files that it uses, unless it is ours or a program
+
+
+def run_solver(loaded: Loaded, tasks: Sequence[Task], clock: int, messenger: "Messenger") -> NoReturn:
     """`clock` is a pipe that brings the clock's zero."""
     try:
         os.setpgid(0, 0)
@@ -41,12 +50,14 @@ def run_solver(solver: Solver, tasks: Sequence[Task], clock: int, messenger: "Me
         leader = os.getpid()
         send = messenger.send
         _keep_last_words()
-        seed_global_generators(tasks[0].terms.seed)
+        generators.seed(loaded.generators, tasks[0].terms.seed)
+        if loaded.watch:
+            loaded.watch.start(lambda use: send({"file": use}), tempfile.gettempdir())
         zero = float(os.read(clock, 64))
         runs = [new_run(task.terms, partial(send, tag=task.tag), zero=zero) for task in tasks]
         failure = None
         try:
-            solve(solver, [task.instance for task in tasks], runs)
+            solve(loaded.solver, [task.instance for task in tasks], runs)
         except BaseException as error:
             if not (isinstance(error, SystemExit) and not error.code):
                 failure = error
@@ -62,9 +73,16 @@ def run_solver(solver: Solver, tasks: Sequence[Task], clock: int, messenger: "Me
 
 
 def solve(solver: Any, instances: list[Instance], runs: list[Run]) -> None:
-    """Call the solver. One that takes batches may hand its plans over, or return them as a list."""
+    """Call the solver. It may hand its plans over, or return them."""
     if not takes_batches(solver):
-        solver.solve(instances[0], runs[0])
+        returned = solver.solve(instances[0], runs[0])
+        if isinstance(returned, Plan):
+            runs[0].submit(returned)
+        elif inspect.isgenerator(returned):
+            for each in cast(Iterable[Plan], returned):
+                runs[0].submit(each)
+        elif returned is not None:
+            runs[0]._send({"returned": type(returned).__name__})
         return
     returned = solver.solve_batch(instances, BatchRun(runs))
     if returned is None:
@@ -75,12 +93,6 @@ def solve(solver: Any, instances: list[Instance], runs: list[Run]) -> None:
     for run, plan in zip(runs, plans, strict=True):
         if plan is not None:
             run.submit(plan)
-
-
-def seed_global_generators(seed: int) -> None:
-    """For the solvers that use them."""
-    random.seed(seed)
-    numpy_random.seed(seed % 2**32)
 
 
 def new_run(terms: Terms, send: Callable[[dict[str, object]], None], *, zero: float) -> Run:

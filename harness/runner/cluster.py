@@ -45,14 +45,17 @@ def _portable_task() -> Callable[[bytes], bytes]:
 
 
 class Cluster:
-    def __init__(self, address: str, code: Mapping[str, Code], notice: Callable[[str], None]) -> None:
+    """`scheduler` is an address, a Dask cluster, or a client. The last two may be secured, and are left open."""
+
+    def __init__(self, scheduler: Any, code: Mapping[str, Code], notice: Callable[[str], None]) -> None:
         self._notice = notice
         self._idle_since = time.monotonic()
         self._next_word = 0.0
+        self._owns_the_client = not isinstance(scheduler, Client)
         try:
-            self._client = Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
+            self._client = Client(scheduler, timeout=10, set_as_default=False) if self._owns_the_client else scheduler
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"no Dask scheduler answers at {scheduler} ({error})") from None
         self._name = f"harness-{uuid.uuid4().hex}"
         self._code = code
         self._originals: list[worker.Original] = []
@@ -132,4 +135,5 @@ class Cluster:
                 with contextlib.suppress(OSError):  # a worker that is not told will see it for itself
                     self._client.run(worker.release, self._name, on_error="ignore")
         finally:
-            self._client.close()
+            if self._owns_the_client:
+                self._client.close()

@@ -1,6 +1,7 @@
 """`--debug`: one run in this very process, with its output, its tracebacks and `breakpoint()`, and no kill."""
 
 import bdb
+import contextlib
 import io
 import os
 import shlex
@@ -14,8 +15,9 @@ from typing import BinaryIO
 from harness.model import InputError, Instance
 from harness.model.diagnosis import impossibility
 from harness.protocol import Solver
+from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import Log, Outcome
-from harness.runner import child, registry, scorer, transcript
+from harness.runner import child, generators, registry, scorer, transcript, user_modules
 from harness.runner.executable import Executable
 from harness.runner.job import Terms
 from harness.runner.registry import SolverSpec
@@ -25,7 +27,14 @@ from harness.runner.transcript import Sightings
 
 def run_here(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
     """Run a solver, and referee its plans. None is too late, as the clock goes on at a breakpoint."""
-    solver = _built(spec)
+    with contextlib.ExitStack() as stack:
+        if spec.source is not None:
+            stack.enter_context(user_modules.imported_afresh(Path(spec.name).parent))
+        stack.enter_context(generators.restored([]))
+        return _run(_built(spec), instance, terms)
+
+
+def _run(solver: Solver, instance: Instance, terms: Terms) -> Outcome:
     instance = instance._unnamed()
     if reason := registry.refusal(solver, instance):
         return Outcome("unsupported", reason)
@@ -45,7 +54,7 @@ def run_here(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
             if not (isinstance(error, SystemExit) and not error.code):
                 _show(error)
                 seen.fail(child.describe(error))
-        [outcome] = scorer.judge([Entry(instance, None, seen)], transcript.read(record))
+        [outcome] = scorer.judge([Entry(instance, Limits(time_limit=None), seen)], transcript.read(record))
         return replace(outcome, log=Log())
 
 
@@ -74,7 +83,7 @@ def _solve(solver: Solver, instance: Instance, terms: Terms, record: BinaryIO, s
     if isinstance(solver, Executable):
         solver.prepare(instance, terms.start, Path(tempfile.mkdtemp(prefix="harness-debug-")))
     _ = instance.truck_time, instance.drone_time
-    child.seed_global_generators(terms.seed)
+    own_generators = generators.find(solver)
     zero = time.monotonic()
     run = child.new_run(terms, send, zero=zero)
     if isinstance(solver, Executable):
@@ -82,7 +91,9 @@ def _solve(solver: Solver, instance: Instance, terms: Terms, record: BinaryIO, s
         command = " ".join([*variables, shlex.join(solver.command(run))])
         print(f"The input is kept. This command repeats the run:\n{command}", file=sys.stderr, flush=True)
     try:
-        child.solve(solver, [instance], [run])
+        with generators.restored(own_generators):
+            generators.seed(own_generators, terms.seed)
+            child.solve(solver, [instance], [run])
     finally:
         seen.runtime_s = round(time.monotonic() - zero, 6)
 

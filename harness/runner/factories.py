@@ -4,17 +4,16 @@ import inspect
 import re
 import sys
 import types
-import typing
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
+from importlib.util import find_spec
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from harness.model import InputError
-from harness.model.errors import unknown
-from harness.model.rules import truth
 from harness.runner import namesake
+from harness.runner.options import options_of
 
 LARGEST_BATCH = 100_000
 
@@ -74,12 +73,12 @@ def _from_function(method: str, function: Callable[..., object], holder: object)
 
 
 def from_source(filename: str, source: str) -> Any:
-    module = types.ModuleType("_harness_solver_" + re.sub(r"\W", "_", filename))
-    module.__file__ = filename
-    sys.modules[module.__name__] = module
     if (folder := str(Path(filename).parent)) not in sys.path:
         sys.path.append(folder)  # for the modules beside it
     namesake.prefer_theirs(Path(folder))
+    module = types.ModuleType(_module_name(Path(filename)))
+    module.__file__ = filename
+    sys.modules[module.__name__] = module
     exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
     own = [each for each in vars(module).values() if inspect.isclass(each) and each.__module__ == module.__name__]
     classes = [each for each in own if can_solve(each) and not each.__name__.startswith("_")]
@@ -91,42 +90,11 @@ def from_source(filename: str, source: str) -> Any:
     raise InputError("it must define a function solve(instance, run), or one class with such a method")
 
 
-def options_of(factory: Callable[..., object]) -> dict[str, inspect.Parameter]:
-    """The parameters that have defaults. If their annotations cannot be evaluated, the defaults give the types."""
-    try:
-        parameters = dict(inspect.signature(factory, eval_str=True).parameters)
-    except (NameError, AttributeError):
-        plain = inspect.signature(factory).parameters
-        parameters = {name: each.replace(annotation=each.empty) for name, each in plain.items()}
-    return {name: each for name, each in parameters.items() if each.default is not each.empty}
-
-
-def typed_options(factory: Callable[..., object], options: Iterable[tuple[str, str]]) -> dict[str, object]:
-    known = options_of(factory)
-    typed = {}
-    for key, text in options:
-        if key not in known:
-            raise unknown("option", key, known)
-        parameter = known[key]
-        hint = type(parameter.default) if parameter.annotation is parameter.empty else parameter.annotation
-        typed[key] = _convert(key, text, hint)
-    return typed
-
-
-def _convert(key: str, text: str, hint: Any) -> object:
-    kinds = typing.get_args(hint) or (hint,)
-    if typing.get_origin(hint) is typing.Literal:
-        if text not in kinds:
-            raise unknown(key, text, kinds)
-        return text
-    if bool in kinds:
-        if (switch := truth(text)) is None:
-            raise InputError(f"option {key} is {text!r}; it must be true or false")
-        return switch
-    for kind, wanted in ((float, "a number"), (int, "a whole number")):
-        if kind in kinds:
-            try:
-                return kind(text)
-            except ValueError:
-                raise InputError(f"option {key} is {text!r}; it must be {wanted}") from None
-    return text
+def _module_name(file: Path) -> str:
+    """Its own name, under which a process that it spawns can import it; unless another module has that."""
+    if "." not in file.stem and file.stem != namesake.NAME:
+        loaded = sys.modules.get(file.stem)
+        origin = getattr(loaded, "__file__", None) if loaded else getattr(find_spec(file.stem), "origin", None)
+        if origin and Path(origin).resolve() == file:
+            return file.stem
+    return "_harness_solver_" + re.sub(r"\W", "_", file.stem)

@@ -1,34 +1,44 @@
-"""What makes a solver's results: its code, the files that its options name, and the compiler's settings.
+"""Makes the record of what a solver is now: its code, the files that it reads, and the compiler's settings.
 
-A resume tells by these that a solver has changed. No code is run to find them.
+None of the solver's code is run for this. `tracking` adds the files that its runs are seen to read.
 """
 
 import ast
-import contextlib
 import hashlib
 import os
+import re
 import sys
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterable, Iterator
 from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-from harness.run_folder.entrants import Code
-from harness.runner import namesake, registry
+from harness.run_folder.entrants import Code, mixed
+from harness.runner import file_hashes, namesake, reads, registry
 from harness.runner.registry import SolverSpec
+from harness.runner.user_modules import is_in_a_library
 
 _SUFFIXES = (".py", *EXTENSION_SUFFIXES)
 _IDLE_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_CUDA", "NUMBA_THREADING_LAYER")
 _OFF_BY_DEFAULT = ("NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK")
+_LONGEST_SCRIPT = 1_000_000  # bytes that are searched for the names of files
 
 
-def of(spec: SolverSpec) -> Code:
-    """A solver as it is now. Without files or settings, its hash is that of its code."""
+def of(spec: SolverSpec, read_before: Iterable[str] = ()) -> Code:
+    """A solver as it is now. `read_before` names the files that earlier runs under its label have read."""
     settings = compiler_settings(spec)
-    files = option_files(spec)
-    program = _mixed(code_hash(spec), settings)
-    return Code(hash=_mixed(program, " ".join(files.values())), program=program, settings=settings, files=files)
+    code = Code(
+        hash="",
+        program=mixed(code_hash(spec), settings),
+        settings=settings,
+        files=hashes_of(named_paths(spec)),
+        reads={name: file_hashes.digest(file_hashes.path_of(name, spec.folder)) for name in read_before},
+        may_read_unseen=spec.program is not None,
+    )
+    code.hash = code.usual_hash
+    return code
 
 
 def compiler_settings(spec: SolverSpec) -> str:
@@ -43,38 +53,61 @@ def compiler_settings(spec: SolverSpec) -> str:
     )
 
 
-def option_files(spec: SolverSpec) -> dict[str, str]:
-    """For each option that names a file, such as a trained model, a hash of that file."""
-    found = {}
-    for key, value in spec.options:
-        if _stamp(value):
-            with contextlib.suppress(OSError), Path(value).expanduser().open("rb") as file:
-                found[key] = hashlib.file_digest(file, "sha256").hexdigest()[:16]
-    return found
+def hashes_of(paths: dict[str, Path]) -> dict[str, str]:
+    """Hash those of these files and folders that are there."""
+    hashes = {name: file_hashes.digest(path) for name, path in paths.items()}
+    return {name: each for name, each in hashes.items() if each}
 
 
-class FileWatch:
-    """Tells which of a solver's options name a file that is written while it runs, as a log is."""
+def named_paths(spec: SolverSpec) -> dict[str, Path]:
+    """All that might be a file or a folder of the solver's: its options by their names, and the texts in its code."""
+    found = {key: file_hashes.path_of(value, None) for key, value in spec.located_options if value}
+    for text in sorted(_texts_of(spec)):
+        beside = spec.folder and file_hashes.path_of(str(spec.folder / text.lstrip("/")), None)
+        if beside:
+            found.setdefault(file_hashes.name_of(beside, spec.folder, Path.cwd()), beside)
+        path = file_hashes.path_of(text, None)
+        if path != beside:
+            found.setdefault(file_hashes.name_of(path, spec.folder, Path.cwd()), path)
+    places_to_work = [Path.cwd(), Path(tempfile.gettempdir()), Path(spec.program or spec.name).absolute()]
+    return {
+        name: path
+        for name, path in found.items()
+        if not any(place.is_relative_to(path) for place in places_to_work)
+        if name in dict(spec.options) or not (is_in_a_library(str(path)) or f"{path}/".startswith(reads.SYSTEM))
+    }
 
-    def __init__(self, spec: SolverSpec) -> None:
-        self._options = dict(spec.options)
-        self._stamps = {key: _stamp(value) for key, value in spec.options}
 
-    def written(self) -> list[str]:
-        """The options whose files have appeared or changed."""
-        return [key for key, value in self._options.items() if _stamp(value) != self._stamps[key]]
-
-
-def _stamp(text: str) -> tuple[int, int] | None:
-    """The size and the time of a file, if the text names one."""
-    with contextlib.suppress(OSError, ValueError, RuntimeError):
-        if (path := Path(text).expanduser()).is_file():
-            return path.stat().st_size, path.stat().st_mtime_ns
-    return None
+def _texts_of(spec: SolverSpec) -> set[str]:
+    if spec.in_memory is not None:
+        texts = set(spec.in_memory.texts)
+    elif spec.program is not None:
+        texts = _words_of_scripts(Path(spec.program))
+    elif spec.source is not None:
+        trees = (_parsed(file) for file in _closure([Path(spec.name)], Path(spec.name).parent, ""))
+        constants = (node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
+        texts = {each for each in constants if isinstance(each, str)}
+    else:
+        texts = set()
+    return {text for text in texts if 0 < len(text) < 256 and text.isprintable() and "*" not in text}
 
 
-def _mixed(first: str, more: str) -> str:
-    return hashlib.sha256(f"{first} {more}".encode(errors="replace")).hexdigest()[:16] if more else first
+def _words_of_scripts(program: Path) -> set[str]:
+    """The words of a script, and of the scripts that it names. A compiled program has none."""
+    words: set[str] = set()
+    scripts = [program]
+    for script in scripts:  # it grows on the way
+        with script.open("rb") as file:
+            text = file.read(_LONGEST_SCRIPT)
+        if not (text.startswith(b"#!") or script.suffix in (".sh", ".py")):
+            continue
+        own = set(re.findall(r"[\w.~/+-]+", os.fsdecode(text)))
+        own |= {str(each.relative_to(script.parent)) for each in _closure([script], script.parent, "")}
+        words |= own
+        named = {place for word in own for place in (script.parent / word.lstrip("/"), Path(word).absolute())}
+        files = {Path(os.path.normpath(each)) for each in named if os.path.isfile(each) and os.access(each, os.R_OK)}  # noqa: PTH113
+        scripts += sorted(each for each in files - set(scripts) if not str(each).startswith(reads.SYSTEM))
+    return words
 
 
 def harness_hash() -> str:
@@ -110,27 +143,27 @@ def code_hash(spec: SolverSpec) -> str:
     """Of a program's file; or of a Python solver's, with all that it imports from its own folder or package."""
     if spec.in_memory is not None:
         return spec.in_memory.hash
-    if spec.program is not None:
-        files = [Path(spec.program)]
-    elif spec.source is not None:
-        files = _closure([Path(spec.name)], Path(spec.name).parent, "")
-    elif spec.is_built_in:
+    if spec.folder is not None:
+        return _hash_of(own_files(spec))
+    module = registry.installed()[spec.name].module
+    if spec.is_built_in:
         root = namesake.OURS.parent
-        files = _closure(list(_files_of(root, registry.installed()[spec.name].module)), root, namesake.NAME)
-    else:
-        files = _installed_files(registry.installed()[spec.name].module)
-    return _hash_of(files)
+        return _hash_of(_closure(list(_files_of(root, module)), root, namesake.NAME))
+    return _hash_of(_installed_files(module))
+
+
+def own_files(spec: SolverSpec) -> list[Path]:
+    """The code of a solver that was given as a file."""
+    if spec.program is not None:
+        return [Path(spec.program)]
+    if spec.source is not None:
+        return _closure([Path(spec.name)], Path(spec.name).parent, "")
+    return []
 
 
 def _hash_of(files: list[Path]) -> str:
-    digests = sorted(_digest(file) for file in files)
+    digests = sorted(file_hashes.content_hash(file) for file in files)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
-
-
-def _digest(file: Path) -> bytes:
-    """A checkout on another system may have other line endings."""
-    content = file.read_bytes()
-    return hashlib.sha256(content.replace(b"\r\n", b"\n") if file.suffix == ".py" else content).digest()
 
 
 def _installed_files(module: str) -> list[Path]:
@@ -158,13 +191,16 @@ def _files_of(root: Path, module: str) -> Iterator[Path]:
         root /= part
 
 
-def _imports(file: Path, root: Path) -> Iterator[str]:
+def _parsed(file: Path) -> ast.Module:
     try:
-        tree = ast.parse(file.read_bytes() if file.suffix == ".py" else "")
+        return ast.parse(file.read_bytes() if file.suffix == ".py" else "")
     except (SyntaxError, ValueError):
-        return
+        return ast.parse("")
+
+
+def _imports(file: Path, root: Path) -> Iterator[str]:
     package = file.relative_to(root).parts[:-1]
-    for node in ast.walk(tree):
+    for node in ast.walk(_parsed(file)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

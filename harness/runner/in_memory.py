@@ -10,7 +10,8 @@ import cloudpickle
 
 from harness.formats.files import well_formed
 from harness.model import InputError
-from harness.runner import registry, source_hash
+from harness.run_folder.entrants import mixed
+from harness.runner import module_variables, registry, source_hash
 from harness.runner.factories import can_solve
 from harness.runner.registry import InMemory, SolverSpec
 
@@ -24,22 +25,23 @@ def listed(solvers: object) -> list[str | SolverSpec]:
     return [str(each) if isinstance(each, str | Path) else spec_of(each) for each in solvers]
 
 
-def spec_of(solver: object, *, hashed: bool = True) -> SolverSpec:
-    """Describe one solver. Only a campaign needs it `hashed`."""
+def spec_of(solver: object) -> SolverSpec:
+    """Describe one solver."""
     if isinstance(solver, str | Path):
         specs = registry.parse([str(solver)])
         if len(specs) != 1:
             raise InputError(f"found {len(specs)} solvers; give one, or use `run` for several")
         return specs[0]
     kind, name = _kind_and_name(solver)
+    survey = source_hash.survey(solver)
+    variables = module_variables.set_by_the_caller(survey.variables)
     try:
-        packed = InMemory(cloudpickle.dumps(solver))
+        pickled = cloudpickle.dumps((solver, variables))
     except Exception as error:
         cause = f"it, or something that it refers to, cannot be sent to another process ({error})"
         raise InputError(f"the {kind} {name} cannot be a solver: {cause}") from None
-    if hashed:
-        digest, files = source_hash.of(solver)
-        packed = replace(packed, hash=digest, modules=tuple(files.items()))
+    digest = mixed(survey.hash, source_hash.of_a_value(variables) if variables else "")
+    packed = InMemory(pickled, digest, tuple(survey.files.items()), frozenset(survey.texts))
     return SolverSpec(f"{kind} {name}", f"{kind} {name}", name_in_tables=name, in_memory=packed)
 
 

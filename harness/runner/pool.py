@@ -16,10 +16,11 @@ from multiprocessing.reduction import send_handle
 from typing import Any, BinaryIO, Self
 
 from harness.formats.files import no_temporary_room
+from harness.formats.private import with_relative_paths
 from harness.model import Instance
 from harness.model.features import _search_features
-from harness.run_folder.outcome import Outcome
-from harness.runner import read_files, system
+from harness.run_folder.outcome import FilesUsed, Outcome
+from harness.runner import file_hashes, reads, system
 from harness.runner.job import Job, Needs, Terms, failed_warm_up
 from harness.runner.registry import SolverSpec
 from harness.runner.transcript import Sightings
@@ -42,7 +43,10 @@ class _Warm:
         self._ready = False
         self._failure: Outcome | None = None
         self._covered = {needs}  # the kinds of instance that it is warm for. None stands for all
-        self._stamps: read_files.Stamps = {}
+        self._folder = spec.folder if spec else None
+        self._module_stamps: reads.Stamps = {}
+        self._files = FilesUsed()  # that it used while it warmed up, with their hashes
+        self._hasher = reads.Hasher(self._folder)
         self._idle: list[Connection] = []
         # Its own session keeps Ctrl-C away from it; it leaves when the line closes, however we end.
         self._process = subprocess.Popen(
@@ -65,7 +69,17 @@ class _Warm:
     @property
     def is_current(self) -> bool:
         """Whether it works, and no file that it read while it warmed up has changed."""
-        return not (self.failure() or self.lost) and read_files.stamps_of(self._stamps) == self._stamps
+        if self.failure() or self.lost or reads.stamps_of(self._module_stamps) != self._module_stamps:
+            return False
+        inputs = {name: digest for name, digest in self._files.read.items() if name not in self._files.written}
+        stamps = {name: file_hashes.stamp(file_hashes.path_of(name, self._folder)) for name in inputs}
+        return self._hasher.hashed(stamps) == inputs
+
+    def complete(self, files: FilesUsed) -> None:
+        """Hash what a run has read, and add what was used in the warm-up."""
+        files.read = self._files.read | self._hasher.hashed(files.read)
+        files.written |= self._files.written
+        files.has_run_a_program |= self._files.has_run_a_program
 
     def cover(self, needs: Needs | None) -> None:
         """Have it warm up for a further kind of instance."""
@@ -84,8 +98,9 @@ class _Warm:
             if not self._ready:
                 try:
                     if self._line.poll(WARM_UP_LIMIT_S):
-                        self._failure, stamps = self._line.recv()
-                        self._stamps |= stamps
+                        self._failure, self._files, stamps = self._line.recv()
+                        self._files.read = self._hasher.hashed(self._files.read)
+                        self._module_stamps |= stamps
                     else:
                         self._failure = failed_warm_up(f"it took over {WARM_UP_LIMIT_S} s")
                 except (EOFError, OSError):
@@ -174,6 +189,8 @@ class Pool:
         for outcome in outcomes:
             outcome.host = host
             outcome.cpu = system.cpu_name()
+            outcome.versions = dict(system.versions())
+            outcome.message = with_relative_paths(outcome.message) if outcome.message else ""
         return outcomes
 
     def _execute(self, jobs: Sequence[Job]) -> list[Outcome]:
@@ -211,12 +228,14 @@ class Pool:
             raise no_temporary_room(seen[0].disk_error)
         if all(each.refusal for each in seen):
             return [Outcome("unsupported", each.refusal) for each in seen]
-        for_the_referee = [(job.instance, job.limits.time_limit, each) for job, each in zip(jobs, seen, strict=True)]
+        for_the_referee = [(job.instance, job.limits, each) for job, each in zip(jobs, seen, strict=True)]
         line, outcomes = _ask(referee, record, (for_the_referee, self._waits))
         if is_quick:
             referee.keep(line)
         else:
             line.close()
+        for outcome in outcomes:
+            warm.complete(outcome.files)
         return list(outcomes)
 
     def close(self) -> None:

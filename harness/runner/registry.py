@@ -6,7 +6,8 @@ import re
 import shutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, reduce
+from importlib import import_module
 from importlib.metadata import Distribution, EntryPoint, entry_points
 from importlib.util import decode_source
 from itertools import groupby
@@ -14,13 +15,16 @@ from pathlib import Path
 from typing import Any
 
 from harness.formats.files import well_formed
+from harness.formats.private import without_home
 from harness.formats.text import read_bytes
 from harness.model import FEATURES, InputError, Instance, features
 from harness.model.errors import unknown
 from harness.protocol import Solver
-from harness.runner import namesake
+from harness.run_folder.entrants import Identity, name_and_options
+from harness.runner import namesake, user_modules
 from harness.runner.executable import Executable
-from harness.runner.factories import batch_size, from_object, from_source, options_of, typed_options
+from harness.runner.factories import batch_size, from_object, from_source
+from harness.runner.options import options_of, typed_options
 
 GROUP = "harness.solvers"
 DISTRIBUTION = "truck-drone-harness"
@@ -31,9 +35,17 @@ LABEL = "label"
 class InMemory:
     """A solver that is a Python object, such as a function in a notebook."""
 
-    pickled: bytes = field(repr=False)
-    hash: str = ""  # of its source and of all that it refers to
-    modules: tuple[tuple[str, str], ...] = ()  # the user's own files that it imports, by path, with their hashes
+    pickled: bytes = field(repr=False)  # with the variables that the caller has set in its modules
+    hash: str  # of its source and of all that it refers to
+    modules: tuple[tuple[str, str], ...]  # the user's own files that it imports, by path, with their hashes
+    texts: frozenset[str] = field(repr=False)  # in its code and its values. Some may name files
+
+    def unpickled(self) -> object:
+        solver, variables = pickle.loads(self.pickled)
+        for (module, name), value in variables.items():
+            *owners, last = name.split(".")
+            setattr(reduce(getattr, owners, import_module(module)), last, value)
+        return solver
 
 
 @dataclass(frozen=True)
@@ -52,17 +64,40 @@ class SolverSpec:
     program: str | None = None
     name_in_tables: str | None = None
     in_memory: InMemory | None = None
+    experiment_folder: Path | None = None  # where the file is that names it, to which its paths are relative
     batch_size: int = field(default=1, compare=False)  # known once it has been loaded
 
     @property
     def label(self) -> str:
         """What the solver is called in tables, plots and messages."""
-        return self.spelling if self.name_in_tables is None else self.name_in_tables
+        return without_home(self.spelling if self.name_in_tables is None else self.name_in_tables)
+
+    def identity(self, start: str = "") -> Identity:
+        """What a manifest says of it. `start` is the hash of the plans that it is given to begin from."""
+        return Identity(
+            spelling=without_home(self.spelling),
+            name=without_home(self.typed_name),
+            options={key: without_home(well_formed(value)) for key, value in self.options},
+            is_built_in=self.is_built_in,
+            start=start,
+        )
 
     @property
     def typed_name(self) -> str:
         """Its name or its file as it was typed, without the options."""
         return self.spelling.partition(":")[0]
+
+    @property
+    def folder(self) -> Path | None:
+        """Where its file is, if it is a file."""
+        if self.source is None and self.program is None:
+            return None
+        return Path(self.program or self.name).parent
+
+    @property
+    def located_options(self) -> list[tuple[str, str]]:
+        """Its options, with the whole path of each that names a file beside its experiment file."""
+        return [(key, _beside(self.experiment_folder, value)) for key, value in self.options]
 
     @property
     def is_outside_python(self) -> bool:
@@ -90,7 +125,7 @@ class SolverSpec:
 
     def build(self) -> Solver:
         factory = self._factory()
-        own = [(key, value) for key, value in self.options if self.program is None or key == "supports"]
+        own = [(key, value) for key, value in self.located_options if self.program is None or key == "supports"]
         try:
             solver: Solver = factory(**typed_options(factory, own))
             batch_size(solver)
@@ -103,15 +138,17 @@ class SolverSpec:
     def _factory(self) -> Any:
         if self.program is not None:
             program = self.program
-            arguments = [f"--{key}={value}" for key, value in self.options if key != "supports"]
+            arguments = [f"--{key}={value}" for key, value in self.located_options if key != "supports"]
             return lambda supports="usual": Executable(program, supports, arguments)
         if self.source is None and self.in_memory is None and self.name not in installed():
             raise unknown("solver", self.name, installed())
         if self.is_built_in:
             namesake.prefer_ours()
+        else:
+            user_modules.import_from_source()
         try:
             if self.in_memory is not None:
-                return from_object(pickle.loads(self.in_memory.pickled))
+                return from_object(self.in_memory.unpickled())
             return installed()[self.name].load() if self.source is None else from_source(self.name, self.source)
         except (Exception, SystemExit) as error:
             reason = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
@@ -130,12 +167,14 @@ def _name_of(distribution: Distribution | None) -> str:
     return distribution.name if distribution else ""
 
 
-def parse(solvers: Iterable[str | SolverSpec]) -> list[SolverSpec]:
+def parse(solvers: Iterable[str | SolverSpec], experiment_folder: Path | None = None) -> list[SolverSpec]:
     """The solvers that were typed, among any that need no parsing. None is loaded."""
     specs: list[SolverSpec] = []
     for is_typed, group in groupby(solvers, lambda each: isinstance(each, str)):
         given: list[Any] = list(group)
-        specs += map(_spec, one_for_each_solver(given)) if is_typed else given
+        if is_typed:
+            given = [_spec(each, experiment_folder) for each in one_for_each_solver(given)]
+        specs += given
     return list(dict.fromkeys(specs))
 
 
@@ -143,8 +182,10 @@ def one_for_each_solver(spellings: list[str]) -> list[str]:
     """Split texts at the commas between solvers, and not at those between options."""
     joined: list[str] = []
     for part in (part.strip() for text in spellings for part in text.split(",")):
-        if joined and ":" in joined[-1] and re.match(r"\w+=", part):
-            joined[-1] += f",{part}"  # a further option, not another solver
+        last = joined[-1] if joined else ""
+        is_in_brackets = re.search(r"=[(\[][^)\]]*$", last)
+        if ":" in last and (is_in_brackets or re.match(r"\w+=", part)):
+            joined[-1] += f",{part}"  # a further option or value, not another solver
         elif part:
             joined.append(part)
     return joined
@@ -180,36 +221,34 @@ def _reason_to_refuse(solver: Solver, instance: Instance) -> str | None:
     return reason
 
 
-def name_and_options(spelling: str) -> tuple[str, tuple[tuple[str, str], ...]]:
-    """The parts of `name:key=value,key=value`."""
-    name, _, rest = spelling.partition(":")
-    options = []
-    for option in re.split(r"[:,](?=\w+=)", rest) if rest else ():
-        key, equals, value = option.partition("=")
-        if not equals:
-            raise InputError(f"solver {well_formed(spelling)}: found {option!r}; an option is written key=value")
-        options.append((key, value))
-    return name, tuple(options)
+def _beside(folder: Path | None, text: str) -> str:
+    """A plain word or number is left as it is, even if some file has that name."""
+    if folder is None or not re.search(r"/|\.[A-Za-z]", text) or not os.path.exists(folder / text):  # noqa: PTH110
+        return text
+    return str(folder.absolute() / text)
 
 
-def _spec(typed: str) -> SolverSpec:
+def _spec(typed: str, experiment_folder: Path | None) -> SolverSpec:
     spelling = well_formed(typed)
     name, options = name_and_options(typed)
+    spec = SolverSpec(spelling, name, options, experiment_folder=experiment_folder)
     path = Path(name).expanduser()
+    if experiment_folder and (experiment_folder / path).is_file():
+        path = experiment_folder / path
     if name in installed() or not ("/" in name or name.endswith(".py") or path.is_file()):
-        return SolverSpec(spelling, name, options)
+        return spec
     if not path.is_file():
         raise InputError(f"solver {name}: no such file")
     if name.endswith(".py") and not _is_script(path):
         try:
-            return SolverSpec(spelling, str(path.resolve()), options, source=decode_source(read_bytes(path)))
+            return replace(spec, name=str(path.resolve()), source=decode_source(read_bytes(path)))
         except (SyntaxError, UnicodeDecodeError) as error:
             raise InputError(f"solver {name} cannot be read: {error}") from None
     if not shutil.which(path.resolve()):
         raise InputError(f"solver {name} is neither a .py file nor executable; try chmod +x")
     if re.match(rb"#![^\n]*\r", read_bytes(path, 200)):
         raise InputError(f"solver {name}: its #! line ends in a carriage return; save it with Unix line endings")
-    return SolverSpec(spelling, name, options, program=str(path.resolve()))
+    return replace(spec, program=str(path.resolve()))
 
 
 def _is_script(path: Path) -> bool:

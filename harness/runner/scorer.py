@@ -14,10 +14,12 @@ from typing import Any, NamedTuple
 from harness.formats import plan_json
 from harness.formats.files import well_formed
 from harness.model import InputError, Instance, Plan, evaluate
+from harness.model.bounds import Bound, Bounds
 from harness.model.diagnosis import impossibility
-from harness.model.worth import known_distances
-from harness.run_folder.outcome import BOUND_TOLERANCE, FAILED, MOST_ITERATIONS, Log, Outcome
-from harness.runner import closest, system, transcript
+from harness.run_folder.limits import Limits
+from harness.run_folder.outcome import FAILED, MOST_ITERATIONS, Log, Outcome
+from harness.run_folder.proofs import outsiders_bound
+from harness.runner import closest, reads, system, transcript
 from harness.runner.cores import Lease
 from harness.runner.transcript import Sightings
 
@@ -31,7 +33,7 @@ class Entry(NamedTuple):
     """One job, and what was seen of it."""
 
     instance: Instance
-    time_limit: float | None
+    limits: Limits
     seen: Sightings
 
 
@@ -43,7 +45,7 @@ def referee(harness: Connection) -> None:
             with os.fdopen(recv_handle(harness), "rb") as file:
                 jobs, waits = harness.recv()
                 with Lease(waits=waits):  # the core that the run has left, so that no other run loses time
-                    entries = [Entry(pickle.loads(pickled), time_limit, seen) for pickled, time_limit, seen in jobs]
+                    entries = [Entry(pickle.loads(pickled), limits, seen) for pickled, limits, seen in jobs]
                     outcomes = judge(entries, transcript.read(file))
             harness.send(outcomes)
 
@@ -54,8 +56,8 @@ def judge(entries: Sequence[Entry], messages: Iterable[tuple[float, bytes]]) -> 
     Each job is charged an equal share of the time, so a plan counts if it came within the sum of the limits.
     """
     scorers = {
-        index: _Scorer(instance, time_limit)
-        for index, (instance, time_limit, seen) in enumerate(entries)
+        index: _Scorer(instance, limits.time_limit, limits.for_batch(seen.batch_size).iterations)
+        for index, (instance, limits, seen) in enumerate(entries)
         if not (seen.refusal or seen.impossible)
     }
     for stamp, line in messages:
@@ -84,11 +86,14 @@ def _last_words(output: str) -> str:
 
 
 class _Scorer:
-    def __init__(self, instance: Instance, time_limit: float | None) -> None:
+    def __init__(self, instance: Instance, time_limit: float | None, iterations: int | None) -> None:
         self.outcome = Outcome("no_solution")
         self._instance = instance
         self._time_limit = time_limit or math.inf
+        self._most_iterations = iterations or math.inf
+        self._has_counted_past = False  # the budget of iterations. A lower count later does not take that back
         self._best: Plan | None = None
+        self._returned = ""  # the type of what `solve` returned, if that was no plan
         self._said = ""  # the solver's own remark
         self._dropped = ""
         self._traceback = ""
@@ -117,7 +122,7 @@ class _Scorer:
             self.fail(seen.failure)
         self._check_claims()
         if self._best:
-            self._describe(self._best)
+            outcome.take_plan(self._instance, self._best)
         outcome.batch_size = seen.batch_size
         outcome.runtime_s = round(seen.runtime_s / seen.batch_size, 6)
         outcome.cpu_s = round(seen.cpu_s / seen.batch_size, 6)
@@ -128,6 +133,8 @@ class _Scorer:
             outcome.status = "optimal" if self._is_called_optimal else "feasible"
         elif self._is_called_infeasible:
             outcome.status = "infeasible"
+        elif self._returned:
+            self._said = f"it returned a {self._returned}, and no Plan; solvers.toolkit.split makes one from an order"
         elif not self._said and "late" not in self._remarks:
             self._said = closest.explanation(self._instance)
         remarks = seen.flags | self._remarks
@@ -142,20 +149,12 @@ class _Scorer:
         outcome.message = well_formed("; ".join(filter(None, parts)))
         return outcome
 
-    def _describe(self, plan: Plan) -> None:
-        outcome = self.outcome
-        outcome.plan = plan_json.to_document(plan)
-        outcome.dcus = plan.dcus
-        outcome.drones_used = plan.drones_used
-        outcome.routes = plan.trucks_used
-        outcome.truck_distance, outcome.drone_distance = known_distances(self._instance, plan)
-
     def _check_claims(self) -> None:
         """Every claim of the run stands against its best plan. None can be taken back."""
         objective = self.outcome.objective
         if objective is None:
             return
-        if self._floor > objective * (1 + BOUND_TOLERANCE):
+        if Bounds(Bound(objective)).refutes_bound(outsiders_bound(self._floor)):
             claim = f"it claims that no plan is below {self._floor:.9g}"
             self.flag("bound_above_plan", f"{claim}, but one has {objective:.9g}")
         if self._is_called_infeasible:
@@ -165,6 +164,9 @@ class _Scorer:
         if "error" in message:
             self.fail(str(message["error"]))
             self._traceback = self._traceback or str(message.get("traceback", ""))
+        if "file" in message:
+            reads.Use(*map(str, message.pop("file"))).add_to(self.outcome.files)
+        self._returned = str(message.pop("returned", self._returned))
         if (iterations := message.pop("iterations", None)) is not None:
             self._count(iterations)
         for name, value in (message.pop("metrics", None) or {}).items():
@@ -176,6 +178,10 @@ class _Scorer:
         if stamp > self._time_limit:
             if "routes" in message and self._best is None:
                 self.flag("late", f"its first plan came at {stamp:.3f} s, after the limit")
+            return
+        if self._has_counted_past:
+            count = f"it made {self.outcome.iterations:,} iterations of {self._most_iterations:,}"
+            self._remarks["late"] = f"{count}; what it handed over after it had counted past those is left out"
             return
         if (bound := message.pop("bound", None)) is not None:
             self._raise_bound(bound)
@@ -191,6 +197,7 @@ class _Scorer:
     def _count(self, iterations: float) -> None:
         if 0 <= float(iterations) < MOST_ITERATIONS:
             self.outcome.iterations = int(iterations)
+            self._has_counted_past |= iterations > self._most_iterations
         else:
             self._dropped = f"its count of {iterations} iterations cannot be right, and is left out"
 

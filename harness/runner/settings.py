@@ -1,6 +1,7 @@
 """The settings of a campaign, from flags, from a TOML file or from Python, checked in one place."""
 
 import re
+import shlex
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -11,12 +12,13 @@ from pydantic import BeforeValidator, Field, InstanceOf, PlainValidator, field_v
 from harness.formats import documents
 from harness.formats.documents import Document
 from harness.formats.files import well_formed
+from harness.formats.private import without_home
 from harness.formats.reading import Reading
 from harness.formats.text import read_source
 from harness.model import InputError, Instance, Rules
 from harness.model.problems import problem_rules
 from harness.run_folder import variants
-from harness.run_folder.limits import LONGEST_S, Limits
+from harness.run_folder.limits import LONGEST_S, PER_CUSTOMER, Limits
 from harness.runner import registry
 from harness.runner.registry import SolverSpec
 from harness.sets import catalogue
@@ -86,7 +88,7 @@ def _labelled_paths(kind: str, example: str, value: Any) -> Any:
         return value
     found = {}
     for typed, path in pairs:
-        label = well_formed(str(typed)).strip()
+        label = without_home(well_formed(str(typed)).strip())
         if not (label and label.isprintable() and path):
             raise ValueError(f"it must be a label and a {kind}, as in {example}")
         if label in found:
@@ -132,9 +134,9 @@ class Settings(Document):
     stop_at_optimum: bool = False
     memory_limit: int | None = Field(None, ge=2**20)
     jobs: int | None = Field(None, ge=1, le=1024)
-    scheduler: str | None = None
+    scheduler: Any = None  # an address; or from Python, a Dask cluster or client
     data: Path | None = None
-    require_data: bool = False
+    require_data: bool = True
     encoding: str | None = None
     rounding: str | None = None
     out: Path | None = None
@@ -143,7 +145,7 @@ class Settings(Document):
     @field_validator("time_limit", mode="wrap")
     @classmethod
     def _seconds(cls, value: Any, as_number: Callable[[Any], Any]) -> Any:
-        if isinstance(value, str) and (match := re.fullmatch(r"\s*(.*[\d.]) ?\*? ?n\s*", value)):
+        if isinstance(value, str) and (match := PER_CUSTOMER.fullmatch(value)):
             return PerCustomer(as_number(match[1]))
         return as_number(value)
 
@@ -178,17 +180,48 @@ class Settings(Document):
             time_factor=self.time_factor,
         )
 
+    def as_command(self) -> str:
+        """The command that has these settings. Instances from Python and a scheduler's address are left out."""
+        words = ["harness", "run"]
+        for name, described in type(self).model_fields.items():
+            value = getattr(self, name)
+            if name != "scheduler" and value != described.default:
+                words += _as_flags(name.rstrip("_").replace("_", "-"), value)
+        return shlex.join(without_home(well_formed(word)) for word in words)
+
+
+def _as_flags(name: str, value: Any) -> list[str]:
+    if isinstance(value, bool):
+        return [f"--{name}" if value else f"--no-{name}"]
+    if isinstance(value, dict):
+        texts = [f"{key}={','.join(each) if isinstance(each, list) else each}" for key, each in value.items()]
+    elif isinstance(value, list):
+        texts = [each.spelling if isinstance(each, SolverSpec) else each for each in value]
+        texts = [each for each in texts if isinstance(each, str)]
+        if name not in ("instances", "with"):
+            texts = [",".join(texts)]
+    elif isinstance(value, range):
+        texts = [f"{value[0]}-{value[-1]}"]
+    elif name == "memory-limit":
+        texts = [f"{value // 1024}K"]
+    else:
+        texts = [f"{value}n" if isinstance(value, PerCustomer) else str(value)]
+    flag = "--rule" if name == "rules" else f"--{name}"
+    return [word for text in texts for word in (flag, text)]
+
 
 def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:
     """The file's settings, overridden by those given that are not None. Rules and `vary` override key by key."""
-    base = read_config(config) if config else {}
     values = {name: value for name, value in given.items() if value is not None}
+    base = read_config(config) if config else {}
     if values.keys() & {"set", "instances"}:
         base = {name: value for name, value in base.items() if name not in ("set", "instances")}
     if "iterations" in values:
         base.pop("time_limit", None)
     if "time_limit" in values:
         base.pop("iterations", None)
+    if config and "solvers" in base and "solvers" not in values:
+        base["solvers"] = registry.parse(base["solvers"], config.parent)
     check(values)
     rules = dict(values.get("rules", {}))
     vary = _varied(values.get("vary", {}))
@@ -230,9 +263,7 @@ def read_config(path: Path) -> dict[str, Any]:
     if "instances" in values:
         values["instances"] = [beside(str(each)) for each in settings.instances]
     if "solvers" in values:
-        names = registry.installed()
-        typed = map(str, settings.solvers)
-        values["solvers"] = [each if each.partition(":")[0] in names else beside(each) for each in typed]
+        values["solvers"] = settings.solvers
     for name in values.keys() & {"start", "references"}:
         values[name] = beside(str(values[name]))
     if settings.with_:

@@ -7,32 +7,50 @@ modules. Running a notebook's cell again does not change it, and editing a helpe
 import dataclasses
 import hashlib
 import inspect
-import site
+import random
 import sys
-import sysconfig
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from harness.runner import identity
+from harness.runner.user_modules import is_a_library
 
-_HARNESS = str(Path(__file__).parents[1])
-_LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages(), _HARNESS)
+Variable = tuple[str, str]  # a module's name, and a name within it such as SHIFT or Config.shift
+
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range)
+_MEMBERS = ("solve", "solve_batch", "warm_up", "decline", "unavailable", "supports", "max_nodes", "batch_size")
 
 
-def of(solver: object) -> tuple[str, dict[str, str]]:
-    """Give the hash, and the files that the solver imports with their own hashes."""
-    walk = _Walk()
+class Survey(NamedTuple):
+    """All that a solver refers to."""
+
+    hash: str
+    files: dict[str, str]  # of the user's modules, with their hashes
+    variables: dict[Variable, object]  # those of the user's modules that it uses, which `hash` leaves out
+    texts: set[str]
+
+
+def survey(solver: object) -> Survey:
+    walk = _Walk(looks_into_modules=True)
     main = solver.func if isinstance(solver, partial) else solver
     if not isinstance(main, FunctionType | type):
         main = type(main)
     if module := _imported_from(main):  # its own code counts, even if it is installed as a library is
         walk.read(module)
-    text = walk.describe(solver) + repr(sorted(walk.files.items()))
-    return _digest(text), walk.files
+    description = walk.describe(solver)
+    if isinstance(solver, ModuleType):
+        walk.use(solver, set(_MEMBERS))
+    return Survey(_digest(description + repr(sorted(walk.files.items()))), walk.files, walk.variables, walk.texts)
+
+
+def of_a_value(value: object) -> str:
+    """A hash that is equal for equal values, in any process."""
+    return _digest(_Walk(looks_into_modules=False).describe(value))
 
 
 def _digest(text: str) -> str:
@@ -49,24 +67,45 @@ def _imported_from(value: Any) -> ModuleType | None:
     return module if module and module.__name__ != "__main__" and is_there else None
 
 
-def _is_a_library(module: ModuleType) -> bool:
-    file = Path(getattr(module, "__file__", None) or _HARNESS)
-    return any(file.is_relative_to(folder) for folder in _LIBRARIES)
-
-
 class _Walk:
-    def __init__(self) -> None:
+    def __init__(self, *, looks_into_modules: bool) -> None:
         self.files: dict[str, str] = {}
+        self.variables: dict[Variable, object] = {}
+        self.texts: set[str] = set()
+        self._looks_into_modules = looks_into_modules
         self._modules: set[str] = set()
         self._known: dict[int, tuple[object, str]] = {}  # by `id`. Keeping the value keeps that from being reused
 
+    def use(self, module: ModuleType, names: set[str]) -> None:
+        """Note those of a module's variables that have these names, and all that they refer to."""
+        if is_a_library(module) or module.__name__ == "__main__":
+            return
+        modules = [module]
+        for each in modules:  # it grows on the way, as in `package.settings.SHIFT`
+            for name in sorted(name for name in names & vars(each).keys() if not name.startswith("__")):
+                value = vars(each)[name]
+                self._note(each, name, value)
+                if isinstance(value, ModuleType) and not is_a_library(value) and value not in modules:
+                    modules.append(value)
+
+    def _note(self, module: ModuleType, name: str, value: object) -> None:
+        is_a_definition = getattr(value, "__name__", "") == name.rpartition(".")[2] and callable(value)
+        if not (is_a_definition or isinstance(value, ModuleType | property)):
+            self.variables[module.__name__, name] = value
+        self.describe(value)
+
     def read(self, module: ModuleType) -> None:
-        if module.__name__ not in self._modules and Path(getattr(module, "__file__", None) or "").is_file():
+        is_new = self._looks_into_modules and module.__name__ not in self._modules
+        if is_new and Path(getattr(module, "__file__", None) or "").is_file():
             self._modules.add(module.__name__)
-            self.files |= identity.module_files(module, is_installed=_is_a_library(module))
+            self.files |= identity.module_files(module, is_installed=is_a_library(module))
 
     def describe(self, value: Any) -> str:
         """A text that is equal for equal values, in any process."""
+        if type(value) is str:
+            self.texts.add(value)
+        if type(value) is bytes and len(value) > 1000:
+            return hashlib.sha256(value).hexdigest()
         if type(value) in _PLAIN:
             return repr(value)
         if id(value) not in self._known:
@@ -80,6 +119,8 @@ class _Walk:
             yield self._name_of(value, "")
         elif isinstance(value, FunctionType | type) and (module := _imported_from(value)):
             yield self._name_of(module, value.__qualname__)
+            if self._looks_into_modules and not is_a_library(module):
+                self._look_into(module, value)
         elif isinstance(value, FunctionType):
             yield from self._of_a_function(value)
         elif isinstance(value, type):
@@ -88,9 +129,20 @@ class _Walk:
             yield from self._of_data(value)
 
     def _name_of(self, module: ModuleType, name: str) -> str:
-        if not _is_a_library(module):
+        if not is_a_library(module):
             self.read(module)
         return f"{module.__name__}:{name}"
+
+    def _look_into(self, module: ModuleType, definition: Any) -> None:
+        """Another process imports it from its file. But the caller may have set what it refers to."""
+        if isinstance(definition, FunctionType):
+            self.use(module, _names_in(definition.__code__))
+            self.describe([definition.__code__, definition.__defaults__, definition.__kwdefaults__])
+        else:
+            self.describe(definition.__bases__)
+        for name, member in vars(definition).copy().items():
+            if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_")):
+                self._note(module, f"{definition.__qualname__}.{name}", member)
 
     def _of_a_function(self, function: FunctionType) -> Iterator[str]:
         code = function.__code__
@@ -102,6 +154,11 @@ class _Walk:
         if needs_bytecode:
             yield self.describe(code)
         used = {name: function.__globals__[name] for name in sorted(_names_in(code) & function.__globals__.keys())}
+        if self._looks_into_modules:
+            self.describe(code)  # for its texts
+            for each in used.values():
+                if isinstance(each, ModuleType):
+                    self.use(each, _names_in(code))
         cells = [_content(cell) for cell in function.__closure__ or ()]
         yield self.describe([used, cells, function.__defaults__, function.__kwdefaults__, vars(function)])
 
@@ -116,6 +173,10 @@ class _Walk:
     def _of_data(self, value: Any) -> Iterator[str]:
         if isinstance(value, CodeType):
             yield self.describe([value.co_code, value.co_consts, value.co_names])
+        elif isinstance(value, random.Random | np.random.Generator | np.random.RandomState):
+            return  # each run seeds it anew
+        elif type(value).__module__.startswith("torch") and hasattr(value, "detach"):
+            yield self.describe(value.detach().cpu().double().numpy())  # its pickle holds an address
         elif isinstance(value, list | tuple):
             yield from map(self.describe, value)
         elif isinstance(value, set | frozenset):
@@ -134,7 +195,7 @@ class _Walk:
     def _as_pickle_sees(self, value: Any) -> Iterator[str]:
         try:
             recipe = value.__reduce_ex__(4)
-        except TypeError:  # such as a slot of a class, or the standard output
+        except Exception:  # such as a slot of a class, a pointer, or the standard output
             return
         if isinstance(recipe, str):
             yield recipe

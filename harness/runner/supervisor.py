@@ -18,10 +18,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from harness.model.diagnosis import impossibility
-from harness.protocol import Solver
 from harness.run_folder.limits import Limits
 from harness.runner import child, registry, system, transcript
-from harness.runner.child import Task
+from harness.runner.child import Loaded, Task
 from harness.runner.cores import Lease
 from harness.runner.executable import Executable
 from harness.runner.job import Terms
@@ -37,7 +36,7 @@ MAX_TRANSCRIPT_BYTES = 2_000_000_000
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def supervise(solver: Solver, harness: Connection) -> None:
+def supervise(loaded: Loaded, harness: Connection) -> None:
     """Take jobs from the harness, one or one batch at a time, until it hangs up.
 
     The solver's code has been in this process, so nothing is decided here but when to stop it.
@@ -46,16 +45,16 @@ def supervise(solver: Solver, harness: Connection) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that it kills its solver on the way out
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
-            harness.send(_attend(solver, harness))
+            harness.send(_attend(loaded, harness))
 
 
-def _attend(solver: Solver, harness: Connection) -> list[Sightings]:
+def _attend(loaded: Loaded, harness: Connection) -> list[Sightings]:
     """Write the transcript of the next job or batch, and return what was seen of each job."""
     record = os.fdopen(recv_handle(harness), "wb", buffering=1 << 16)
     jobs, waits = harness.recv()
     try:
         with Lease(waits=waits) as lease, record:
-            return _run_all(solver, jobs, _Own(harness, record, lease))
+            return _run_all(loaded, jobs, _Own(harness, record, lease))
     except (EOFError, ConnectionError):
         raise  # the harness is gone
     except Exception as error:
@@ -73,13 +72,13 @@ class _Own:
     lease: Lease
 
 
-def _run_all(solver: Solver, jobs: list[tuple[bytes, Terms]], own: _Own) -> list[Sightings]:
+def _run_all(loaded: Loaded, jobs: list[tuple[bytes, Terms]], own: _Own) -> list[Sightings]:
     """The jobs of a batch have equal limits. Those that the solver takes get the sum of theirs."""
     seen = {}
     taken = {}
     for index, (pickled, terms) in enumerate(jobs):
         instance = pickle.loads(pickled)._unnamed()
-        if (reason := registry.refusal(solver, instance)) or impossibility(instance):
+        if (reason := registry.refusal(loaded.solver, instance)) or impossibility(instance):
             seen[index] = Sightings(refusal=reason or "", impossible=not reason)
         else:
             taken[index] = Task(instance, terms, b"%d " % index if len(jobs) > 1 else b"")
@@ -88,24 +87,24 @@ def _run_all(solver: Solver, jobs: list[tuple[bytes, Terms]], own: _Own) -> list
         return list(seen.values())
     limits = jobs[0][1].limits.for_batch(len(taken))
     tasks = [task._replace(terms=Terms(task.terms.seed, limits, task.terms.start)) for task in taken.values()]
-    together = replace(_run(solver, tasks, own), batch_size=len(tasks))
+    together = replace(_run(loaded, tasks, own), batch_size=len(tasks))
     with_a_start = replace(together, had_a_start=True)
     for index, task in taken.items():
         seen[index] = together if task.terms.start is None else with_a_start
     return [seen[index] for index in range(len(jobs))]
 
 
-def _run(solver: Solver, tasks: list[Task], own: _Own) -> Sightings:
+def _run(loaded: Loaded, tasks: list[Task], own: _Own) -> Sightings:
     for instance, _, _ in tasks:
         _ = instance.truck_time, instance.drone_time  # part of reading the instance, the same for every solver
         if instance.rules.objective == "cost":
             _ = instance.truck_distance, instance.drone_distance
     first = tasks[0]
     with tempfile.TemporaryDirectory(prefix="harness-") as scratch:
-        if isinstance(solver, Executable):
-            solver.prepare(first.instance, first.terms.start, Path(scratch))
+        if isinstance(loaded.solver, Executable):
+            loaded.solver.prepare(first.instance, first.terms.start, Path(scratch))
         earlier_cpu = _cpu_of_the_children()
-        process = _start(solver, tasks, own, scratch)
+        process = _start(loaded, tasks, own, scratch)
         try:
             # The target is read only now, so that it is nowhere in the memory that the solver inherited.
             watch = _Watch(process, first.terms.limits, own, Target(first.instance, own.harness.recv()))
@@ -130,7 +129,7 @@ class _Process:
     log: int
 
 
-def _start(solver: Solver, tasks: list[Task], own: _Own, scratch: str) -> _Process:
+def _start(loaded: Loaded, tasks: list[Task], own: _Own, scratch: str) -> _Process:
     start_in, start = os.pipe()
     messages, messages_out = os.pipe()
     log, log_out = os.pipe()
@@ -143,7 +142,7 @@ def _start(solver: Solver, tasks: list[Task], own: _Own, scratch: str) -> _Proce
         os.dup2(log_out, 1)
         os.dup2(log_out, 2)
         os.environ["TMPDIR"] = tempfile.tempdir = scratch  # removed even if the solver is killed
-        child.run_solver(solver, tasks, start_in, child.Messenger(messages_out, lock_file))
+        child.run_solver(loaded, tasks, start_in, child.Messenger(messages_out, lock_file))
     for end in (start_in, messages_out, log_out, lock_file):
         os.close(end)
     return _Process(pid, start, messages, log)

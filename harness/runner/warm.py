@@ -19,7 +19,8 @@ from typing import Any, NoReturn
 
 import psutil
 
-from harness.runner import child, read_files, supervisor, system
+from harness.run_folder.outcome import FilesUsed
+from harness.runner import child, generators, reads, supervisor, system
 from harness.runner.job import Needs, failed_warm_up
 from harness.runner.registry import SolverSpec
 
@@ -51,16 +52,15 @@ def serve(harness: Connection, helpers: _Helpers) -> None:
     signal.signal(signal.SIGTERM, helpers.kill_and_leave)
     spec, needs, search_path, is_kept = harness.recv()
     sys.path += [entry for entry in search_path if entry not in sys.path]
-    watch = read_files.Watch(every_file=is_kept and spec is not None and spec.is_outside_python)
+    files = FilesUsed()
     failure = None
     try:
         with _warming(harness, helpers):
-            solver = spec and spec.build()
-            _warm_up(spec, solver, needs)
-            attend = partial(supervisor.supervise, solver) if spec else _referee()
+            loaded = spec and _loaded(spec, needs, files)
+            attend = partial(supervisor.supervise, loaded) if loaded else _referee()
     except BaseException as error:
         failure = failed_warm_up(child.describe(error), child.whole_traceback(error))
-    harness.send((failure, watch.finish() if is_kept else {}))
+    harness.send((failure, files, reads.stamps_of_modules() if is_kept else {}))
     if failure:
         return
     helpers.note()
@@ -70,11 +70,28 @@ def serve(harness: Connection, helpers: _Helpers) -> None:
         if further is None:
             _fork(harness, attend)
             continue
-        if _is_warmed_in_parts(spec, solver):
+        if loaded and _is_warmed_in_parts(spec, loaded.solver):
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # it may compile in a child, and wait for that
             with _warming(harness, helpers):
-                _warm_up(spec, solver, further)
-        harness.send((None, {}))
+                _warm_up(spec, loaded.solver, further)
+        harness.send((None, files, {}))
+
+
+def _loaded(spec: SolverSpec, needs: Needs | None, files: FilesUsed) -> child.Loaded:
+    """Build a solver and warm it up. What it reads and writes meanwhile is added to `files`."""
+    if not spec.is_outside_python:
+        solver = spec.build()
+        _warm_up(spec, solver, needs)
+        return child.Loaded(solver, [], None)
+    generators.seed([], 0)  # so that what it draws now is the same each time
+    watch = reads.Watch(spec)
+    watch.start(lambda use: use.add_to(files))
+    try:
+        solver = spec.build()
+        _warm_up(spec, solver, needs)
+    finally:
+        watch.stop()
+    return child.Loaded(solver, generators.find(solver), watch)
 
 
 def _fork(harness: Connection, attend: Callable[[Connection], None]) -> None:

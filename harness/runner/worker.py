@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from distributed import get_worker
 
-from harness.runner import cores, identity
+from harness.runner import cores, file_hashes, identity
 from harness.runner.job import Job
 from harness.runner.pool import Pool
 from harness.runner.registry import SolverSpec
@@ -37,7 +37,7 @@ class Original:
         return cls(spec, identity.harness_hash(), identity.compiler_settings(spec), code, neighbours)
 
     def difference(self, inputs: dict[str, str]) -> str | None:
-        """Call this on a worker. `inputs` has the hash of each file that the solver's options name."""
+        """Call this on a worker. `inputs` has the hash of each file that the solver names."""
         spec = self.spec
         if identity.harness_hash() != self.harness:
             return "has other code for the harness itself"
@@ -51,10 +51,13 @@ class Original:
         for name, expected in self.neighbours.items():
             if identity.neighbour_hash(spec, name) != expected:
                 return f"has no {name}, or another one, which {spec.label} imports"
-        files = identity.option_files(spec)
-        for option, expected in inputs.items():
-            if files.get(option) != expected:
-                return f"has no file, or another one, for the option {option} of {spec.label}"
+        for name, expected in inputs.items():
+            option = dict(spec.located_options).get(name)
+            found = file_hashes.digest(file_hashes.path_of(option or name, spec.folder))
+            if option and found != expected:
+                return f"has no file, or another one, for the option {name} of {spec.label}"
+            if found not in ("", expected):
+                return f"has another {name}, which {spec.label} names"
         return None
 
 

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.formats.npz import InPieces
+from harness.formats.reading import MOST_INSTANCES
 from harness.model import InputError, Rules
 from harness.model.errors import unknown
 from harness.model.instance import check_size
@@ -18,7 +20,7 @@ Point = tuple[float, float]
 Draw = Callable[[], float]  # gives a number from 0 to 1
 
 
-def coordinates(distribution: str, nodes: int, count: int, seed: int) -> NDArray[np.float64]:
+def coordinates(distribution: str, nodes: int, count: int, seed: int) -> InPieces:
     """Draw the points of so many instances, by instance, node and axis. The depot is each one's first.
 
     Python promises that `random()` repeats for a seed in every version. The points are rounded to six decimals, as the
@@ -27,13 +29,15 @@ def coordinates(distribution: str, nodes: int, count: int, seed: int) -> NDArray
     if distribution not in DISTRIBUTIONS:
         raise unknown("distribution", distribution, DISTRIBUTIONS)
     check_size(nodes)
-    if not 1 <= count <= MOST_POINTS // nodes:
-        raise InputError(f"--count is {count:,}; with {nodes:,} nodes it must be from 1 to {MOST_POINTS // nodes:,}")
-    points = np.empty((count, nodes, 2))
-    for index in range(count):
+    most = min(MOST_POINTS // nodes, MOST_INSTANCES)
+    if not 1 <= count <= most:
+        raise InputError(f"--count is {count:,}; with {nodes:,} nodes it must be from 1 to {most:,}")
+
+    def drawn(index: int) -> NDArray[np.float64]:
         draw = random.Random(f"{distribution} {nodes} {seed} {index}").random
-        points[index] = DISTRIBUTIONS[distribution](nodes, draw)
-    return points.round(6, out=points)
+        return np.array(DISTRIBUTIONS[distribution](nodes, draw)).round(6)
+
+    return InPieces((count, nodes, 2), map(drawn, range(count)))
 
 
 def _uniform(nodes: int, draw: Draw) -> list[Point]:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import random
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from harness.formats.files import write_bytes
 from harness.model import InputError
 from harness.sets import catalogue
 
@@ -99,12 +101,12 @@ class _Batch:
         if self.abandoned.is_set():
             raise self._failure or MissingData("the download was interrupted")
         pooch.get_logger().setLevel("ERROR")
-        target = self._folder / file
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_S)
+        sha256 = f"sha256:{catalogue.checksums()[file]}"
         try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            sha256 = f"sha256:{catalogue.checksums()[file]}"
-            pooch.retrieve(address(file), sha256, target.name, target.parent, downloader=downloader)
+            with tempfile.TemporaryDirectory() as scratch:  # only its owner may read the file that pooch writes
+                arrived = pooch.retrieve(address(file), sha256, "file", scratch, downloader=downloader)
+                write_bytes(self._folder / file, Path(arrived).read_bytes())
         except (OSError, ValueError) as error:  # the errors of requests are OSErrors
             return error
         return None

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness.formats import amazon, detect, instance_json, mfstsp, remarks
 from harness.formats.files import well_formed
-from harness.formats.reading import PLAIN, Reading
+from harness.formats.reading import MOST_INSTANCES, PLAIN, Reading
 from harness.model import InputError, Instance, Rules
 from harness.model.errors import unknown
 from harness.model.problems import problem_of, problem_rules
@@ -35,6 +35,7 @@ class Selection:
     data: Path | None = None
     encoding: str | None = None
     rounding: str | None = None
+    most: int = MOST_INSTANCES  # that there is room for
 
     def wants(self, name: str) -> bool:
         return not self.only or any(name == each or fnmatchcase(name, each) for each in self.only)
@@ -58,6 +59,8 @@ def select(
         return selection.per_size is None or taken[kind] <= selection.per_size
 
     reading = Reading(encoding=selection.encoding, rounding=selection.rounding, rules=selection.rules, notice=notice)
+    if not (selection.only or selection.per_size):
+        reading = replace(reading, most_instances=selection.most)
     for set_name, instance in _sources(selection, reading, wanted, room):
         own = SETS[set_name].problems if set_name in SETS else (problem_of(instance.rules),)
         problems = dict.fromkeys(selection.problems or own)
@@ -90,6 +93,17 @@ def load(source: str | Path, data: Path | None = None, reading: Reading = PLAIN)
     if "/" in text or Path(text).suffix[1:].isalpha():
         raise InputError(f"{text}: no such file")
     raise unknown("instance", text, [*catalogue.by_name(), *examples])
+
+
+def at_hand(set_name: str, name: str, data: Path | None) -> Instance | None:
+    """An instance of a set, if it can be had without a download."""
+    entry = catalogue.find(name if set_name == FILES else f"{set_name}::{name}")
+    if entry is None or store.find(entry.files, data) is None:
+        return None
+    try:
+        return next(read_entries([entry], data))
+    except InputError:
+        return None
 
 
 def under(instance: Instance, problem: str | None, rules: Mapping[str, object]) -> Instance:

@@ -1,6 +1,7 @@
 """The files of best-known plans: one for each set, one line of JSON for each case."""
 
 import json
+import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -11,11 +12,10 @@ from harness.formats.detect import natural
 from harness.formats.files import json_line, write_text
 from harness.formats.text import read_source
 from harness.model import InputError, Plan, Route, Sortie, Trip
+from harness.model.bounds import Bound, Bounds
+from harness.sets.catalogue import SETS
+from harness.sets.families import FILES
 
-SETS = (
-    *("poi", "poi-large", "gen", "murray20", "murray20-coordinates", "ha", "sacramento", "murray-raj", "ha-multidrop"),
-    *("pdstsp", "pdstsp-large", "pdstsp-murray", "pdsvrp"),
-)
 PROVERS = {"exact": 0.0, "mip": 1e-6, "cpsat": 0.0}  # whose bounds are taken, with the share by which each may be off
 
 _VERBS = {"s": "serve", "l": "launch ", "r": "recover "}
@@ -28,7 +28,8 @@ class BestPlan:
     """`routes` is packed: for each route its stops; its sorties as [drone, launch, customers…, land]; and any
     tasks, as in "l0,s r0,". Any trips come last, as {"trips": [[drone, customers…], …]}.
 
-    `bound` is the best lower bound, which `bound_by` proved. Where it equals the objective, the plan is optimal.
+    `bound` is the best lower bound, and `bound_by` the solver that proved it, with its options. Where the bound equals
+    the objective, the plan is optimal.
     """
 
     instance: str
@@ -48,8 +49,21 @@ class BestPlan:
         return self.bound == self.objective
 
     @property
+    def bounds(self) -> Bounds:
+        plan = Bound(self.objective, source=self.solver)
+        if self.bound is None or not self.bound_by:
+            return Bounds(plan)
+        return Bounds(plan, proved_by(self.bound_by, self.bound))
+
+    @property
     def plan(self) -> Plan:
         return _unpack(self.routes)
+
+
+def proved_by(prover: str, bound: float) -> Bound:
+    """Give a bound the tolerance of its prover, which may be spelt with options."""
+    share = PROVERS.get(prover.partition(":")[0], 0.0)
+    return Bound(bound, share * bound if share and bound < math.inf else 0.0, prover)
 
 
 def pack(plan: Plan) -> Packed:
@@ -80,6 +94,16 @@ def _unpacked(stops: list[int], sorties: list[list[int]], tasks: str | None = No
     flown = tuple(Sortie(drone, launch, tuple(customers), land) for drone, launch, *customers, land in sorties)
     words = (tuple(_VERBS[word[0]] + word[1:] for word in own.split()) for own in (tasks or "").split(","))
     return Route(tuple(stops), flown, None if tasks is None else tuple(words))
+
+
+def sets_in(folder: Path) -> list[str]:
+    """The sets that a folder has records for. Those of the user's own files count as one."""
+    return [name for name in (*SETS, FILES) if (folder / f"{name}.jsonl").exists()]
+
+
+def by_fingerprint(folder: Path) -> dict[str, BestPlan]:
+    """All the records of a folder. Each belongs to the case with its data and rules, whatever that is called."""
+    return {each.fingerprint: each for name in sets_in(folder) for each in read(folder, name)}
 
 
 def read(folder: Path, set_name: str) -> list[BestPlan]:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
+from harness.model.bounds import Bound, Bounds
 from harness.sets import records, shipped
 
-EXACT = 1e-9
 OURS = "this harness"
 
 
@@ -33,47 +33,75 @@ class Reference:
     bound: float | None = None
     file: str = ""  # that it was read from, if it is the user's own
 
+    @classmethod
+    def of(cls, known: Bounds) -> "Reference":
+        """The optimum, or else the best plan."""
+        if known.is_optimum:
+            return cls(known.lower.value, "optimum", known.lower.source, known.lower.tolerance)
+        bound = known.lower.value if known.has_a_proof else None
+        return cls(known.upper.value, "best_known", known.upper.source, known.upper.tolerance, bound)
+
     @property
     def floor(self) -> float | None:
         """The value that no plan is below, if one is known."""
         return self.value if self.kind == "optimum" else self.bound
 
     @property
-    def lowest_possible(self) -> float:
-        """The `floor`, less all that its prover or its printing may be off; or 0 if there is none."""
-        floor = self.floor or 0.0
-        tolerance = self.tolerance if self.kind == "optimum" else max(records.PROVERS.values()) * floor
-        return max(floor - margin(floor, tolerance), 0.0)
+    def printed(self) -> Bound:
+        """Its value, with its tolerance."""
+        return Bound(self.value, self.tolerance, self.source)
+
+    @property
+    def bounds(self) -> Bounds:
+        """What it shows of the optimum. A value that is only indicative is no plan, and shows nothing."""
+        if self.kind == "optimum":
+            return Bounds(self.printed, self.printed)
+        known = Bounds(self.printed) if self.kind == "best_known" else Bounds()
+        if self.bound is None:
+            return known
+        loosest = max(records.PROVERS.values())  # a run folder does not say which prover it was
+        return replace(known, lower=Bound(self.bound, loosest * self.bound, OURS))
 
 
 def published(fingerprint: str) -> list[Published]:
     return _published().get(fingerprint, [])
 
 
+def bounds(fingerprint: str) -> Bounds:
+    """All that our records and the papers show of a case."""
+    known = Bounds()
+    if record := best_plan(fingerprint):
+        known = credited(record.bounds)
+        known = replace(known, upper=known.upper._replace(source=f"{OURS}'s records"))
+    return known.joined(*(each.bounds for each in _published_references(fingerprint)))
+
+
+def credited(known: Bounds) -> Bounds:
+    """Name the harness as the source of a proof by one of its solvers."""
+    if not known.has_a_proof:
+        return known
+    return replace(known, lower=known.lower._replace(source=f"{OURS} ({known.lower.source})"))
+
+
 def reference(fingerprint: str) -> Reference | None:
     """A proven optimum, else the best plan known, else a published value that is only indicative."""
-    found = [Reference(p.objective, p.kind, p.source, p.tolerance) for p in published(fingerprint)]
-    record = best_plan(fingerprint)
-    if record and record.is_optimal:  # our figure has all its digits, and the credit goes to whoever was first
-        source = next((each.source for each in found if each.kind == "optimum"), f"{OURS} ({record.bound_by})")
-        return Reference(record.objective, "optimum", source, records.PROVERS[str(record.bound_by)] * record.objective)
-    if record:
-        # A published value wins only if it is lower by more than its own rounding.
-        found = [each for each in found if each.kind != "best_known" or each.value + each.tolerance < record.objective]
-        found.append(Reference(record.objective, "best_known", f"{OURS}'s records", 0.0))
-    for kind in ("optimum", "best_known", "indicative"):
-        if candidates := [each for each in found if each.kind == kind]:
-            return replace(min(candidates, key=lambda each: each.value), bound=record.bound if record else None)
-    return None
+    known = bounds(fingerprint)
+    printed = _published_references(fingerprint)
+    if not known.has_a_plan:
+        return min((each for each in printed if each.kind == "indicative"), key=lambda each: each.value, default=None)
+    found = Reference.of(known)
+    for each in printed:
+        if each.kind == found.kind == "optimum" and not known.refutes_bound(each.printed):
+            return replace(found, source=each.source)  # our figure has all its digits, but they proved it first
+    return found
 
 
 def best_plan(fingerprint: str) -> records.BestPlan | None:
     return _records().get(fingerprint)
 
 
-def margin(value: float, tolerance: float = 0.0) -> float:
-    """How far an objective may lie from `value` and still equal it."""
-    return tolerance + EXACT * abs(value)
+def _published_references(fingerprint: str) -> list[Reference]:
+    return [Reference(each.objective, each.kind, each.source, each.tolerance) for each in published(fingerprint)]
 
 
 @cache
@@ -90,4 +118,4 @@ def _published() -> Mapping[str, list[Published]]:
 
 @cache
 def _records() -> Mapping[str, records.BestPlan]:
-    return {each.fingerprint: each for name in records.SETS for each in records.read(shipped.RECORDS, name)}
+    return records.by_fingerprint(shipped.RECORDS)

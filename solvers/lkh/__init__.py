@@ -27,8 +27,9 @@ from solvers.lkh import departures
 __all__ = ["Lkh", "LkhPaper", "LkhSplit"]
 
 _NO_LIBRARY = (
-    "LKH-3 comes from the package elkai, which is not installed; where it has no wheel, `make` builds it "
-    "from source, which needs a C compiler"
+    "LKH-3 comes from the package elkai, which is not installed. It has no wheel for Python 3.14, ARM Linux or an "
+    "Intel Mac. There, install a C compiler, run `make install` in a checkout and use .venv/bin/harness; "
+    "or leave lkh out, as in --solvers anneal,alns"
 )
 _FEATURES = (
     *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),

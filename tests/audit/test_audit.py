@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 import harness
 from harness.audit import judging
 from harness.audit.item import Scored
-from harness.audit.proving import Known
 from harness.formats import claims
 from harness.formats.claims import Claim
 from harness.formats.instance_json import fingerprint
+from harness.model.bounds import Bound, Bounds
 from harness.sets import references, shipped
 from tests.audit import made_up
 from tests.support import line, plan
@@ -96,7 +96,13 @@ def test_ones_own_instances_are_solved_and_one_without_a_plan_makes_any_value_im
 
 
 PRINTED = Claim(100.0, 0.05, 99.95, 100.09)
-OPEN = Known(best=101.0, floor=98.0, proof="a test")
+
+
+def between(floor, best):
+    return Bounds(Bound(best, source="a test"), Bound(floor, source="a test"))
+
+
+OPEN = between(98.0, 101.0)
 
 
 @pytest.mark.parametrize(
@@ -107,11 +113,11 @@ OPEN = Known(best=101.0, floor=98.0, proof="a test")
         (OPEN, Scored(100.5, "", False), "unconfirmed", "contradicted"),
         (OPEN, Scored(100.5, "", True), "unconfirmed", "in_doubt"),
         (OPEN, Scored(None, "endurance", False), "unconfirmed", "contradicted"),
-        (OPEN._replace(best=100.02), Scored(100.02, "", False), "unconfirmed", "confirmed"),
-        (OPEN._replace(best=99.0), None, "above", ""),
-        (OPEN._replace(floor=100.09), None, "unconfirmed", ""),
-        (OPEN._replace(floor=100.1), None, "impossible", ""),
-        (Known(), None, "unconfirmed", ""),
+        (between(98.0, 100.02), Scored(100.02, "", False), "unconfirmed", "confirmed"),
+        (between(98.0, 99.0), None, "above", ""),
+        (between(100.09, 101.0), None, "unconfirmed", ""),
+        (between(100.1, 101.0), None, "impossible", ""),
+        (Bounds(), None, "unconfirmed", ""),
     ],
 )
 def test_the_verdicts_where_there_is_no_optimum(known, scored, verdict, plan_is):
@@ -119,9 +125,7 @@ def test_the_verdicts_where_there_is_no_optimum(known, scored, verdict, plan_is)
 
 
 def test_a_confirmed_plan_overrules_a_proof():
-    finding = judging.judge(
-        PRINTED, Known(101.0, floor=101.0, proof="a test", is_optimum=True), Scored(100.0, "", False)
-    )
+    finding = judging.judge(PRINTED, between(101.0, 101.0), Scored(100.0, "", False))
     assert (finding.verdict, finding.is_flagged, "refutes the proof" in finding.remark) == ("new_best", False, True)
 
 

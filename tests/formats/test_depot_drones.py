@@ -4,7 +4,7 @@ import pytest
 
 import harness
 from harness import InputError, Rules
-from harness.sets import store
+from harness.sets import download
 
 ONE_TRUCK = "NUM DRONES,2\nTRUCK SPEED,1\nDRONE SPEED,2\n0\t0\t0\t0\n1\t 3\t 4\t 1\n2\t-1\t2\t0\n"
 FLEET = """\
@@ -85,6 +85,6 @@ def test_a_fault_is_named_with_its_line(load, text, words):
 
 def test_the_files_come_from_their_authors_folders(monkeypatch):
     monkeypatch.delenv("HARNESS_MIRROR")
-    assert store.address("pdstsp/large/400-c-c-1.txt").endswith("/pdstsp-upload/instances/new/400-c-c-1.txt")
-    assert store.address("pdstsp/large/rat783.tsp-0-2-1-1.txt").endswith("/instances/tsplib/rat783.tsp-0-2-1-1.txt")
-    assert store.address("pdsvrp/30-r-0-c.txt").endswith("/instances/min-cost/30-r-0-c.txt")
+    assert download.address("pdstsp/large/400-c-c-1.txt").endswith("/pdstsp-upload/instances/new/400-c-c-1.txt")
+    assert download.address("pdstsp/large/rat783.tsp-0-2-1-1.txt").endswith("/instances/tsplib/rat783.tsp-0-2-1-1.txt")
+    assert download.address("pdsvrp/30-r-0-c.txt").endswith("/instances/min-cost/30-r-0-c.txt")

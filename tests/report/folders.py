@@ -1,7 +1,6 @@
 """Run folders made up for a test, without running a solver."""
 
 from harness.run_folder import journal, manifest
-from harness.run_folder.entrants import Identity
 from harness.run_folder.keys import RunKey
 from harness.run_folder.limits import Limits
 from harness.run_folder.manifest import Block, Case, Manifest
@@ -41,9 +40,21 @@ def make(
     return folder
 
 
+def make_a_study(folder, results, without_drones, **options):
+    """The same cases as one variant, with each solver's results on them without drones."""
+    count = max(map(len, results.values()))
+    names = [f"case-{index}" for index in range(count)]
+    variant = {"variant": "drones=1", "essence": "flying", "baseline": "grounded"}
+    grounded = {"variant": "drone-free", "essence": "grounded", "baseline": "grounded", "rules": "drones=0"}
+    both = {solver: [*results.get(solver, [None] * count), *own] for solver, own in without_drones.items()}
+    make(folder, results | both, names=names * 2, details=[variant] * count + [grounded] * count, **options)
+    manifest.write(folder, manifest.read(folder).model_copy(update={"varied": ["drones"]}))
+    return folder
+
+
 def identity(label):
     name = label.partition(":")[0]
-    return Identity.of(registry.SolverSpec(label, name))
+    return registry.SolverSpec(label, name).identity()
 
 
 def outcome(value, **changes):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import harness
 from harness.report import earlier
 from harness.run_folder.limits import Limits
+from harness.run_folder.reader import Run
 from tests.report.folders import make, outcome
 
 SLOW = outcome(100, trace=[(0.1, 120.0), (0.4, 110.0), (0.9, 100.0)], time_to_best_s=0.9, dcus=3)
@@ -52,5 +53,5 @@ def test_a_bad_time_is_refused(at, words, tmp_path, cli):
 def test_the_objective_is_that_of_the_last_plan_in_time(times, seconds):
     steps = [(time, 100.0 - number) for number, time in enumerate(sorted(times))]
     whole = outcome(steps[-1][1], trace=steps)
-    cut, _ = earlier.as_it_stood(whole, np.array(steps), Limits(seconds))
+    cut = earlier.as_it_stood(Run(None, whole, np.array(steps)), Limits(seconds)).outcome
     assert cut.objective == min((objective for time, objective in steps if time <= seconds), default=None)

@@ -36,10 +36,10 @@ def test_the_table_by_size(report):
     [table] = by_size(report(runs, reference=100, details=[{}, {}, {"customers": 9}]))
     against = "Gaps are against proven optima"
     assert table.title == f"s, fstsp: means by size, over the solved runs. {against}"
-    assert (table.text_columns, table.groups) == (2, [("", 12)])
+    assert (table.text_columns, table.groups) == (2, [("", 10)])
     names = ["Customers", "Solver", "Solved", "Objective", "Gap %", "Against", "At ref.", "Dcus", "To best s", "Run s"]
-    assert [name for _, name in table.columns] == [*names, "Saves %", "Over"]
-    assert cells(table)[0] == ["1", "a", "2/2", "100.5", "0.50", "optimum", "1", "3.5", "0.50", "0.88", "19.6", "truck"]
+    assert [name for _, name in table.columns] == names
+    assert cells(table)[0] == ["1", "a", "2/2", "100.5", "0.50", "optimum", "1", "3.5", "0.50", "0.88"]
     assert bold([table]) == [("a", "0.50"), ("truck", "3.00")]
 
 

@@ -27,16 +27,20 @@ def train(cli, tmp_path):
     return tmp_path / "train.npz"
 
 
+def drawn(*arguments):
+    return np.array(list(distributions.coordinates(*arguments).pieces))
+
+
 @given(st.sampled_from(list(distributions.DISTRIBUTIONS)), st.integers(1, 9), st.integers(1, 9), st.integers(0, 99))
 def test_an_instance_is_the_same_whatever_the_count_and_no_other_is_like_it(distribution, nodes, count, seed):
-    few, many = (distributions.coordinates(distribution, nodes, each, seed) for each in (count, 10))
+    few, many = (drawn(distribution, nodes, each, seed) for each in (count, 10))
     assert np.array_equal(few, many[:count])
-    others = [distributions.coordinates(distribution, *each) for each in ((nodes, 10, seed + 1), (nodes + 1, 10, seed))]
+    others = [drawn(distribution, *each) for each in ((nodes, 10, seed + 1), (nodes + 1, 10, seed))]
     assert len({tuple(points[0]) for each in (many, *others) for points in each}) == 30
 
 
 def test_a_seed_gives_the_same_points_in_every_release():
-    assert distributions.coordinates("uniform", 2, 1, 1).tolist() == [[[0.35582, 0.333143], [17.862864, 99.210174]]]
+    assert drawn("uniform", 2, 1, 1).tolist() == [[[0.35582, 0.333143], [17.862864, 99.210174]]]
 
 
 @pytest.mark.parametrize(
@@ -45,7 +49,7 @@ def test_a_seed_gives_the_same_points_in_every_release():
 )
 def test_the_distributions_are_those_of_agatzs_files(data, distribution, folder):
     theirs = np.concatenate([harness.load(path).points[1:] for path in (data / "agatz" / folder).glob("*-n250.txt")])
-    ours = distributions.coordinates(distribution, 250, 20, 1)[:, 1:].reshape(-1, 2)
+    ours = drawn(distribution, 250, 20, 1)[:, 1:].reshape(-1, 2)
     quantiles = [0.05, 0.2, 0.35, 0.65, 0.8, 0.95]
     assert np.quantile(ours, quantiles, axis=0) == pytest.approx(np.quantile(theirs, quantiles, axis=0), abs=8)
 
@@ -96,8 +100,9 @@ def test_a_damaged_or_foreign_file_gets_a_clear_error(train, spoil, message, mon
 @given(st.floats(0, 1, exclude_max=True), st.integers(1, 255))
 def test_no_changed_byte_gives_other_numbers_or_another_kind_of_error(tmp_path_factory, place, flip):
     path = tmp_path_factory.getbasetemp() / "flipped.npz"
-    points = distributions.coordinates("uniform", 3, 1, 1)
-    instance_arrays.write(path, points, distributions.RULES, "")
+    points = drawn("uniform", 3, 1, 1)
+    with path.open("wb") as file:
+        instance_arrays.write(file, points, distributions.RULES, "")
     content = bytearray(path.read_bytes())
     content[int(place * len(content))] ^= flip
     path.write_bytes(content)

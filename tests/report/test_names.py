@@ -31,8 +31,8 @@ ODD = st.text(
 def test_a_run_passes_its_own_baseline_and_its_files_are_whole(tmp_path_factory, name, solver):
     folder = tmp_path_factory.mktemp("names")
     run = results.load(make(folder, {solver: [outcome(40, message=name)]}, names=[name], iterations=5))
-    baseline.write(folder / "baseline.csv", run.rows)
-    tables.write_csv(folder / "results.csv", run.rows)
+    baseline.write(folder / "baseline.csv", run)
+    (folder / "results.csv").write_bytes(tables.as_csv(run.rows).encode(errors="replace"))
     for path in (folder / "baseline.csv", folder / "results.csv"):
         verdict = gate.check(run.planned, baseline.read(path))
         assert (verdict.regressions, len(verdict.checked)) == ([], 1)
@@ -88,5 +88,5 @@ def test_a_line_is_cut_at_the_date_line():
     assert geometry == {"type": "MultiLineString", "coordinates": pieces}
 
 
-def test_json_under_another_suffix_is_warned_of(cli, tmp_path):
-    assert "p.txt will hold JSON" in cli("solve", "gen-7-1", "--solver", PUPPET, "--out", tmp_path / "p.txt")[2]
+def test_json_under_another_suffix_is_refused(cli, tmp_path):
+    assert "it must end in .json" in cli("solve", "gen-7-1", "--solver", PUPPET, "--out", tmp_path / "p.txt")[2]

@@ -11,6 +11,7 @@ from harness.api.files import load_annotated
 from harness.formats.annotations import NONE, Annotations, Column
 from harness.report import plan_page, plan_workbook
 from harness.report.panel import Panel
+from harness.report.saving import Saving
 from tests.support import line, plan
 
 ADDRESSES = """\
@@ -51,10 +52,10 @@ def test_the_page_has_the_time_the_saving_and_the_addresses(addresses, cli, tmp_
     assert ">=Mill</text>" in page and " km</text>" in page
 
 
-@pytest.mark.parametrize(("other", "words"), [(None, "not known"), (19, "none"), (25, "20.0%")])
+@pytest.mark.parametrize(("other", "words"), [(None, "not known"), (19, "0%"), (25, "20.0%")])
 def test_a_saving_is_claimed_only_over_a_worse_plan(other, words):
     panel = Panel("", line(10, objective="cost"), plan([0, 1, 0]))
-    page = plan_page.as_text("", [panel], Annotations(distance_unit="mi"), plan_page.WithoutDrones("pyvrp", other))
+    page = plan_page.as_text("", [panel], Annotations(distance_unit="mi"), Saving(20, other, "pyvrp"))
     assert f"drones</dt><dd>{words}</dd>" in page and "Cost</dt><dd>20 mi</dd>" in page
 
 

@@ -96,18 +96,12 @@ def test_a_variant_is_drawn_under_its_own_rules_also_after_a_merge(tmp_path):
     assert [(each.instance.rules.drone_speed, each.instance.rules.drones) for each in panels] == [(3, 1), (3, 2)]
 
 
-def test_a_torn_copy_is_mended_and_a_large_matrix_is_not_kept(folder, tmp_path, monkeypatch):
-    cases = [case.model_copy(update={"drawing": None}) for case in manifest.read(folder).cases]
-    whole = (folder / kept_instances.NAME).read_bytes()
-    (tmp_path / kept_instances.NAME).write_bytes(whole[:-9])
-    assert kept_instances.KeptInstances(tmp_path).get(cases[-1]) is None
-    kept_instances.keep(tmp_path, cases, kept_instances.KeptInstances(folder).get)
-    assert kept_instances.KeptInstances(tmp_path).get(cases[-1]).name == "town-8"
+def test_a_large_matrix_is_not_kept(folder, tmp_path, monkeypatch):
+    cases = manifest.read(folder).cases
     monkeypatch.setattr(kept_instances, "MOST_BYTES", 50)
     roads = harness.Instance([harness.Node()] * 2, matrices={"truck_time": [[0, 1], [1, 0]]})
-    (tmp_path / "small").mkdir()
-    kept_instances.keep(tmp_path / "small", cases, lambda _: roads)
-    assert (tmp_path / "small" / kept_instances.NAME).read_bytes() == b""
+    kept_instances.write(tmp_path, cases, lambda _: roads)
+    assert kept_instances.KeptInstances(tmp_path, is_complete=True).get(cases[-1]) is None
 
 
 def test_a_folder_without_copies_reads_a_set_again_and_says_how_to_draw_the_rest(folder, cli, tmp_path):

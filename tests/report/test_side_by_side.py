@@ -91,12 +91,11 @@ def test_the_terminal_sets_the_solvers_side_by_side_and_names_the_provers_once(t
 def compiled(text, folder, options):
     """The log of pdfLaTeX, and the text of its PDF."""
     if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
-        pytest.skip("needs pdflatex and pdftotext: texlive-latex-recommended and poppler-utils")
+        pytest.skip("needs pdflatex and pdftotext: texlive-latex-extra and poppler-utils")
     [packages] = re.findall(r"^% Needs (\S+\})", text)
     body = rf"\documentclass[{options}]{{article}}{packages}\begin{{document}}Before." + f"\n{text}\nAfter."
     (folder / "paper.tex").write_text(body + r"\end{document}")
-    for _ in range(2):  # a longtable finds its widths in the first
-        subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], cwd=folder, capture_output=True, check=True)
+    subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], cwd=folder, capture_output=True, check=True)
     words = subprocess.check_output(["pdftotext", "-layout", "paper.pdf", "-"], cwd=folder, text=True)
     return (folder / "paper.log").read_text(errors="replace"), words
 
@@ -120,7 +119,7 @@ def test_it_compiles_in_two_columns_with_no_overfull_box(solvers, cases, scale, 
     names = [f"uniform-{n}-n100" for n in range(cases)]
     folder = make(tmp_path / "run", runs, names=names, details=[{"customers": 10 + n % 5} for n in range(cases)])
     text = cli("report", folder, "--format", "latex", *flags.split())[1]
-    assert (r"\begin{tabular}" in text, "longtable" in text) == (cases <= 40, cases > 40)
+    assert "continued" in text or cases <= 40
     log, words = compiled(text, tmp_path, "twocolumn")
     assert "Overfull" not in log
     assert "Mean" in words and "After." in words

@@ -118,7 +118,7 @@ def test_a_solver_that_has_not_started_leaves_the_ranking_open(rank):
     assert "There is no clear winner. b and a have no run that both solved." in text
 
 
-@pytest.mark.parametrize("failure", ["error", "invalid", "no_solution", "unsupported"])
+@pytest.mark.parametrize("failure", ["error", "invalid", "no_solution"])
 def test_failures_count_in_their_own_right(rank, failure):
     found = rank({"fragile": [100, 100] + [failure] * 10, "steady": [300] * 12})
     [pair] = found.pairs

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harness.formats.files import for_file_name
-from harness.report import escaping, findings, layout, tables
+from harness.report import escaping, findings, layout, results, tables
 from harness.report.folder import write_report
 from harness.sets.families import family_of
 from harness.sets.references import Reference
-from tests.report.folders import make, outcome
+from tests.report.folders import make, make_a_study, outcome
 
 
 def report(folder, *arguments, **options):
@@ -35,10 +35,10 @@ def test_the_primal_integral_is_the_capped_mean_gap_over_time(tmp_path):
     assert rows["primal_integral"].tolist() == pytest.approx([0.2 * 10 + 0.3 * 4 + 0.5 * 2, 10])
 
 
-def test_the_summary_counts_failures_and_shows_what_drones_save(tmp_path):
+def test_the_summary_counts_failures(tmp_path):
     summary = report(tmp_path, {"a": [outcome(75, dcus=1), "error", None, "unsupported"], "truck": [100] * 4}).summary
-    names = ["runs", "solved", "failed", "missing", "unsupported", "saving_over_truck_pct"]
-    assert summary[names].iloc[0].tolist() == [4, 1, 1, 1, 1, 25]
+    names = ["runs", "solved", "failed", "missing", "unsupported"]
+    assert summary[names].iloc[0].tolist() == [4, 1, 1, 1, 1]
 
 
 @pytest.mark.parametrize(
@@ -124,20 +124,21 @@ def test_every_column_of_the_summary(tmp_path):
     proved = outcome(100, status="optimal", dcus=3, drones_used=2, routes=1, time_to_best_s=0.25, runtime_s=0.5)
     slow = outcome(104, flags=["killed"], dcus=1, drones_used=1, routes=2)
     runs = {"a": [proved, slow, outcome(190, status="error"), None, None, "unsupported"], "truck": [(120, 130)] * 2}
-    assert report(tmp_path, runs, reference=100).summary.to_dict("records")[0] == {
+    assert report(tmp_path, runs, reference=100).summary.iloc[0].dropna().to_dict() == {
         "variant": "",
         **{"set": "s", "problem": "fstsp", "customers": 1, "solver": "a", "runs": 6, "solved": 2, "failed": 1},
         **{"unsupported": 1, "missing": 2, "flagged": 1, "proved_optimal": 1, "at_reference": 1},
         **{"mean_objective": 102, "mean_gap_pct": 2, "mean_dcus": 2, "mean_drones_used": 1.5, "mean_routes": 1.5},
         **{"mean_time_to_best_s": 0.375, "mean_runtime_s": 0.75, "mean_primal_integral": 7.333333},
-        **{"saving_over_truck_pct": 15, "saving_against": "truck", "gaps_against": "optimum", "comparable": False},
+        **{"saving_against": "", "gaps_against": "optimum", "comparable": False},
         **{"mean_above_optimal_pct": 2, "family": "", "sd_gap_pct": 2.828427, "amortised": False},
     }
 
 
 def test_the_saving_is_over_the_best_plan_without_drones_and_names_its_solver(tmp_path):
-    runs = {"a": [outcome(60, dcus=2)] * 2, "b": [80, 200], "truck": [100, 150], "pyvrp": [90, (130, 120)]}
-    row = report(tmp_path, runs).summary.iloc[0]
+    without_drones = {"a": [100, 150], "b": [80, 200], "pyvrp": [90, (130, 120)]}
+    make_a_study(tmp_path, {"a": [outcome(60, dcus=2)] * 2}, without_drones)
+    row = tables.summary(results.load(tmp_path)).iloc[0]
     assert (row["saving_over_truck_pct"], row["saving_against"]) == ((25 + 50) / 2, "b pyvrp")
 
 
@@ -152,9 +153,9 @@ def test_a_record_is_beaten_only_beyond_its_printed_digits(tmp_path):
     assert tables.beaten_records(built.results)["objective"].tolist() == [99.8, 99.7]
 
 
-def test_a_csv_file_has_twelve_digits_and_no_index(tmp_path):
-    tables.write_csv(tmp_path / "t.csv", pd.DataFrame({"=a": ["-b", None], "n": [-1 / 3, 2], "yes": [True, False]}))
-    assert (tmp_path / "t.csv").read_bytes() == b"'=a,n,yes\n'-b,-0.333333333333,True\n,2,False\n"
+def test_a_csv_file_has_twelve_digits_and_no_index():
+    text = tables.as_csv(pd.DataFrame({"=a": ["-b", None], "n": [-1 / 3, 2], "yes": [True, False]}))
+    assert text == "'=a,n,yes\n'-b,-0.333333333333,True\n,2,False\n"
 
 
 def test_unlike_families_are_not_averaged_together(tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 import harness
 from harness.model import Node
+from harness.run_folder.limits import Limits
 from harness.runner.scorer import Entry, judge
 from harness.runner.transcript import Sightings
 from tests.support import line
@@ -15,7 +16,9 @@ BEST, POOR = {"routes": [{"stops": [0, 1, 2, 3, 0]}]}, {"routes": [{"stops": [0,
 
 
 def judged(*messages, instance=TOWN):
-    return judge([Entry(instance, 1.0, Sightings())], [(0.1, json.dumps(each).encode()) for each in messages])[0]
+    return judge([Entry(instance, Limits(1.0), Sightings())], [(0.1, json.dumps(each).encode()) for each in messages])[
+        0
+    ]
 
 
 @pytest.mark.parametrize(

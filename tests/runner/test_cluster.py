@@ -188,3 +188,15 @@ def test_a_whole_study_and_a_function_from_python(cluster, tmp_path):
 
     rows = harness.run(mine, instances=line(1, 2), scheduler=address, plots=False, out=tmp_path / "python")
     assert rows["objective"].tolist() == [4]
+
+
+def test_a_secured_cluster_and_its_client_are_taken_and_left_open(tmp_path):
+    from distributed import Client, LocalCluster
+
+    one_worker = {"n_workers": 1, "threads_per_worker": 1, "processes": False, "host": "127.0.0.1", "protocol": "tls"}
+    with LocalCluster(security=True, dashboard_address=None, **one_worker) as secured, Client(secured) as client:
+        assert secured.scheduler_address.startswith("tls://")
+        for name, scheduler in {"cluster": secured, "client": client}.items():
+            rows = harness.run(PUPPET, instances=line(1, 2), scheduler=scheduler, plots=False, out=tmp_path / name)
+            assert rows["objective"].tolist() == [4]
+        assert client.status == "running"

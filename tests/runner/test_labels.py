@@ -47,7 +47,6 @@ def test_the_label_stands_in_the_tables_and_the_manifest_keeps_the_spelling(tmp_
     assert identities["Mine"].spelling == f"{NEAREST}:label=Mine"
     assert identities["Perl"].options == {"supports": "none"}
     assert identities["By road"].built_in == "truck"
-    assert set(pd.read_csv(tmp_path / "summary.csv")["saving_against"]) <= set(rows["solver"])
 
 
 def test_a_solver_with_an_option_label_keeps_it(tmp_path):

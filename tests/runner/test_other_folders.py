@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import harness
+from harness.formats.private import hashed_host
 from tests.support import PUPPET, ROOT, journal_of
 
 NEAREST = f"{ROOT}/examples/nearest.py:label=Near"
@@ -57,12 +58,13 @@ def test_a_rivals_runs_on_the_same_cases_and_seeds_are_taken_and_not_made_again(
 
 def test_a_rival_from_another_machine_is_named_in_the_verdict():
     run(NEAREST, "rivals")
-    edit_journal("rivals", host="elsewhere", cpu="Z80")
+    elsewhere = hashed_host("elsewhere")
+    edit_journal("rivals", host=elsewhere, cpu="Z80")
     run(MINE, "new", with_="rivals")
     loaded = harness.load_run("new")
-    assert "Near on elsewhere (Z80)" in loaded.verdicts[0]
-    assert "Near on elsewhere (Z80)" in loaded.statistics["caveats"][0]
-    assert any("made on another machine: elsewhere (Z80)" in each for each in loaded.warnings)
+    assert f"Near on {elsewhere} (Z80)" in loaded.verdicts[0]
+    assert f"Near on {elsewhere} (Z80)" in loaded.statistics["caveats"][0]
+    assert any(f"made on another machine: {elsewhere} (Z80)" in each for each in loaded.warnings)
 
 
 def test_the_same_solver_is_shared_and_a_changed_one_is_named_apart():
@@ -141,7 +143,7 @@ def test_folders_that_do_not_belong_together_are_refused(more, words):
 def test_other_code_other_results_and_a_folder_in_use_are_refused():
     run(MINE, "a")
     run(MINE, "b")
-    edit_journal("b", objective=1.0)
+    edit_journal("b", status="no_solution", objective=None, plan=None)
     with pytest.raises(harness.InputError, match=r"both have Mine on gen-.-1 \(fstsp\) with seed 1, and it gave"):
         harness.merge(["a", "b"], "c")
     change_the_code()

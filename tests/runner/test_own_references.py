@@ -50,7 +50,7 @@ def test_a_resume_keeps_them_or_takes_others_and_a_report_stores_none(cli, tmp_p
     assert run("instance,objective\nb,8\n")["reference"].tolist() == [6, 6, 8, 8]
     (tmp_path / "other.csv").write_text("instance,objective\na,3\n")
     cli("report", "run", "--references", "other.csv", "--no-plots")
-    assert pd.read_csv("run/results.csv")["reference"].tolist() == [3, 3, 10, 10]
+    assert pd.read_csv("run/references-other/results.csv")["reference"].tolist() == [3, 3, 10, 10]
     assert harness.load_run("run").results["reference"].tolist() == [6, 6, 8, 8]
 
 
@@ -104,9 +104,9 @@ def test_an_optimum_that_a_refereed_plan_beats(cli):
 
 def test_a_value_below_a_proof_is_named_and_raises_no_alarm_against_the_prover():
     rows = run("instance,objective\na,0.5\n", "mip", only="a", iterations=1000)
-    assert (rows["status"][0], rows["flags"][0].replace("starved", ""), rows["reference"][0]) == ("optimal", "", 0.5)
+    assert (rows["status"][0], rows["flags"][0].replace("starved", ""), rows["reference"][0]) == ("optimal", "", 6)
     assert rows["above_optimal_pct"][0] == 0
-    assert any("No plan can reach 1 of the values in bks.csv" in each for each in harness.load_run("run").warnings)
+    assert any("No plan can reach 1 of your references" in each for each in harness.load_run("run").warnings)
 
 
 def test_records_are_kept_for_ones_own_files_and_serve_as_references(cli, tmp_path):

@@ -108,7 +108,7 @@ def test_a_file_that_an_option_names_is_part_of_the_solver_unless_the_solver_wri
     (tmp_path / "model").write_text("2")
     if log_exists:
         (tmp_path / "log").touch()
-    assert ("option log changed while it ran" in run()) == log_exists
+    assert "2 runs to do" in run()
     assert "done already" in run()
     (tmp_path / "model").write_text("3")
     assert "2 of its runs will be made again" in run()

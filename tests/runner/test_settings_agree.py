@@ -35,7 +35,7 @@ EXAMPLES = {
     "jobs": (3, ["--jobs", "3"]),
     "scheduler": ("tcp://127.0.0.1:1", ["--scheduler", "tcp://127.0.0.1:1"]),
     "data": (str(ROOT / "instances"), ["--data", ROOT / "instances"]),
-    "require_data": (True, ["--require-data"]),
+    "require_data": (False, ["--no-require-data"]),
     "encoding": ("gbk", ["--encoding", "gbk"]),
     "rounding": ("dimacs", ["--rounding", "dimacs"]),
     "out": ("there", ["--out", "there"]),
@@ -61,7 +61,7 @@ def test_no_way_in_has_a_setting_that_the_others_lack():
     flags = {flag.removeprefix("--").replace("-", "_") for flag in public_api.commands()["harness run"]["flags"]}
     assert set(EXAMPLES) == names
     assert set(inspect.signature(harness.run).parameters) == names | {"config"}
-    assert flags - {"no_plots", "help"} == names - {"rules", "with_"} | {"rule", "with", "config"}
+    assert flags - {"no_plots", "no_require_data", "help"} == names - {"rules", "with_"} | {"rule", "with", "config"}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -77,5 +77,6 @@ def test_a_flag_a_key_and_an_argument_give_the_same_settings(name, settled, cli,
     with pytest.raises(harness.InputError, match="seen"):
         harness.run(**{name: value})
     from_flags, from_file, from_python = settled
-    assert from_flags == from_file == from_python
+    assert from_flags.as_command() == from_file.as_command() == from_python.as_command()
+    assert from_flags == from_file.model_copy(update={"solvers": from_flags.solvers}) == from_python
     assert [each for each in Settings.model_fields if getattr(from_flags, each) != getattr(Settings(), each)] == [name]

@@ -26,10 +26,10 @@ def run(folder, vary, solvers=NEAREST, **more):
 
 def test_each_combination_is_run_and_set_against_one_baseline_for_each_instance(tmp_path):
     rows = run(tmp_path, {"drones": [1, 2], "drone_speed": "1,2.0,2"}, plots=True)
-    own = rows[rows["solver"] == "Mine"]
+    own = rows[rows["variant"] != "drone-free"]
     assert sorted(set(zip(own["drones"], own["drone_speed"], strict=True))) == [(1, 1), (1, 2), (2, 1), (2, 2)]
     assert (len(own), set(rows["problem"])) == (8, {"fstsp"})
-    baselines = rows[rows["variant"] == "drone-free"]
+    baselines = rows[(rows["variant"] == "drone-free") & (rows["solver"] == "pyvrp")]
     assert (baselines["instance"].tolist(), set(baselines["dcus"])) == (["gen-7-1", "gen-7-2"], {0})
 
     without = [brute_force.optimum(harness.load(name, rules={"drones": 0})) for name in baselines["instance"]]
@@ -54,9 +54,9 @@ def test_a_rule_that_matters_to_the_truck_gets_a_baseline_for_each_value(tmp_pat
 
 def test_cases_that_are_the_same_are_run_once_whatever_the_order_of_a_resume(tmp_path):
     run(tmp_path, {"drones": [0, 1], "drone_speed": [1, 2]}, PUPPET)
-    assert len(journal_of(tmp_path)) == 2 * (3 + 1)
+    assert len(journal_of(tmp_path)) == 2 * (3 + 2)
     run(tmp_path, {"drone_speed": [3, 2], "drones": [1, 0]}, PUPPET)
-    assert len(journal_of(tmp_path)) == 2 * (4 + 1)
+    assert len(journal_of(tmp_path)) == 2 * (4 + 2)
     table = pd.read_csv(tmp_path / "sensitivity.csv")
     assert (len(table), set(table["solved"])) == (6, {2})
     with pytest.raises(InputError, match="--vary of drones and drone_speed, not of endurance"):
@@ -67,10 +67,10 @@ def test_a_matrix_of_flying_times_is_varied_by_its_factor_and_not_by_speed(tmp_p
     times = [[0, 4, 5], [4, 0, 3], [5, 3, 0]]
     harness.save(Instance([Node()] * 3, matrices={"truck_time": times, "drone_time": times}), tmp_path / "town.json")
     files = {"set": None, "only": None, "instances": tmp_path / "town.json"}
-    with pytest.warns(UserWarning, match="drone_time_factor scales that"):
-        assert len(run(tmp_path / "a", {"drone_speed": [1, 2]}, **files)) == 1 + 1
+    with pytest.raises(InputError, match="drone_time_factor scales that"):
+        run(tmp_path / "a", {"drone_speed": [1, 2]}, **files)
     rows = run(tmp_path / "b", {"drone_time_factor": [2, 1]}, **files)
-    assert rows["objective"].tolist() == [12, 12, 12]
+    assert rows["objective"].dropna().tolist() == [12, 12, 12]
     assert rows["drone_time_factor"].tolist()[:2] == [2, 1]
 
 

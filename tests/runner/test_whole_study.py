@@ -47,9 +47,9 @@ def lay_out(folder):
 def check(folder):
     """Each planned run is there once, with what each input has given it."""
     rows = pd.read_csv(folder / "results.csv")
-    counts = dict.fromkeys(LABELS, 12) | {"Rival": 6, "pyvrp": 3}
+    counts = dict.fromkeys(LABELS, 18) | {"Colleague": 12, "Rival": 6, "pyvrp": 3}
     assert rows["solver"].value_counts().to_dict() == counts
-    assert rows.loc[rows["solver"] == "alns", "from_start"].all()
+    assert rows.loc[(rows["solver"] == "alns") & (rows["drones"] > 0), "from_start"].all()
     assert set(rows.loc[(rows["instance"] == "gen-5-1") & (rows["drones"] == 2), "reference"]) == {500}
     assert set(rows["time_limit_s"].dropna()) == {0.2}
     assert all((folder / log).is_file() for log in rows.loc[rows["solver"] == "Wrong", "log"])

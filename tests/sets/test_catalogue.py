@@ -6,6 +6,7 @@ import pytest
 import harness
 from harness.formats import detect
 from harness.formats.instance_json import fingerprint
+from harness.model.bounds import Bound
 from harness.sets import catalogue, loading, records, references, shipped
 
 SIZES = {
@@ -79,7 +80,7 @@ def test_each_published_value_belongs_to_its_data_and_rules(data):
         assert fingerprint(cases(row["set"])[row["instance"], row["problem"]].with_rules(**rules)) == row["fingerprint"]
 
 
-@pytest.mark.parametrize("name", records.SETS)
+@pytest.mark.parametrize("name", records.sets_in(shipped.RECORDS))
 def test_the_referee_scores_every_record_as_stated(data, name):
     held = {(each.instance, each.problem): each for each in records.read(shipped.RECORDS, name)}
     assert held.keys() == cases(name).keys()
@@ -89,7 +90,7 @@ def test_the_referee_scores_every_record_as_stated(data, name):
         reference = references.reference(fingerprint(instance))
         assert record.fingerprint == fingerprint(instance)
         for value in references.published(record.fingerprint):
-            slack = references.margin(value.objective, value.tolerance)
+            slack = Bound(value.objective, value.tolerance).most - value.objective
             assert value.kind != "optimum" or record.objective >= value.objective - slack
             assert value.kind not in ("optimum", "best_known") or (record.bound or 0) <= value.objective + slack
         assert (record.bound or 0) <= reference.value <= record.objective * (1 + 1e-9) + reference.tolerance
@@ -142,5 +143,8 @@ def test_every_five_drone_case_is_proved_to_30_nodes_on_poi_and_has_a_bound_abov
 
 
 def test_the_proofs_with_drones_at_the_depot_are_as_many_as_the_docs_say():
-    proved = {name: sum(each.is_optimal for each in records.read(shipped.RECORDS, name)) for name in records.SETS}
+    proved = {
+        name: sum(each.is_optimal for each in records.read(shipped.RECORDS, name))
+        for name in records.sets_in(shipped.RECORDS)
+    }
     assert (proved["pdstsp"], proved["pdstsp-murray"]) == (61, 720)

@@ -1,6 +1,7 @@
 """Downloads, against a server that the test starts on loopback."""
 
 import hashlib
+import os
 import random
 import threading
 import time
@@ -9,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 import harness
+from harness import cache
 from harness.sets import catalogue, download, store
 from tests.support import ROOT
 
@@ -19,8 +21,8 @@ FILE = "poi/poi-10-1.txt"
 @pytest.fixture
 def offline(tmp_path, monkeypatch):
     monkeypatch.delenv("HARNESS_DATA", raising=False)
-    monkeypatch.setattr(store, "cache_folder", lambda: tmp_path / "cache")
-    return tmp_path / "cache"
+    monkeypatch.setattr(cache, "roots", lambda _=None: (tmp_path / "cache", tmp_path / "fallback"))
+    return tmp_path / "cache/instances"
 
 
 @pytest.fixture
@@ -59,6 +61,21 @@ def test_a_file_is_downloaded_once(server):
     assert server.requests == [f"/{FILE}"]
 
 
+def test_a_downloaded_file_has_the_mode_that_the_umask_gives(server, offline):
+    usual = os.umask(0o007)
+    try:
+        harness.load("poi-10-1")
+    finally:
+        os.umask(usual)
+    assert (offline / FILE).stat().st_mode & 0o777 == 0o660
+
+
+def test_a_download_goes_to_the_temporary_folder_if_the_cache_cannot_be_written(server, tmp_path):
+    (tmp_path / "cache").touch()
+    assert len(harness.load("poi-10-1").nodes) == 3
+    assert (tmp_path / "fallback/instances" / FILE).is_file()
+
+
 def test_a_damaged_copy_in_the_cache_is_replaced(server, offline):
     harness.load("poi-10-1")
     (offline / FILE).write_text("rot")
@@ -74,7 +91,7 @@ def test_fetch_brings_a_whole_set(server, offline, cli):
 def test_a_bad_download_leaves_nothing_behind(server, offline, monkeypatch, mode, reason):
     monkeypatch.setattr(download, "PATIENCE_S", 0)
     server.mode = mode
-    with pytest.raises(store.MissingData, match=reason):
+    with pytest.raises(download.MissingData, match=reason):
         harness.load("poi-10-1")
     assert not [path for path in offline.rglob("*") if path.is_file()]
 
@@ -113,24 +130,33 @@ def test_no_shipped_experiment_falls_back(offline, cli, tmp_path, config):
 
 
 def test_a_refused_connection_says_where_to_put_the_file(offline):
-    with pytest.raises(store.MissingData, match=f"no connection.*DIR/{FILE}"):
+    with pytest.raises(download.MissingData, match=f"no connection.*DIR/{FILE}"):
         harness.load("poi-10-1")
 
 
 def test_data_comes_before_the_environment_and_the_cache(server, tmp_path, monkeypatch):
-    for folder, nodes in (("flag", 1), ("variable", 2)):
+    for folder in ("flag", "variable"):
         (tmp_path / folder / "poi").mkdir(parents=True)
-        (tmp_path / folder / FILE).write_text(f"/**/\n{nodes}\n" + "0 0 a\n" * nodes)
+        (tmp_path / folder / FILE).write_bytes(BODY)
     monkeypatch.setenv("HARNESS_DATA", str(tmp_path / "variable"))
-    assert len(harness.load("poi-10-1", data=tmp_path / "flag").nodes) == 1
-    assert len(harness.load("poi-10-1").nodes) == 2
+    assert store.ensure([[FILE]], tmp_path / "flag") == [tmp_path / "flag"]
+    assert store.ensure([[FILE]], None) == [tmp_path / "variable"]
     assert not server.requests
 
 
-def test_poi_falls_back_to_gen_and_says_so_everywhere(offline, cli, tmp_path):
+def test_on_request_poi_gives_way_to_gen_and_says_so_everywhere(offline, cli, tmp_path):
     out = tmp_path / "run"
     status, output, errors = cli(
-        "run", "--solvers", "examples/nearest.py", "--set", "poi", "--only", "poi-7-1", "--out", out
+        "run",
+        "--solvers",
+        "examples/nearest.py",
+        "--set",
+        "poi",
+        "--only",
+        "poi-7-1",
+        "--no-require-data",
+        "--out",
+        out,
     )
     assert status == 0
     assert "gen,gen-7-1,fstsp" in (out / "results.csv").read_text()
@@ -138,7 +164,7 @@ def test_poi_falls_back_to_gen_and_says_so_everywhere(offline, cli, tmp_path):
         assert "generated set gen ran in its place" in place
 
 
-@pytest.mark.parametrize("arguments", [("--set", "poi", "--require-data"), ("--set", "ha")])
+@pytest.mark.parametrize("arguments", [("--set", "poi"), ("--set", "ha", "--no-require-data")])
 def test_otherwise_missing_data_is_an_error(offline, cli, tmp_path, arguments):
     status, _, errors = cli("run", "--solvers", "truck", *arguments, "--out", tmp_path / "run")
     assert (status, "--data DIR" in errors, (tmp_path / "run").exists()) == (2, True, False)
@@ -146,4 +172,4 @@ def test_otherwise_missing_data_is_an_error(offline, cli, tmp_path, arguments):
 
 def test_the_usual_address_is_a_fixed_commit(monkeypatch):
     monkeypatch.delenv("HARNESS_MIRROR")
-    assert store.address(FILE).endswith("/899e327b222bb4fbd068ddc5da87e35c87310885/poi-instances/poi-10-1.txt")
+    assert download.address(FILE).endswith("/899e327b222bb4fbd068ddc5da87e35c87310885/poi-instances/poi-10-1.txt")

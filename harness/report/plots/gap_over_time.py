@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harness.report import references
-from harness.report.earlier import Trace
+from harness.report.columns import gap
 from harness.report.plots import style
-from harness.report.results import gap
+from harness.run_folder.reader import Trace
 
 
 def draw(rows: pd.DataFrame, traces: Mapping[int, Trace], styles: style.Styles, width: float | None = None) -> Figure:

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from harness.report import references
 from harness.report.conditions import has_no_budget
-from harness.report.earlier import Trace
 from harness.report.plots import style
+from harness.run_folder.reader import Trace
 
 
 def times_to_target(rows: pd.DataFrame, traces: Mapping[int, Trace], target: float) -> pd.Series:

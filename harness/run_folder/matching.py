@@ -1,0 +1,136 @@
+"""Finds the case that each line of a table from outside is for. A value is used for no other data or rules."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.formats import claims
+from harness.formats.claims import Claim
+from harness.formats.instance_json import rules_from_text
+from harness.formats.names import Names
+from harness.formats.value_table import Line, ValueTable
+from harness.model import InputError, Rules
+from harness.model.errors import unknown
+from harness.model.problems import problem_rules
+from harness.model.rules import RULE_NAMES
+from harness.run_folder.keys import CaseKey
+from harness.run_folder.manifest import Case, stand_ins
+from harness.sets import catalogue
+from harness.sets.references import OURS
+
+_SUMMARY = re.compile(r"(?i)(overall |grand )?(means?|averages?|avg|aver|median|totals?|sum|overall|all)\b.*")
+
+
+class Match(NamedTuple):
+    """A case's value, and where it stands."""
+
+    claim: Claim
+    table: ValueTable
+    line: Line
+
+
+def values_for(
+    path: Path, cases: Sequence[Case], others: Iterable[str], notice: Callable[[str], None]
+) -> dict[CaseKey, Match]:
+    """Read a table, and give the value of each case that is run and has one.
+
+    `others` are the names of the user's own instances that were not chosen. Their lines are passed over, and so are
+    those for the other instances of the sets.
+    """
+    table = claims.read(path, notice)
+    by_name: dict[str, list[Case]] = defaultdict(list)
+    for each in cases:
+        if not each.key.is_baseline:
+            by_name[each.instance].append(each)
+    sets = {case.set for case in cases} & catalogue.SETS.keys()
+    of_the_sets = [entry.name for name in sets for entry in catalogue.entries(name)]
+    named = _named_lines(table, Names([*by_name, *others, *of_the_sets]), notice)
+    values = claims.claims_in(table, [line for line, _ in named], notice)
+    run_as = stand_ins(cases)
+    found: dict[CaseKey, Match] = {}
+    unused = 0
+    for line, name in named:
+        if line.number not in values:
+            continue
+        match = Match(values[line.number], table, line)
+        case = _case_for(match, by_name.get(name, []), run_as)
+        if case is None:
+            unused += 1
+            continue
+        first = found.setdefault(run_as[case.key], match)
+        if first.claim.value != match.claim.value:
+            raise table.source.error(line.number, f"line {first.line.number} has another value for {case.title}")
+    if found and unused:
+        notice(f"{path}: {unused:,} of its values are for other instances, data or rules, and are not used")
+    return found
+
+
+def _named_lines(table: ValueTable, names: Names, notice: Callable[[str], None]) -> list[tuple[Line, str]]:
+    """Each line with the name of its instance. A row of means is no instance."""
+    found = []
+    summaries = []
+    for line in table.lines:
+        typed = line.cells["instance"]
+        alike = names.like(typed)
+        if len(alike) > 1:
+            raise table.source.error(line.number, f"{typed!r} may be {alike[0]} or {alike[1]}; spell it as one of them")
+        if alike:
+            found.append((line, alike[0]))
+        elif catalogue.find(typed):
+            found.append((line, typed))
+        elif _SUMMARY.fullmatch(typed) or (not typed and line is table.lines[-1]):
+            summaries.append(str(line.number))
+        else:
+            raise table.source.error(line.number, str(unknown("instance", typed, sorted(names.names))))
+    if summaries:
+        notice(f"{table.source.path}: line {' and '.join(summaries)} is taken for a row of means, and is not used")
+    return found
+
+
+def _case_for(match: Match, cases: list[Case], run_as: Mapping[CaseKey, CaseKey]) -> Case | None:
+    """Of an instance's cases, find the one that a line is for. It is an error if it fits several that differ."""
+    try:
+        fitting = {run_as[case.key]: case for case in _fitting(match, cases)}
+    except InputError as error:
+        raise match.table.source.error(match.line.number, str(error)) from None
+    if len(fitting) > 1:
+        raise match.table.source.error(match.line.number, _ambiguity(*list(fitting.values())[:2]))
+    return next(iter(fitting.values()), None)
+
+
+def _fitting(match: Match, cases: list[Case]) -> list[Case]:
+    """The cases with the set, the problem, the data and the rules that a line names."""
+    cells = match.line.cells
+    problem = cells.get("problem", "").lower()
+    if problem:
+        problem_rules(problem)
+    cases = [case for case in cases if problem in ("", case.problem) and cells.get("set", "") in ("", case.set)]
+    all_rules = rules_from_text(cells.get("rules", ""))
+    if cells.get("data_hash"):  # as the harness writes a table, with every rule that differs from plain FSTSP
+        return [case for case in cases if (case.data_hash, case.parsed_rules()) == (cells["data_hash"], all_rules)]
+    if cells.get("source", "").startswith(OURS) or {"customers", "kind", "bound", "source"} <= cells.keys():
+        cases = [case for case in cases if _is_its_usual_reference(match, case)]
+    named = {name: cells[name] for name in RULE_NAMES if cells.get(name) and name != "objective"}
+    named |= dict(word.split("=", 1) for word in cells.get("rules", "").split())
+    wanted = Rules().updated(named)
+    return [
+        case for case in cases if all(getattr(case.parsed_rules(), name) == getattr(wanted, name) for name in named)
+    ]
+
+
+def _is_its_usual_reference(match: Match, case: Case) -> bool:
+    """A line from `harness references` that has lost its rules still holds only under those of its set."""
+    usual = case.reference
+    return usual is not None and (usual.source == match.line.cells["source"] or match.claim.fits(usual.value))
+
+
+def _ambiguity(first: Case, second: Case) -> str:
+    if first.set != second.set:
+        column = "a column set"
+    elif first.problem != second.problem:
+        column = "a column problem"
+    else:
+        column = "a column for each varied rule"
+    return f"the value may be for {first.title} or for {second.title}; add {column}"
