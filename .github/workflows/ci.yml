@@ -18,4 +18,14 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
-      - run: .ci/run
+      - run: .ci/run --fetch
+
+  lowest-versions:
+    runs-on: ubuntu-latest
+    container:
+      image: python:3.11-bookworm
+      options: --init
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: .ci/lowest
