@@ -6,8 +6,8 @@ from functools import cache
 from itertools import combinations, pairwise, permutations, product
 
 from harness.model import Plan, Route, Sortie, Trip, evaluate
-from harness.model.evaluator import objective
-from harness.model.tasks import work
+from harness.model.referee.evaluator import objective
+from harness.model.referee.tasks import work
 from harness.model.tolerance import opens
 
 # What a further sortie can cure: it serves someone, uses a site, or delays a launch so that a drone hovers less.

@@ -4,10 +4,11 @@ import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from harness.formats import instance_json, plan_json, plans
 from harness.formats.annotations import NONE, Annotations
-from harness.formats.files import json_line, write_text
+from harness.formats.native import instance_json
+from harness.formats.plans import plan_files, plan_json
 from harness.formats.reading import Reading
+from harness.formats.text.files import json_line, write_text
 from harness.model import Instance, Plan, Rules
 from harness.model.problems import problem_rules
 from harness.sets import loading
@@ -107,7 +108,7 @@ def load_plan(path: str | Path, instance: Instance | None = None) -> Plan:
     >>> harness.load_plan("plan.json").routes[0].stops
     (0, 2, 1, 0)
     """
-    return plans.read(Path(path), instance).plan
+    return plan_files.read(Path(path), instance).plan
 
 
 def save(value: Instance | Plan, path: str | Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from harness.api.files import warn
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import Plan
 
 if TYPE_CHECKING:

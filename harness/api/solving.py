@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from harness.api.files import load_annotated, load_plan, warn
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import InputError, Instance, Plan
 from harness.protocol import Solver
 from harness.run_folder.outcome import FALSE_CLAIMS, Outcome

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from harness.formats.claims import Claim
+from harness.formats.values.claims import Claim
 from harness.model import Instance, evaluate
 from harness.run_folder.manifest import Case
 from harness.runner.plan_sources import PlanFile

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from harness.audit.item import Scored
-from harness.formats.claims import Claim
+from harness.formats.values.claims import Claim
 from harness.model.bounds import Bound, Bounds
 
 VERDICTS = ("optimal", "above", "new_best", "unconfirmed", "impossible")

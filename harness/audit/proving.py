@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from harness.formats import instance_json
+from harness.formats.native import instance_json
 from harness.model import Instance
 from harness.model.bounds import Bounds
 from harness.run_folder import proofs, variants

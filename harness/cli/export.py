@@ -11,7 +11,8 @@ from harness.cli.options import RunFolder
 
 def export(folder: RunFolder, out: Annotated[Path, Option(metavar="FILE.npz", help="The file to write.")]) -> None:
     """Write the best plan of each case in a run folder as NumPy arrays, to train a learned solver on."""
-    from harness.formats import npz, outputs
+    from harness.formats import outputs
+    from harness.formats.native import npz
     from harness.report import labels
     from harness.run_folder.reader import Folder
 

@@ -24,7 +24,8 @@ def generate(
     rule: Rule = None,
 ) -> None:
     """Draw random instances, to train or test a learned solver."""
-    from harness.formats import instance_arrays, instance_json, npz, outputs
+    from harness.formats import outputs
+    from harness.formats.native import instance_arrays, instance_json, npz
     from harness.model import Instance, Node
     from harness.sets import distributions, loading
 

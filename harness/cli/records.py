@@ -68,7 +68,7 @@ def prove(
 ) -> None:
     """Prove one of our optima again, from nothing, with the solver that proved it."""
     from harness import api
-    from harness.formats.instance_json import fingerprint
+    from harness.formats.native.instance_json import fingerprint
     from harness.model import InputError
     from harness.sets import references
 

@@ -140,8 +140,8 @@ def _outputs(instance: "Instance", paths: list[Path], inputs: list[str | Path | 
 
 
 def _write(output: "Output", panel: "Panel", annotations: "Annotations", saving: "Saving | None") -> None:
-    from harness.formats import plan_json
-    from harness.formats.files import json_line
+    from harness.formats.plans import plan_json
+    from harness.formats.text.files import json_line
     from harness.report import geojson, plan_files, timetable
 
     ending = _ending(output.path)

@@ -25,9 +25,9 @@ def verify(
 ) -> None:
     """Score a plan and print its timetable, or list every rule that it breaks."""
     from harness.api.files import load_annotated
-    from harness.formats import plans
+    from harness.formats.plans import plan_files
     from harness.model import Instance, evaluate
-    from harness.model.worth import objective_without_limits
+    from harness.model.referee.worth import objective_without_limits
     from harness.report import timetable
 
     rules = rules_of(rule)
@@ -36,9 +36,9 @@ def verify(
         return load_annotated(instance, problem, rules, data, encoding, rounding)[0]
 
     loaded = load(rounding)
-    solution = plans.read(plan, loaded)
+    solution = plan_files.read(plan, loaded)
     if solution.stated:
-        solution = plans.read(plan, loaded, partial(_agrees, stated=solution.stated))
+        solution = plan_files.read(plan, loaded, partial(_agrees, stated=solution.stated))
     routes = solution.plan
     for note in loaded.notes:
         terminal.warn(note)

@@ -6,29 +6,26 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from harness.formats import (
+from harness.formats import remarks
+from harness.formats.native import instance_arrays, instance_json, npz
+from harness.formats.plans import plan_files
+from harness.formats.published import (
+    agatz,
     amazon,
-    depot_drones,
-    geometric,
+    bogyrbayeva,
     ha,
-    instance_arrays,
-    instance_json,
-    matrix_csv,
-    mfstsp,
-    murray,
-    npz,
-    plans,
-    remarks,
-    rows,
+    murray_chu,
+    murray_raj,
+    nguyen,
     sacramento,
     solomon,
-    table,
     tsplib,
 )
-from harness.formats.decoding import encoding_of
-from harness.formats.files import well_formed
 from harness.formats.reading import PLAIN, NotAnInstance, Reading
-from harness.formats.text import Source, read_bytes, read_source
+from harness.formats.tables import matrix_csv, node_table
+from harness.formats.text.decoding import encoding_of
+from harness.formats.text.files import well_formed
+from harness.formats.text.source import Source, read_bytes, read_source
 from harness.model import InputError, Instance
 
 Wanted = Callable[[str], bool]
@@ -38,11 +35,14 @@ _ARCHIVE = b"PK\x03\x04"  # the start of a zip file
 _ROUNDED = (tsplib.read, solomon.read)
 _FOREIGN: tuple[tuple[Callable[[Source], object], str], ...] = (
     (lambda source: not source.text.strip(), "the file is empty"),
-    (plans.recognises, "this is a solution file, not an instance; give it to `harness verify` after its instance"),
-    (mfstsp.is_a_part, f"this is one file of an instance of Murray and Raj's; name the folder with {mfstsp.LOCATIONS}"),
+    (plan_files.recognises, "this is a solution file, not an instance; give it to `harness verify` after its instance"),
+    (
+        murray_raj.is_a_part,
+        f"this is one file of an instance of Murray and Raj's; name the folder with {murray_raj.LOCATIONS}",
+    ),
     (
         lambda source: (
-            matrix_csv.recognises(source) and not table.recognises(source) and not depot_drones.recognises(source)
+            matrix_csv.recognises(source) and not node_table.recognises(source) and not nguyen.recognises(source)
         ),
         f"this looks like a matrix; {matrix_csv.HOW}",
     ),
@@ -50,15 +50,15 @@ _FOREIGN: tuple[tuple[Callable[[Source], object], str], ...] = (
 _READERS: tuple[tuple[Callable[[Source], object], Callable[[Source, Reading], Instance]], ...] = (
     (lambda source: re.match(r"\s*(//.*\s*)?\{", source.text), instance_json.read_json),
     (lambda source: re.search(r"(?m)^[ \t]*(\[\[nodes\]\]|nodes\s*=)", source.text), instance_json.read_toml),
-    (depot_drones.recognises, depot_drones.read),
+    (nguyen.recognises, nguyen.read),
     (ha.recognises, ha.read),
     (tsplib.recognises, tsplib.read),
     (solomon.recognises, solomon.read),
     (sacramento.recognises, sacramento.read),
-    (murray.recognises, murray.read_file),
-    (lambda source: source.text.lstrip().startswith("/*") and geometric.recognises(source), geometric.read),
-    (table.recognises, table.read_csv),
-    (geometric.recognises, geometric.read),
+    (murray_chu.recognises, murray_chu.read_file),
+    (lambda source: source.text.lstrip().startswith("/*") and agatz.recognises(source), agatz.read),
+    (node_table.recognises, node_table.read_csv),
+    (agatz.recognises, agatz.read),
     (lambda source: source.path.suffix.lower() == ".json", instance_json.read_json),
 )
 
@@ -147,15 +147,15 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
     if routes := _amazon_routes(path):
         return amazon.read(routes, wanted, reading), None, None
     if path.is_dir():
-        of_folder = mfstsp.read_folder if (path / mfstsp.LOCATIONS).exists() else murray.read_folder
+        of_folder = murray_raj.read_folder if (path / murray_raj.LOCATIONS).exists() else murray_chu.read_folder
         return if_wanted(of_folder(path, reading)), None, None
-    if _is_instance_folder(path.parent) and path.name in ("nodes.csv", mfstsp.LOCATIONS):
+    if _is_instance_folder(path.parent) and path.name in ("nodes.csv", murray_raj.LOCATIONS):
         raise NotAnInstance(f"{path}: this is one file of an instance; name the folder, {path.parent}")
     start = read_bytes(path, 4)
     if path.suffix.lower() == ".npz" or (start == _ARCHIVE and npz.recognises(path)):
         return instance_arrays.read(path, wanted, reading), None, None
     if start == _ARCHIVE:
-        return if_wanted(table.read_xlsx(path, reading)), None, None
+        return if_wanted(node_table.read_xlsx(path, reading)), None, None
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")
     source = read_source(path, reading.encoding)
@@ -165,9 +165,9 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
     for recognises, reader in _READERS:
         if recognises(source):
             return if_wanted(reader(source, reading)), source, reader
-    if rows.recognises(source):
-        return rows.read(source, reading, wanted), source, None
-    raise table.lacks_header(source, f"not a known format; it starts {next(source.lines())[1][:60]!r}, and ")
+    if bogyrbayeva.recognises(source):
+        return bogyrbayeva.read(source, reading, wanted), source, None
+    raise node_table.lacks_header(source, f"not a known format; it starts {next(source.lines())[1][:60]!r}, and ")
 
 
 def _amazon_routes(path: Path) -> Path | None:
@@ -178,7 +178,7 @@ def _amazon_routes(path: Path) -> Path | None:
 
 
 def _is_instance_folder(path: Path) -> bool:
-    return (path / "tau.csv").exists() or (path / mfstsp.LOCATIONS).exists()
+    return (path / "tau.csv").exists() or (path / murray_raj.LOCATIONS).exists()
 
 
 def _is_searched(path: Path) -> bool:

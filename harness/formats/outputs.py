@@ -11,9 +11,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from harness.formats import matrix_csv, npz
-from harness.formats.files import replacing
-from harness.formats.text import read_bytes
+from harness.formats.native import npz
+from harness.formats.tables import matrix_csv
+from harness.formats.text.files import replacing
+from harness.formats.text.source import read_bytes
 from harness.model import InputError
 
 _HEAD = 200_000  # bytes of a file that show its kind

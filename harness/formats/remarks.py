@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.formats.files import well_formed
 from harness.formats.reading import Reading
+from harness.formats.text.files import well_formed
 from harness.model import Instance, Rules
 from harness.model.rules import RULE_NAMES
 

@@ -1,12 +1,12 @@
 """One model of instance, rules and plan, and the evaluator that referees it."""
 
 from harness.model.errors import InputError
-from harness.model.evaluator import Evaluation, Violation, evaluate
 from harness.model.features import FEATURES, features
 from harness.model.instance import Instance, Node
 from harness.model.plan import Plan, Route, Sortie, Trip
+from harness.model.referee.evaluator import Evaluation, Violation, evaluate
+from harness.model.referee.schedule import Delivery, Flight, Schedule, Visit
 from harness.model.rules import Rules
-from harness.model.schedule import Delivery, Flight, Schedule, Visit
 
 __all__ = [
     "FEATURES",

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from harness.formats import cells
 from harness.formats.outputs import Kind, Output
-from harness.formats.text import Source, read_source
+from harness.formats.text import cells
+from harness.formats.text.source import Source, read_source
 from harness.model import InputError
 from harness.model.rules import truth
 from harness.report import results, tables

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import pandas as pd
 
-from harness.formats.private import hashed_host
+from harness.formats.text.private import hashed_host
 from harness.run_folder.outcome import CLAIMED, LONG_ENOUGH
 
 _MOST_HOSTS = 3  # that a sentence names

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from harness.formats.files import json_line, write_text
+from harness.formats.text.files import json_line, write_text
 from harness.model import InputError
 
 KEPT = "figures.json"

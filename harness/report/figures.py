@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from matplotlib.figure import Figure
 
-from harness.formats.files import for_file_name, without_links
+from harness.formats.text.files import for_file_name, without_links
 from harness.report import layout, statistics
 from harness.report.figure_options import FigureOptions
 from harness.report.panel import NO_MAP, Panel

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from harness.formats.files import json_line, without_links, write_text
+from harness.formats.text.files import json_line, without_links, write_text
 from harness.model import InputError
 from harness.report import citations, results, sensitivity, statistics, tables, verdicts
 from harness.report.figure_options import FigureOptions

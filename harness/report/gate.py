@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from harness.formats.private import without_home
+from harness.formats.text.private import without_home
 from harness.model import InputError
 from harness.report import gate_timed
 from harness.report.conditions import claimants, has_no_budget, lost_time, not_refereed, unknown_budget, without_budget

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.formats import npz
 from harness.formats.detect import natural
+from harness.formats.native import npz
 from harness.formats.outputs import Output
 from harness.model import InputError, Instance, Node, Plan, Route
 from harness.run_folder import kept_instances

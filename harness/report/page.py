@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from harness.formats.files import write_text
+from harness.formats.text.files import write_text
 from harness.report import (
     citations,
     explorer,

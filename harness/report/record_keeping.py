@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from harness.formats import instance_json
+from harness.formats.native import instance_json
 from harness.model import InputError, evaluate
 from harness.model.bounds import Bounds
 from harness.run_folder import proofs

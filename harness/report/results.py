@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from harness.formats.detect import natural
-from harness.formats.files import for_file_name
+from harness.formats.text.files import for_file_name
 from harness.model.bounds import Bounds
 from harness.report import alarms, columns, earlier
 from harness.report.columns import COLUMNS, Row

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness.formats import instance_json, plans
+from harness.formats.native import instance_json
+from harness.formats.plans import plan_files
 from harness.model import InputError, Plan, evaluate
 from harness.report import record_keeping
 from harness.sets import catalogue, loading, records, references
@@ -64,7 +65,7 @@ def check(name: str, plan_file: Path, problem: str | None, folder: Path, data: P
     if record is None:
         others = f"; give --problem {' or '.join(each.problem for each in held)}" if held else ""
         raise InputError(f"{folder} has no record for {entry.name} under these rules{others}")
-    plan = plans.read(plan_file, instance).plan
+    plan = plan_files.read(plan_file, instance).plan
     verdict = evaluate(instance, plan)
     return Submission(entry.set, record, plan, verdict.objective, [str(each) for each in verdict.violations])
 

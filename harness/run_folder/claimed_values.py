@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from harness.formats.claims import Claim
-from harness.formats.private import path_text
-from harness.formats.text import read_bytes
+from harness.formats.text.private import path_text
+from harness.formats.text.source import read_bytes
+from harness.formats.values.claims import Claim
 from harness.model import InputError
 from harness.run_folder import matching
 from harness.run_folder.entrants import Code, Identity

@@ -5,7 +5,7 @@ import re
 
 from pydantic import BaseModel
 
-from harness.formats.files import well_formed
+from harness.formats.text.files import well_formed
 from harness.model import InputError
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import TypeAdapter, ValidationError
 
-from harness.formats.files import json_line
+from harness.formats.text.files import json_line
 from harness.model import InputError
 from harness.run_folder.keys import RunKey
 from harness.run_folder.outcome import CLAIMED, MOST_ITERATIONS, SOLVED, Count, Outcome, Text

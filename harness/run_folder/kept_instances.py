@@ -10,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.formats import instance_json
-from harness.formats.files import json_line, replacing
-from harness.formats.private import without_home
+from harness.formats.native import instance_json
+from harness.formats.text.files import json_line, replacing
+from harness.formats.text.private import without_home
 from harness.model import InputError, Instance
 from harness.run_folder.manifest import Case
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from harness.formats.files import for_file_name
+from harness.formats.text.files import for_file_name
 
 DRONE_FREE = "drone-free"  # the variant of a baseline begins so
 

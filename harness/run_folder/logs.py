@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from harness.formats.files import has_a_link, without_links, write_text
-from harness.formats.private import with_relative_paths
+from harness.formats.text.files import has_a_link, without_links, write_text
+from harness.formats.text.private import with_relative_paths
 from harness.run_folder.keys import RunKey
 from harness.run_folder.outcome import FAILED, Outcome
 

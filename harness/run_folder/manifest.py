@@ -13,10 +13,10 @@ from typing import Any
 
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
-from harness.formats import instance_json
-from harness.formats.documents import check_format
-from harness.formats.files import write_text
-from harness.formats.private import without_home
+from harness.formats.native import instance_json
+from harness.formats.text.documents import check_format
+from harness.formats.text.files import write_text
+from harness.formats.text.private import without_home
 from harness.model import InputError, Rules
 from harness.run_folder.entrants import Code, Identity, name_and_options
 from harness.run_folder.keys import CaseKey, RunKey

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.formats import claims
-from harness.formats.claims import Claim
-from harness.formats.instance_json import rules_from_text
-from harness.formats.names import Names
-from harness.formats.value_table import Line, ValueTable
+from harness.formats.native.instance_json import rules_from_text
+from harness.formats.text.names import Names
+from harness.formats.values import claims
+from harness.formats.values.claims import Claim
+from harness.formats.values.value_table import Line, ValueTable
 from harness.model import InputError, Rules
 from harness.model.errors import unknown
 from harness.model.problems import problem_rules

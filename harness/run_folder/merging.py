@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.formats.private import path_text
+from harness.formats.text.private import path_text
 from harness.model import InputError, Instance
 from harness.run_folder import journal, kept_instances, logs, manifest, own_references, resuming
 from harness.run_folder.keys import RunKey

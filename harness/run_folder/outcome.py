@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictBool, StrictInt
 
-from harness.formats import plan_json
-from harness.formats.claims import Claim
+from harness.formats.plans import plan_json
+from harness.formats.values.claims import Claim
 from harness.model import Instance, Plan
-from harness.model.worth import known_distances
+from harness.model.referee.worth import known_distances
 from harness.run_folder.limits import Limits
 
 CLAIMED = "claimed"  # the status of a value from a paper's table, which has no plan

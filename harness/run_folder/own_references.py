@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from harness.formats import claims
-from harness.formats.files import well_formed
-from harness.formats.private import path_text
+from harness.formats.text.files import well_formed
+from harness.formats.text.private import path_text
+from harness.formats.values import claims
 from harness.model import InputError
 from harness.model.bounds import Bound, Bounds
 from harness.run_folder import matching

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.formats import instance_json, plan_json
-from harness.formats.private import hashed_host, without_home
+from harness.formats.native import instance_json
+from harness.formats.plans import plan_json
+from harness.formats.text.private import hashed_host, without_home
 from harness.model import InputError, Instance, Plan, evaluate
 from harness.model.bounds import EXACT, Bounds
 from harness.run_folder import journal, logs, manifest, proofs

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.formats import instance_json, remarks
+from harness.formats import remarks
+from harness.formats.native import instance_json
 from harness.model import InputError, Instance, Rules
 from harness.run_folder.entrants import Identity
 from harness.run_folder.keys import DRONE_FREE

@@ -5,8 +5,9 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from harness.formats import instance_json, remarks
-from harness.formats.spool import Spool, Spooled
+from harness.formats import remarks
+from harness.formats.native import instance_json
+from harness.formats.text.spool import Spool, Spooled
 from harness.model import InputError, Instance
 from harness.model.problems import problem_of
 from harness.run_folder import variants

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from harness.model import InputError, Instance
-from harness.model.diagnosis import impossibility
+from harness.model.referee.diagnosis import impossibility
 from harness.protocol import Solver
 from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import Log, Outcome

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from harness.formats.files import json_line
+from harness.formats.text.files import json_line
 from harness.model import FEATURES, Instance, Plan
 from harness.protocol import Run
 from harness.runner.system import die_with_parent, how_it_ended
@@ -35,11 +35,13 @@ class Executable:
 
     def warm_up(self) -> None:
         """Here, and not above, since every solver's process imports this module."""
-        from harness.formats import instance_json, plan_json  # noqa: F401
+        from harness.formats.native import instance_json  # noqa: F401
+        from harness.formats.plans import plan_json  # noqa: F401
 
     def prepare(self, instance: Instance, start: Plan | None, folder: Path) -> None:
         """Write the instance off the clock, with its travel times and every rule spelt out; and the start, if any."""
-        from harness.formats import instance_json, plan_json
+        from harness.formats.native import instance_json
+        from harness.formats.plans import plan_json
 
         document = instance_json.to_document(instance)
         matrices = ["truck_time", "drone_time"]

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from harness.formats.files import well_formed
-from harness.formats.private import without_home
+from harness.formats.text.files import well_formed
+from harness.formats.text.private import without_home
 
 BESIDE = "{solver}/"  # begins the name of a path within the solver's own folder
 MOST_FILES = 1000  # of a folder, that are looked at

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cloudpickle
 
-from harness.formats.files import well_formed
+from harness.formats.text.files import well_formed
 from harness.model import InputError
 from harness.run_folder.entrants import mixed
 from harness.runner import module_variables, registry, source_hash

@@ -4,7 +4,7 @@ import platform
 import subprocess
 from datetime import UTC, datetime
 
-from harness.formats.files import well_formed
+from harness.formats.text.files import well_formed
 from harness.run_folder.manifest import Manifest
 from harness.runner import system
 from harness.runner.cases import Cases

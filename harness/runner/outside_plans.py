@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from harness.formats import plan_json
-from harness.formats.files import json_line, well_formed
-from harness.formats.private import path_text, with_relative_paths
+from harness.formats.plans import plan_json
+from harness.formats.text.files import json_line, well_formed
+from harness.formats.text.private import path_text, with_relative_paths
 from harness.model import InputError, Instance, evaluate
 from harness.run_folder.entrants import Code, Identity
 from harness.run_folder.guests import Guest

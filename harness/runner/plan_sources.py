@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.formats import plan_json, plans
-from harness.formats.files import json_line, well_formed
-from harness.formats.names import Names
-from harness.formats.plans import Solution
-from harness.formats.text import read_bytes
+from harness.formats.plans import plan_files, plan_json
+from harness.formats.plans.plan_files import Solution
+from harness.formats.text.files import json_line, well_formed
+from harness.formats.text.names import Names
+from harness.formats.text.source import read_bytes
 from harness.model import InputError, Instance, Plan, evaluate
 from harness.run_folder import manifest
 from harness.run_folder.keys import CaseKey
@@ -32,7 +32,7 @@ class PlanFile:
     def read(self, instance: Instance, fits: Callable[[float], bool] | None = None) -> Solution:
         """Of several plans take the best that is feasible. `plans.read` explains `fits`."""
         if not self.candidates:
-            return plans.read(self.path, instance, fits)
+            return plan_files.read(self.path, instance, fits)
 
         def objective_of(plan: Plan) -> float:
             objective = evaluate(instance, plan).objective

@@ -15,8 +15,8 @@ from multiprocessing.connection import Connection, Pipe
 from multiprocessing.reduction import send_handle
 from typing import Any, BinaryIO, Self
 
-from harness.formats.files import no_temporary_room
-from harness.formats.private import with_relative_paths
+from harness.formats.text.files import no_temporary_room
+from harness.formats.text.private import with_relative_paths
 from harness.model import Instance
 from harness.model.features import _search_features
 from harness.run_folder.outcome import FilesUsed, Outcome

@@ -14,9 +14,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from harness.formats.files import well_formed
-from harness.formats.private import without_home
-from harness.formats.text import read_bytes
+from harness.formats.text.files import well_formed
+from harness.formats.text.private import without_home
+from harness.formats.text.source import read_bytes
 from harness.model import FEATURES, InputError, Instance, features
 from harness.model.errors import unknown
 from harness.protocol import Solver

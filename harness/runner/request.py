@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from pathlib import Path
 
-from harness.formats.files import well_formed
-from harness.formats.private import without_home
+from harness.formats.text.files import well_formed
+from harness.formats.text.private import without_home
 from harness.model import InputError, evaluate
 from harness.run_folder import claimed_values, manifest, own_references, variants
 from harness.run_folder.guests import Guest

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from harness.formats import plan_json
-from harness.formats.private import path_text
+from harness.formats.plans import plan_json
+from harness.formats.text.private import path_text
 from harness.model import InputError, evaluate
 from harness.model.bounds import EXACT
 from harness.run_folder.entrants import Code

@@ -11,11 +11,11 @@ from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
 from typing import Any, NamedTuple
 
-from harness.formats import plan_json
-from harness.formats.files import well_formed
+from harness.formats.plans import plan_json
+from harness.formats.text.files import well_formed
 from harness.model import InputError, Instance, Plan, evaluate
 from harness.model.bounds import Bound, Bounds
-from harness.model.diagnosis import impossibility
+from harness.model.referee.diagnosis import impossibility
 from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import FAILED, MOST_ITERATIONS, Log, Outcome
 from harness.run_folder.proofs import outsiders_bound

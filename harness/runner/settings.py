@@ -9,12 +9,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, InstanceOf, PlainValidator, field_validator
 
-from harness.formats import documents
-from harness.formats.documents import Document
-from harness.formats.files import well_formed
-from harness.formats.private import without_home
 from harness.formats.reading import Reading
-from harness.formats.text import read_source
+from harness.formats.text import documents
+from harness.formats.text.documents import Document
+from harness.formats.text.files import well_formed
+from harness.formats.text.private import without_home
+from harness.formats.text.source import read_source
 from harness.model import InputError, Instance, Rules
 from harness.model.problems import problem_rules
 from harness.run_folder import variants

@@ -17,7 +17,7 @@ from multiprocessing.reduction import recv_handle
 from pathlib import Path
 from typing import BinaryIO
 
-from harness.model.diagnosis import impossibility
+from harness.model.referee.diagnosis import impossibility
 from harness.run_folder.limits import Limits
 from harness.runner import child, registry, system, transcript
 from harness.runner.child import Loaded, Task

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from harness.formats.private import hashed_host
+from harness.formats.text.private import hashed_host
 
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36

@@ -4,7 +4,7 @@ import contextlib
 import json
 import time
 
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import Instance, evaluate
 
 _SHARE = 0.01

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.formats.npz import InPieces
+from harness.formats.native.npz import InPieces
 from harness.formats.reading import MOST_INSTANCES
 from harness.model import InputError, Rules
 from harness.model.errors import unknown

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from harness.formats.files import write_bytes
+from harness.formats.text.files import write_bytes
 from harness.model import InputError
 from harness.sets import catalogue
 

@@ -3,7 +3,7 @@
 import random
 import re
 
-from harness.formats.geometric import POI_RULES
+from harness.formats.published.agatz import POI_RULES
 from harness.model import Instance, Node
 from harness.model.instance import check_size
 

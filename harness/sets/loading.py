@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from harness.formats import amazon, detect, instance_json, mfstsp, remarks
-from harness.formats.files import well_formed
+from harness.formats import detect, remarks
+from harness.formats.native import instance_json
+from harness.formats.published import amazon, murray_raj
 from harness.formats.reading import MOST_INSTANCES, PLAIN, Reading
+from harness.formats.text.files import well_formed
 from harness.model import InputError, Instance, Rules
 from harness.model.errors import unknown
 from harness.model.problems import problem_of, problem_rules
@@ -129,7 +131,7 @@ def _read_entry(entry: Entry, folder: Path) -> Instance:
         return load(f"{folder / entry.path}::{entry.name}", reading=reading)
     if entry.set == "murray-raj":
         _, vehicle, drones = entry.name.split("-")
-        return replace(mfstsp.as_published(folder / entry.path, vehicle[1:], int(drones[1:])), name=entry.name)
+        return replace(murray_raj.as_published(folder / entry.path, vehicle[1:], int(drones[1:])), name=entry.name)
     instance = detect.read_instance(folder / entry.path, reading)
     if entry.set == "ha-multidrop":
         instance = replace(instance, nodes=[replace(node, drone=True) for node in instance.nodes]).with_rules(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import evaluate
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.compilation.records import column

@@ -5,7 +5,8 @@ import pytest
 
 import harness
 from harness import InputError
-from harness.formats import detect, json_stream
+from harness.formats import detect
+from harness.formats.text import json_stream
 
 
 def write_routes(folder, routes, stops, *, times=True):

@@ -6,7 +6,7 @@ from hypothesis import given
 
 import harness
 from harness import InputError
-from harness.formats import instance_json
+from harness.formats.native import instance_json
 from tests.strategies import instances
 from tests.support import plan
 

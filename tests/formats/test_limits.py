@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness import InputError
-from harness.formats.text import MAX_BYTES
+from harness.formats.text.source import MAX_BYTES
 from harness.model.instance import MAX_NODES
 from tests.formats.samples import MFSTSP_FOLDER, MURRAY_FOLDER, SAMPLES, write
 

@@ -6,7 +6,7 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import InputError, Plan, Route, Sortie, Trip
 from harness.protocol import Run
 from harness.sets import records

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness import InputError, Instance, Node, Plan, Route, Sortie, evaluate
-from harness.formats import plans
+from harness.formats.plans import plan_files
 from tests.support import ROOT, line, plan
 
 
@@ -95,7 +95,7 @@ def test_the_drones_are_shared_as_well_as_by_trying_every_numbering(tmp_path_fac
     objectives = [evaluate(instance, Plan((Route(stops, sorties),))).objective for sorties in routes]
     path = tmp_path_factory.getbasetemp() / "shared.txt"
     path.write_text("truck: 0 1 2 3 0\n" + "".join(f"drone: {stops[a]} {c} {stops[b]}\n" for a, b, c in spans))
-    solution = plans.read(path, instance)
+    solution = plan_files.read(path, instance)
     assert evaluate(instance, solution.plan).objective == min(filter(None, objectives), default=None)
     assert not solution.is_in_doubt
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from harness.model import InputError, Instance, Node, Rules, features
-from harness.model.diagnosis import impossibility
+from harness.model.referee.diagnosis import impossibility
 from tests.support import line
 
 

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 
 import harness
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import Node, Plan, Route, Sortie, evaluate
-from harness.model.energy import hover_power, leg_energy
+from harness.model.referee.energy import hover_power, leg_energy
 from harness.report import timetable
 from harness.report.panel import Panel
 from harness.sets import records

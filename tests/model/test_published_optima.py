@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.formats import instance_json
+from harness.formats.native import instance_json
 from harness.sets import references
 from tests.brute_force import optimum
 from tests.support import plan

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from harness.model import Instance, Node, Plan, Route, Sortie, evaluate
-from harness.model.diagnosis import impossibility
+from harness.model.referee.diagnosis import impossibility
 from harness.model.tolerance import PROOF, SEARCH, deadline, exceeds, is_late, most
 from tests.support import line, plan
 

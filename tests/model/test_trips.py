@@ -8,10 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.formats import instance_json, plan_json, remarks
+from harness.formats import remarks
+from harness.formats.native import instance_json
+from harness.formats.plans import plan_json
 from harness.model import Instance, Node, Plan, Route, Trip, evaluate
-from harness.model.diagnosis import impossibility
 from harness.model.problems import problem_of
+from harness.model.referee.diagnosis import impossibility
 from harness.run_folder import variants
 from tests.support import line, route
 

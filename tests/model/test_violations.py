@@ -6,7 +6,7 @@ import pytest
 
 import harness
 from harness.model import InputError, Instance, Node, Plan, Route, Sortie, evaluate, features
-from harness.model.diagnosis import impossibility
+from harness.model.referee.diagnosis import impossibility
 from tests.support import line, plan, route
 
 HOP = plan([0, 1, 0], (0, 0, 2, 1))

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harness
-from harness.formats import instance_arrays
-from harness.formats.instance_json import rules_from_text
+from harness.formats.native import instance_arrays
+from harness.formats.native.instance_json import rules_from_text
 from harness.sets import distributions
 from tests.support import ROOT, line
 

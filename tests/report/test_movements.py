@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import Instance, Node
 from harness.report import movements
 from harness.report.panel import Panel, on_a_plane

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.formats.files import for_file_name
+from harness.formats.text.files import for_file_name
 from harness.report import escaping, findings, layout, results, tables
 from harness.report.folder import write_report
 from harness.sets.families import family_of

@@ -4,7 +4,7 @@ import pandas as pd
 from hypothesis import given, settings
 
 import harness
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import Instance, Node
 from harness.report import geojson, timetable
 from tests.strategies import instances

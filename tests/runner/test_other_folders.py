@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import harness
-from harness.formats.private import hashed_host
+from harness.formats.text.private import hashed_host
 from tests.support import PUPPET, ROOT, journal_of
 
 NEAREST = f"{ROOT}/examples/nearest.py:label=Near"

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.formats import value_table
+from harness.formats.values import value_table
 from tests.support import PUPPET, line, plan
 
 SOLVER = f"{PUPPET}:label=Mine"  # it drives to the customers in their order, and so takes 6 on `a` and 10 on `b`

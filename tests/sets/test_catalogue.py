@@ -5,7 +5,7 @@ import pytest
 
 import harness
 from harness.formats import detect
-from harness.formats.instance_json import fingerprint
+from harness.formats.native.instance_json import fingerprint
 from harness.model.bounds import Bound
 from harness.sets import catalogue, loading, records, references, shipped
 

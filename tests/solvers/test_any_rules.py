@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import features
 from harness.run_folder.outcome import SOLVED
 from tests.brute_force import optimum

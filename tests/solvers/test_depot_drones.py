@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness import Instance, Node
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.run_folder.outcome import SOLVED
 from tests.brute_force import optimum, optimum_by_subsets
 from tests.strategies import depot_instance, limited_depot_instance

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import harness
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.sets import records
 from tests.support import ITERATIONS, ROOT, SOLVERS, within_cpu_time
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harness
-from harness.formats.instance_json import fingerprint
+from harness.formats.native.instance_json import fingerprint
 from harness.model import Instance, Node
 from harness.protocol import Run
 from harness.sets import references

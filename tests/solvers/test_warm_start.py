@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import harness
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.model import evaluate
 from harness.protocol import Run
 from harness.runner import registry

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harness
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.protocol import Run
 from solvers.alns import Alns
 from solvers.anneal import Anneal

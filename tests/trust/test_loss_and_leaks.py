@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import harness
-from harness.formats.private import without_home
+from harness.formats.text.private import without_home
 from harness.run_folder import merging
 from tests.support import ROOT
 

@@ -11,7 +11,8 @@ import pytest
 
 import harness
 from harness import cache
-from harness.formats import instance_arrays, npz, plan_text
+from harness.formats.native import instance_arrays, npz
+from harness.formats.plans import plan_text
 from harness.model import Rules
 from harness.report import grid, typeset
 from harness.report.escaping import is_beyond_pdflatex

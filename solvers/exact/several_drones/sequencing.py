@@ -16,7 +16,7 @@ from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
 
 from harness.model import Instance, Plan, Route, Sortie
-from harness.model.schedule import fly
+from harness.model.referee.schedule import fly
 from solvers.exact.network import Network
 from solvers.exact.several_drones.ticks import flying_times
 

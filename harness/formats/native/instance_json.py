@@ -1,0 +1,195 @@
+"""Our own instance format, as JSON or TOML."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from harness.formats import oddities, remarks
+from harness.formats.reading import Reading
+from harness.formats.text import documents
+from harness.formats.text.documents import Document
+from harness.formats.text.source import Source
+from harness.model import InputError, Instance, Node, Rules
+from harness.model.errors import slip_for
+from harness.model.geometry import Matrix
+from harness.model.instance import MATRICES, check_size
+
+FORMAT = 1
+GEOGRAPHIC_RULES = Rules(truck_speed=0.5, drone_speed=1.0)  # km a minute: 30 and 60 km/h
+
+
+class _Node(Document):
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+    name: str | None = None
+    demand: float | None = None
+    service: float | None = None
+    drone: bool = True
+    window: tuple[float, float | None] | None = None
+    site: bool = False
+
+
+class _Instance(Document):
+    format: int = FORMAT
+    name: str | None = None
+    nodes: list[_Node] | None = None
+    truck_time: list[list[float | None]] | None = None
+    drone_time: list[list[float | None]] | None = None
+    truck_distance: list[list[float | None]] | None = None
+    drone_distance: list[list[float | None]] | None = None
+    rules: dict[str, Any] | None = None
+    notes: tuple[str, ...] = ()
+    clock_times: bool = False
+
+
+def read_json(source: Source, reading: Reading) -> Instance:
+    with source.locating(partial(documents.json_line, source.text)):
+        return _from_file(source, documents.parse_json(source), reading)
+
+
+def read_toml(source: Source, reading: Reading) -> Instance:
+    with source.locating(partial(documents.toml_line, source.text)):
+        return _from_file(source, documents.parse_toml(source), reading)
+
+
+def _from_file(source: Source, value: object, reading: Reading) -> Instance:
+    keys = list(value) if isinstance(value, dict) else []
+    if "routes" in keys:
+        raise source.foreign("this is a plan, not an instance")
+    meant = {slip_for(key, _Instance.model_fields, 0.7) for key in keys}
+    if not meant & {"nodes", *MATRICES}:
+        raise source.foreign("not a harness instance: it has no `nodes`, and no matrix such as `truck_time`")
+    instance = from_document(value, source.path.stem)
+    stated = (value.get("rules") if isinstance(value, dict) else None) or {}
+    instance = remarks.noted(instance, remarks.without_effect(instance, _chosen(instance, stated)))
+    instance = remarks.noted(instance, _oddities(source, instance))
+    if instance.geographic:
+        timed = [name.replace("_time", "_speed") for name in instance.matrices]
+        implied = remarks.implied(
+            "An instance in degrees, km and minutes", GEOGRAPHIC_RULES, reading, [*stated, *timed]
+        )
+        return remarks.noted(instance, implied)
+    return instance
+
+
+def _oddities(source: Source, instance: Instance) -> Iterator[str]:
+    for name, matrix in instance.matrices.items():
+        yield from oddities.empty_half(f"{source.path.name}: {name}", np.asarray(matrix))
+    yield from oddities.far_points(instance, lambda node: f"{source.path.name}: node {node}")
+    if instance.rules.energy_model != "murray-raj":  # which is in metres and seconds
+        yield from oddities.unfitting_matrices(instance)
+
+
+def _chosen(instance: Instance, stated: Iterable[str]) -> list[str]:
+    """The stated rules that are not what the instance would have had anyway."""
+    usual = GEOGRAPHIC_RULES if instance.geographic else Rules()
+    return [name for name in stated if getattr(instance.rules, name) != getattr(usual, name)]
+
+
+def from_document(value: object, name: str = "") -> Instance:
+    documents.check_format(value, FORMAT)
+    document = documents.validate(_Instance, value, _Node.model_fields)
+    matrices = {key: rows for key in MATRICES if (rows := getattr(document, key)) is not None}
+    nodes = document.nodes or [_Node()] * len(next(iter(matrices.values()), ()))
+    check_size(len(nodes))
+    geographic = any(node.lat is not None or node.lon is not None for node in nodes)
+    return Instance(
+        [_node(node, geographic) for node in nodes],
+        (GEOGRAPHIC_RULES if geographic else Rules()).updated(document.rules or {}),
+        name=document.name or name,
+        matrices=matrices,
+        geographic=geographic,
+        notes=document.notes,
+        clock_times=document.clock_times,
+    )
+
+
+def to_document(instance: Instance) -> dict[str, Any]:
+    rules = instance.rules._changes()
+    if instance.geographic:
+        rules |= {"truck_speed": instance.rules.truck_speed, "drone_speed": instance.rules.drone_speed}
+    return {
+        "format": FORMAT,
+        "name": instance.name,
+        "nodes": [_node_document(node, instance.geographic) for node in instance.nodes],
+        **{name: matrix_rows(np.asarray(matrix)) for name, matrix in instance.matrices.items()},
+        "rules": rules,
+        **({"notes": list(instance.notes)} if instance.notes else {}),
+        **({"clock_times": True} if instance.clock_times else {}),
+    }
+
+
+def matrix_rows(matrix: Matrix) -> list[list[float | None]]:
+    """JSON has no infinity, so a closed arc is null."""
+    cells = matrix if matrix.max() < np.inf else np.where(np.isinf(matrix), np.array(None), matrix)
+    rows: list[list[float | None]] = cells.tolist()
+    return rows
+
+
+def data_hash(instance: Instance) -> str:
+    """Identifies the numbers of an instance: not its rules, its names, or how its file was saved."""
+    nodes = [_node_document(node, instance.geographic) for node in instance.nodes]
+    unnamed = [{key: value for key, value in node.items() if key != "name"} for node in nodes]
+    digest = hashlib.sha256(json.dumps(unnamed, sort_keys=True).encode())
+    for name in sorted(instance.matrices):
+        digest.update(name.encode() + np.asarray(instance.matrices[name], dtype="<f8").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def rules_text(rules: Rules) -> str:
+    """The rules that differ from plain FSTSP, as `key=value` words. Equal rules give equal text."""
+    return " ".join(f"{name}={str(value).lower()}" for name, value in sorted(rules._changes().items()))
+
+
+def rules_from_text(text: str) -> Rules:
+    """Read back what `rules_text` has written."""
+    if not all("=" in word for word in text.split()):
+        raise InputError(f"the rules are {text[:60]!r}; they must be words such as drones=2")
+    return Rules().updated(dict(word.split("=", 1) for word in text.split()))
+
+
+def fingerprint(instance: Instance) -> str:
+    """Identifies data and rules together, which is what a reference value belongs to."""
+    return fingerprint_of(data_hash(instance), rules_text(instance.rules))
+
+
+def fingerprint_of(data: str, rules: str) -> str:
+    """The same, from what `data_hash` and `rules_text` gave."""
+    return hashlib.sha256(f"{data} {rules}".encode()).hexdigest()[:16]
+
+
+def _node(node: _Node, geographic: bool) -> Node:
+    window = node.window and (node.window[0], math.inf if node.window[1] is None else node.window[1])
+    return Node(
+        *((node.lon, node.lat) if geographic else (node.x, node.y)),
+        name=node.name or "",
+        demand=0.0 if node.demand is None else node.demand,
+        service=node.service,
+        drone=node.drone,
+        window=window,
+        site=node.site,
+    )
+
+
+def _node_document(node: Node, geographic: bool) -> dict[str, Any]:
+    def number(value: float | None) -> float | None:
+        return None if value is None or value == math.inf else float(value) + 0.0
+
+    document = {
+        "lon" if geographic else "x": number(node.x),
+        "lat" if geographic else "y": number(node.y),
+        "name": node.name or None,
+        "demand": number(node.demand or None),
+        "service": number(node.service),
+        "drone": None if node.drone else False,
+        "window": node.window and [number(time) for time in node.window],
+        "site": True if node.site else None,
+    }
+    return {key: value for key, value in document.items() if value is not None}

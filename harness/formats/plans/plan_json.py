@@ -1,0 +1,79 @@
+"""Our own plan format."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from harness.formats.text import documents
+from harness.formats.text.documents import Document
+from harness.formats.text.source import Source
+from harness.model import InputError, Plan, Route, Sortie, Trip
+from harness.model.codec import encode
+
+FORMAT = 1
+
+
+class _Sortie(Document):
+    drone: int
+    launch: int
+    customers: tuple[int, ...]
+    land: int
+
+
+class _Route(Document):
+    stops: tuple[int, ...]
+    sorties: tuple[_Sortie, ...] = ()
+    tasks: tuple[tuple[str, ...], ...] | None = None
+
+
+class _Trip(Document):
+    drone: int
+    customers: tuple[int, ...]
+
+
+class _Plan(Document):
+    format: int = FORMAT
+    routes: tuple[_Route, ...]
+    trips: tuple[_Trip, ...] = ()
+    objective: float | None = None  # an outside solver's own figure; the evaluator has no use for it
+
+
+def read(source: Source) -> Plan:
+    with source.locating(partial(documents.json_line, source.text)):
+        return from_document(documents.parse_json(source))
+
+
+def from_document(value: object) -> Plan:
+    if isinstance(value, dict) and "nodes" in value:
+        raise InputError("this is an instance, not a plan", ("nodes",))
+    documents.check_format(value, FORMAT)
+    document = documents.validate(_Plan, value, [*_Route.model_fields, *_Sortie.model_fields])
+    return Plan(
+        tuple(
+            Route(
+                route.stops, tuple(Sortie(s.drone, s.launch, s.customers, s.land) for s in route.sorties), route.tasks
+            )
+            for route in document.routes
+        ),
+        tuple(Trip(trip.drone, trip.customers) for trip in document.trips),
+    )
+
+
+def from_message(message: dict[str, Any]) -> Plan:
+    """The plan in a solver's line, which may also have a bound, a count and the like."""
+    return from_document({key: value for key, value in message.items() if key in _Plan.model_fields})
+
+
+def to_document(plan: Plan) -> dict[str, Any]:
+    return {"format": FORMAT, **_plain(encode(plan))}
+
+
+def _plain(value: Any) -> Any:
+    """With lists for tuples and arrays, and Python's whole numbers for NumPy's."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, Iterable):
+        return [_plain(each) for each in value]
+    return int(value)

@@ -1,0 +1,1 @@
+"""Users' own instances: a CSV file or a workbook with a row for each node, and any matrices beside it."""

@@ -1,0 +1,277 @@
+"""Users' own instances: a CSV file or workbook with a header and a row for each node."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from harness.formats import oddities
+from harness.formats.annotations import Annotations, Column
+from harness.formats.native.instance_json import GEOGRAPHIC_RULES
+from harness.formats.reading import Reading
+from harness.formats.tables import depot, matrix_csv, times
+from harness.formats.tables.depot import Record
+from harness.formats.text import cells, titles, workbook
+from harness.formats.text.cells import Notation, Row
+from harness.formats.text.source import Source, is_number, node_lines
+from harness.model import InputError, Instance, Node, Rules
+from harness.model.errors import slip_for
+from harness.model.instance import MAX_NODES
+
+NO_HEADER = "a table needs a header with x and y, or lat and lon"
+
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum(me)?|gesamt):?", re.IGNORECASE)
+_SETTING = re.compile(r"depot|capacity|truck|drone|vehicle|endurance|speed|payload", re.IGNORECASE)
+_HEADER_WITHIN = 30
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: int
+    titles: list[str]
+    above: list[Row]
+
+
+def recognises(source: Source) -> bool:
+    return _delimiter(source) is not None
+
+
+def lacks_header(source: Source, what: str = "") -> InputError:
+    """A table without coordinates is one only if its matrix is found, so a near miss is named."""
+    return source.foreign("; ".join([f"{what}{NO_HEADER}", *matrix_csv.near_misses(source.path)]))
+
+
+def read_csv(source: Source, reading: Reading) -> Instance:
+    delimiter = _delimiter(source)
+    rows = cells.csv_rows(source, delimiter or ",")
+    if (header := _find_header(source, rows)) is None:
+        raise source.foreign(NO_HEADER)
+    return _read(source, reading, header, rows, dot_is_usual=delimiter != ";")
+
+
+def read_xlsx(path: Path, reading: Reading) -> Instance:
+    source = Source(path, "")
+    found = []
+    unused = []
+    for sheet in workbook.sheets(path):
+        if not sheet.is_hidden and (header := _find_header(source, sheet.rows)):
+            notes = (f"{path.name}: hidden rows are read like the others",) if sheet.has_hidden_rows else ()
+            found.append(_read(Source(path, "", notes), reading, header, sheet.rows, dot_is_usual=True))
+        else:
+            unused.append(sheet.name)
+    if len(found) != 1:
+        raise source.error(None, f"{len(found)} sheets hold nodes; keep one") if found else lacks_header(source)
+    if not unused:
+        return found[0]
+    return replace(found[0], notes=(*found[0].notes, f"{path.name}: sheets not used: {', '.join(unused)}"))
+
+
+def _find_header(source: Source, rows: Iterator[Row]) -> _Header | None:
+    """With a matrix beside it, a table needs no coordinates."""
+    above: list[Row] = []
+    needs_points = not matrix_csv.beside(source.path)
+    for line, titles in islice(rows, _HEADER_WITHIN):
+        found = titles.named(titles[: cells.MAX_COLUMNS])
+        if titles.has_coordinates(found) or (not needs_points and {"name", "id"} & set(found)):
+            return _Header(line, titles, above)
+        above.append((line, titles))
+    return None
+
+
+def _delimiter(source: Source) -> str | None:
+    head = Source(source.path, source.text[:100_000])
+    headers = {each: _find_header(source, cells.csv_rows(head, each)) for each in cells.DELIMITERS}
+    widths = {each: sum(map(titles.is_known, header.titles)) for each, header in headers.items() if header}
+    return max(widths, key=widths.__getitem__, default=None)
+
+
+def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row], *, dot_is_usual: bool) -> Instance:
+    found = _checked_columns(source, header)
+    cells_in: dict[int, list[str]] = {}  # by line
+    records = list(islice(_records(source, found, rows, cells_in), MAX_NODES + 2))
+    if len(records) > MAX_NODES + 1:
+        last_line, _ = records[-1]
+        raise source.error(last_line, f"there are more than {MAX_NODES:,} nodes, which is the most")
+    kinds, type_notes = depot.types(source, records)
+    numeric = (record.get(column, "") for _, record in records for column in titles.NUMBERS)
+    notation = Notation.of(numeric, dot_is_usual=dot_is_usual)
+    geographic = "lat" in found
+    nodes = [_node(source, each, kind, notation, geographic) for each, kind in zip(records, kinds, strict=True)]
+    _refuse_totals(source, records, nodes)
+    order, depot_notes = depot.arranged(source, records, kinds, nodes)
+    lines = [records[index][0] for index in order]
+    labels = [[record.get(column, "") for column in ("name", "id")] for _, record in records]
+    files = matrix_csv.beside(source.path) if records else {}
+    matrices = {name: matrix_csv.read(path, labels, reading.encoding) for name, path in files.items()}
+    notes = [*source.notes, *_skipped(source, header, found, records), *type_notes, *depot_notes]
+    notes += [f"{source.path.name}: {name} is from {path.name}" for name, path in files.items()]
+    notes += [note for name, path in files.items() for note in oddities.empty_half(path.name, matrices[name])]
+    notes += matrix_csv.near_misses(source.path)
+    notes += depot.repeated_ids(source, [records[index] for index in order])
+    notes += times.doubts(source, records, notation, geographic=geographic)
+    clock_times = times.has_clock_times(records)
+    units = {column: titles.unit(title) for column, title in zip(found, header.titles, strict=True)}
+    notes += times.units(source, units, are_minutes=geographic or clock_times)
+    with source.locating(node_lines(lines)):
+        instance = Instance(
+            [nodes[index] for index in order],
+            GEOGRAPHIC_RULES if geographic else Rules(),
+            name=source.path.stem,
+            matrices={
+                name: matrix_csv.with_the_depot_once(files[name], each, order) for name, each in matrices.items()
+            },
+            geographic=geographic,
+            clock_times=clock_times,
+        )
+    notes += oddities.far_points(instance, lambda node: f"{source.path.name}, line {lines[node]}")
+    notes += oddities.unfitting_matrices(instance)
+    reading.annotate(_annotations(header.titles, found, [cells_in[line] for line in lines], units))
+    return replace(instance, notes=(*notes, *_assumed(instance, reading)))
+
+
+def _annotations(titles: list[str], found: list[str], rows: list[list[str]], units: dict[str, str]) -> Annotations:
+    """`rows` are the nodes' cells. An id is one of the other columns, unless it stands in for the name."""
+    read = {*titles.KNOWN, *filter(depot.uses, found)}
+    if "name" not in found:
+        read.add("id")
+    others = []
+    for index, (title, column) in enumerate(zip(titles, found, strict=True)):
+        if column not in read:
+            own = [row[index] if index < len(row) else "" for row in rows]
+            if any(own):
+                others.append(Column(title or f"column {index + 1}", [workbook.as_shown(cell) for cell in own]))
+
+    def unit_of(*names: str) -> str:
+        stated = {units.get(name, "") for name in names} - {""}
+        return stated.pop() if len(stated) == 1 else ""
+
+    return Annotations(others, unit_of(*times.COLUMNS), unit_of("x", "y"))
+
+
+def _assumed(instance: Instance, reading: Reading) -> Iterator[str]:
+    given = instance.matrices
+    points = instance.points
+    has_drones = reading.said("drones") != "0" or reading.said("depot_drones") not in (None, "0")
+    vehicles = ("truck", "drone") if has_drones else ("truck",)
+    unset = [each for each in vehicles if f"{each}_time" not in given and f"{each}_speed" not in reading.rules]
+    if instance.geographic and unset:
+        speeds = " ".join(f"{each}_speed={60 * getattr(instance.rules, f'{each}_speed'):g}/h" for each in unset)
+        yield f"latitudes and longitudes imply km, minutes and these rules, which --rule can change: {speeds}"
+    elif given and "drone" in unset:
+        lengths = "the truck's ways" if points is None and "drone_distance" not in given else "its distances"
+        yield f"{instance.name}: there is no drone_time or drone_speed, so a drone flies {lengths} at a speed of 1"
+    if points is not None and not instance.geographic and len(points) > 1:
+        spread = np.ptp(points, axis=0).max()
+        sizes = np.sort(np.abs(points).max(axis=0))
+        if 0 < spread < 2 and sizes[1] > 10 * spread and sizes[0] <= 90 and 2 < sizes[1] <= 180:
+            yield f"{instance.name}: x and y look like degrees; if they are, call the columns lon and lat"
+
+
+def _refuse_totals(source: Source, records: list[Record], nodes: list[Node]) -> None:
+    """A row that is called a total and holds a column's sum. A customer may be called Total too."""
+    for (line, record), node in zip(records, nodes, strict=True):
+        if any(_TOTAL.fullmatch(cell) for cell in record.values()):
+            for column in ("x", "y", "demand"):
+                value = getattr(node, column)
+                total = sum(getattr(each, column) or 0 for each in nodes)
+                if value and math.isclose(2 * value, total, rel_tol=1e-4):
+                    raise source.error(line, "this is a row of totals, not a node; delete it")
+
+
+def _checked_columns(source: Source, header: _Header) -> list[str]:
+    _check_width(source, header.line, header.titles)
+    found = titles.named(header.titles)
+    for column in titles.KNOWN:
+        if found.count(column) > 1:
+            raise source.error(header.line, f"the column {column} appears twice; keep one")
+    if {"x", "y"} & set(found) and {"lat", "lon"} & set(found):
+        raise source.error(header.line, "there are both x, y and lat, lon columns; keep one pair")
+    absent = [column for column in titles.KNOWN if column not in found]
+    for title, column in zip(header.titles, found, strict=True):
+        if isinstance(title, workbook.Unreadable):
+            raise source.error(header.line, f"a title {title}")
+        if column not in titles.KNOWN and (meant := slip_for(column, absent, 0.8)):
+            raise source.error(header.line, f"unknown column {column!r}; did you mean {meant!r}?")
+        if {"earliest", "latest"} <= set(absent) and titles.may_be_a_window(column):
+            advice = "call its two columns earliest and latest. If it is none, rename or delete the column"
+            raise source.error(header.line, f"the column {title[:40]!r} seems to be of a time window; {advice}")
+    for line, row in header.above:
+        words = re.findall(r"[^\s:=,;()]+", " ".join(row))
+        names = " ".join(word for word in words if not is_number(word))
+        is_setting = _SETTING.search(names) and len(names.split()) <= 2 and is_number(words[-1])
+        if is_setting or (len(words) > 1 and not names):
+            advice = "give the depot a row below the header, set rules with --rule, and delete this line"
+            raise source.error(
+                line, f"found {' '.join(words)[:40]!r} above the header, where nothing is read; {advice}"
+            )
+    return [column or f"number {index + 1}" for index, column in enumerate(found)]
+
+
+def _check_width(source: Source, line: int, row: list[str]) -> None:
+    if len(row) > cells.MAX_WIDTH:
+        raise source.error(line, f"there are {len(row):,} columns; the most is {cells.MAX_WIDTH:,}")
+
+
+def _skipped(source: Source, header: _Header, found: list[str], records: list[Record]) -> Iterator[str]:
+    filled = {column for _, record in records for column in record}
+    read = {*titles.KNOWN, "id", *filter(depot.uses, found)}
+    if unused := [each for each in found if each not in read and (each in filled or " " not in each)]:
+        yield f"{source.path.name}: columns not used: {', '.join(unused)}"
+    if above := [text for _, row in header.above if not (text := " ".join(row).strip()).startswith("sep=")]:
+        more = f" and {len(above) - 1} more" if len(above) > 1 else ""
+        yield f"{source.path.name}: lines above the header not used: {above[0][:40]!r}{more}"
+
+
+def _records(source: Source, found: list[str], rows: Iterator[Row], cells_in: dict[int, list[str]]) -> Iterator[Record]:
+    """The rows that are nodes. `cells_in` gets all their cells."""
+    for line, values in rows:
+        _check_width(source, line, values)
+        if not is_number(values[-1]) and titles.named(values) == ["" if " " in each else each for each in found]:
+            continue  # the header again, as after joining two files
+        if values[0].startswith("#") and not any(values[1:]):
+            continue
+        if any(values[len(found) :]):
+            advice = "quote any value that holds the separator, such as a decimal comma"
+            raise source.error(line, f"found {len(values)} values under {len(found)} columns; {advice}")
+        record = {column: value for column, value in zip(found, values, strict=False) if value}
+        for column in filter(record.__contains__, titles.KNOWN):
+            if isinstance(value := record[column], workbook.Unreadable):
+                raise source.error(line, f"{column} {value}")
+            is_shared = isinstance(value, workbook.Repeated) and column == "demand"
+            if is_shared or (isinstance(value, workbook.Spanned) and column != "name"):
+                raise source.error(line, f"{column} is a merged cell, which can be read in two ways; unmerge it")
+        cells_in[line] = values
+        yield line, record
+
+
+def _node(source: Source, row: Record, kind: str, notation: Notation, geographic: bool) -> Node:
+    line, record = row
+
+    def number(column: str) -> float | None:
+        if column not in record:
+            return None
+        if column in times.COLUMNS:
+            return times.value(source, line, record[column], column, notation)
+        return notation.number(source, line, record[column], column)
+
+    if (drone := cells.flag(record.get("drone", "yes"))) is None:
+        raise source.error(line, f"drone is {record['drone']!r}; it must be yes or no")
+    earliest = number("earliest")
+    latest = number("latest")
+    window = (earliest or 0.0, math.inf if latest is None else latest)
+    times.refuse_overnight(source, row, window)
+    label = record.get("id", "")
+    return Node(
+        number("lon" if geographic else "x"),
+        number("lat" if geographic else "y"),
+        name=str(record.get("name", "" if isinstance(label, workbook.Unreadable) else label.removesuffix(".0"))),
+        demand=number("demand") or 0.0,
+        service=number("service"),
+        drone=drone,
+        window=None if earliest is None and latest is None else window,
+        site=kind == "site",
+    )

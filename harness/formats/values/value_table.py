@@ -1,0 +1,80 @@
+"""A CSV file with a row for each instance, such as a table of best-known values."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.formats.text import cells
+from harness.formats.text.cells import Notation
+from harness.formats.text.source import Source, folded, read_source
+
+_MOST_TITLE_LINES = 20  # above the header
+
+
+class Line(NamedTuple):
+    """One row, by the titles of its columns."""
+
+    number: int
+    cells: dict[str, str]
+
+
+class Printed(NamedTuple):
+    """A number as it was printed."""
+
+    value: float
+    tolerance: float  # half of its last digit
+
+
+@dataclass(frozen=True)
+class ValueTable:
+    """The titles are in lower case, with `_` for spaces."""
+
+    source: Source
+    titles: list[str]
+    lines: list[Line]
+    delimiter: str
+    numbers: tuple[str, ...]  # the columns that show how it writes its decimals
+
+    @cached_property
+    def notation(self) -> Notation:
+        written = (line.cells.get(title, "") for line in self.lines for title in self.numbers)
+        return Notation.of(written, dot_is_usual=self.delimiter == ",")
+
+    def printed(self, line: Line, title: str) -> Printed:
+        """Read a number, with a decimal point or a decimal comma."""
+        text = line.cells[title]
+        value = self.notation.number(self.source, line.number, text, title)
+        mantissa = re.split("[eE]", folded(text))[0]
+        if digits := Decimal(re.sub(r"\D", "", mantissa)):
+            last_digit = abs(value) / float(digits)
+        else:  # such as 0.00
+            last_digit = 10.0 ** -len(re.split("[.,]", f"{mantissa}.")[1])
+        return Printed(value, last_digit / 2)
+
+
+def read(path: Path, required: tuple[str, ...], numbers: tuple[str, ...]) -> ValueTable:
+    """Read a table that has the `required` columns. Those named in `numbers` show how it writes its decimals."""
+    source = read_source(path)
+    for delimiter in ",;\t|":
+        rows = cells.csv_rows(source, delimiter)
+        for header_line, header in islice(rows, _MOST_TITLE_LINES):
+            titles = [re.sub(r"[\s\-]+", "_", title.lower()) for title in header]
+            if "objective" not in titles:  # as `harness references` calls it
+                titles = ["objective" if title == "value" else title for title in titles]
+            if not set(required) <= set(titles):
+                continue
+            if twice := [title for title in titles if title and titles.count(title) > 1]:
+                raise source.error(header_line, f"there are two columns {twice[0]}; remove one")
+            lines = [_line(source, number, row, titles) for number, row in rows if row != header]
+            return ValueTable(source, [title for title in titles if title], lines, delimiter, numbers)
+    raise source.error(None, f"found no header with the columns {' and '.join(required)}")
+
+
+def _line(source: Source, number: int, row: list[str], titles: list[str]) -> Line:
+    if any(row[len(titles) :]):
+        raise source.error(number, f"found {len(row)} values under {len(titles)} columns; put quotes round a comma")
+    return Line(number, dict.fromkeys(titles, "") | dict(zip(titles, row, strict=False)))

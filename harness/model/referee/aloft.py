@@ -1,0 +1,80 @@
+"""The limits on a sortie's time in the air, and the idling by which a free driver keeps them."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from harness.model.instance import Instance
+from harness.model.plan import Route
+from harness.model.referee.energy import hover_power, leg_energy
+from harness.model.referee.schedule import Delivery, Flight, Schedule, schedule
+from harness.model.tolerance import exceeds
+
+
+class Overrun(NamedTuple):
+    """A sortie that uses more than a rule allows. `wait` is how much less it would have to hover."""
+
+    sortie: int
+    rule: str
+    used: float
+    limit: float
+    wait: float
+
+
+def overruns(instance: Instance, route: Route, played: Schedule) -> Iterator[Overrun]:
+    """List the sorties that outlast their endurance or their battery."""
+    rules = instance.rules
+    for index, (sortie, flight) in enumerate(zip(route.sorties, played.flights, strict=True)):
+        has_landed = rules.hover == "free" or (rules.hover == "free-at-depot" and sortie.land == len(route.stops) - 1)
+        yield from overruns_of(instance, index, route._path(sortie), flight, played.deliveries[index], has_landed)
+
+
+def overruns_of(
+    instance: Instance,
+    index: int,
+    path: tuple[int, ...],
+    flight: Flight,
+    deliveries: tuple[Delivery, ...],
+    has_landed: bool = False,
+) -> Iterator[Overrun]:
+    """The same for one sortie or trip. A drone that `has_landed` waits for its recovery on the ground."""
+    rules = instance.rules
+    waited = flight.recovery_start - flight.arrive
+    if rules.endurance is not None:
+        used = flight.recovery_end - (flight.launch_start if rules.endurance_includes_launch else flight.take_off)
+        if has_landed:
+            used -= waited
+        if exceeds(used, rules.endurance, flight.recovery_end):
+            yield Overrun(index, "endurance", used, rules.endurance, used - rules.endurance)
+    if rules.battery is not None:
+        hovered_for_the_truck = 0.0 if has_landed else waited
+        hovered = hovered_for_the_truck + sum(each.served - each.arrive for each in deliveries)
+        power = hover_power(rules)
+        used = _energy_in_flight(instance, path) + power * hovered
+        if exceeds(used, rules.battery, power * flight.recovery_end):
+            yield Overrun(index, "battery", used, rules.battery, (used - rules.battery) / power)
+
+
+def earliest(instance: Instance, route: Route) -> Schedule:
+    """The earliest times at which no sortie overruns; or, if there are none, the times without idling.
+
+    A free driver puts each launch off by its overrun, and plays again. That is a longest-path search in which each
+    round follows one more arc back from a recovery to its launch, so it settles within a round for each sortie.
+    """
+    is_free = instance.rules.driver == "free"
+    played = eager = schedule(instance, route, route.tasks if is_free else None)
+    put_off: dict[int, float] = {}
+    for _ in range(len(route.sorties) + 2 if is_free else 0):
+        late = sorted(overruns(instance, route, played), key=lambda each: each.wait)
+        if not late:
+            return played
+        put_off |= {each.sortie: played.flights[each.sortie].take_off + each.wait for each in late}
+        played = schedule(instance, route, eager.tasks, put_off)
+    return eager
+
+
+def _energy_in_flight(instance: Instance, path: tuple[int, ...]) -> float:
+    """The load falls at each delivery."""
+    parcels = [instance.nodes[node].demand for node in path[1:-1]]
+    times = (instance.drone_time.item(leg) for leg in pairwise(path))
+    return sum(leg_energy(instance.rules, time, sum(parcels[done:])) for done, time in enumerate(times))

@@ -1,0 +1,332 @@
+"""The referee. Plain Python that shares no code with any solver."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from harness.model.instance import Instance
+from harness.model.plan import Plan, Route, Trip
+from harness.model.referee import aloft, tasks, trips
+from harness.model.referee.schedule import (
+    Delivery,
+    Flight,
+    Schedule,
+    deliveries_on_the_clock,
+    flights_on_the_clock,
+    on_the_clock,
+    sorties_by_drone,
+)
+from harness.model.referee.trips import TripTimes
+from harness.model.tolerance import exceeds, is_late, opens
+
+Finding = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule.
+
+    Attributes
+    ----------
+    rule
+        Its name, such as `endurance`.
+    message
+        What happened, in words.
+    """
+
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The referee's verdict on a plan.
+
+    Attributes
+    ----------
+    objective
+        The makespan or the cost. It is None if the plan breaks a rule.
+    violations
+        Every rule that the plan breaks.
+    schedules
+        The times of each route. There are none at all if some route is too malformed to play through.
+    trips
+        The times of each trip, in the order of the plan's list. There are none if one is too malformed.
+    trip_deliveries
+        For each trip, the times at each of its customers.
+    """
+
+    objective: float | None
+    violations: tuple[Violation, ...]
+    schedules: tuple[Schedule, ...]
+    trips: tuple[Flight, ...] = ()
+    trip_deliveries: tuple[tuple[Delivery, ...], ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan keeps every rule."""
+        return not self.violations
+
+    def _faults_in_short(self) -> str:
+        """The first three violations, for a message."""
+        first = "; ".join(str(each) for each in self.violations[:3])
+        return f"{first} and {len(self.violations) - 3} more" if len(self.violations) > 3 else first
+
+
+def evaluate(instance: Instance, plan: Plan) -> Evaluation:
+    """Score a plan, or list every rule that it breaks. This is the referee.
+
+    Parameters
+    ----------
+    instance
+        The nodes and the rules.
+    plan
+        Any plan, however wrong.
+
+    Returns
+    -------
+    Evaluation
+        The objective, the broken rules and the times.
+
+    Examples
+    --------
+    The truck drives to customer 1 and back, while the drone serves customer 2 and meets it at customer 1.
+
+    >>> from harness import Instance, Node, Plan, Route, Sortie, evaluate
+    >>> instance = Instance([Node(0, 0), Node(4, 0), Node(0, 3)])
+    >>> plan = Plan((Route((0, 1, 0), (Sortie(drone=0, launch=0, customers=(2,), land=1),)),))
+    >>> evaluate(instance, plan).objective
+    12.0
+    >>> print(*evaluate(instance.with_rules(endurance=5), plan).violations)
+    endurance: route 0: sortie 0 takes 8, over the endurance of 5
+    """
+    violations = [Violation(*finding) for finding in _check_plan(instance, plan)]
+    schedules = []
+    for number, route in enumerate(plan.routes):
+        findings = list(_check_form(instance, route))
+        if not findings:
+            findings += _check_stops(instance, route)
+            findings += _check_sorties(instance, route)
+            unplayable = [*_check_overlaps(route), *_check_arcs(instance, route)]
+            unplayable = unplayable or [("tasks", fault) for fault in tasks.faults(instance, route)]
+            findings += unplayable
+            if not unplayable:
+                schedules.append(aloft.earliest(instance, route))
+                findings += _check_times(instance, route, schedules[-1])
+        violations += [Violation(rule, f"route {number}: {message}") for rule, message in findings]
+    played = tuple(schedules) if len(schedules) == len(plan.routes) else ()
+    flown, findings = _play_trips(instance, plan.trips)
+    violations += [Violation(*finding) for finding in findings]
+    origin = opens(instance, 0)
+    return Evaluation(
+        objective=None if violations else objective(instance, plan, played, flown.flights),
+        violations=tuple(violations),
+        schedules=tuple(on_the_clock(each, origin) for each in played),
+        trips=flights_on_the_clock(flown.flights, origin),
+        trip_deliveries=deliveries_on_the_clock(flown.deliveries, origin),
+    )
+
+
+def objective(
+    instance: Instance, plan: Plan, schedules: tuple[Schedule, ...], trip_flights: tuple[Flight, ...] = ()
+) -> float:
+    """The makespan or the cost of a plan that could be played through."""
+    rules = instance.rules
+    if rules.objective == "makespan":
+        return max([*(each.duration for each in schedules), *(each.recovery_end for each in trip_flights)], default=0.0)
+    driven, flown = distances(instance, plan)
+    return driven * rules.truck_cost + flown * rules.drone_cost
+
+
+def distances(instance: Instance, plan: Plan) -> tuple[float, float]:
+    """How far the trucks drive, and how far the drones fly."""
+    driven = flown = 0.0
+    for route in plan.routes:
+        driven += sum(instance.truck_distance.item(leg) for leg in pairwise(route.stops))
+        for sortie in route.sorties:
+            flown += sum(instance.drone_distance.item(leg) for leg in pairwise(route._path(sortie)))
+    for trip in plan.trips:
+        flown += sum(instance.drone_distance.item(leg) for leg in pairwise(trip._path))
+    return driven, flown
+
+
+def _served(route: Route) -> list[int]:
+    """The nodes that a route serves, if they are customers. Coming back to a stop serves nobody again."""
+    return [*dict.fromkeys(route.stops), *(node for sortie in route.sorties for node in sortie.customers)]
+
+
+def _check_plan(instance: Instance, plan: Plan) -> Iterator[Finding]:
+    served = Counter(node for route in plan.routes for node in _served(route))
+    served.update(node for trip in plan.trips for node in trip.customers)
+    for customer in instance.customers:
+        if customer not in served:
+            yield "unserved", f"customer {customer} is not served"
+        elif served[customer] > 1:
+            yield "served_twice", f"customer {customer} is served {served[customer]} times"
+    trucks = instance.rules.trucks
+    if trucks is not None and plan.trucks_used > trucks:
+        yield "trucks", f"the plan uses {plan.trucks_used} trucks, but there are {trucks}"
+
+
+def _check_form(instance: Instance, route: Route) -> Iterator[Finding]:
+    stops = route.stops
+    if len(stops) < 2 or stops[0] != 0 or stops[-1] != 0:
+        yield "form", "the stops must start and end at the depot, node 0"
+    for node in _served(route):
+        if not 0 <= node < len(instance.nodes):
+            yield "form", f"there is no node {node}; nodes are 0 to {len(instance.nodes) - 1}"
+    for index, sortie in enumerate(route.sorties):
+        if not sortie.customers:
+            yield "form", f"sortie {index} serves 0 customers; it must serve one"
+        if not (0 <= sortie.launch < len(stops) and 0 <= sortie.land < len(stops)):
+            yield "form", f"sortie {index} must launch and land at positions 0 to {len(stops) - 1}"
+        elif sortie.land < sortie.launch:
+            yield "form", f"sortie {index} lands at position {sortie.land}, before its launch"
+
+
+def _check_stops(instance: Instance, route: Route) -> Iterator[Finding]:
+    rules = instance.rules
+    if not rules.revisits and len(set(route.stops)) < len(route.stops) - 1:
+        for node, visits in Counter(route.stops[:-1]).items():
+            if visits > 1:
+                yield "revisits", f"the truck comes back to node {node}"
+    anchors = {position for sortie in route.sorties for position in (sortie.launch, sortie.land)}
+    for position, node in enumerate(route.stops):
+        if instance.nodes[node].site and position not in anchors:
+            yield "sites", f"no drone launches or lands at site {node}, position {position}"
+    if rules.truck_capacity is not None:
+        load = sum(instance.nodes[node].demand for node in _served(route) if node)
+        if exceeds(load, rules.truck_capacity):
+            yield "truck_capacity", f"the load is {_over(load, 'capacity', rules.truck_capacity)}"
+
+
+def _check_sorties(instance: Instance, route: Route) -> Iterator[Finding]:
+    rules = instance.rules
+    for index, sortie in enumerate(route.sorties):
+        if not 0 <= sortie.drone < rules.drones:
+            yield "drones", f"sortie {index} flies drone {sortie.drone}, but a truck has {rules.drones}"
+        yield from _check_parcels(instance, f"sortie {index}", sortie.customers)
+        if sortie.launch == 0 and sortie.land == len(route.stops) - 1:
+            if not rules.depot_sorties:
+                yield "depot_sorties", f"sortie {index} flies from the start depot to the end depot"
+        elif route.stops[sortie.launch] == route.stops[sortie.land] and not rules.loops:
+            yield "loops", f"sortie {index} lands where it left, at node {route.stops[sortie.land]}"
+
+
+def _check_parcels(instance: Instance, flight: str, customers: tuple[int, ...]) -> Iterator[Finding]:
+    """`flight` names a sortie or a trip."""
+    rules = instance.rules
+    payload = rules.drone_payload
+    if rules.drone_stops is not None and len(customers) > rules.drone_stops:
+        yield "drone_stops", f"{flight} serves {len(customers)} customers; the most is {rules.drone_stops}"
+    if rules.drone_stops == 1 and len(customers) > 1:  # the name that programs know this fault by
+        yield "form", f"{flight} serves {len(customers)} customers; it must serve one"
+    for customer in customers:
+        node = instance.nodes[customer]
+        if customer == 0 or node.site:
+            yield "form", f"{flight} serves node {customer}, which is not a customer"
+        elif not node.drone:
+            yield "truck_only", f"{flight} serves customer {customer}, who is truck-only"
+        elif not instance.eligible(customer):
+            yield "drone_payload", f"the parcel of customer {customer} weighs {_over(node.demand, 'payload', payload)}"
+    load = sum(instance.nodes[customer].demand for customer in customers)
+    if exceeds(load, payload) and all(map(instance.eligible, customers)):
+        yield "drone_payload", f"the parcels of {flight} weigh {_over(load, 'payload', payload)}"
+
+
+def _check_overlaps(route: Route) -> Iterator[Finding]:
+    for drone, flown in sorties_by_drone(route).items():
+        for before, after in pairwise(flown):
+            if route.sorties[after].launch < route.sorties[before].land:
+                yield "drones", f"drone {drone} leaves on sortie {after} before it lands from sortie {before}"
+
+
+def _check_arcs(instance: Instance, route: Route) -> Iterator[Finding]:
+    for a, b in pairwise(route.stops):
+        if instance.truck_time.item(a, b) == math.inf:
+            yield "closed_arcs", f"there is no road from node {a} to node {b}"
+    for index, sortie in enumerate(route.sorties):
+        yield from _check_airways(instance, f"sortie {index}", route._path(sortie))
+
+
+def _check_airways(instance: Instance, flight: str, path: tuple[int, ...]) -> Iterator[Finding]:
+    for a, b in pairwise(path):
+        if instance.drone_time.item(a, b) == math.inf:
+            yield "closed_arcs", f"{flight} cannot fly from node {a} to node {b}"
+
+
+def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator[Finding]:
+    rules = instance.rules
+    if exceeds(played.duration, rules.route_limit):
+        yield "route_limit", f"it takes {_over(played.duration, 'limit', rules.route_limit)}"
+    reached = [(visit.node, visit.served) for visit in played.visits if visit.served is not None]
+    reached.append((0, played.visits[-1].depart))
+    reached += [(each.node, each.served) for own in played.deliveries for each in own]
+    for position, (given, done) in enumerate(zip(route.tasks or played.tasks, played.tasks, strict=True)):
+        if tuple(given) != done:
+            yield "driver", f"with driver=fixed, the order at position {position} is {', '.join(done)}"
+    for each in aloft.overruns(instance, route, played):
+        yield each.rule, f"sortie {each.sortie} takes {_over(each.used, each.rule, each.limit)}"
+    yield from _check_windows(instance, reached)
+
+
+def _check_windows(instance: Instance, reached: list[tuple[int, float]]) -> Iterator[Finding]:
+    """`reached` has nodes, each with the time since the depot opened."""
+    for node, elapsed in reached:
+        if (window := instance.nodes[node].window) and is_late(instance, node, elapsed):
+            time = opens(instance, 0) + elapsed
+            yield "windows", f"node {node} is reached at {time:.15g}, after its window closes at {window[1]:.15g}"
+
+
+def _play_trips(instance: Instance, listed: tuple[Trip, ...]) -> tuple[TripTimes, list[Finding]]:
+    """The trips' times, if they can be played through, and the rules that they break."""
+    if malformed := list(_check_form_of_trips(instance, listed)):
+        return TripTimes(), malformed
+    findings: list[Finding] = []
+    closed: list[Finding] = []
+    count = instance.rules.depot_drones
+    for index, trip in enumerate(listed):
+        if not 0 <= trip.drone < count:
+            findings.append(("depot_drones", f"trip {index} flies drone {trip.drone}, but the depot has {count}"))
+        findings += _check_parcels(instance, f"trip {index}", trip.customers)
+        closed += _check_airways(instance, f"trip {index}", trip._path)
+    if closed:
+        return TripTimes(), findings + closed
+    flown = trips.schedule(instance, listed)
+    return flown, [*findings, *_check_times_of_trips(instance, listed, flown)]
+
+
+def _check_form_of_trips(instance: Instance, listed: tuple[Trip, ...]) -> Iterator[Finding]:
+    for index, trip in enumerate(listed):
+        if not len(trip.customers):
+            yield "form", f"trip {index} serves 0 customers; it must serve one"
+        for node in trip.customers:
+            if not 0 <= node < len(instance.nodes):
+                yield "form", f"trip {index}: there is no node {node}; nodes are 0 to {len(instance.nodes) - 1}"
+
+
+def _check_times_of_trips(instance: Instance, listed: tuple[Trip, ...], flown: TripTimes) -> Iterator[Finding]:
+    limit = instance.rules.depot_drone_limit
+    done_at = {}  # by drone
+    for index, (trip, flight, deliveries) in enumerate(zip(listed, *flown, strict=True)):
+        done_at[trip.drone] = flight.recovery_end
+        for each in aloft.overruns_of(instance, index, trip._path, flight, deliveries):
+            yield each.rule, f"trip {index} takes {_over(each.used, each.rule, each.limit)}"
+        for rule, message in _check_windows(instance, [(each.node, each.served) for each in deliveries]):
+            yield rule, f"trip {index}: {message}"
+    for drone, end in done_at.items():
+        if exceeds(end, limit):
+            yield "depot_drone_limit", f"depot drone {drone} works for {_over(end, 'limit', limit)}"
+        for rule, message in _check_windows(instance, [(0, end)]):
+            yield rule, f"depot drone {drone}: {message}"
+
+
+def _over(amount: float, name: str, limit: float | None) -> str:
+    """An amount and the limit that it passes, with more digits where six would not tell them apart."""
+    digits = 12 if f"{amount:g}" == f"{limit:g}" else 6
+    return f"{amount:.{digits}g}, over the {name} of {limit:.{digits}g}"
