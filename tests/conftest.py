@@ -7,9 +7,9 @@ from hypothesis import HealthCheck, settings
 
 from harness.cli.main import invoke
 from harness.run_folder.limits import Limits
-from harness.runner import registry
-from harness.runner.job import Job
-from harness.runner.pool import Pool
+from harness.runner.isolation.job import Job
+from harness.runner.isolation.pool import Pool
+from harness.runner.loading import registry
 from harness.sets import catalogue, store
 from tests.support import SOLVERS
 

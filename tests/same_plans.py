@@ -16,9 +16,9 @@ from pathlib import Path
 
 import harness
 from harness.run_folder.limits import Limits
-from harness.runner import registry
-from harness.runner.job import Job
-from harness.runner.pool import Pool
+from harness.runner.isolation.job import Job
+from harness.runner.isolation.pool import Pool
+from harness.runner.loading import registry
 from tests.strategies import hostile_instance, random_instance, with_later_rules
 
 # For each solver: its iterations, and the most customers that it is given.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harness.model import Instance, Node, Plan, Route, Sortie
 from harness.protocol import Run
-from harness.runner import registry
+from harness.runner.loading import registry
 
 ROOT = Path(__file__).parents[1]
 TRUST = ROOT / "tests/inputs/trust"

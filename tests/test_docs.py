@@ -14,7 +14,7 @@ from harness.audit import words
 from harness.model.rules import RULE_NAMES
 from harness.report import origins
 from harness.report.columns import COLUMNS
-from harness.runner import registry
+from harness.runner.loading import registry
 from manual import commands, site
 from tests import manual_pages, public_api
 from tests.manual_pages import PAGES

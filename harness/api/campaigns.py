@@ -134,7 +134,7 @@ def run(
     from harness.report import findings
     from harness.report.folder import write_report
     from harness.runner import in_memory
-    from harness.runner.campaign import Campaign, Observer
+    from harness.runner.campaigns.campaign import Campaign, Observer
 
     said = []
 

@@ -15,7 +15,7 @@ from harness.run_folder import claimed_values
 from harness.run_folder.keys import CaseKey
 from harness.runner import cases
 from harness.runner.cases import Cases
-from harness.runner.plan_sources import plans_for
+from harness.runner.outside.plan_sources import plans_for
 from harness.runner.settings import Settings
 from harness.sets.families import FILES
 

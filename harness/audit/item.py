@@ -7,7 +7,7 @@ from typing import NamedTuple
 from harness.formats.values.claims import Claim
 from harness.model import Instance, evaluate
 from harness.run_folder.manifest import Case
-from harness.runner.plan_sources import PlanFile
+from harness.runner.outside.plan_sources import PlanFile
 
 Changes = Mapping[str, str]  # to the stated rules
 

@@ -12,10 +12,11 @@ from harness.model.bounds import Bounds
 from harness.run_folder import proofs, variants
 from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import Outcome
-from harness.runner import cores, registry
-from harness.runner.executors import Local
-from harness.runner.job import Job
-from harness.runner.registry import SolverSpec
+from harness.runner.executors.local import Local
+from harness.runner.isolation.job import Job
+from harness.runner.loading import registry
+from harness.runner.loading.registry import SolverSpec
+from harness.runner.system import cores
 from harness.sets import references
 
 PROVERS = ("exact", "cpsat", "mip")  # an instance goes to the first that takes it

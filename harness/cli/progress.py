@@ -8,9 +8,10 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from harness.cli import terminal
-from harness.runner import cores, registry
-from harness.runner.campaign import Observer
+from harness.runner.campaigns.campaign import Observer
+from harness.runner.loading import registry
 from harness.runner.settings import Settings
+from harness.runner.system import cores
 from harness.sets.records import PROVERS
 
 _LOG_EVERY_S = 30

@@ -45,7 +45,7 @@ def report(
         raise InputError("--width and --target are for the figures; leave out --format and --no-plots")
     from harness.report import findings, for_print, results
     from harness.report.folder import Report, write_report
-    from harness.runner.registry import one_for_each_solver
+    from harness.runner.loading.registry import one_for_each_solver
     from harness.runner.settings import check
 
     view = results.View(references, check({"values": values or []}).values, at)

@@ -91,7 +91,7 @@ def run(
     given = {name: value for name, value in locals().items() if name not in ("rule", "config")}
     from harness.cli.progress import Bar
     from harness.run_folder import manifest
-    from harness.runner.campaign import Campaign
+    from harness.runner.campaigns.campaign import Campaign
     from harness.runner.settings import settle
 
     settings = settle(given | {"rules": rules_of(rule), "vary": varied(vary)}, config)

@@ -17,8 +17,8 @@ def solvers(
     """List the solvers, the rules that each supports, and their options."""
     from harness.model import InputError
     from harness.report import origins, typeset
-    from harness.runner import registry
-    from harness.runner.options import options_of
+    from harness.runner.loading import registry
+    from harness.runner.loading.options import options_of
 
     built = {}
     lines = []
@@ -51,7 +51,7 @@ def _table(built: "dict[str, Solver]") -> "Table":
     from harness.model import FEATURES
     from harness.model.instance import MAX_NODES
     from harness.report import grid
-    from harness.runner.registry import supported
+    from harness.runner.loading.registry import supported
 
     rows = [[name, *("yes" if name in supported(each) else "no" for each in built.values())] for name in FEATURES]
     rows.append(["most nodes", *(str(getattr(each, "max_nodes", MAX_NODES)) for each in built.values())])

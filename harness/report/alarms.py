@@ -4,9 +4,9 @@ import math
 
 from harness.model.bounds import Bounds
 from harness.run_folder import proofs
-from harness.run_folder.entrants import Identity
 from harness.run_folder.manifest import Case
 from harness.run_folder.outcome import Outcome
+from harness.run_folder.solver_records import Identity
 
 
 def add_to(outcome: Outcome, solver: Identity, case: Case, known: Bounds) -> None:

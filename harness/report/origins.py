@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from harness.run_folder.entrants import Identity
+from harness.run_folder.solver_records import Identity
 from harness.sets import shipped
 
 

@@ -10,12 +10,12 @@ from harness.formats.text.source import read_bytes
 from harness.formats.values.claims import Claim
 from harness.model import InputError
 from harness.run_folder import matching
-from harness.run_folder.entrants import Code, Identity
-from harness.run_folder.guests import Guest
+from harness.run_folder.imported_runs import Guest
 from harness.run_folder.keys import CaseKey, RunKey
 from harness.run_folder.manifest import Case
 from harness.run_folder.outcome import CLAIMED, Outcome
 from harness.run_folder.reader import Folder, Run
+from harness.run_folder.solver_records import Code, Identity
 
 
 def guest(

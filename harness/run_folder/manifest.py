@@ -18,9 +18,9 @@ from harness.formats.text.documents import check_format
 from harness.formats.text.files import write_text
 from harness.formats.text.private import without_home
 from harness.model import InputError, Rules
-from harness.run_folder.entrants import Code, Identity, name_and_options
 from harness.run_folder.keys import CaseKey, RunKey
 from harness.run_folder.limits import Limits
+from harness.run_folder.solver_records import Code, Identity, name_and_options
 from harness.run_folder.variants import baseline_limits
 from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.references import Published, Reference

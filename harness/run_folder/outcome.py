@@ -44,7 +44,7 @@ class Log:
 
 @dataclass
 class FilesUsed:
-    """The files that a Python solver has opened. `harness.runner.reads` watches them."""
+    """The files that a Python solver has opened. `harness.runner.changes.reads` watches them."""
 
     read: dict[str, str] = field(default_factory=dict)  # the hash of each, by its path
     written: set[str] = field(default_factory=set)

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from harness.model.bounds import Bound, Bounds
-from harness.run_folder.entrants import Identity
 from harness.run_folder.outcome import BOUND_TOLERANCE, SOLVED, Outcome
+from harness.run_folder.solver_records import Identity
 from harness.sets import records, references
 from harness.sets.references import Reference
 

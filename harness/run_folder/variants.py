@@ -12,9 +12,9 @@ import numpy as np
 from harness.formats import remarks
 from harness.formats.native import instance_json
 from harness.model import InputError, Instance, Rules
-from harness.run_folder.entrants import Identity
 from harness.run_folder.keys import DRONE_FREE
 from harness.run_folder.limits import Limits
+from harness.run_folder.solver_records import Identity
 
 MOST_VARIANTS = 1000
 BASELINE_ITERATIONS = {"pyvrp": 1000, "truck": 1000, "anneal": 50_000}  # in place of a count in another solver's unit

@@ -14,7 +14,7 @@ from harness.run_folder import variants
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import MAX_RUNS, Case, stand_ins
 from harness.run_folder.variants import Variant
-from harness.runner import registry
+from harness.runner.loading import registry
 from harness.runner.settings import Settings
 from harness.sets import catalogue, loading, references
 from harness.sets.download import MissingData, NoNetwork

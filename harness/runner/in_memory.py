@@ -10,10 +10,11 @@ import cloudpickle
 
 from harness.formats.text.files import well_formed
 from harness.model import InputError
-from harness.run_folder.entrants import mixed
-from harness.runner import module_variables, registry, source_hash
-from harness.runner.factories import can_solve
-from harness.runner.registry import InMemory, SolverSpec
+from harness.run_folder.solver_records import mixed
+from harness.runner.changes import module_variables, source_hash
+from harness.runner.loading import registry
+from harness.runner.loading.factories import can_solve
+from harness.runner.loading.registry import InMemory, SolverSpec
 
 
 def listed(solvers: object) -> list[str | SolverSpec]:

@@ -19,8 +19,8 @@ from harness.model import InputError, Instance, Rules
 from harness.model.problems import problem_rules
 from harness.run_folder import variants
 from harness.run_folder.limits import LONGEST_S, PER_CUSTOMER, Limits
-from harness.runner import registry
-from harness.runner.registry import SolverSpec
+from harness.runner.loading import registry
+from harness.runner.loading.registry import SolverSpec
 from harness.sets import catalogue
 
 DEFAULT_TIME_LIMIT = 1.0

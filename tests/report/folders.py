@@ -5,7 +5,7 @@ from harness.run_folder.keys import RunKey
 from harness.run_folder.limits import Limits
 from harness.run_folder.manifest import Block, Case, Manifest
 from harness.run_folder.outcome import Outcome
-from harness.runner import registry
+from harness.runner.loading import registry
 from harness.sets.references import Reference
 
 PLAN = {"format": 1, "routes": [{"stops": [0, 1, 0], "sorties": []}]}

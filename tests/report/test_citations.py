@@ -1,7 +1,7 @@
 import re
 
 import harness
-from harness.runner import registry
+from harness.runner.loading import registry
 from harness.sets import catalogue, shipped
 from tests.support import ROOT
 

@@ -172,7 +172,8 @@ def test_a_typo_in_a_config_file_gets_its_line(tmp_path):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.stem)
 def test_each_experiment_file_plans_its_runs(data, path):
-    from harness.runner import cases, registry
+    from harness.runner import cases
+    from harness.runner.loading import registry
 
     settings = settle({}, path)
     assert registry.parse(settings.solvers)
@@ -202,7 +203,7 @@ def test_a_count_too_large_for_a_table_does_not_close_an_old_folder(cli, tmp_pat
 
 
 def test_the_most_runs_of_a_folder_holds_over_several_commands(run, monkeypatch):
-    monkeypatch.setattr("harness.runner.campaign.MAX_RUNS", 5)
+    monkeypatch.setattr("harness.runner.campaigns.campaign.MAX_RUNS", 5)
     run(A, seeds=1)
     run(A, seeds=2)
     with pytest.raises(InputError, match="would hold 6 runs; the most for one folder is 5"):

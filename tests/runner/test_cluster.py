@@ -14,7 +14,9 @@ import psutil
 import pytest
 
 import harness
-from harness.runner import cores, identity, registry
+from harness.runner.changes import identity
+from harness.runner.loading import registry
+from harness.runner.system import cores
 from tests.runner import test_whole_study
 from tests.runner.test_interruptions import alive, lines, wait_for
 from tests.support import HARNESS, PUPPET, ROOT, line
@@ -142,7 +144,7 @@ def test_a_worker_with_other_code_is_refused(cluster, tmp_path, file, added, rea
 
 
 def test_a_worker_must_have_the_same_neighbours_files_and_settings(tmp_path, monkeypatch):
-    from harness.runner.worker import Original
+    from harness.runner.executors.worker import Original
 
     for name, text in (("mine.py", "import beside"), ("beside.py", "x = 1"), ("w.npz", "1")):
         (tmp_path / name).write_text(text)

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from harness.runner import cores
+from harness.runner.system import cores
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux pins")
 
@@ -91,7 +91,7 @@ def test_a_limit_on_memory_is_found(tmp_path, groups, name, text, expected):
 def test_there_are_no_more_runs_than_the_memory_holds(cli, tmp_path, monkeypatch, solver, more, jobs):
     monkeypatch.setattr(cores, "count", lambda: 8)
     monkeypatch.setattr(cores, "memory_quota", lambda: 9 * 2**30)
-    monkeypatch.setattr("harness.runner.executors.Local.warm_up", lambda *_: None)
-    monkeypatch.setattr("harness.runner.executors.Local.run", lambda *_: (each for each in ()))
+    monkeypatch.setattr("harness.runner.executors.local.Local.warm_up", lambda *_: None)
+    monkeypatch.setattr("harness.runner.executors.local.Local.run", lambda *_: (each for each in ()))
     output = cli("run", "--solvers", solver, "--instances", "gen-7-1", *more, "--no-plots", "--out", tmp_path)[1]
     assert f"{jobs} at a time" in output

@@ -13,7 +13,8 @@ import psutil
 import pytest
 
 import harness
-from harness.runner import in_memory, kept_pools
+from harness.runner import in_memory
+from harness.runner.isolation import kept_pools
 from tests.support import PUPPET, line, plan
 
 CELL = """

@@ -8,7 +8,7 @@ import pytest
 import harness
 from harness.report import record_keeping
 from harness.run_folder import manifest
-from harness.runner.validation import validated
+from harness.runner.loading.validation import validated
 from harness.sets import records
 from tests.support import ROOT
 

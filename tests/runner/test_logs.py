@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.runner import system, transcript
+from harness.runner.isolation import transcript
+from harness.runner.system import processes
 from tests.support import PUPPET, journal_of
 
 DEEP = """
@@ -86,7 +87,7 @@ def test_solve_gives_the_log(cli):
 
 
 def test_a_signal_without_a_name_is_given_by_its_number():
-    assert system.how_it_ended(-40) == "it died of signal 40"
+    assert processes.how_it_ended(-40) == "it died of signal 40"
 
 
 @given(st.lists(st.integers(0, 40_000), max_size=6))

@@ -6,8 +6,8 @@ import pytest
 import harness
 from harness import InputError
 from harness.model import FEATURES, tolerance
-from harness.runner import registry
-from harness.runner.validation import validated
+from harness.runner.loading import registry
+from harness.runner.loading.validation import validated
 from tests.support import ROOT, line
 
 TOWN = line(1, 2, 3)

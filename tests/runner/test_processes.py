@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from harness import InputError
-from harness.runner import registry
+from harness.runner.loading import registry
 from tests.runner.test_interruptions import alive, wait_for
 from tests.runner.test_outside_solvers import program
 from tests.support import HARNESS, line

@@ -5,7 +5,8 @@ import json
 import pytest
 
 from harness.report import results
-from harness.runner import identity, registry
+from harness.runner.changes import identity
+from harness.runner.loading import registry
 from tests.support import journal_of
 
 SOLVER = """

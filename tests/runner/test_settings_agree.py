@@ -6,7 +6,7 @@ import json
 import pytest
 
 import harness
-from harness.runner import campaign
+from harness.runner.campaigns import campaign
 from harness.runner.settings import Settings
 from tests import public_api
 from tests.support import ROOT

@@ -13,9 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 from harness.run_folder.limits import Limits
-from harness.runner import registry
-from harness.runner.job import Job
-from harness.runner.pool import Pool
+from harness.runner.isolation.job import Job
+from harness.runner.isolation.pool import Pool
+from harness.runner.loading import registry
 from tests.strategies import provable_instance
 
 FOR_A_PROOF = Limits(5.0)

@@ -1,6 +1,6 @@
 import pytest
 
-from harness.runner import registry
+from harness.runner.loading import registry
 from tests.support import SOLVERS
 
 

@@ -9,7 +9,7 @@ import harness
 from harness.formats.plans import plan_json
 from harness.model import evaluate
 from harness.protocol import Run
-from harness.runner import registry
+from harness.runner.loading import registry
 from solvers.kernels.problem.flat import flatten
 from solvers.lkh import bridge, encoding, reading, scoring, warm_start
 from tests import strategies

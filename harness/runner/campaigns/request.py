@@ -1,0 +1,166 @@
+"""What one command asks of a run folder: its cases, its solvers, and the runs that it brings from elsewhere.
+
+Making a request checks everything, and writes nothing.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from pathlib import Path
+
+from harness.formats.text.files import well_formed
+from harness.formats.text.private import without_home
+from harness.model import InputError, evaluate
+from harness.run_folder import claimed_values, manifest, own_references, variants
+from harness.run_folder.imported_runs import Guest
+from harness.run_folder.keys import RunKey
+from harness.run_folder.manifest import MAX_RUNS, Block, Manifest
+from harness.run_folder.outcome import Outcome
+from harness.run_folder.reader import Folder
+from harness.runner import cases
+from harness.runner.campaigns import manifests
+from harness.runner.changes import identity
+from harness.runner.loading.registry import SolverSpec
+from harness.runner.loading.validation import refuse_equal_labels, validated
+from harness.runner.outside import earlier_runs, outside_plans, starts
+from harness.runner.settings import Settings
+
+
+class Request:
+    """The settings of a campaign, resolved.
+
+    Attributes
+    ----------
+    manifest
+        What a new folder would get.
+    specs
+        The solvers that are run, by label.
+    guests
+        The runs that are taken from elsewhere.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        compared = validated(settings.solvers, settings.varied_options)
+        if not (compared or settings.plans or settings.values or settings.with_):
+            raise InputError("there is no solver to run; give --solvers")
+        self.settings = settings
+        self.cases = cases.gather(settings)
+        self.folder = settings.out or _new_folder(self.cases.cases[0].set)
+        self.manifest = manifests.without_solvers(settings, self.cases)
+        self.starts = self._find_starts()
+        self.specs: dict[str, SolverSpec] = {}
+        self.guests: list[Guest] = []
+        self._held = manifest.read(self.folder) if (self.folder / manifest.NAME).exists() else None
+        self._rivals = [self._rival(Path(each)) for each in dict.fromkeys(settings.with_)]
+        self._add_solvers(compared)
+        self._refuse_too_many()
+        self._add_guests()
+        if self._held is None:  # so that a bad file leaves no empty folder behind
+            self.attach_references(self.manifest, [], lambda _: None)
+
+    def attach_references(
+        self, record: Manifest, held: Iterable[tuple[RunKey, Outcome]], notice: Callable[[str], None]
+    ) -> None:
+        """Give the cases the user's own references, and check those against every plan that is known by now."""
+        if self.settings.references is None:
+            return
+        own_references.attach(record, self.settings.references, notice)
+        runs = [*held, *(run for guest in self.guests for run in guest.runs.items())]
+        known = [(key.case, outcome.objective, key.solver) for key, outcome in runs if outcome.objective is not None]
+        for case, plan in self.starts.plans.items():
+            known.append((case, evaluate(self.cases.instances[case].get(), plan).objective or 0.0, "--start"))
+        own_references.refuse_if_beaten(record, known)
+
+    def _notice(self, text: str) -> None:
+        self.manifest.notices.append(without_home(well_formed(text)))
+
+    def _find_starts(self) -> starts.Starts:
+        source = self.settings.start
+        if source is None:
+            return starts.Starts()
+        if source.resolve() == self.folder.resolve():
+            raise InputError(f"--start and --out are both {source}, so the starts would change; give another --out")
+        return starts.find(source, self.cases, self._notice)
+
+    def _rival(self, folder: Path) -> Folder:
+        if folder.resolve() == self.folder.resolve():
+            raise InputError(f"--with and --out are both {folder}; to add solvers to that run, leave out --with")
+        return Folder(folder, self.settings.data)
+
+    def _add_solvers(self, compared: list[SolverSpec]) -> None:
+        """Each solver is also run without drones, if there are such cases, and so is our strongest for trucks alone."""
+        seeds = self.settings.seeds
+        with_drones = []
+        without_drones = defaultdict(list)
+        for index, case in enumerate(self.cases.cases):
+            if case.key.is_baseline:
+                without_drones[variants.drone_free_solver(case.parsed_rules())].append(index)
+            else:
+                with_drones.append(index)
+        for spec in compared:
+            self._add_a_solver(spec, self.starts.hash)
+        for indices in (with_drones, *without_drones.values()) if compared else ():
+            self.manifest.blocks.append(
+                Block(solvers=list(self.specs), first_seed=seeds[0], seeds=seeds[-1], cases=indices)
+            )
+        for name, indices in without_drones.items():
+            self.manifest.blocks.append(Block(solvers=[name], seeds=1, cases=indices))
+            if name not in [spec.spelling for spec in compared]:
+                [spec] = validated([name])
+                refuse_equal_labels([*compared, spec])
+                self._add_a_solver(spec, start="")
+
+    def _add_a_solver(self, spec: SolverSpec, start: str) -> None:
+        label = spec.label
+        earlier = [each.code[label] for each in self._other_manifests() if label in each.code]
+        read_before = {name: digest for code in earlier for name, digest in (code.reads or {}).items()}
+        code = identity.of(spec, read_before)
+        if self.settings.scheduler and code.reads:  # a file may be on the workers alone, which then check it
+            code.reads = {name: digest or read_before[name] for name, digest in code.reads.items()}
+        self.specs[label] = spec
+        self.manifest.identities[label] = spec.identity(start)
+        self.manifest.code[label] = code
+
+    def _other_manifests(self) -> list[Manifest]:
+        found = [folder.manifest for folder in self._rivals]
+        return [*found, self._held] if self._held else found
+
+    def _refuse_too_many(self) -> None:
+        settings = self.settings
+        imported = (len(settings.plans) + len(settings.values)) * len(settings.seeds) * len(self.cases.distinct)
+        runs = self.manifest.size() + imported
+        if runs > MAX_RUNS:
+            raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
+
+    def _add_guests(self) -> None:
+        settings = self.settings
+        chosen = self.cases
+        for label, path in settings.plans.items():
+            self._refuse_if_taken(label, path)
+            self._add_a_guest(outside_plans.guest(label, path, chosen, settings.seeds, self._notice))
+        for label, path in settings.values.items():
+            self._refuse_if_taken(label, path)
+            self._add_a_guest(
+                claimed_values.guest(label, path, chosen.cases, chosen.names, settings.seeds, self._notice)
+            )
+        records = [self.manifest, self._held] if self._held else [self.manifest]
+        for folder in self._rivals:
+            for guest in earlier_runs.guests(folder, chosen, self.manifest, settings.seeds, self._notice):
+                self._add_a_guest(earlier_runs.named_apart(guest, records))
+
+    def _refuse_if_taken(self, label: str, path: Path) -> None:
+        if label in self.manifest.identities:
+            holder = self.manifest.identities[label].spelling
+            raise InputError(f"{holder} and {path} both have the label {label}; change one")
+
+    def _add_a_guest(self, guest: Guest) -> None:
+        self.guests.append(guest)
+        self.manifest.blocks += guest.blocks(self.manifest.cases)
+        self.manifest.identities.setdefault(guest.label, guest.identity)
+        self.manifest.code.setdefault(guest.label, guest.code)
+
+
+def _new_folder(set_name: str) -> Path:
+    stem = f"reports/runs/{datetime.now():%Y%m%d-%H%M%S}-{set_name}"
+    names = [stem, *(f"{stem}-{number}" for number in range(2, 1000))]
+    return next(Path(name) for name in names if not Path(name).exists())

@@ -1,0 +1,178 @@
+"""The solver's own process: it waits for the clock to start, solves, and talks in lines of JSON."""
+
+import contextlib
+import faulthandler
+import fcntl
+import inspect
+import io
+import json
+import os
+import sys
+import tempfile
+import threading
+import traceback
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn, cast
+
+from harness.model import Instance, Plan
+from harness.protocol import BatchRun, Run, Solver
+from harness.runner.changes import reads
+from harness.runner.isolation import generators
+from harness.runner.isolation.job import Terms
+from harness.runner.isolation.transcript import LAST_OUTPUT_BYTES
+from harness.runner.loading.factories import takes_batches
+from harness.runner.system import processes
+
+
+class Task(NamedTuple):
+    """One instance for the solver. Several make a batch."""
+
+    instance: Instance
+    terms: Terms
+    tag: bytes = b""  # what its messages begin with, to tell them from those about the batch's other instances
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A solver as its warm process holds it."""
+
+    solver: Solver
+    generators: list[Any]  # of random numbers
+    watch: reads.Watch | None  # of the files that it uses, unless it is ours or a program
+
+
+def run_solver(loaded: Loaded, tasks: Sequence[Task], clock: int, messenger: "Messenger") -> NoReturn:
+    """`clock` is a pipe that brings the clock's zero."""
+    try:
+        os.setpgid(0, 0)
+        processes.die_with_parent()
+        leader = os.getpid()
+        send = messenger.send
+        _keep_last_words()
+        generators.seed(loaded.generators, tasks[0].terms.seed)
+        if loaded.watch:
+            loaded.watch.start(lambda use: send({"file": use}), tempfile.gettempdir())
+        zero = float(os.read(clock, 64))
+        runs = [new_run(task.terms, partial(send, tag=task.tag), zero=zero) for task in tasks]
+        failure = None
+        try:
+            solve(loaded.solver, [task.instance for task in tasks], runs)
+        except BaseException as error:
+            if not (isinstance(error, SystemExit) and not error.code):
+                failure = error
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+        if os.getpid() != leader:  # a helper that the solver forked has come back here, and the run goes on
+            os._exit(_exit_status(failure))
+        if failure is not None:
+            send({"error": describe(failure), "traceback": whole_traceback(failure)})
+        send({"end": True})
+    finally:
+        os._exit(0)
+
+
+def solve(solver: Any, instances: list[Instance], runs: list[Run]) -> None:
+    """Call the solver. It may hand its plans over, or return them."""
+    if not takes_batches(solver):
+        returned = solver.solve(instances[0], runs[0])
+        if isinstance(returned, Plan):
+            runs[0].submit(returned)
+        elif inspect.isgenerator(returned):
+            for each in cast(Iterable[Plan], returned):
+                runs[0].submit(each)
+        elif returned is not None:
+            runs[0]._send({"returned": type(returned).__name__})
+        return
+    returned = solver.solve_batch(instances, BatchRun(runs))
+    if returned is None:
+        return
+    plans = list(returned)
+    if len(plans) != len(runs):
+        raise ValueError(f"solve_batch has returned {len(plans):,} plans for {len(runs):,} instances")
+    for run, plan in zip(runs, plans, strict=True):
+        if plan is not None:
+            run.submit(plan)
+
+
+def new_run(terms: Terms, send: Callable[[dict[str, object]], None], *, zero: float) -> Run:
+    """Make the run that a solver is handed. Its clock has been going since `zero`."""
+    return Run(
+        seed=terms.seed,
+        time_limit=terms.limits.time_limit,
+        iterations=terms.limits.iterations,
+        _send=send,
+        _started=zero,
+        _start=terms.start,
+    )
+
+
+def _keep_last_words() -> None:
+    """So that a solver that crashes has printed its last line, and the place of the crash."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)
+    faulthandler.enable(2, all_threads=False)
+
+
+class Messenger:
+    """Sends whole lines down one pipe, from any thread of any process that the solver starts."""
+
+    def __init__(self, pipe: int, lock_file: int) -> None:
+        self._pipe = pipe
+        self._lock_file = lock_file
+        self._threads = threading.Lock()
+        os.register_at_fork(after_in_child=self._forget_other_threads)
+
+    def send(self, message: dict[str, object], tag: bytes = b"") -> None:
+        """A pipe takes a long line in pieces, so the others must wait for its end."""
+        left = memoryview(tag + encoded(message) + b"\n")
+        with self._threads:
+            self._lock(fcntl.LOCK_EX)
+            try:
+                while left:
+                    left = left[os.write(self._pipe, left) :]
+            finally:
+                self._lock(fcntl.LOCK_UN)
+
+    def _lock(self, command: int) -> None:
+        with contextlib.suppress(OSError):  # some network file systems have no locks
+            fcntl.lockf(self._lock_file, command)
+
+    def _forget_other_threads(self) -> None:
+        self._threads = threading.Lock()
+
+
+def _exit_status(failure: BaseException | None) -> int:
+    """As Python would end a process of its own."""
+    if failure is None:
+        return 0
+    if isinstance(failure, SystemExit) and isinstance(failure.code, int):
+        return failure.code
+    traceback.print_exception(failure)
+    return 1
+
+
+def describe(error: BaseException) -> str:
+    """An exception on one line, with the place that raised it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    place = f" ({frames[-1].filename.rpartition('/')[2]}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {' '.join(str(error).split())[:400]}{place}"
+
+
+def whole_traceback(error: BaseException) -> str:
+    """As Python would print it, but without the frames in which the harness called the solver."""
+    frames = error.__traceback__
+    while frames and Path(frames.tb_frame.f_code.co_filename).parent == Path(__file__).parent:
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames))[-LAST_OUTPUT_BYTES:]
+
+
+def encoded(message: dict[str, object]) -> bytes:
+    """A solver's message as JSON. It may hold NumPy's numbers and arrays."""
+    return json.dumps(message, default=_plain).encode()
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else list(value)

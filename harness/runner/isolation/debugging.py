@@ -1,0 +1,105 @@
+"""`--debug`: one run in this very process, with its output, its tracebacks and `breakpoint()`, and no kill."""
+
+import bdb
+import contextlib
+import io
+import os
+import shlex
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+from harness.model import InputError, Instance
+from harness.model.referee.diagnosis import impossibility
+from harness.protocol import Solver
+from harness.run_folder.limits import Limits
+from harness.run_folder.outcome import Log, Outcome
+from harness.runner.isolation import child, generators, scorer, transcript
+from harness.runner.isolation.job import Terms
+from harness.runner.isolation.scorer import Entry
+from harness.runner.isolation.transcript import Sightings
+from harness.runner.loading import registry, user_modules
+from harness.runner.loading.executable import Executable
+from harness.runner.loading.registry import SolverSpec
+
+
+def run_here(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
+    """Run a solver, and referee its plans. None is too late, as the clock goes on at a breakpoint."""
+    with contextlib.ExitStack() as stack:
+        if spec.source is not None:
+            stack.enter_context(user_modules.imported_afresh(Path(spec.name).parent))
+        stack.enter_context(generators.restored([]))
+        return _run(_built(spec), instance, terms)
+
+
+def _run(solver: Solver, instance: Instance, terms: Terms) -> Outcome:
+    instance = instance._unnamed()
+    if reason := registry.refusal(solver, instance):
+        return Outcome("unsupported", reason)
+    if reason := impossibility(instance):
+        return Outcome("infeasible", reason)
+    seen = Sightings(had_a_start=terms.start is not None)
+    with tempfile.TemporaryFile("a+b", buffering=0) as record:
+        try:
+            getattr(solver, "warm_up", lambda: None)()
+            _solve(solver, instance, terms, record, seen)
+        except bdb.BdbQuit:
+            raise KeyboardInterrupt from None
+        except KeyboardInterrupt as interrupt:
+            _show(interrupt)  # so that one sees where it hangs
+            raise
+        except (Exception, SystemExit) as error:
+            if not (isinstance(error, SystemExit) and not error.code):
+                _show(error)
+                seen.fail(child.describe(error))
+        [outcome] = scorer.judge([Entry(instance, Limits(time_limit=None), seen)], transcript.read(record))
+        return replace(outcome, log=Log())
+
+
+def _built(spec: SolverSpec) -> Solver:
+    try:
+        solver = (spec.labelled() if spec.is_given_a_label() else spec).build()
+    except InputError as error:
+        if error.__context__ and not isinstance(error.__context__, InputError):
+            _show(error.__context__)
+        raise
+    except Exception as error:
+        _show(error)
+        raise InputError(f"solver {spec.label} cannot be loaded: {child.describe(error)}") from None
+    if reason := registry.unavailable(solver):
+        raise InputError(f"solver {spec.label} is not available: {reason}")
+    return solver
+
+
+def _solve(solver: Solver, instance: Instance, terms: Terms, record: BinaryIO, seen: Sightings) -> None:
+    def send(message: dict[str, object]) -> None:
+        """Write it in one piece, as the solver may have forked."""
+        entry = io.BytesIO()
+        transcript.write(entry, time.monotonic() - zero, child.encoded(message))
+        os.write(record.fileno(), entry.getvalue())
+
+    if isinstance(solver, Executable):
+        solver.prepare(instance, terms.start, Path(tempfile.mkdtemp(prefix="harness-debug-")))
+    _ = instance.truck_time, instance.drone_time
+    own_generators = generators.find(solver)
+    zero = time.monotonic()
+    run = child.new_run(terms, send, zero=zero)
+    if isinstance(solver, Executable):
+        variables = [f"{name}={shlex.quote(value)}" for name, value in solver.variables(run).items()]
+        command = " ".join([*variables, shlex.join(solver.command(run))])
+        print(f"The input is kept. This command repeats the run:\n{command}", file=sys.stderr, flush=True)
+    try:
+        with generators.restored(own_generators):
+            generators.seed(own_generators, terms.seed)
+            child.solve(solver, [instance], [run])
+    finally:
+        seen.runtime_s = round(time.monotonic() - zero, 6)
+
+
+def _show(error: BaseException) -> None:
+    """Print the traceback, and leave it where `pdb.pm()` and a notebook's `%debug` look for it."""
+    print(child.whole_traceback(error), end="", file=sys.stderr, flush=True)
+    vars(sys).update(last_exc=error, last_type=type(error), last_value=error, last_traceback=error.__traceback__)

@@ -1,0 +1,250 @@
+"""Turns a run's transcript into its outcome, after the run and in a process where no solver's code has been."""
+
+import contextlib
+import json
+import math
+import os
+import pickle
+import re
+from collections.abc import Iterable, Sequence
+from multiprocessing.connection import Connection
+from multiprocessing.reduction import recv_handle
+from typing import Any, NamedTuple
+
+from harness.formats.plans import plan_json
+from harness.formats.text.files import well_formed
+from harness.model import InputError, Instance, Plan, evaluate
+from harness.model.bounds import Bound, Bounds
+from harness.model.referee.diagnosis import impossibility
+from harness.run_folder.limits import Limits
+from harness.run_folder.outcome import FAILED, MOST_ITERATIONS, Log, Outcome
+from harness.run_folder.proofs import outsiders_bound
+from harness.runner.changes import reads
+from harness.runner.isolation import closest, transcript
+from harness.runner.isolation.transcript import Sightings
+from harness.runner.system import processes
+from harness.runner.system.cores import Lease
+
+CLAIM_TOLERANCE = 1e-6
+MOST_METRICS = 100
+
+_TAG = re.compile(rb"(\d{1,9}) ")
+
+
+class Entry(NamedTuple):
+    """One job, and what was seen of it."""
+
+    instance: Instance
+    limits: Limits
+    seen: Sightings
+
+
+def referee(harness: Connection) -> None:
+    """Take transcripts from the harness until it hangs up, and answer each with the outcomes of its jobs."""
+    processes.die_with_parent()
+    with contextlib.suppress(EOFError, ConnectionError):
+        while True:
+            with os.fdopen(recv_handle(harness), "rb") as file:
+                jobs, waits = harness.recv()
+                with Lease(waits=waits):  # the core that the run has left, so that no other run loses time
+                    entries = [Entry(pickle.loads(pickled), limits, seen) for pickled, limits, seen in jobs]
+                    outcomes = judge(entries, transcript.read(file))
+            harness.send(outcomes)
+
+
+def judge(entries: Sequence[Entry], messages: Iterable[tuple[float, bytes]]) -> list[Outcome]:
+    """In a batch, a message begins with the number of its job, or else is about them all.
+
+    Each job is charged an equal share of the time, so a plan counts if it came within the sum of the limits.
+    """
+    scorers = {
+        index: _Scorer(instance, limits.time_limit, limits.for_batch(seen.batch_size).iterations)
+        for index, (instance, limits, seen) in enumerate(entries)
+        if not (seen.refusal or seen.impossible)
+    }
+    for stamp, line in messages:
+        tag = _TAG.match(line) if len(entries) > 1 else None
+        if tag and int(tag[1]) in scorers:
+            scorers[int(tag[1])].receive(stamp / len(scorers), line[tag.end() :])
+            continue
+        for scorer in scorers.values():
+            scorer.receive(stamp / len(scorers), line)
+    return [
+        scorers[index].finish(entry.seen) if index in scorers else _without_a_run(entry)
+        for index, entry in enumerate(entries)
+    ]
+
+
+def _without_a_run(entry: Entry) -> Outcome:
+    if entry.seen.refusal:
+        return Outcome("unsupported", entry.seen.refusal)
+    reason = impossibility(entry.instance)
+    return Outcome("infeasible", reason) if reason else Outcome("error", "it has altered the harness's checks")
+
+
+def _last_words(output: str) -> str:
+    """The end of what a solver printed itself, on one line. Python's report of a crash comes after that."""
+    return " ".join(output.partition("Fatal Python error")[0][-300:].split())
+
+
+class _Scorer:
+    def __init__(self, instance: Instance, time_limit: float | None, iterations: int | None) -> None:
+        self.outcome = Outcome("no_solution")
+        self._instance = instance
+        self._time_limit = time_limit or math.inf
+        self._most_iterations = iterations or math.inf
+        self._has_counted_past = False  # the budget of iterations. A lower count later does not take that back
+        self._best: Plan | None = None
+        self._returned = ""  # the type of what `solve` returned, if that was no plan
+        self._said = ""  # the solver's own remark
+        self._dropped = ""
+        self._traceback = ""
+        self._refused_plan = ""
+        self._is_called_optimal = False
+        self._is_called_infeasible = False
+        self._floor = 0.0  # the most that it has claimed no plan to be below, by a bound or by calling a plan optimal
+        self._faults: dict[str, str] = {}
+        self._remarks: dict[str, str] = {}
+
+    def receive(self, stamp: float, line: bytes) -> None:
+        try:
+            self._score(stamp, json.loads(line))
+        except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+            self.fail(f"it sent a message that makes no sense ({error})")
+
+    def fail(self, message: str) -> None:
+        self._faults.setdefault("error", message)
+
+    def flag(self, flag: str, message: str) -> None:
+        self._remarks.setdefault(flag, message)
+
+    def finish(self, seen: Sightings) -> Outcome:
+        outcome = self.outcome
+        if seen.failure:
+            self.fail(seen.failure)
+        self._check_claims()
+        if self._best:
+            outcome.take_plan(self._instance, self._best)
+        outcome.batch_size = seen.batch_size
+        outcome.runtime_s = round(seen.runtime_s / seen.batch_size, 6)
+        outcome.cpu_s = round(seen.cpu_s / seen.batch_size, 6)
+        outcome.peak_mb = seen.peak_mb
+        if self._faults:
+            outcome.status = "invalid" if "invalid" in self._faults else "error"
+        elif outcome.plan is not None:
+            outcome.status = "optimal" if self._is_called_optimal else "feasible"
+        elif self._is_called_infeasible:
+            outcome.status = "infeasible"
+        elif self._returned:
+            self._said = f"it returned a {self._returned}, and no Plan; solvers.toolkit.split makes one from an order"
+        elif not self._said and "late" not in self._remarks:
+            self._said = closest.explanation(self._instance)
+        remarks = seen.flags | self._remarks
+        outcome.flags = sorted(remarks)
+        parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped]
+        if seen.had_a_start and not outcome.from_start:
+            parts.append("it does not begin from the start that was given")
+        if outcome.status == "error" and (last_words := _last_words(seen.output)):
+            parts.append(f"its last output: {last_words}")
+        if outcome.status in FAILED:
+            outcome.log = Log(seen.output, well_formed(self._traceback), self._refused_plan)
+        outcome.message = well_formed("; ".join(filter(None, parts)))
+        return outcome
+
+    def _check_claims(self) -> None:
+        """Every claim of the run stands against its best plan. None can be taken back."""
+        objective = self.outcome.objective
+        if objective is None:
+            return
+        if Bounds(Bound(objective)).refutes_bound(outsiders_bound(self._floor)):
+            claim = f"it claims that no plan is below {self._floor:.9g}"
+            self.flag("bound_above_plan", f"{claim}, but one has {objective:.9g}")
+        if self._is_called_infeasible:
+            self.flag("false_infeasible", f"it claims that there is no plan, but one has {objective:.9g}")
+
+    def _score(self, stamp: float, message: dict[str, Any]) -> None:
+        if "error" in message:
+            self.fail(str(message["error"]))
+            self._traceback = self._traceback or str(message.get("traceback", ""))
+        if "file" in message:
+            reads.Use(*map(str, message.pop("file"))).add_to(self.outcome.files)
+        self._returned = str(message.pop("returned", self._returned))
+        if (iterations := message.pop("iterations", None)) is not None:
+            self._count(iterations)
+        for name, value in (message.pop("metrics", None) or {}).items():
+            self._keep_metric(name, value)
+        if message.pop("from_start", False):
+            self.outcome.from_start = True
+        if remark := message.pop("remark", ""):
+            self._said = str(remark)[:400]
+        if stamp > self._time_limit:
+            if "routes" in message and self._best is None:
+                self.flag("late", f"its first plan came at {stamp:.3f} s, after the limit")
+            return
+        if self._has_counted_past:
+            count = f"it made {self.outcome.iterations:,} iterations of {self._most_iterations:,}"
+            self._remarks["late"] = f"{count}; what it handed over after it had counted past those is left out"
+            return
+        if (bound := message.pop("bound", None)) is not None:
+            self._raise_bound(bound)
+        status = message.pop("status", None)
+        if "routes" in message or "trips" in message:
+            self._score_plan(stamp, message)
+        if status == "infeasible":
+            self._is_called_infeasible = True
+        elif status == "optimal":
+            self._is_called_optimal = True
+            self._floor = max(self._floor, self.outcome.objective or 0.0)
+
+    def _count(self, iterations: float) -> None:
+        if 0 <= float(iterations) < MOST_ITERATIONS:
+            self.outcome.iterations = int(iterations)
+            self._has_counted_past |= iterations > self._most_iterations
+        else:
+            self._dropped = f"its count of {iterations} iterations cannot be right, and is left out"
+
+    def _keep_metric(self, name: str, value: object) -> None:
+        """A figure that no table can hold is left out, and the run's message says so."""
+        metrics = self.outcome.metrics
+        if not re.fullmatch(r"\w{1,60}", name):
+            self._dropped = f"its metric {name[:60]!r} is left out: a name has up to 60 letters, digits and underscores"
+        elif not (isinstance(value, int | float) and abs(value) < 1e300):
+            metrics.pop(name, None)  # an earlier value is no longer the last
+            self._dropped = f"its metric {name} is left out, as {str(value)[:40]} is not a finite number"
+        elif name not in metrics and len(metrics) == MOST_METRICS:
+            self._dropped = f"its metrics after the first {MOST_METRICS} are left out"
+        else:
+            metrics[name] = float(value)
+
+    def _raise_bound(self, bound: float) -> None:
+        """The run's bound is the highest that it has stated."""
+        if math.isfinite(bound) and (self.outcome.bound is None or bound > self.outcome.bound):
+            self.outcome.bound = float(bound)
+        if bound > self._floor:
+            self._floor = float(bound)
+
+    def _refuse(self, plan: dict[str, Any], fault: str) -> None:
+        if "invalid" not in self._faults:
+            self._faults["invalid"] = fault
+            self._refused_plan = json.dumps(plan) + "\n"
+
+    def _score_plan(self, stamp: float, message: dict[str, Any]) -> None:
+        try:
+            plan = plan_json.from_document(message)
+        except InputError as error:
+            self._refuse(message, f"a plan is malformed: {error}")
+            return
+        evaluation = evaluate(self._instance, plan)
+        if (objective := evaluation.objective) is None:
+            self._refuse(plan_json.to_document(plan), f"a plan breaks {evaluation._faults_in_short()}")
+            return
+        claim = message.get("objective")
+        if claim is not None and not math.isclose(claim, objective, rel_tol=CLAIM_TOLERANCE, abs_tol=1e-12):
+            self.flag("misreported", f"it claimed {claim:.9g} for a plan that scores {objective:.9g}")
+        outcome = self.outcome
+        objective = float(f"{objective:.12g}")  # so that the order of a sum cannot tell equal plans apart
+        if outcome.objective is None or objective < outcome.objective:
+            outcome.objective = objective
+            self._best = plan
+            outcome.time_to_best_s = round(stamp, 6)
+            outcome.trace.append((outcome.time_to_best_s, objective))
