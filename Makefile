@@ -24,7 +24,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 lint-pages:  ## the types of the pages' scripts. It needs Node.js
-	npx --yes --package typescript@5.6.3 tsc --project harness/report/web
+	npx --yes --package typescript@5.6.3 tsc --project harness/markup/web
 
 docs: $(READY)  ## the manual as a site, in build/site. A broken link fails it
 	rm -rf build/manual

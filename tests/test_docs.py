@@ -13,7 +13,7 @@ import pytest
 from harness.audit import words
 from harness.model.rules import RULE_NAMES
 from harness.report import origins
-from harness.report.columns import COLUMNS
+from harness.report.results.columns import COLUMNS
 from harness.runner.loading import registry
 from manual import commands, site
 from tests import manual_pages, public_api

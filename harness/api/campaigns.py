@@ -1,6 +1,5 @@
 """A whole campaign."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -131,8 +130,8 @@ def run(
     ['fstsp', 'tspmd']
     """
     given = {name: value for name, value in locals().items() if name != "config"}
-    from harness.report import findings
-    from harness.report.folder import write_report
+    from harness.report import warnings
+    from harness.report.writing import write_report
     from harness.runner import in_memory
     from harness.runner.campaigns.campaign import Campaign, Observer
 
@@ -150,6 +149,6 @@ def run(
     with campaign.open() as journal:
         campaign.run(journal, Warnings())
         report = write_report(campaign.folder, plots=settings.plots)
-    warn(text for text in findings.warnings(report.results) if text not in said)
+    warn(text for text in warnings.warnings(report.results) if text not in said)
     report.rows.attrs["folder"] = campaign.folder
     return report.rows

@@ -37,9 +37,9 @@ def plot(instance: Instance, plan: Plan, *, title: str | None = None) -> "Figure
     >>> figure = harness.plot(instance, harness.solve(instance, "truck", iterations=10).plan)
     >>> figure.savefig("route.png")
     """
-    from harness.report import plan_files
-    from harness.report.panel import Panel
+    from harness.drawing import pictures
+    from harness.drawing.panel import Panel
 
     if not isinstance(plan, Plan):
         raise InputError(f"found {type(plan).__name__} in place of a plan; give a `Plan`, such as a result's `plan`")
-    return plan_files.figure_of([Panel(instance.name if title is None else title, instance, plan).checked()])
+    return pictures.figure_of([Panel(instance.name if title is None else title, instance, plan).checked()])

@@ -83,16 +83,19 @@ def load_run(
     >>> first.results["status"].tolist(), first.plans[0].dcus
     (['feasible'], 0)
     """
-    from harness.report import findings, layout, results, tables, verdicts
-    from harness.report.folder import Report
+    from harness.report import warnings
+    from harness.report.results import csv_tables, loading
+    from harness.report.statistics import verdicts
+    from harness.report.tables import layout
+    from harness.report.writing import Report
     from harness.runner.settings import check
 
     own = Path(references) if references else None
-    view = results.View(own, check({"values": values or []}).values, None if at is None else str(at))
-    loaded = results.load(Path(folder), view)
+    view = loading.View(own, check({"values": values or []}).values, None if at is None else str(at))
+    loaded = loading.load(Path(folder), view)
     report = Report.of(loaded)
     with_plans = [row for row, path in enumerate(loaded.rows["plan"]) if path]
-    said = findings.warnings(loaded)
+    said = warnings.warnings(loaded)
     warn(said)
     return RunFolder(
         path=Path(folder),
@@ -101,7 +104,7 @@ def load_run(
         summary=report.summary,
         statistics=verdicts.as_table(report.rankings),
         sensitivity=report.sensitivity,
-        traces=tables.traces(loaded),
+        traces=csv_tables.traces(loaded),
         plans=_Plans({row: loaded.folder.plan_document(loaded.runs[row]) for row in with_plans}),
         verdicts=tuple(
             f"{layout.heading(each.problem, loaded.manifest.rules, each.variant)}: {verdicts.answer(each)}"
@@ -142,14 +145,14 @@ def merge(folders: Sequence[str | Path], out: str | Path, *, plots: bool = True)
     >>> harness.merge(["here", "there"], "both", plots=False)["seed"].tolist()
     [1, 2, 3, 4]
     """
-    from harness.report import findings
-    from harness.report.folder import write_report
+    from harness.report import warnings
+    from harness.report.writing import write_report
     from harness.run_folder import merging
 
     listed = [folders] if isinstance(folders, str | Path) else folders
     merging.merge([Path(each) for each in listed], Path(out))
     report = write_report(Path(out), plots=plots)
-    warn(findings.warnings(report.results))
+    warn(warnings.warnings(report.results))
     report.rows.attrs["folder"] = Path(out)
     return report.rows
 

@@ -9,8 +9,9 @@ from harness.audit.auditing import Audit
 from harness.audit.conventions import Fit, Ranking
 from harness.audit.item import Item
 from harness.audit.judging import VERDICTS, Finding
-from harness.report import grid, layout
-from harness.report.columns import gap
+from harness.markup import grid
+from harness.report.results.columns import gap
+from harness.report.tables import layout
 from harness.run_folder.variants import values_in
 
 COLUMNS = (

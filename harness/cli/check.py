@@ -26,21 +26,22 @@ def check(
 ) -> None:
     """Exit with status 1 if solution quality has fallen since a baseline."""
     from harness.formats.outputs import Output
-    from harness.report import baseline as baselines
-    from harness.report import gate, gate_output, results
+    from harness.gate import baseline as baselines
+    from harness.gate import checking, output
+    from harness.report.results import loading
 
     verdicts = []
     if markdown:
-        verdicts.append((Output(markdown, gate_output.MARKDOWN, [baseline, junit]), gate_output.markdown))
+        verdicts.append((Output(markdown, output.MARKDOWN, [baseline, junit]), output.markdown))
     if junit:
-        verdicts.append((Output(junit, gate_output.JUNIT, [baseline]), gate_output.junit))
-    run = results.load(folder)
+        verdicts.append((Output(junit, output.JUNIT, [baseline]), output.junit))
+    run = loading.load(folder)
     if update:
         baselines.write(baseline, run)
         terminal.say(f"{baseline} now holds the {len(run.rows):,} runs of {folder}")
         return
-    verdict = gate.check(run.planned, baselines.read(baseline), tolerance)
-    terminal.say(gate_output.headline(verdict))
+    verdict = checking.check(run.planned, baselines.read(baseline), tolerance)
+    terminal.say(output.headline(verdict))
     for each in verdict.regressions[:_MOST_SHOWN]:
         terminal.say(f"  {each.solver} on {each.case}: {each.kind}: {each.detail}")
     if len(verdict.regressions) > _MOST_SHOWN:

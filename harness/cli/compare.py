@@ -16,10 +16,10 @@ def compare(
     """Put two runs side by side, and say what differs between them."""
     from harness.formats import outputs
     from harness.report import compare as comparing
-    from harness.report import results, tables
+    from harness.report.results import csv_tables, loading
 
     output = out and outputs.Output(out, outputs.table_with("comparison", ["objective_a", "objective_b"]))
-    comparison = comparing.compare(results.load(first), results.load(second))
+    comparison = comparing.compare(loading.load(first), loading.load(second))
     terminal.say(f"A is {first}, B is {second}.")
     terminal.say(
         "What differs:" if comparison.differences else "Their limits, rules, data, solvers and versions are the same."
@@ -31,4 +31,4 @@ def compare(
     for text in comparison.answers:
         terminal.say(text)
     if output:
-        output.write(tables.as_csv(comparison.cases))
+        output.write(csv_tables.as_csv(comparison.cases))

@@ -84,7 +84,7 @@ def _status_of(arguments: list[str]) -> int:
         if not isinstance(error, InputError):
             raise
         message = str(error)
-    from harness.report.escaping import printable
+    from harness.markup.escaping import printable
 
     print(f"harness: {printable(message)}", file=sys.stderr)
     return 2

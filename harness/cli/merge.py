@@ -15,7 +15,7 @@ def merge(
     plots: Annotated[bool, Option("--plots/--no-plots", help="Write report.html and plots.")] = True,
 ) -> None:
     """Join run folders that were made on different machines, and write the report of them all."""
-    from harness.report.folder import write_report
+    from harness.report.writing import write_report
     from harness.run_folder import merging
 
     merging.merge(folders, out)

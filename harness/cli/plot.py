@@ -27,16 +27,16 @@ def plot(
 ) -> None:
     """Draw a plan, or the plans of one case of a run folder, without solving again."""
     from harness.api import files
+    from harness.drawing import pictures
+    from harness.drawing.panel import Panel
     from harness.formats import annotations, outputs
     from harness.model import InputError
-    from harness.report import plan_files
-    from harness.report.figure_options import inches
-    from harness.report.panel import Panel
+    from harness.report.figures.figure_options import inches
     from harness.run_folder import manifest
 
-    is_a_page = out.suffix.lower() in plan_files.PAGES
-    if not is_a_page and out.suffix.lower() not in plan_files.PICTURES:
-        raise InputError(f"--out is {out}; it must end in {', '.join(plan_files.PICTURES)} or .html")
+    is_a_page = out.suffix.lower() in pictures.PAGES
+    if not is_a_page and out.suffix.lower() not in pictures.PICTURES:
+        raise InputError(f"--out is {out}; it must end in {', '.join(pictures.PICTURES)} or .html")
     if is_a_page:
         _refuse("a picture, as a page has both the map and the timeline", timeline=timeline, width=width)
     size = inches(width)
@@ -67,12 +67,12 @@ def plot(
         for text in remarks:
             terminal.warn(text)
     if is_a_page:
-        from harness.report import plan_page
+        from harness.drawing import plan_page
 
         output.write(plan_page.as_text(title, panels, annotated, remarks=remarks))
     else:
-        figure = plan_files.figure_of(panels, size, as_a_timeline=timeline, distance_unit=annotated.distance_unit)
-        output.write(plan_files.picture_for(out, figure))
+        figure = pictures.figure_of(panels, size, as_a_timeline=timeline, distance_unit=annotated.distance_unit)
+        output.write(pictures.picture_for(out, figure))
     terminal.say(f"Wrote {out}")
 
 

@@ -16,10 +16,10 @@ Records = Annotated[Path | None, Option(metavar="DIR", help="The folder of recor
 @app.command()
 def update(folder: RunFolder, records: Records = None, data: Data = None) -> None:
     """Take each plan, proof and bound of a run that beats the record for its case."""
-    from harness.report import record_keeping
+    from harness.records import updating
 
     records = records or _in_a_checkout()
-    done = record_keeping.update(folder, records, data)
+    done = updating.update(folder, records, data)
     for new, old in done.taken:
         was = f", was {old.objective:.9g}" if old and old.objective != new.objective else ""
         bound = (
@@ -44,7 +44,7 @@ def check(
 ) -> None:
     """Say whether a plan of yours beats our record for its case."""
     from harness.model import InputError
-    from harness.report import submissions
+    from harness.records import submissions
     from harness.sets import shipped
 
     if add is not None and not (add.strip() and add.isprintable()):

@@ -34,7 +34,9 @@ def references(
     import pandas as pd
 
     from harness.formats import outputs
-    from harness.report import grid, layout, tables
+    from harness.markup import grid
+    from harness.report.results import csv_tables
+    from harness.report.tables import layout
     from harness.runner import cases, settings
 
     output = out and outputs.Output(out, outputs.table_with("list of references", COLUMNS[:8]))
@@ -48,7 +50,7 @@ def references(
         rows.append(row)
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype({"value": float, "bound": float, "tolerance": float})
     if output:
-        output.write(tables.as_csv(table))
+        output.write(csv_tables.as_csv(table))
         terminal.say(f"{out} has {len(table):,} cases, and a value for {table['value'].count():,} of them")
         return
     shown = table[["instance", "problem", "kind", "source", "value", "bound"]].replace("", layout.NONE)

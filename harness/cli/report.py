@@ -43,20 +43,21 @@ def report(
         raise InputError("--columns, --by and --solvers are for printed tables; give --format latex or markdown")
     if (width or target is not None) and (format != "html" or not plots):
         raise InputError("--width and --target are for the figures; leave out --format and --no-plots")
-    from harness.report import findings, for_print, results
-    from harness.report.folder import Report, write_report
+    from harness.report import for_print, warnings
+    from harness.report.results import loading
+    from harness.report.writing import Report, write_report
     from harness.runner.loading.registry import one_for_each_solver
     from harness.runner.settings import check
 
-    view = results.View(references, check({"values": values or []}).values, at)
+    view = loading.View(references, check({"values": values or []}).values, at)
     if format == "html":
         terminal.summarise(write_report(folder, view, plots=plots, width=width, target=target))
         advice = f"; open {folder / view.subfolder / 'report.html'}" if plots else ""
         terminal.say(f"Rebuilt the files in {folder / view.subfolder}{advice}")
         return
-    built = Report.of(results.load(folder, view))
+    built = Report.of(loading.load(folder, view))
     measures = dict.fromkeys(name.strip().lower() for name in (columns or "").split(",") if name.strip())
     chosen = dict.fromkeys(one_for_each_solver(solvers or []))
     print(for_print.as_text(built, format, list(measures), by, list(chosen)))
-    for text in findings.warnings(built.results):
+    for text in warnings.warnings(built.results):
         terminal.warn(text)

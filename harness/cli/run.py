@@ -108,7 +108,7 @@ def run(
             except KeyboardInterrupt:
                 interrupted = True
                 terminal.say("Interrupted. Writing the report of the runs that have finished.")
-            from harness.report.folder import write_report
+            from harness.report.writing import write_report
 
             if (folder / manifest.NAME).exists():
                 report = write_report(folder, plots=settings.plots)

@@ -13,7 +13,7 @@ def sets(
     data: Data = None,
 ) -> None:
     """List the instance sets, and whether their files are on this machine."""
-    from harness.report import grid
+    from harness.markup import grid
     from harness.sets import catalogue, store
 
     if name:

@@ -21,11 +21,11 @@ from harness.cli.options import (
 
 if TYPE_CHECKING:
     from harness.api import Result
+    from harness.drawing.panel import Panel
+    from harness.drawing.saving import Saving
     from harness.formats.annotations import Annotations
     from harness.formats.outputs import Output
     from harness.model import Instance, Plan
-    from harness.report.panel import Panel
-    from harness.report.saving import Saving
 
 _PICTURES = (".png", ".pdf", ".svg")
 _PAGES = (".html", ".htm")
@@ -56,9 +56,9 @@ def solve(
     """Solve one instance, and print the plan and its timetable."""
     from harness.api.files import load_annotated
     from harness.api.solving import solve_quietly
+    from harness.drawing import timetable
+    from harness.drawing.panel import Panel
     from harness.model import InputError
-    from harness.report import timetable
-    from harness.report.panel import Panel
     from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 
     loaded, annotations = load_annotated(instance, problem, rules_of(rule), data, encoding, rounding)
@@ -117,9 +117,9 @@ def _ending(path: Path) -> str:
 
 
 def _outputs(instance: "Instance", paths: list[Path], inputs: list[str | Path | None]) -> "list[Output]":
+    from harness.drawing import timetable
     from harness.formats import outputs
     from harness.model import InputError
-    from harness.report import timetable
 
     kinds = {
         ".json": outputs.PLAN,
@@ -140,22 +140,22 @@ def _outputs(instance: "Instance", paths: list[Path], inputs: list[str | Path | 
 
 
 def _write(output: "Output", panel: "Panel", annotations: "Annotations", saving: "Saving | None") -> None:
+    from harness.drawing import geojson, pictures, timetable
     from harness.formats.plans import plan_json
     from harness.formats.text.files import json_line
-    from harness.report import geojson, plan_files, timetable
 
     ending = _ending(output.path)
     if ending in _PAGES:
-        from harness.report import plan_page
+        from harness.drawing import plan_page
 
         output.write(plan_page.as_text(panel.title, [panel], annotations, saving))
     elif ending in _PICTURES and panel.instance.points is None and not panel.vehicles:
         terminal.warn("there is nothing to draw")
     elif ending in _PICTURES:
-        figure = plan_files.figure_of([panel], distance_unit=annotations.distance_unit)
-        output.write(plan_files.picture_for(output.path, figure))
+        figure = pictures.figure_of([panel], distance_unit=annotations.distance_unit)
+        output.write(pictures.picture_for(output.path, figure))
     elif ending == ".xlsx":
-        from harness.report import plan_workbook
+        from harness.drawing import plan_workbook
 
         output.write(plan_workbook.as_bytes(panel, annotations))
     elif ending == ".csv":
@@ -169,7 +169,7 @@ def _write(output: "Output", panel: "Panel", annotations: "Annotations", saving:
 def _saving(instance: "Instance", result: "Result", solver: str, limits: dict[str, Any], seed: int) -> "Saving":
     """Search for a plan without drones with the same solver, and with our strongest for trucks alone."""
     from harness.api.solving import solve_quietly
-    from harness.report.saving import Saving
+    from harness.drawing.saving import Saving
     from harness.run_folder import variants
     from harness.run_folder.outcome import SOLVED
 

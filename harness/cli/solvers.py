@@ -7,16 +7,17 @@ from typer import Option
 from harness.cli import terminal
 
 if TYPE_CHECKING:
+    from harness.markup.grid import Table
     from harness.protocol import Solver
-    from harness.report.grid import Table
 
 
 def solvers(
     markdown: Annotated[bool, Option("--markdown", help="Print only the table, as Markdown.")] = False,
 ) -> None:
     """List the solvers, the rules that each supports, and their options."""
+    from harness.markup import typeset
     from harness.model import InputError
-    from harness.report import origins, typeset
+    from harness.report import origins
     from harness.runner.loading import registry
     from harness.runner.loading.options import options_of
 
@@ -48,9 +49,9 @@ def solvers(
 
 
 def _table(built: "dict[str, Solver]") -> "Table":
+    from harness.markup import grid
     from harness.model import FEATURES
     from harness.model.instance import MAX_NODES
-    from harness.report import grid
     from harness.runner.loading.registry import supported
 
     rows = [[name, *("yes" if name in supported(each) else "no" for each in built.values())] for name in FEATURES]

@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from harness.report.escaping import printable
+from harness.markup.escaping import printable
 
 if TYPE_CHECKING:
-    from harness.report.folder import Report
-    from harness.report.grid import Table
+    from harness.markup.grid import Table
+    from harness.report.writing import Report
 
 _BETWEEN = "  "  # two columns
 
@@ -47,7 +47,7 @@ def show(table: "Table") -> None:
     from rich.console import Console
     from rich.text import Text
 
-    from harness.report.grid import Cell
+    from harness.markup.grid import Cell
 
     rows = [[Cell(name) for _, name in table.columns], *table.all_rows]
     widths = [max(cell_len(printable(row[index].shown)) for row in rows) for index in range(len(table.columns))]
@@ -81,7 +81,10 @@ def show(table: "Table") -> None:
 
 def summarise(report: "Report") -> None:
     """A report's tables by size or by variant, its verdicts and its warnings."""
-    from harness.report import findings, layout, origins, references, side_by_side, verdicts
+    from harness.report import origins, warnings
+    from harness.report.results import references
+    from harness.report.statistics import verdicts
+    from harness.report.tables import layout, side_by_side
 
     results = report.results
     for table in side_by_side.at_a_glance(results):
@@ -96,9 +99,9 @@ def summarise(report: "Report") -> None:
         say(proofs)
     for origin in origins.of(results.manifest.identities.values()):
         say(origin.in_words())
-    for text in findings.records(results):
+    for text in warnings.records(results):
         say(text)
-    for text in findings.warnings(results):
+    for text in warnings.warnings(results):
         say(f"Warning: {text}")
 
 

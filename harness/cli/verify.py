@@ -25,10 +25,10 @@ def verify(
 ) -> None:
     """Score a plan and print its timetable, or list every rule that it breaks."""
     from harness.api.files import load_annotated
+    from harness.drawing import timetable
     from harness.formats.plans import plan_files
     from harness.model import Instance, evaluate
     from harness.model.referee.worth import objective_without_limits
-    from harness.report import timetable
 
     rules = rules_of(rule)
 

@@ -1,1 +1,1 @@
-"""Everything that is derived from a run folder: tables, statistics, plots and the gate. Private."""
+"""All that is derived from a run folder: its CSV files, statistics, tables, figures and page. Private."""

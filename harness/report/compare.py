@@ -6,11 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from harness.markup import grid
 from harness.model import InputError
-from harness.report import conditions, findings, grid, layout, statistics, tables, verdicts
-from harness.report.columns import gap
-from harness.report.results import CASE, RUN, Results
-from harness.report.statistics import Paired
+from harness.report import warnings
+from harness.report.results import conditions, csv_tables
+from harness.report.results.columns import gap
+from harness.report.results.loading import CASE, RUN, Results
+from harness.report.statistics import rankings, verdicts
+from harness.report.statistics.rankings import Paired
+from harness.report.tables import layout
 from harness.run_folder.manifest import Manifest
 from harness.run_folder.resuming import rule_difference
 from harness.sets.families import family_of
@@ -44,7 +48,7 @@ def compare(a: Results, b: Results) -> Comparison:
     if rows_a[RUN].merge(rows_b[RUN]).empty:
         answers = ["There is no verdict: runs are compared seed by seed, and the two folders have none in common"]
     else:
-        answers = _answers(statistics.finished_pairs(rows_b, rows_a, RUN), cases, {"A": rows_a, "B": rows_b})
+        answers = _answers(rankings.finished_pairs(rows_b, rows_a, RUN), cases, {"A": rows_a, "B": rows_b})
     partial = [
         f"{name} is partial: {len(each.planned) - len(each.rows):,} of its runs are still to make"
         for name, each in (("A", a), ("B", b))
@@ -66,8 +70,8 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame, sides: dict[str, pd.DataFr
     groups = dict(iter(runs.groupby(["problem", "variant", "solver"], sort=False)))
 
     def tested(column: str) -> list[Paired]:
-        pairs = [statistics.paired("B", "A", part.assign(advantage=part[column])) for part in groups.values()]
-        return statistics.corrected(pairs)
+        pairs = [rankings.paired("B", "A", part.assign(advantage=part[column])) for part in groups.values()]
+        return rankings.corrected(pairs)
 
     outside = {side: conditions.without_budget(rows) for side, rows in sides.items()}
     claimants = {side: conditions.claimants(rows) for side, rows in sides.items()}
@@ -95,11 +99,11 @@ def _means(rows: pd.DataFrame) -> pd.DataFrame:
     """For each case and solver: the share of its runs that failed, and means over the rest."""
     keys = [*CASE, "solver"]
     shares = (
-        rows.assign(failed=~rows.index.isin(tables.solved(rows).index))
+        rows.assign(failed=~rows.index.isin(csv_tables.solved(rows).index))
         .groupby([*keys, "customers"], sort=False)["failed"]
         .mean()
     )
-    means = tables.solved(rows).groupby(keys)[["objective", "dcus", "time_to_best_s"]].mean().astype(float)
+    means = csv_tables.solved(rows).groupby(keys)[["objective", "dcus", "time_to_best_s"]].mean().astype(float)
     return shares.reset_index().join(means, on=keys)
 
 
@@ -133,7 +137,7 @@ def _by_size(cases: pd.DataFrame) -> grid.Table:
 def _differences(a: Manifest, b: Manifest) -> list[str]:
     def facts(record: Manifest) -> dict[str, object]:
         return {
-            "limit": findings.budget(record.limits),
+            "limit": warnings.budget(record.limits),
             "time factor": record.limits.time_factor,
             "stop at optimum": record.limits.stop_at_optimum,
             "memory limit": record.limits.memory_limit,

@@ -7,17 +7,19 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
+from harness.drawing import scenes
+from harness.drawing.panel import Panel
+from harness.markup.grid import Cell, Table
 from harness.model import InputError, Instance
-from harness.report import best_plans, layout, scenes
-from harness.report.best_plans import BestRun
-from harness.report.grid import Cell, Table
-from harness.report.panel import Panel
-from harness.report.results import CASE, Results
+from harness.report.results import best_plans
+from harness.report.results.best_plans import BestRun
+from harness.report.results.loading import CASE, Results
+from harness.report.tables import layout
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import Case
 
 if TYPE_CHECKING:
-    from harness.report.folder import Report
+    from harness.report.writing import Report
 
 MOST_CASES = 2000  # that the page lists
 MOST_CUSTOMERS = 1000  # of a case whose plans it holds

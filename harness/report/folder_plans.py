@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from harness.drawing.panel import Panel
 from harness.model import InputError
 from harness.model.errors import unknown
-from harness.report import best_plans, layout, results
-from harness.report.panel import Panel
+from harness.report.results import best_plans, loading
+from harness.report.tables import layout
 from harness.run_folder.manifest import Case, Manifest
 from harness.run_folder.variants import values_in
 
@@ -34,7 +35,7 @@ class Found:
 
 def find(folder: Path, choice: Choice, data: Path | None) -> Found:
     """Each solver's best plan, or that of the chosen seed, for each chosen case. They are read from the journal."""
-    loaded = results.load(folder, data=data)
+    loaded = loading.load(folder, data=data)
     record = loaded.manifest
     cases = _chosen_cases(record, choice)
     for solver in choice.solvers:

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from harness.markup import typeset
+from harness.markup.escaping import for_latex, for_markdown, is_beyond_pdflatex
+from harness.markup.grid import Table
 from harness.model.errors import unknown
-from harness.report import layout, origins, published_means, references, sensitivity, side_by_side, typeset
-from harness.report.escaping import for_latex, for_markdown, is_beyond_pdflatex
-from harness.report.folder import Report
-from harness.report.grid import Table
+from harness.report import origins
+from harness.report.results import references, sensitivity
+from harness.report.tables import layout, published_means, side_by_side
+from harness.report.writing import Report
 
 
 def as_text(report: Report, format: str, columns: Sequence[str], by: str | None, solvers: Sequence[str]) -> str:

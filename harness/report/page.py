@@ -5,29 +5,21 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from harness.drawing import style
 from harness.formats.text.files import write_text
-from harness.report import (
-    citations,
-    explorer,
-    figures,
-    findings,
-    grid,
-    layout,
-    origins,
-    references,
-    sensitivity,
-    side_by_side,
-    templates,
-    verdicts,
-)
-from harness.report.figure_options import FigureOptions
-from harness.report.figures import MOST_RANKINGS, Drawn
-from harness.report.plots import style
-from harness.report.results import Results
+from harness.markup import grid, templates
+from harness.report import citations, explorer, origins, warnings
+from harness.report.figures import captions
+from harness.report.figures.captions import MOST_RANKINGS, Drawn
+from harness.report.figures.figure_options import FigureOptions
+from harness.report.results import references, sensitivity
+from harness.report.results.loading import Results
+from harness.report.statistics import verdicts
+from harness.report.tables import layout, side_by_side
 from harness.run_folder.outcome import SOLVED
 
 if TYPE_CHECKING:
-    from harness.report.folder import Report
+    from harness.report.writing import Report
 
 MOST_TROUBLES = 200
 
@@ -52,23 +44,23 @@ def write(folder: Path, report: "Report", options: FigureOptions) -> None:
     headings = [layout.heading(each.problem, record.rules, each.variant) for each in report.rankings]
     with style.applied():
         comparisons = [
-            (heading, _saved(folder, figures.of_a_ranking(results, ranking, options)))
+            (heading, _saved(folder, captions.of_a_ranking(results, ranking, options)))
             for heading, ranking in zip(headings[:MOST_RANKINGS], report.rankings, strict=False)
         ]
-        trends = _saved(folder, figures.of_the_sensitivity(report, options))
-        drawings = _saved(folder, figures.of_the_plans(cases.pictured, options))
+        trends = _saved(folder, captions.of_the_sensitivity(report, options))
+        drawings = _saved(folder, captions.of_the_plans(cases.pictured, options))
     page = templates.render(
         "report.html",
         title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
-        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {findings.budget(record.limits)} a run",
+        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {warnings.budget(record.limits)} a run",
         verdicts=[
             _Verdict(heading, verdicts.headline(ranking), verdicts.details(ranking))
             for heading, ranking in zip(headings, report.rankings, strict=True)
         ],
         proofs=references.on_the_proofs(results.compared),
-        warnings=findings.warnings(results),
+        warnings=warnings.warnings(results),
         origins=origins.of(record.identities.values()),
-        records=findings.records(results),
+        records=warnings.records(results),
         at_a_glance=side_by_side.at_a_glance(results),
         solvers=record.solvers,
         explorer=cases,
@@ -98,7 +90,7 @@ def _machine(results: Results) -> dict[str, str]:
     return {
         "Command": record.command,
         "Started": record.created,
-        "Limit for each run": findings.budget(record.limits),
+        "Limit for each run": warnings.budget(record.limits),
         **{f"Solver {label}": each.unlabelled for label, each in solvers.items() if label != each.spelling},
         **{f"Runs of {label}": f"from {each.taken_from}" for label, each in solvers.items() if each.taken_from},
         "CPU": "; ".join(sorted(set(results.rows["cpu"]) - {""})) or record.cpu,

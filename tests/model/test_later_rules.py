@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 
 import harness
+from harness.drawing import timetable
+from harness.drawing.panel import Panel
 from harness.formats.plans import plan_json
 from harness.model import Node, Plan, Route, Sortie, evaluate
 from harness.model.referee.energy import hover_power, leg_energy
-from harness.report import timetable
-from harness.report.panel import Panel
 from harness.sets import records
 from solvers.kernels.problem import battery as batteries
 from tests.strategies import instances

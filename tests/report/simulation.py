@@ -5,7 +5,8 @@ import sys
 import numpy as np
 import pandas as pd
 
-from harness.report import gate, statistics
+from harness.gate import checking
+from harness.report.statistics import rankings
 
 SIZES = (6, 9, 19, 29, 39)
 
@@ -38,8 +39,8 @@ def names_a_winner(seed):
     kind = {"ties": draw.choice([0, 0.5, 0.8]), "spread": 4, "failures": draw.choice([0, 0.02, 0.1])}
     cases = draw.choice([10, 25, 125])
     rows = pd.concat([campaign(draw, name, draw.choice([1, 3, 10]), cases, **kind) for name in "ab"], ignore_index=True)
-    [ranking] = statistics.rankings(rows)
-    return bool(statistics.winner(ranking.pairs[0]))
+    [ranking] = rankings.rankings(rows)
+    return bool(rankings.winner(ranking.pairs[0]))
 
 
 def largest_fifth(rows):
@@ -78,7 +79,7 @@ def raises_an_alarm(seed, loss=None):
         now = loss(now)
         now = now.assign(at_reference=now["objective"] == 100)
         now = now.assign(status=now["status"].mask((now["status"] == "optimal") & ~now["at_reference"], "feasible"))
-    return bool(gate.check(now, before).regressions)
+    return bool(checking.check(now, before).regressions)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.report import earlier
+from harness.report.results import earlier
 from harness.run_folder.limits import Limits
 from harness.run_folder.reader import Run
 from tests.report.folders import make, outcome

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from harness.report import statistics
+from harness.report.statistics import rankings
 from tests.report import simulation
 
 
@@ -17,8 +17,8 @@ def test_a_better_solver_wins_through_the_noise():
     draw = np.random.default_rng(1)
     better = simulation.campaign(draw, "better", 3, 25, ties=0.5, spread=1, failures=0)
     worse = simulation.campaign(draw, "worse", 3, 25, ties=0, spread=8, failures=0)
-    [ranking] = statistics.rankings(pd.concat([worse, better], ignore_index=True))
-    assert statistics.winner(ranking.pairs[0]) == "better"
+    [ranking] = rankings.rankings(pd.concat([worse, better], ignore_index=True))
+    assert rankings.winner(ranking.pairs[0]) == "better"
 
 
 @pytest.mark.slow

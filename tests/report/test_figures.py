@@ -12,11 +12,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 from harness import Instance, Node, Plan, Route, Sortie
-from harness.report import figures, plan_files, results, statistics
-from harness.report.figure_options import FigureOptions, inches
-from harness.report.folder import Report
-from harness.report.panel import Panel
-from harness.report.plots import gap_boxes, ranks, style, time_to_target
+from harness.drawing import pictures, style
+from harness.drawing.panel import Panel
+from harness.report.figures import captions, gap_boxes, ranks, time_to_target
+from harness.report.figures.figure_options import FigureOptions, inches
+from harness.report.results import loading
+from harness.report.statistics import rankings
+from harness.report.writing import Report
 from tests.report.folders import make, outcome
 
 
@@ -54,7 +56,7 @@ def campaign(folder, solvers, spread, cases=12):
         for number, solver in enumerate(solvers)
     }
     runs[solvers[-1]][0] = "error"
-    return Report.of(results.load(make(folder, runs, reference=100, kind="best_known")))
+    return Report.of(loading.load(make(folder, runs, reference=100, kind="best_known")))
 
 
 @pytest.mark.parametrize(
@@ -76,7 +78,7 @@ def campaign(folder, solvers, spread, cases=12):
 def test_the_figures_of_a_ranking_have_the_width_and_whole_labels(solvers, spread, width, tmp_path):
     report = campaign(tmp_path, solvers, spread)
     with style.applied():
-        drawn = list(figures.of_a_ranking(report.results, report.rankings[0], FigureOptions(width)))
+        drawn = list(captions.of_a_ranking(report.results, report.rankings[0], FigureOptions(width)))
     assert len(drawn) == 5
     for name, _, figure in drawn:
         assert (name, faults_of(figure), figure.get_figwidth()) == (name, [], width or style.USUAL_WIDTH)
@@ -107,7 +109,7 @@ def fleet(customers, trucks, name="", **options):
     ],
 )
 def test_maps_and_timelines_have_whole_labels(panels, width, as_a_timeline):
-    assert faults_of(plan_files.figure_of(panels, width, as_a_timeline=as_a_timeline)) == []
+    assert faults_of(pictures.figure_of(panels, width, as_a_timeline=as_a_timeline)) == []
 
 
 @pytest.mark.slow
@@ -117,7 +119,7 @@ def test_the_figures_of_a_sensitivity_study_have_whole_labels(width, tmp_path, c
     cases = ["--instances", "gen-7-1", "--problem", "fstsp", "--iterations", 10, "--no-plots"]
     cli("run", "--solvers", "anneal", *cases, *varied, "--out", tmp_path)
     with style.applied():
-        drawn = list(figures.of_the_sensitivity(Report.of(results.load(tmp_path)), FigureOptions(width)))
+        drawn = list(captions.of_the_sensitivity(Report.of(loading.load(tmp_path)), FigureOptions(width)))
     assert [faults_of(each.figure) for each in drawn] == [[], []]
 
 
@@ -142,7 +144,7 @@ def test_widths_as_people_type_them(tmp_path, cli):
 
 def test_the_virtual_best_takes_the_best_solver_of_each_case_and_not_the_best_seed(tmp_path):
     runs = {"a": [(100, 104), (110, 110), "error"], "b": [(103, 103), (101, 101), 105]}
-    rows = results.load(make(tmp_path, runs, reference=100)).rows
+    rows = loading.load(make(tmp_path, runs, reference=100)).rows
     assert gap_boxes.gaps_by_case(rows, ["a", "b"]).min(axis=1).tolist() == [2, 1, 5]
     with style.applied():
         labels = gap_boxes.draw(rows, style.solver_styles(["a", "b"])).axes[0].get_yticklabels()
@@ -152,14 +154,14 @@ def test_the_virtual_best_takes_the_best_solver_of_each_case_and_not_the_best_se
 def test_a_run_reaches_its_target_with_its_first_plan_that_is_good_enough(tmp_path):
     trace = [(0.1, 105.0), (0.2, 101.0), (0.7, 100.0)]
     runs = [outcome(100, trace=trace), outcome(102), outcome(100, trace=trace, status="invalid"), "no_solution"]
-    loaded = results.load(make(tmp_path, {"a": runs}, reference=100))
+    loaded = loading.load(make(tmp_path, {"a": runs}, reference=100))
     for target, first in ((1, 0.2), (0, 0.7)):
         times = time_to_target.times_to_target(loaded.rows, loaded.traces_of(loaded.rows), target)
         assert times.tolist() == [first, np.inf, np.inf, np.inf]
 
 
 def test_ties_share_a_rank_and_a_failure_comes_last(tmp_path):
-    rows = results.load(make(tmp_path, {"a": [1, "error", 1], "b": [1, 9, None], "c": [2, 3, 1]})).planned
+    rows = loading.load(make(tmp_path, {"a": [1, "error", 1], "b": [1, 9, None], "c": [2, 3, 1]})).planned
     assert ranks.mean_ranks(rows, ["a", "b", "c"]).tolist() == [2.25, 1.75, 2]
 
 
@@ -168,7 +170,7 @@ def test_ties_share_a_rank_and_a_failure_comes_last(tmp_path):
 def test_two_solvers_share_a_bar_just_if_the_report_names_no_winner(tmp_path_factory, levels):
     draw = random.Random(1)
     runs = {f"s{n}": [100 + level + draw.gauss(0, 1) for _ in range(12)] for n, level in enumerate(levels)}
-    [ranking] = statistics.rankings(results.load(make(tmp_path_factory.mktemp("ranks"), runs)).rows)
+    [ranking] = rankings.rankings(loading.load(make(tmp_path_factory.mktemp("ranks"), runs)).rows)
     groups = ranks.level_groups(ranking)
     for pair in ranking.pairs:
-        assert any({pair.first, pair.second} <= set(group) for group in groups) == (statistics.winner(pair) is None)
+        assert any({pair.first, pair.second} <= set(group) for group in groups) == (rankings.winner(pair) is None)

@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from harness.report import gate, results
+from harness.gate import checking
+from harness.report.results import loading
 from tests.report.folders import make, outcome
 
 
@@ -65,13 +66,13 @@ def test_under_a_time_limit_one_gross_loss_fails(check):
 
 
 def test_noise_passes_and_two_per_cent_does_not(tmp_path):
-    rows, draw = results.load(make(tmp_path, {"a": [100] * 30})).planned, np.random.default_rng(1)
+    rows, draw = loading.load(make(tmp_path, {"a": [100] * 30})).planned, np.random.default_rng(1)
 
     def alarms(factor):
         def campaign(scale):
             return rows.assign(objective=100 * scale * draw.lognormal(sigma=0.01, size=30))
 
-        return sum(bool(gate.check(campaign(factor), campaign(1)).regressions) for _ in range(20))
+        return sum(bool(checking.check(campaign(factor), campaign(1)).regressions) for _ in range(20))
 
     assert alarms(1.0) <= 1
     assert alarms(1.02) >= 19

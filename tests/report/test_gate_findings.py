@@ -6,7 +6,8 @@ from dataclasses import astuple
 import pytest
 
 from harness import InputError
-from harness.report import gate, results
+from harness.gate import checking
+from harness.report.results import loading
 from tests.report.folders import make, outcome
 
 PROOF = outcome(100, status="optimal")
@@ -16,9 +17,9 @@ PROOF = outcome(100, status="optimal")
 def verdict(tmp_path):
     def check(before, now, tolerance=None, changed=None, **options):
         old, new = (each if isinstance(each, dict) else {"a": each} for each in (before, now))
-        old = results.load(make(tmp_path / "old", old, **options)).planned
-        new = results.load(make(tmp_path / "new", new, **options | (changed or {}))).planned
-        return gate.check(new, old, tolerance)
+        old = loading.load(make(tmp_path / "old", old, **options)).planned
+        new = loading.load(make(tmp_path / "new", new, **options | (changed or {}))).planned
+        return checking.check(new, old, tolerance)
 
     return check
 

@@ -5,10 +5,10 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 
+from harness.drawing import movements
+from harness.drawing.panel import Panel, on_a_plane
 from harness.formats.plans import plan_json
 from harness.model import Instance, Node
-from harness.report import movements
-from harness.report.panel import Panel, on_a_plane
 from tests.report.whereabouts import EXAMPLES
 from tests.strategies import instances, later_instances
 from tests.support import line, plan

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 
 import harness
 from harness import InputError
-from harness.report import baseline, gate, gate_output, geojson, results, tables
-from harness.report.plots import performance_profile, style
+from harness.drawing import geojson, style
+from harness.gate import baseline, checking, output
+from harness.report.figures import performance_profile
+from harness.report.results import csv_tables, loading
 from tests.report.folders import make, outcome
 from tests.support import PUPPET, plan
 
@@ -30,25 +32,25 @@ ODD = st.text(
 @example("'\u200b=1", "a\uffffb")
 def test_a_run_passes_its_own_baseline_and_its_files_are_whole(tmp_path_factory, name, solver):
     folder = tmp_path_factory.mktemp("names")
-    run = results.load(make(folder, {solver: [outcome(40, message=name)]}, names=[name], iterations=5))
+    run = loading.load(make(folder, {solver: [outcome(40, message=name)]}, names=[name], iterations=5))
     baseline.write(folder / "baseline.csv", run)
-    (folder / "results.csv").write_bytes(tables.as_csv(run.rows).encode(errors="replace"))
+    (folder / "results.csv").write_bytes(csv_tables.as_csv(run.rows).encode(errors="replace"))
     for path in (folder / "baseline.csv", folder / "results.csv"):
-        verdict = gate.check(run.planned, baseline.read(path))
+        verdict = checking.check(run.planned, baseline.read(path))
         assert (verdict.regressions, len(verdict.checked)) == ([], 1)
         with path.open(encoding="utf-8", newline="") as file:
             header, row = csv.reader(file)
         assert len(header) == len(row)
-    suite = ElementTree.fromstring(gate_output.junit(verdict).encode()).find("testsuite")
+    suite = ElementTree.fromstring(output.junit(verdict).encode()).find("testsuite")
     assert (suite.get("tests"), suite.get("failures"), suite.get("errors")) == ("1", "0", "0")
 
 
 def test_names_that_a_baseline_could_not_tell_apart_are_refused(tmp_path):
-    rows = results.load(make(tmp_path, {"a": [1, 2]}, names=["town", "town "])).planned
+    rows = loading.load(make(tmp_path, {"a": [1, 2]}, names=["town", "town "])).planned
     with pytest.raises(
         InputError, match="two runs are both 'a' on 'town', but for spaces or unseen characters; rename"
     ):
-        gate.check(rows, rows)
+        checking.check(rows, rows)
 
 
 def test_a_file_name_in_latin_1(cli, tmp_path):
@@ -69,7 +71,7 @@ def test_the_page_holds_no_control_code(cli, tmp_path):
 def test_a_legend_of_many_solvers_is_whole_and_leaves_the_axes_their_size(tmp_path):
     def drawn(count):
         names = [f"many.py:by={number}" for number in range(count)]
-        rows = results.load(make(tmp_path, {name: [100 + index] for index, name in enumerate(names)})).rows
+        rows = loading.load(make(tmp_path, {name: [100 + index] for index, name in enumerate(names)})).rows
         with style.applied():
             figure = performance_profile.draw(rows, style.solver_styles(names))
             figure.draw_without_rendering()

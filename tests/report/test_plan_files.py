@@ -8,10 +8,10 @@ import openpyxl
 import pytest
 
 from harness.api.files import load_annotated
+from harness.drawing import plan_page, plan_workbook
+from harness.drawing.panel import Panel
+from harness.drawing.saving import Saving
 from harness.formats.annotations import NONE, Annotations, Column
-from harness.report import plan_page, plan_workbook
-from harness.report.panel import Panel
-from harness.report.saving import Saving
 from tests.support import line, plan
 
 ADDRESSES = """\

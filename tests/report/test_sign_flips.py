@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from harness.report import sign_flips
-from harness.report.sign_flips import mean_of
+from harness.report.statistics import sign_flips
+from harness.report.statistics.sign_flips import mean_of
 
 
 def by_every_flip(values):

@@ -5,23 +5,25 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.report import layout, results, statistics, verdicts
-from harness.report.statistics import Paired
+from harness.report.results import loading
+from harness.report.statistics import rankings, verdicts
+from harness.report.statistics.rankings import Paired
+from harness.report.tables import layout
 from tests.report.folders import make, outcome
 
 
 @pytest.fixture
 def rank(tmp_path):
     def ranking(values, **options):
-        [found] = statistics.rankings(results.load(make(tmp_path, values, **{"reference": 100} | options)).planned)
+        [found] = rankings.rankings(loading.load(make(tmp_path, values, **{"reference": 100} | options)).planned)
         return found
 
     return ranking
 
 
 def test_holm():
-    assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-    assert statistics.holm([0.6, 0.7]) == [1, 1]
+    assert rankings.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert rankings.holm([0.6, 0.7]) == [1, 1]
 
 
 def test_a_steady_lead_wins(rank):
@@ -87,7 +89,7 @@ def test_verdict_interval_and_test_are_all_about_the_mean(rank):
     found = rank({"a": [100] * 85 + [107] * 15, "b": [101] * 85 + [100] * 15})
     [pair] = found.pairs
     assert (pair.first, pair.mean, pair.wins, pair.losses) == ("b", pytest.approx(0.2), 15, 85)
-    assert (pair.low < 0 < pair.high, pair.p > 0.4, statistics.winner(pair)) == (True, True, None)
+    assert (pair.low < 0 < pair.high, pair.p > 0.4, rankings.winner(pair)) == (True, True, None)
     assert "minority" not in verdicts.answer(found)
 
 
@@ -145,7 +147,7 @@ def test_better_plans_do_not_win_with_more_failures(rank):
 )
 def test_where_a_difference_becomes_clear(p, low, p_failed, expected):
     pair = Paired("a", "b", 0.5, low, 0.9, 9, 0, 0, p, 0, 1, p_failed)
-    assert statistics.winner(pair) == statistics.winner(statistics._turned(pair)) == expected
+    assert rankings.winner(pair) == rankings.winner(rankings._turned(pair)) == expected
 
 
 def test_a_solver_that_declines_a_whole_problem_takes_no_part(rank):
@@ -159,7 +161,7 @@ def test_a_solver_that_declines_a_whole_problem_takes_no_part(rank):
 
 def test_each_problem_has_its_own_ranking(tmp_path):
     folder = make(tmp_path, {"a": [1, 5], "b": [2, 4]}, details=[{}, {"problem": "tspmd"}])
-    found = statistics.rankings(results.load(folder).planned)
+    found = rankings.rankings(loading.load(folder).planned)
     assert [(each.problem, *each.gaps) for each in found] == [("fstsp", "a", "b"), ("tspmd", "b", "a")]
 
 
@@ -174,7 +176,7 @@ def test_six_cases_are_too_few_for_three_solvers(rank):
 def test_an_interval_leaves_out_zero_just_when_the_corrected_test_is_clear(samples):
     quiet = {"first_failed": False, "second_failed": False, "starved": False, "starved_second": False}
     frames = [pd.DataFrame({"case": range(len(each)), "advantage": each} | quiet) for each in samples]
-    for pair in statistics.corrected([statistics.paired("a", "b", frame) for frame in frames]):
+    for pair in rankings.corrected([rankings.paired("a", "b", frame) for frame in frames]):
         assert (pair.low > 0 or pair.high < 0) == (pair.p < 0.05)
 
 
@@ -189,7 +191,7 @@ def test_a_starved_run_is_named_in_the_verdict_if_it_can_have_lost_anything(rank
 
 
 def test_compiler_settings_are_named_in_the_verdict(tmp_path):
-    [found] = statistics.rankings(results.load(make(tmp_path, {"a": [1], "b": [2]})).planned, {"a": "", "b": "X=1"})
+    [found] = rankings.rankings(loading.load(make(tmp_path, {"a": [1], "b": [2]})).planned, {"a": "", "b": "X=1"})
     assert found.caveats == ["b ran with X=1"]
 
 
@@ -206,5 +208,5 @@ def test_a_pair_that_is_turned_round_has_its_differences_turned_too(rank):
 
 
 def test_without_a_plan_or_a_reference_gaps_are_against_nothing(tmp_path):
-    [found] = statistics.rankings(results.load(make(tmp_path, {"a": ["no_solution"]})).planned)
+    [found] = rankings.rankings(loading.load(make(tmp_path, {"a": ["no_solution"]})).planned)
     assert found.against == "nothing"

@@ -6,8 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harness.formats.text.files import for_file_name
-from harness.report import escaping, findings, layout, results, tables
-from harness.report.folder import write_report
+from harness.markup import escaping
+from harness.report import warnings
+from harness.report.results import csv_tables, loading
+from harness.report.tables import layout
+from harness.report.writing import write_report
 from harness.sets.families import family_of
 from harness.sets.references import Reference
 from tests.report.folders import make, make_a_study, outcome
@@ -58,12 +61,12 @@ def test_alarms(tmp_path, run, flag):
 
 @pytest.mark.parametrize(("kind", "count"), [("best_known", 1), ("indicative", 0)])
 def test_only_a_best_known_value_can_be_beaten(tmp_path, kind, count):
-    assert len(findings.records(report(tmp_path, {"a": [99, 100]}, reference=100, kind=kind).results)) == count
+    assert len(warnings.records(report(tmp_path, {"a": [99, 100]}, reference=100, kind=kind).results)) == count
 
 
 def test_different_cpus_are_warned_of(tmp_path):
     results = report(tmp_path, {"a": [outcome(1), outcome(1, cpu="two")]}).results
-    assert any("different CPUs" in text for text in findings.warnings(results))
+    assert any("different CPUs" in text for text in warnings.warnings(results))
 
 
 def test_a_folder_with_no_finished_run_has_a_report(tmp_path):
@@ -138,7 +141,7 @@ def test_every_column_of_the_summary(tmp_path):
 def test_the_saving_is_over_the_best_plan_without_drones_and_names_its_solver(tmp_path):
     without_drones = {"a": [100, 150], "b": [80, 200], "pyvrp": [90, (130, 120)]}
     make_a_study(tmp_path, {"a": [outcome(60, dcus=2)] * 2}, without_drones)
-    row = tables.summary(results.load(tmp_path)).iloc[0]
+    row = csv_tables.summary(loading.load(tmp_path)).iloc[0]
     assert (row["saving_over_truck_pct"], row["saving_against"]) == ((25 + 50) / 2, "b pyvrp")
 
 
@@ -150,11 +153,11 @@ def test_no_saving_is_shown_unless_a_solver_has_tried_to_do_without_drones(tmp_p
 def test_a_record_is_beaten_only_beyond_its_printed_digits(tmp_path):
     details = [{"reference": Reference(100, "best_known", "", 0.05)}] * 3
     built = report(tmp_path, {"a": [(99.9, 99.8), 99.96, 99.7]}, details=details)
-    assert tables.beaten_records(built.results)["objective"].tolist() == [99.8, 99.7]
+    assert csv_tables.beaten_records(built.results)["objective"].tolist() == [99.8, 99.7]
 
 
 def test_a_csv_file_has_twelve_digits_and_no_index():
-    text = tables.as_csv(pd.DataFrame({"=a": ["-b", None], "n": [-1 / 3, 2], "yes": [True, False]}))
+    text = csv_tables.as_csv(pd.DataFrame({"=a": ["-b", None], "n": [-1 / 3, 2], "yes": [True, False]}))
     assert text == "'=a,n,yes\n'-b,-0.333333333333,True\n,2,False\n"
 
 

@@ -4,9 +4,9 @@ import pandas as pd
 from hypothesis import given, settings
 
 import harness
+from harness.drawing import geojson, timetable
 from harness.formats.plans import plan_json
 from harness.model import Instance, Node
-from harness.report import geojson, timetable
 from tests.strategies import instances
 from tests.support import plan
 

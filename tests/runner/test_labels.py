@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import harness
-from harness.report import record_keeping
+from harness.records import updating
 from harness.run_folder import manifest
 from harness.runner.loading.validation import validated
 from harness.sets import records
@@ -86,7 +86,7 @@ def test_a_record_takes_no_bound_from_a_label_and_names_the_solver(tmp_path):
     (tmp_path / "boaster.py").write_text(BOASTER)
     chosen = {"only": "gen-7-1", "problem": "fstsp", "iterations": 1, "plots": False}
     harness.run(f"{tmp_path}/boaster.py:label=exact", "gen", **chosen, out=tmp_path / "run")
-    record_keeping.update(tmp_path / "run", tmp_path, None)
+    updating.update(tmp_path / "run", tmp_path, None)
     [record] = records.read(tmp_path, "gen")
     assert (record.solver, record.bound) == (f"{tmp_path}/boaster.py", None)
 

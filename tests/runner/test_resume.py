@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from harness.report import results
+from harness.report.results import loading
 from harness.runner.changes import identity
 from harness.runner.loading import registry
 from tests.support import journal_of
@@ -32,7 +32,7 @@ def run(tmp_path, cli):
     def campaign(only="gen-7-[12]"):
         flags = ("--set", "gen", "--only", only, "--problem", "fstsp", "--iterations", 1, "--no-plots")
         status, output, errors = cli("run", "--solvers", tmp_path / "mine.py", *flags, "--out", tmp_path / "run")
-        return status, output + errors, results.load(tmp_path / "run").rows
+        return status, output + errors, loading.load(tmp_path / "run").rows
 
     return campaign
 
@@ -149,4 +149,4 @@ def test_a_starved_run_is_tried_again_a_few_times_and_then_named_in_the_verdict(
         assert len(journal_of(tmp_path / "run")) == tries
     [verdict] = [text for text in output.splitlines() if text.startswith("fstsp:")]
     assert ("starved of CPU" in verdict) == (starved > 1)
-    assert results.load(tmp_path / "run").rows["earlier_errors"].tolist() == [0]
+    assert loading.load(tmp_path / "run").rows["earlier_errors"].tolist() == [0]

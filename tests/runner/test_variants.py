@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness import InputError, Instance, Node
-from harness.report import gate
+from harness.gate import checking
 from harness.run_folder import variants
 from tests import brute_force, strategies
 from tests.report import simulation
@@ -97,9 +97,9 @@ def test_the_timed_gate_counts_an_instance_once_and_still_sees_one_bad_variant()
         return rows["objective"]
 
     one_of_five = study(5, lambda _, rows: rows["objective"].where(rows.index > 0, 112))
-    assert gate.check(one_of_five, study(5, same)).regressions == []
+    assert checking.check(one_of_five, study(5, same)).regressions == []
     one_variant = study(20, lambda count, rows: rows["objective"] + (5 if count == 7 else 0))
-    assert gate.check(one_variant, study(20, same)).regressions[0].case == "fstsp with drones=7"
+    assert checking.check(one_variant, study(20, same)).regressions[0].case == "fstsp with drones=7"
 
 
 def test_a_study_is_gated_and_compared_by_variant(tmp_path, cli):

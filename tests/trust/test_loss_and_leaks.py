@@ -240,6 +240,6 @@ def test_a_merge_that_is_stopped_leaves_nothing_or_says_how_to_finish(run, cli, 
         assert cli("merge", "r", "other", "--out", "m")[0] == 130
     assert set(Path().iterdir()) == before
     Path(".m.partial").mkdir()  # as a kill leaves it
-    monkeypatch.setattr("harness.report.folder.write_report", stop)
+    monkeypatch.setattr("harness.report.writing.write_report", stop)
     assert "harness report m" in cli("merge", "r", "other", "--out", "m")[2]
     assert set(Path().iterdir()) == before | {Path("m")} and len(harness.load_run("m").results) == 2

@@ -13,9 +13,9 @@ import harness
 from harness import cache
 from harness.formats.native import instance_arrays, npz
 from harness.formats.plans import plan_text
+from harness.markup import grid, typeset
+from harness.markup.escaping import is_beyond_pdflatex
 from harness.model import Rules
-from harness.report import grid, typeset
-from harness.report.escaping import is_beyond_pdflatex
 from solvers.kernels.compilation import cache as compiled
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.model.bounds import Bound, Bounds
-from harness.report.columns import gap
+from harness.report.results.columns import gap
 from tests.report import folders
 
 ONE = "--instances gen-10-1 --problem fstsp"

@@ -1,0 +1,1 @@
+"""All that shows one plan: its timetable, its map, its timeline and its page. Private."""

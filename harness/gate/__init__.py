@@ -1,0 +1,1 @@
+"""`harness check`: whether quality has fallen since a baseline. Private."""

@@ -1,0 +1,1 @@
+"""The tables that a reader sees, before any particular markup."""

@@ -1,0 +1,210 @@
+"""Tables as papers print them: a row for each size or instance, and the solvers side by side.
+
+Every figure is first worked out for each instance, over its seeds. A row of several instances, and the closing row,
+has the means of those. It has none for a solver that lacks one of its instances, as that mean would not compare.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from harness.markup.grid import PARTIAL, Cell, Table
+from harness.model.errors import unknown
+from harness.report.results import references, savings
+from harness.report.results.loading import Results
+from harness.report.tables import layout, published_means
+from harness.run_folder.outcome import SOLVED
+
+
+class Measure(NamedTuple):
+    """A column that each solver can have."""
+
+    title: str
+    meaning: str
+    decimals: int | None  # None for those of the objective
+    has_a_best: bool = False  # whether the lowest is set in bold
+
+
+MEASURES = {
+    "best": Measure("Best", "the best objective of the seeds", None, has_a_best=True),
+    "mean": Measure("Mean", "the mean objective of the seeds", None, has_a_best=True),
+    "sd": Measure("SD", "the standard deviation of the objective over the seeds", None),
+    "gap": Measure("Gap %", "the mean gap", 2, has_a_best=True),
+    "time": Measure("Time s", "the mean time to the best plan", 2),
+    "dcus": Measure("Dcus", "the mean number of customers served by drone", 1),
+    "saving": Measure("Saves %", "the mean saving over the best plan without drones", 1),
+}
+BY = ("size", "instance")
+
+_TABLE = ["set", "problem", "variant"]
+
+
+def for_a_paper(results: Results, measures: Sequence[str], by: str, solvers: Sequence[str]) -> list[Table]:
+    """A table for each set, problem and variant. Its title explains its columns."""
+    for name in measures:
+        if name not in MEASURES:
+            raise unknown("column", name, MEASURES)
+    found = []
+    for name, runs in _parts(results, solvers):
+        table = _table(runs, measures, _labels(runs, by))
+        what = "results by instance" if by == "instance" else "means over the instances of each size"
+        meanings = "; ".join(f"{MEASURES[each].title} is {MEASURES[each].meaning}" for each in measures)
+        sentences = [f"{name}: {what}, {_budget_and_seeds(runs)}", meanings]
+        if "gap" in measures:
+            sentences.append(f"Gaps are against {references.in_words(runs)}")
+        found.append(_titled(table, ". ".join(sentences), runs))
+    return found
+
+
+def at_a_glance(results: Results) -> list[Table]:
+    """What the terminal and the page show first: by size, or if rules were varied, by variant."""
+    if results.manifest.varied:
+        return _by_variant(results) + published_means.shown(results)
+    found = []
+    for name, runs in _parts(results, results.manifest.solvers):
+        measures = ["mean", "gap", "dcus", "saving"] if runs["saving"].notna().any() else ["mean", "gap", "dcus"]
+        if runs["solver"].nunique() <= 2:
+            measures.append("time")
+        title = f"{name}: means by size. Gaps are against {references.in_words(runs)}"
+        found.append(_titled(_table(runs, measures, _labels(runs, "size")), title, runs))
+    return found + published_means.shown(results)
+
+
+def _by_variant(results: Results) -> list[Table]:
+    found = []
+    for (set_name, problem), runs in _runs(results, results.manifest.solvers).groupby(["set", "problem"], sort=False):
+        labels = runs["variant"].str.split(expand=True)
+        names = {column: labels[column].iloc[0].partition("=")[0] for column in labels}
+        labels = labels.rename(columns=names).map(lambda word: word.partition("=")[2])
+        table = _table(runs, ["mean", "dcus", "saving"], labels, has_a_closing_row=False)
+        name = f"{set_name}, {layout.heading(str(problem), results.manifest.rules)}"
+        found.append(_titled(table, f"{name}: means over all instances", runs))
+    return found
+
+
+def _runs(results: Results, solvers: Sequence[str]) -> pd.DataFrame:
+    """These solvers' runs, in the order of the tables. A run that has failed has no figures."""
+    rows = results.compared
+    is_solved = rows["status"].isin(SOLVED)
+    figures = {
+        "objective": rows["objective"],
+        "time": rows["time_to_best_s"],
+        "dcus": rows["dcus"].astype(float),
+        "saving": savings.of(results, rows)["saving"],
+    }
+    rows = rows.assign(is_solved=is_solved, **{name: column.where(is_solved) for name, column in figures.items()})
+    rows = rows[rows["solver"].isin(solvers)]
+    return rows.assign(place=rows["solver"].map({solver: place for place, solver in enumerate(solvers)}))
+
+
+def _parts(results: Results, solvers: Sequence[str]) -> list[tuple[str, pd.DataFrame]]:
+    """The runs for each table, with its name. A solver that has declined all its cases is left out."""
+    found = []
+    for (set_name, problem, variant), runs in _runs(results, solvers).groupby(_TABLE, sort=False):
+        takes_part = (runs["status"] != "unsupported").groupby(runs["solver"]).transform("any")
+        name = f"{set_name}, {layout.heading(str(problem), results.manifest.rules, str(variant))}"
+        if takes_part.any():
+            found.append((name, runs[takes_part]))
+    return found
+
+
+def _labels(runs: pd.DataFrame, by: str) -> pd.DataFrame:
+    """For each run, the cells that begin its row."""
+    if by == "instance":
+        return pd.DataFrame({"Instance": runs["instance"]})
+    labels = pd.DataFrame({"Family": runs["family"], "Customers": runs["customers"]})
+    if runs["family"].nunique() == 1:
+        labels = labels.drop(columns="Family")
+    return labels.sort_values(list(labels.columns), kind="stable")
+
+
+def _budget_and_seeds(runs: pd.DataFrame) -> str:
+    seeds = runs.groupby(["solver", "instance"]).size()
+    count = f"{seeds.min()}" if seeds.nunique() == 1 else f"{seeds.min()} to {seeds.max()}"
+    words = "from 1 run each" if count == "1" else f"from {count} runs each"
+    for column, unit in (("iteration_limit", "iterations"), ("time_limit_s", "s")):
+        if len(limits := runs[column].dropna()):
+            span = f"{limits.min():g}" if limits.nunique() == 1 else f"{limits.min():g} to {limits.max():g}"
+            return f"{words} of {span} {unit}"
+    return words
+
+
+def _titled(table: Table, title: str, runs: pd.DataFrame) -> Table:
+    """Give a table its title, with all that it must be read with."""
+    if missing := int((runs["status"] == "missing").sum()):
+        title += f". It is partial, with {missing:,} runs still to make"
+    if any(cell.is_partial for row in table.all_rows for cell in row):
+        title += f". {PARTIAL} leaves out runs that have no plan"
+    title += layout.on_conditions_of(runs)
+    return Table(title, table.columns, table.rows, table.text_columns, table.closing)
+
+
+def _table(
+    runs: pd.DataFrame, measures: Sequence[str], labels: pd.DataFrame, *, has_a_closing_row: bool = True
+) -> Table:
+    solvers = runs.sort_values("place")["solver"].unique().tolist()
+    row_of = labels.groupby(list(labels.columns), sort=False).ngroup()
+    cases = _by_case(runs.assign(row=row_of), solvers)
+    decimals = _decimals(runs["objective"])
+    beginnings = labels.drop_duplicates().astype(str).to_numpy().tolist()
+    rows = [
+        [*map(Cell, texts), *_cells(figures, solvers, measures, decimals)]
+        for texts, figures in zip(beginnings, _means(cases, cases.index.get_level_values("row")), strict=True)
+    ]
+    closing = None
+    if has_a_closing_row and len(rows) > 1:
+        [overall] = _means(cases, [0] * len(cases))
+        closing = [Cell("Mean"), *[Cell("")] * (labels.shape[1] - 1), *_cells(overall, solvers, measures, decimals)]
+    columns = [("", str(name)) for name in labels.columns]
+    columns += [(solver, MEASURES[name].title) for solver in solvers for name in measures]
+    return Table("", columns, rows, labels.shape[1], closing)
+
+
+def _by_case(runs: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
+    """A row for each instance of each row of the table, and a column for each measure and solver."""
+    figures = runs.groupby(["row", "instance", "solver"]).agg(
+        best=("objective", "min"),
+        mean=("objective", "mean"),
+        sd=("objective", "std"),
+        gap=("gap_pct", "mean"),
+        time=("time", "mean"),
+        dcus=("dcus", "mean"),
+        saving=("saving", "mean"),
+        runs=("is_solved", "size"),
+        share_solved=("is_solved", "mean"),
+    )
+    wide = pd.DataFrame(figures.unstack("solver"))
+    return wide.reindex(columns=pd.MultiIndex.from_product([figures.columns, solvers]))
+
+
+def _means(cases: pd.DataFrame, groups: Any) -> list[dict[Any, float]]:
+    """For each group, the means that are over all its instances."""
+    grouped = cases.groupby(groups)
+    return grouped.mean().where(grouped.count().eq(grouped.size(), axis=0)).to_dict("records")
+
+
+def _cells(figures: Mapping[Any, float], solvers: list[str], measures: Sequence[str], decimals: int) -> list[Cell]:
+    """Bold is for the lowest as it is printed, among solvers that have solved every run, if all had as many."""
+    whole = [solver for solver in solvers if figures["share_solved", solver] == 1]
+    is_fair = len(solvers) > 1 and len({figures["runs", solver] for solver in whole}) == 1
+    cells = []
+    for solver in solvers:
+        for name in measures:
+            measure = MEASURES[name]
+            places = decimals if measure.decimals is None else measure.decimals
+            value = figures[name, solver]
+            lowest = min((round(figures[name, each], places) for each in whole), default=math.nan)
+            is_best = measure.has_a_best and is_fair and solver in whole and round(value, places) == lowest
+            is_partial = solver not in whole and not math.isnan(value)
+            cells.append(Cell(layout.number(value, places), is_best, is_partial))
+    return cells
+
+
+def _decimals(objectives: pd.Series) -> int:
+    """The same for all of a table: two, but more where its objectives are small and none where they are large."""
+    smallest = objectives[objectives > 0].min()
+    if pd.isna(smallest) or 10 <= smallest < 10_000:
+        return 2
+    return 0 if smallest >= 10_000 else 3 - math.floor(math.log10(smallest))
