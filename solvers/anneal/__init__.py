@@ -4,15 +4,10 @@ A run is a series of *cycles* of growing length. A cycle is one or a few *stages
 kind of move. The instance's rules and size decide the stages. Read the files in this order.
 
 1. `stages`: which stages an instance gets. `search`: the loop that runs them. `cooler`: one cooling.
-2. `rebuild`: ruin and recreate, the one kind of move that knows every rule. Its parts are in `ruin`, `reshape`,
-   `meetings`, `shifts` and `blind`, and `segments` applies it to a long route.
-3. `solvers.kernels.giant_tour`: the faster moves for one drone on each truck. `memetic` crosses giant tours.
-4. `surrogate`: a rough model that finds the truck's route when there are several drones.
-5. `sisr`: the string removals of Christiaens and Vanden Berghe 2020, for fleets with nobody to fly to.
-   Its state is in `sisr_routes`.
-6. `time_warp`: finding a first plan where windows are tight.
-7. `depot_drones`: the two searches for drones that fly from the depot. The fast one is in the kernels, as
-   `routes.parallel`. The one for every rule is `with_trips`, whose state is in `trips`.
+2. `ruin_recreate`: the one kind of move that knows every rule.
+3. `engines`: the faster searches for some rules. Those on a giant tour are in `solvers.kernels.giant_tour`.
+4. `depot_search`: the control of the two searches for drones that fly from the depot. The fast one is
+   `solvers.kernels.parallel`, and the one for every rule is in `depot_drones`.
 
 `warming` compiles them. docs/development.md shows how to add a move.
 """

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING
 from harness.model import Instance, Plan, evaluate
 from harness.model.features import _search_features
 from harness.protocol import Run
-from solvers.anneal import depot_drones, memetic, rebuild, sisr, stages, surrogate, time_warp
+from solvers.anneal import depot_search, stages
 from solvers.anneal.cooler import Cooler
-from solvers.anneal.segments import RebuildSegments
+from solvers.anneal.engines import memetic, sisr, surrogate, time_warp
+from solvers.anneal.ruin_recreate import rebuild
+from solvers.anneal.ruin_recreate.segments import RebuildSegments
 from solvers.anneal.stages import Kind, Stage
 from solvers.kernels.compilation.random import Random, seeded
 from solvers.kernels.compilation.records import column
@@ -20,11 +22,11 @@ from solvers.kernels.control.pacing import Pacer
 from solvers.kernels.control.segment_driver import LONG_ROUTE, search_segments
 from solvers.kernels.giant_tour import annealing
 from solvers.kernels.giant_tour.tour import GiantTour, new_tour, plan_in
+from solvers.kernels.parallel.search import ParallelSearch
 from solvers.kernels.problem.flat import DEPOT, Problem, flatten, is_symmetric
 from solvers.kernels.routes import construction
 from solvers.kernels.routes.detours import Detours, find_detours
 from solvers.kernels.routes.edits import measure
-from solvers.kernels.routes.parallel.search import ParallelSearch
 from solvers.kernels.routes.plans import fits, from_plan, nodes_of, to_plan
 from solvers.kernels.routes.solution import Solution, room_of
 
@@ -45,7 +47,7 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
     if stage := stages.in_parallel(_search_features(instance), len(instance.customers), options.moves):
         parallel = ParallelSearch(instance, problem, seeded(run.seed), given)
         cooler = Cooler(problem, pacer, options, parallel.present)
-        last_plans = [depot_drones.search_in_parallel(parallel, cooler, stage, is_warm=given is not None)]
+        last_plans = [depot_search.search_in_parallel(parallel, cooler, stage, is_warm=given is not None)]
     else:
         last_plans = _search_routes(instance, problem, pacer, options, given)
     if pacer.best == math.inf:
@@ -75,8 +77,8 @@ def _search_routes(
             for stage in stages.before_trips(cycle, len(problem.customers)):
                 solution = search.run(stage, solution)
         first = given if given is not None and fits(problem, given) else to_plan(solution)
-        with_trips = depot_drones.start_with_trips(instance, problem, random, first, detours)
-        return [first, depot_drones.search_with_trips(problem, with_trips, cooler, is_warm=first is given)]
+        with_trips = depot_search.start_with_trips(instance, problem, random, first, detours)
+        return [first, depot_search.search_with_trips(problem, with_trips, cooler, is_warm=first is given)]
     if given is not None:
         for stage in stages.polish_in(cycle):
             solution = search.run(stage, solution)

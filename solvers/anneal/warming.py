@@ -4,16 +4,19 @@ from collections.abc import Callable, Collection
 from functools import partial
 from itertools import product
 
-from solvers.anneal import depot_drones, memetic, rebuild, sisr, stages, surrogate, time_warp, with_trips
-from solvers.anneal.segments import RebuildSegments
+from solvers.anneal import depot_search, stages
+from solvers.anneal.depot_drones import with_trips
+from solvers.anneal.engines import memetic, sisr, surrogate, time_warp
+from solvers.anneal.ruin_recreate import rebuild
+from solvers.anneal.ruin_recreate.segments import RebuildSegments
 from solvers.kernels.compilation import cache
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.control.segment_driver import LONG_ROUTE, search_segments
 from solvers.kernels.giant_tour import annealing
 from solvers.kernels.giant_tour.tour import new_tour
+from solvers.kernels.parallel import search as parallel
 from solvers.kernels.problem.flat import Problem, flatten, warm_up_instance
 from solvers.kernels.routes import construction
-from solvers.kernels.routes.parallel import search as parallel
 from solvers.kernels.routes.plans import to_plan
 from solvers.kernels.routes.solution import full_room
 
@@ -85,7 +88,7 @@ def _segments(problem: Problem) -> None:
 def _with_trips(problem: Problem) -> None:
     start = to_plan(construction.truck_only(problem))
     instance = warm_up_instance(depot_drones=1)
-    with_trips.anneal(problem, depot_drones.start_with_trips(instance, problem, seeded(1), start), 0)
+    with_trips.anneal(problem, depot_search.start_with_trips(instance, problem, seeded(1), start), 0)
 
 
 # The slowest comes first, as it gets a core to itself.

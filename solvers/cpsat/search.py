@@ -23,8 +23,8 @@ from solvers.cpsat.reduction import Reduction, reduce
 from solvers.kernels.compilation import cache
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.control.cooling import Cooling
+from solvers.kernels.parallel import search as parallel
 from solvers.kernels.problem.flat import flatten
-from solvers.kernels.routes.parallel import search as parallel
 
 if TYPE_CHECKING:
     from solvers.cpsat import CpSat

@@ -15,7 +15,8 @@ import sys
 import harness
 from harness.formats import plan_json
 from harness.protocol import Run
-from solvers.anneal import Anneal, reshape
+from solvers.anneal import Anneal
+from solvers.anneal.ruin_recreate import reshape
 from solvers.kernels.compilation.jit import IS_OFF
 from solvers.kernels.routes.plans import nodes_of
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.model import evaluate
-from solvers.anneal import memetic
+from solvers.anneal.engines import memetic
 from solvers.kernels.compilation.random import seeded
 from solvers.kernels.compilation.records import column
 from solvers.kernels.control.pacing import Pacer

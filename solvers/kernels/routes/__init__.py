@@ -11,7 +11,5 @@ Read the files in this order.
 7. `detours`: shortest ways that lead through other stops. `construction`: the first solution.
 8. `segments`: cutting a piece out of a long route.
 
-`parallel` is a search of its own, with lighter routes, for trucks whose drones all fly from the depot.
-
 A route is *stale* after an edit. To *settle* it is to schedule and label it again.
 """

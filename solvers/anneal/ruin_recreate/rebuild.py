@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from solvers.anneal.blind import insert_blindly
-from solvers.anneal.meetings import drop_idle_meetings, has_meetings
-from solvers.anneal.ruin import ruin
-from solvers.anneal.shifts import draw_biases, has_shifts, shift
+from solvers.anneal.ruin_recreate.blind import insert_blindly
+from solvers.anneal.ruin_recreate.meetings import drop_idle_meetings, has_meetings
+from solvers.anneal.ruin_recreate.ruin import ruin
+from solvers.anneal.ruin_recreate.shifts import draw_biases, has_shifts, shift
 from solvers.kernels.compilation.jit import helper, inline, kernel
 from solvers.kernels.compilation.random import Random, below, coin, threshold, uniform
 from solvers.kernels.compilation.records import Array, Record, single

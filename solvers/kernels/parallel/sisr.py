@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from solvers.kernels.compilation.jit import helper, inline, kernel
 from solvers.kernels.compilation.random import below, coin, shuffle, threshold, uniform
-from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
-from solvers.kernels.routes.parallel import value
-from solvers.kernels.routes.parallel.packing import pack
-from solvers.kernels.routes.parallel.state import (
+from solvers.kernels.parallel import value
+from solvers.kernels.parallel.packing import pack
+from solvers.kernels.parallel.state import (
     FLOWN,
     Search,
     add_stop,
@@ -20,6 +19,7 @@ from solvers.kernels.routes.parallel.state import (
     keep_or_undo,
     remove,
 )
+from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
 
 MOST_STRINGS = 3
 LONGEST_STRING = 7

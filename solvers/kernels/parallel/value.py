@@ -9,8 +9,8 @@ start nearly equal, and draw apart as the search cools, until being early earns 
 import math
 
 from solvers.kernels.compilation.jit import inline
+from solvers.kernels.parallel.state import Search
 from solvers.kernels.problem.flat import Problem
-from solvers.kernels.routes.parallel.state import Search
 from solvers.kernels.routes.violations import overload, overtime
 
 

@@ -7,11 +7,12 @@ trips, and offer a trip to each customer that is out. Whoever gets none goes bac
 import math
 from typing import NamedTuple
 
-from solvers.anneal import rebuild, trips
-from solvers.anneal.meetings import drop_idle_meetings, has_meetings
-from solvers.anneal.rebuild import Rebuild
-from solvers.anneal.ruin import ruin
-from solvers.anneal.trips import ALONE, WITH_NEXT, WITH_PREVIOUS, Slot, Trips
+from solvers.anneal.depot_drones import trips
+from solvers.anneal.depot_drones.trips import ALONE, WITH_NEXT, WITH_PREVIOUS, Slot, Trips
+from solvers.anneal.ruin_recreate import rebuild
+from solvers.anneal.ruin_recreate.meetings import drop_idle_meetings, has_meetings
+from solvers.anneal.ruin_recreate.rebuild import Rebuild
+from solvers.anneal.ruin_recreate.ruin import ruin
 from solvers.kernels.compilation.jit import helper, inline, kernel
 from solvers.kernels.compilation.random import below, coin, shuffle, threshold, uniform
 from solvers.kernels.compilation.records import Record
@@ -30,7 +31,7 @@ JOINED_NEIGHBOURS = 8  # whose trips a customer may join
 
 
 class Balance(Record):
-    """Under makespan, the price of the drones' time. `solvers.kernels.routes.parallel.value` says why it has one."""
+    """Under makespan, the price of the drones' time. `solvers.kernels.parallel.value` says why it has one."""
 
     price_below: float  # for as long as they are done before the trucks
     price_above: float  # after that

@@ -1,7 +1,7 @@
 """Ruin and recreate on a long route: what `anneal` gives the segment driver."""
 
-from solvers.anneal import rebuild
-from solvers.anneal.rebuild import Rebuild, note_best, smoothed
+from solvers.anneal.ruin_recreate import rebuild
+from solvers.anneal.ruin_recreate.rebuild import Rebuild, note_best, smoothed
 from solvers.kernels.compilation.jit import kernel
 from solvers.kernels.compilation.random import threshold
 from solvers.kernels.compilation.records import Array

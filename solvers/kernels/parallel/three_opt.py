@@ -9,8 +9,8 @@ from typing import NamedTuple
 from solvers.kernels.compilation.jit import helper, inline, kernel
 from solvers.kernels.compilation.random import Random, below, coin, threshold
 from solvers.kernels.compilation.records import Array, Record
+from solvers.kernels.parallel.state import Search, depot_link, place_of
 from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
-from solvers.kernels.routes.parallel.state import Search, depot_link, place_of
 
 CANDIDATES = 7  # for each stop, the nearest others on its route, to which a move may join it
 FEWEST_STOPS = 8

@@ -7,8 +7,8 @@ The order is Graham's, longest first, or else a random one, so that a later try 
 from solvers.kernels.compilation.jit import helper, inline
 from solvers.kernels.compilation.random import coin, shuffle
 from solvers.kernels.compilation.records import Array
+from solvers.kernels.parallel.state import FLOWN, Search
 from solvers.kernels.problem.flat import NOWHERE
-from solvers.kernels.routes.parallel.state import FLOWN, Search
 
 
 @helper

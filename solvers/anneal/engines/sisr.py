@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness import model
-from solvers.anneal.sisr_routes import (
+from solvers.anneal.engines.sisr_routes import (
     Route,
     Routes,
     Sisr,

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from harness.model import Instance, Plan
-from solvers.anneal import rebuild, stages, trips, with_trips
+from solvers.anneal import stages
 from solvers.anneal.cooler import Cooler
+from solvers.anneal.depot_drones import trips, with_trips
+from solvers.anneal.ruin_recreate import rebuild
 from solvers.anneal.stages import Stage
 from solvers.kernels.compilation.random import Random
 from solvers.kernels.compilation.records import single
+from solvers.kernels.parallel.prices import DronePrice, Prices
+from solvers.kernels.parallel.search import ParallelSearch
 from solvers.kernels.problem.depot import depot_of
 from solvers.kernels.problem.flat import Problem
 from solvers.kernels.routes.detours import NO_DETOURS, Detours
-from solvers.kernels.routes.parallel.prices import DronePrice, Prices
-from solvers.kernels.routes.parallel.search import ParallelSearch
 from solvers.kernels.routes.plans import from_plan, to_plan
 from solvers.kernels.routes.solution import room_of
 

@@ -1,6 +1,6 @@
 """The first half of a move of `rebuild`: it may change the truck's route, and then it takes some customers out."""
 
-from solvers.anneal import meetings, reshape
+from solvers.anneal.ruin_recreate import meetings, reshape
 from solvers.kernels.compilation.jit import helper, inline
 from solvers.kernels.compilation.random import Random, below, uniform
 from solvers.kernels.compilation.records import Array

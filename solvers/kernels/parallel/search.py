@@ -7,13 +7,13 @@ import numpy as np
 from harness.model import Instance, Plan, Route, Trip
 from solvers.kernels.compilation.random import Random, seeded
 from solvers.kernels.compilation.records import column, integers, rows, single
+from solvers.kernels.parallel import sisr, three_opt
+from solvers.kernels.parallel.prices import DronePrice, steered
+from solvers.kernels.parallel.state import FLOWN, Link, Routes, Search, State, Totals, Truck
 from solvers.kernels.problem.depot import depot_of
 from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem, flatten, nearest, warm_up_instance
 from solvers.kernels.routes.candidates import unit_price
 from solvers.kernels.routes.construction import short_tour
-from solvers.kernels.routes.parallel import sisr, three_opt
-from solvers.kernels.routes.parallel.prices import DronePrice, steered
-from solvers.kernels.routes.parallel.state import FLOWN, Link, Routes, Search, State, Totals, Truck
 
 NEIGHBOURS = 100
 THREE_OPTS = 7.0  # for each string removal

@@ -5,7 +5,7 @@ dear place that a later insertion would make good. On a tiny instance the optimu
 moves to spare for finding it.
 """
 
-from solvers.anneal.shifts import draw_launch_turn, launch_turns_matter
+from solvers.anneal.ruin_recreate.shifts import draw_launch_turn, launch_turns_matter
 from solvers.kernels.compilation.jit import helper
 from solvers.kernels.compilation.random import Random, below, coin
 from solvers.kernels.problem.flat import Problem
