@@ -9,7 +9,7 @@ import pytest
 
 import harness
 from harness.report import explorer
-from tests.report.whereabouts import EXAMPLES, where
+from tests.drawing.whereabouts import EXAMPLES, where
 from tests.support import PUPPET, ROOT
 
 pytestmark = pytest.mark.slow

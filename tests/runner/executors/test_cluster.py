@@ -17,8 +17,8 @@ import harness
 from harness.runner.changes import identity
 from harness.runner.loading import registry
 from harness.runner.system import cores
-from tests.runner import test_whole_study
-from tests.runner.test_interruptions import alive, lines, wait_for
+from tests.runner.campaigns import test_whole_study
+from tests.runner.campaigns.test_interruptions import alive, lines, wait_for
 from tests.support import HARNESS, PUPPET, ROOT, line
 
 pytest.importorskip("distributed", reason="needs the extra `cluster`")

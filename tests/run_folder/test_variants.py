@@ -12,7 +12,7 @@ from harness import InputError, Instance, Node
 from harness.gate import checking
 from harness.run_folder import variants
 from tests import brute_force, strategies
-from tests.report import simulation
+from tests.report.statistics import simulation
 from tests.support import PUPPET, ROOT, journal_of
 
 NEAREST = f"{ROOT}/examples/nearest.py:label=Mine"

@@ -9,7 +9,7 @@ from harness.drawing import movements
 from harness.drawing.panel import Panel, on_a_plane
 from harness.formats.plans import plan_json
 from harness.model import Instance, Node
-from tests.report.whereabouts import EXAMPLES
+from tests.drawing.whereabouts import EXAMPLES
 from tests.strategies import instances, later_instances
 from tests.support import line, plan
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 import harness
 from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import bridge, paper_penalty
-from tests.solvers.tours import laid_out
+from tests.solvers.lkh.tours import laid_out
 from tests.strategies import hostile_instances, instances
 from tests.support import line, plan
 

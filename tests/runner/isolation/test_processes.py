@@ -10,8 +10,8 @@ import pytest
 
 from harness import InputError
 from harness.runner.loading import registry
-from tests.runner.test_interruptions import alive, wait_for
-from tests.runner.test_outside_solvers import program
+from tests.runner.campaigns.test_interruptions import alive, wait_for
+from tests.runner.loading.test_outside_solvers import program
 from tests.support import HARNESS, line
 
 TOWN = line(1, 2, 3)

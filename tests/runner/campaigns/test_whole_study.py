@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import harness
-from tests.runner.test_interruptions import lines, wait_for
+from tests.runner.campaigns.test_interruptions import lines, wait_for
 from tests.support import HARNESS, PUPPET, ROOT, plan
 
 NAMES = ["gen-5-1", "gen-5-2", "gen-5-3"]

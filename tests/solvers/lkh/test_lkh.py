@@ -10,7 +10,7 @@ from solvers.kernels.problem.flat import flatten
 from solvers.kernels.routes.plans import to_plan
 from solvers.lkh import Lkh, bridge, encoding, files, reading, scoring
 from solvers.lkh.departures import Departures
-from tests.solvers.tours import laid_out
+from tests.solvers.lkh.tours import laid_out
 from tests.strategies import instances, random_instance
 from tests.support import ROOT, line, plan
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from harness.report.statistics import rankings
-from tests.report import simulation
+from tests.report.statistics import simulation
 
 
 @pytest.mark.slow
