@@ -130,7 +130,7 @@ def run(
     ['fstsp', 'tspmd']
     """
     given = {name: value for name, value in locals().items() if name != "config"}
-    from harness.report import warnings
+    from harness.report import warning_texts
     from harness.report.writing import write_report
     from harness.runner import in_memory
     from harness.runner.campaigns.campaign import Campaign, Observer
@@ -149,6 +149,6 @@ def run(
     with campaign.open() as journal:
         campaign.run(journal, Warnings())
         report = write_report(campaign.folder, plots=settings.plots)
-    warn(text for text in warnings.warnings(report.results) if text not in said)
+    warn(text for text in warning_texts.warnings(report.results) if text not in said)
     report.rows.attrs["folder"] = campaign.folder
     return report.rows

@@ -83,7 +83,7 @@ def load_run(
     >>> first.results["status"].tolist(), first.plans[0].dcus
     (['feasible'], 0)
     """
-    from harness.report import warnings
+    from harness.report import warning_texts
     from harness.report.results import csv_tables, loading
     from harness.report.statistics import verdicts
     from harness.report.tables import layout
@@ -95,7 +95,7 @@ def load_run(
     loaded = loading.load(Path(folder), view)
     report = Report.of(loaded)
     with_plans = [row for row, path in enumerate(loaded.rows["plan"]) if path]
-    said = warnings.warnings(loaded)
+    said = warning_texts.warnings(loaded)
     warn(said)
     return RunFolder(
         path=Path(folder),
@@ -145,14 +145,14 @@ def merge(folders: Sequence[str | Path], out: str | Path, *, plots: bool = True)
     >>> harness.merge(["here", "there"], "both", plots=False)["seed"].tolist()
     [1, 2, 3, 4]
     """
-    from harness.report import warnings
+    from harness.report import warning_texts
     from harness.report.writing import write_report
     from harness.run_folder import merging
 
     listed = [folders] if isinstance(folders, str | Path) else folders
     merging.merge([Path(each) for each in listed], Path(out))
     report = write_report(Path(out), plots=plots)
-    warn(warnings.warnings(report.results))
+    warn(warning_texts.warnings(report.results))
     report.rows.attrs["folder"] = Path(out)
     return report.rows
 

@@ -27,21 +27,21 @@ def check(
     """Exit with status 1 if solution quality has fallen since a baseline."""
     from harness.formats.outputs import Output
     from harness.gate import baseline as baselines
-    from harness.gate import checking, output
+    from harness.gate import checking, verdict_files
     from harness.report.results import loading
 
     verdicts = []
     if markdown:
-        verdicts.append((Output(markdown, output.MARKDOWN, [baseline, junit]), output.markdown))
+        verdicts.append((Output(markdown, verdict_files.MARKDOWN, [baseline, junit]), verdict_files.markdown))
     if junit:
-        verdicts.append((Output(junit, output.JUNIT, [baseline]), output.junit))
+        verdicts.append((Output(junit, verdict_files.JUNIT, [baseline]), verdict_files.junit))
     run = loading.load(folder)
     if update:
         baselines.write(baseline, run)
         terminal.say(f"{baseline} now holds the {len(run.rows):,} runs of {folder}")
         return
     verdict = checking.check(run.planned, baselines.read(baseline), tolerance)
-    terminal.say(output.headline(verdict))
+    terminal.say(verdict_files.headline(verdict))
     for each in verdict.regressions[:_MOST_SHOWN]:
         terminal.say(f"  {each.solver} on {each.case}: {each.kind}: {each.detail}")
     if len(verdict.regressions) > _MOST_SHOWN:

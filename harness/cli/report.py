@@ -43,7 +43,7 @@ def report(
         raise InputError("--columns, --by and --solvers are for printed tables; give --format latex or markdown")
     if (width or target is not None) and (format != "html" or not plots):
         raise InputError("--width and --target are for the figures; leave out --format and --no-plots")
-    from harness.report import for_print, warnings
+    from harness.report import for_print, warning_texts
     from harness.report.results import loading
     from harness.report.writing import Report, write_report
     from harness.runner.loading.registry import one_for_each_solver
@@ -59,5 +59,5 @@ def report(
     measures = dict.fromkeys(name.strip().lower() for name in (columns or "").split(",") if name.strip())
     chosen = dict.fromkeys(one_for_each_solver(solvers or []))
     print(for_print.as_text(built, format, list(measures), by, list(chosen)))
-    for text in warnings.warnings(built.results):
+    for text in warning_texts.warnings(built.results):
         terminal.warn(text)

@@ -81,7 +81,7 @@ def show(table: "Table") -> None:
 
 def summarise(report: "Report") -> None:
     """A report's tables by size or by variant, its verdicts and its warnings."""
-    from harness.report import origins, warnings
+    from harness.report import origins, warning_texts
     from harness.report.results import references
     from harness.report.statistics import verdicts
     from harness.report.tables import layout, side_by_side
@@ -99,9 +99,9 @@ def summarise(report: "Report") -> None:
         say(proofs)
     for origin in origins.of(results.manifest.identities.values()):
         say(origin.in_words())
-    for text in warnings.records(results):
+    for text in warning_texts.records(results):
         say(text)
-    for text in warnings.warnings(results):
+    for text in warning_texts.warnings(results):
         say(f"Warning: {text}")
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from harness.markup import grid
 from harness.model import InputError
-from harness.report import warnings
+from harness.report import warning_texts
 from harness.report.results import conditions, csv_tables
 from harness.report.results.columns import gap
 from harness.report.results.loading import CASE, RUN, Results
@@ -137,7 +137,7 @@ def _by_size(cases: pd.DataFrame) -> grid.Table:
 def _differences(a: Manifest, b: Manifest) -> list[str]:
     def facts(record: Manifest) -> dict[str, object]:
         return {
-            "limit": warnings.budget(record.limits),
+            "limit": warning_texts.budget(record.limits),
             "time factor": record.limits.time_factor,
             "stop at optimum": record.limits.stop_at_optimum,
             "memory limit": record.limits.memory_limit,

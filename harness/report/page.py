@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from harness.drawing import style
 from harness.formats.text.files import write_text
 from harness.markup import grid, templates
-from harness.report import citations, explorer, origins, warnings
+from harness.report import citations, explorer, origins, warning_texts
 from harness.report.figures import captions
 from harness.report.figures.captions import MOST_RANKINGS, Drawn
 from harness.report.figures.figure_options import FigureOptions
@@ -52,15 +52,15 @@ def write(folder: Path, report: "Report", options: FigureOptions) -> None:
     page = templates.render(
         "report.html",
         title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
-        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {warnings.budget(record.limits)} a run",
+        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {warning_texts.budget(record.limits)} a run",
         verdicts=[
             _Verdict(heading, verdicts.headline(ranking), verdicts.details(ranking))
             for heading, ranking in zip(headings, report.rankings, strict=True)
         ],
         proofs=references.on_the_proofs(results.compared),
-        warnings=warnings.warnings(results),
+        warnings=warning_texts.warnings(results),
         origins=origins.of(record.identities.values()),
-        records=warnings.records(results),
+        records=warning_texts.records(results),
         at_a_glance=side_by_side.at_a_glance(results),
         solvers=record.solvers,
         explorer=cases,
@@ -90,7 +90,7 @@ def _machine(results: Results) -> dict[str, str]:
     return {
         "Command": record.command,
         "Started": record.created,
-        "Limit for each run": warnings.budget(record.limits),
+        "Limit for each run": warning_texts.budget(record.limits),
         **{f"Solver {label}": each.unlabelled for label, each in solvers.items() if label != each.spelling},
         **{f"Runs of {label}": f"from {each.taken_from}" for label, each in solvers.items() if each.taken_from},
         "CPU": "; ".join(sorted(set(results.rows["cpu"]) - {""})) or record.cpu,

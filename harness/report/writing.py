@@ -37,10 +37,8 @@ class Report:
     @classmethod
     def of(cls, loaded: Results) -> "Report":
         settings = {solver: code.settings for solver, code in loaded.manifest.code.items()}
-        rankings = rankings.rankings(loaded.compared, settings) if len(loaded.rows) else []
-        return cls(
-            loaded, csv_tables.comparison(loaded), csv_tables.summary(loaded), rankings, sensitivity.table(loaded)
-        )
+        ranked = rankings.rankings(loaded.compared, settings) if len(loaded.rows) else []
+        return cls(loaded, csv_tables.comparison(loaded), csv_tables.summary(loaded), ranked, sensitivity.table(loaded))
 
 
 def write_report(

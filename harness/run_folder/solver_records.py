@@ -42,7 +42,7 @@ class Identity(BaseModel):
 class Code(BaseModel):
     """What a solver is: its code, and all that it reads but has not written. Runs count if they have its `hash`.
 
-    `change_to` is the one answer to whether a solver has changed. `harness.runner.changes.identity` makes these records.
+    `change_to` is the one answer to whether a solver has changed. `harness.runner.changes` makes these records.
     """
 
     hash: str

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import harness
 from harness import InputError
 from harness.drawing import geojson, style
-from harness.gate import baseline, checking, output
+from harness.gate import baseline, checking, verdict_files
 from harness.report.figures import performance_profile
 from harness.report.results import csv_tables, loading
 from tests.report.folders import make, outcome
@@ -41,7 +41,7 @@ def test_a_run_passes_its_own_baseline_and_its_files_are_whole(tmp_path_factory,
         with path.open(encoding="utf-8", newline="") as file:
             header, row = csv.reader(file)
         assert len(header) == len(row)
-    suite = ElementTree.fromstring(output.junit(verdict).encode()).find("testsuite")
+    suite = ElementTree.fromstring(verdict_files.junit(verdict).encode()).find("testsuite")
     assert (suite.get("tests"), suite.get("failures"), suite.get("errors")) == ("1", "0", "0")
 
 

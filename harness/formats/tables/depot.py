@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from harness.formats.text import cells, titles
+from harness.formats.text import cells, column_titles
 from harness.formats.text.source import Source, is_number
 from harness.formats.text.workbook import Unreadable
 from harness.model import Node
@@ -20,7 +20,7 @@ _SWITCHES = ("depot", "isdepot")
 
 
 def is_called_depot(text: str) -> bool:
-    return _DEPOT.fullmatch(titles.bare(text)) is not None
+    return _DEPOT.fullmatch(column_titles.bare(text)) is not None
 
 
 def types(source: Source, records: list[Record]) -> tuple[list[str], list[str]]:
@@ -35,10 +35,10 @@ def types(source: Source, records: list[Record]) -> tuple[list[str], list[str]]:
         switch = _switch(source, line, record)
         if is_called_depot(text) or switch:
             found.append("depot")
-        elif titles.bare(text) not in _TYPES:
+        elif column_titles.bare(text) not in _TYPES:
             raise source.error(line, str(unknown("type", text, ("depot", "customer", "site"))))
         else:
-            found.append(_TYPES[titles.bare(text)])
+            found.append(_TYPES[column_titles.bare(text)])
     if records and "depot" not in found and _switch(source, *records[0]) is False:
         first_line, _ = records[0]
         raise source.error(first_line, "this row is marked as no depot, and no other is marked as one")
@@ -121,7 +121,7 @@ def repeats(node: Node, depot: Node) -> bool:
 
 
 def _says_depot(record: dict[str, str], *, of_name: bool) -> bool:
-    unread = (text for column, text in record.items() if column not in titles.KNOWN)
+    unread = (text for column, text in record.items() if column not in column_titles.KNOWN)
     return any(map(is_called_depot, [record.get("name", "")] if of_name else unread))
 
 

@@ -15,7 +15,7 @@ from harness.formats.native.instance_json import GEOGRAPHIC_RULES
 from harness.formats.reading import Reading
 from harness.formats.tables import depot, matrix_csv, times
 from harness.formats.tables.depot import Record
-from harness.formats.text import cells, titles, workbook
+from harness.formats.text import cells, column_titles, workbook
 from harness.formats.text.cells import Notation, Row
 from harness.formats.text.source import Source, is_number, node_lines
 from harness.model import InputError, Instance, Node, Rules
@@ -75,8 +75,8 @@ def _find_header(source: Source, rows: Iterator[Row]) -> _Header | None:
     above: list[Row] = []
     needs_points = not matrix_csv.beside(source.path)
     for line, titles in islice(rows, _HEADER_WITHIN):
-        found = titles.named(titles[: cells.MAX_COLUMNS])
-        if titles.has_coordinates(found) or (not needs_points and {"name", "id"} & set(found)):
+        found = column_titles.named(titles[: cells.MAX_COLUMNS])
+        if column_titles.has_coordinates(found) or (not needs_points and {"name", "id"} & set(found)):
             return _Header(line, titles, above)
         above.append((line, titles))
     return None
@@ -85,7 +85,7 @@ def _find_header(source: Source, rows: Iterator[Row]) -> _Header | None:
 def _delimiter(source: Source) -> str | None:
     head = Source(source.path, source.text[:100_000])
     headers = {each: _find_header(source, cells.csv_rows(head, each)) for each in cells.DELIMITERS}
-    widths = {each: sum(map(titles.is_known, header.titles)) for each, header in headers.items() if header}
+    widths = {each: sum(map(column_titles.is_known, header.titles)) for each, header in headers.items() if header}
     return max(widths, key=widths.__getitem__, default=None)
 
 
@@ -97,7 +97,7 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
         last_line, _ = records[-1]
         raise source.error(last_line, f"there are more than {MAX_NODES:,} nodes, which is the most")
     kinds, type_notes = depot.types(source, records)
-    numeric = (record.get(column, "") for _, record in records for column in titles.NUMBERS)
+    numeric = (record.get(column, "") for _, record in records for column in column_titles.NUMBERS)
     notation = Notation.of(numeric, dot_is_usual=dot_is_usual)
     geographic = "lat" in found
     nodes = [_node(source, each, kind, notation, geographic) for each, kind in zip(records, kinds, strict=True)]
@@ -114,7 +114,7 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
     notes += depot.repeated_ids(source, [records[index] for index in order])
     notes += times.doubts(source, records, notation, geographic=geographic)
     clock_times = times.has_clock_times(records)
-    units = {column: titles.unit(title) for column, title in zip(found, header.titles, strict=True)}
+    units = {column: column_titles.unit(title) for column, title in zip(found, header.titles, strict=True)}
     notes += times.units(source, units, are_minutes=geographic or clock_times)
     with source.locating(node_lines(lines)):
         instance = Instance(
@@ -135,7 +135,7 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
 
 def _annotations(titles: list[str], found: list[str], rows: list[list[str]], units: dict[str, str]) -> Annotations:
     """`rows` are the nodes' cells. An id is one of the other columns, unless it stands in for the name."""
-    read = {*titles.KNOWN, *filter(depot.uses, found)}
+    read = {*column_titles.KNOWN, *filter(depot.uses, found)}
     if "name" not in found:
         read.add("id")
     others = []
@@ -184,19 +184,19 @@ def _refuse_totals(source: Source, records: list[Record], nodes: list[Node]) -> 
 
 def _checked_columns(source: Source, header: _Header) -> list[str]:
     _check_width(source, header.line, header.titles)
-    found = titles.named(header.titles)
-    for column in titles.KNOWN:
+    found = column_titles.named(header.titles)
+    for column in column_titles.KNOWN:
         if found.count(column) > 1:
             raise source.error(header.line, f"the column {column} appears twice; keep one")
     if {"x", "y"} & set(found) and {"lat", "lon"} & set(found):
         raise source.error(header.line, "there are both x, y and lat, lon columns; keep one pair")
-    absent = [column for column in titles.KNOWN if column not in found]
+    absent = [column for column in column_titles.KNOWN if column not in found]
     for title, column in zip(header.titles, found, strict=True):
         if isinstance(title, workbook.Unreadable):
             raise source.error(header.line, f"a title {title}")
-        if column not in titles.KNOWN and (meant := slip_for(column, absent, 0.8)):
+        if column not in column_titles.KNOWN and (meant := slip_for(column, absent, 0.8)):
             raise source.error(header.line, f"unknown column {column!r}; did you mean {meant!r}?")
-        if {"earliest", "latest"} <= set(absent) and titles.may_be_a_window(column):
+        if {"earliest", "latest"} <= set(absent) and column_titles.may_be_a_window(column):
             advice = "call its two columns earliest and latest. If it is none, rename or delete the column"
             raise source.error(header.line, f"the column {title[:40]!r} seems to be of a time window; {advice}")
     for line, row in header.above:
@@ -218,7 +218,7 @@ def _check_width(source: Source, line: int, row: list[str]) -> None:
 
 def _skipped(source: Source, header: _Header, found: list[str], records: list[Record]) -> Iterator[str]:
     filled = {column for _, record in records for column in record}
-    read = {*titles.KNOWN, "id", *filter(depot.uses, found)}
+    read = {*column_titles.KNOWN, "id", *filter(depot.uses, found)}
     if unused := [each for each in found if each not in read and (each in filled or " " not in each)]:
         yield f"{source.path.name}: columns not used: {', '.join(unused)}"
     if above := [text for _, row in header.above if not (text := " ".join(row).strip()).startswith("sep=")]:
@@ -230,7 +230,7 @@ def _records(source: Source, found: list[str], rows: Iterator[Row], cells_in: di
     """The rows that are nodes. `cells_in` gets all their cells."""
     for line, values in rows:
         _check_width(source, line, values)
-        if not is_number(values[-1]) and titles.named(values) == ["" if " " in each else each for each in found]:
+        if not is_number(values[-1]) and column_titles.named(values) == ["" if " " in each else each for each in found]:
             continue  # the header again, as after joining two files
         if values[0].startswith("#") and not any(values[1:]):
             continue
@@ -238,7 +238,7 @@ def _records(source: Source, found: list[str], rows: Iterator[Row], cells_in: di
             advice = "quote any value that holds the separator, such as a decimal comma"
             raise source.error(line, f"found {len(values)} values under {len(found)} columns; {advice}")
         record = {column: value for column, value in zip(found, values, strict=False) if value}
-        for column in filter(record.__contains__, titles.KNOWN):
+        for column in filter(record.__contains__, column_titles.KNOWN):
             if isinstance(value := record[column], workbook.Unreadable):
                 raise source.error(line, f"{column} {value}")
             is_shared = isinstance(value, workbook.Repeated) and column == "demand"

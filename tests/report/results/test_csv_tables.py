@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from harness.formats.text.files import for_file_name
 from harness.markup import escaping
-from harness.report import warnings
+from harness.report import warning_texts
 from harness.report.results import csv_tables, loading
 from harness.report.tables import layout
 from harness.report.writing import write_report
@@ -61,12 +61,12 @@ def test_alarms(tmp_path, run, flag):
 
 @pytest.mark.parametrize(("kind", "count"), [("best_known", 1), ("indicative", 0)])
 def test_only_a_best_known_value_can_be_beaten(tmp_path, kind, count):
-    assert len(warnings.records(report(tmp_path, {"a": [99, 100]}, reference=100, kind=kind).results)) == count
+    assert len(warning_texts.records(report(tmp_path, {"a": [99, 100]}, reference=100, kind=kind).results)) == count
 
 
 def test_different_cpus_are_warned_of(tmp_path):
     results = report(tmp_path, {"a": [outcome(1), outcome(1, cpu="two")]}).results
-    assert any("different CPUs" in text for text in warnings.warnings(results))
+    assert any("different CPUs" in text for text in warning_texts.warnings(results))
 
 
 def test_a_folder_with_no_finished_run_has_a_report(tmp_path):

@@ -1,4 +1,7 @@
-"""Campaigns of solvers that are alike by construction. `python -m tests.report.statistics.simulation` prints the error rates."""
+"""Campaigns of solvers that are alike by construction.
+
+`python -m tests.report.statistics.simulation` prints the error rates.
+"""
 
 import sys
 

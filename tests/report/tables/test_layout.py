@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from harness.report import warnings
+from harness.report import warning_texts
 from harness.report.results import loading, references
 from harness.report.statistics import verdicts
 from harness.report.tables import layout
@@ -65,7 +65,7 @@ def test_only_a_solver_that_solved_all_of_the_same_instances_is_bold(report, run
 def test_a_partial_report_says_so(report):
     built = report({"a": [100, None, None], "b": [100] * 3})
     assert "solved runs (partial: 2 runs still to make). Gaps" in by_size(built)[0].title
-    assert warnings.warnings(built.results) == ["This report is partial: 2 of 6 runs are still to make (a 2)"]
+    assert warning_texts.warnings(built.results) == ["This report is partial: 2 of 6 runs are still to make (a 2)"]
 
 
 def test_without_a_reference_every_gap_says_so(report):
@@ -107,7 +107,7 @@ def test_the_best_of_many_is_not_set_against_one_without_a_word(report):
     assert table.title.startswith("s, fstsp: best of each solver")
     assert [name for _, name in table.columns if "Best" in name] == ["Best of 2 to 3", "Best"]
     assert (cells(table)[0][3], cells(table)[0][-1], bold([table])) == ("90", "0.00", [])
-    assert "unequal numbers of seeds (a 3, twin 1)" in warnings.warnings(built.results)[0]
+    assert "unequal numbers of seeds (a 3, twin 1)" in warning_texts.warnings(built.results)[0]
     alone = by_instance(report({"a": [(1, 2)]}))
     assert (alone[0].columns[3], bold(alone)) == (("a", "Best of 2"), [])
 
