@@ -23,7 +23,6 @@ plugins:
           paths: [.]
           options:
             docstring_style: numpy
-            filters: ["!^_", "!^model_"]
             heading_level: 3
             separate_signature: true
             show_bases: false

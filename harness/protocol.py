@@ -43,9 +43,10 @@ class Run:
     seed: int
     time_limit: float | None
     iterations: int | None
-    _send: Callable[[dict[str, object]], None] = field(repr=False)
-    _started: float = field(default_factory=time.monotonic, repr=False)
-    _start: Plan | None = field(default=None, repr=False)
+    # The others are not public.
+    send: Callable[[dict[str, object]], None] = field(repr=False)
+    started: float = field(default_factory=time.monotonic, repr=False)
+    given_start: Plan | None = field(default=None, repr=False)
     _counts_past_the_budget: list[int] = field(default_factory=list, repr=False)  # the first, once it has been sent
 
     @property
@@ -54,16 +55,16 @@ class Run:
 
         A solver that reads it counts as having begun from it. It is not a result until the solver submits it.
         """
-        if self._start is not None:
-            self._send({"from_start": True})
-        return self._start
+        if self.given_start is not None:
+            self.send({"from_start": True})
+        return self.given_start
 
     @property
     def time_left(self) -> float:
         """Seconds until the limit; infinite without one."""
         if self.time_limit is None:
             return float("inf")
-        return self._started + self.time_limit - time.monotonic()
+        return self.started + self.time_limit - time.monotonic()
 
     def progress(self, done: int = 0) -> float:
         """Say how much of the budget is used.
@@ -103,7 +104,7 @@ class Run:
             form = "a Plan, such as Plan((Route((0, 1, 2, 0)),))"
             advice = "solvers.toolkit.split(instance, order) makes one from an order of the customers"
             raise TypeError(f"submit takes {form}, and not {plan!r:.60}; {advice}") from None
-        self._send(encoded | {"objective": objective})
+        self.send(encoded | {"objective": objective})
 
     def report(self, *, iterations: int | None = None, bound: float | None = None, remark: str = "") -> None:
         """Tell the harness more about the run.
@@ -117,7 +118,7 @@ class Run:
         remark
             Words for the run's `message`.
         """
-        self._send({"iterations": iterations, "bound": bound} | ({"remark": remark} if remark else {}))
+        self.send({"iterations": iterations, "bound": bound} | ({"remark": remark} if remark else {}))
 
     def count(self, **metrics: float) -> None:
         """Record figures of the solver's own, such as how often it has restarted.
@@ -127,15 +128,15 @@ class Run:
         **metrics
             Each becomes a column `metric_NAME` of results.csv. If a name is given again, its last value counts.
         """
-        self._send({"metrics": metrics})
+        self.send({"metrics": metrics})
 
     def proved_optimal(self) -> None:
         """State that the best plan handed over is optimal."""
-        self._send({"status": "optimal"})
+        self.send({"status": "optimal"})
 
     def proved_infeasible(self) -> None:
         """State that the instance has no feasible plan."""
-        self._send({"status": "infeasible"})
+        self.send({"status": "infeasible"})
 
 
 class BatchRun:

@@ -10,10 +10,9 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from manual import best_known
+from manual import best_known, public_names
 
 ROOT = Path(__file__).parents[1]
-PUBLIC_MODULES = ("harness", "harness.model", "harness.protocol", "solvers.toolkit")
 
 _LINK = re.compile(r"(?<=\]\()(?!https:|#)[^)#]+")
 
@@ -60,12 +59,15 @@ def _api_reference() -> str:
     """Ask mkdocstrings for each public name, under the first module that offers it."""
     lines = []
     shown: list[object] = []
-    for module in map(import_module, PUBLIC_MODULES):
+    for module in map(import_module, public_names.MODULES):
         lines += ["", f"## {module.__name__}", ""]
         for name in module.__all__:
             if (value := getattr(module, name)) not in shown:
                 shown.append(value)
-                lines += [f"::: {module.__name__}.{name}", ""]
+                lines.append(f"::: {module.__name__}.{name}")
+                if isinstance(value, type):
+                    lines += ["    options:", f"      members: [{', '.join(public_names.members_of(value))}]"]
+                lines.append("")
     return "\n".join(lines)
 
 

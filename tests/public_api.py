@@ -1,10 +1,11 @@
-"""Describes all that a user's program can depend on: names, signatures, flags, options and columns.
+"""Describes all that the manual offers a user's program: names, signatures, flags, options and columns.
 
-At a release, keep its snapshot: python -m tests.public_api > tests/frozen/api/COMMIT.json
+At a release, its snapshot takes the place of the last one: python -m tests.public_api > tests/frozen/api/COMMIT.json
 """
 
 import contextlib
 import dataclasses
+import functools
 import inspect
 import json
 import re
@@ -18,9 +19,9 @@ import typer
 
 import harness
 from harness.cli.main import app, invoke
+from manual.public_names import MODULES, members_of
 
 ROOT = Path(harness.__file__).parents[1]
-MODULES = ("harness", "harness.model", "harness.protocol", "solvers.toolkit")
 
 
 def describe():
@@ -28,7 +29,7 @@ def describe():
 
 
 def names():
-    """Each public function, class, member and solver, with its parameters if it can be called."""
+    """Each public function, class and member with its parameters, and each solver with its options."""
     found = {}
     for module in map(import_module, MODULES):
         for name in module.__all__:
@@ -36,7 +37,7 @@ def names():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     for label, path in project["entry-points"]["harness.solvers"].items():
         module, name = path.split(":")
-        found |= _described(f"solver {label} at {path}", getattr(import_module(module), name))
+        found[f"solver {label}"] = parameters(getattr(import_module(module), name))
     return found
 
 
@@ -44,21 +45,20 @@ def _described(name, value):
     found = {name: parameters(value)}
     if not inspect.isclass(value):
         return found
-    members = dict.fromkeys(getattr(value, "__annotations__", {})) | dict(vars(value))
-    for member, own in members.items():
-        if not member.startswith(("_", "model_")):  # the second are pydantic's
-            found[f"{name}.{member}"] = parameters(own) if inspect.isfunction(own) else None
+    for member in members_of(value):
+        own = vars(value).get(member)
+        found[f"{name}.{member}"] = parameters(own) if inspect.isfunction(own) else None
     return found
 
 
 def parameters(value):
     """Each as [name, kind, default]. The default is None if the parameter must be given."""
-    if not (inspect.isfunction(value) or dataclasses.is_dataclass(value) or hasattr(value, "model_fields")):
+    if not (inspect.isfunction(value) or dataclasses.is_dataclass(value)):
         return None
     return [
         [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
         for each in inspect.signature(value).parameters.values()
-        if not each.name.startswith("_")
+        if not each.name.startswith("_") and (inspect.isfunction(value) or each.name in members_of(value))
     ]
 
 
@@ -79,6 +79,7 @@ def commands(command=None, path="harness"):
     return found
 
 
+@functools.cache
 def columns():
     """The header of each CSV file that a small campaign, a comparison and a baseline write."""
     with tempfile.TemporaryDirectory() as scratch, contextlib.redirect_stdout(sys.stderr):

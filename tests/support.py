@@ -61,7 +61,7 @@ def said(outcome):
 class _OnCpuTime(Run):
     @property
     def time_left(self):
-        return self._started + self.time_limit - time.thread_time()
+        return self.started + self.time_limit - time.thread_time()
 
 
 def within_cpu_time(label, instance, seconds):
@@ -77,7 +77,7 @@ def within_cpu_time(label, instance, seconds):
 
     gc.freeze()  # or one collection of all that earlier tests have left could use up the limit
     try:
-        run = _OnCpuTime(seed=1, time_limit=seconds, iterations=None, _send=send, _started=time.thread_time())
+        run = _OnCpuTime(seed=1, time_limit=seconds, iterations=None, send=send, started=time.thread_time())
         solver.solve(instance, run)
     finally:
         gc.unfreeze()

@@ -58,7 +58,6 @@ def test_every_column_is_in_the_reference():
 
 
 def test_every_public_name_is_in_the_reference():
-    assert site.PUBLIC_MODULES == public_api.MODULES
     assert missing_from("api.md", {name for each in public_api.MODULES for name in import_module(each).__all__}) == []
 
 

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import pytest
 
-from tests.public_api import MODULES
+from manual.public_names import MODULES, members_of
 from tests.support import ROOT
 
 WITH_EXAMPLES = sorted(
@@ -21,8 +21,8 @@ WITH_EXAMPLES = sorted(
 def public_functions():
     for module in map(import_module, MODULES):
         for value in (getattr(module, name) for name in module.__all__):
-            members = vars(value).values() if inspect.isclass(value) else [value]
-            yield from (each for each in members if inspect.isfunction(each) and not each.__name__.startswith("_"))
+            members = map(vars(value).get, members_of(value)) if inspect.isclass(value) else [value]
+            yield from (each for each in members if inspect.isfunction(each))
 
 
 @pytest.mark.parametrize("function", dict.fromkeys(public_functions()), ids=lambda each: each.__qualname__)

@@ -1,4 +1,4 @@
-"""A program that was written against a release keeps working. The snapshots under frozen/api never change."""
+"""A program that follows the manual of the last release keeps working."""
 
 import json
 

@@ -1,5 +1,6 @@
 """A whole campaign."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -35,4 +35,4 @@ class Item:
             return None
         solution = self.plan_file.read(instance, self.claim.fits)
         verdict = evaluate(instance, solution.plan)
-        return Scored(verdict.objective, verdict._faults_in_short(), solution.is_in_doubt)
+        return Scored(verdict.objective, verdict.faults_in_short(), solution.is_in_doubt)

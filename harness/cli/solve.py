@@ -77,7 +77,7 @@ def solve(
         for table in timetable.shown(loaded, result.plan):
             terminal.show(table)
         saving = None
-        if loaded.rules._has_drones and any(_ending(each.path) in _PAGES for each in outputs):
+        if loaded.rules.has_drones and any(_ending(each.path) in _PAGES for each in outputs):
             saving = _saving(loaded, result, solver, limits, seed)
             terminal.say(f"Saving over no drones: {saving.as_text()}. {saving.remark()}")
         for output in outputs:
@@ -104,10 +104,10 @@ def _print_plan(plan: "Plan") -> None:
         terminal.say(f"truck {number}: {' '.join(map(str, route.stops))}")
         for drone in sorted({sortie.drone for sortie in route.sorties}):
             own = (each for each in route.sorties if each.drone == drone)
-            paths = (">".join(map(str, route._path(each))) for each in own)
+            paths = (">".join(map(str, route.path_of(each))) for each in own)
             terminal.say(f"  drone {drone}: {' '.join(paths)}")
     for drone in sorted({trip.drone for trip in plan.trips}):
-        paths = (">".join(map(str, trip._path)) for trip in plan.trips if trip.drone == drone)
+        paths = (">".join(map(str, trip.path)) for trip in plan.trips if trip.drone == drone)
         terminal.say(f"depot drone {drone}: {' '.join(paths)}")
 
 

@@ -28,9 +28,9 @@ def as_text(instance: Instance, plan: Plan) -> str:
     for truck, route in enumerate(plan.routes):
         features.append(feature("LineString", route.stops, truck=truck, vehicle="truck"))
         for sortie in route.sorties:
-            features.append(feature("LineString", route._path(sortie), truck=truck, vehicle=f"drone {sortie.drone}"))
+            features.append(feature("LineString", route.path_of(sortie), truck=truck, vehicle=f"drone {sortie.drone}"))
     for trip in plan.trips:
-        features.append(feature("LineString", trip._path, truck=None, vehicle=f"depot drone {trip.drone}"))
+        features.append(feature("LineString", trip.path, truck=None, vehicle=f"depot drone {trip.drone}"))
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
 
 

@@ -66,7 +66,7 @@ def vehicles(instance: Instance, plan: Plan, evaluation: Evaluation) -> list[Veh
     at_the_depot = {trip.drone: Vehicle(None, trip.drone, opens(instance, 0)) for trip in plan.trips}
     for trip, flight, deliveries in zip(plan.trips, evaluation.trips, evaluation.trip_deliveries, strict=True):
         at_the_depot[trip.drone].add(WAITING, flight.launch_start, 0)
-        _add_flight(at_the_depot[trip.drone], trip._path, flight, deliveries)
+        _add_flight(at_the_depot[trip.drone], trip.path, flight, deliveries)
     return found + [at_the_depot[drone] for drone in sorted(at_the_depot)]
 
 
@@ -100,7 +100,7 @@ def _drones(truck: int, route: Route, played: Schedule) -> Iterator[Vehicle]:
         drone = Vehicle(truck, number, played.visits[0].arrive)
         for index in launched:
             if route.sorties[index].drone == number:
-                path = route._path(route.sorties[index])
+                path = route.path_of(route.sorties[index])
                 drone.add(ABOARD, played.flights[index].launch_start, path[0])
                 _add_flight(drone, path, played.flights[index], played.deliveries[index])
         drone.add(ABOARD, played.visits[-1].depart, 0)

@@ -62,7 +62,7 @@ class Panel:
     def checked(self) -> "Panel":
         """Itself, if it can be drawn."""
         if len(self.evaluation.schedules) < len(self.plan.routes) or len(self.evaluation.trips) < len(self.plan.trips):
-            raise InputError(f"the plan cannot be drawn, as it breaks {self.evaluation._faults_in_short()}")
+            raise InputError(f"the plan cannot be drawn, as it breaks {self.evaluation.faults_in_short()}")
         if self.instance.points is None and not self.vehicles:
             raise InputError("there is nothing to draw")
         return self

@@ -130,10 +130,10 @@ class _Map:
         for truck, route in enumerate(plan.routes):
             self._draw_paths([route.stops], _look(self._panel, truck, None) | driven)
             for drone in sorted({sortie.drone for sortie in route.sorties}):
-                paths = [route._path(sortie) for sortie in route.sorties if sortie.drone == drone]
+                paths = [route.path_of(sortie) for sortie in route.sorties if sortie.drone == drone]
                 self._draw_paths(paths, _look(self._panel, truck, drone) | flown)
         for drone in sorted({trip.drone for trip in plan.trips}):
-            paths = [trip._path for trip in plan.trips if trip.drone == drone]
+            paths = [trip.path for trip in plan.trips if trip.drone == drone]
             self._draw_paths(paths, _look(self._panel, None, drone) | flown)
         sites = [node.site for node in self._panel.instance.nodes]
         self._axes.plot(*self._points[sites].T, "x", color="grey", markersize=5, zorder=4)

@@ -29,7 +29,7 @@ def implied(kind: str, rules: Rules, reading: Reading, stated: Iterable[str] = (
     settled = {*stated, *reading.rules}
     words = [
         f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={str(value).lower()}"
-        for name, value in rules._changes().items()
+        for name, value in rules.changes().items()
         if name not in settled
     ]
     note = f"{kind} implies these rules, which --rule can change: {' '.join(words)}"
@@ -68,7 +68,7 @@ def why_idle(instance: Instance, name: str) -> str | None:
     customers = [instance.nodes[each] for each in instance.customers]
     vehicle = name.partition("_")[0]
     by_cost = rules.objective == "cost"
-    if name in _ABOUT_DRONES and not rules._has_drones:
+    if name in _ABOUT_DRONES and not rules.has_drones:
         return "there are no drones"
     if name in _ABOUT_SORTIES and not rules.drones:
         return "the trucks carry no drones"
@@ -82,7 +82,7 @@ def why_idle(instance: Instance, name: str) -> str | None:
     if name == "drone_speed" and rules.energy_model == "murray-raj":
         return None
     if name.endswith("_speed") and f"{vehicle}_time" in given:
-        is_flown_too = vehicle == "truck" and rules._has_drones and not given.keys() & {"drone_time", "drone_distance"}
+        is_flown_too = vehicle == "truck" and rules.has_drones and not given.keys() & {"drone_time", "drone_distance"}
         sets_distances = (by_cost or is_flown_too) and instance.points is None and f"{vehicle}_distance" not in given
         advice = "; drone_time_factor scales that" if vehicle == "drone" else ""
         return None if sets_distances else f"the instance gives those travel times as a matrix{advice}"

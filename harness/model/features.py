@@ -13,7 +13,7 @@ _TESTS: Mapping[str, Callable[[Instance], object]] = {
     "truck_service": lambda i: any(i.service(c) for c in i.customers),
     "drone_service": lambda i: any(i.service(c, by_drone=True) for c in i.customers),
     "endurance": lambda i: i.rules.endurance is not None,
-    "truck_only": lambda i: not i.rules._has_drones or not all(i.nodes[c].drone for c in i.customers),
+    "truck_only": lambda i: not i.rules.has_drones or not all(i.nodes[c].drone for c in i.customers),
     "drone_payload": lambda i: i.rules.drone_payload is not None,
     "truck_capacity": lambda i: i.rules.truck_capacity is not None,
     "route_limit": lambda i: i.rules.route_limit is not None,
@@ -22,7 +22,7 @@ _TESTS: Mapping[str, Callable[[Instance], object]] = {
     "revisits": lambda i: i.rules.revisits,
     "depot_sorties": lambda i: i.rules.depot_sorties,
     "sites": lambda i: any(node.site for node in i.nodes),
-    "closed_arcs": lambda i: i._has_closed_arcs,
+    "closed_arcs": lambda i: i.has_closed_arcs,
     "battery": lambda i: i.rules.battery is not None,
     "driver": lambda i: i.rules.driver == "free",
     "drone_stops": lambda i: i.rules.drone_stops != 1,
@@ -54,7 +54,7 @@ def features(instance: Instance) -> frozenset[str]:
     return frozenset(name for name, test in _TESTS.items() if test(instance))
 
 
-def _search_features(instance: Instance) -> frozenset[str]:
+def search_features(instance: Instance) -> frozenset[str]:
     """Those that decide how to search: a depot's window alone asks no more than a route limit does."""
     renamed = {} if any(node.window for node in instance.nodes[1:]) else {"windows": "route_limit"}
     found = {renamed.get(name, name) for name in features(instance)}

@@ -105,8 +105,11 @@ class Instance:
         """Leave the derived matrices behind when an instance goes to another process."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
-    def _unnamed(self) -> "Instance":
-        """The same instance as a solver may see it. Nothing else changes, so nothing is checked again."""
+    def unnamed(self) -> "Instance":
+        """The same instance as a solver may see it. Nothing else changes, so nothing is checked again.
+
+        This is not public.
+        """
         twin = copy.copy(self)
         vars(twin).update(name="", notes=())
         return twin
@@ -236,17 +239,18 @@ class Instance:
         return self._distance("truck")
 
     @cached_property
-    def _openings(self) -> list[float]:
-        """The times at which windows open, in order."""
+    def openings(self) -> list[float]:
+        """The times at which windows open, in order. This is not public."""
         return sorted(node.window[0] for node in self.nodes if node.window)
 
     @cached_property
-    def _has_closed_arcs(self) -> bool:
+    def has_closed_arcs(self) -> bool:
+        """Whether any vehicle is barred from any arc. This is not public."""
         return any(np.asarray(matrix).max() == np.inf for matrix in self.matrices.values())
 
     def _closed(self, vehicle: str, matrix: Matrix) -> Matrix:
         for name, given in self.matrices.items():
-            if self._has_closed_arcs and name.startswith(vehicle):
+            if self.has_closed_arcs and name.startswith(vehicle):
                 matrix = np.where(np.isinf(np.asarray(given)), np.inf, matrix)
         return _frozen(matrix)
 

@@ -47,8 +47,8 @@ class Route:
     sorties: tuple[Sortie, ...] = ()
     tasks: tuple[tuple[str, ...], ...] | None = None
 
-    def _path(self, sortie: Sortie) -> tuple[int, ...]:
-        """The nodes of a flight, from its launch to its landing."""
+    def path_of(self, sortie: Sortie) -> tuple[int, ...]:
+        """The nodes of a flight, from its launch to its landing. This is not public."""
         return self.stops[sortie.launch], *sortie.customers, self.stops[sortie.land]
 
     @property
@@ -73,8 +73,8 @@ class Trip:
     customers: tuple[int, ...]
 
     @property
-    def _path(self) -> tuple[int, ...]:
-        """Its nodes, from its launch to its landing."""
+    def path(self) -> tuple[int, ...]:
+        """Its nodes, from its launch to its landing. This is not public."""
         return 0, *self.customers, 0
 
 

@@ -123,11 +123,11 @@ class Rules:
         return replace(self, **untyped)
 
     @property
-    def _has_drones(self) -> bool:
+    def has_drones(self) -> bool:
         """Whether anything flies, from a truck or from the depot."""
         return self.drones > 0 or self.depot_drones > 0
 
-    def _changes(self) -> dict[str, object]:
+    def changes(self) -> dict[str, object]:
         """The rules that differ from plain FSTSP. A rule added later leaves this as it was."""
         values = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
         return {name: "unlimited" if value is None else value for name, value in values.items()}

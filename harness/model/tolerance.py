@@ -48,7 +48,7 @@ def deadline(instance: "Instance", node: int, allowance: Allowance = REFEREE) ->
     if window is None or window[1] == math.inf:
         return math.inf
     closes = window[1]
-    last_opening = instance._openings[bisect_right(instance._openings, closes) - 1]
+    last_opening = instance.openings[bisect_right(instance.openings, closes) - 1]
     slack = allowance.share * (closes - last_opening) + allowance.roundings * math.ulp(closes)
     return closes - opens(instance, 0) + slack
 

@@ -53,11 +53,11 @@ def essence(instance: Instance) -> str:
     """Hash all that can change a result. Two variants of one instance come out the same if this is equal."""
     rules = _without_idle_rules(instance).rules
     matrices = [instance.truck_time]
-    if rules._has_drones:
+    if rules.has_drones:
         matrices.append(instance.drone_time)
     if rules.objective == "cost":
         matrices.append(instance.truck_distance)
-    if rules.objective == "cost" and rules._has_drones:
+    if rules.objective == "cost" and rules.has_drones:
         matrices.append(instance.drone_distance)
     covered = set(_OF_TRAVEL)
     if rules.energy_model == "murray-raj":  # its power depends on the speed
@@ -93,7 +93,7 @@ def baseline_limits(limits: Limits, solver: Identity, *, is_compared: bool) -> L
 
 def _without_idle_rules(instance: Instance) -> Instance:
     """Put each rule that has no effect back to its default. That can take the effect from others, so repeat it."""
-    while idle := [name for name in remarks.idle_rules(instance) if name in instance.rules._changes()]:
+    while idle := [name for name in remarks.idle_rules(instance) if name in instance.rules.changes()]:
         instance = instance.with_rules(**{name: getattr(Rules, name) for name in idle})
     return instance
 

@@ -56,7 +56,7 @@ class Anneal:
 
         warming.warm_up()
 
-    def _warm_up_for(self, features: frozenset[str], customers: int) -> None:
+    def warm_up_for(self, features: frozenset[str], customers: int) -> None:
         from solvers.anneal import search, warming  # noqa: F401
 
         warming.warm_up(warming.needed(features, customers, self.moves))

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from harness.model import Instance, Plan, evaluate
-from harness.model.features import _search_features
+from harness.model.features import search_features
 from harness.protocol import Run
 from solvers.anneal import depot_search, stages
 from solvers.anneal.cooler import Cooler
@@ -44,7 +44,7 @@ def solve(instance: Instance, run: Run, options: "Anneal") -> None:
     problem = flatten(instance)
     pacer = Pacer(run, instance, rescores=problem.has_big_m)
     given = pacer.offer_start()
-    if stage := stages.in_parallel(_search_features(instance), len(instance.customers), options.moves):
+    if stage := stages.in_parallel(search_features(instance), len(instance.customers), options.moves):
         parallel = ParallelSearch(instance, problem, seeded(run.seed), given)
         cooler = Cooler(problem, pacer, options, parallel.present)
         last_plans = [depot_search.search_in_parallel(parallel, cooler, stage, is_warm=given is not None)]
@@ -92,14 +92,14 @@ def cycle_for(instance: Instance, problem: Problem, options: "Anneal", *, has_no
     """List the stages of one cycle for this instance."""
     is_grounded = not column(problem.nodes, "eligible").any()
     findings = stages.Findings(is_grounded, problem.has_big_m, has_no_start)
-    return stages.cycle(_search_features(instance), len(problem.customers), options.moves, findings)
+    return stages.cycle(search_features(instance), len(problem.customers), options.moves, findings)
 
 
 def _say_what_is_broken(instance: Instance, run: Run, plans: list[Plan]) -> None:
     """No plan has kept the rules, so name those that the closest breaks."""
     closest = min((evaluate(instance, plan) for plan in plans), key=lambda each: len(each.violations))
     if closest.violations:
-        run.report(remark=f"it found no plan that keeps the rules; its closest breaks {closest._faults_in_short()}")
+        run.report(remark=f"it found no plan that keeps the rules; its closest breaks {closest.faults_in_short()}")
 
 
 class _Search:

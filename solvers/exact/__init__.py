@@ -73,7 +73,7 @@ class Exact:
             return f"takes at most {MOST_NODES} nodes with several drones, not {len(instance.nodes):,}"
         return None
 
-    def _nearest_rules(self, instance: Instance) -> dict[str, str]:
+    def nearest_rules(self, instance: Instance) -> dict[str, str]:
         """The changes of the rules that bring an instance within its reach. A refusal names them."""
         changes = {
             rule: value for rule, value in _NEEDED.items() if getattr(instance.rules, rule) != getattr(Rules, rule)
@@ -83,10 +83,10 @@ class Exact:
         return changes
 
     def warm_up(self) -> None:
-        self._warm_up_for(frozenset(), 0)
-        self._warm_up_for(frozenset({"drones"}), 0)
+        self.warm_up_for(frozenset(), 0)
+        self.warm_up_for(frozenset({"drones"}), 0)
 
-    def _warm_up_for(self, features: frozenset[str], customers: int) -> None:
+    def warm_up_for(self, features: frozenset[str], customers: int) -> None:
         if "drones" in features:
             from solvers.exact.several_drones import search as for_several_drones
 

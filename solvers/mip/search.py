@@ -28,7 +28,7 @@ def warm_up(options: "Mip") -> None:
     instance = Instance([Node(0, 0), Node(1, 0), Node(0, 2)])
     solve(
         instance,
-        Run(seed=1, time_limit=None, iterations=None, _send=lambda _: None),
+        Run(seed=1, time_limit=None, iterations=None, send=lambda _: None),
         replace(options, write=""),
     )
     backends.end_threads()

@@ -21,7 +21,7 @@ _Start = routing_enums_pb2.FirstSolutionStrategy
 
 def warm_up() -> None:
     nodes = [Node(index, index * index % 5) for index in range(6)]
-    solve(Instance(nodes), Run(seed=1, time_limit=None, iterations=2, _send=lambda _: None))
+    solve(Instance(nodes), Run(seed=1, time_limit=None, iterations=2, send=lambda _: None))
 
 
 def solve(instance: Instance, run: Run) -> None:

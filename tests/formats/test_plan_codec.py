@@ -18,7 +18,7 @@ PLAN = Plan(routes=(ROUTE, Route((0, 5, 0))), trips=(Trip(1, (6, 7)), Trip(0, (8
 
 def through_a_message(plan):
     sent = []
-    Run(seed=1, time_limit=1, iterations=None, _send=sent.append).submit(plan, 12.5)
+    Run(seed=1, time_limit=1, iterations=None, send=sent.append).submit(plan, 12.5)
     return plan_json.from_message(json.loads(json.dumps(sent[0] | {"bound": 3})))
 
 

@@ -104,7 +104,7 @@ def test_a_message_has_six_digits_or_twelve(limit, shown):
 def test_a_message_names_three_violations_and_counts_the_rest(count, ending):
     verdict = evaluate(line(*[Node(1, 0, window=(0, 0.5))] * count), plan([0, *range(1, count + 1), 0]))
     assert len(verdict.violations) == count
-    assert verdict._faults_in_short() == "; ".join(map(str, verdict.violations[:3])) + ending
+    assert verdict.faults_in_short() == "; ".join(map(str, verdict.violations[:3])) + ending
 
 
 def test_a_later_start_moves_each_delivery_and_no_task():

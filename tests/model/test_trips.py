@@ -97,7 +97,7 @@ def test_nothing_takes_no_drones_on_the_trucks_for_no_drones():
     idle = remarks.idle_rules(heavy_and_urgent)
     assert "hover" in idle and not {"drone_speed", "endurance", "depot_drone_limit"} & set(idle)
     assert variants.essence(heavy_and_urgent) != variants.essence(heavy_and_urgent.with_rules(drone_speed=3))
-    assert not variants.drone_free(heavy_and_urgent, variants.Variant("", {}))[1].rules._has_drones
+    assert not variants.drone_free(heavy_and_urgent, variants.Variant("", {}))[1].rules.has_drones
 
 
 def test_without_depot_drones_no_file_shows_the_new_keys():

@@ -21,7 +21,7 @@ BRIEFLY = {"anneal": 600, "alns": 30, "lkh": 8, "mip": 1}
 def objectives(solver, instance, iterations, start=None, seed=1):
     """What the referee gives each plan that the solver sends, with those plans."""
     sent = []
-    run = Run(seed=seed, time_limit=None, iterations=iterations, _send=sent.append, _start=start)
+    run = Run(seed=seed, time_limit=None, iterations=iterations, send=sent.append, given_start=start)
     registry.parse([solver])[0].build().solve(instance, run)
     plans = [plan_json.from_message(message) for message in sent if "routes" in message]
     return [(evaluate(instance, each).objective, each) for each in plans]

@@ -32,7 +32,7 @@ def test_a_search_in_cramped_solutions_gives_only_feasible_plans(seed, solver, d
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(solution, "AFFORDABLE", 0)
         patch.setattr(solution, "SPARE", 2)
-        solver.solve(instance, Run(seed=1, time_limit=None, iterations=20, _send=sent.append))
+        solver.solve(instance, Run(seed=1, time_limit=None, iterations=20, send=sent.append))
     plans = [plan_json.from_document({"routes": each["routes"]}) for each in sent if "routes" in each]
     assert plans
     assert all(harness.evaluate(instance, plan).feasible for plan in plans)

@@ -112,7 +112,7 @@ def from_document(value: object, name: str = "") -> Instance:
 
 
 def to_document(instance: Instance) -> dict[str, Any]:
-    rules = instance.rules._changes()
+    rules = instance.rules.changes()
     if instance.geographic:
         rules |= {"truck_speed": instance.rules.truck_speed, "drone_speed": instance.rules.drone_speed}
     return {
@@ -145,7 +145,7 @@ def data_hash(instance: Instance) -> str:
 
 def rules_text(rules: Rules) -> str:
     """The rules that differ from plain FSTSP, as `key=value` words. Equal rules give equal text."""
-    return " ".join(f"{name}={str(value).lower()}" for name, value in sorted(rules._changes().items()))
+    return " ".join(f"{name}={str(value).lower()}" for name, value in sorted(rules.changes().items()))
 
 
 def rules_from_text(text: str) -> Rules:

@@ -5,6 +5,7 @@ import re
 from itertools import islice
 from pathlib import Path
 
+from harness.formats.text import column_titles
 from harness.model import InputError
 
 _MARKS = (
@@ -78,7 +79,7 @@ def _code_page(data: bytes) -> str:
     readable = [page for page in _PAGES if "\ufffd" not in data[:1_000_000].decode(page, errors="replace")[:-1]]
     for page in readable:
         titles = re.split(r"[,;|\t]", lines.partition(b"\n")[0].decode(page, errors="replace"))
-        if sum(titles.is_known(title) and not titles.bare(title).isascii() for title in titles) > 1:
+        if sum(column_titles.is_known(title) and not column_titles.bare(title).isascii() for title in titles) > 1:
             return page
     words = re.findall(r"[^\s\d,;|]*[^\0-\x7f][^\s\d,;|]*", lines.decode(_WESTERN, errors="replace"))
     if _WESTERN in readable and sum(_is_western(word) for word in words) > 0.9 * len(words):

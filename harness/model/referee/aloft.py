@@ -26,7 +26,7 @@ def overruns(instance: Instance, route: Route, played: Schedule) -> Iterator[Ove
     rules = instance.rules
     for index, (sortie, flight) in enumerate(zip(route.sorties, played.flights, strict=True)):
         has_landed = rules.hover == "free" or (rules.hover == "free-at-depot" and sortie.land == len(route.stops) - 1)
-        yield from overruns_of(instance, index, route._path(sortie), flight, played.deliveries[index], has_landed)
+        yield from overruns_of(instance, index, route.path_of(sortie), flight, played.deliveries[index], has_landed)
 
 
 def overruns_of(

@@ -22,7 +22,7 @@ def impossibility(instance: Instance) -> str | None:
         total = sum(instance.nodes[customer].demand for customer in by_truck)
         if trucks is not None and exceeds(total, trucks * capacity):
             return f"the parcels weigh {total:g}, over the truck capacity of {trucks} × {capacity:g}"
-    if any(node.window for node in instance.nodes) or instance._has_closed_arcs:
+    if any(node.window for node in instance.nodes) or instance.has_closed_arcs:
         return _out_of_reach(instance)
     return None
 
@@ -34,7 +34,7 @@ def _out_of_reach(instance: Instance) -> str | None:
     for customer in instance.customers:
         window = instance.nodes[customer].window
         who = _label(instance, customer)
-        soonest = (mixed if instance.rules._has_drones and instance.eligible(customer) else driven)[customer]
+        soonest = (mixed if instance.rules.has_drones and instance.eligible(customer) else driven)[customer]
         if soonest == np.inf:
             return f"every way to {who} is closed"
         if window and is_late(instance, customer, soonest):

@@ -72,8 +72,8 @@ class Evaluation:
         """Whether the plan keeps every rule."""
         return not self.violations
 
-    def _faults_in_short(self) -> str:
-        """The first three violations, for a message."""
+    def faults_in_short(self) -> str:
+        """The first three violations, for a message. This is not public."""
         first = "; ".join(str(each) for each in self.violations[:3])
         return f"{first} and {len(self.violations) - 3} more" if len(self.violations) > 3 else first
 
@@ -149,9 +149,9 @@ def distances(instance: Instance, plan: Plan) -> tuple[float, float]:
     for route in plan.routes:
         driven += sum(instance.truck_distance.item(leg) for leg in pairwise(route.stops))
         for sortie in route.sorties:
-            flown += sum(instance.drone_distance.item(leg) for leg in pairwise(route._path(sortie)))
+            flown += sum(instance.drone_distance.item(leg) for leg in pairwise(route.path_of(sortie)))
     for trip in plan.trips:
-        flown += sum(instance.drone_distance.item(leg) for leg in pairwise(trip._path))
+        flown += sum(instance.drone_distance.item(leg) for leg in pairwise(trip.path))
     return driven, flown
 
 
@@ -251,7 +251,7 @@ def _check_arcs(instance: Instance, route: Route) -> Iterator[Finding]:
         if instance.truck_time.item(a, b) == math.inf:
             yield "closed_arcs", f"there is no road from node {a} to node {b}"
     for index, sortie in enumerate(route.sorties):
-        yield from _check_airways(instance, f"sortie {index}", route._path(sortie))
+        yield from _check_airways(instance, f"sortie {index}", route.path_of(sortie))
 
 
 def _check_airways(instance: Instance, flight: str, path: tuple[int, ...]) -> Iterator[Finding]:
@@ -294,7 +294,7 @@ def _play_trips(instance: Instance, listed: tuple[Trip, ...]) -> tuple[TripTimes
         if not 0 <= trip.drone < count:
             findings.append(("depot_drones", f"trip {index} flies drone {trip.drone}, but the depot has {count}"))
         findings += _check_parcels(instance, f"trip {index}", trip.customers)
-        closed += _check_airways(instance, f"trip {index}", trip._path)
+        closed += _check_airways(instance, f"trip {index}", trip.path)
     if closed:
         return TripTimes(), findings + closed
     flown = trips.schedule(instance, listed)
@@ -315,7 +315,7 @@ def _check_times_of_trips(instance: Instance, listed: tuple[Trip, ...], flown: T
     done_at = {}  # by drone
     for index, (trip, flight, deliveries) in enumerate(zip(listed, *flown, strict=True)):
         done_at[trip.drone] = flight.recovery_end
-        for each in aloft.overruns_of(instance, index, trip._path, flight, deliveries):
+        for each in aloft.overruns_of(instance, index, trip.path, flight, deliveries):
             yield each.rule, f"trip {index} takes {_over(each.used, each.rule, each.limit)}"
         for rule, message in _check_windows(instance, [(each.node, each.served) for each in deliveries]):
             yield rule, f"trip {index}: {message}"

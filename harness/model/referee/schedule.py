@@ -184,7 +184,7 @@ class _Driver:
         if self._put_off.get(index, 0.0) > self.now:
             start = self._put_off[index] - handling
             self.now = self._put_off[index]
-        own, arrive = fly(instance, self._route._path(sortie), self.now)
+        own, arrive = fly(instance, self._route.path_of(sortie), self.now)
         self._outbound[index] = _Outbound(start, self.now, own[0].arrive, own[0].served, arrive)
         self.deliveries[index] = own
         self.due.setdefault(sortie.land, []).append((arrive, index))

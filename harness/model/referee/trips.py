@@ -34,7 +34,7 @@ def schedule(instance: Instance, trips: Sequence[Trip]) -> TripTimes:
         if just_in_time > take_off:
             start = just_in_time - launch
             take_off = just_in_time
-        own, arrive = fly(instance, trip._path, take_off)
+        own, arrive = fly(instance, trip.path, take_off)
         free_at[trip.drone] = arrive + rules.recovery_time
         flights.append(Flight(start, take_off, own[0].arrive, own[0].served, arrive, arrive, free_at[trip.drone]))
         deliveries.append(own)

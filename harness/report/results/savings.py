@@ -51,5 +51,5 @@ def _groups(results: Results) -> pd.DataFrame:
     rows = []
     for case in results.manifest.cases:
         group = numbers.setdefault((case.set, case.instance, case.baseline or case.key), len(numbers))
-        rows.append((*case.key, group, bool(case.baseline) and not case.parsed_rules()._has_drones))
+        rows.append((*case.key, group, bool(case.baseline) and not case.parsed_rules().has_drones))
     return pd.DataFrame(rows, columns=[*CASE, "group", "is_drone_free"]).set_index(CASE)

@@ -84,7 +84,7 @@ def solve(solver: Any, instances: list[Instance], runs: list[Run]) -> None:
             for each in cast(Iterable[Plan], returned):
                 runs[0].submit(each)
         elif returned is not None:
-            runs[0]._send({"returned": type(returned).__name__})
+            runs[0].send({"returned": type(returned).__name__})
         return
     returned = solver.solve_batch(instances, BatchRun(runs))
     if returned is None:
@@ -103,9 +103,9 @@ def new_run(terms: Terms, send: Callable[[dict[str, object]], None], *, zero: fl
         seed=terms.seed,
         time_limit=terms.limits.time_limit,
         iterations=terms.limits.iterations,
-        _send=send,
-        _started=zero,
-        _start=terms.start,
+        send=send,
+        started=zero,
+        given_start=terms.start,
     )
 
 

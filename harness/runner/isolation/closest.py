@@ -18,7 +18,7 @@ def explanation(instance: Instance) -> str:
     verdict = min((evaluate(instance, plan) for plan in plans), key=lambda each: len(each.violations))
     if verdict.feasible:
         return "it gave no plan, although a plain one without drones keeps every rule"
-    return f"it gave no plan; the closest plain one without drones breaks {verdict._faults_in_short()}"
+    return f"it gave no plan; the closest plain one without drones breaks {verdict.faults_in_short()}"
 
 
 def _nearest_first(instance: Instance) -> list[int]:

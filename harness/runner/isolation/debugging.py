@@ -36,7 +36,7 @@ def run_here(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
 
 
 def _run(solver: Solver, instance: Instance, terms: Terms) -> Outcome:
-    instance = instance._unnamed()
+    instance = instance.unnamed()
     if reason := registry.refusal(solver, instance):
         return Outcome("unsupported", reason)
     if reason := impossibility(instance):

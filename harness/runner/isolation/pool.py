@@ -18,7 +18,7 @@ from typing import Any, BinaryIO, Self
 from harness.formats.text.files import no_temporary_room
 from harness.formats.text.private import with_relative_paths
 from harness.model import Instance
-from harness.model.features import _search_features
+from harness.model.features import search_features
 from harness.run_folder.outcome import FilesUsed, Outcome
 from harness.runner.changes import file_hashes, reads
 from harness.runner.isolation.job import Job, Needs, Terms, failed_warm_up
@@ -32,7 +32,7 @@ _SHUTDOWN_S = 0.3  # a batch system signals every process in turn; ours must com
 
 
 def needs_of(instance: Instance) -> Needs:
-    return _search_features(instance), len(instance.customers)
+    return search_features(instance), len(instance.customers)
 
 
 class _Warm:

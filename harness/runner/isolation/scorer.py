@@ -236,7 +236,7 @@ class _Scorer:
             return
         evaluation = evaluate(self._instance, plan)
         if (objective := evaluation.objective) is None:
-            self._refuse(plan_json.to_document(plan), f"a plan breaks {evaluation._faults_in_short()}")
+            self._refuse(plan_json.to_document(plan), f"a plan breaks {evaluation.faults_in_short()}")
             return
         claim = message.get("objective")
         if claim is not None and not math.isclose(claim, objective, rel_tol=CLAIM_TOLERANCE, abs_tol=1e-12):

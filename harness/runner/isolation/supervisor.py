@@ -79,7 +79,7 @@ def _run_all(loaded: Loaded, jobs: list[tuple[bytes, Terms]], own: _Own) -> list
     seen = {}
     taken = {}
     for index, (pickled, terms) in enumerate(jobs):
-        instance = pickle.loads(pickled)._unnamed()
+        instance = pickle.loads(pickled).unnamed()
         if (reason := registry.refusal(loaded.solver, instance)) or impossibility(instance):
             seen[index] = Sightings(refusal=reason or "", impossible=not reason)
         else:

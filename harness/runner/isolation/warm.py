@@ -111,12 +111,12 @@ def _fork(harness: Connection, attend: Callable[[Connection], None]) -> None:
 
 def _is_warmed_in_parts(spec: SolverSpec | None, solver: object) -> bool:
     """Some of our solvers can compile just what one kind of instance needs."""
-    return spec is not None and spec.is_built_in and hasattr(solver, "_warm_up_for")
+    return spec is not None and spec.is_built_in and hasattr(solver, "warm_up_for")
 
 
 def _warm_up(spec: SolverSpec | None, solver: Any, needs: Needs | None) -> None:
     if needs and _is_warmed_in_parts(spec, solver):
-        solver._warm_up_for(*needs)
+        solver.warm_up_for(*needs)
     else:
         getattr(solver, "warm_up", lambda: None)()
 

@@ -86,7 +86,7 @@ class Executable:
                     print(line.decode(errors="replace"))
                     continue
                 try:
-                    run._send(json.loads(line))
+                    run.send(json.loads(line))
                 except ValueError as error:
                     process.kill()
                     raise RuntimeError(f"it printed a line that is not JSON ({error}): {line[:60]!r}") from None

@@ -205,7 +205,7 @@ def unavailable(solver: Solver) -> str | None:
 def refusal(solver: Solver, instance: Instance) -> str | None:
     """Why a solver does not take an instance; and if it is one that can say, which rules it would take."""
     reason = _reason_to_refuse(solver, instance)
-    changes: dict[str, str] = getattr(solver, "_nearest_rules", lambda _: {})(instance) if reason else {}
+    changes: dict[str, str] = getattr(solver, "nearest_rules", lambda _: {})(instance) if reason else {}
     if changes and not _reason_to_refuse(solver, instance.with_rules(**changes)):
         flags = " ".join(f"--rule {name}={value}" for name, value in changes.items())
         return f"{reason}; it would accept {flags}, which may change the optimum"

@@ -38,7 +38,7 @@ def _refereed(file: PlanFile, instance: Instance) -> Outcome:
     evaluation = evaluate(instance, plan)
     if evaluation.objective is None:
         log = Log(refused_plan=json_line(plan_json.to_document(plan)))
-        return Outcome("invalid", well_formed(f"{file.path.name} breaks {evaluation._faults_in_short()}"), log=log)
+        return Outcome("invalid", well_formed(f"{file.path.name} breaks {evaluation.faults_in_short()}"), log=log)
     outcome = Outcome("feasible", objective=float(f"{evaluation.objective:.12g}"))
     outcome.take_plan(instance, plan)
     return outcome

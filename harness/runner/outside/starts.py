@@ -39,5 +39,5 @@ def checked(plan: Plan, instance: Instance, name: str) -> Plan:
     """Return the plan if it keeps every rule. `name` is what an error calls it."""
     evaluation = evaluate(instance, plan)
     if not evaluation.feasible:
-        raise InputError(f"{name} cannot be a start, as it breaks {evaluation._faults_in_short()}")
+        raise InputError(f"{name} cannot be a start, as it breaks {evaluation.faults_in_short()}")
     return plan

@@ -54,7 +54,7 @@ class Effort:
         seed = self._run.seed + 1000 * self._annealings
         self._annealings += 1
         helping = _HelpingRun(
-            seed=seed, time_limit=time_limit, iterations=int(self._moves), _send=_drop, best=self._best
+            seed=seed, time_limit=time_limit, iterations=int(self._moves), send=_drop, best=self._best
         )
         Anneal().solve(self._instance, helping)
 

@@ -43,7 +43,7 @@ class Finished(NamedTuple):
 def warm_up() -> None:
     """Compile every kernel that a search may call, those of `anneal` included."""
     for customers in (2, MOST_NODES - 1):  # it has other stages on a longer route
-        Anneal()._warm_up_for(frozenset({"drones"}), customers)
+        Anneal().warm_up_for(frozenset({"drones"}), customers)
     with cache.compiling(__file__):
         instance = warm_up_instance(drones=2)
         run = warm_up_run(10**6)

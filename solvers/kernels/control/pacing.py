@@ -12,7 +12,7 @@ SLICE_S = 0.002
 
 def warm_up_run(iterations: int) -> Run:
     """Make a run whose plans go nowhere."""
-    return Run(seed=1, time_limit=None, iterations=iterations, _send=lambda _: None)
+    return Run(seed=1, time_limit=None, iterations=iterations, send=lambda _: None)
 
 
 class Pacer:

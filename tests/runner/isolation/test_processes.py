@@ -56,7 +56,7 @@ def test_two_processes_may_hand_over_long_plans_at_once(execute, solver):
     path = solver("""
 def work(instance, run):
     for _ in range(40):
-        run._send({"remark": "x" * 200_000})
+        run.send({"remark": "x" * 200_000})
         run.submit(tour(*instance.customers))
 def solve(instance, run):
     workers = [multiprocessing.get_context("fork").Process(target=work, args=(instance, run)) for _ in range(3)]

@@ -32,7 +32,7 @@ if IS_OFF:
     reshape.swap = watched
 instance = harness.load("gen-14-1", "tspmd")
 sent = []
-Anneal().solve(instance, Run(seed=1, time_limit=None, iterations=600, _send=sent.append))
+Anneal().solve(instance, Run(seed=1, time_limit=None, iterations=600, send=sent.append))
 best = [each for each in sent if "routes" in each][-1]
 verdict = harness.evaluate(instance, plan_json.from_document({"routes": best["routes"]}))
 print(round(verdict.objective, 6), round(best["objective"], 6), *sorted(set(swapped)))

@@ -25,7 +25,7 @@ def proved(instance, memory=5, anneals=True):
     with pytest.MonkeyPatch.context() as patch:
         if not anneals:
             patch.setattr(Incumbent, "anneal", lambda *_: None)
-        Exact(memory=memory).solve(instance, Run(seed=1, time_limit=None, iterations=10**4, _send=said.append))
+        Exact(memory=memory).solve(instance, Run(seed=1, time_limit=None, iterations=10**4, send=said.append))
     best = min((each["objective"] for each in said if "routes" in each), default=None)
     assert said[-1] == {"status": "infeasible" if best is None else "optimal"}
     assert best is None or max(each.get("bound") or 0 for each in said) == best

@@ -30,7 +30,7 @@ def proved(instance, anneals=False):
     with pytest.MonkeyPatch.context() as patch:
         if not anneals:
             patch.setattr(Effort, "anneal", lambda _: None)
-        Exact().solve(instance, Run(seed=1, time_limit=None, iterations=10**7, _send=said.append))
+        Exact().solve(instance, Run(seed=1, time_limit=None, iterations=10**7, send=said.append))
     best = min((each["objective"] for each in said if "routes" in each), default=None)
     assert said[-1] == {"status": "infeasible" if best is None else "optimal"}
     assert best is None or max(each.get("bound") or 0 for each in said) == best

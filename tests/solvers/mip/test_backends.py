@@ -48,7 +48,7 @@ def test_the_values_of_a_relaxation_are_not_read_as_a_plan(monkeypatch, values, 
     solver = SimpleNamespace(options={}, solve=lambda *_, **__: results)
     monkeypatch.setattr(pyo, "SolverFactory", lambda _: solver)
     heard = []
-    run = Run(seed=4, time_limit=1000, iterations=None, _send=heard.append)
+    run = Run(seed=4, time_limit=1000, iterations=None, send=heard.append)
     answer = other_backends.solve("cbc", model, run, None, Listener(lambda: heard.append("plan"), heard.append), 10)
     assert (answer, heard) == (Answer("stopped", pytest.approx(99.999)), ["plan"] if is_a_plan else [])
     assert solver.options["sec"] <= 890 and solver.options["randomSeed"] == 4
