@@ -83,7 +83,7 @@ def test_a_rule_refuses_what_its_relaxation_allows(rule, routes, strict, lenient
         (plan([0, 1, 0], (0, 1, 2, 0)), "form"),
         (plan([0, 1, 0], (0, 0, 2, 3)), "form"),
         (plan([0, 1, 2, 0], (0, 0, 0, 1)), "form"),
-        (Plan((Route((0, 0), (Sortie(0, 0, (1, 2), 1),)),)), "form"),
+        (Plan((Route((0, 0), (Sortie(0, 0, (1, 2), 1),)),)), "drone_stops"),
     ],
 )
 def test_malformed_plans(routes, rule):

@@ -49,7 +49,6 @@ def test_the_load_falls_at_each_delivery_and_each_customer_has_its_own_time():
     ]
     assert broken(instance.with_rules(drone_payload=4, drone_stops=1), ROUND) == [
         "drone_stops: route 0: sortie 0 serves 2 customers; the most is 1",
-        "form: route 0: sortie 0 serves 2 customers; it must serve one",
         "drone_payload: route 0: the parcels of sortie 0 weigh 5, over the payload of 4",
     ]
     late = line(4, customers[0], Node(3, 0, window=(0, 4)), drone_stops=2)

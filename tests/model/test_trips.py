@@ -65,7 +65,7 @@ def test_a_drone_waits_on_the_ground_for_its_first_window_and_in_the_air_for_a_l
         (depot(1), flown((0, 1), (0, 7)), ["form"]),
         (depot(1), flown((0, 1), (0, 0)), ["form"]),
         (depot(1), flown((0, 1), stops=(0, 1, 0)), ["served_twice"]),
-        (depot(1, 2), flown((0, 1, 2)), ["drone_stops", "form"]),
+        (depot(1, 2), flown((0, 1, 2)), ["drone_stops"]),
         (depot(Node(1, 0, drone=False)), flown((0, 1)), ["truck_only"]),
         (depot(*[Node(1, 0, demand=2)] * 2, drone_stops=2, drone_payload=3), flown((0, 1, 2)), ["drone_payload"]),
         (replace(depot(1), matrices={"drone_time": [[0, 1], [None, 0]]}), flown((0, 1)), ["closed_arcs"]),

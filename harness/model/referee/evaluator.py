@@ -224,8 +224,6 @@ def _check_parcels(instance: Instance, flight: str, customers: tuple[int, ...]) 
     payload = rules.drone_payload
     if rules.drone_stops is not None and len(customers) > rules.drone_stops:
         yield "drone_stops", f"{flight} serves {len(customers)} customers; the most is {rules.drone_stops}"
-    if rules.drone_stops == 1 and len(customers) > 1:  # the name that programs know this fault by
-        yield "form", f"{flight} serves {len(customers)} customers; it must serve one"
     for customer in customers:
         node = instance.nodes[customer]
         if customer == 0 or node.site:

@@ -51,8 +51,6 @@ class Executable:
         self._file = folder / "instance.json"
         rules = asdict(instance.rules)
         del rules["drone_time_factor"]  # `drone_time` has it in already
-        if not instance.rules.depot_drones:  # a program that was written before these rules sees no change
-            del rules["depot_drones"], rules["depot_drone_limit"]
         self._file.write_text(json_line(document | {"rules": rules}))
         if start is not None:
             self._file.with_name("start.json").write_text(json_line(plan_json.to_document(start)))
