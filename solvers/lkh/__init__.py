@@ -51,7 +51,7 @@ class Lkh:
     candidates
         How many neighbours a candidate edge may lead to.
     restart
-        The trials without a gain before a new run. None chooses by the instance's size.
+        The trials without a gain before a new run. With None there is only one run.
     keep
         A folder in which to leave the paper's four files.
     binary

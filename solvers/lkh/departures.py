@@ -11,7 +11,6 @@ class Departures(NamedTuple):
     landing: bool = True
     skipping: bool = True
     annealing: bool = True
-    restarts: bool = True
     k: bool = True
     moves: bool = True
     descent: bool = True  # no departure, but switched off it shows what LKH itself adds

@@ -24,8 +24,6 @@ if TYPE_CHECKING:
 COOLING = Cooling(0.5, 0.05)  # in shares of the start's objective per customer
 COOLER_BELOW = 18  # customers: in a shorter tour, one customer's share is a large step
 COOLER_FROM = 40  # customers: a longer tour gets too few trials to recover from such heat
-PATIENCE = 16  # for each customer, the trials without a gain before a new run
-MOST_PATIENCE = 500
 
 
 def warm_up(context: Context) -> None:
@@ -49,9 +47,7 @@ def run(context: Context, starts: Sequence[Sequence[int]], function: int, pacer:
     unit = 0.0
     if uses.annealing:
         unit = bridge.SCALED_START / customers * min(1, customers / COOLER_BELOW, COOLER_FROM / customers)
-    restart = sys.maxsize
-    if uses.restarts:
-        restart = options.restart or min(PATIENCE * customers, MOST_PATIENCE)
+    restart = options.restart or sys.maxsize
     chance = random.Random(pacer.run.seed)
     kept = best = bridge.REFUSED  # penalties: of the tour that is kicked, and the lowest of this run
     stalled = restart

@@ -120,10 +120,16 @@ def test_the_tour_that_is_kept_reads_as_the_plan_that_was_found(execute, tmp_pat
 @pytest.mark.parametrize("name", Departures._fields)
 def test_each_departure_can_be_switched_off(execute, name):
     instance = harness.load("gen-30-1", "tspmd")
-    usual = execute("lkh:restart=20", instance, iterations=150)
-    other = execute(f"lkh:restart=20:without={name}", instance, iterations=150)
+    usual = execute("lkh", instance, iterations=150)
+    other = execute(f"lkh:without={name}", instance, iterations=150)
     assert other.status == "feasible" and "misreported" not in other.flags
     assert other.plan != usual.plan
+
+
+def test_it_starts_again_only_when_asked(execute):
+    instance = harness.load("gen-30-1", "tspmd")
+    plans = [execute(name, instance, iterations=150).plan for name in ("lkh", "lkh:restart=150", "lkh:restart=2")]
+    assert plans[0] == plans[1] != plans[2]
 
 
 def test_an_unknown_departure_is_refused():
