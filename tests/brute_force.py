@@ -8,7 +8,7 @@ from itertools import combinations, pairwise, permutations, product
 from harness.model import Plan, Route, Sortie, Trip, evaluate
 from harness.model.referee.evaluator import objective
 from harness.model.referee.tasks import work
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 # What a further sortie can cure: it serves someone, uses a site, or delays a launch so that a drone hovers less.
 CURABLE = {"unserved", "sites", "endurance", "windows", "route_limit", "battery"}

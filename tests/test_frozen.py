@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import harness
-from harness.formats.native.instance_json import fingerprint
+from harness.model.fingerprints import fingerprint
 from tests.support import ROOT
 
 FROZEN = ROOT / "tests/frozen"

@@ -6,8 +6,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from harness.formats.native import instance_json
-from harness.model import Instance
+from harness.model import Instance, fingerprints
 from harness.model.bounds import Bounds
 from harness.run_folder import proofs, variants
 from harness.run_folder.limits import Limits
@@ -50,7 +49,7 @@ class Prover:
 
     def known(self, instances: Sequence[Instance], *, keep: float = 0.0) -> list[Bounds]:
         """Give what is known of each. Solve the open ones in their order, until only `keep` seconds are left."""
-        keys = [(instance_json.data_hash(each), variants.essence(each)) for each in instances]
+        keys = [(fingerprints.data_hash(each), variants.essence(each)) for each in instances]
         on_record = [_on_record(each) for each in instances]
         for key, known in zip(keys, on_record, strict=True):
             if known.is_settled:
@@ -88,7 +87,7 @@ class Prover:
 
 
 def _on_record(instance: Instance) -> Bounds:
-    known = references.bounds(instance_json.fingerprint(instance))
+    known = references.bounds(fingerprints.fingerprint(instance))
     prover = re.fullmatch(rf"{references.OURS} \((.*)\)", known.lower.source)
     return _proved_by(known, f"{prover[1]}, in the harness's records") if prover else known
 

@@ -25,8 +25,8 @@ def generate(
 ) -> None:
     """Draw random instances, to train or test a learned solver."""
     from harness.formats import outputs
-    from harness.formats.native import instance_arrays, instance_json, npz
-    from harness.model import Instance, Node
+    from harness.formats.native import instance_arrays, npz
+    from harness.model import Instance, Node, fingerprints
     from harness.sets import distributions, loading
 
     npz.check_name(out)
@@ -39,6 +39,6 @@ def generate(
     coordinates = distributions.coordinates(distribution, nodes, count, seed)
     with output.opened() as file:
         instance_arrays.write(file, coordinates, sample.rules, f"{distribution}, seed {seed}")
-    rules = instance_json.rules_text(sample.rules)
+    rules = fingerprints.rules_text(sample.rules)
     terminal.say(f"{out} has {count:,} instances of {nodes:,} nodes, under plain FSTSP{rules and ' with '}{rules}")
     terminal.say(f"They were drawn with --seed {seed}")

@@ -68,8 +68,8 @@ def prove(
 ) -> None:
     """Prove one of our optima again, from nothing, with the solver that proved it."""
     from harness import api
-    from harness.formats.native.instance_json import fingerprint
     from harness.model import InputError
+    from harness.model.fingerprints import fingerprint
     from harness.sets import references
 
     loaded = api.load(instance, problem, data=data)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from harness.model import Delivery, Evaluation, Flight, Instance, Plan, Route, Schedule
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 WAITING = "waiting"
 DRIVING = "driving"

@@ -10,7 +10,7 @@ from harness.drawing import movements
 from harness.drawing.movements import Vehicle
 from harness.model import Evaluation, InputError, Instance, Plan, evaluate
 from harness.model.geometry import EARTH_RADIUS_KM, Matrix
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 NO_MAP = "This instance has no coordinates, so there is no map. The timeline shows who does what when."
 

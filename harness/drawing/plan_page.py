@@ -16,7 +16,7 @@ from harness.formats.annotations import NONE, Annotations
 from harness.markup import templates
 from harness.markup.grid import Table
 from harness.model import Instance
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 
 class _Fact(NamedTuple):

@@ -11,7 +11,7 @@ from harness.drawing import style
 from harness.drawing.movements import ACTIVITIES
 from harness.drawing.panel import NO_MAP, Panel, on_a_plane
 from harness.model import Instance
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 _MAP_SIDE = 1000  # the longer side of a map, in its own units
 _DIGITS = 7  # of the longest time

@@ -12,7 +12,7 @@ from harness.formats.annotations import Annotations, Column
 from harness.markup.escaping import as_cell
 from harness.markup.grid import Table, plain
 from harness.model import Evaluation, Instance, Plan, Route, Schedule, evaluate
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 COLUMNS = ("truck", "vehicle", "task", "node", "name", "ready", "wait", "start", "end")
 

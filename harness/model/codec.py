@@ -1,7 +1,9 @@
-"""The one place where a plan becomes plain data. Solvers' messages, plan files and records are all made from it."""
+"""The one place where a plan or a node becomes plain data. Messages, files and records are all made from it."""
 
+import math
 from typing import Any
 
+from harness.model.instance import Node
 from harness.model.plan import Plan
 
 
@@ -19,3 +21,22 @@ def encode(plan: Plan) -> dict[str, Any]:
     if plan.trips:
         return {"routes": routes, "trips": [vars(trip) for trip in plan.trips]}
     return {"routes": routes}
+
+
+def encode_node(node: Node, geographic: bool) -> dict[str, Any]:
+    """A node's keys, without those that have their defaults."""
+
+    def number(value: float | None) -> float | None:
+        return None if value is None or value == math.inf else float(value) + 0.0
+
+    document = {
+        "lon" if geographic else "x": number(node.x),
+        "lat" if geographic else "y": number(node.y),
+        "name": node.name or None,
+        "demand": number(node.demand or None),
+        "service": number(node.service),
+        "drone": None if node.drone else False,
+        "window": node.window and [number(time) for time in node.window],
+        "site": True if node.site else None,
+    }
+    return {key: value for key, value in document.items() if value is not None}

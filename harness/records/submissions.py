@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness.formats.native import instance_json
 from harness.formats.plans import plan_files
-from harness.model import InputError, Plan, evaluate
+from harness.model import InputError, Plan, evaluate, fingerprints
 from harness.records import updating
 from harness.sets import catalogue, loading, records, references
 from harness.sets.records import BestPlan
@@ -59,7 +58,7 @@ def check(name: str, plan_file: Path, problem: str | None, folder: Path, data: P
     if entry is None or entry.set not in sets:
         raise InputError(f"{name} is not an instance of a set that has records. Those are {', '.join(sets)}")
     instance = loading.under(next(loading.read_entries([entry], data)), problem, {})
-    fingerprint = instance_json.fingerprint(instance)
+    fingerprint = fingerprints.fingerprint(instance)
     held = [each for each in records.read(folder, entry.set) if each.instance == entry.name]
     record = next((each for each in held if each.fingerprint == fingerprint), None)
     if record is None:

@@ -4,8 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from harness.formats.native import instance_json
-from harness.model import InputError, evaluate
+from harness.model import InputError, evaluate, fingerprints
 from harness.model.bounds import Bounds
 from harness.run_folder import proofs
 from harness.run_folder.manifest import Case
@@ -81,7 +80,7 @@ def _why_not(case: Case, found: BestPlan, old: BestPlan | None, data: Path | Non
     if entry is None or case.problem not in catalogue.SETS[case.set].problems:
         return "their instances or problems are not the set's own"
     instance = loading.under(next(loading.read_entries([entry], data)), case.problem, {})
-    if {case.fingerprint, (old or found).fingerprint} != {instance_json.fingerprint(instance)}:
+    if {case.fingerprint, (old or found).fingerprint} != {fingerprints.fingerprint(instance)}:
         return "their data or rules are not the set's own"
     objective = evaluate(instance, found.plan).objective
     if objective is None or not found.bounds.upper.equals(objective):

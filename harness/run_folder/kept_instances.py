@@ -13,7 +13,7 @@ from typing import NamedTuple
 from harness.formats.native import instance_json
 from harness.formats.text.files import json_line, replacing
 from harness.formats.text.private import without_home
-from harness.model import InputError, Instance
+from harness.model import InputError, Instance, fingerprints
 from harness.run_folder.manifest import Case
 
 NAME = "instances.jsonl"
@@ -94,7 +94,7 @@ class KeptInstances:
             instance = instance_json.from_document(json.loads(line)["data"])
         except (ValueError, KeyError, RecursionError):
             raise self._damaged(place.line, f"this is no whole copy of {key.instance}") from None
-        if instance_json.data_hash(instance) != key.data_hash:
+        if fingerprints.data_hash(instance) != key.data_hash:
             raise self._damaged(place.line, f"these are not the numbers that {key.instance} was run with")
         return instance
 

@@ -13,11 +13,10 @@ from typing import Any
 
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
-from harness.formats.native import instance_json
 from harness.formats.text.documents import check_format
 from harness.formats.text.files import write_text
 from harness.formats.text.private import without_home
-from harness.model import InputError, Rules
+from harness.model import InputError, Rules, fingerprints
 from harness.run_folder.keys import CaseKey, RunKey
 from harness.run_folder.limits import Limits
 from harness.run_folder.solver_records import Code, Identity, name_and_options
@@ -62,11 +61,11 @@ class Case(BaseModel):
 
     @property
     def fingerprint(self) -> str:
-        return instance_json.fingerprint_of(self.data_hash, self.rules)
+        return fingerprints.fingerprint_of(self.data_hash, self.rules)
 
     def parsed_rules(self) -> Rules:
         """Its rules, read back from their text."""
-        return instance_json.rules_from_text(self.rules)
+        return fingerprints.rules_from_text(self.rules)
 
 
 def stand_ins(cases: Iterable[Case]) -> dict[CaseKey, CaseKey]:

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.formats.native.instance_json import rules_from_text
 from harness.formats.text.names import Names
 from harness.formats.values import claims
 from harness.formats.values.claims import Claim
 from harness.formats.values.value_table import Line, ValueTable
 from harness.model import InputError, Rules
 from harness.model.errors import unknown
+from harness.model.fingerprints import rules_from_text
 from harness.model.problems import problem_rules
 from harness.model.rules import RULE_NAMES
 from harness.run_folder.keys import CaseKey

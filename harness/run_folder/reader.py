@@ -12,10 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.formats.native import instance_json
 from harness.formats.plans import plan_json
 from harness.formats.text.private import hashed_host, without_home
-from harness.model import InputError, Instance, Plan, evaluate
+from harness.model import InputError, Instance, Plan, evaluate, fingerprints
 from harness.model.bounds import EXACT, Bounds
 from harness.run_folder import journal, logs, manifest, proofs
 from harness.run_folder.kept_instances import Damaged, KeptInstances
@@ -129,7 +128,7 @@ class Folder:
         if kept is not None:
             return kept
         found = loading.at_hand(case.set, case.instance, self._data)
-        if found is None or instance_json.data_hash(found) != case.data_hash:
+        if found is None or fingerprints.data_hash(found) != case.data_hash:
             return None
         return replace(found, rules=case.parsed_rules())
 

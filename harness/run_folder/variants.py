@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.formats import remarks
-from harness.formats.native import instance_json
-from harness.model import InputError, Instance, Rules
+from harness.model import InputError, Instance, Rules, fingerprints
 from harness.run_folder.keys import DRONE_FREE
 from harness.run_folder.limits import Limits
 from harness.run_folder.solver_records import Identity
@@ -63,7 +62,7 @@ def essence(instance: Instance) -> str:
     if rules.energy_model == "murray-raj":  # its power depends on the speed
         covered.remove("drone_speed")
     others = rules.updated({name: getattr(Rules, name) for name in covered})
-    digest = hashlib.sha256(instance_json.rules_text(others).encode())
+    digest = hashlib.sha256(fingerprints.rules_text(others).encode())
     for matrix in matrices:
         digest.update(np.ascontiguousarray(matrix, dtype="<f8").data)
     return digest.hexdigest()[:16]

@@ -6,9 +6,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from harness.formats import remarks
-from harness.formats.native import instance_json
 from harness.formats.text.spool import Spool, Spooled
-from harness.model import InputError, Instance
+from harness.model import InputError, Instance, fingerprints
 from harness.model.problems import problem_of
 from harness.run_folder import variants
 from harness.run_folder.keys import CaseKey
@@ -57,7 +56,7 @@ class Cases:
         if case.key not in self.instances:
             self.cases.append(case)
             self.instances[case.key] = self.spool.put(instance)
-        elif instance_json.fingerprint(self.instances[case.key].get()) != case.fingerprint:
+        elif fingerprints.fingerprint(self.instances[case.key].get()) != case.fingerprint:
             raise InputError(f"two different instances are named {instance.name!r}; rename one")
 
 
@@ -134,8 +133,8 @@ def _case(key: CaseKey, instance: Instance) -> Case:
     case = Case(
         **key._asdict(),
         customers=len(instance.customers),
-        data_hash=instance_json.data_hash(instance),
-        rules=instance_json.rules_text(instance.rules),
+        data_hash=fingerprints.data_hash(instance),
+        rules=fingerprints.rules_text(instance.rules),
         essence=variants.essence(instance) if key.variant else "",
     )
     case.reference = references.reference(case.fingerprint)

@@ -7,11 +7,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from harness.formats import detect, remarks
-from harness.formats.native import instance_json
 from harness.formats.published import amazon, murray_raj
 from harness.formats.reading import MOST_INSTANCES, PLAIN, Reading
 from harness.formats.text.files import well_formed
-from harness.model import InputError, Instance, Rules
+from harness.model import InputError, Instance, Rules, fingerprints
 from harness.model.errors import unknown
 from harness.model.problems import problem_of, problem_rules
 from harness.sets import catalogue, generator, shipped, store
@@ -180,7 +179,7 @@ def _named_apart(found: Iterable[tuple[Path, Instance]], origins: dict[str, tupl
     Files that were cut from one instance often keep its name inside them. Each after the first takes its file's.
     """
     for path, instance in found:
-        own = instance_json.fingerprint(instance)
+        own = fingerprints.fingerprint(instance)
         first, fingerprint = origins.setdefault(instance.name, (path, own))
         if fingerprint != own:
             name = well_formed(path.stem)

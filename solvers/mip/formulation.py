@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness.model import Instance, Route, tolerance
-from harness.model.tolerance import PROOF, deadline, most
+from harness.model import Instance, Route, windows
+from harness.model.tolerance import PROOF, most
+from harness.model.windows import deadline
 from solvers.kernels.problem import battery
 from solvers.mip import magnitude
 
@@ -50,7 +51,7 @@ class Data:
         self.by_cost = rules.objective == "cost"
         self.unit = _unit(ceiling / 8)
         self.ceiling = ceiling / self.unit
-        openings = np.array([tolerance.opens(instance, node) for node in range(count)])
+        openings = np.array([windows.opens(instance, node) for node in range(count)])
         opens = np.maximum(openings - openings[0], 0.0)
         unit = self.unit
         longest = 2 * ceiling

@@ -7,6 +7,7 @@ from hypothesis import given
 import harness
 from harness import InputError
 from harness.formats.native import instance_json
+from harness.model import fingerprints
 from tests.strategies import instances
 from tests.support import plan
 
@@ -25,7 +26,7 @@ def test_an_instance_survives_json(instance):
     again = instance_json.from_document(json.loads(json.dumps(instance_json.to_document(instance))))
     assert (again.nodes, again.rules) == (instance.nodes, instance.rules)
     assert np.array_equal(again.drone_time, instance.drone_time)
-    assert instance_json.fingerprint(again) == instance_json.fingerprint(instance)
+    assert fingerprints.fingerprint(again) == fingerprints.fingerprint(instance)
 
 
 def test_a_plan_survives_json(tmp_path):
@@ -63,7 +64,7 @@ def test_matrices_alone_are_an_instance_and_so_is_toml(tmp_path):
 
 def test_a_fingerprint_follows_numbers_and_rules_but_not_names():
     def of(text):
-        return instance_json.fingerprint(instance_json.from_document(json.loads(text)))
+        return fingerprints.fingerprint(instance_json.from_document(json.loads(text)))
 
     assert of(TOWN.replace("town", "city").replace('"x": 3', '"x": 3.0')) == of(TOWN)
     assert len({of(TOWN), of(TOWN.replace("0, 7, 6", "0, 7, 5")), of(TOWN.replace("free", "counted"))}) == 3

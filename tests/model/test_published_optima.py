@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import harness
-from harness.formats.native import instance_json
+from harness.model import fingerprints
 from harness.sets import references
 from tests.brute_force import optimum
 from tests.support import plan
 
 
 def published_optimum(instance):
-    reference = references.reference(instance_json.fingerprint(instance))
+    reference = references.reference(fingerprints.fingerprint(instance))
     assert reference.kind == "optimum"
     return pytest.approx(reference.value, abs=reference.tolerance + 1e-9)
 

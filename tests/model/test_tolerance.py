@@ -4,7 +4,8 @@ import pytest
 
 from harness.model import Instance, Node, Plan, Route, Sortie, evaluate
 from harness.model.referee.diagnosis import impossibility
-from harness.model.tolerance import PROOF, SEARCH, deadline, exceeds, is_late, most
+from harness.model.tolerance import PROOF, SEARCH, exceeds, most
+from harness.model.windows import deadline, is_late
 from tests.support import line, plan
 
 EPOCH = 1_790_000_000

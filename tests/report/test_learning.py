@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.formats.native import instance_arrays
-from harness.formats.native.instance_json import rules_from_text
+from harness.model.fingerprints import rules_from_text
 from harness.sets import distributions
 from tests.support import ROOT, line
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import harness
-from harness.formats.native.instance_json import fingerprint
+from harness.model.fingerprints import fingerprint
 from harness.sets import references
 from tests.support import ROOT, line
 

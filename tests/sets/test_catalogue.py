@@ -5,8 +5,8 @@ import pytest
 
 import harness
 from harness.formats import detect
-from harness.formats.native.instance_json import fingerprint
 from harness.model.bounds import Bound
+from harness.model.fingerprints import fingerprint
 from harness.sets import catalogue, loading, records, references, shipped
 
 SIZES = {

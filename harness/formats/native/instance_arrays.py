@@ -7,16 +7,16 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.formats.native import instance_json, npz
+from harness.formats.native import npz
 from harness.formats.reading import Reading
-from harness.model import InputError, Instance, Node, Rules
+from harness.model import InputError, Instance, Node, Rules, fingerprints
 
 KIND = "instances"
 
 
 def write(file: BinaryIO, coordinates: NDArray[np.float64] | npz.InPieces, rules: Rules, origin: str) -> None:
     """`coordinates` are by instance, node and axis. `origin` says in words how they were drawn."""
-    text = instance_json.rules_text(rules)
+    text = fingerprints.rules_text(rules)
     npz.write(file, KIND, {"coordinates": coordinates, "rules": np.array(text), "origin": np.array(origin)})
 
 
@@ -34,7 +34,7 @@ def read(path: Path, wanted: Callable[[str], bool], reading: Reading) -> Iterato
         found = f"{coordinates.dtype} of the shape {coordinates.shape}"
         raise InputError(f"{path}: its coordinates are {found}; they must be numbers, by instance, node and x or y")
     try:
-        rules = instance_json.rules_from_text(str(arrays["rules"]))
+        rules = fingerprints.rules_from_text(str(arrays["rules"]))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     for number, points in enumerate(coordinates, 1):

@@ -1,7 +1,5 @@
 """Our own instance format, as JSON or TOML."""
 
-import hashlib
-import json
 import math
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -14,7 +12,8 @@ from harness.formats.reading import Reading
 from harness.formats.text import documents
 from harness.formats.text.documents import Document
 from harness.formats.text.source import Source
-from harness.model import InputError, Instance, Node, Rules
+from harness.model import Instance, Node, Rules
+from harness.model.codec import encode_node
 from harness.model.errors import slip_for
 from harness.model.geometry import Matrix
 from harness.model.instance import MATRICES, check_size
@@ -118,7 +117,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "name": instance.name,
-        "nodes": [_node_document(node, instance.geographic) for node in instance.nodes],
+        "nodes": [encode_node(node, instance.geographic) for node in instance.nodes],
         **{name: matrix_rows(np.asarray(matrix)) for name, matrix in instance.matrices.items()},
         "rules": rules,
         **({"notes": list(instance.notes)} if instance.notes else {}),
@@ -133,38 +132,6 @@ def matrix_rows(matrix: Matrix) -> list[list[float | None]]:
     return rows
 
 
-def data_hash(instance: Instance) -> str:
-    """Identifies the numbers of an instance: not its rules, its names, or how its file was saved."""
-    nodes = [_node_document(node, instance.geographic) for node in instance.nodes]
-    unnamed = [{key: value for key, value in node.items() if key != "name"} for node in nodes]
-    digest = hashlib.sha256(json.dumps(unnamed, sort_keys=True).encode())
-    for name in sorted(instance.matrices):
-        digest.update(name.encode() + np.asarray(instance.matrices[name], dtype="<f8").tobytes())
-    return digest.hexdigest()[:16]
-
-
-def rules_text(rules: Rules) -> str:
-    """The rules that differ from plain FSTSP, as `key=value` words. Equal rules give equal text."""
-    return " ".join(f"{name}={str(value).lower()}" for name, value in sorted(rules.changes().items()))
-
-
-def rules_from_text(text: str) -> Rules:
-    """Read back what `rules_text` has written."""
-    if not all("=" in word for word in text.split()):
-        raise InputError(f"the rules are {text[:60]!r}; they must be words such as drones=2")
-    return Rules().updated(dict(word.split("=", 1) for word in text.split()))
-
-
-def fingerprint(instance: Instance) -> str:
-    """Identifies data and rules together, which is what a reference value belongs to."""
-    return fingerprint_of(data_hash(instance), rules_text(instance.rules))
-
-
-def fingerprint_of(data: str, rules: str) -> str:
-    """The same, from what `data_hash` and `rules_text` gave."""
-    return hashlib.sha256(f"{data} {rules}".encode()).hexdigest()[:16]
-
-
 def _node(node: _Node, geographic: bool) -> Node:
     window = node.window and (node.window[0], math.inf if node.window[1] is None else node.window[1])
     return Node(
@@ -176,20 +143,3 @@ def _node(node: _Node, geographic: bool) -> Node:
         window=window,
         site=node.site,
     )
-
-
-def _node_document(node: Node, geographic: bool) -> dict[str, Any]:
-    def number(value: float | None) -> float | None:
-        return None if value is None or value == math.inf else float(value) + 0.0
-
-    document = {
-        "lon" if geographic else "x": number(node.x),
-        "lat" if geographic else "y": number(node.y),
-        "name": node.name or None,
-        "demand": number(node.demand or None),
-        "service": number(node.service),
-        "drone": None if node.drone else False,
-        "window": node.window and [number(time) for time in node.window],
-        "site": True if node.site else None,
-    }
-    return {key: value for key, value in document.items() if value is not None}

@@ -4,7 +4,8 @@ import numpy as np
 
 from harness.model.geometry import Matrix
 from harness.model.instance import Instance
-from harness.model.tolerance import exceeds, is_late, opens
+from harness.model.tolerance import exceeds
+from harness.model.windows import is_late, opens
 
 
 def impossibility(instance: Instance) -> str | None:

@@ -19,7 +19,8 @@ from harness.model.referee.schedule import (
     sorties_by_drone,
 )
 from harness.model.referee.trips import TripTimes
-from harness.model.tolerance import exceeds, is_late, opens
+from harness.model.tolerance import exceeds
+from harness.model.windows import is_late, opens
 
 Finding = tuple[str, str]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from harness.model.instance import Instance
 from harness.model.plan import Route
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 
 class Visit(NamedTuple):

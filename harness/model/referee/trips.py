@@ -6,7 +6,7 @@ from typing import NamedTuple
 from harness.model.instance import Instance
 from harness.model.plan import Trip
 from harness.model.referee.schedule import Delivery, Flight, fly
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 
 class TripTimes(NamedTuple):

@@ -4,7 +4,7 @@ from harness.model.instance import Instance
 from harness.model.plan import Plan
 from harness.model.referee import evaluator
 from harness.model.referee.evaluator import Evaluation
-from harness.model.tolerance import opens
+from harness.model.windows import opens
 
 LIMITS = ("endurance", "battery", "drone_payload", "truck_capacity", "route_limit", "windows", "depot_drone_limit")
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from harness.model import Instance, Plan, Route, evaluate
-from harness.model.tolerance import deadline, exceeds, opens
+from harness.model.tolerance import exceeds
+from harness.model.windows import deadline, opens
 
 
 def explanation(instance: Instance) -> str:

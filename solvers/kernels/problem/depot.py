@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from harness.model import Instance
-from harness.model.tolerance import SEARCH, deadline, most
+from harness.model.tolerance import SEARCH, most
+from harness.model.windows import deadline
 from solvers.kernels.compilation.jit import kernel
 from solvers.kernels.compilation.records import Record, Rows, column, rows
 from solvers.kernels.problem import flights

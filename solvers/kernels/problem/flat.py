@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.model import Instance, Node
-from harness.model.tolerance import SEARCH, deadline, most, opens
+from harness.model.tolerance import SEARCH, most
+from harness.model.windows import deadline, opens
 from solvers.kernels.compilation.jit import kernel
 from solvers.kernels.compilation.records import Array, Record, Rows, column, rows
 from solvers.kernels.problem import big_m

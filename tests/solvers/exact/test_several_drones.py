@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harness
-from harness.formats.native.instance_json import fingerprint
 from harness.model import Instance, Node
+from harness.model.fingerprints import fingerprint
 from harness.protocol import Run
 from harness.sets import references
 from solvers.exact import Exact
