@@ -11,7 +11,7 @@ from importlib import import_module
 import pytest
 
 from harness.audit import words
-from harness.model.rules import RULE_NAMES
+from harness.model.rules import RULES
 from harness.report import origins
 from harness.report.results.columns import COLUMNS
 from harness.runner.loading import registry
@@ -43,7 +43,7 @@ def test_the_page_of_commands_has_every_flag_with_its_help():
 def test_every_option_and_rule_is_in_the_reference(cli):
     options = re.findall(r"(\w+)=", " ".join(re.findall("options: (.*)", cli("solvers")[1])))
     assert options and missing_from("solvers.md", options) == []
-    assert missing_from("rules.md", RULE_NAMES) == []
+    assert missing_from("rules.md", RULES) == []
 
 
 def test_every_column_is_in_the_reference():

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from harness.audit.item import Changes, Item
 from harness.audit.proving import Prover
-from harness.formats import remarks
 from harness.model import Instance
+from harness.model.features import idle_rules
 from harness.run_folder import variants
 
 USUAL_SUSPECTS = {
@@ -54,7 +54,7 @@ def to_try(items: Sequence[Item], varied: Mapping[str, Sequence[str]], *, usual:
             rule
             for variant in variants.combinations(varied)
             for item in items
-            for rule in USUAL_SUSPECTS.keys() - remarks.idle_rules(item.under(variant.rules))
+            for rule in USUAL_SUSPECTS.keys() - idle_rules(item.under(variant.rules))
         }
         suspects = {rule: values for rule, values in USUAL_SUSPECTS.items() if rule in effective - fixed}
     return [Fit(variant.name, variant.rules) for variant in variants.combinations({**suspects, **varied})]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.native import instance_arrays, instance_json, npz
 from harness.formats.plans import plan_files
 from harness.formats.published import (
@@ -135,7 +135,7 @@ def _read(path: Path, wanted: Wanted, reading: Reading) -> Iterator[Instance]:
     for instance in found:
         if (name := well_formed(instance.name)) != instance.name:  # it was made from the name of a file
             instance = replace(instance, name=name)
-        yield remarks.noted(instance, [*notes, *remarks.about_the_depot(instance)])
+        yield instance_notes.noted(instance, [*notes, *instance_notes.about_the_depot(instance)])
 
 
 def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Instance], Source | None, object]:

@@ -10,7 +10,7 @@ from harness.formats.text import cells
 from harness.formats.text.source import Source, read_source
 from harness.markup.escaping import from_csv
 from harness.model import InputError
-from harness.model.rules import truth
+from harness.model.declarations import truth
 from harness.report.results import csv_tables, loading
 from harness.report.results.conditions import lost_time
 from harness.report.results.loading import RUN, Results

@@ -1,35 +1,24 @@
 """What an instance asks of a solver beyond plain FSTSP."""
 
-from collections.abc import Callable, Mapping
-
+from harness.model.declarations import Feature
 from harness.model.instance import Instance
+from harness.model.rules import RULES
 
-_TESTS: Mapping[str, Callable[[Instance], object]] = {
-    "cost": lambda i: i.rules.objective == "cost",
-    "trucks": lambda i: i.rules.trucks != 1,
-    "drones": lambda i: i.rules.drones > 1,
-    "launch_time": lambda i: i.rules.launch_time,
-    "recovery_time": lambda i: i.rules.recovery_time,
-    "truck_service": lambda i: any(i.service(c) for c in i.customers),
-    "drone_service": lambda i: any(i.service(c, by_drone=True) for c in i.customers),
-    "endurance": lambda i: i.rules.endurance is not None,
-    "truck_only": lambda i: not i.rules.has_drones or not all(i.nodes[c].drone for c in i.customers),
-    "drone_payload": lambda i: i.rules.drone_payload is not None,
-    "truck_capacity": lambda i: i.rules.truck_capacity is not None,
-    "route_limit": lambda i: i.rules.route_limit is not None,
-    "windows": lambda i: any(node.window for node in i.nodes),
-    "loops": lambda i: i.rules.loops,
-    "revisits": lambda i: i.rules.revisits,
-    "depot_sorties": lambda i: i.rules.depot_sorties,
-    "sites": lambda i: any(node.site for node in i.nodes),
-    "closed_arcs": lambda i: i.has_closed_arcs,
-    "battery": lambda i: i.rules.battery is not None,
-    "driver": lambda i: i.rules.driver == "free",
-    "drone_stops": lambda i: i.rules.drone_stops != 1,
-    "depot_drones": lambda i: i.rules.depot_drones,
-}
 
-FEATURES = tuple(_TESTS)
+def _has_a_truck_only_customer(instance: Instance) -> bool:
+    return not instance.rules.has_drones or not all(instance.nodes[each].drone for each in instance.customers)
+
+
+# Those of the data come first, and then those that the rules declare.
+_ALL = (
+    Feature("closed_arcs", lambda instance: instance.has_closed_arcs),
+    Feature("truck_only", _has_a_truck_only_customer),
+    Feature("windows", lambda instance: any(node.window for node in instance.nodes)),
+    Feature("sites", lambda instance: any(node.site for node in instance.nodes)),
+    *(each.feature for each in RULES.values() if each.feature),
+)
+
+FEATURES = tuple(each.name for each in _ALL)
 
 
 def features(instance: Instance) -> frozenset[str]:
@@ -51,13 +40,20 @@ def features(instance: Instance) -> frozenset[str]:
     >>> sorted(features(Instance([Node(0, 0), Node(4, 0)]).with_rules(drones=2, endurance=20)))
     ['drones', 'endurance']
     """
-    return frozenset(name for name, test in _TESTS.items() if test(instance))
+    return frozenset(each.name for each in _ALL if each.is_asked_for(instance))
 
 
 def search_features(instance: Instance) -> frozenset[str]:
     """Those that decide how to search: a depot's window alone asks no more than a route limit does."""
-    renamed = {} if any(node.window for node in instance.nodes[1:]) else {"windows": "route_limit"}
-    found = {renamed.get(name, name) for name in features(instance)}
+    found = set(features(instance))
+    if "windows" in found and not any(node.window for node in instance.nodes[1:]):
+        found.remove("windows")
+        found.add("route_limit")
     if instance.rules.depot_drones and not instance.rules.drones:
         found.add("depot_drones_alone")
     return frozenset(found)
+
+
+def idle_rules(instance: Instance) -> set[str]:
+    """The rules whose values can change no result on this instance."""
+    return {name for name, each in RULES.items() if each.why_idle(instance)}

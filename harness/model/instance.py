@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from harness.model.declarations import MAX_VALUE
 from harness.model.errors import InputError, unknown
 from harness.model.geometry import Matrix, distances, round_half_up
-from harness.model.rules import MAX_VALUE, Rules
+from harness.model.rules import Rules
 from harness.model.tolerance import exceeds
 
 MAX_NODES = 6000

@@ -14,7 +14,7 @@ from harness.model import InputError, Rules
 from harness.model.errors import unknown
 from harness.model.fingerprints import rules_from_text
 from harness.model.problems import problem_rules
-from harness.model.rules import RULE_NAMES
+from harness.model.rules import RULES
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import Case, stand_ins
 from harness.sets import catalogue
@@ -112,7 +112,7 @@ def _fitting(match: Match, cases: list[Case]) -> list[Case]:
         return [case for case in cases if (case.data_hash, case.parsed_rules()) == (cells["data_hash"], all_rules)]
     if cells.get("source", "").startswith(OURS) or {"customers", "kind", "bound", "source"} <= cells.keys():
         cases = [case for case in cases if _is_its_usual_reference(match, case)]
-    named = {name: cells[name] for name in RULE_NAMES if cells.get(name) and name != "objective"}
+    named = {name: cells[name] for name in RULES if cells.get(name) and name != "objective"}
     named |= dict(word.split("=", 1) for word in cells.get("rules", "").split())
     wanted = Rules().updated(named)
     return [

@@ -9,17 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.formats import remarks
 from harness.model import InputError, Instance, Rules, fingerprints
+from harness.model.features import idle_rules
+from harness.model.rules import RULES
 from harness.run_folder.keys import DRONE_FREE
 from harness.run_folder.limits import Limits
 from harness.run_folder.solver_records import Identity
 
 MOST_VARIANTS = 1000
 BASELINE_ITERATIONS = {"pyvrp": 1000, "truck": 1000, "anneal": 50_000}  # in place of a count in another solver's unit
-
-# These rules do nothing but make the travel times, so the times stand for them.
-_OF_TRAVEL = ("truck_speed", "drone_speed", "drone_time_factor", "truck_metric", "decimals")
 
 
 class Variant(NamedTuple):
@@ -58,7 +56,7 @@ def essence(instance: Instance) -> str:
         matrices.append(instance.truck_distance)
     if rules.objective == "cost" and rules.has_drones:
         matrices.append(instance.drone_distance)
-    covered = set(_OF_TRAVEL)
+    covered = {name for name, each in RULES.items() if each.declared.sets_travel_times}  # the times stand for them
     if rules.energy_model == "murray-raj":  # its power depends on the speed
         covered.remove("drone_speed")
     others = rules.updated({name: getattr(Rules, name) for name in covered})
@@ -72,7 +70,7 @@ def drone_free(instance: Instance, variant: Variant) -> tuple[str, Instance]:
     """Give the baseline of a variant, and its name, which keeps the varied rules that matter to a truck."""
     grounded = instance.with_rules(drones=0, depot_drones=0)
     baseline = _without_idle_rules(grounded)
-    idle = {"drones", "depot_drones", *remarks.idle_rules(grounded), *remarks.idle_rules(baseline)}
+    idle = {"drones", "depot_drones", *idle_rules(grounded), *idle_rules(baseline)}
     kept = {rule: value for rule, value in values_in(variant.name).items() if rule not in idle}
     return f"{DRONE_FREE} {_name(kept)}".strip(), baseline
 
@@ -92,16 +90,18 @@ def baseline_limits(limits: Limits, solver: Identity, *, is_compared: bool) -> L
 
 def _without_idle_rules(instance: Instance) -> Instance:
     """Put each rule that has no effect back to its default. That can take the effect from others, so repeat it."""
-    while idle := [name for name in remarks.idle_rules(instance) if name in instance.rules.changes()]:
-        instance = instance.with_rules(**{name: getattr(Rules, name) for name in idle})
-    return instance
+    while True:
+        idle = idle_rules(instance) & instance.rules.changes().keys()
+        if not idle:
+            return instance
+        instance = instance.with_rules(**{name: RULES[name].default for name in idle})
 
 
 def spelt(rule: str, typed: str) -> str:
     """A rule's value in the one way that names have it."""
     value = getattr(Rules().updated({rule: typed}), rule)
     if value is None:
-        return "none" if rule == "decimals" else "unlimited"
+        return RULES[rule].declared.none_means
     return f"{value:.12g}" if isinstance(value, float) else str(value).lower()
 
 

@@ -5,10 +5,10 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from harness.formats import remarks
 from harness.formats.text.spool import Spool, Spooled
 from harness.model import InputError, Instance, fingerprints
 from harness.model.problems import problem_of
+from harness.model.rules import RULES
 from harness.run_folder import variants
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import MAX_RUNS, Case, stand_ins
@@ -174,7 +174,7 @@ def _refuse_a_flat_study(found: Cases, settings: Settings) -> None:
             essences[case.key._replace(variant=str(others))].add(case.essence)
         if len(values) > 1 and all(len(each) == 1 for each in essences.values()):
             instance = found.instances[found.compared[-1].key].get()
-            cause = remarks.why_idle(instance, rule) or "all its values give the same times and limits"
+            cause = RULES[rule].why_idle(instance) or "all its values give the same times and limits"
             raise InputError(f"--vary {rule} can change no case, as {cause}")
 
 

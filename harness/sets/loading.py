@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from harness.formats import detect, remarks
+from harness.formats import detect, instance_notes
 from harness.formats.published import amazon, murray_raj
 from harness.formats.reading import MOST_INSTANCES, PLAIN, Reading
 from harness.formats.text.files import well_formed
@@ -111,7 +111,7 @@ def under(instance: Instance, problem: str | None, rules: Mapping[str, object]) 
     """Apply a problem's preset, unless the instance is of that problem already, and then single rules."""
     preset = problem_rules(problem) if problem and problem != problem_of(instance.rules) else {}
     changed = replace(instance, rules=instance.rules.updated({**preset, **rules}))
-    return remarks.noted(changed, remarks.without_effect(changed, rules))
+    return instance_notes.noted(changed, instance_notes.without_effect(changed, rules))
 
 
 def read_entries(entries: Sequence[Entry], data: Path | None, reading: Reading = PLAIN) -> Iterator[Instance]:
@@ -119,7 +119,7 @@ def read_entries(entries: Sequence[Entry], data: Path | None, reading: Reading =
     given = [f"--{name}" for name in ("encoding", "rounding") if getattr(reading, name)]
     folders = store.ensure([entry.files for entry in entries], data)
     for entry, folder in zip(entries, folders, strict=True):
-        yield remarks.noted(_read_entry(entry, folder), (f"{flag} has no effect on a set" for flag in given))
+        yield instance_notes.noted(_read_entry(entry, folder), (f"{flag} has no effect on a set" for flag in given))
 
 
 def _read_entry(entry: Entry, folder: Path) -> Instance:
@@ -187,7 +187,7 @@ def _named_apart(found: Iterable[tuple[Path, Instance]], origins: dict[str, tupl
                 both = f"{first} and {path} are different instances, both named {instance.name!r}"
                 raise InputError(f"{both}; rename one")
             note = f"{path.name} has the same name inside as {first.name}, so it is called {name}"
-            instance = remarks.noted(replace(instance, name=name), [note])
+            instance = instance_notes.noted(replace(instance, name=name), [note])
         yield instance
 
 

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.formats import remarks
 from harness.formats.native import instance_json
 from harness.formats.plans import plan_json
 from harness.model import Instance, Node, Plan, Route, Trip, evaluate
+from harness.model.features import idle_rules
 from harness.model.problems import problem_of
 from harness.model.referee.diagnosis import impossibility
 from harness.run_folder import variants
@@ -94,7 +94,7 @@ def test_nothing_takes_no_drones_on_the_trucks_for_no_drones():
     heavy_and_urgent = depot(Node(8, 0, demand=5, window=(0, 5)), truck_capacity=1, endurance=30)
     assert impossibility(heavy_and_urgent) is None
     assert impossibility(heavy_and_urgent.with_rules(depot_drones=0))
-    idle = remarks.idle_rules(heavy_and_urgent)
+    idle = idle_rules(heavy_and_urgent)
     assert "hover" in idle and not {"drone_speed", "endurance", "depot_drone_limit"} & set(idle)
     assert variants.essence(heavy_and_urgent) != variants.essence(heavy_and_urgent.with_rules(drone_speed=3))
     assert not variants.drone_free(heavy_and_urgent, variants.Variant("", {}))[1].rules.has_drones

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.formats import oddities, remarks
+from harness.formats import instance_notes
 from harness.formats.reading import Reading
 from harness.formats.text import documents
 from harness.formats.text.documents import Document
@@ -67,23 +67,23 @@ def _from_file(source: Source, value: object, reading: Reading) -> Instance:
         raise source.foreign("not a harness instance: it has no `nodes`, and no matrix such as `truck_time`")
     instance = from_document(value, source.path.stem)
     stated = (value.get("rules") if isinstance(value, dict) else None) or {}
-    instance = remarks.noted(instance, remarks.without_effect(instance, _chosen(instance, stated)))
-    instance = remarks.noted(instance, _oddities(source, instance))
+    instance = instance_notes.noted(instance, instance_notes.without_effect(instance, _chosen(instance, stated)))
+    instance = instance_notes.noted(instance, _likely_slips(source, instance))
     if instance.geographic:
         timed = [name.replace("_time", "_speed") for name in instance.matrices]
-        implied = remarks.implied(
+        implied = instance_notes.implied(
             "An instance in degrees, km and minutes", GEOGRAPHIC_RULES, reading, [*stated, *timed]
         )
-        return remarks.noted(instance, implied)
+        return instance_notes.noted(instance, implied)
     return instance
 
 
-def _oddities(source: Source, instance: Instance) -> Iterator[str]:
+def _likely_slips(source: Source, instance: Instance) -> Iterator[str]:
     for name, matrix in instance.matrices.items():
-        yield from oddities.empty_half(f"{source.path.name}: {name}", np.asarray(matrix))
-    yield from oddities.far_points(instance, lambda node: f"{source.path.name}: node {node}")
+        yield from instance_notes.empty_half(f"{source.path.name}: {name}", np.asarray(matrix))
+    yield from instance_notes.far_points(instance, lambda node: f"{source.path.name}: node {node}")
     if instance.rules.energy_model != "murray-raj":  # which is in metres and seconds
-        yield from oddities.unfitting_matrices(instance)
+        yield from instance_notes.unfitting_matrices(instance)
 
 
 def _chosen(instance: Instance, stated: Iterable[str]) -> list[str]:

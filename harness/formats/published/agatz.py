@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.reading import Reading
 from harness.formats.text.cells import Row
 from harness.formats.text.source import Source, is_number, node_lines
@@ -59,9 +59,11 @@ def read(source: Source, reading: Reading) -> Instance:
         if endurance is not None:
             rules = rules.updated({"endurance": endurance, "hover": "free"})
         if len(header) == 1:
-            notes = remarks.implied("Poikonen's format", rules, reading, ("endurance",))
+            notes = instance_notes.implied("Poikonen's format", rules, reading, ("endurance",))
         else:
-            notes = remarks.implied("Agatz's format", rules, reading, ("truck_speed", "drone_speed", "endurance"))
+            notes = instance_notes.implied(
+                "Agatz's format", rules, reading, ("truck_speed", "drone_speed", "endurance")
+            )
         return Instance(nodes, rules, name=source.path.stem, notes=notes)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.reading import PLAIN, Reading
 from harness.formats.text.json_stream import members
 from harness.formats.text.spool import Spool
@@ -33,9 +33,9 @@ def read(path: Path, wanted: Callable[[str], bool] = lambda _: True, reading: Re
         raise InputError(f"{path}: found no package_data.json beside it")
     spool = Spool()
     routes = {name: spool.put(route) for name, route in members(path) if wanted(name)}
-    notes = remarks.implied("Amazon's format, in litres and without the parcels' windows,", _RULES, reading)
+    notes = instance_notes.implied("Amazon's format, in litres and without the parcels' windows,", _RULES, reading)
     instances = (
-        remarks.noted(_guarded(path, name, _instance, name, routes[name].get(), packages), notes)
+        instance_notes.noted(_guarded(path, name, _instance, name, routes[name].get(), packages), notes)
         for name, packages in _of_routes(parcels, routes)
     )
     if times is None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.reading import Reading
 from harness.formats.text.source import Source, is_number
 from harness.model import Instance, Node, Rules
@@ -36,7 +36,7 @@ def read(source: Source, reading: Reading, wanted: Callable[[str], bool]) -> Ite
         notes += (f"{source.path.name}: each line is read as an instance of {layout}",)
     if _LABEL in next(source.lines())[1]:
         notes += (f"{source.path.name}: the tour after the word {_LABEL} on each line is not used",)
-    notes += remarks.implied("A file of an instance a line", _RULES, reading)
+    notes += instance_notes.implied("A file of an instance a line", _RULES, reading)
     for number, (line, text) in enumerate(source.lines(), 1):
         if wanted(name := f"{source.path.stem}-{number}"):
             with source.locating(lambda _, line=line: line):  # type: ignore[misc]

@@ -2,7 +2,7 @@
 
 import re
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.reading import Reading
 from harness.formats.text.keywords import Keywords
 from harness.formats.text.source import Source, node_lines
@@ -38,7 +38,7 @@ def read(source: Source, reading: Reading) -> Instance:
             recovery_time=minutes("RETRIEVE_TIME"),
         )
         nodes = [Node(x, y, drone=not truck_only) for _, (x, y, truck_only) in rows]
-        notes = remarks.implied("Ha's format, read in minutes,", Rules(truck_metric="manhattan"), reading)
+        notes = instance_notes.implied("Ha's format, read in minutes,", Rules(truck_metric="manhattan"), reading)
         if (unused := [key for key in _OF_COSTS if key in file.values]) and not reading.of_a_set:
             notes += (f"keywords not used, as the objective is makespan: {', '.join(unused)}",)
         return Instance(nodes, rules, name=source.path.stem, notes=notes)

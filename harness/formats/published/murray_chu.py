@@ -4,9 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.reading import Reading
-from harness.formats.tables import depot
 from harness.formats.text.cells import plain_rows
 from harness.formats.text.source import Source, node_lines, read_source
 from harness.model import InputError, Instance, Node, Rules
@@ -27,8 +26,8 @@ def read_file(source: Source, reading: Reading) -> Instance:
     except InputError as error:
         advice = "Without a header it is read as a file of Murray and Chu's; a table needs a header, such as id,x,y"
         raise InputError(f"{error}. {advice}") from None
-    notes = remarks.implied("Murray and Chu's format, in miles and minutes,", rules, reading)
-    if len(nodes) > 1 and depot.repeats(nodes[-1], nodes[0]):
+    notes = instance_notes.implied("Murray and Chu's format, in miles and minutes,", rules, reading)
+    if len(nodes) > 1 and instance_notes.is_the_depot_again(nodes[-1], nodes[0]):
         nodes = nodes[:-1]
         notes = (f"{source.path.name}, line {lines[-1]} is the depot again, and no customer", *notes)
     with source.locating(node_lines(lines)):
@@ -51,7 +50,7 @@ def read_folder(folder: Path, reading: Reading) -> Instance:
     }
     nodes = [replace(node, drone=index in eligible) for index, node in enumerate(nodes[:-1])]
     with places.locating(node_lines(lines)):
-        notes += remarks.implied("Murray and Chu's format", _RULES, reading)
+        notes += instance_notes.implied("Murray and Chu's format", _RULES, reading)
         return Instance(nodes, _RULES, name=folder.resolve().name, matrices=matrices, notes=notes)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.reading import Reading
 from harness.formats.text.cells import plain_rows, titled_rows
 from harness.formats.text.source import Source, node_lines, read_source
@@ -56,7 +56,9 @@ def read_folder(folder: Path, reading: Reading) -> Instance:
         )
         matrices = {"truck_time": seconds / 60, "truck_distance": metres / 1000, "drone_time": flying / 60}
         assumed = Rules(drones=_DRONES, endurance=rules.endurance)
-        notes = remarks.implied(f"Murray and Raj's format, in minutes and with {vehicles.path.name},", assumed, reading)
+        notes = instance_notes.implied(
+            f"Murray and Raj's format, in minutes and with {vehicles.path.name},", assumed, reading
+        )
         return Instance(nodes, rules, name=folder.resolve().name, matrices=matrices, geographic=True, notes=notes)
 
 

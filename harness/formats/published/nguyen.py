@@ -5,7 +5,7 @@ In a file with a drone's capacity, `last` is the parcel's weight. In the others 
 
 import re
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.reading import Reading
 from harness.formats.text.source import Source, node_lines
 from harness.model import InputError, Instance, Node, Rules
@@ -56,7 +56,7 @@ def read(source: Source, reading: Reading) -> Instance:
             raise source.error(line, f"{key}: {error}") from None
     nodes = _nodes(source, rows, is_a_fleet)
     with source.locating(node_lines([line for line, _ in rows])):
-        notes = remarks.implied("This format, for drones that fly from the depot,", implied, reading)
+        notes = instance_notes.implied("This format, for drones that fly from the depot,", implied, reading)
         return Instance(nodes, rules, name=source.path.name.removesuffix(".txt"), notes=notes)
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.reading import Reading
 from harness.formats.text.source import Source, node_lines
 from harness.model import Instance, Node, Rules
@@ -49,5 +49,5 @@ def read(source: Source, reading: Reading) -> Instance:
     if count != len(nodes) - 1:
         raise source.error(first, f"the customer count is {count}, but {len(nodes) - 1} customers follow")
     with source.locating(node_lines(lines)):
-        notes = remarks.implied("Sacramento's format, with its depot at (0, 0),", _RULES, reading)
+        notes = instance_notes.implied("Sacramento's format, with its depot at (0, 0),", _RULES, reading)
         return Instance(nodes, _RULES, name=source.path.name.removesuffix(".txt"), notes=notes)

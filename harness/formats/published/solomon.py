@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from harness.formats import remarks
+from harness.formats import instance_notes
 from harness.formats.published import weights
 from harness.formats.reading import Reading
 from harness.formats.text.source import Source, is_number, node_lines
@@ -61,7 +61,9 @@ def read(source: Source, reading: Reading) -> Instance:
         trucks, capacity = fleet or (None, None)
         rules = Rules().updated({"objective": "cost", "trucks": trucks, "truck_capacity": capacity})
         matrices = weights.matrices("EXACT_2D", np.asarray(Instance(nodes).points), reading)
-        notes += remarks.implied("Solomon's format", rules, reading, ("trucks", "truck_capacity") if fleet else ())
+        notes += instance_notes.implied(
+            "Solomon's format", rules, reading, ("trucks", "truck_capacity") if fleet else ()
+        )
         if not weights.asked_rounding(reading):
             notes += ("Solomon's distances are left unrounded; most proven optima are for --rounding dimacs",)
         return Instance(nodes, rules, name=name or source.path.stem, matrices=matrices, notes=notes)

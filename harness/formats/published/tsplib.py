@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.formats import oddities
+from harness.formats import instance_notes
 from harness.formats.published import weights
 from harness.formats.reading import Reading
 from harness.formats.text.keywords import Keywords
@@ -69,7 +69,7 @@ def read(source: Source, reading: Reading) -> Instance:
     with source.locating(node_lines(lines)):
         if measure == "EXPLICIT":
             given = _explicit(file)
-            notes += oddities.empty_half(f"{source.path.name}: EDGE_WEIGHT_SECTION", given)
+            notes += instance_notes.empty_half(f"{source.path.name}: EDGE_WEIGHT_SECTION", given)
             matrices = dict.fromkeys(("truck_distance", "drone_distance"), given[np.ix_(order, order)])
         else:
             points = np.asarray(Instance(nodes).points)

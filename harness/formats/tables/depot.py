@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from harness.formats.instance_notes import is_the_depot_again
 from harness.formats.text import cells, column_titles
 from harness.formats.text.source import Source, is_number
 from harness.formats.text.workbook import Unreadable
@@ -76,9 +77,9 @@ def arranged(source: Source, records: list[Record], kinds: list[str], nodes: lis
             continue
         where = f"{source.path.name}, line {line}"
         named, marked = (_says_depot(record, of_name=each) for each in (True, False))
-        ends_a_tour = index == len(records) - 1 and not repeats(nodes[index - 1], nodes[depot])
+        ends_a_tour = index == len(records) - 1 and not is_the_depot_again(nodes[index - 1], nodes[depot])
         closes = ends_a_tour and not kinds[index] and (named or _is_unnamed(record, records[depot][1]))
-        if (kinds[index] == "depot" or marked or closes) and repeats(nodes[index], nodes[depot]):
+        if (kinds[index] == "depot" or marked or closes) and is_the_depot_again(nodes[index], nodes[depot]):
             notes.append(f"{where} is the depot again, and no customer")
             continue
         if kinds[index] == "depot":
@@ -107,17 +108,6 @@ def repeated_ids(source: Source, records: list[Record]) -> Iterator[str]:
         more = f", and so are {len(repeated) - 1} more" if len(repeated) > 1 else ""
         found = f"{source.path.name}: {label!r} is on lines {first} and {second}{more}"
         yield f"{found}; each row is a customer of its own, and is served"
-
-
-def repeats(node: Node, depot: Node) -> bool:
-    """Whether a node is at the depot's place and asks for nothing of its own."""
-    same_place = node.x is not None and (node.x, node.y) == (depot.x, depot.y)
-    return (
-        same_place
-        and not node.demand
-        and node.service in (None, 0, depot.service)
-        and node.window in (None, depot.window)
-    )
 
 
 def _says_depot(record: dict[str, str], *, of_name: bool) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.formats import oddities
+from harness.formats import instance_notes
 from harness.formats.annotations import Annotations, Column
 from harness.formats.native.instance_json import GEOGRAPHIC_RULES
 from harness.formats.reading import Reading
@@ -109,7 +109,7 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
     matrices = {name: matrix_csv.read(path, labels, reading.encoding) for name, path in files.items()}
     notes = [*source.notes, *_skipped(source, header, found, records), *type_notes, *depot_notes]
     notes += [f"{source.path.name}: {name} is from {path.name}" for name, path in files.items()]
-    notes += [note for name, path in files.items() for note in oddities.empty_half(path.name, matrices[name])]
+    notes += [note for name, path in files.items() for note in instance_notes.empty_half(path.name, matrices[name])]
     notes += matrix_csv.near_misses(source.path)
     notes += depot.repeated_ids(source, [records[index] for index in order])
     notes += times.doubts(source, records, notation, geographic=geographic)
@@ -127,8 +127,8 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
             geographic=geographic,
             clock_times=clock_times,
         )
-    notes += oddities.far_points(instance, lambda node: f"{source.path.name}, line {lines[node]}")
-    notes += oddities.unfitting_matrices(instance)
+    notes += instance_notes.far_points(instance, lambda node: f"{source.path.name}, line {lines[node]}")
+    notes += instance_notes.unfitting_matrices(instance)
     reading.annotate(_annotations(header.titles, found, [cells_in[line] for line in lines], units))
     return replace(instance, notes=(*notes, *_assumed(instance, reading)))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from harness.formats.text.source import Source, folded, is_number
-from harness.model.rules import truth
+from harness.model.declarations import truth
 
 Row = tuple[int, list[str]]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from harness.formats.values import value_table
 from harness.formats.values.value_table import Line, ValueTable
 from harness.model.bounds import Bound
-from harness.model.rules import RULE_NAMES
+from harness.model.rules import RULES
 
 SOLVERS_TOLERANCE = 1e-4  # the share of an objective by which a MIP solver is usually allowed to be off
 LEAST_TOLERANCE = 1e-6  # the share by which any value may be off, however many digits it has: sums of 32-bit floats are
@@ -26,7 +26,7 @@ _COLUMNS = (
     "kind",
     "source",
     "bound",
-    *RULE_NAMES,
+    *RULES,
 )
 _KINDS = {
     "best_known": "best_known",

@@ -4,9 +4,10 @@ from harness.model.instance import Instance
 from harness.model.plan import Plan
 from harness.model.referee import evaluator
 from harness.model.referee.evaluator import Evaluation
+from harness.model.rules import RULES
 from harness.model.windows import opens
 
-LIMITS = ("endurance", "battery", "drone_payload", "truck_capacity", "route_limit", "windows", "depot_drone_limit")
+LIMITS = ("windows", *(name for name, each in RULES.items() if each.declared.is_a_limit))
 
 
 def objective_without_limits(instance: Instance, plan: Plan, verdict: Evaluation) -> float | None:

@@ -19,9 +19,23 @@ _PIPE_BYTES = 1 << 20  # the most that a pipe holds
 
 # What a program gets unless it says otherwise. This never grows: a program cannot know a rule that came after it.
 USUAL_SUPPORT = (
-    *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-    *("truck_only", "drone_payload", "truck_capacity", "route_limit", "windows", "loops", "revisits"),
-    *("depot_sorties", "sites"),
+    "truck_only",
+    "windows",
+    "sites",
+    "cost",
+    "trucks",
+    "drones",
+    "launch_time",
+    "recovery_time",
+    "truck_service",
+    "drone_service",
+    "endurance",
+    "drone_payload",
+    "truck_capacity",
+    "route_limit",
+    "loops",
+    "revisits",
+    "depot_sorties",
 )
 
 

@@ -129,5 +129,5 @@ def solve(instance, run):
 def test_no_solver_claims_a_rule_that_is_added_later(tmp_path):
     assert not any(re.search("(?<!_)FEATURES", path.read_text()) for path in (ROOT / "solvers").rglob("*.py"))
     labels = [f"{program(tmp_path, '')}{option}" for option in ("", ":supports=usual+closed_arcs", ":supports=all")]
-    found = [tuple(spec.build().supports) for spec in registry.parse(labels)]
-    assert found == [FEATURES[:17], FEATURES[:18], FEATURES]
+    found = [set(spec.build().supports) for spec in registry.parse(labels)]
+    assert found == [set(FEATURES[1:18]), set(FEATURES[:18]), set(FEATURES)]

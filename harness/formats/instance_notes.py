@@ -1,16 +1,64 @@
-"""Numbers that can be read as they stand, but that are more likely a slip. Each gets a note."""
+"""An instance's notes: the rules that its format implies, and whatever looks like a slip or has no effect."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from harness.model import Instance
+from harness.formats.reading import Reading
+from harness.formats.text.files import well_formed
+from harness.model import Instance, Node, Rules
 from harness.model.geometry import EARTH_RADIUS_KM, Matrix
+from harness.model.rules import RULES
 
 _FAR = 50  # times the usual distance from the middle of the points
 _FAR_KM = 50
 _SPEEDS = (2, 400)  # km/h as the crow flies, outside which the unit of the times is in doubt
 _DETOURS = (0.5, 20)  # times the distance as the crow flies
+
+
+def noted(instance: Instance, notes: Iterable[str]) -> Instance:
+    """The same instance with further notes, each of them once."""
+    merged = tuple(dict.fromkeys(map(well_formed, (*instance.notes, *notes))))
+    if merged == instance.notes:
+        return instance
+    return replace(instance, notes=merged)
+
+
+def implied(kind: str, rules: Rules, reading: Reading, stated: Iterable[str] = ()) -> tuple[str, ...]:
+    """A note of the rules that come from the format, and from neither the file nor the user."""
+    settled = {*stated, *reading.rules}
+    words = [f"{name}={_shown(value)}" for name, value in rules.changes().items() if name not in settled]
+    if reading.of_a_set or not words:
+        return ()
+    return (f"{kind} implies these rules, which --rule can change: {' '.join(words)}",)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return str(value).lower()
+
+
+def about_the_depot(instance: Instance) -> Iterator[str]:
+    depot = instance.nodes[0]
+    windows = [node.window for node in instance.nodes[1:] if node.window]
+    if depot.demand:
+        called = f" ({depot.name})" if depot.name else ""
+        yield f"{instance.name}: the depot{called} has a demand, which is not used; is it the right node?"
+    if depot.service:
+        advice = "to load the trucks first, open the depot's window that much later"
+        yield f"{instance.name}: the depot's service time of {depot.service:g} is not used; {advice}"
+    if instance.clock_times and windows and not (depot.window and depot.window[0]):
+        yield f"{instance.name}: the depot has no earliest time, so the trucks leave at 00:00"
+
+
+def without_effect(instance: Instance, rules: Iterable[str]) -> Iterator[str]:
+    """A note for each of these rules that can change no result."""
+    for name in rules:
+        cause = RULES[name].why_idle(instance)
+        if cause:
+            yield f"the rule {name} has no effect, as {cause}"
 
 
 def far_points(instance: Instance, place_of: Callable[[int], str]) -> Iterator[str]:
@@ -71,3 +119,14 @@ def _distances_from(point: Matrix, points: Matrix, geographic: bool) -> Matrix:
     (lons, lats) = np.radians(points).T
     haversine = np.sin((lats - lat) / 2) ** 2 + np.cos(lat) * np.cos(lats) * np.sin((lons - lon) / 2) ** 2
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
+
+
+def is_the_depot_again(node: Node, depot: Node) -> bool:
+    """Whether a node is at the depot's place and asks for nothing of its own."""
+    same_place = node.x is not None and (node.x, node.y) == (depot.x, depot.y)
+    return (
+        same_place
+        and not node.demand
+        and node.service in (None, 0, depot.service)
+        and node.window in (None, depot.window)
+    )

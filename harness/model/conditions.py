@@ -1,0 +1,81 @@
+"""What must hold for a rule to have an effect. Each rule lists those of these that it `needs`."""
+
+from typing import Any
+
+import numpy as np
+
+from harness.model.declarations import Condition
+
+
+def _some_demand(instance: Any) -> bool:
+    return any(instance.nodes[each].demand for each in instance.customers)
+
+
+def _some_usual_service(instance: Any) -> bool:
+    return any(instance.nodes[each].service is None for each in instance.customers)
+
+
+def _distances_come_from_times(instance: Any, vehicle: str) -> bool:
+    return instance.points is None and f"{vehicle}_distance" not in instance.matrices
+
+
+def _truck_speed_counts(instance: Any) -> bool:
+    """Beside a matrix of times, a speed can still give the distances. Those may be priced, or flown."""
+    given = instance.matrices
+    if "truck_time" not in given:
+        return True
+    are_flown = instance.rules.has_drones and not given.keys() & {"drone_time", "drone_distance"}
+    return (instance.rules.objective == "cost" or are_flown) and _distances_come_from_times(instance, "truck")
+
+
+def _drone_speed_counts(instance: Any) -> bool:
+    """Murray and Raj's power depends on it, whatever the times are."""
+    if "drone_time" not in instance.matrices or instance.rules.energy_model == "murray-raj":
+        return True
+    return instance.rules.objective == "cost" and _distances_come_from_times(instance, "drone")
+
+
+def _metric_counts(instance: Any) -> bool:
+    """Whether the truck's travel comes from the coordinates, or a reader has made it from them by that metric."""
+    given = instance.matrices
+    points = instance.points
+    if points is None or ("truck_time" in given and instance.rules.objective != "cost"):
+        return False
+    if "truck_distance" not in given:
+        return True
+    sides = np.abs(points - points[0])
+    lengths = sides.sum(axis=1) if instance.rules.truck_metric == "manhattan" else np.hypot(*sides.T)
+    return bool(np.allclose(instance.truck_distance[0], lengths, rtol=0, atol=1))
+
+
+def _some_time_is_derived(instance: Any) -> bool:
+    return not {"truck_time", "drone_time"} <= instance.matrices.keys()
+
+
+def _some_time_has_decimals(instance: Any) -> bool:
+    rules = instance.rules
+    lengths = instance.matrices.get("truck_distance")
+    if not rules.decimals or lengths is None or not rules.truck_speed == rules.drone_speed == 1:
+        return True
+    return not np.array_equal(lengths, np.round(lengths))
+
+
+DRONES = Condition(lambda instance: instance.rules.has_drones, "there are no drones")
+SORTIES = Condition(lambda instance: instance.rules.drones, "the trucks carry no drones")
+TRIPS = Condition(lambda instance: instance.rules.depot_drones, "there are no depot drones")
+COST = Condition(lambda instance: instance.rules.objective == "cost", "the objective is makespan")
+LAUNCH_TIME = Condition(lambda instance: instance.rules.launch_time, "a launch takes no time")
+ENDURANCE = Condition(lambda instance: instance.rules.endurance is not None, "there is no endurance")
+BATTERY = Condition(lambda instance: instance.rules.battery is not None, "there is no battery")
+LIMITED_FLIGHT = Condition(lambda instance: ENDURANCE.holds(instance) or BATTERY.holds(instance), ENDURANCE.otherwise)
+LINEAR_MODEL = Condition(lambda instance: instance.rules.energy_model == "linear", "energy_model is murray-raj")
+MURRAY_RAJ = Condition(lambda instance: instance.rules.energy_model == "murray-raj", "energy_model is linear")
+DEMAND = Condition(_some_demand, "no customer has a demand")
+USUAL_SERVICE = Condition(_some_usual_service, "every customer has a service time of its own")
+TRUCK_SPEED = Condition(_truck_speed_counts, "the instance gives those travel times as a matrix")
+DRONE_SPEED = Condition(_drone_speed_counts, f"{TRUCK_SPEED.otherwise}; drone_time_factor scales that")
+METRIC = Condition(_metric_counts, "the instance gives the truck's travel as a matrix")
+DERIVED_TIMES = Condition(
+    _some_time_is_derived, "the instance gives its travel times as matrices, which are never rounded"
+)
+DECIMALS = Condition(_some_time_has_decimals, "the distances are whole numbers already; see --rounding")
