@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from harness.drawing.saving import Saving
     from harness.formats.annotations import Annotations
     from harness.formats.outputs import Output
-    from harness.model import Instance, Plan
+    from harness.model import Instance
 
 _PICTURES = (".png", ".pdf", ".svg")
 _PAGES = (".html", ".htm")
@@ -73,15 +73,16 @@ def solve(
         raise InputError(f"unsupported: {solver} {result.message}")
     _print_result(loaded, solver, result)
     if result.plan is not None:
-        _print_plan(result.plan)
-        for table in timetable.shown(loaded, result.plan):
+        panel = Panel(f"{loaded.name}, {solver}", loaded, result.plan)
+        _print_plan(panel)
+        for table in timetable.for_each_truck(panel):
             terminal.show(table)
         saving = None
         if loaded.rules.has_drones and any(_ending(each.path) in _PAGES for each in outputs):
             saving = _saving(loaded, result, solver, limits, seed)
             terminal.say(f"Saving over no drones: {saving.as_text()}. {saving.remark()}")
         for output in outputs:
-            _write(output, Panel(f"{loaded.name}, {solver}", loaded, result.plan), annotations, saving)
+            _write(output, panel, annotations, saving)
     has_claimed_falsely = any(flag in FALSE_CLAIMS for flag in result.flags)
     raise Exit(int(result.status not in SOLVED or has_claimed_falsely))
 
@@ -99,16 +100,14 @@ def _print_result(instance: "Instance", solver: str, result: "Result") -> None:
         terminal.say(f"{figures}, found after {result.time_to_best_s:.2f} s")
 
 
-def _print_plan(plan: "Plan") -> None:
-    for number, route in enumerate(plan.routes):
-        terminal.say(f"truck {number}: {' '.join(map(str, route.stops))}")
-        for drone in sorted({sortie.drone for sortie in route.sorties}):
-            own = (each for each in route.sorties if each.drone == drone)
-            paths = (">".join(map(str, route.path_of(each))) for each in own)
-            terminal.say(f"  drone {drone}: {' '.join(paths)}")
-    for drone in sorted({trip.drone for trip in plan.trips}):
-        paths = (">".join(map(str, trip.path)) for trip in plan.trips if trip.drone == drone)
-        terminal.say(f"depot drone {drone}: {' '.join(paths)}")
+def _print_plan(panel: "Panel") -> None:
+    for vehicle in panel.vehicles:
+        if vehicle.drone is None:
+            terminal.say(f"truck {vehicle.truck}: {' '.join(map(str, vehicle.paths[0]))}")
+            continue
+        indent = "" if vehicle.truck is None else "  "
+        flights = " ".join(">".join(map(str, path)) for path in vehicle.paths)
+        terminal.say(f"{indent}{vehicle.name()}: {flights}")
 
 
 def _ending(path: Path) -> str:
@@ -159,9 +158,9 @@ def _write(output: "Output", panel: "Panel", annotations: "Annotations", saving:
 
         output.write(plan_workbook.as_bytes(panel, annotations))
     elif ending == ".csv":
-        output.write(timetable.as_csv(panel.instance, panel.plan))
+        output.write(timetable.as_csv(panel))
     elif ending == ".geojson":
-        output.write(geojson.as_text(panel.instance, panel.plan))
+        output.write(geojson.as_text(panel))
     else:
         output.write(json_line(plan_json.to_document(panel.plan)))
 

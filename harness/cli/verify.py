@@ -26,6 +26,7 @@ def verify(
     """Score a plan and print its timetable, or list every rule that it breaks."""
     from harness.api.files import load_annotated
     from harness.drawing import timetable
+    from harness.drawing.panel import Panel
     from harness.formats.plans import plan_files
     from harness.model import Instance, evaluate
     from harness.model.referee.worth import objective_without_limits
@@ -67,8 +68,9 @@ def verify(
             terminal.say(f"  {text}")
         if without_limits is not None:
             terminal.say(f"It breaks only limits. Without them, its {loaded.rules.objective} is {without_limits:.12g}")
-    for table in timetable.shown(loaded, routes) if without_limits is not None else ():
-        terminal.show(table)
+    if without_limits is not None:
+        for table in timetable.for_each_truck(Panel("", loaded, routes)):
+            terminal.show(table)
     raise Exit(int(not verdict.feasible))
 
 

@@ -2,36 +2,32 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
 from harness.drawing import timetable
-from harness.model import Instance, Plan
+from harness.drawing.panel import Panel
+from harness.model.referee.events import DELIVER
 
 
-def as_text(instance: Instance, plan: Plan) -> str:
-    def feature(kind: str, nodes: Sequence[int], **properties: object) -> dict[str, Any]:
-        points = [[instance.nodes[node].x or 0.0, instance.nodes[node].y or 0.0] for node in nodes]
-        geometry = {"type": kind, "coordinates": points[0]} if kind == "Point" else _line(points)
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
+def as_text(panel: Panel) -> str:
+    instance = panel.instance
+    points = [[node.x or 0.0, node.y or 0.0] for node in instance.nodes]
+    places = [{"node": node, "name": timetable.name_of(instance, node)} for node in range(len(points))]
+    lines = []
+    for vehicle in panel.vehicles:
+        who = {"truck": vehicle.truck, "vehicle": vehicle.name()}
+        for event in vehicle.events:
+            if event.kind == DELIVER:
+                places[event.node] |= who | {"time": timetable.time_text(instance, event.start)}
+        lines += [_feature(_line([points[node] for node in path]), who) for path in vehicle.paths]
+    features = [_feature({"type": "Point", "coordinates": points[node]}, place) for node, place in enumerate(places)]
+    return json.dumps({"type": "FeatureCollection", "features": features + lines}, ensure_ascii=False) + "\n"
 
-    deliveries = {
-        entry.node: {"truck": entry.truck, "vehicle": entry.vehicle, "time": timetable.time_text(instance, entry.start)}
-        for entry in timetable.entries(instance, plan)
-        if entry.task == "deliver"
-    }
-    features = [
-        feature("Point", [node], node=node, name=timetable.name_of(instance, node), **deliveries.get(node, {}))
-        for node in range(len(instance.nodes))
-    ]
-    for truck, route in enumerate(plan.routes):
-        features.append(feature("LineString", route.stops, truck=truck, vehicle="truck"))
-        for sortie in route.sorties:
-            features.append(feature("LineString", route.path_of(sortie), truck=truck, vehicle=f"drone {sortie.drone}"))
-    for trip in plan.trips:
-        features.append(feature("LineString", trip.path, truck=None, vehicle=f"depot drone {trip.drone}"))
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+
+def _feature(geometry: dict[str, Any], properties: Mapping[str, object]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def _line(points: list[list[float]]) -> dict[str, Any]:

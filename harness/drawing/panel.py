@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from harness.drawing import movements
-from harness.drawing.movements import Vehicle
+from harness.markup.numbers import figure_text
 from harness.model import Evaluation, InputError, Instance, Plan, evaluate
 from harness.model.geometry import EARTH_RADIUS_KM, Matrix
+from harness.model.referee import events
+from harness.model.referee.events import Vehicle
 from harness.model.windows import opens
 
 NO_MAP = "This instance has no coordinates, so there is no map. The timeline shows who does what when."
@@ -29,7 +30,7 @@ class Panel:
 
     @cached_property
     def vehicles(self) -> list[Vehicle]:
-        return movements.vehicles(self.instance, self.plan, self.evaluation)
+        return events.vehicles(self.instance, self.plan, self.evaluation)
 
     @property
     def is_a_fleet(self) -> bool:
@@ -50,7 +51,7 @@ class Panel:
     def duration(self) -> float:
         """The time from the depot's opening until the last vehicle is home."""
         origin = opens(self.instance, 0)
-        return max((vehicle.steps[-1].end for vehicle in self.vehicles if vehicle.steps), default=origin) - origin
+        return max((vehicle.end for vehicle in self.vehicles), default=origin) - origin
 
     @property
     def score(self) -> str:
@@ -66,11 +67,6 @@ class Panel:
         if self.instance.points is None and not self.vehicles:
             raise InputError("there is nothing to draw")
         return self
-
-
-def figure_text(value: float) -> str:
-    """Six digits, and never an exponent from a million up."""
-    return f"{value:.6g}" if value < 1e6 else f"{value:.0f}"
 
 
 def on_a_plane(instance: Instance) -> Matrix:

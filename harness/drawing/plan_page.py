@@ -10,11 +10,12 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from harness.drawing import route_map, scenes, style, timeline, timetable
-from harness.drawing.panel import NO_MAP, Panel, figure_text, on_a_plane
+from harness.drawing.panel import NO_MAP, Panel, on_a_plane
 from harness.drawing.saving import Saving
 from harness.formats.annotations import NONE, Annotations
 from harness.markup import templates
 from harness.markup.grid import Table
+from harness.markup.numbers import counted, figure_text
 from harness.model import Instance
 from harness.model.windows import opens
 
@@ -81,7 +82,7 @@ def _facts(panel: Panel, annotations: Annotations, saving: Saving | None) -> lis
         facts.insert(0, _Fact("Cost", _amount(objective, unit)))
     if saving:
         facts.append(_Fact("Saving over no drones", saving.as_text(), saving.remark(unit)))
-    vehicles = f"{_count(panel.plan.trucks_used, 'truck')} and {_count(panel.plan.drones_used, 'drone')} are used."
+    vehicles = f"{counted(panel.plan.trucks_used, 'truck')} and {counted(panel.plan.drones_used, 'drone')} are used."
     return [*facts, _Fact("Served by drone", f"{panel.plan.dcus} of {len(instance.customers)}", vehicles)]
 
 
@@ -91,10 +92,6 @@ def _costs_its_distance(instance: Instance) -> bool:
 
 def _amount(value: float, unit: str) -> str:
     return f"{figure_text(value)} {unit}".strip()
-
-
-def _count(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def _map(panel: Panel, annotations: Annotations) -> _Map:

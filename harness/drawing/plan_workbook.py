@@ -26,11 +26,13 @@ def as_bytes(panel: Panel, annotations: Annotations) -> bytes:
     sheet: Any = book.active
     sheet.title = "Timetable"
     rows: list[list[str | float | None]] = [[*timetable.COLUMNS, *(column.title for column in details)]]
-    for entry in timetable.entries(instance, panel.plan):
-        times = [time / _MINUTES_A_DAY if instance.clock_times else time for time in entry.times]
-        name = timetable.name_of(instance, entry.node)
-        others = [column.cells[entry.node] for column in details]
-        rows.append([entry.truck, entry.vehicle, entry.task, entry.node, name, *times, *others])
+    for vehicle, event in timetable.entries(panel):
+        times = timetable.times_of(event)
+        if instance.clock_times:
+            times = [time / _MINUTES_A_DAY for time in times]
+        name = timetable.name_of(instance, event.node)
+        others = [column.cells[event.node] for column in details]
+        rows.append([vehicle.truck, vehicle.name(), event.task, event.node, name, *times, *others])
     first_time = timetable.COLUMNS.index("ready") + 1
     for row, values in enumerate(rows, 1):
         for column, value in enumerate(values, 1):

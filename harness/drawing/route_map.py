@@ -124,17 +124,11 @@ class _Map:
         """Maps that stand side by side are small, so they have numbers in place of names."""
         crowding = math.sqrt(len(self._points)) / self._size[0]
         marker = float(np.clip(0.1 / crowding, 1.2, 4.0))
-        plan = self._panel.plan
         driven = {"markersize": marker, "linewidth": 0.35 * marker, "zorder": 3}
         flown = {"markersize": 1.3 * marker, "linewidth": marker / 4}
-        for truck, route in enumerate(plan.routes):
-            self._draw_paths([route.stops], _look(self._panel, truck, None) | driven)
-            for drone in sorted({sortie.drone for sortie in route.sorties}):
-                paths = [route.path_of(sortie) for sortie in route.sorties if sortie.drone == drone]
-                self._draw_paths(paths, _look(self._panel, truck, drone) | flown)
-        for drone in sorted({trip.drone for trip in plan.trips}):
-            paths = [trip.path for trip in plan.trips if trip.drone == drone]
-            self._draw_paths(paths, _look(self._panel, None, drone) | flown)
+        for vehicle in self._panel.vehicles:
+            weight = driven if vehicle.drone is None else flown
+            self._draw_paths(vehicle.paths, _look(self._panel, vehicle.truck, vehicle.drone) | weight)
         sites = [node.site for node in self._panel.instance.nodes]
         self._axes.plot(*self._points[sites].T, "x", color="grey", markersize=5, zorder=4)
         self._axes.plot(*self._points[0], "s", color="black", markerfacecolor="white", markersize=6, mew=1.3, zorder=4)

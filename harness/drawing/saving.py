@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from harness.drawing.panel import figure_text
+from harness.markup.numbers import figure_text
 from harness.model.bounds import EXACT
 
 

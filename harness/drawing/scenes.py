@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from harness.drawing import style
-from harness.drawing.movements import ACTIVITIES
+from harness.drawing.movements import ACTIVITIES, steps_of
 from harness.drawing.panel import NO_MAP, Panel, on_a_plane
 from harness.model import Instance
 from harness.model.windows import opens
@@ -47,16 +47,18 @@ def _points(instance: Instance) -> list[list[float]]:
 
 
 def _plan(panel: Panel, origin: float, decimals: int) -> dict[str, Any]:
-    vehicles = [
-        {
-            "name": vehicle.name(in_a_fleet=panel.is_a_fleet),
-            "truck": vehicle.truck,
-            "drone": vehicle.drone,
-            "colour": style.colour(panel.colour_of(vehicle.truck, vehicle.drone)),
-            "activities": "".join(str(ACTIVITIES.index(step.activity)) for step in vehicle.steps),
-            "ends": [round(step.end - origin, decimals) for step in vehicle.steps],
-            "nodes": [step.node for step in vehicle.steps],
-        }
-        for vehicle in panel.vehicles
-    ]
+    vehicles = []
+    for vehicle in panel.vehicles:
+        steps = steps_of(vehicle)
+        vehicles.append(
+            {
+                "name": vehicle.name(in_a_fleet=panel.is_a_fleet),
+                "truck": vehicle.truck,
+                "drone": vehicle.drone,
+                "colour": style.colour(panel.colour_of(vehicle.truck, vehicle.drone)),
+                "activities": "".join(str(ACTIVITIES.index(step.activity)) for step in steps),
+                "ends": [round(step.end - origin, decimals) for step in steps],
+                "nodes": [step.node for step in steps],
+            }
+        )
     return {"title": panel.title, "score": panel.score, "vehicles": vehicles}

@@ -56,8 +56,10 @@ def _draw_lanes(axes: Axes, panel: Panel) -> set[str]:
     vehicles = panel.vehicles[:_MOST_LANES]
     shown = set()
     for row, vehicle in enumerate(vehicles):
+        spans = movements.spans_of(vehicle)
         for activity, look in _LOOKS.items():
-            if bars := [(start, end - start) for start, end in vehicle.spans(activity)]:
+            bars = spans[activity]
+            if bars:
                 outline = 0.3 if len(bars) < 100 else 0.0  # or many short bars would be all outline
                 axes.broken_barh(bars, (row - 0.38, 0.76), linewidth=outline, **look)
                 shown.add(activity)

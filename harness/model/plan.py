@@ -2,8 +2,29 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from harness.model.printed import positions_in, shared_plainly, span_of, whole_numbers, with_depots
+
+SERVE = "serve"
+LAUNCH = "launch"
+RECOVER = "recover"
+VERBS = (SERVE, LAUNCH, RECOVER)
+
+
+class Task(NamedTuple):
+    """One piece of the driver's work. A route has it as text, such as "launch 3"."""
+
+    verb: str
+    sortie: int = -1  # an index into the route's sorties. To serve has none
+
+    @classmethod
+    def read(cls, text: str) -> "Task":
+        verb, _, sortie = text.partition(" ")
+        return cls(verb, int(sortie or -1))
+
+    def __str__(self) -> str:
+        return SERVE if self.verb == SERVE else f"{self.verb} {self.sortie}"
 
 
 @dataclass(frozen=True)

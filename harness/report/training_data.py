@@ -11,13 +11,13 @@ from harness.formats.detect import natural
 from harness.formats.native import npz
 from harness.formats.outputs import Output
 from harness.model import InputError, Instance, Node, Plan, Route
+from harness.model.plan import VERBS, Task
 from harness.run_folder import kept_instances
 from harness.run_folder.manifest import Case
 from harness.run_folder.reader import Folder
 
 KIND = "labels"
 PADDING = -1
-VERBS = ("serve", "launch", "recover")  # a task has the number of its verb
 
 
 class Label(NamedTuple):
@@ -115,9 +115,8 @@ def _sorties(route: Route) -> list[tuple[int, ...]]:
 def _tasks(route: Route) -> list[tuple[int, int, int]]:
     found = []
     for position, tasks in enumerate(route.tasks or ()):
-        for task in tasks:
-            verb, _, sortie = task.partition(" ")
-            found.append((position, VERBS.index(verb), int(sortie or PADDING)))
+        for verb, sortie in map(Task.read, tasks):
+            found.append((position, VERBS.index(verb), sortie))
     return found
 
 

@@ -13,12 +13,13 @@ from harness.formats.text.files import json_line, write_text
 from harness.formats.text.source import read_source
 from harness.model import InputError, Plan, Route, Sortie, Trip
 from harness.model.bounds import Bound, Bounds
+from harness.model.plan import SERVE, VERBS, Task
 from harness.sets.catalogue import SETS
 from harness.sets.families import FILES
 
 PROVERS = {"exact": 0.0, "mip": 1e-6, "cpsat": 0.0}  # whose bounds are taken, with the share by which each may be off
 
-_VERBS = {"s": "serve", "l": "launch ", "r": "recover "}
+_VERBS = {verb[0]: verb for verb in VERBS}  # by the letter that stands for each
 
 Packed = list[Any]
 
@@ -81,7 +82,16 @@ def _packed(stops: list[int], sorties: list[dict[str, Any]], tasks: list[list[st
     flights = [[each["drone"], each["launch"], *each["customers"], each["land"]] for each in sorties]
     if tasks is None:
         return [stops, flights]
-    return [stops, flights, ",".join(" ".join(task[0] + task.partition(" ")[2] for task in own) for own in tasks)]
+    return [stops, flights, ",".join(" ".join(map(_packed_task, own)) for own in tasks)]
+
+
+def _packed_task(text: str) -> str:
+    verb, sortie = Task.read(text)
+    return verb[0] if verb == SERVE else f"{verb[0]}{sortie}"
+
+
+def _unpacked_task(word: str) -> str:
+    return str(Task(_VERBS[word[0]], int(word[1:] or -1)))
 
 
 def _unpack(packed: Packed) -> Plan:
@@ -92,8 +102,9 @@ def _unpack(packed: Packed) -> Plan:
 
 def _unpacked(stops: list[int], sorties: list[list[int]], tasks: str | None = None) -> Route:
     flown = tuple(Sortie(drone, launch, tuple(customers), land) for drone, launch, *customers, land in sorties)
-    words = (tuple(_VERBS[word[0]] + word[1:] for word in own.split()) for own in (tasks or "").split(","))
-    return Route(tuple(stops), flown, None if tasks is None else tuple(words))
+    if tasks is None:
+        return Route(tuple(stops), flown)
+    return Route(tuple(stops), flown, tuple(tuple(map(_unpacked_task, own.split())) for own in tasks.split(",")))
 
 
 def sets_in(folder: Path) -> list[str]:

@@ -18,10 +18,10 @@ def test_each_step_of_a_truck_and_its_drone():
     instance = line(10, 4, drone_speed=2, launch_time=1, recovery_time=0.5, truck_service=3)
     truck, drone = Panel("", instance, plan([0, 1, 0], (0, 0, 2, 1))).vehicles
     handling = movements.HANDLING
-    assert truck.steps == [
+    assert movements.steps_of(truck) == [
         *((handling, 1, 0), ("driving", 11, 1), (handling, 11.5, 1), ("service", 14.5, 1), ("driving", 24.5, 0))
     ]
-    assert drone.steps == [
+    assert movements.steps_of(drone) == [
         *((handling, 1, 0), ("flying", 3, 2), ("flying", 6, 1), ("waiting", 11, 1), (handling, 11.5, 1)),
         ("aboard", 24.5, 0),
     ]
@@ -34,7 +34,9 @@ def test_the_examples_are_feasible(name):
 
 def test_the_free_driver_of_the_example_idles_before_a_launch():
     truck, *_ = Panel("", *EXAMPLES["a free driver"]).vehicles
-    assert ("waiting", movements.HANDLING) in pairwise(step.activity for step in truck.steps if step.node == 1)
+    assert ("waiting", movements.HANDLING) in pairwise(
+        step.activity for step in movements.steps_of(truck) if step.node == 1
+    )
 
 
 @settings(max_examples=60)
@@ -43,14 +45,14 @@ def test_each_move_takes_its_travel_time_and_nothing_else_changes_a_place(execut
     if found := execute("anneal", instance, iterations=300).plan:
         panel = Panel("", instance, plan_json.from_document(found))
         for vehicle in panel.vehicles:
-            for before, step in pairwise([movements.Step("", vehicle.start, 0), *vehicle.steps]):
+            for before, step in pairwise([movements.Step("", vehicle.start, 0), *movements.steps_of(vehicle)]):
                 times = {"driving": instance.truck_time, "flying": instance.drone_time}.get(step.activity)
                 if times is not None:
                     assert step.end - before.end == pytest.approx(times[before.node, step.node], abs=1e-9)
                 else:
                     assert step.activity == "aboard" or step.node == before.node
             home = panel.evaluation.schedules[vehicle.truck].visits[-1].depart
-            assert max([vehicle.start, *(step.end for step in vehicle.steps)]) == pytest.approx(home)
+            assert max([vehicle.start, *(step.end for step in movements.steps_of(vehicle))]) == pytest.approx(home)
 
 
 def test_a_map_is_in_km_and_whole_across_the_date_line():

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 
 import harness
 from harness.drawing import geojson, timetable
+from harness.drawing.panel import Panel
 from harness.formats.plans import plan_json
 from harness.model import Instance, Node
 from tests.strategies import instances
@@ -18,7 +19,7 @@ def test_a_timetable_has_names_clock_times_and_waits():
         Node(4, 0),
     ]
     instance = Instance(nodes, clock_times=True).with_rules(drone_speed=2, launch_time=1, recovery_time=0.5)
-    assert timetable.as_csv(instance, plan([0, 1, 0], (0, 0, 2, 1))).splitlines() == [
+    assert timetable.as_csv(Panel("", instance, plan([0, 1, 0], (0, 0, 2, 1)))).splitlines() == [
         "truck,vehicle,task,node,name,ready,wait,start,end",
         "0,truck,launch drone 0,0,Depot,08:00:00,00:00:00,08:00:00,08:01:00",
         "0,truck,leave,0,Depot,08:01:00,00:00:00,08:01:00,08:01:00",
@@ -34,7 +35,7 @@ def test_a_timetable_has_names_clock_times_and_waits():
 @given(instances(6))
 def test_everyone_gets_one_delivery_and_nobody_starts_before_being_ready(execute, instance):
     if found := execute("anneal", instance, iterations=300).plan:
-        entries = timetable.entries(instance, plan_json.from_document(found))
+        entries = [event for _, event in timetable.entries(Panel("", instance, plan_json.from_document(found)))]
         assert sorted(each.node for each in entries if each.task == "deliver") == list(instance.customers)
         assert all(each.ready - 1e-9 <= each.start <= each.end for each in entries)
 
@@ -57,11 +58,11 @@ def test_trips_are_in_the_timetable_and_the_geojson():
         depot_drones=1, launch_time=1
     )
     trips = harness.Plan((), (harness.Trip(0, (1,)), harness.Trip(0, (2,))))
-    assert timetable.as_csv(instance, trips).splitlines()[1:4] == [
+    assert timetable.as_csv(Panel("", instance, trips)).splitlines()[1:4] == [
         ",depot drone 0,take off,0,depot,0,25,25,26",
         ",depot drone 0,deliver,1,customer 1,30,0,30,30",
         ",depot drone 0,land,0,depot,30,0,30,30",
     ]
-    features = json.loads(geojson.as_text(instance, trips))["features"]
+    features = json.loads(geojson.as_text(Panel("", instance, trips)))["features"]
     assert features[2]["properties"]["vehicle"] == "depot drone 0"
     assert features[-1]["geometry"]["coordinates"] == [[0, 0], [0.1, 0], [0, 0]]

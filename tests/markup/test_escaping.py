@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import harness
 from harness import InputError
 from harness.drawing import geojson, style
+from harness.drawing.panel import Panel
 from harness.gate import baseline, checking, verdict_files
 from harness.report.figures import performance_profile
 from harness.report.results import csv_tables, loading
@@ -85,7 +86,7 @@ def test_a_legend_of_many_solvers_is_whole_and_leaves_the_axes_their_size(tmp_pa
 
 def test_a_line_is_cut_at_the_date_line():
     instance = harness.Instance([harness.Node(179, 0), harness.Node(-177, 4)], geographic=True)
-    geometry = json.loads(geojson.as_text(instance, plan([0, 1, 0])))["features"][-1]["geometry"]
+    geometry = json.loads(geojson.as_text(Panel("", instance, plan([0, 1, 0]))))["features"][-1]["geometry"]
     pieces = [[[179, 0], [180, 1]], [[-180, 1], [-177, 4], [-180, 1]], [[180, 1], [179, 0]]]
     assert geometry == {"type": "MultiLineString", "coordinates": pieces}
 

@@ -8,6 +8,7 @@ from hypothesis import given
 
 import harness
 from harness.drawing import timetable
+from harness.drawing.movements import spans_of
 from harness.drawing.panel import Panel
 from harness.formats.plans import plan_json
 from harness.model import Node, Plan, Route, Sortie, evaluate
@@ -122,11 +123,13 @@ def test_the_rules_survive_json_and_records_and_are_drawn_and_timed(tmp_path):
     packed = json.loads(json.dumps(records.pack(routes)))
     assert records.BestPlan("", "", "", 0, "", 1, None, 1, packed).plan == routes
     done = [
-        (each.vehicle, each.node, each.start) for each in timetable.entries(instance, routes) if each.task == "deliver"
+        (vehicle.name(), each.node, each.start)
+        for vehicle, each in timetable.entries(Panel("", instance, routes))
+        if each.task == "deliver"
     ]
     assert done == [("truck", 1, 2), ("drone 0", 2, 4), ("drone 0", 3, 5)]
     assert harness.plot(instance, routes).axes[0].lines[2].get_xdata()[:4].tolist() == [0, 4, 5, 2]
-    assert Panel("", instance, routes).vehicles[1].spans("flying") == [(0, 4), (4, 5), (5, 8)]
+    assert spans_of(Panel("", instance, routes).vehicles[1])["flying"] == [(0, 4), (4, 1), (5, 3)]
 
 
 def test_murray_and_rajs_plans_have_their_published_objectives(data):

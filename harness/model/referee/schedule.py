@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harness.model.instance import Instance
-from harness.model.plan import Route
+from harness.model.plan import LAUNCH, RECOVER, SERVE, Route, Task
 from harness.model.windows import opens
 
 
@@ -95,7 +95,7 @@ def schedule(
         arrive = driver.drive_to(position)
         if tasks is not None:
             for task in tasks[position]:
-                driver.do(task, node)
+                driver.do(Task.read(task), node)
         else:
             for index in from_truck.get(position, ()):
                 driver.launch(index)
@@ -161,19 +161,18 @@ class _Driver:
         self.done = []
         return self.now
 
-    def do(self, task: str, node: int) -> None:
-        verb, _, index = task.partition(" ")
-        if verb == "serve":
+    def do(self, task: Task, node: int) -> None:
+        if task.verb == SERVE:
             self.serve(node)
-        elif verb == "launch":
-            self.launch(int(index))
+        elif task.verb == LAUNCH:
+            self.launch(task.sortie)
         else:
-            self.recover(int(index))
+            self.recover(task.sortie)
 
     def serve(self, node: int) -> None:
         self.served = max(self.now, opens(self._instance, node) - self._origin)
         self.now = self.served + self._instance.service(node)
-        self.done.append("serve")
+        self.done.append(SERVE)
 
     def launch(self, index: int) -> None:
         instance = self._instance
@@ -188,7 +187,7 @@ class _Driver:
         self._outbound[index] = _Outbound(start, self.now, own[0].arrive, own[0].served, arrive)
         self.deliveries[index] = own
         self.due.setdefault(sortie.land, []).append((arrive, index))
-        self.done.append(f"launch {index}")
+        self.done.append(str(Task(LAUNCH, index)))
 
     def recover(self, index: int) -> None:
         arrival = self._outbound[index].arrive
@@ -196,7 +195,7 @@ class _Driver:
         start = max(self.now, arrival)
         self.now = start + self._instance.rules.recovery_time
         self.flights[index] = Flight(*self._outbound[index], start, self.now)
-        self.done.append(f"recover {index}")
+        self.done.append(str(Task(RECOVER, index)))
 
 
 def on_the_clock(played: Schedule, origin: float) -> Schedule:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from harness.model.instance import Instance
-from harness.model.plan import Route
+from harness.model.plan import LAUNCH, RECOVER, SERVE, Route, Task
 
 
 def faults(instance: Instance, route: Route) -> Iterator[str]:
@@ -18,13 +18,12 @@ def faults(instance: Instance, route: Route) -> Iterator[str]:
             yield f"the tasks at position {position} must be, in some order: {', '.join(needed) or 'none'}"
             return
     flying: dict[int, int] = {}  # by drone, its sortie
-    for verb, _, number in (task.partition(" ") for own in route.tasks for task in own if task != "serve"):
-        index = int(number)
-        drone = route.sorties[int(number)].drone
-        if verb == "launch" and flying.setdefault(drone, index) != index:
+    for verb, index in (Task.read(task) for own in route.tasks for task in own if task != SERVE):
+        drone = route.sorties[index].drone
+        if verb == LAUNCH and flying.setdefault(drone, index) != index:
             yield f"drone {drone} is launched on sortie {index} before it is recovered from sortie {flying[drone]}"
             return
-        if verb == "recover" and flying.pop(drone, None) != index:
+        if verb == RECOVER and flying.pop(drone, None) != index:
             yield f"sortie {index} is recovered before it is launched"
             return
 
@@ -35,9 +34,9 @@ def work(instance: Instance, route: Route) -> list[list[str]]:
     visited = {0}
     for node in route.stops:
         is_served_here = node not in visited and not instance.nodes[node].site
-        found.append(["serve"] if is_served_here else [])
+        found.append([SERVE] if is_served_here else [])
         visited.add(node)
     for index, sortie in enumerate(route.sorties):
-        found[sortie.launch].append(f"launch {index}")
-        found[sortie.land].append(f"recover {index}")
+        found[sortie.launch].append(str(Task(LAUNCH, index)))
+        found[sortie.land].append(str(Task(RECOVER, index)))
     return found

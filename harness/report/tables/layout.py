@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from harness.drawing.panel import figure_text
 from harness.markup.grid import Cell, Table, plain
+from harness.markup.numbers import figure_text
 from harness.model.problems import FAMILIES, Family
 from harness.report.results import conditions, csv_tables, references
 from harness.report.results.columns import gap
