@@ -36,19 +36,16 @@ def test_a_run_folder_is_resumed(tmp_path):
     assert len(rows) == len(pd.read_csv(FORMAT_1 / "results.csv")) + 1
 
 
-def test_what_was_made_on_murray20s_coordinates_is_told_so(data, cli, tmp_path):
+def test_what_was_made_on_murray20s_coordinates_opens_and_is_never_mixed_with_todays_set(data, cli, tmp_path):
     folder = shutil.copytree(FROZEN / "format-1-murray20/run", tmp_path / "run")
     baseline, again = FROZEN / "format-1-murray20/baseline.csv", ["--only", "4847-e20", "--iterations", 5, "--no-plots"]
-    assert "now the set murray20-coordinates" in cli("report", folder)[1]
+    assert "murray20-coordinates, fstsp" in cli("report", folder)[1]
     assert cli("check", folder, "--baseline", baseline)[0] == 0
     status, _, errors = cli("run", "--solvers", "truck", "--set", "murray20", *again, "--out", folder)
-    assert (status, "--set murray20-coordinates" in errors) == (2, True)
-    assert (
-        "done already" in cli("run", "--solvers", "truck", "--set", "murray20-coordinates", *again, "--out", folder)[1]
-    )
+    assert (status, "murray20-coordinates" in errors) == (2, True)
     cli("run", "--solvers", "truck", "--set", "murray20", *again, "--out", tmp_path / "new")
     status, _, errors = cli("check", tmp_path / "new", "--baseline", baseline)
-    assert (status, "--set murray20-coordinates" in errors) == (2, True)
+    assert (status, "murray20-coordinates" in errors) == (2, True)
 
 
 def test_format_2_with_closed_arcs_tasks_bounds_and_hashes(cli, tmp_path):

@@ -15,8 +15,8 @@ from harness.report.results import csv_tables, loading
 from harness.report.results.conditions import lost_time
 from harness.report.results.loading import RUN, Results
 from harness.run_folder import manifest
+from harness.run_folder.keys import OLD_MURRAY20
 from harness.run_folder.outcome import SOLVED, STATUSES
-from harness.sets.catalogue import COORDINATES
 
 _NUMBERS = ("seed", "objective", "bound", "time_limit_s", "iteration_limit")
 COLUMNS = [
@@ -88,7 +88,7 @@ def _record(source: Source, line: int, header: list[str], row: list[str]) -> dic
     if texts["status"].lower() in SOLVED and not texts["objective"]:
         raise source.error(line, "a solved run has no objective")
     if record["set"] == "murray20" and "truck_speed=" in texts["rules"]:  # the matrices need no speed
-        record["set"] = COORDINATES
+        record["set"] = OLD_MURRAY20
     return record | {
         "at_reference": reached,
         "status": texts["status"].lower(),

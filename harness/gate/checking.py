@@ -25,7 +25,6 @@ from harness.report.results.loading import CASE, RUN
 from harness.run_folder.keys import DRONE_FREE
 from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 from harness.run_folder.resuming import rule_difference
-from harness.sets.catalogue import COORDINATES, RENAMED
 
 TIMED_TOLERANCE_PCT = 1.0  # a machine that runs a tenth slower today makes short runs truly worse, by up to this
 COUNTED_TOLERANCE_PCT = 1e-6
@@ -127,8 +126,6 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
         raise InputError("the baseline holds no finished run")
     if now.empty:
         return
-    if COORDINATES in set(before["set"]) - set(now["set"]) and "murray20" in set(now["set"]):
-        raise InputError(f"cannot compare different data: the baseline was made on other files. {RENAMED}")
     terms = [*CASE, *_LIMITS]
     before, now = (rows[~rows["variant"].str.startswith(DRONE_FREE)] for rows in (before, now))  # each has its own unit
     before, now = (rows.assign(is_outside=has_no_budget(rows)).drop_duplicates(terms) for rows in (before, now))

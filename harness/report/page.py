@@ -71,7 +71,6 @@ def write(folder: Path, report: "Report", options: FigureOptions) -> None:
         comparisons=comparisons,
         comparisons_left_out=max(len(report.rankings) - MOST_RANKINGS, 0),
         sources=sorted({each.source for case in record.cases for each in case.published}),
-        indicative=any(each.kind == "indicative" for case in record.cases for each in case.published),
         drawings=drawings,
         troubles=_troubles(results),
         citations=citations.of(record),

@@ -13,9 +13,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from harness.formats.text.files import json_line
 from harness.model import InputError
-from harness.run_folder.keys import RunKey
+from harness.run_folder.keys import OLD_MURRAY20, RunKey
 from harness.run_folder.outcome import CLAIMED, MOST_ITERATIONS, SOLVED, Count, Outcome, Text
-from harness.sets.catalogue import COORDINATES
 
 NAME = "journal.jsonl"
 
@@ -88,7 +87,7 @@ def _run_in(values: Any) -> tuple[RunKey, Outcome]:
         raise InputError(f"its {name} is {json.dumps(values[name])[:40]}") from None
     _check_its_parts(outcome)
     if key.set == "murray20" and "solver_hash" not in values:  # format 1
-        key = key._replace(set=COORDINATES)
+        key = key._replace(set=OLD_MURRAY20)
     if not 0 <= (outcome.iterations or 0) <= MOST_ITERATIONS:  # earlier formats kept any count
         outcome.iterations = None
     return key, outcome

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from harness.formats.text.files import for_file_name
 
 DRONE_FREE = "drone-free"  # the variant of a baseline begins so
+OLD_MURRAY20 = "murray20-coordinates"  # format 1 called this murray20. It had other times than the set of that name
 
 
 class CaseKey(NamedTuple):

@@ -17,11 +17,10 @@ from harness.formats.text.documents import check_format
 from harness.formats.text.files import write_text
 from harness.formats.text.private import without_home
 from harness.model import InputError, Rules, fingerprints
-from harness.run_folder.keys import CaseKey, RunKey
+from harness.run_folder.keys import OLD_MURRAY20, CaseKey, RunKey
 from harness.run_folder.limits import Limits
 from harness.run_folder.solver_records import Code, Identity, name_and_options
 from harness.run_folder.variants import baseline_limits
-from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.references import Published, Reference
 
 NAME = "manifest.json"
@@ -208,11 +207,9 @@ def _migrated(record: Manifest) -> Manifest:
         record.command = re.sub(r" --scheduler[ =]\S+", "", record.command)
         for case in record.cases:
             case.is_drawn = case.drawing is not None
-    renamed = [case for case in record.cases if case.set == "murray20" and record.format == 1]
-    for case in renamed:
-        case.set = COORDINATES
-    if renamed:
-        record.notices.append(RENAMED)
+    for case in record.cases:
+        if case.set == "murray20" and record.format == 1:
+            case.set = OLD_MURRAY20
     for label in record.solvers:
         if record.format < 3:
             record.identities[label] = _identity_in(label)

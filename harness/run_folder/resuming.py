@@ -5,7 +5,6 @@ from pathlib import Path
 from harness.model import InputError
 from harness.run_folder.manifest import FORMAT, Manifest
 from harness.run_folder.variants import spelt
-from harness.sets.catalogue import COORDINATES, RENAMED
 from harness.sets.families import FILES
 
 
@@ -52,8 +51,6 @@ def joined(old: Manifest, new: Manifest) -> Manifest:
 def _other_sets(old: Manifest, new: Manifest) -> str | None:
     """A resume may add sets or leave some out. One that does both is more likely meant for another folder."""
     old_sets, new_sets = ({case.set for case in each.cases} for each in (old, new))
-    if COORDINATES in old_sets - new_sets and "murray20" in new_sets - old_sets:
-        return f"other data. {RENAMED}"
     if not (old_sets <= new_sets or new_sets <= old_sets):
         return f"other data: the set {', '.join(sorted(old_sets))}, not {', '.join(sorted(new_sets))}"
     return None

@@ -12,12 +12,6 @@ _HGA = "Sasanm88/TSPDroneHGATAC.jl/8f1f345c93ede2d7bb9345b18b6fe01880e133f8/test
 _MURRAY_PDSTSP = "cd-project/uMV-FSTSP/189e0a68be84684aa8ac78afcc5582767e8f4d6e/Murray_Chu_2015_test_data/PDSTSP"
 _PDSTSP = "elio-perlman-13/PDSTSP/48d23b3e4d2e7f0f531568bd6c2579b4caab67eb"
 
-COORDINATES = "murray20-coordinates"  # which format 1 calls murray20
-RENAMED = (
-    f"The instances that were then called murray20 are now the set {COORDINATES}; murray20 has its authors' own "
-    f"travel times. To go on with the old ones, give --set {COORDINATES}"
-)
-
 # Each folder of the data directory, and the GitHub repository, commit and path that it is a copy of.
 ORIGINS: Mapping[str, str] = {
     "poi": _POI,
@@ -61,7 +55,6 @@ SETS: Mapping[str, InstanceSet] = {
     "gen": InstanceSet(("fstsp", "tspmd"), None, "generated from fixed seeds"),
     "murray10": InstanceSet(("fstsp",), "murray10", "Murray, Chu 2015"),
     "murray20": InstanceSet(("fstsp",), "murray20_matrices", "Murray, Chu 2015"),
-    COORDINATES: InstanceSet(("fstsp",), "murray20", "Murray, Chu 2015"),
     "ha": InstanceSet(("fstsp",), "ha", "Ha, Deville, Pham, Hà 2018"),
     "agatz": InstanceSet(("tspd",), "agatz", "Agatz, Bouman, Schmidt 2018"),
     "bogyrbayeva": InstanceSet(("tspd",), "bogyrbayeva", "Bogyrbayeva, Yoon, Ko, Lim, Yun, Kwon 2023"),

@@ -14,8 +14,6 @@ from harness.formats.text.source import read_source
 from harness.model import InputError, Plan, Route, Sortie, Trip
 from harness.model.bounds import Bound, Bounds
 from harness.model.plan import SERVE, VERBS, Task
-from harness.sets.catalogue import SETS
-from harness.sets.families import FILES
 
 PROVERS = {"exact": 0.0, "mip": 1e-6, "cpsat": 0.0}  # whose bounds are taken, with the share by which each may be off
 
@@ -109,7 +107,9 @@ def _unpacked(stops: list[int], sorties: list[list[int]], tasks: str | None = No
 
 def sets_in(folder: Path) -> list[str]:
     """The sets that a folder has records for. Those of the user's own files count as one."""
-    return [name for name in (*SETS, FILES) if (folder / f"{name}.jsonl").exists()]
+    if (folder / "journal.jsonl").exists():  # it is a run folder
+        return []
+    return sorted(file.stem for file in folder.glob("*.jsonl"))
 
 
 def by_fingerprint(folder: Path) -> dict[str, BestPlan]:

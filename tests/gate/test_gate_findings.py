@@ -228,17 +228,9 @@ def test_a_run_with_nothing_finished_lacks_every_case(found):
     assert kinds(found([1, 2], [None, None])) == {"missing case"}
 
 
-@pytest.mark.parametrize(
-    ("before", "now", "message"),
-    [
-        ("murray20-coordinates", "murray20", "the baseline was made on other files"),
-        ("murray20-coordinates", "t", "no case of the baseline"),
-        ("t", "murray20", "no case of the baseline"),
-    ],
-)
-def test_only_the_renamed_set_is_told_of_its_new_name(verdict, before, now, message):
-    with pytest.raises(InputError, match=message):
-        verdict([1], [1], details=[{"set": before}], changed={"details": [{"set": now}]})
+def test_a_baseline_of_another_set_is_refused(verdict):
+    with pytest.raises(InputError, match="no case of the baseline"):
+        verdict([1], [1], details=[{"set": "t"}], changed={"details": [{"set": "murray20"}]})
 
 
 def test_the_gate_remarks_on_starved_runs(verdict):

@@ -10,21 +10,23 @@ from harness.model.fingerprints import fingerprint
 from harness.sets import catalogue, loading, records, references, shipped
 
 SIZES = {
-    **{"poi": 125, "poi-large": 150, "gen": 125, "murray10": 72, "murray20": 240, "murray20-coordinates": 240},
-    **{
-        "ha": 65,
-        "agatz": 582,
-        "mfstsp": 100,
-        "sacramento": 112,
-        "amazon": 13,
-        "bogyrbayeva": 700,
-        "murray-raj": 1600,
-        "ha-multidrop": 65,
-        "pdstsp": 90,
-        "pdstsp-large": 120,
-        "pdstsp-murray": 720,
-        "pdsvrp": 135,
-    },
+    "agatz": 582,
+    "amazon": 13,
+    "bogyrbayeva": 700,
+    "gen": 125,
+    "ha": 65,
+    "ha-multidrop": 65,
+    "mfstsp": 100,
+    "murray-raj": 1600,
+    "murray10": 72,
+    "murray20": 240,
+    "pdstsp": 90,
+    "pdstsp-large": 120,
+    "pdstsp-murray": 720,
+    "pdsvrp": 135,
+    "poi": 125,
+    "poi-large": 150,
+    "sacramento": 112,
 }
 
 
@@ -55,7 +57,6 @@ def test_every_instance_loads_with_its_listed_size(data, name):
     [
         ("poi", 250),
         ("murray10", 36),
-        ("murray20", 120),
         ("murray20_matrices", 120),
         ("ha", 65),
         ("agatz", 582),
@@ -113,7 +114,7 @@ def test_a_reference_is_lost_when_a_rule_changes(data):
 
 def test_values_from_other_conventions_are_never_references():
     for row in shipped.table("published.csv"):
-        if row["set"] == "murray20-coordinates" or (row["set"] == "poi" and row["method"] in ("hga", "alns")):
+        if row["set"] == "poi" and row["method"] in ("hga", "alns"):
             assert row["kind"] in ("reported", "indicative")
         assert row["source"]
 

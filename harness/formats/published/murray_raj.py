@@ -1,6 +1,5 @@
 """Murray and Raj's road instances, whose files are in metres, seconds and pounds."""
 
-import os
 import re
 from dataclasses import replace
 from functools import lru_cache
@@ -36,7 +35,7 @@ def is_a_part(source: Source) -> bool:
 def read_folder(folder: Path, reading: Reading) -> Instance:
     """In km and minutes, with a fixed endurance."""
     nodes, km, seconds, metres = _ground(folder)
-    vehicles = _vehicle_file(folder, os.environ.get("HARNESS_MFSTSP_VEHICLE", "101"))
+    vehicles = _vehicle_file(folder, "101")
     truck_service, drone = _vehicles(vehicles)
     endurance = _ENDURANCE.get(int(drone["battery"]))
     if endurance is None and "endurance" not in reading.rules:
