@@ -10,7 +10,7 @@ from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
 from harness.runner.isolation.pool import Pool
 from harness.runner.loading import registry
-from harness.sets import catalogue, store
+from harness.sets import instance_set, store
 from tests.support import SOLVERS
 
 settings.register_profile(
@@ -26,7 +26,7 @@ if os.environ.get("HARNESS_DATA"):
 @pytest.fixture(scope="session")
 def data():
     """The folder of public instance files. If HARNESS_DATA is set, a missing file fails and does not skip."""
-    folder = os.environ.get("HARNESS_DATA") or store.find(catalogue.checksums(), None)
+    folder = os.environ.get("HARNESS_DATA") or store.find(instance_set.checksums(), None)
     if not folder:
         pytest.skip("needs the public instance files: set HARNESS_DATA, or `harness fetch` every set")
     return Path(folder)

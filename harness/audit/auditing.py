@@ -17,7 +17,7 @@ from harness.runner import cases
 from harness.runner.cases import Cases
 from harness.runner.outside.plan_sources import plans_for
 from harness.runner.settings import Settings
-from harness.sets.families import FILES
+from harness.sets.catalogue import FILES
 
 _READ_INTO_MATRICES = (
     "decimals",

@@ -22,14 +22,10 @@ def sets(
     rows = []
     for set_name, described in catalogue.SETS.items():
         entries = catalogue.entries(set_name)
-        here = sum(store.find(entry.files, data) is not None for entry in entries)
-        files = (
-            "need none"
-            if not described.folder
-            else "here"
-            if here == len(entries)
-            else f"{len(entries) - here} to fetch"
-        )
+        lacking = sum(store.find(entry.files, data) is None for entry in entries)
+        files = f"{lacking} to fetch" if lacking else "here"
+        if not described.origins:
+            files = "need none"
         sizes = sorted(entry.customers for entry in entries)
         span = " to ".join(map(str, dict.fromkeys((sizes[0], sizes[-1]))))
         rows.append((set_name, ", ".join(described.problems), described.authors, files, len(entries), span))

@@ -25,6 +25,7 @@ from harness.formats.reading import PLAIN, NotAnInstance, Reading
 from harness.formats.tables import matrix_csv, node_table
 from harness.formats.text.decoding import encoding_of
 from harness.formats.text.files import well_formed
+from harness.formats.text.names import natural
 from harness.formats.text.source import Source, read_bytes, read_source
 from harness.model import InputError, Instance
 
@@ -103,11 +104,6 @@ def _count(path: Path, reading: Reading) -> int:
 
     list(_read(path, is_wanted, reading))
     return len(names)
-
-
-def natural(name: str) -> list[str | int]:
-    """A sort key that puts poi-7-2 before poi-7-10."""
-    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,30})", name))]
 
 
 def _search(path: Path, wanted: Wanted, reading: Reading, skipped: list[Path]) -> Iterator[tuple[Path, Instance]]:

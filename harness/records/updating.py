@@ -10,7 +10,7 @@ from harness.run_folder import proofs
 from harness.run_folder.manifest import Case
 from harness.run_folder.reader import Folder, Run
 from harness.sets import catalogue, loading, records
-from harness.sets.families import FILES
+from harness.sets.catalogue import FILES
 from harness.sets.records import BestPlan
 
 

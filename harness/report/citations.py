@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from harness.run_folder.manifest import Manifest
 from harness.sets import catalogue, shipped
-from harness.sets.families import FILES
+from harness.sets.catalogue import FILES
 
 _FIELDS = ("author", "title", "journal", "volume", "pages", "howpublished", "year")
 _CONTRIBUTORS = "{The project's contributors}"  # the braces tell BibTeX that this is no person's name
@@ -42,7 +42,9 @@ def of(record: Manifest) -> list[Citation]:
     found = [Citation("harness", "the harness", own | {"howpublished": f"Software, version {version}"} | year)]
     for row in shipped.table("citations.csv"):
         uses = [f"the solver {name}" for name in row["solvers"].split() if name in solvers]
-        uses += [f"the set {name}" for name in row["sets"].split() if name in sets]
+        uses += [
+            f"the set {name}" for name, each in catalogue.SETS.items() if name in sets and row["key"] in each.papers
+        ]
         if uses:
             fields = {name: row[name] for name in _FIELDS if row[name]}
             found.append(Citation(row["key"], " and ".join(uses), fields if row["year"] else fields | year))

@@ -17,7 +17,7 @@ from harness.report.statistics.rankings import Paired
 from harness.report.tables import layout
 from harness.run_folder.manifest import Manifest
 from harness.run_folder.resuming import rule_difference
-from harness.sets.families import family_of
+from harness.sets.catalogue import family_of
 
 _TINY = 1e-300
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.formats.detect import natural
 from harness.formats.native import npz
 from harness.formats.outputs import Output
+from harness.formats.text.names import natural
 from harness.model import InputError, Instance, Node, Plan, Route
 from harness.model.plan import VERBS, Task
 from harness.run_folder import kept_instances

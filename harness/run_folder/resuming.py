@@ -5,7 +5,7 @@ from pathlib import Path
 from harness.model import InputError
 from harness.run_folder.manifest import FORMAT, Manifest
 from harness.run_folder.variants import spelt
-from harness.sets.families import FILES
+from harness.sets.catalogue import FILES
 
 
 def extended(folder: Path, old: Manifest, new: Manifest) -> Manifest:

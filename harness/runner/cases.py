@@ -15,9 +15,9 @@ from harness.run_folder.manifest import MAX_RUNS, Case, stand_ins
 from harness.run_folder.variants import Variant
 from harness.runner.loading import registry
 from harness.runner.settings import Settings
-from harness.sets import catalogue, loading, references
+from harness.sets import catalogue, references, selecting
+from harness.sets.catalogue import FILES
 from harness.sets.download import MissingData, NoNetwork
-from harness.sets.families import FILES
 
 MAX_DRAWINGS = 6
 MAX_DRAWN_NODES = 250
@@ -63,7 +63,7 @@ class Cases:
 def gather(settings: Settings) -> Cases:
     if not settings.set and not settings.instances:
         raise InputError("there is nothing to run on; give --set or --instances")
-    selection = loading.Selection(
+    selection = selecting.Selection(
         settings.set,
         settings.instances,
         settings.problem,
@@ -94,14 +94,14 @@ def gather(settings: Settings) -> Cases:
     return found
 
 
-def _gather(selection: loading.Selection, settings: Settings) -> Cases:
+def _gather(selection: selecting.Selection, settings: Settings) -> Cases:
     """Read the files again for each variant, as a reader may make its matrices by the rules."""
     found = Cases()
     combinations = variants.combinations(settings.varied_rules)
     notes: dict[str, dict[str, None]] = defaultdict(dict)  # for each, the variants in which it came up
     for variant in combinations:
         said: list[str] = []
-        for set_name, problem, instance in loading.select(
+        for set_name, problem, instance in selecting.select(
             replace(selection, rules={**selection.rules, **variant.rules}), said.append, found.names.add
         ):
             _add(found, CaseKey(set_name, instance.name, problem), variant, instance)

@@ -14,7 +14,7 @@ from typing import Any
 
 from harness.formats.text.files import write_bytes
 from harness.model import InputError
-from harness.sets import catalogue
+from harness.sets import catalogue, instance_set
 
 PATIENCE_S = 30.0  # without a single file arriving
 LONGEST_PAUSE_S = 600  # that a server may ask for
@@ -102,7 +102,7 @@ class _Batch:
             raise self._failure or MissingData("the download was interrupted")
         pooch.get_logger().setLevel("ERROR")
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_S)
-        sha256 = f"sha256:{catalogue.checksums()[file]}"
+        sha256 = f"sha256:{instance_set.checksums()[file]}"
         try:
             with tempfile.TemporaryDirectory() as scratch:  # only its owner may read the file that pooch writes
                 arrived = pooch.retrieve(address(file), sha256, "file", scratch, downloader=downloader)

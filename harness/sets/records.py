@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from harness.formats.detect import natural
 from harness.formats.plans import plan_json
 from harness.formats.text.files import json_line, write_text
+from harness.formats.text.names import natural
 from harness.formats.text.source import read_source
 from harness.model import InputError, Plan, Route, Sortie, Trip
 from harness.model.bounds import Bound, Bounds

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from harness import cache
 from harness.model import InputError
-from harness.sets import catalogue
+from harness.sets import instance_set
 from harness.sets.download import MissingData, download
 
 _CACHED = "instances"
@@ -54,7 +54,7 @@ def _refuse_if_edited(folder: Path, file: str) -> None:
     """Results on other numbers must not go by the name of the set."""
     if not _is_genuine(folder, file):
         found = hashlib.sha256((folder / file).read_bytes()).hexdigest()
-        fault = f"its SHA-256 checksum is {found}, and not {catalogue.checksums()[file]}"
+        fault = f"its SHA-256 checksum is {found}, and not {instance_set.checksums()[file]}"
         advice = "remove it, or to run on your own version, give it with --instances"
         raise InputError(f"{folder / file} is not the set's own file: {fault}; {advice}")
 
@@ -65,7 +65,7 @@ def _is_genuine(folder: Path, file: str) -> bool:
         content = (folder / file).read_bytes()
     except OSError:
         return False
-    checksum = catalogue.checksums()[file]
+    checksum = instance_set.checksums()[file]
     if hashlib.sha256(content).hexdigest() == checksum:
         return True
     plain = content.replace(b"\r\n", b"\n")

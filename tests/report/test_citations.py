@@ -24,5 +24,6 @@ def test_a_label_cites_nothing(tmp_path):
 
 def test_every_solver_and_public_set_has_a_citation():
     rows = shipped.table("citations.csv")
-    assert {name for row in rows for name in row["sets"].split()} == catalogue.SETS.keys() - {"gen"}
+    keys = {row["key"] for row in rows}
+    assert [name for name, each in catalogue.SETS.items() if not (each.papers and keys >= set(each.papers))] == ["gen"]
     assert {name for row in rows for name in row["solvers"].split()} == set(registry.installed())

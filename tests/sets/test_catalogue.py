@@ -7,7 +7,7 @@ import harness
 from harness.formats import detect
 from harness.model.bounds import Bound
 from harness.model.fingerprints import fingerprint
-from harness.sets import catalogue, loading, records, references, shipped
+from harness.sets import catalogue, instance_set, records, references, selecting, shipped
 
 SIZES = {
     "agatz": 582,
@@ -32,7 +32,7 @@ SIZES = {
 
 @cache
 def cases(name):
-    return {(each.name, problem): each for _, problem, each in loading.select(loading.Selection([name]))}
+    return {(each.name, problem): each for _, problem, each in selecting.select(selecting.Selection([name]))}
 
 
 def test_the_first_instance_of_each_of_bogyrbayevas_files_has_its_listed_size(data):
@@ -71,7 +71,7 @@ def test_a_folder_of_each_format_works_as_instances(data, folder, count):
 
 
 def test_checksums_are_those_of_the_files(data):
-    for path, expected in catalogue.checksums().items():
+    for path, expected in instance_set.checksums().items():
         assert hashlib.sha256((data / path).read_bytes()).hexdigest() == expected
 
 
@@ -125,13 +125,13 @@ def test_gen_never_changes():
 
 
 def test_selection_by_pattern_size_and_problem():
-    selection = loading.Selection(["gen"], only=["gen-7-*", "gen-10-3", "gen-55-1"], per_size=2, problems=["tspmd"])
-    found = [(each.name, each.rules.drones) for _, _, each in loading.select(selection)]
+    selection = selecting.Selection(["gen"], only=["gen-7-*", "gen-10-3", "gen-55-1"], per_size=2, problems=["tspmd"])
+    found = [(each.name, each.rules.drones) for _, _, each in selecting.select(selection)]
     assert found == [("gen-7-1", 5), ("gen-7-2", 5), ("gen-10-3", 5), ("gen-55-1", 5)]
 
 
 def test_per_size_takes_from_each_family(data):
-    chosen = loading.select(loading.Selection(["bogyrbayeva"], only=["*-n20-*"], per_size=2))
+    chosen = selecting.select(selecting.Selection(["bogyrbayeva"], only=["*-n20-*"], per_size=2))
     assert [each.name for _, _, each in chosen] == [
         f"{kind}-n20-{n}" for kind in ("Random", "AmsterdamScaled") for n in (1, 2)
     ]

@@ -11,7 +11,7 @@ import pytest
 
 import harness
 from harness import cache
-from harness.sets import catalogue, download, store
+from harness.sets import download, instance_set, store
 from tests.support import ROOT
 
 BODY = ("/*Number of Nodes*/\n3\n" + "0 0 depot\n3 4 a\n6 0 b\n").encode()
@@ -48,8 +48,8 @@ def server(offline, monkeypatch):
     monkeypatch.setattr(download, "_FIRST_DELAY_S", 0.002)
     threading.Thread(target=running.serve_forever, args=(0.01,)).start()
     monkeypatch.setenv("HARNESS_MIRROR", f"http://127.0.0.1:{running.server_port}")
-    sums = dict.fromkeys(catalogue.checksums(), hashlib.sha256(BODY).hexdigest())
-    monkeypatch.setattr(catalogue, "checksums", lambda: sums)
+    sums = dict.fromkeys(instance_set.checksums(), hashlib.sha256(BODY).hexdigest())
+    monkeypatch.setattr(instance_set, "checksums", lambda: sums)
     yield running
     running.shutdown()
     running.server_close()

@@ -31,3 +31,8 @@ class Names:
 def _plain_form(name: str) -> str:
     """Text from a PDF has other dashes than a keyboard."""
     return re.sub("[\u2010-\u2015\u2212]", "-", folded(unicodedata.normalize("NFC", name))).casefold()
+
+
+def natural(name: str) -> list[str | int]:
+    """A sort key that puts poi-7-2 before poi-7-10."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,30})", name))]

@@ -14,7 +14,7 @@ from harness.run_folder.limits import Limits
 from harness.run_folder.manifest import Case
 from harness.run_folder.outcome import SOLVED, Outcome
 from harness.run_folder.reader import Run
-from harness.sets.families import family_of
+from harness.sets.catalogue import family_of
 from harness.sets.references import Reference
 
 GAP_CAP = 10.0  # of the primal integral

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from harness.formats.detect import natural
 from harness.formats.text.files import for_file_name
+from harness.formats.text.names import natural
 from harness.model.bounds import Bounds
 from harness.report.results import alarms, columns, earlier
 from harness.report.results.columns import COLUMNS, Row
@@ -22,7 +22,7 @@ from harness.run_folder.manifest import Case, Manifest, stand_ins
 from harness.run_folder.outcome import FALSE_CLAIMS
 from harness.run_folder.reader import Folder, Run, Trace
 from harness.run_folder.variants import values_in
-from harness.sets.families import family_of
+from harness.sets.catalogue import family_of
 from harness.sets.references import Reference
 
 CASE = list(CaseKey._fields)

@@ -13,7 +13,7 @@ from harness.report.tables import layout
 from harness.run_folder.outcome import SOLVED
 from harness.run_folder.resuming import rule_difference
 from harness.sets import catalogue, shipped
-from harness.sets.families import family_of
+from harness.sets.catalogue import family_of
 
 
 class _Family(NamedTuple):

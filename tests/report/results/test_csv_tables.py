@@ -11,7 +11,7 @@ from harness.report import warning_texts
 from harness.report.results import csv_tables, loading
 from harness.report.tables import layout
 from harness.report.writing import write_report
-from harness.sets.families import family_of
+from harness.sets.catalogue import family_of
 from harness.sets.references import Reference
 from tests.report.folders import make, make_a_study, outcome
 

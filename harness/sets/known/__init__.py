@@ -1,0 +1,1 @@
+"""The sets, one in each module, as its `SET`. `harness.sets.catalogue` finds them here."""
