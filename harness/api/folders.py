@@ -84,10 +84,10 @@ def load_run(
     (['feasible'], 0)
     """
     from harness.report import warning_texts
-    from harness.report.results import csv_tables, loading
+    from harness.report.contents import Report
+    from harness.report.results import loading
     from harness.report.statistics import verdicts
-    from harness.report.tables import layout
-    from harness.report.writing import Report
+    from harness.report.tables.headings import problem_name
     from harness.runner.settings import check
 
     own = Path(references) if references else None
@@ -104,10 +104,10 @@ def load_run(
         summary=report.summary,
         statistics=verdicts.as_table(report.rankings),
         sensitivity=report.sensitivity,
-        traces=csv_tables.traces(loaded),
+        traces=loaded.traces,
         plans=_Plans({row: loaded.folder.plan_document(loaded.runs[row]) for row in with_plans}),
         verdicts=tuple(
-            f"{layout.heading(each.problem, loaded.manifest.rules, each.variant)}: {verdicts.answer(each)}"
+            f"{problem_name(each.problem, loaded.manifest.rules, each.variant)}: {verdicts.answer(each)}"
             for each in report.rankings
         ),
         warnings=tuple(said),

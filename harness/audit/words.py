@@ -11,7 +11,7 @@ from harness.audit.item import Item
 from harness.audit.judging import VERDICTS, Finding
 from harness.markup import grid
 from harness.report.results.columns import gap
-from harness.report.tables import layout
+from harness.report.tables.headings import problem_name
 from harness.run_folder.variants import values_in
 
 COLUMNS = (
@@ -87,7 +87,7 @@ def stated_rules(items: list[Item]) -> str:
     texts = list(dict.fromkeys(item.case.rules for item in items))
     if len(texts) > 1:
         return "each case's stated rules"
-    return f"the stated rules ({layout.heading('plain FSTSP', None, texts[0])})"
+    return f"the stated rules ({problem_name('plain FSTSP', None, texts[0])})"
 
 
 def conventions(ranking: Ranking) -> grid.Table:

@@ -42,7 +42,7 @@ def audit(
     from harness.audit.conventions import to_try
     from harness.audit.proving import Prover
     from harness.formats import outputs
-    from harness.report.results import csv_tables
+    from harness.markup import csv_text
     from harness.runner.settings import settle
 
     output = out and outputs.Output(out, outputs.table_with("file of verdicts", words.COLUMNS))
@@ -57,7 +57,7 @@ def audit(
         found = auditing.audit(items, fits, prover, terminal.progress())
     _show(found)
     if output:
-        output.write(csv_tables.as_csv(words.as_table(found)))
+        output.write(csv_text.as_csv(words.as_table(found)))
         terminal.say(f"The verdicts are in {out}")
     raise Exit(int(found.has_flags))
 

@@ -15,8 +15,9 @@ def compare(
 ) -> None:
     """Put two runs side by side, and say what differs between them."""
     from harness.formats import outputs
+    from harness.markup import csv_text
     from harness.report import compare as comparing
-    from harness.report.results import csv_tables, loading
+    from harness.report.results import loading
 
     output = out and outputs.Output(out, outputs.table_with("comparison", ["objective_a", "objective_b"]))
     comparison = comparing.compare(loading.load(first), loading.load(second))
@@ -31,4 +32,4 @@ def compare(
     for text in comparison.answers:
         terminal.say(text)
     if output:
-        output.write(csv_tables.as_csv(comparison.cases))
+        output.write(csv_text.as_csv(comparison.cases))

@@ -34,9 +34,8 @@ def references(
     import pandas as pd
 
     from harness.formats import outputs
-    from harness.markup import grid
-    from harness.report.results import csv_tables
-    from harness.report.tables import layout
+    from harness.markup import csv_text, grid
+    from harness.markup.numbers import NONE
     from harness.runner import cases, settings
 
     output = out and outputs.Output(out, outputs.table_with("list of references", COLUMNS[:8]))
@@ -50,11 +49,11 @@ def references(
         rows.append(row)
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype({"value": float, "bound": float, "tolerance": float})
     if output:
-        output.write(csv_tables.as_csv(table))
+        output.write(csv_text.as_csv(table))
         terminal.say(f"{out} has {len(table):,} cases, and a value for {table['value'].count():,} of them")
         return
-    shown = table[["instance", "problem", "kind", "source", "value", "bound"]].replace("", layout.NONE)
+    shown = table[["instance", "problem", "kind", "source", "value", "bound"]].replace("", NONE)
     for column in ("value", "bound"):
-        shown[column] = [layout.NONE if pd.isna(value) else f"{value:.9g}" for value in table[column]]
+        shown[column] = [NONE if pd.isna(value) else f"{value:.9g}" for value in table[column]]
     titles = [column.capitalize() for column in shown.columns]
     terminal.show(grid.plain(f"The best values known for {name}", titles, shown.to_numpy().tolist(), 4))

@@ -44,8 +44,9 @@ def report(
     if (width or target is not None) and (format != "html" or not plots):
         raise InputError("--width and --target are for the figures; leave out --format and --no-plots")
     from harness.report import for_print, warning_texts
+    from harness.report.contents import Report
     from harness.report.results import loading
-    from harness.report.writing import Report, write_report
+    from harness.report.writing import write_report
     from harness.runner.loading.registry import one_for_each_solver
     from harness.runner.settings import check
 

@@ -9,7 +9,7 @@ from harness.markup.escaping import printable
 
 if TYPE_CHECKING:
     from harness.markup.grid import Table
-    from harness.report.writing import Report
+    from harness.report.contents import Report
 
 _BETWEEN = "  "  # two columns
 
@@ -84,14 +84,15 @@ def summarise(report: "Report") -> None:
     from harness.report import origins, warning_texts
     from harness.report.results import references
     from harness.report.statistics import verdicts
-    from harness.report.tables import layout, side_by_side
+    from harness.report.tables import side_by_side
+    from harness.report.tables.headings import problem_name
 
     results = report.results
     for table in side_by_side.at_a_glance(results):
         show(table)
     for ranking in report.rankings:
         say()
-        say(f"{layout.heading(ranking.problem, results.manifest.rules, ranking.variant)}: {verdicts.headline(ranking)}")
+        say(f"{problem_name(ranking.problem, results.manifest.rules, ranking.variant)}: {verdicts.headline(ranking)}")
         for text in verdicts.details(ranking):
             say(f"  {text}")
     say()

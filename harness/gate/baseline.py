@@ -8,10 +8,11 @@ import pandas as pd
 from harness.formats.outputs import Kind, Output
 from harness.formats.text import cells
 from harness.formats.text.source import Source, read_source
+from harness.markup import csv_text
 from harness.markup.escaping import from_csv
 from harness.model import InputError
 from harness.model.declarations import truth
-from harness.report.results import csv_tables, loading
+from harness.report.results import loading
 from harness.report.results.conditions import lost_time
 from harness.report.results.loading import RUN, Results
 from harness.run_folder import manifest
@@ -20,19 +21,18 @@ from harness.run_folder.outcome import SOLVED, STATUSES
 
 _NUMBERS = ("seed", "objective", "bound", "time_limit_s", "iteration_limit")
 COLUMNS = [
-    *(name for name in RUN if name != "variant"),
+    *RUN,
     "status",
     "objective",
-    "reference_kind",
+    "bound",
     "at_reference",
+    "reference_kind",
     "time_limit_s",
     "iteration_limit",
     "data_hash",
     "rules",
-    "bound",
-    "variant",
 ]
-_LATER = ("bound", "variant")  # which the baselines of earlier releases lack
+_OPTIONAL = ("bound", "variant")  # a stored baseline may lack these
 
 
 def read(path: Path) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def read(path: Path) -> pd.DataFrame:
     rows = cells.csv_rows(source, delimiter)
     titles = ((line, [title.lower() for title in row]) for line, row in rows)
     line, header = next((each for each in titles if "status" in each[1]), (1, []))
-    if absent := [column for column in COLUMNS if column not in (*header, *_LATER)]:
+    if absent := [column for column in COLUMNS if column not in (*header, *_OPTIONAL)]:
         raise source.error(line, f"the column {absent[0]} is missing; a baseline is a results.csv, or made by --update")
     records = [_record(source, line, header, row) for line, row in rows]
     table = pd.DataFrame(records, columns=COLUMNS).astype({"seed": "Int64"})
@@ -63,7 +63,7 @@ def write(path: Path, run: Results) -> None:
     if starved := int(lost_time(run.rows).sum()):
         cause = f"{starved:,} of its runs were starved of CPU, which would make the gate too easy"
         raise InputError(f"{folder} cannot be a baseline, as {cause}; make them again on an idle machine")
-    Output(path, Kind("baseline", _is_a_baseline)).write(csv_tables.as_csv(run.rows[COLUMNS]))
+    Output(path, Kind("baseline", _is_a_baseline)).write(csv_text.as_csv(run.rows[COLUMNS]))
 
 
 def _is_a_baseline(path: Path) -> bool:

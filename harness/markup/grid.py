@@ -1,8 +1,10 @@
 """A table to be shown: a title, grouped columns, and cells of text."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 PARTIAL = "†"
 
@@ -41,6 +43,34 @@ class Table:
         return [(group, len(list(same))) for group, same in groupby(group for group, _ in self.columns)]
 
 
-def plain(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1) -> Table:
-    cells = [[Cell(str(each)) for each in row] for row in rows]
-    return Table(title, [("", name) for name in columns], cells, text_columns)
+class Column(NamedTuple):
+    """One column of a table: its title, and how a row gets its cell, which is a `Cell` or anything to print."""
+
+    title: str
+    cell: Callable[[Any], object]
+    group: str = ""
+    is_text: bool = False  # such columns come first
+    solvers: tuple[str, ...] = ()  # those that it is about, if a reader may hide it
+
+
+def declared(title: str, columns: Sequence[Column], rows: Iterable[Any], closing: Any = None) -> Table:
+    """Make a table from its columns. A row is whatever they can take their cells from."""
+
+    def cells_of(row: Any) -> list[Cell]:
+        cells = (column.cell(row) for column in columns)
+        return [cell if isinstance(cell, Cell) else Cell(str(cell)) for cell in cells]
+
+    return Table(
+        title=title,
+        columns=[(column.group, column.title) for column in columns],
+        rows=[cells_of(row) for row in rows],
+        text_columns=sum(column.is_text for column in columns),
+        closing=None if closing is None else cells_of(closing),
+        solvers=[column.solvers for column in columns],
+    )
+
+
+def plain(title: str, titles: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> Table:
+    """Make a table from rows that have their cells in order."""
+    columns = [Column(name, itemgetter(index), is_text=index < text_columns) for index, name in enumerate(titles)]
+    return declared(title, columns, rows)

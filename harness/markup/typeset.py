@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from harness.markup.escaping import for_latex, for_markdown
 from harness.markup.grid import PARTIAL, Cell, Table
-from harness.report.tables.layout import NONE
+from harness.markup.numbers import NONE
 
 PACKAGES = "adjustbox,booktabs"
 MOST_ROWS = 40  # of one float. A longer table comes in several

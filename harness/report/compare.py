@@ -2,24 +2,40 @@
 
 import math
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
 
 from harness.markup import grid
+from harness.markup.grid import Column
+from harness.markup.numbers import number
 from harness.model import InputError
-from harness.report import warning_texts
-from harness.report.results import conditions, csv_tables
+from harness.report.results import conditions, loading
 from harness.report.results.columns import gap
 from harness.report.results.loading import CASE, RUN, Results
 from harness.report.statistics import rankings, verdicts
 from harness.report.statistics.rankings import Paired
-from harness.report.tables import layout
+from harness.report.tables.cells import amount, fixed
+from harness.report.tables.headings import problem_name
 from harness.run_folder.manifest import Manifest
 from harness.run_folder.resuming import rule_difference
 from harness.sets.catalogue import family_of
 
 _TINY = 1e-300
+_BY_SIZE = (
+    Column("Problem", itemgetter("problem"), is_text=True),
+    Column("Solver", itemgetter("solver"), is_text=True),
+    Column("Instances", itemgetter("family"), is_text=True),
+    Column("Customers", itemgetter("customers")),
+    Column("Cases", itemgetter("cases")),
+    Column("Failed A/B", itemgetter("failed")),
+    Column("A", amount("objective_a")),
+    Column("B", amount("objective_b")),
+    Column("B better %", fixed("improvement_pct")),
+    Column("Dcus A", fixed("dcus_a", 1)),
+    Column("Dcus B", fixed("dcus_b", 1)),
+)
 
 
 @dataclass(frozen=True)
@@ -54,7 +70,6 @@ def compare(a: Results, b: Results) -> Comparison:
         for name, each in (("A", a), ("B", b))
         if len(each.planned) > len(each.rows)
     ]
-    cases = cases[[*cases.columns.drop("variant"), "variant"]]
     return Comparison(_differences(a.manifest, b.manifest) + partial, answers, _by_size(cases), cases)
 
 
@@ -84,8 +99,8 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame, sides: dict[str, pd.DataFr
         pair = replace(pair, unbudgeted=tuple(side for side, labels in outside.items() if solver in labels))
         pair = replace(pair, claimed=tuple(side for side, labels in claimants.items() if solver in labels))
         answers.append(
-            f"{layout.heading(problem, None, variant)}, {solver}: {verdicts.qualified(pair)}; "
-            f"B improves on A by {layout.number(pair.mean)}% ({verdicts.evidence(pair)})"
+            f"{problem_name(problem, None, variant)}, {solver}: {verdicts.qualified(pair)}; "
+            f"B improves on A by {number(pair.mean)}% ({verdicts.evidence(pair)})"
         )
     return answers
 
@@ -99,45 +114,30 @@ def _means(rows: pd.DataFrame) -> pd.DataFrame:
     """For each case and solver: the share of its runs that failed, and means over the rest."""
     keys = [*CASE, "solver"]
     shares = (
-        rows.assign(failed=~rows.index.isin(csv_tables.solved(rows).index))
+        rows.assign(failed=~rows.index.isin(loading.solved(rows).index))
         .groupby([*keys, "customers"], sort=False)["failed"]
         .mean()
     )
-    means = csv_tables.solved(rows).groupby(keys)[["objective", "dcus", "time_to_best_s"]].mean().astype(float)
+    means = loading.solved(rows).groupby(keys)[["objective", "dcus", "time_to_best_s"]].mean().astype(float)
     return shares.reset_index().join(means, on=keys)
 
 
 def _by_size(cases: pd.DataFrame) -> grid.Table:
-    rows = []
     families = [f"{name} {family_of(name, each)}".strip() for name, each in cases[["set", "instance"]].to_numpy()]
-    problems = [layout.heading(name, None, variant) for name, variant in cases[["problem", "variant"]].to_numpy()]
-    named = cases.assign(family=families, problem=problems)
-    for key, part in named.groupby(["problem", "solver", "family", "customers"]):
-        means = part.dropna(subset="improvement_pct").mean(numeric_only=True)
-        objectives = (layout.objective(means[f"objective_{side}"]) for side in "ab")
-        dcus = (layout.number(means[f"dcus_{side}"], 1) for side in "ab")
-        failed = "/".join(str(int((part[f"failed_{side}"] > 0).sum())) for side in "ab")
-        rows.append([*key, len(part), failed, *objectives, layout.number(means["improvement_pct"]), *dcus])
-    names = (
-        "Problem",
-        "Solver",
-        "Instances",
-        "Customers",
-        "Cases",
-        "Failed A/B",
-        "A",
-        "B",
-        "B better %",
-        "Dcus A",
-        "Dcus B",
-    )
-    return grid.plain("Means over the cases that both solved", names, rows, 3)
+    problems = [problem_name(name, None, variant) for name, variant in cases[["problem", "variant"]].to_numpy()]
+    keys = ["problem", "solver", "family", "customers"]
+    rows = []
+    for key, part in cases.assign(family=families, problem=problems).groupby(keys):
+        means = part.dropna(subset="improvement_pct").mean(numeric_only=True).to_dict()
+        failed = f"{(part['failed_a'] > 0).sum()}/{(part['failed_b'] > 0).sum()}"
+        rows.append(means | dict(zip(keys, key, strict=True)) | {"cases": len(part), "failed": failed})
+    return grid.declared("Means over the cases that both solved", _BY_SIZE, rows)
 
 
 def _differences(a: Manifest, b: Manifest) -> list[str]:
     def facts(record: Manifest) -> dict[str, object]:
         return {
-            "limit": warning_texts.budget(record.limits),
+            "limit": record.limits.in_words(),
             "time factor": record.limits.time_factor,
             "stop at optimum": record.limits.stop_at_optimum,
             "memory limit": record.limits.memory_limit,

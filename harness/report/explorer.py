@@ -2,24 +2,24 @@
 
 import shlex
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
 from harness.drawing import scenes
 from harness.drawing.panel import Panel
-from harness.markup.grid import Cell, Table
+from harness.markup.grid import Table
+from harness.markup.numbers import counted
 from harness.model import InputError, Instance
+from harness.report.contents import Report
 from harness.report.results import best_plans
 from harness.report.results.best_plans import BestRun
 from harness.report.results.loading import CASE, Results
-from harness.report.tables import layout
+from harness.report.tables import by_instance
+from harness.report.tables.headings import problem_name
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import Case
-
-if TYPE_CHECKING:
-    from harness.report.writing import Report
 
 MOST_CASES = 2000  # that the page lists
 MOST_CUSTOMERS = 1000  # of a case whose plans it holds
@@ -57,8 +57,8 @@ class Explorer:
         for cause, cases in self.left_out.items():
             names = list(dict.fromkeys(case.instance for case in cases))
             more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-            count = "1 case" if len(cases) == 1 else f"{len(cases):,} cases"
-            found.append(f"The plans of {count} are left out ({', '.join(names[:_MOST_NAMED])}{more}): {cause}.")
+            which = ", ".join(names[:_MOST_NAMED]) + more
+            found.append(f"The plans of {counted(len(cases), 'case')} are left out ({which}): {cause}.")
         if self.unlisted:
             found.append(f"Only the first {MOST_CASES:,} cases are here. comparison.csv has {self.unlisted:,} more.")
         if found:
@@ -66,7 +66,7 @@ class Explorer:
         return found
 
 
-def build(report: "Report") -> Explorer:
+def build(report: Report) -> Explorer:
     listed = report.comparison.head(MOST_CASES)
     explorer = Explorer(list(_listings(report, listed)), unlisted=len(report.comparison) - len(listed))
     runs = best_plans.best_runs(report.results.compared.merge(listed[CASE]), report.results.manifest.solvers)
@@ -74,8 +74,12 @@ def build(report: "Report") -> Explorer:
     for case in sorted(explorer.cases, key=lambda case: case.customers):
         own = runs[case.key]
         size = case.customers * sum(run.status != "unsupported" for run in own)
-        title = f"{case.instance}, {layout.heading(case.problem, report.results.manifest.rules, case.variant)}"
-        cause = _TOO_LARGE if case.customers > MOST_CUSTOMERS else _NO_ROOM if size > room else ""
+        title = f"{case.instance}, {problem_name(case.problem, report.results.manifest.rules, case.variant)}"
+        cause = ""
+        if case.customers > MOST_CUSTOMERS:
+            cause = _TOO_LARGE
+        elif size > room:
+            cause = _NO_ROOM
         instance = None if cause else report.results.folder.instance(case)
         if instance is None:
             explorer.left_out.setdefault(cause or _NOT_KEPT, []).append(case)
@@ -90,20 +94,13 @@ def build(report: "Report") -> Explorer:
     return explorer
 
 
-def _listings(report: "Report", listed: pd.DataFrame) -> Iterable[Listing]:
+def _listings(report: Report, listed: pd.DataFrame) -> Iterable[Listing]:
     record = report.results.manifest
     by_key = {case.key: case for case in record.cases}
     for _, part in listed.groupby(["set", "problem", "variant"], sort=False):
-        [table] = layout.by_instance(part, record.solvers, record.rules, report.results.one_of_each_kind)
+        [table] = by_instance.tables(report.results, part, record.solvers, with_sizes=True)
         cases = [by_key[CaseKey(*key)] for key in part[CASE].itertuples(index=False)]
-        yield Listing(_with_sizes(table, cases), cases)
-
-
-def _with_sizes(table: Table, cases: list[Case]) -> Table:
-    """Add the number of customers as the second column."""
-    rows = [[row[0], Cell(str(case.customers)), *row[1:]] for row, case in zip(table.rows, cases, strict=True)]
-    columns = [table.columns[0], ("", "Customers"), *table.columns[1:]]
-    return replace(table, columns=columns, rows=rows, solvers=[(), *table.solvers])
+        yield Listing(table, cases)
 
 
 def _panels(instance: Instance, runs: list[BestRun], results: Results) -> tuple[list[Panel], list[str]]:

@@ -9,7 +9,7 @@ from harness.drawing.panel import Panel
 from harness.model import InputError
 from harness.model.errors import unknown
 from harness.report.results import best_plans, loading
-from harness.report.tables import layout
+from harness.report.tables.headings import problem_name
 from harness.run_folder.manifest import Case, Manifest
 from harness.run_folder.variants import values_in
 
@@ -67,7 +67,7 @@ def find(folder: Path, choice: Choice, data: Path | None) -> Found:
 
 
 def _name(case: Case) -> str:
-    return f"{case.instance}, {layout.heading(case.problem, None, case.variant)}"
+    return f"{case.instance}, {problem_name(case.problem, None, case.variant)}"
 
 
 def _chosen_cases(record: Manifest, choice: Choice) -> list[Case]:

@@ -8,9 +8,9 @@ from harness.markup.escaping import for_latex, for_markdown, is_beyond_pdflatex
 from harness.markup.grid import Table
 from harness.model.errors import unknown
 from harness.report import origins
-from harness.report.results import references, sensitivity
-from harness.report.tables import layout, published_means, side_by_side
-from harness.report.writing import Report
+from harness.report.contents import Report
+from harness.report.results import references
+from harness.report.tables import by_instance, by_pair, by_size, by_variant, published_means, side_by_side
 
 
 def as_text(report: Report, format: str, columns: Sequence[str], by: str | None, solvers: Sequence[str]) -> str:
@@ -50,14 +50,16 @@ def _every_table(report: Report, by: str | None, solvers: Sequence[str]) -> list
     tables = []
     if by is None:
         trends = report.sensitivity[report.sensitivity["solver"].isin(solvers)]
-        tables += sensitivity.shown(trends, record.varied, record.rules)
+        tables += by_variant.tables(trends, record.varied, record.rules)
     if by != "instance":
         summary = report.summary[report.summary["solver"].isin(solvers)]
-        tables += layout.by_size(summary, report.results.compared, record.rules)
+        tables += by_size.tables(summary, report.results.compared, record.rules)
         tables += published_means.shown(report.results)
     if by != "size":
-        tables += layout.by_instance(report.comparison, solvers, record.rules, report.results.one_of_each_kind)
-    for ranking in report.rankings if by is None else ():
-        if pairs := [pair for pair in ranking.pairs if pair.first in solvers and pair.second in solvers]:
-            tables.append(layout.pairs(replace(ranking, pairs=pairs), record.rules))
+        tables += by_instance.tables(report.results, report.comparison, solvers)
+    if by is None:
+        for ranking in report.rankings:
+            pairs = [pair for pair in ranking.pairs if pair.first in solvers and pair.second in solvers]
+            if pairs:
+                tables.append(by_pair.table(replace(ranking, pairs=pairs), record.rules))
     return tables

@@ -3,23 +3,22 @@
 import base64
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from harness.drawing import style
 from harness.formats.text.files import write_text
 from harness.markup import grid, templates
 from harness.report import citations, explorer, origins, warning_texts
+from harness.report.contents import Report
 from harness.report.figures import captions
 from harness.report.figures.captions import MOST_RANKINGS, Drawn
 from harness.report.figures.figure_options import FigureOptions
-from harness.report.results import references, sensitivity
+from harness.report.results import references
 from harness.report.results.loading import Results
 from harness.report.statistics import verdicts
-from harness.report.tables import layout, side_by_side
+from harness.report.tables import by_pair, by_size, by_variant, side_by_side
+from harness.report.tables.headings import problem_name
 from harness.run_folder.outcome import SOLVED
-
-if TYPE_CHECKING:
-    from harness.report.writing import Report
 
 MOST_TROUBLES = 200
 
@@ -36,23 +35,23 @@ class _Verdict(NamedTuple):
     details: list[str]
 
 
-def write(folder: Path, report: "Report", options: FigureOptions) -> None:
+def write(folder: Path, report: Report, options: FigureOptions) -> None:
     """Write the page and the figures into `folder`, which is the run folder or one within it."""
     results = report.results
     record = results.manifest
     cases = explorer.build(report)
-    headings = [layout.heading(each.problem, record.rules, each.variant) for each in report.rankings]
+    headings = [problem_name(each.problem, record.rules, each.variant) for each in report.rankings]
     with style.applied():
         comparisons = [
             (heading, _saved(folder, captions.of_a_ranking(results, ranking, options)))
             for heading, ranking in zip(headings[:MOST_RANKINGS], report.rankings, strict=False)
         ]
-        trends = _saved(folder, captions.of_the_sensitivity(report, options))
+        trends = _saved(folder, captions.of_the_sensitivity(record, report.sensitivity, options))
         drawings = _saved(folder, captions.of_the_plans(cases.pictured, options))
     page = templates.render(
         "report.html",
         title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
-        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {warning_texts.budget(record.limits)} a run",
+        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {record.limits.in_words()} a run",
         verdicts=[
             _Verdict(heading, verdicts.headline(ranking), verdicts.details(ranking))
             for heading, ranking in zip(headings, report.rankings, strict=True)
@@ -64,9 +63,9 @@ def write(folder: Path, report: "Report", options: FigureOptions) -> None:
         at_a_glance=side_by_side.at_a_glance(results),
         solvers=record.solvers,
         explorer=cases,
-        pairs=[layout.pairs(ranking, record.rules) for ranking in report.rankings if ranking.pairs],
-        by_size=layout.by_size(report.summary, results.compared, record.rules),
-        sensitivity=sensitivity.shown(report.sensitivity, record.varied, record.rules),
+        pairs=[by_pair.table(ranking, record.rules) for ranking in report.rankings if ranking.pairs],
+        by_size=by_size.tables(report.summary, results.compared, record.rules),
+        sensitivity=by_variant.tables(report.sensitivity, record.varied, record.rules),
         trends=trends,
         comparisons=comparisons,
         comparisons_left_out=max(len(report.rankings) - MOST_RANKINGS, 0),
@@ -89,7 +88,7 @@ def _machine(results: Results) -> dict[str, str]:
     return {
         "Command": record.command,
         "Started": record.created,
-        "Limit for each run": warning_texts.budget(record.limits),
+        "Limit for each run": record.limits.in_words(),
         **{f"Solver {label}": each.unlabelled for label, each in solvers.items() if label != each.spelling},
         **{f"Runs of {label}": f"from {each.taken_from}" for label, each in solvers.items() if each.taken_from},
         "CPU": "; ".join(sorted(set(results.rows["cpu"]) - {""})) or record.cpu,

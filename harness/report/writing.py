@@ -1,44 +1,23 @@
 """Rebuilds everything in a run folder that is derived from its manifest, its journal and its instances."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
 from harness.formats.text.files import json_line, without_links, write_text
+from harness.markup import csv_text
 from harness.model import InputError
 from harness.report import citations
+from harness.report.contents import Report
 from harness.report.figures.figure_options import FigureOptions
-from harness.report.results import csv_tables, loading, sensitivity
-from harness.report.results.loading import Results, View
-from harness.report.statistics import rankings, verdicts
-from harness.report.statistics.rankings import Ranking
+from harness.report.results import loading
+from harness.report.results.loading import View
+from harness.report.statistics import verdicts
 from harness.run_folder import journal
 from harness.run_folder.reader import Folder
 
 _FIGURE = re.compile(
     r"(gap-boxes|ranks|profile|gap-over-time|time-to-target|sensitivity|routes|timeline)_.*\.(png|pdf)"
 )
-
-
-@dataclass(frozen=True)
-class Report:
-    results: Results
-    comparison: pd.DataFrame
-    summary: pd.DataFrame
-    rankings: list[Ranking]
-    sensitivity: pd.DataFrame
-
-    @property
-    def rows(self) -> pd.DataFrame:
-        return self.results.rows
-
-    @classmethod
-    def of(cls, loaded: Results) -> "Report":
-        settings = {solver: code.settings for solver, code in loaded.manifest.code.items()}
-        ranked = rankings.rankings(loaded.compared, settings) if len(loaded.rows) else []
-        return cls(loaded, csv_tables.comparison(loaded), csv_tables.summary(loaded), ranked, sensitivity.table(loaded))
 
 
 def write_report(
@@ -64,7 +43,7 @@ def write_report(
     }
     if report.results.manifest.varied:
         files["sensitivity.csv"] = report.sensitivity
-    texts = {name: csv_tables.as_csv(table) for name, table in files.items()}
+    texts = {name: csv_text.as_csv(table) for name, table in files.items()}
     if not _holds(folder / "results.csv", texts["results.csv"].encode(errors="replace")):
         _remove_the_page(folder)
     for name, text in texts.items():
@@ -90,7 +69,9 @@ def _remove_the_page(folder: Path) -> None:
     """It shows other results than the tables are about to."""
     (folder / "report.html").unlink(missing_ok=True)
     plots = folder / "plots"
-    for file in plots.iterdir() if plots.is_dir() and not plots.is_symlink() else ():
+    if plots.is_symlink():
+        return
+    for file in plots.glob("*"):
         if _FIGURE.fullmatch(file.name):
             file.unlink()
 

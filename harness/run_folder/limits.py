@@ -45,6 +45,15 @@ class Limits:
         seconds = self.time_limit and min(self.time_limit * jobs, LONGEST_S)
         return replace(self, time_limit=seconds, iterations=self.iterations and self.iterations * jobs)
 
+    def in_words(self) -> str:
+        """Such as `1,000 iterations within 5 s`."""
+        parts = []
+        if self.iterations:
+            parts.append(f"{self.iterations:,} iterations")
+        if self.time_limit:
+            parts.append(f"{self.time_limit:g} {'s a customer' if self.per_customer else 's'}")
+        return " within ".join(parts)
+
     def difference(self, other: "Limits", *, but_for_the_factor: bool = False) -> str | None:
         """The first limit in which the two differ, in words. A time factor only makes up for another CPU."""
         for flag, own in self._as_flags().items():

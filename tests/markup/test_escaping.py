@@ -15,8 +15,9 @@ from harness import InputError
 from harness.drawing import geojson, style
 from harness.drawing.panel import Panel
 from harness.gate import baseline, checking, verdict_files
-from harness.report.figures import performance_profile
-from harness.report.results import csv_tables, loading
+from harness.markup import csv_text
+from harness.report.figures import charts, performance_profile
+from harness.report.results import loading
 from tests.report.folders import make, outcome
 from tests.support import PUPPET, plan
 
@@ -35,7 +36,7 @@ def test_a_run_passes_its_own_baseline_and_its_files_are_whole(tmp_path_factory,
     folder = tmp_path_factory.mktemp("names")
     run = loading.load(make(folder, {solver: [outcome(40, message=name)]}, names=[name], iterations=5))
     baseline.write(folder / "baseline.csv", run)
-    (folder / "results.csv").write_bytes(csv_tables.as_csv(run.rows).encode(errors="replace"))
+    (folder / "results.csv").write_bytes(csv_text.as_csv(run.rows).encode(errors="replace"))
     for path in (folder / "baseline.csv", folder / "results.csv"):
         verdict = checking.check(run.planned, baseline.read(path))
         assert (verdict.regressions, len(verdict.checked)) == ([], 1)
@@ -74,7 +75,7 @@ def test_a_legend_of_many_solvers_is_whole_and_leaves_the_axes_their_size(tmp_pa
         names = [f"many.py:by={number}" for number in range(count)]
         rows = loading.load(make(tmp_path, {name: [100 + index] for index, name in enumerate(names)})).rows
         with style.applied():
-            figure = performance_profile.draw(rows, style.solver_styles(names))
+            figure = performance_profile.draw(rows, charts.solver_styles(names))
             figure.draw_without_rendering()
             [axes] = figure.axes
             legend = figure.legends[0].get_window_extent()

@@ -14,11 +14,11 @@ from matplotlib.text import Text
 from harness import Instance, Node, Plan, Route, Sortie
 from harness.drawing import pictures, style
 from harness.drawing.panel import Panel
-from harness.report.figures import captions, gap_boxes, ranks, time_to_target
+from harness.report.contents import Report
+from harness.report.figures import captions, charts, gap_boxes, ranks, time_to_target
 from harness.report.figures.figure_options import FigureOptions, inches
 from harness.report.results import loading
 from harness.report.statistics import rankings
-from harness.report.writing import Report
 from tests.report.folders import make, outcome
 
 
@@ -147,7 +147,7 @@ def test_the_virtual_best_takes_the_best_solver_of_each_case_and_not_the_best_se
     rows = loading.load(make(tmp_path, runs, reference=100)).rows
     assert gap_boxes.gaps_by_case(rows, ["a", "b"]).min(axis=1).tolist() == [2, 1, 5]
     with style.applied():
-        labels = gap_boxes.draw(rows, style.solver_styles(["a", "b"])).axes[0].get_yticklabels()
+        labels = gap_boxes.draw(rows, charts.solver_styles(["a", "b"])).axes[0].get_yticklabels()
     assert [each.get_text() for each in labels] == ["a\n(2 of 3)", "b", "virtual best"]
 
 

@@ -2,23 +2,30 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+import pandas as pd
 from matplotlib.figure import Figure
 
-from harness.drawing import route_map, style, timeline
+from harness.drawing import route_map, timeline
 from harness.drawing.panel import NO_MAP, Panel
 from harness.formats.text.files import for_file_name, without_links
-from harness.report.figures import gap_boxes, gap_over_time, performance_profile, ranks, sensitivity, time_to_target
+from harness.report.figures import (
+    charts,
+    gap_boxes,
+    gap_over_time,
+    performance_profile,
+    ranks,
+    sensitivity,
+    time_to_target,
+)
 from harness.report.figures.figure_options import FigureOptions
 from harness.report.results.loading import Results
 from harness.report.statistics import rankings
 from harness.report.statistics.rankings import Ranking
-from harness.report.tables import layout
+from harness.report.tables.headings import problem_name
 from harness.run_folder.keys import CaseKey
-
-if TYPE_CHECKING:
-    from harness.report.writing import Report
+from harness.run_folder.manifest import Manifest
 
 MOST_RANKINGS = 12  # problems and variants with figures of their own
 MOST_DRAWN_SOLVERS = 8
@@ -50,9 +57,9 @@ def of_a_ranking(results: Results, ranking: Ranking, options: FigureOptions) -> 
     if finished["gap_pct"].isna().all():
         return
     name = _file_name(ranking.problem, ranking.variant)
-    heading = layout.heading(ranking.problem, record.rules, ranking.variant)
+    heading = problem_name(ranking.problem, record.rules, ranking.variant)
     against = f"Gaps are against {ranking.against}."
-    styles = style.solver_styles(record.solvers)
+    styles = charts.solver_styles(record.solvers)
     width = options.width
 
     caption = f"{heading}: each solver's gap on the cases that it solved, as a mean over the seeds."
@@ -75,13 +82,14 @@ def of_a_ranking(results: Results, ranking: Ranking, options: FigureOptions) -> 
         yield Drawn(f"time-to-target_{name}", f"{caption} {against}", figure)
 
 
-def of_the_sensitivity(report: "Report", options: FigureOptions) -> Iterator[Drawn]:
-    """A figure for each set, problem and varied rule."""
-    record = report.results.manifest
-    styles = style.solver_styles(record.solvers)
-    for (set_name, problem), part in report.sensitivity.groupby(["set", "problem"], sort=False):
-        for rule in record.varied if part["mean_objective"].notna().any() else ():
-            caption = f"{set_name}, {layout.heading(str(problem), record.rules)}: means over all instances, by {rule}."
+def of_the_sensitivity(record: Manifest, table: pd.DataFrame, options: FigureOptions) -> Iterator[Drawn]:
+    """A figure for each set, problem and varied rule of sensitivity.csv."""
+    styles = charts.solver_styles(record.solvers)
+    for (set_name, problem), part in table.groupby(["set", "problem"], sort=False):
+        if part["mean_objective"].isna().all():
+            continue
+        for rule in record.varied:
+            caption = f"{set_name}, {problem_name(problem, record.rules)}: means over all instances, by {rule}."
             caption += " A solver has a point where it solved every run."
             name = _file_name(str(set_name), str(problem))
             yield Drawn(f"sensitivity_{name}_{rule}", caption, sensitivity.draw(part, rule, styles, options.width))
@@ -92,7 +100,7 @@ def of_the_plans(cases: Mapping[CaseKey, list[Panel]], options: FigureOptions) -
     for case, panels in cases.items():
         shown = panels[:MOST_DRAWN_SOLVERS]
         name = _file_name(case.instance, case.problem, case.variant)
-        title = f"{case.instance}, {layout.heading(case.problem, None, case.variant)}"
+        title = f"{case.instance}, {problem_name(case.problem, None, case.variant)}"
         caption = f"{title}: who waits for whom."
         if shown[0].instance.points is None:
             caption += f" {NO_MAP}"

@@ -9,6 +9,7 @@ from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 
 from harness.drawing import style
+from harness.report.figures import charts
 from harness.report.results import references
 from harness.report.results.loading import CASE
 
@@ -21,20 +22,20 @@ def gaps_by_case(rows: pd.DataFrame, solvers: Sequence[str]) -> pd.DataFrame:
     return gaps[[solver for solver in solvers if solver in gaps]]
 
 
-def draw(rows: pd.DataFrame, styles: style.Styles, width: float | None = None) -> Figure:
+def draw(rows: pd.DataFrame, styles: charts.Styles, width: float | None = None) -> Figure:
     gaps = gaps_by_case(rows, list(styles))
     boxes = [(str(solver), gaps[solver].dropna(), styles[str(solver)]["color"]) for solver in gaps]
     if len(boxes) > 1:
         boxes.append((VIRTUAL_BEST, gaps.min(axis=1).dropna(), "white"))
     names = [name if len(own) == len(gaps) else f"{name}\n({len(own):,} of {len(gaps):,})" for name, own, _ in boxes]
-    figure, axes = style.for_rows(width, names)
+    figure, axes = charts.for_rows(width, names)
     for row, (_, own, colour) in enumerate(boxes):
         if len(own):
             _draw_box(axes, row, own, colour)
     lowest = min(gaps.min().min(), 0.0)
     highest = max(gaps.max().max(), 0.1)
     spare = 0.04 * min(highest - lowest, 5)
-    scale = style.scale_in_per_cent(axes, "x", 1.2 * lowest - spare, 1.2 * highest)
+    scale = charts.scale_in_per_cent(axes, "x", 1.2 * lowest - spare, 1.2 * highest)
     axes.set_xlabel(f"Gap, %{scale}")
     style.add_heading(figure, f"Against: {references.in_short(rows)}")
     return figure

@@ -7,19 +7,20 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harness.drawing import style
+from harness.report.figures import charts
 from harness.report.results import references
 from harness.report.results.columns import gap
 from harness.run_folder.reader import Trace
 
 
-def draw(rows: pd.DataFrame, traces: Mapping[int, Trace], styles: style.Styles, width: float | None = None) -> Figure:
+def draw(rows: pd.DataFrame, traces: Mapping[int, Trace], styles: charts.Styles, width: float | None = None) -> Figure:
     """`traces` has an entry for each index of `rows`."""
-    figure, axes = style.for_curves(width)
+    figure, axes = charts.for_curves(width)
     scored = rows[rows["gap_pct"].notna() & rows["time_to_best_s"].notna()]
-    start, end = style.span_of_time(scored, traces)
+    start, end = charts.span_of_time(scored, traces)
     times = np.geomspace(start, end, 120)
     curves = {}
-    for solver in filter(set(scored["solver"]).__contains__, styles):
+    for solver in charts.present(scored, styles):
         own = scored[scored["solver"] == solver]
         total = np.zeros(len(times))
         for index, reference in zip(own.index, own["reference"], strict=True):
@@ -28,9 +29,9 @@ def draw(rows: pd.DataFrame, traces: Mapping[int, Trace], styles: style.Styles, 
         [curves[solver]] = axes.plot(times, total / len(own), **styles[solver])
     low = min(1.2 * axes.dataLim.y0, 0)
     high = max(1.1 * axes.dataLim.y1, 0.1)
-    scale = style.scale_in_per_cent(axes, "y", low - 0.02 * min(high, 5), high)
+    scale = charts.scale_in_per_cent(axes, "y", low - 0.02 * min(high, 5), high)
     axes.set_ylabel("\n".join(["Mean gap, %", scale.strip()]).strip())
-    style.scale_in_seconds(axes, start, 1.1 * end)
+    charts.scale_in_seconds(axes, start, 1.1 * end)
     style.add_heading(figure, f"Against: {references.in_short(scored)}")
     style.add_legend(figure, curves)
     return figure

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harness.drawing import style
+from harness.report.figures import charts
 from harness.report.results.loading import CASE
 from harness.report.statistics.rankings import Ranking, winner
 
@@ -58,10 +59,10 @@ def how_to_read(ranking: Ranking) -> str:
     return f"{text}."
 
 
-def draw(rows: pd.DataFrame, ranking: Ranking, styles: style.Styles, width: float | None = None) -> Figure:
+def draw(rows: pd.DataFrame, ranking: Ranking, styles: charts.Styles, width: float | None = None) -> Figure:
     """`rows` are the runs that the ranking rests on."""
     order = list(ranking.gaps)
-    figure, axes = style.for_rows(width, order)
+    figure, axes = charts.for_rows(width, order)
     ranks = mean_ranks(rows, order)
     for row, solver in enumerate(order):
         axes.plot([1, len(order)], [row, row], color="0.85", linewidth=0.6)

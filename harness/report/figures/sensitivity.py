@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from harness.drawing import lettering, style
+from harness.report.figures import charts
 from harness.report.results.sensitivity import MEASURES
 from harness.run_folder.variants import values_in
 
@@ -15,7 +16,7 @@ _USUAL_WIDTH = 8.4
 _NARROWEST_PANEL = 2.0  # in inches. In a narrower figure, the panels stand one under the other
 
 
-def draw(table: pd.DataFrame, rule: str, styles: style.Styles, width: float | None = None) -> Figure:
+def draw(table: pd.DataFrame, rule: str, styles: charts.Styles, width: float | None = None) -> Figure:
     """`table` is one set's and problem's part of sensitivity.csv.
 
     Each setting of the other varied rules has a panel for each measure. If there are too many, their mean is shown.
@@ -27,7 +28,7 @@ def draw(table: pd.DataFrame, rule: str, styles: style.Styles, width: float | No
         settings = pd.Series("mean over the other varied rules", index=table.index)
     places = _places(table[rule])
     solvers = [solver for solver in styles if table.loc[table["solver"] == solver, "mean_objective"].notna().any()]
-    looks: style.Styles = {
+    looks: charts.Styles = {
         solver: styles[solver] | {"marker": style.MARKERS[n % len(style.MARKERS)], "markersize": 4}
         for n, solver in enumerate(solvers)
     }

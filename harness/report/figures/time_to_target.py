@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harness.drawing import style
+from harness.report.figures import charts
 from harness.report.results import references
 from harness.report.results.conditions import has_no_budget
 from harness.run_folder.reader import Trace
@@ -32,20 +33,20 @@ def times_to_target(rows: pd.DataFrame, traces: Mapping[int, Trace], target: flo
 
 
 def draw(
-    rows: pd.DataFrame, traces: Mapping[int, Trace], styles: style.Styles, target: float, width: float | None = None
+    rows: pd.DataFrame, traces: Mapping[int, Trace], styles: charts.Styles, target: float, width: float | None = None
 ) -> Figure:
     """`traces` has an entry for each index of `rows`."""
-    figure, axes = style.for_curves(width)
+    figure, axes = charts.for_curves(width)
     timed = rows[~has_no_budget(rows)]
     reached = times_to_target(timed, traces, target)
-    start, end = style.span_of_time(timed, traces)
+    start, end = charts.span_of_time(timed, traces)
     curves = {}
-    for solver in filter(set(timed["solver"]).__contains__, styles):
+    for solver in charts.present(timed, styles):
         own = np.sort(reached[timed["solver"] == solver])
         times = np.unique(np.clip([start, *own, end], start, end))
         shares = 100 * np.searchsorted(own, times, side="right") / len(own)
         [curves[solver]] = axes.step(times, shares, where="post", **styles[solver])
-    style.scale_in_seconds(axes, start, 1.1 * end)
+    charts.scale_in_seconds(axes, start, 1.1 * end)
     axes.set(ylim=(-2, 102), ylabel="Runs at the target, %")
     style.add_heading(figure, f"Target: a gap of {target:g}%, against: {references.in_short(timed)}")
     style.add_legend(figure, curves)

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from harness.model import Instance, Plan
 from harness.model.bounds import Bound
 from harness.run_folder.limits import Limits
 from harness.run_folder.manifest import Case
 from harness.run_folder.outcome import SOLVED, Outcome
-from harness.run_folder.reader import Run
+from harness.run_folder.reader import Folder, Run
 from harness.sets.catalogue import family_of
 from harness.sets.references import Reference
 
@@ -24,13 +25,23 @@ GAP_CAP = 10.0  # of the primal integral
 class Row:
     """A run, with all that its columns are worked out from."""
 
+    folder: Folder
     run: Run
     case: Case
     limits: Limits
     reference: Reference | None
     is_outside: bool  # whether it is a plan or a value that was made elsewhere, and so has no times
-    plan: str  # its path, or empty
-    log: str
+    plan_file: str  # its path, or empty
+    log_file: str
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """It is read only if a column asks for it."""
+        return self.folder.plan(self.run) if self.plan_file else None
+
+    @cached_property
+    def instance(self) -> Instance | None:
+        return self.folder.instance(self.case)
 
     @property
     def outcome(self) -> Outcome:
@@ -56,6 +67,7 @@ class Column(NamedTuple):
     type: Any  # as pandas names it
     value: Callable[[Row], object]
     if_missing: Any = None  # for a run that is still to make
+    has_a_mean: bool = False  # in summary.csv, over the solved runs
 
 
 def gap(objective: Any, reference: Any) -> Any:
@@ -101,8 +113,8 @@ def _of_the_case(name: str, type: Any = object) -> Column:
     return Column(name, type, attrgetter(f"case.{name}"))
 
 
-def _of_the_outcome(name: str, type: Any = object, if_missing: object = None) -> Column:
-    return Column(name, type, attrgetter(f"run.outcome.{name}"), if_missing)
+def _of_the_outcome(name: str, type: Any = object, **others: Any) -> Column:
+    return Column(name, type, attrgetter(f"run.outcome.{name}"), **others)
 
 
 def _measured_here(name: str) -> Column:
@@ -123,9 +135,9 @@ DECLARED = (
     Column("solver", object, attrgetter("run.key.solver")),
     Column("seed", "Int64", attrgetter("run.key.seed")),
     _of_the_outcome("status", if_missing="missing"),
-    Column("objective", float, attrgetter("objective")),
+    Column("objective", float, attrgetter("objective"), has_a_mean=True),
     _of_the_outcome("bound", float),
-    Column("gap_pct", float, partial(_gap_to, "value")),
+    Column("gap_pct", float, partial(_gap_to, "value"), has_a_mean=True),
     Column("at_reference", bool, _is_at_reference, if_missing=False),
     _of_the_reference("reference", "value", float),
     _of_the_reference("reference_kind", "kind"),
@@ -134,16 +146,16 @@ DECLARED = (
     _of_the_reference("reference_bound", "floor", float),
     Column("above_optimal_pct", float, partial(_gap_to, "floor")),
     Column("printed_tolerance", float, lambda row: row.outcome.claim and row.outcome.claim.tolerance),
-    _of_the_outcome("dcus", "Int64"),
-    _of_the_outcome("drones_used", "Int64"),
-    _of_the_outcome("routes", "Int64"),
+    _of_the_outcome("dcus", "Int64", has_a_mean=True),
+    _of_the_outcome("drones_used", "Int64", has_a_mean=True),
+    _of_the_outcome("routes", "Int64", has_a_mean=True),
     _of_the_outcome("truck_distance", float),
     _of_the_outcome("drone_distance", float),
     Column("time_limit_s", float, attrgetter("limits.time_limit")),
     Column("iteration_limit", "Int64", attrgetter("limits.iterations")),
     _of_the_outcome("iterations", "Int64"),
-    _of_the_outcome("time_to_best_s", float),
-    Column("runtime_s", float, _runtime),
+    _of_the_outcome("time_to_best_s", float, has_a_mean=True),
+    Column("runtime_s", float, _runtime, has_a_mean=True),
     _measured_here("cpu_s"),
     _measured_here("peak_mb"),
     Column("amortised", bool, lambda row: row.outcome.batch_size > 1, if_missing=False),
@@ -152,8 +164,8 @@ DECLARED = (
     Column("flags", str, lambda row: " ".join(row.outcome.flags), if_missing=""),
     _of_the_outcome("message", if_missing=""),
     Column("earlier_errors", "Int64", lambda row: sum(each.outcome.status == "error" for each in row.run.earlier)),
-    Column("plan", object, attrgetter("plan")),
-    Column("log", object, attrgetter("log")),
+    Column("plan", object, attrgetter("plan_file")),
+    Column("log", object, attrgetter("log_file")),
     _of_the_case("data_hash"),
     _of_the_case("rules"),
     _of_the_outcome("solver_hash"),

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from harness.formats.text.files import for_file_name
@@ -19,7 +20,7 @@ from harness.report.results.columns import COLUMNS, Row
 from harness.run_folder import claimed_values, own_references, proofs
 from harness.run_folder.keys import DRONE_FREE, CaseKey, RunKey
 from harness.run_folder.manifest import Case, Manifest, stand_ins
-from harness.run_folder.outcome import FALSE_CLAIMS
+from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 from harness.run_folder.reader import Folder, Run, Trace
 from harness.run_folder.variants import values_in
 from harness.sets.catalogue import family_of
@@ -51,8 +52,13 @@ class Results:
     runs: list[Run]
 
     @property
-    def traces(self) -> list[Trace]:
-        return [run.trace for run in self.runs]
+    def traces(self) -> pd.DataFrame:
+        """A row for each better plan of each run. `run` is that run's row in the results."""
+        traces = [run.trace for run in self.runs]
+        run = np.repeat(np.arange(len(traces)), [len(trace) for trace in traces])
+        steps = np.concatenate([np.empty((0, 2)), *traces])
+        keys = self.rows[RUN].iloc[run].reset_index(drop=True)
+        return keys.assign(run=run, time_s=steps[:, 0], objective=steps[:, 1])
 
     @property
     def retried(self) -> dict[str, int]:
@@ -161,6 +167,11 @@ def load(path: Path, view: View | None = None, data: Path | None = None) -> Resu
     return Results(folder, shown, table, [row.run for row in rows])
 
 
+def solved(rows: pd.DataFrame) -> pd.DataFrame:
+    """The runs that gave a plan."""
+    return rows[rows["status"].isin(SOLVED)]
+
+
 def plan_path(key: RunKey) -> str:
     """Where a run's plan is written within its folder."""
     return f"plans/{key.file_stem}.json"
@@ -222,13 +233,14 @@ def _row(folder: Folder, shown: Manifest, run: Run, reference: Reference | None,
         run = earlier.as_it_stood(run, limits)
     has_its_last_plan = run.has_a_plan and run.outcome.objective == folder.runs[key].outcome.objective
     return Row(
+        folder=folder,
         run=run,
         case=case,
         limits=limits,
         reference=reference,
         is_outside=shown.identities[key.solver].is_outside,
-        plan=way_up + plan_path(key) if has_its_last_plan else "",
-        log=way_up + log if log else "",
+        plan_file=way_up + plan_path(key) if has_its_last_plan else "",
+        log_file=way_up + log if log else "",
     )
 
 

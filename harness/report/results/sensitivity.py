@@ -2,10 +2,8 @@
 
 import pandas as pd
 
-from harness.markup import grid
 from harness.report.results import savings
 from harness.report.results.loading import Results, varied_columns
-from harness.report.tables import layout
 from harness.run_folder.outcome import SOLVED
 
 MEASURES = {
@@ -45,25 +43,3 @@ def table(results: Results) -> pd.DataFrame:
     found = found.assign(place=found["solver"].map(place)).sort_values(["set", "problem", "place"], kind="stable")
     values = varied_columns(found["variant"], results.manifest.varied)
     return pd.concat([found[_KEYS], values, found.drop(columns=[*_KEYS, "place"])], axis=1).reset_index(drop=True)
-
-
-def shown(sensitivity: pd.DataFrame, varied: list[str], rules: dict[str, str]) -> list[grid.Table]:
-    """The same for a reader: a table for each set and problem."""
-    found = []
-    for (set_name, problem), part in sensitivity.groupby(["set", "problem"], sort=False):
-        rows = [
-            (
-                row["solver"],
-                *(f"{row[rule]:.6g}" if isinstance(row[rule], float) else row[rule] for rule in varied),
-                f"{row['solved']}/{row['runs']}",
-                layout.objective(row["mean_objective"]),
-                layout.number(row["mean_gap_pct"]),
-                layout.number(row["mean_dcus"], 1),
-                layout.number(row["saving_over_truck_pct"], 1),
-            )
-            for row in part.to_dict("records")
-        ]
-        title = f"{set_name}, {layout.heading(str(problem), rules)}"
-        title += ": means over all instances, where every run is solved"
-        found.append(grid.plain(title, ["Solver", *varied, "Solved", "Objective", "Gap %", "Dcus", "Saves %"], rows))
-    return found

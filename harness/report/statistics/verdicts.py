@@ -1,18 +1,33 @@
 """A ranking in words, which claim no more than its tests have shown."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
 
 from harness.report.results.conditions import not_refereed, unknown_budget
 from harness.report.statistics.rankings import Paired, Ranking, better_plans, winner
 
-_COLUMNS = (
-    *("problem", "solver", "other", "mean_advantage", "ci_low", "ci_high", "wins", "ties", "losses", "p_holm"),
-    *("verdict", "solver_failed", "other_failed", "p_failed_holm", "gaps_against", "starved_runs", "variant"),
-    "caveats",
-)
+_COLUMNS: Mapping[str, Callable[[Ranking, Paired], object]] = {  # of statistics.csv
+    "problem": lambda ranking, _: ranking.problem,
+    "variant": lambda ranking, _: ranking.variant,
+    "solver": lambda _, pair: pair.first,
+    "other": lambda _, pair: pair.second,
+    "verdict": lambda _, pair: verdict(pair),
+    "mean_advantage": lambda _, pair: pair.mean,
+    "ci_low": lambda _, pair: pair.low,
+    "ci_high": lambda _, pair: pair.high,
+    "wins": lambda _, pair: pair.wins,
+    "ties": lambda _, pair: pair.ties,
+    "losses": lambda _, pair: pair.losses,
+    "p_holm": lambda _, pair: pair.p,
+    "solver_failed": lambda _, pair: pair.first_failed,
+    "other_failed": lambda _, pair: pair.second_failed,
+    "p_failed_holm": lambda _, pair: pair.p_failed,
+    "gaps_against": lambda ranking, _: _against_whose(ranking),
+    "starved_runs": lambda _, pair: pair.starved,
+    "caveats": lambda _, pair: "; ".join(pair.caveats),
+}
 
 
 def verdict(pair: Paired) -> str:
@@ -80,23 +95,7 @@ def answer(ranking: Ranking) -> str:
 
 
 def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
-    rows = [
-        (
-            *(ranking.problem, pair.first, pair.second, pair.mean, pair.low, pair.high),
-            *(pair.wins, pair.ties, pair.losses, pair.p, verdict(pair)),
-            *(
-                pair.first_failed,
-                pair.second_failed,
-                pair.p_failed,
-                _against_whose(ranking),
-                pair.starved,
-                ranking.variant,
-            ),
-            "; ".join(pair.caveats),
-        )
-        for ranking in rankings
-        for pair in ranking.pairs
-    ]
+    rows = [[value(ranking, pair) for value in _COLUMNS.values()] for ranking in rankings for pair in ranking.pairs]
     return pd.DataFrame(rows, columns=list(_COLUMNS))
 
 

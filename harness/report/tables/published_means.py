@@ -8,8 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from harness.markup import grid
+from harness.markup.numbers import figure_text, number
 from harness.report.results.loading import Results
-from harness.report.tables import layout
 from harness.run_folder.outcome import SOLVED
 from harness.run_folder.resuming import rule_difference
 from harness.sets import catalogue, shipped
@@ -37,7 +37,7 @@ def shown(results: Results) -> list[grid.Table]:
             if own["status"].isin(SOLVED).all() and own["instance"].nunique() == _size(family):
                 means = own.groupby("instance")[["objective", "runtime_s"]].mean().mean()
                 where = "this run, amortised" if own["amortised"].any() else "this run"
-                rows.append((solver, where, layout.objective(means["objective"]), layout.number(means["runtime_s"])))
+                rows.append((solver, where, figure_text(means["objective"]), number(means["runtime_s"])))
         rows += [(each["method"], each["source"], each["mean"], each["seconds"]) for each in _published()[family]]
         title = f"{family.set}, {_name(family)}: means over all {_size(family)} instances, beside the published ones"
         title += ". Those are not refereed, and their times are from other machines"

@@ -6,15 +6,22 @@ has the means of those. It has none for a solver that lacks one of its instances
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from harness.markup.grid import PARTIAL, Cell, Table
+from harness.markup import grid
+from harness.markup.grid import PARTIAL, Cell, Column, Table
+from harness.markup.numbers import number
 from harness.model.errors import unknown
 from harness.report.results import references, savings
 from harness.report.results.loading import Results
-from harness.report.tables import layout, published_means
+from harness.report.tables import published_means
+from harness.report.tables.cells import Contender, in_bold_if_best
+from harness.report.tables.headings import TABLE, on_conditions_of, problem_name
 from harness.run_folder.outcome import SOLVED
 
 
@@ -37,8 +44,6 @@ MEASURES = {
     "saving": Measure("Saves %", "the mean saving over the best plan without drones", 1),
 }
 BY = ("size", "instance")
-
-_TABLE = ["set", "problem", "variant"]
 
 
 def for_a_paper(results: Results, measures: Sequence[str], by: str, solvers: Sequence[str]) -> list[Table]:
@@ -79,7 +84,7 @@ def _by_variant(results: Results) -> list[Table]:
         names = {column: labels[column].iloc[0].partition("=")[0] for column in labels}
         labels = labels.rename(columns=names).map(lambda word: word.partition("=")[2])
         table = _table(runs, ["mean", "dcus", "saving"], labels, has_a_closing_row=False)
-        name = f"{set_name}, {layout.heading(str(problem), results.manifest.rules)}"
+        name = f"{set_name}, {problem_name(problem, results.manifest.rules)}"
         found.append(_titled(table, f"{name}: means over all instances", runs))
     return found
 
@@ -102,9 +107,9 @@ def _runs(results: Results, solvers: Sequence[str]) -> pd.DataFrame:
 def _parts(results: Results, solvers: Sequence[str]) -> list[tuple[str, pd.DataFrame]]:
     """The runs for each table, with its name. A solver that has declined all its cases is left out."""
     found = []
-    for (set_name, problem, variant), runs in _runs(results, solvers).groupby(_TABLE, sort=False):
+    for (set_name, problem, variant), runs in _runs(results, solvers).groupby(TABLE, sort=False):
         takes_part = (runs["status"] != "unsupported").groupby(runs["solver"]).transform("any")
-        name = f"{set_name}, {layout.heading(str(problem), results.manifest.rules, str(variant))}"
+        name = f"{set_name}, {problem_name(problem, results.manifest.rules, variant)}"
         if takes_part.any():
             found.append((name, runs[takes_part]))
     return found
@@ -137,8 +142,8 @@ def _titled(table: Table, title: str, runs: pd.DataFrame) -> Table:
         title += f". It is partial, with {missing:,} runs still to make"
     if any(cell.is_partial for row in table.all_rows for cell in row):
         title += f". {PARTIAL} leaves out runs that have no plan"
-    title += layout.on_conditions_of(runs)
-    return Table(title, table.columns, table.rows, table.text_columns, table.closing)
+    title += on_conditions_of(runs)
+    return replace(table, title=title)
 
 
 def _table(
@@ -148,18 +153,18 @@ def _table(
     row_of = labels.groupby(list(labels.columns), sort=False).ngroup()
     cases = _by_case(runs.assign(row=row_of), solvers)
     decimals = _decimals(runs["objective"])
-    beginnings = labels.drop_duplicates().astype(str).to_numpy().tolist()
-    rows = [
-        [*map(Cell, texts), *_cells(figures, solvers, measures, decimals)]
-        for texts, figures in zip(beginnings, _means(cases, cases.index.get_level_values("row")), strict=True)
-    ]
-    closing = None
-    if has_a_closing_row and len(rows) > 1:
-        [overall] = _means(cases, [0] * len(cases))
-        closing = [Cell("Mean"), *[Cell("")] * (labels.shape[1] - 1), *_cells(overall, solvers, measures, decimals)]
-    columns = [("", str(name)) for name in labels.columns]
-    columns += [(solver, MEASURES[name].title) for solver in solvers for name in measures]
-    return Table("", columns, rows, labels.shape[1], closing)
+    names = [str(name) for name in labels.columns]
+    columns = [Column(name, itemgetter(name), is_text=True) for name in names]
+    for solver in solvers:
+        for name in measures:
+            columns.append(Column(MEASURES[name].title, partial(_cell, name, solver, solvers, decimals), solver))
+    beginnings = labels.drop_duplicates().to_dict("records")
+    means = _means(cases, cases.index.get_level_values("row"))
+    rows = [beginning | figures for beginning, figures in zip(beginnings, means, strict=True)]
+    if not has_a_closing_row or len(rows) == 1:
+        return grid.declared("", columns, rows)
+    [overall] = _means(cases, [0] * len(cases))
+    return grid.declared("", columns, rows, dict.fromkeys(names, "") | {names[0]: "Mean"} | overall)
 
 
 def _by_case(runs: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
@@ -185,21 +190,21 @@ def _means(cases: pd.DataFrame, groups: Any) -> list[dict[Any, float]]:
     return grouped.mean().where(grouped.count().eq(grouped.size(), axis=0)).to_dict("records")
 
 
-def _cells(figures: Mapping[Any, float], solvers: list[str], measures: Sequence[str], decimals: int) -> list[Cell]:
-    """Bold is for the lowest as it is printed, among solvers that have solved every run, if all had as many."""
-    whole = [solver for solver in solvers if figures["share_solved", solver] == 1]
-    is_fair = len(solvers) > 1 and len({figures["runs", solver] for solver in whole}) == 1
-    cells = []
-    for solver in solvers:
-        for name in measures:
-            measure = MEASURES[name]
-            places = decimals if measure.decimals is None else measure.decimals
-            value = figures[name, solver]
-            lowest = min((round(figures[name, each], places) for each in whole), default=math.nan)
-            is_best = measure.has_a_best and is_fair and solver in whole and round(value, places) == lowest
-            is_partial = solver not in whole and not math.isnan(value)
-            cells.append(Cell(layout.number(value, places), is_best, is_partial))
-    return cells
+def _cell(name: str, solver: str, solvers: list[str], decimals: int, row: Mapping[Any, float]) -> Cell:
+    """`decimals` are those of the table's objectives."""
+    measure = MEASURES[name]
+    if measure.decimals is not None:
+        decimals = measure.decimals
+
+    def contender(label: str) -> Contender:
+        return Contender(number(row[name, label], decimals), row["runs", label], row["share_solved", label] == 1)
+
+    own = contender(solver)
+    if not own.has_solved_all:
+        return Cell(own.shown, is_partial=not math.isnan(row[name, solver]))
+    if measure.has_a_best:
+        return in_bold_if_best(own, [contender(label) for label in solvers])
+    return Cell(own.shown)
 
 
 def _decimals(objectives: pd.Series) -> int:

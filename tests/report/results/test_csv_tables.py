@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harness.formats.text.files import for_file_name
-from harness.markup import escaping
+from harness.markup import csv_text, escaping
 from harness.report import warning_texts
-from harness.report.results import csv_tables, loading
-from harness.report.tables import layout
+from harness.report.results import loading, summary
+from harness.report.tables import by_size
 from harness.report.writing import write_report
 from harness.sets.catalogue import family_of
 from harness.sets.references import Reference
@@ -141,7 +141,7 @@ def test_every_column_of_the_summary(tmp_path):
 def test_the_saving_is_over_the_best_plan_without_drones_and_names_its_solver(tmp_path):
     without_drones = {"a": [100, 150], "b": [80, 200], "pyvrp": [90, (130, 120)]}
     make_a_study(tmp_path, {"a": [outcome(60, dcus=2)] * 2}, without_drones)
-    row = csv_tables.summary(loading.load(tmp_path)).iloc[0]
+    row = summary.table(loading.load(tmp_path)).iloc[0]
     assert (row["saving_over_truck_pct"], row["saving_against"]) == ((25 + 50) / 2, "b pyvrp")
 
 
@@ -153,11 +153,11 @@ def test_no_saving_is_shown_unless_a_solver_has_tried_to_do_without_drones(tmp_p
 def test_a_record_is_beaten_only_beyond_its_printed_digits(tmp_path):
     details = [{"reference": Reference(100, "best_known", "", 0.05)}] * 3
     built = report(tmp_path, {"a": [(99.9, 99.8), 99.96, 99.7]}, details=details)
-    assert csv_tables.beaten_records(built.results)["objective"].tolist() == [99.8, 99.7]
+    assert [line.split()[4] for line in warning_texts.records(built.results)] == ["99.8", "99.7"]
 
 
 def test_a_csv_file_has_twelve_digits_and_no_index():
-    text = csv_tables.as_csv(pd.DataFrame({"=a": ["-b", None], "n": [-1 / 3, 2], "yes": [True, False]}))
+    text = csv_text.as_csv(pd.DataFrame({"=a": ["-b", None], "n": [-1 / 3, 2], "yes": [True, False]}))
     assert text == "'=a,n,yes\n'-b,-0.333333333333,True\n,2,False\n"
 
 
@@ -174,7 +174,7 @@ def test_unlike_families_are_not_averaged_together(tmp_path):
     ]
     assert built.summary[columns].to_numpy().tolist() == expected
     assert list(built.summary)[:4] == ["set", "problem", "customers", "solver"]
-    [table] = layout.by_size(built.summary, built.rows)
+    [table] = by_size.tables(built.summary, built.rows)
     assert (table.columns[:2], table.text_columns) == ([("", "Family"), ("", "Customers")], 3)
     assert [[cell.text for cell in row[:3]] for row in table.rows if row[5].best] == [["Random", "1", "a"]]
 

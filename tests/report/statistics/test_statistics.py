@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from harness.report.results import loading
 from harness.report.statistics import rankings, verdicts
 from harness.report.statistics.rankings import Paired
-from harness.report.tables import layout
+from harness.report.tables import by_pair
 from tests.report.folders import make, outcome
 
 
@@ -185,7 +185,7 @@ def test_a_starved_run_is_named_in_the_verdict_if_it_can_have_lost_anything(rank
     found = rank({"a": [outcome(100, flags=["starved"])] + [100] * 7, "b": [*starved, *[110] * 4, None]})
     caveats = "But a was starved of CPU in 1 of its 8 runs, and b was starved of CPU in 2 of its 7 runs."
     assert verdicts.headline(found).endswith(caveats)
-    assert layout.pairs(found).rows[0][2].text == "a is better (starved runs: 3)"
+    assert by_pair.table(found).rows[0][2].text == "a is better (starved runs: 3)"
     assert verdicts.as_table([found])["starved_runs"].tolist() == [3]
     assert rank({"a": starved}, iterations=5).caveats == []
 

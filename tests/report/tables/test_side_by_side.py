@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.report.results import csv_tables, loading
+from harness.report.results import comparison, loading, summary
 from harness.report.tables import side_by_side
 from tests.report.folders import make
 
@@ -58,9 +58,9 @@ def test_the_decimals_suit_the_scale(value, text, tmp_path):
 @given(st.lists(st.lists(st.integers(100, 200), min_size=2, max_size=4), min_size=1, max_size=4))
 def test_the_deviations_in_the_csv_files(tmp_path, cases):
     loaded = loading.load(make(tmp_path, {"a": [tuple(each) for each in cases]}, reference=100))
-    assert csv_tables.comparison(loaded)["a_sd"].tolist() == pytest.approx([statistics.stdev(each) for each in cases])
+    assert comparison.table(loaded)["a_sd"].tolist() == pytest.approx([statistics.stdev(each) for each in cases])
     every_run = [value for each in cases for value in each]
-    assert csv_tables.summary(loaded)["sd_gap_pct"].tolist() == pytest.approx([statistics.stdev(every_run)], abs=1e-6)
+    assert summary.table(loaded)["sd_gap_pct"].tolist() == pytest.approx([statistics.stdev(every_run)], abs=1e-6)
 
 
 def test_the_flags(tmp_path, cli):
