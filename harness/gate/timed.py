@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
 import pandas as pd
 from scipy import special
 
+from harness.gate.regressions import Regression, moved, percent
 from harness.report.statistics import sign_flips
 from harness.report.statistics.rankings import holm
 
@@ -24,19 +23,11 @@ _COUNTS = {"solved": "new failure", "optimal": "lost optimum", "proved": "lost p
 
 
 @dataclass(frozen=True)
-class Regression:
-    solver: str
-    case: str
-    kind: str
-    detail: str
-
-
-@dataclass(frozen=True)
 class _Test:
-    """`findings` hold if `p` is low enough, after the correction for all the tests made."""
+    """`regressions` hold if `p` is low enough, after the correction for all the tests made."""
 
     p: float
-    findings: list[Regression]
+    regressions: list[Regression]
 
 
 def regressions(runs: pd.DataFrame, tolerance: float) -> list[Regression]:
@@ -57,16 +48,9 @@ def regressions(runs: pd.DataFrame, tolerance: float) -> list[Regression]:
         tests += _of_variants(_with_plans(cases), tolerance)
         tests += [*_of_bounds(instances, tolerance), *_of_counts(instances)]
     for test, p in zip(tests, holm([test.p for test in tests]), strict=True):
-        found += test.findings if p < ALPHA else []
+        if p < ALPHA:
+            found += test.regressions
     return list(dict.fromkeys(found))
-
-
-def percent(log_change: Any) -> Any:
-    return 100 * np.expm1(np.minimum(log_change / 100, 50))
-
-
-def moved(row: dict[Any, Any]) -> str:
-    return f"{row['objective_before']:.9g} became {row['objective']:.9g} ({percent(row['change']):+.3g}%)"
 
 
 def _with_plans(cases: pd.DataFrame) -> pd.DataFrame:
@@ -105,7 +89,9 @@ def _groups(cases: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each set and problem, each size in it, and the largest fifth of all, since sizes may all differ."""
     for (set_name, problem), part in cases.groupby(["set", "problem"]):
         yield f"{set_name}, {problem}", part
-        for _, group in part.groupby("customers") if part["customers"].nunique() > 1 else ():
+        if part["customers"].nunique() == 1:
+            continue
+        for _, group in part.groupby("customers"):
             yield f"{set_name}, {problem}, {group['customers'].max():.0f} customers", group
     yield "the largest cases", cases[cases["customers"] > cases["customers"].quantile(0.8)]
 
@@ -113,8 +99,8 @@ def _groups(cases: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 def _worse(cases: pd.DataFrame, name: str, tolerance: float, p: float) -> _Test:
     mean = percent(cases["change"].mean())
     detail = f"by {mean:.2f}% on average over {len(cases)} cases ({_evidence(cases, p)})"
-    findings = [Regression(cases["solver"].iloc[0], name, "worse", detail)]
-    return _Test(p, findings + _named(cases[cases["change"] > 0].head(NAMED)) if mean > tolerance else [])
+    regressions = [Regression(cases["solver"].iloc[0], name, "worse", detail)]
+    return _Test(p, regressions + _named(cases[cases["change"] > 0].head(NAMED)) if mean > tolerance else [])
 
 
 def _of_bounds(cases: pd.DataFrame, tolerance: float) -> Iterator[_Test]:

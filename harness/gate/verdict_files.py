@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from harness.formats import outputs
 from harness.gate.checking import Verdict
-from harness.gate.timed import Regression
+from harness.gate.regressions import Regression
 from harness.markup import grid, typeset
 from harness.markup.escaping import for_markdown, printable
 
