@@ -9,7 +9,7 @@ from harness.cli.main import invoke
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
 from harness.runner.isolation.pool import Pool
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from harness.sets import instance_set, store
 from tests.support import SOLVERS
 
@@ -49,7 +49,7 @@ def execute(pool):
     with Pool() as pool_of_this_file:
 
         def run(solver, instance, *, seed=1, time_limit=None, target=None, **limits):
-            [spec] = registry.parse([str(solver)])
+            [spec] = spellings.parse([str(solver)])
             job = Job(spec, pickle.dumps(instance), seed, Limits(time_limit, **limits), target)
             return (pool if solver in SOLVERS else pool_of_this_file).execute(job)
 

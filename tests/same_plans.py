@@ -18,7 +18,7 @@ import harness
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
 from harness.runner.isolation.pool import Pool
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from tests.strategies import hostile_instance, random_instance, with_later_rules
 
 # For each solver: its iterations, and the most customers that it is given.
@@ -66,7 +66,7 @@ def instances():
 
 def run_all(solvers):
     """What each run found, by solver and instance."""
-    specs = {label: registry.parse([label])[0] for label in solvers}
+    specs = {label: spellings.parse([label])[0] for label in solvers}
     jobs = {}
     for seed, (name, instance) in enumerate(instances(), 1):
         for label, spec in specs.items():

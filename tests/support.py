@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harness.model import Instance, Node, Plan, Route, Sortie
 from harness.protocol import Run
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 
 ROOT = Path(__file__).parents[1]
 TRUST = ROOT / "tests/inputs/trust"
@@ -66,7 +66,7 @@ class _OnCpuTime(Run):
 
 def within_cpu_time(label, instance, seconds):
     """What a solver sends within a limit on its CPU time, which other work on the machine cannot use up."""
-    solver = registry.parse([label])[0].build()
+    solver = spellings.parse([label])[0].build()
     solver.warm_up()
     _ = instance.truck_time, instance.drone_time  # the harness too builds these off the clock
     sent = []

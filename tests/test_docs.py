@@ -14,7 +14,8 @@ from harness.audit import words
 from harness.model.rules import RULES
 from harness.report import origins
 from harness.report.results.columns import COLUMNS
-from harness.runner.loading import registry
+from harness.runner.changes.identity import record_of
+from harness.runner.loading import spellings
 from manual import commands, site
 from tests import manual_pages, public_api
 from tests.manual_pages import PAGES
@@ -158,7 +159,7 @@ def test_the_examples_shown_are_the_ones_that_run(page, example):
 
 
 def test_each_solver_named_after_a_paper_has_its_departures_in_the_manual(cli):
-    found = origins.of(spec.identity() for spec in registry.parse(["alns", "hga:mu=9", "lkh", "lkh-paper", "anneal"]))
+    found = origins.of(record_of(spec) for spec in spellings.parse(["alns", "hga:mu=9", "lkh", "lkh-paper", "anneal"]))
     assert [origin.solver for origin in found] == ["alns", "hga", "lkh", "lkh-paper"]
     for origin in found:
         assert "<table>" in origin.departures_as_html()

@@ -13,7 +13,7 @@ from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import Outcome
 from harness.runner.executors.local import Local
 from harness.runner.isolation.job import Job
-from harness.runner.loading import registry
+from harness.runner.loading import abilities, spellings
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.system import cores
 from harness.sets import references
@@ -34,7 +34,7 @@ class Prover:
     def __init__(self, seconds: float) -> None:
         self.seconds_left = seconds
         self._longest_run = seconds / 5
-        self._specs = registry.parse(PROVERS)
+        self._specs = spellings.parse(PROVERS)
         self._solvers = [spec.build() for spec in self._specs]
         self._executor: Local | None = None
         self._solved: dict[tuple[str, str], Bounds] = {}
@@ -62,7 +62,7 @@ class Prover:
         takers = (
             spec
             for spec, solver in zip(self._specs, self._solvers, strict=True)
-            if not registry.refusal(solver, instance)
+            if not abilities.refusal(solver, instance)
         )
         return next(takers, None)
 

@@ -55,7 +55,7 @@ def plot(
         raise InputError("give --only with the name of the instance to draw")
     else:
         from harness.report import folder_plans
-        from harness.runner.loading.registry import one_for_each_solver
+        from harness.runner.loading.spellings import one_for_each_solver
 
         _refuse("an instance's file, as a run folder has its own", rule=rule, encoding=encoding, rounding=rounding)
         choice = folder_plans.Choice(only, problem, variant, one_for_each_solver(solvers or []), seed)

@@ -9,7 +9,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from harness.cli import terminal
 from harness.runner.campaigns.campaign import Observer
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from harness.runner.settings import Settings
 from harness.runner.system import cores
 from harness.sets.records import PROVERS
@@ -44,7 +44,7 @@ class Bar(Observer):
             return
         if limits.time_limit:
             self._expected = math.ceil(to_do / slots) * (mean_limit_s + 0.01)
-        has_a_prover = any(spec.name in PROVERS for spec in registry.parse(self._settings.solvers))
+        has_a_prover = any(spec.name in PROVERS for spec in spellings.parse(self._settings.solvers))
         about = "at most" if limits.stop_at_optimum or limits.iterations or has_a_prover else "about"
         expected = (
             f"{about} {terminal.duration(self._expected)}" if limits.time_limit else "the time depends on the solvers"

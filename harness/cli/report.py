@@ -47,7 +47,7 @@ def report(
     from harness.report.contents import Report
     from harness.report.results import loading
     from harness.report.writing import write_report
-    from harness.runner.loading.registry import one_for_each_solver
+    from harness.runner.loading.spellings import one_for_each_solver
     from harness.runner.settings import check
 
     view = loading.View(references, check({"values": values or []}).values, at)

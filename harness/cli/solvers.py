@@ -18,7 +18,8 @@ def solvers(
     from harness.markup import typeset
     from harness.model import InputError
     from harness.report import origins
-    from harness.runner.loading import registry
+    from harness.runner.changes.identity import record_of
+    from harness.runner.loading import abilities, registry
     from harness.runner.loading.options import options_of
 
     built = {}
@@ -31,13 +32,13 @@ def solvers(
             lines.append(f"{name}: NOT AVAILABLE: {error}")
             continue
         lines.append(f"{name}: {(type(solver).__doc__ or '').strip().partition(chr(10))[0]}")
-        lines += [f"  {origin.in_words()}" for origin in origins.of([spec.identity()])]
+        lines += [f"  {origin.in_words()}" for origin in origins.of([record_of(spec)])]
         if options := options_of(type(solver)):
             lines.append(
                 "  options: "
                 + " ".join(f"{key}={'' if each.default is None else each.default}" for key, each in options.items())
             )
-        if reason := registry.unavailable(solver):
+        if reason := abilities.unavailable(solver):
             lines.append(f"  NOT AVAILABLE: {reason}")
     if markdown:
         print(typeset.markdown(_table(built)), end="")
@@ -52,7 +53,7 @@ def _table(built: "dict[str, Solver]") -> "Table":
     from harness.markup import grid
     from harness.model import FEATURES
     from harness.model.instance import MAX_NODES
-    from harness.runner.loading.registry import supported
+    from harness.runner.loading.abilities import supported
 
     rows = [[name, *("yes" if name in supported(each) else "no" for each in built.values())] for name in FEATURES]
     rows.append(["most nodes", *(str(getattr(each, "max_nodes", MAX_NODES)) for each in built.values())])

@@ -13,7 +13,7 @@ from harness.run_folder import variants
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import MAX_RUNS, Case, stand_ins
 from harness.run_folder.variants import Variant
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from harness.runner.settings import Settings
 from harness.sets import catalogue, references, selecting
 from harness.sets.catalogue import FILES
@@ -73,7 +73,7 @@ def gather(settings: Settings) -> Cases:
         settings.data,
         settings.encoding,
         settings.rounding,
-        most=MAX_RUNS // len(settings.seeds) // max(len(registry.parse(settings.solvers)), 1),
+        most=MAX_RUNS // len(settings.seeds) // max(len(spellings.parse(settings.solvers)), 1),
     )
     try:
         found = _gather(selection, settings)

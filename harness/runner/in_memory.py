@@ -2,17 +2,15 @@
 
 import inspect
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import cloudpickle
 
-from harness.formats.text.files import well_formed
 from harness.model import InputError
 from harness.run_folder.solver_records import mixed
 from harness.runner.changes import module_variables, source_hash
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from harness.runner.loading.factories import can_solve
 from harness.runner.loading.registry import InMemory, SolverSpec
 
@@ -20,7 +18,7 @@ from harness.runner.loading.registry import InMemory, SolverSpec
 def listed(solvers: object) -> list[str | SolverSpec]:
     """One solver, several, or a mapping from labels to solvers, as a campaign's settings take them."""
     if isinstance(solvers, Mapping):
-        return [_labelled(spec_of(solver), label) for label, solver in solvers.items()]
+        return [spellings.labelled(spec_of(solver), label) for label, solver in solvers.items()]
     if isinstance(solvers, str | Path) or not isinstance(solvers, Iterable):
         solvers = [solvers]
     return [str(each) if isinstance(each, str | Path) else spec_of(each) for each in solvers]
@@ -29,7 +27,7 @@ def listed(solvers: object) -> list[str | SolverSpec]:
 def spec_of(solver: object) -> SolverSpec:
     """Describe one solver."""
     if isinstance(solver, str | Path):
-        specs = registry.parse([str(solver)])
+        specs = spellings.parse([str(solver)])
         if len(specs) != 1:
             raise InputError(f"found {len(specs)} solvers; give one, or use `run` for several")
         return specs[0]
@@ -61,10 +59,3 @@ def _kind_and_name(solver: object) -> tuple[str, str]:
         raise InputError(f"found the solver {solver!r:.80}; it must be {wanted}") from None
     function = solver.func if isinstance(solver, partial) else solver
     return "function", getattr(function, "__name__", type(function).__name__).strip("<>")
-
-
-def _labelled(spec: SolverSpec, label: object) -> SolverSpec:
-    text = well_formed(str(label)).strip()
-    if not text or not text.isprintable():
-        raise InputError(f"solver {spec.spelling}: a label must be printable text, and not empty")
-    return replace(spec, name_in_tables=text)

@@ -19,7 +19,7 @@ from harness.model import InputError, Instance, Rules
 from harness.model.problems import problem_rules
 from harness.run_folder import variants
 from harness.run_folder.limits import LONGEST_S, PER_CUSTOMER, Limits
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from harness.runner.loading.registry import SolverSpec
 from harness.sets import catalogue
 
@@ -221,7 +221,7 @@ def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:
     if "time_limit" in values:
         base.pop("iterations", None)
     if config and "solvers" in base and "solvers" not in values:
-        base["solvers"] = registry.parse(base["solvers"], config.parent)
+        base["solvers"] = spellings.parse(base["solvers"], config.parent)
     check(values)
     rules = dict(values.get("rules", {}))
     vary = _varied(values.get("vary", {}))

@@ -5,6 +5,7 @@ from harness.run_folder.keys import RunKey
 from harness.run_folder.limits import Limits
 from harness.run_folder.manifest import Block, Case, Manifest
 from harness.run_folder.outcome import Outcome
+from harness.runner.changes.identity import record_of
 from harness.runner.loading import registry
 from harness.sets.references import Reference
 
@@ -54,7 +55,7 @@ def make_a_study(folder, results, without_drones, **options):
 
 def identity(label):
     name = label.partition(":")[0]
-    return registry.SolverSpec(label, name).identity()
+    return record_of(registry.SolverSpec(label, name))
 
 
 def outcome(value, **changes):

@@ -15,7 +15,7 @@ from itertools import count
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
 from harness.runner.isolation.pool import Pool
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from tests.strategies import provable_instance
 
 FOR_A_PROOF = Limits(5.0)
@@ -33,7 +33,7 @@ def main():
     parser.add_argument("--time-limit", type=float, default=0.3)
     parser.add_argument("--first-seed", type=int, default=10_000)
     given = parser.parse_args()
-    mip, solver = registry.parse(["mip", given.solver])
+    mip, solver = spellings.parse(["mip", given.solver])
     seeds = count(given.first_seed)
 
     def compare(_):

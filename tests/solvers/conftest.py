@@ -1,10 +1,10 @@
 import pytest
 
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from tests.support import SOLVERS
 
 
 @pytest.fixture(scope="session", autouse=True)
 def warm(pool):
     """Compile side by side, not one solver after another."""
-    pool.warm_up(registry.parse(SOLVERS))
+    pool.warm_up(spellings.parse(SOLVERS))

@@ -9,7 +9,7 @@ import harness
 from harness.formats.plans import plan_json
 from harness.model import evaluate
 from harness.protocol import Run
-from harness.runner.loading import registry
+from harness.runner.loading import abilities, spellings
 from solvers.kernels.problem.flat import flatten
 from solvers.lkh import bridge, encoding, reading, scoring, warm_start
 from tests import strategies
@@ -22,7 +22,7 @@ def objectives(solver, instance, iterations, start=None, seed=1):
     """What the referee gives each plan that the solver sends, with those plans."""
     sent = []
     run = Run(seed=seed, time_limit=None, iterations=iterations, send=sent.append, given_start=start)
-    registry.parse([solver])[0].build().solve(instance, run)
+    spellings.parse([solver])[0].build().solve(instance, run)
     plans = [plan_json.from_message(message) for message in sent if "routes" in message]
     return [(evaluate(instance, each).objective, each) for each in plans]
 
@@ -34,7 +34,7 @@ def objectives(solver, instance, iterations, start=None, seed=1):
     st.sampled_from([5, 3000]),
 )
 def test_the_start_comes_first_and_every_later_plan_is_feasible_and_better(solver, instance, effort):
-    assume(not registry.refusal(registry.parse([solver])[0].build(), instance))
+    assume(not abilities.refusal(spellings.parse([solver])[0].build(), instance))
     found = objectives("anneal", instance, effort, seed=7)
     assume(found)
     objective, start = found[-1]

@@ -118,7 +118,7 @@ class Request:
         if self.settings.scheduler and code.reads:  # a file may be on the workers alone, which then check it
             code.reads = {name: digest or read_before[name] for name, digest in code.reads.items()}
         self.specs[label] = spec
-        self.manifest.identities[label] = spec.identity(start)
+        self.manifest.identities[label] = identity.record_of(spec, start)
         self.manifest.code[label] = code
 
     def _other_manifests(self) -> list[Manifest]:

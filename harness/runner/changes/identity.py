@@ -15,7 +15,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-from harness.run_folder.solver_records import Code, mixed
+from harness.formats.text.files import well_formed
+from harness.formats.text.private import without_home
+from harness.run_folder.solver_records import Code, Identity, mixed
 from harness.runner.changes import file_hashes, reads
 from harness.runner.loading import name_clash, registry
 from harness.runner.loading.registry import SolverSpec
@@ -25,6 +27,17 @@ _SUFFIXES = (".py", *EXTENSION_SUFFIXES)
 _IDLE_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_CUDA", "NUMBA_THREADING_LAYER")
 _OFF_BY_DEFAULT = ("NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK")
 _LONGEST_SCRIPT = 1_000_000  # bytes that are searched for the names of files
+
+
+def record_of(spec: SolverSpec, start: str = "") -> Identity:
+    """Which solver a label stands for. `start` is the hash of the plans that it is given to begin from."""
+    return Identity(
+        spelling=without_home(spec.spelling),
+        name=without_home(spec.typed_name),
+        options={key: without_home(well_formed(value)) for key, value in spec.options},
+        is_built_in=spec.is_built_in,
+        start=start,
+    )
 
 
 def of(spec: SolverSpec, read_before: Iterable[str] = ()) -> Code:

@@ -21,7 +21,7 @@ from harness.runner.isolation import child, generators, scorer, transcript
 from harness.runner.isolation.job import Terms
 from harness.runner.isolation.scorer import Entry
 from harness.runner.isolation.transcript import Sightings
-from harness.runner.loading import registry, user_modules
+from harness.runner.loading import abilities, user_modules
 from harness.runner.loading.executable import Executable
 from harness.runner.loading.registry import SolverSpec
 
@@ -37,7 +37,7 @@ def run_here(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
 
 def _run(solver: Solver, instance: Instance, terms: Terms) -> Outcome:
     instance = instance.unnamed()
-    if reason := registry.refusal(solver, instance):
+    if reason := abilities.refusal(solver, instance):
         return Outcome("unsupported", reason)
     if reason := impossibility(instance):
         return Outcome("infeasible", reason)
@@ -61,7 +61,7 @@ def _run(solver: Solver, instance: Instance, terms: Terms) -> Outcome:
 
 def _built(spec: SolverSpec) -> Solver:
     try:
-        solver = (spec.labelled() if spec.is_given_a_label() else spec).build()
+        solver = spec.build()
     except InputError as error:
         if error.__context__ and not isinstance(error.__context__, InputError):
             _show(error.__context__)
@@ -69,7 +69,7 @@ def _built(spec: SolverSpec) -> Solver:
     except Exception as error:
         _show(error)
         raise InputError(f"solver {spec.label} cannot be loaded: {child.describe(error)}") from None
-    if reason := registry.unavailable(solver):
+    if reason := abilities.unavailable(solver):
         raise InputError(f"solver {spec.label} is not available: {reason}")
     return solver
 

@@ -24,7 +24,7 @@ from harness.runner.isolation.child import Loaded, Task
 from harness.runner.isolation.job import Terms
 from harness.runner.isolation.target import Target
 from harness.runner.isolation.transcript import CappedOutput, Sightings
-from harness.runner.loading import registry
+from harness.runner.loading import abilities
 from harness.runner.loading.executable import Executable
 from harness.runner.system import processes
 from harness.runner.system.cores import Lease
@@ -80,7 +80,7 @@ def _run_all(loaded: Loaded, jobs: list[tuple[bytes, Terms]], own: _Own) -> list
     taken = {}
     for index, (pickled, terms) in enumerate(jobs):
         instance = pickle.loads(pickled).unnamed()
-        if (reason := registry.refusal(loaded.solver, instance)) or impossibility(instance):
+        if (reason := abilities.refusal(loaded.solver, instance)) or impossibility(instance):
             seen[index] = Sightings(refusal=reason or "", impossible=not reason)
         else:
             taken[index] = Task(instance, terms, b"%d " % index if len(jobs) > 1 else b"")

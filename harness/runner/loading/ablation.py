@@ -8,7 +8,8 @@ from pathlib import Path
 
 from harness.model import InputError
 from harness.model.errors import unknown
-from harness.runner.loading.registry import LABEL, SolverSpec
+from harness.runner.loading.registry import SolverSpec
+from harness.runner.loading.spellings import LABEL
 
 MOST_SOLVERS = 64  # of a grid: each has a warm process, and is compared with every other
 

@@ -173,10 +173,10 @@ def test_a_typo_in_a_config_file_gets_its_line(tmp_path):
 @pytest.mark.parametrize("path", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.stem)
 def test_each_experiment_file_plans_its_runs(data, path):
     from harness.runner import cases
-    from harness.runner.loading import registry
+    from harness.runner.loading import spellings
 
     settings = settle({}, path)
-    assert registry.parse(settings.solvers)
+    assert spellings.parse(settings.solvers)
     assert cases.gather(settings).cases
 
 

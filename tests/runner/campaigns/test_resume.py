@@ -6,7 +6,7 @@ import pytest
 
 from harness.report.results import loading
 from harness.runner.changes import identity
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from tests.support import journal_of
 
 SOLVER = """
@@ -75,7 +75,7 @@ def test_runs_that_have_no_hash_are_kept_with_a_word_until_the_code_changes(run,
 
 def test_a_programs_hash_is_of_its_file_and_ours_differ_from_each_other(tmp_path):
     def hashed(label):
-        return identity.code_hash(*registry.parse([str(label)]))
+        return identity.code_hash(*spellings.parse([str(label)]))
 
     program, seen = tmp_path / "solver", set()
     for body in ("exit 0", "exit 1"):

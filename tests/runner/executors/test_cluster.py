@@ -15,7 +15,7 @@ import pytest
 
 import harness
 from harness.runner.changes import identity
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from harness.runner.system import cores
 from tests.runner.campaigns import test_whole_study
 from tests.runner.campaigns.test_interruptions import alive, lines, wait_for
@@ -148,7 +148,7 @@ def test_a_worker_must_have_the_same_neighbours_files_and_settings(tmp_path, mon
 
     for name, text in (("mine.py", "import beside"), ("beside.py", "x = 1"), ("w.npz", "1")):
         (tmp_path / name).write_text(text)
-    [spec] = registry.parse([f"{tmp_path / 'mine.py'}:model={tmp_path / 'w.npz'}"])
+    [spec] = spellings.parse([f"{tmp_path / 'mine.py'}:model={tmp_path / 'w.npz'}"])
     original, inputs = Original.of(spec), identity.of(spec).inputs
     (tmp_path / "mine.py").unlink()  # which travels with the job
     assert original.difference(inputs) is None

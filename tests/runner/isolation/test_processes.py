@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from harness import InputError
-from harness.runner.loading import registry
+from harness.runner.loading import spellings
 from tests.runner.campaigns.test_interruptions import alive, wait_for
 from tests.runner.loading.test_outside_solvers import program
 from tests.support import HARNESS, line
@@ -135,7 +135,7 @@ def test_a_program_that_cannot_be_started_is_told_why(execute, tmp_path):
     assert "the interpreter in its first line, '#!/no/such/perl'," in execute(path, TOWN, iterations=1).message
     path.write_bytes(b"#!/bin/sh\r\necho\r\n")
     with pytest.raises(InputError, match="its #! line ends in a carriage return"):
-        registry.parse([str(path)])
+        spellings.parse([str(path)])
 
 
 @pytest.mark.parametrize(
@@ -150,4 +150,4 @@ def test_a_program_that_cannot_be_started_is_told_why(execute, tmp_path):
 def test_a_python_file_with_a_first_line_of_a_script(tmp_path, source, is_a_program):
     (path := tmp_path / "mine.py").write_text(f"#!/usr/bin/env python3\n{source}\n")
     path.chmod(0o755)
-    assert (registry.parse([str(path)])[0].program is not None) == is_a_program
+    assert (spellings.parse([str(path)])[0].program is not None) == is_a_program

@@ -49,10 +49,10 @@ def test_the_label_stands_in_the_tables_and_the_manifest_keeps_the_spelling(tmp_
     assert identities["By road"].built_in == "truck"
 
 
-def test_a_solver_with_an_option_label_keeps_it(tmp_path):
+def test_a_label_is_no_option_even_if_the_solver_has_one_of_that_name(tmp_path):
     (tmp_path / "own.py").write_text(WITH_ITS_OWN_LABEL)
     rows = run(f"{tmp_path}/own.py:label=blue", tmp_path / "run")
-    assert rows[["solver", "message"]].to_numpy().tolist() == [[f"{tmp_path}/own.py:label=blue", "blue"]]
+    assert rows["solver"].tolist() == ["blue"] and "blue" not in rows["message"][0]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 import harness
 from harness import InputError
 from harness.model import FEATURES, tolerance
-from harness.runner.loading import registry
+from harness.runner.loading import registry, spellings
 from harness.runner.loading.validation import validated
 from tests.support import ROOT, line
 
@@ -79,7 +79,7 @@ def test_a_solver_installed_by_entry_point_is_found(tmp_path, monkeypatch):
 
 
 def test_options_may_be_joined_by_colons_or_commas():
-    specs = registry.parse(["hga:mu=5,elite=2,alns", "hga:mu=6:elite=3"])
+    specs = spellings.parse(["hga:mu=5,elite=2,alns", "hga:mu=6:elite=3"])
     assert [each.label for each in specs] == ["hga:mu=5,elite=2", "alns", "hga:mu=6:elite=3"]
     assert [(each.build().mu, each.build().elite) for each in specs[::2]] == [(5, 2), (6, 3)]
 
@@ -129,5 +129,5 @@ def solve(instance, run):
 def test_no_solver_claims_a_rule_that_is_added_later(tmp_path):
     assert not any(re.search("(?<!_)FEATURES", path.read_text()) for path in (ROOT / "solvers").rglob("*.py"))
     labels = [f"{program(tmp_path, '')}{option}" for option in ("", ":supports=usual+closed_arcs", ":supports=all")]
-    found = [set(spec.build().supports) for spec in registry.parse(labels)]
+    found = [set(spec.build().supports) for spec in spellings.parse(labels)]
     assert found == [set(FEATURES[1:18]), set(FEATURES[:18]), set(FEATURES)]

@@ -1,0 +1,48 @@
+"""What a solver says of itself: the rules that it knows, and why it cannot take an instance."""
+
+from typing import Any
+
+from harness.model import FEATURES, Instance, features
+from harness.protocol import Solver
+
+
+def supported(solver: Solver) -> set[str]:
+    """The features that a solver declares; none if it is silent."""
+    return set(getattr(solver, "supports", ()))
+
+
+def unavailable(solver: Solver) -> str | None:
+    """Why a solver cannot run on this machine."""
+    reason: str | None = _answer(solver, "unavailable")
+    return reason
+
+
+def refusal(solver: Solver, instance: Instance) -> str | None:
+    """Why a solver does not take an instance; and if it is one that can say, which rules it would take."""
+    reason = _reason_to_refuse(solver, instance)
+    if not reason:
+        return None
+    changes = _answer(solver, "nearest_rules", instance)
+    if not changes or _reason_to_refuse(solver, instance.with_rules(**changes)):
+        return reason
+    flags = " ".join(f"--rule {name}={value}" for name, value in changes.items())
+    return f"{reason}; it would accept {flags}, which may change the optimum"
+
+
+def _reason_to_refuse(solver: Solver, instance: Instance) -> str | None:
+    lacking = features(instance) - supported(solver)
+    if lacking:
+        return "does not support " + ", ".join(name for name in FEATURES if name in lacking)
+    nodes = len(instance.nodes)
+    most = getattr(solver, "max_nodes", nodes)
+    if nodes > most:
+        return f"takes at most {most:,} nodes, not {nodes:,}"
+    reason: str | None = _answer(solver, "decline", instance)
+    return reason
+
+
+def _answer(solver: Solver, method: str, *arguments: object) -> Any:
+    """Call a method that a solver may leave out."""
+    if not hasattr(solver, method):
+        return None
+    return getattr(solver, method)(*arguments)
