@@ -14,8 +14,7 @@ from harness.protocol import Solver
 from harness.run_folder.outcome import FALSE_CLAIMS, Outcome
 from harness.runner import in_memory
 from harness.runner.isolation import debugging, kept_pools
-from harness.runner.isolation.job import Job, Terms
-from harness.runner.isolation.pool import needs_of
+from harness.runner.isolation.job import Job, Terms, needs_of
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.outside import starts
 from harness.runner.settings import LAST_SEED, check

@@ -11,6 +11,7 @@ from harness.model.bounds import Bounds
 from harness.run_folder import proofs, variants
 from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import Outcome
+from harness.runner.changes.identity import record_of
 from harness.runner.executors.local import Local
 from harness.runner.isolation.job import Job
 from harness.runner.loading import abilities, spellings
@@ -94,7 +95,7 @@ def _on_record(instance: Instance) -> Bounds:
 
 def _from_a_run(spec: SolverSpec, outcome: Outcome) -> Bounds:
     source = f"{spec.name}, in this audit"
-    known = proofs.shown_by(spec.identity(), outcome)
+    known = proofs.shown_by(record_of(spec), outcome)
     if known.has_a_plan:
         known = replace(known, upper=known.upper._replace(source=source))
     return _proved_by(known, source) if known.has_a_proof else known

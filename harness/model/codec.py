@@ -1,10 +1,11 @@
 """The one place where a plan or a node becomes plain data. Messages, files and records are all made from it."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from harness.model.instance import Node
-from harness.model.plan import Plan
+from harness.model.plan import Plan, Route, Sortie, Trip
 
 
 def encode(plan: Plan) -> dict[str, Any]:
@@ -21,6 +22,22 @@ def encode(plan: Plan) -> dict[str, Any]:
     if plan.trips:
         return {"routes": routes, "trips": [vars(trip) for trip in plan.trips]}
     return {"routes": routes}
+
+
+def decode(document: Mapping[str, Any]) -> Plan:
+    """The plan with these keys. Nothing is checked."""
+    routes = []
+    for route in document["routes"]:
+        sorties = tuple(Sortie(**_with_a_tuple(sortie)) for sortie in route.get("sorties", ()))
+        tasks = route.get("tasks")
+        if tasks is not None:
+            tasks = tuple(map(tuple, tasks))
+        routes.append(Route(tuple(route["stops"]), sorties, tasks))
+    return Plan(tuple(routes), tuple(Trip(**_with_a_tuple(trip)) for trip in document.get("trips", ())))
+
+
+def _with_a_tuple(flight: Mapping[str, Any]) -> dict[str, Any]:
+    return {**flight, "customers": tuple(flight["customers"])}
 
 
 def encode_node(node: Node, geographic: bool) -> dict[str, Any]:

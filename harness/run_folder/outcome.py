@@ -10,6 +10,7 @@ from harness.formats.plans import plan_json
 from harness.formats.values.claims import Claim
 from harness.model import Instance, Plan
 from harness.model.referee.worth import known_distances
+from harness.run_folder.files_used import FilesUsed
 from harness.run_folder.limits import Limits
 
 CLAIMED = "claimed"  # the status of a value from a paper's table, which has no plan
@@ -40,15 +41,6 @@ class Log:
         """Each part that there is, under a heading."""
         parts = {"What it printed": self.output, "Where it failed": self.traceback}
         return "\n".join(f"--- {heading} ---\n{text.rstrip()}\n" for heading, text in parts.items() if text.strip())
-
-
-@dataclass
-class FilesUsed:
-    """The files that a Python solver has opened. `harness.runner.changes.reads` watches them."""
-
-    read: dict[str, str] = field(default_factory=dict)  # the hash of each, by its path
-    written: set[str] = field(default_factory=set)
-    has_run_a_program: bool = False  # whose files nobody has seen
 
 
 @dataclass

@@ -8,6 +8,7 @@ import pytest
 
 from harness.formats.plans import plan_json
 from harness.model import InputError, Plan, Route, Sortie, Trip
+from harness.model.codec import decode
 from harness.protocol import Run
 from harness.sets import records
 
@@ -19,7 +20,7 @@ PLAN = Plan(routes=(ROUTE, Route((0, 5, 0))), trips=(Trip(1, (6, 7)), Trip(0, (8
 def through_a_message(plan):
     sent = []
     Run(seed=1, time_limit=1, iterations=None, send=sent.append).submit(plan, 12.5)
-    return plan_json.from_message(json.loads(json.dumps(sent[0] | {"bound": 3})))
+    return decode(json.loads(json.dumps(sent[0] | {"bound": 3})))
 
 
 def through_a_file(plan):

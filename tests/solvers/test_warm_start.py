@@ -6,8 +6,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import harness
-from harness.formats.plans import plan_json
 from harness.model import evaluate
+from harness.model.codec import decode
 from harness.protocol import Run
 from harness.runner.loading import abilities, spellings
 from solvers.kernels.problem.flat import flatten
@@ -23,7 +23,7 @@ def objectives(solver, instance, iterations, start=None, seed=1):
     sent = []
     run = Run(seed=seed, time_limit=None, iterations=iterations, send=sent.append, given_start=start)
     spellings.parse([solver])[0].build().solve(instance, run)
-    plans = [plan_json.from_message(message) for message in sent if "routes" in message]
+    plans = [decode(message) for message in sent if "routes" in message]
     return [(evaluate(instance, each).objective, each) for each in plans]
 
 

@@ -273,11 +273,11 @@ def test_two_problems_with_the_same_rules_are_run_once(run, rows):
 
 
 def test_a_run_with_other_versions_of_a_library_is_recorded_and_named_in_the_verdict(run, rows, monkeypatch):
-    from harness.runner.system import processes
+    from harness.runner.system import machine
 
     run(f"--solvers one.py,one.py:k=1 {ONE}")
-    elsewhere = {**processes.versions(), "numpy": "1.0"}
-    monkeypatch.setattr(processes, "versions", lambda: elsewhere)
+    elsewhere = {**machine.versions(), "numpy": "1.0"}
+    monkeypatch.setattr(machine, "versions", lambda: elsewhere)
     printed = run(f"--solvers one.py,one.py:k=1 {ONE} --seeds 2")[1]
     assert rows()["other_versions"].fillna("").tolist() == ["", "numpy 1.0"] * 2
     assert "But some runs of one.py were made with numpy 1.0" in printed

@@ -7,8 +7,8 @@ from typing import Any
 from harness.formats.text import documents
 from harness.formats.text.documents import Document
 from harness.formats.text.source import Source
-from harness.model import InputError, Plan, Route, Sortie, Trip
-from harness.model.codec import encode
+from harness.model import InputError, Plan
+from harness.model.codec import decode, encode
 
 FORMAT = 1
 
@@ -48,20 +48,7 @@ def from_document(value: object) -> Plan:
         raise InputError("this is an instance, not a plan", ("nodes",))
     documents.check_format(value, FORMAT)
     document = documents.validate(_Plan, value, [*_Route.model_fields, *_Sortie.model_fields])
-    return Plan(
-        tuple(
-            Route(
-                route.stops, tuple(Sortie(s.drone, s.launch, s.customers, s.land) for s in route.sorties), route.tasks
-            )
-            for route in document.routes
-        ),
-        tuple(Trip(trip.drone, trip.customers) for trip in document.trips),
-    )
-
-
-def from_message(message: dict[str, Any]) -> Plan:
-    """The plan in a solver's line, which may also have a bound, a count and the like."""
-    return from_document({key: value for key, value in message.items() if key in _Plan.model_fields})
+    return decode(document.model_dump())
 
 
 def to_document(plan: Plan) -> dict[str, Any]:

@@ -19,7 +19,8 @@ from harness.runner.campaigns.backlog import Backlog
 from harness.runner.campaigns.batches import batches
 from harness.runner.campaigns.request import Request
 from harness.runner.changes.tracking import Tracker
-from harness.runner.executors.local import Executor, Local
+from harness.runner.executors.executor import Executor
+from harness.runner.executors.local import Local
 from harness.runner.isolation.job import Job
 from harness.runner.settings import Settings
 from harness.runner.system import cores

@@ -8,7 +8,7 @@ from harness.formats.text.files import well_formed
 from harness.run_folder.manifest import Manifest
 from harness.runner.cases import Cases
 from harness.runner.settings import Settings
-from harness.runner.system import processes
+from harness.runner.system import machine
 from harness.sets import shipped
 
 
@@ -23,9 +23,9 @@ def without_solvers(settings: Settings, cases: Cases) -> Manifest:
         rounding=settings.rounding or "",
         notices=[well_formed(notice) for notice in cases.notices],
         notes=[well_formed(note) for note in cases.notes],
-        versions=dict(processes.versions()),
+        versions=dict(machine.versions()),
         git_commit=_git_commit(),
-        cpu=processes.cpu_name(),
+        cpu=machine.cpu_name(),
         system=f"{platform.system()} {platform.machine()}",
         left_out=cases.left_out,
         cases=cases.cases,

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness import cache
-from harness.run_folder.outcome import FilesUsed
+from harness.run_folder.files_used import FilesUsed
 from harness.runner.changes import file_hashes
 from harness.runner.loading import registry
 from harness.runner.loading.registry import SolverSpec

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness.model import InputError
-from harness.run_folder.outcome import FilesUsed
+from harness.run_folder.files_used import FilesUsed
 from harness.run_folder.solver_records import Code, mixed
 from harness.runner.changes import file_hashes, identity, reads
 from harness.runner.loading.registry import SolverSpec

@@ -18,7 +18,7 @@ from harness.model import InputError
 from harness.run_folder.outcome import Outcome
 from harness.run_folder.solver_records import Code
 from harness.runner.executors import worker
-from harness.runner.executors.local import K
+from harness.runner.executors.executor import K
 from harness.runner.isolation.job import Job
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.system import cores

@@ -1,18 +1,22 @@
-"""What is asked of one run."""
+"""What is asked of one run, and of the warm-up before it."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from harness.model import Plan
+from harness.model import Instance, Plan
+from harness.model.features import search_features
+from harness.run_folder.files_used import FilesUsed
 from harness.run_folder.limits import Limits
-from harness.run_folder.outcome import Log, Outcome
+from harness.runner.changes.reads import Stamps
 from harness.runner.loading.registry import SolverSpec
 
-Needs = tuple[frozenset[str], int]  # what a warm-up must know: the features of an instance, and its customers
+REFEREE = SolverSpec("the referee", "the referee")  # it has a warm process too, which loads no solver
+FORK = "fork"  # asks a warm process for a worker
 
 
 @dataclass(frozen=True)
 class Job:
-    """`instance` is pickled. `target` is the objective that ends the run, and never reaches the solver."""
+    """One run. `instance` is pickled. `target` is the objective that ends the run, and never reaches the solver."""
 
     solver: SolverSpec
     instance: bytes = field(repr=False)
@@ -31,6 +35,25 @@ class Terms:
     start: Plan | None
 
 
-def failed_warm_up(cause: str, traceback: str = "") -> Outcome:
-    """The outcome of each run of a solver that could not be warmed up."""
-    return Outcome("error", f"its warm-up failed: {cause}", log=Log(traceback=traceback))
+class Needs(NamedTuple):
+    """The kind of instance that a warm-up is for."""
+
+    features: frozenset[str]
+    customers: int
+
+
+ANY_INSTANCE = Needs(frozenset(), -1)
+
+
+def needs_of(instance: Instance) -> Needs:
+    return Needs(search_features(instance), len(instance.customers))
+
+
+@dataclass
+class WarmUp:
+    """How a warm-up has gone."""
+
+    fault: str = ""
+    traceback: str = ""
+    files: FilesUsed = field(default_factory=FilesUsed)
+    modules: Stamps = field(default_factory=dict)  # that it has imported, if the process is to be kept

@@ -4,8 +4,8 @@ import contextlib
 import json
 import time
 
-from harness.formats.plans import plan_json
 from harness.model import Instance, evaluate
+from harness.model.codec import decode
 
 _SHARE = 0.01
 
@@ -28,8 +28,8 @@ class Target:
             return False
         started = time.process_time()
         value = None
-        with contextlib.suppress(TypeError, ValueError, AttributeError, RecursionError):  # the referee will name it
-            plan = plan_json.from_message(json.loads(self._unseen.pop()))
+        with contextlib.suppress(Exception):  # whatever is wrong with the plan, the referee will name it
+            plan = decode(json.loads(self._unseen.pop()))
             value = evaluate(self._instance, plan).objective
         self._next_look = now + (time.process_time() - started) / _SHARE
         return value is not None and value <= self._objective

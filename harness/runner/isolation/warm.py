@@ -19,10 +19,10 @@ from typing import Any, NoReturn
 
 import psutil
 
-from harness.run_folder.outcome import FilesUsed
+from harness.run_folder.files_used import FilesUsed
 from harness.runner.changes import reads
 from harness.runner.isolation import child, generators, supervisor
-from harness.runner.isolation.job import Needs, failed_warm_up
+from harness.runner.isolation.job import ANY_INSTANCE, FORK, REFEREE, Needs, WarmUp
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.system import processes
 
@@ -54,32 +54,34 @@ def serve(harness: Connection, helpers: _Helpers) -> None:
     signal.signal(signal.SIGTERM, helpers.kill_and_leave)
     spec, needs, search_path, is_kept = harness.recv()
     sys.path += [entry for entry in search_path if entry not in sys.path]
-    files = FilesUsed()
-    failure = None
+    done = WarmUp()
     try:
         with _warming(harness, helpers):
-            loaded = spec and _loaded(spec, needs, files)
-            attend = partial(supervisor.supervise, loaded) if loaded else _referee()
+            loaded = None if spec == REFEREE else _loaded(spec, needs, done.files)
+            work = partial(supervisor.supervise, loaded) if loaded else _referee()
     except BaseException as error:
-        failure = failed_warm_up(child.describe(error), child.whole_traceback(error))
-    harness.send((failure, files, reads.stamps_of_modules() if is_kept else {}))
-    if failure:
+        done.fault = child.describe(error)
+        done.traceback = child.whole_traceback(error)
+    if is_kept:
+        done.modules = reads.stamps_of_modules()
+    harness.send(done)
+    if done.fault:
         return
     helpers.note()
     while True:
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # finished supervisors need no reaping
-        further = harness.recv()
-        if further is None:
-            _fork(harness, attend)
+        request = harness.recv()
+        if request == FORK:
+            _fork(harness, work)
             continue
         if loaded and _is_warmed_in_parts(spec, loaded.solver):
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # it may compile in a child, and wait for that
             with _warming(harness, helpers):
-                _warm_up(spec, loaded.solver, further)
-        harness.send((None, files, {}))
+                _warm_up(spec, loaded.solver, request)
+        harness.send(WarmUp(files=done.files))
 
 
-def _loaded(spec: SolverSpec, needs: Needs | None, files: FilesUsed) -> child.Loaded:
+def _loaded(spec: SolverSpec, needs: Needs, files: FilesUsed) -> child.Loaded:
     """Build a solver and warm it up. What it reads and writes meanwhile is added to `files`."""
     if not spec.is_outside_python:
         solver = spec.build()
@@ -96,29 +98,29 @@ def _loaded(spec: SolverSpec, needs: Needs | None, files: FilesUsed) -> child.Lo
     return child.Loaded(solver, generators.find(solver), watch)
 
 
-def _fork(harness: Connection, attend: Callable[[Connection], None]) -> None:
+def _fork(harness: Connection, work: Callable[[Connection], None]) -> None:
     line = Connection(recv_handle(harness))
     if os.fork() == 0:
         try:
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
             harness.close()
-            attend(line)
+            work(line)
         finally:
             os._exit(0)
     line.close()
 
 
-def _is_warmed_in_parts(spec: SolverSpec | None, solver: object) -> bool:
+def _is_warmed_in_parts(spec: SolverSpec, solver: object) -> bool:
     """Some of our solvers can compile just what one kind of instance needs."""
-    return spec is not None and spec.is_built_in and hasattr(solver, "warm_up_for")
+    return spec.is_built_in and hasattr(solver, "warm_up_for")
 
 
-def _warm_up(spec: SolverSpec | None, solver: Any, needs: Needs | None) -> None:
-    if needs and _is_warmed_in_parts(spec, solver):
+def _warm_up(spec: SolverSpec, solver: Any, needs: Needs) -> None:
+    if needs != ANY_INSTANCE and _is_warmed_in_parts(spec, solver):
         solver.warm_up_for(*needs)
-    else:
-        getattr(solver, "warm_up", lambda: None)()
+    elif hasattr(solver, "warm_up"):
+        solver.warm_up()
 
 
 @contextlib.contextmanager

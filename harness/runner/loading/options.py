@@ -9,8 +9,6 @@ import typing
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
-from pydantic import PydanticUserError, TypeAdapter, ValidationError
-
 from harness.model import InputError
 from harness.model.errors import unknown
 
@@ -46,6 +44,8 @@ def _type_of(parameter: inspect.Parameter) -> Any:
 
 
 def _convert(key: str, text: str, hint: Any) -> object:
+    from pydantic import PydanticUserError, TypeAdapter, ValidationError  # here, as most solvers get no option
+
     is_a_union = typing.get_origin(hint) in (typing.Union, types.UnionType)
     kinds = typing.get_args(hint) if is_a_union else (hint,)
     if hint in (Any, object):

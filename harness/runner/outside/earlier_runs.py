@@ -18,7 +18,7 @@ from harness.run_folder.reader import Folder
 from harness.run_folder.resuming import rule_difference
 from harness.run_folder.solver_records import Code
 from harness.runner.cases import Cases
-from harness.runner.system import processes
+from harness.runner.system import machine
 
 
 def guests(folder: Folder, cases: Cases, asked: Manifest, seeds: range, notice: Callable[[str], None]) -> list[Guest]:
@@ -132,7 +132,7 @@ def _remarks(guest: Guest, source: str, runs_asked: int) -> list[str]:
     if taken < runs_asked:
         found.append(f"{guest.label}: {source} has only {taken:,} of these {runs_asked:,} runs")
     machines = {(outcome.host, outcome.cpu) for outcome in guest.runs.values()}
-    if others := sorted(machines - {("", ""), (processes.host_name(), processes.cpu_name())}):
+    if others := sorted(machines - {("", ""), (machine.host_name(), machine.cpu_name())}):
         names = ", ".join(f"{host} ({cpu})" for host, cpu in others[:3])
         found.append(f"{guest.label}: its runs from {source} were made on another machine: {names}")
     return found

@@ -3,54 +3,20 @@
 import contextlib
 import ctypes
 import os
-import platform
 import signal
-import socket
-import subprocess
 import sys
-from collections.abc import Mapping
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
 
-from harness.formats.text.private import hashed_host
-
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36
-
-_PACKAGES = ("truck-drone-harness", "numpy", "numba", "elkai", "pyomo", "highspy", "ortools", "pyvrp", "scipy")
 
 ONE_THREAD = dict.fromkeys(
     (f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")), "1"
 ) | {"VECLIB_MAXIMUM_THREADS": "1"}
-
-
-@cache
-def cpu_name() -> str:
-    with contextlib.suppress(OSError, StopIteration, subprocess.CalledProcessError):
-        if sys.platform == "darwin":
-            return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-        return next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
-    return platform.machine()
-
-
-def host_name() -> str:
-    """A hash of it, since run folders are handed on."""
-    return hashed_host(socket.gethostname())
-
-
-@cache
-def versions() -> Mapping[str, str]:
-    """Of Python, and of the libraries that a solver's results may depend on."""
-    found = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        with contextlib.suppress(PackageNotFoundError):
-            found[package] = version(package)
-    return found
 
 
 def solver_environment() -> dict[str, str]:

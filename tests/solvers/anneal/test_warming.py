@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harness
-from harness.runner.isolation.pool import needs_of
+from harness.runner.isolation.job import needs_of
 from solvers.anneal import Anneal, search, warming
 from solvers.kernels.compilation import cache, jit
 from solvers.kernels.problem.flat import flatten
