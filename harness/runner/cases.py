@@ -17,7 +17,7 @@ from harness.runner.loading import spellings
 from harness.runner.settings import Settings
 from harness.sets import catalogue, references, selecting
 from harness.sets.catalogue import FILES
-from harness.sets.download import MissingData, NoNetwork
+from harness.sets.errors import MissingData, NoNetwork
 
 MAX_DRAWINGS = 6
 MAX_DRAWN_NODES = 250

@@ -8,7 +8,7 @@ from pathlib import Path
 from harness import cache
 from harness.model import InputError
 from harness.sets import instance_set
-from harness.sets.download import MissingData, download
+from harness.sets.errors import MissingData
 
 _CACHED = "instances"
 
@@ -43,6 +43,8 @@ def ensure(groups: Collection[Collection[str]], data: Path | None) -> list[Path]
 
 
 def _downloaded(files: set[str]) -> Path:
+    from harness.sets.download import download  # here, as few commands need its libraries
+
     folder = cache.writable_folder(_CACHED)
     if folder is None:
         raise MissingData(f"neither {' nor '.join(map(str, cache.roots()))} can be written; set HARNESS_CACHE")

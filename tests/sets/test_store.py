@@ -12,6 +12,7 @@ import pytest
 import harness
 from harness import cache
 from harness.sets import download, instance_set, store
+from harness.sets.errors import MissingData
 from tests.support import ROOT
 
 BODY = ("/*Number of Nodes*/\n3\n" + "0 0 depot\n3 4 a\n6 0 b\n").encode()
@@ -45,7 +46,7 @@ def server(offline, monkeypatch):
 
     running = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     running.mode, running.requests, running.refusal = "good", [], lambda: None
-    monkeypatch.setattr(download, "_FIRST_DELAY_S", 0.002)
+    monkeypatch.setattr(download, "RETRY", download.RETRY.new(backoff_factor=0.001, backoff_max=0.01))
     threading.Thread(target=running.serve_forever, args=(0.01,)).start()
     monkeypatch.setenv("HARNESS_MIRROR", f"http://127.0.0.1:{running.server_port}")
     sums = dict.fromkeys(instance_set.checksums(), hashlib.sha256(BODY).hexdigest())
@@ -87,11 +88,12 @@ def test_fetch_brings_a_whole_set(server, offline, cli):
     assert len(list((offline / "ha").iterdir())) == len(server.requests) == 65
 
 
-@pytest.mark.parametrize(("mode", "reason"), [("short", "cut short"), ("wrong", "SHA-256 is wrong"), ("absent", "404")])
-def test_a_bad_download_leaves_nothing_behind(server, offline, monkeypatch, mode, reason):
-    monkeypatch.setattr(download, "PATIENCE_S", 0)
+@pytest.mark.parametrize(
+    ("mode", "reason"), [("short", "IncompleteRead"), ("wrong", "SHA-256 is wrong"), ("absent", "404")]
+)
+def test_a_bad_download_leaves_nothing_behind(server, offline, mode, reason):
     server.mode = mode
-    with pytest.raises(download.MissingData, match=reason):
+    with pytest.raises(MissingData, match=reason):
         harness.load("poi-10-1")
     assert not [path for path in offline.rglob("*") if path.is_file()]
 
@@ -111,8 +113,7 @@ def test_retry_after_is_honoured(server):
     assert asked[1] - asked[0] >= 1
 
 
-def test_a_server_that_stays_busy_is_an_error_and_what_arrived_is_kept(server, offline, cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(download, "PATIENCE_S", 0)
+def test_a_server_that_stays_busy_is_an_error_and_what_arrived_is_kept(server, offline, cli, tmp_path):
     server.refusal = lambda: len(server.requests) > 1 and (503,)
     status, _, errors = cli("run", "--solvers", "truck", "--set", "poi", "--out", tmp_path / "run")
     assert (status, "503" in errors, "1 of 100 files have arrived" in errors) == (2, True, True)
@@ -130,7 +131,7 @@ def test_no_shipped_experiment_falls_back(offline, cli, tmp_path, config):
 
 
 def test_a_refused_connection_says_where_to_put_the_file(offline):
-    with pytest.raises(download.MissingData, match=f"no connection.*DIR/{FILE}"):
+    with pytest.raises(MissingData, match=f"no connection.*DIR/{FILE}"):
         harness.load("poi-10-1")
 
 

@@ -107,13 +107,9 @@ def _subsets(values: Floats) -> tuple[Floats, Floats, float]:
 
 def _chances_of_heads(tosses: int) -> Floats:
     """The chance of each number of heads, from none to all, in so many tosses of a fair coin."""
-    outcomes = 2**tosses
-    ways = 1
-    chances = []
-    for heads in range(tosses + 1):
-        chances.append(ways / outcomes)
-        ways = ways * (tosses - heads) // (heads + 1)
-    return np.array(chances)
+    heads = np.arange(tosses + 1)
+    chances = np.diff(special.bdtr(heads, tosses, 0.5), prepend=0.0)
+    return np.where(2 * heads <= tosses, chances, chances[::-1])  # the lower half has all its digits
 
 
 def _drawn(values: Floats) -> tuple[Floats, Floats]:
