@@ -19,7 +19,7 @@ from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
 from harness.runner.isolation.pool import Pool
 from harness.runner.loading import spellings
-from tests.strategies import hostile_instance, random_instance, with_later_rules
+from tests.strategies import hostile_instance, random_instance, with_sortie_rules
 
 # For each solver: its iterations, and the most customers that it is given.
 BUDGETS = {
@@ -57,7 +57,7 @@ def instances():
         yield f"plain-{seed}", random_instance(seed, 12, allowed=("loops",), fewest_customers=5)
     for seed in range(30):
         yield f"medium-{seed}", random_instance(seed, 25, fewest_customers=6)
-        yield f"later-{seed}", with_later_rules(random_instance(seed, 12, fewest_customers=3), seed)
+        yield f"later-{seed}", with_sortie_rules(random_instance(seed, 12, fewest_customers=3), seed)
         yield f"closed-{seed}", hostile_instance(seed, 8, fewest_customers=3)
     for nodes in (11, 25, 70, 220):
         for number, (problem, rules) in enumerate(GENERATED):

@@ -12,7 +12,7 @@ from harness.model.instance import MATRICES
 from tests.brute_force import RouteSearch
 
 ALL = ("loops", "revisits", "sites", "windows", "drones", "trucks", "limits")
-LATER = ("battery", "driver", "drone_stops")
+SORTIE_RULES = ("battery", "driver", "drone_stops")
 _LIMITS_OF_MIP_ALONE = ("truck_capacity", "route_limit", "window")
 
 
@@ -76,7 +76,7 @@ def random_instance(seed, most_customers=4, allowed=ALL, fewest_customers=1):
     return Instance(nodes, rules, name=f"random-{seed}", matrices=matrices)
 
 
-def with_later_rules(instance, seed, allowed=LATER):
+def with_sortie_rules(instance, seed, allowed=SORTIE_RULES):
     """At least one of a battery, a free driver and several customers a sortie."""
     draw = random.Random(seed + 10**10)
     chosen = [name for name in allowed if draw.random() < 0.5] or [draw.choice(allowed)]
@@ -93,9 +93,9 @@ def with_later_rules(instance, seed, allowed=LATER):
     return instance.with_rules(**changes)
 
 
-def later_instances(*arguments, later=LATER, **options):
+def sortie_rule_instances(*arguments, sortie_rules=SORTIE_RULES, **options):
     return st.integers(0, 10**9).map(
-        lambda seed: with_later_rules(random_instance(seed, *arguments, **options), seed, later)
+        lambda seed: with_sortie_rules(random_instance(seed, *arguments, **options), seed, sortie_rules)
     )
 
 
@@ -118,11 +118,11 @@ def rescaled(instance, scale):
     return replace(instance, nodes=nodes, rules=rules.updated(changes), matrices=matrices)
 
 
-def hostile_instance(seed, *arguments, later=False, **options):
+def hostile_instance(seed, *arguments, sortie_rules=False, **options):
     """At a scale from 10⁻⁴ to 10⁶, with arcs closed outright or by the huge numbers that people use."""
     draw = random.Random(-seed - 1)
     instance = random_instance(seed, *arguments, **options)
-    instance = rescaled(with_later_rules(instance, seed) if later else instance, 10.0 ** draw.randint(-4, 6))
+    instance = rescaled(with_sortie_rules(instance, seed) if sortie_rules else instance, 10.0 ** draw.randint(-4, 6))
     matrices = {name: matrix.copy() for name, matrix in instance.matrices.items()}
     fillers = draw.choice([[math.inf], [999999999], [2**31 - 1], [1e12], [math.inf, 999999999, 1e12]])
     for _ in range(draw.randint(1, len(instance.nodes))):
@@ -216,7 +216,7 @@ def provable_instance(seed, most_customers=6):
         return hostile_instance(seed, most_customers, **shape)
     instance = random_instance(seed, most_customers, **shape)
     if kind == 3:
-        return with_later_rules(instance, seed, ("battery",))
+        return with_sortie_rules(instance, seed, ("battery",))
     return instance
 
 
@@ -270,7 +270,7 @@ def depot_instance(seed, most_customers=6, provable=True):
         instance = random_instance(seed, most_customers - (drones > 0) - (drones > 1), fewest_customers=2)
         instance = instance.with_rules(drones=drones)
     if draw.random() < 0.3:
-        instance = with_later_rules(instance, seed, ("battery",) if provable else ("battery", "drone_stops"))
+        instance = with_sortie_rules(instance, seed, ("battery",) if provable else ("battery", "drone_stops"))
     if draw.random() < 0.5:
         roads = [[time * draw.uniform(0.7, 1.8) for time in row] for row in instance.truck_time]
         instance = replace(instance, matrices={**instance.matrices, "truck_time": roads})
@@ -314,7 +314,7 @@ def several_drones_instance(seed, most_customers=4, fewest_customers=1):
     draw = random.Random(seed + 7 * 10**10)
     instance = random_instance(seed, most_customers, (), fewest_customers)
     if draw.random() < 0.2:
-        instance = with_later_rules(instance, seed, ("battery",))
+        instance = with_sortie_rules(instance, seed, ("battery",))
     instance = instance.with_rules(objective="makespan", drones=draw.randint(2, 5))
     if draw.random() < 0.4:  # so that ticks leave nothing out, and no route is sequenced
         instance = instance.with_rules(launch_time=0, recovery_time=0, hover="free")

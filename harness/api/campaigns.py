@@ -139,7 +139,7 @@ def run(
     said = []
 
     class Warnings(Observer):
-        def notice(self, text: str) -> None:
+        def warn(self, text: str) -> None:
             said.append(text)
             warnings.warn(text, stacklevel=4)
 

@@ -14,7 +14,7 @@ from harness.protocol import Solver
 from harness.run_folder.outcome import FALSE_CLAIMS, Outcome
 from harness.runner import in_memory
 from harness.runner.isolation import debugging, kept_pools
-from harness.runner.isolation.job import Job, Terms, needs_of
+from harness.runner.isolation.job import Job, RunParameters, needs_of
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.outside import starts
 from harness.runner.settings import LAST_SEED, check
@@ -151,9 +151,9 @@ def solve_quietly(
     elif start is not None:
         start = starts.checked(load_plan(start, loaded), loaded, str(start))
     if debug:
-        outcome = debugging.run_here(spec, loaded, Terms(seed, limits, start))
+        outcome = debugging.run_here(spec, loaded, RunParameters(seed, limits, start))
     else:
-        outcome = _in_its_own_process(spec, loaded, Terms(seed, limits, start))
+        outcome = _in_its_own_process(spec, loaded, RunParameters(seed, limits, start))
     return Result(
         status=outcome.status,
         plan=plan_json.from_document(outcome.plan) if outcome.plan else None,
@@ -169,7 +169,7 @@ def solve_quietly(
     )
 
 
-def _in_its_own_process(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
+def _in_its_own_process(spec: SolverSpec, instance: Instance, parameters: RunParameters) -> Outcome:
     with kept_pools.borrowed(spec) as kept:
         remind = logging.getLogger("harness").warning
         reminder = threading.Timer(_SLOW_WARM_UP_S, remind, [_STILL_WARMING, kept.spec.label])
@@ -178,4 +178,6 @@ def _in_its_own_process(spec: SolverSpec, instance: Instance, terms: Terms) -> O
             kept.pool.warm_up([kept.spec], needs_of(instance))
         finally:
             reminder.cancel()
-        return kept.pool.execute(Job(kept.spec, pickle.dumps(instance), terms.seed, terms.limits, start=terms.start))
+        return kept.pool.execute(
+            Job(kept.spec, pickle.dumps(instance), parameters.seed, parameters.limits, start=parameters.start)
+        )

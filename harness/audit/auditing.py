@@ -40,7 +40,7 @@ class Audit:
         return any(finding.is_flagged for finding in (*self.as_stated, *self.under_best_fit))
 
 
-def items_of(table: Path, settings: Settings, plans: Path | None, notice: Callable[[str], None]) -> list[Item]:
+def items_of(table: Path, settings: Settings, plans: Path | None, warn: Callable[[str], None]) -> list[Item]:
     """Match the table's lines, and any plans, to the cases under the stated rules."""
     for name in settings.varied_options:
         raise InputError(f"--vary {name} is a solver's option; an audit varies only rules")
@@ -54,11 +54,11 @@ def items_of(table: Path, settings: Settings, plans: Path | None, notice: Callab
         return read_under(for_the_reader).instances[key].get().with_rules(**changes)
 
     stated = read_under(())
-    for text in (*stated.notices, *stated.notes):
-        notice(text)
-    claims = claimed_values.matched(table, stated.cases, stated.names, notice)
+    for text in (*stated.warnings, *stated.notes):
+        warn(text)
+    claims = claimed_values.matched(table, stated.cases, stated.names, warn)
     claimed = [case for case in stated.cases if case.key in claims]
-    files = plans_for(plans, claimed, notice).plans if plans else {}
+    files = plans_for(plans, claimed, warn).plans if plans else {}
     items = [Item(case, claims[case.key], partial(under, case.key), files.get(case.key)) for case in claimed]
     for item in items:
         item.scored(item.under({}))  # so that a file which cannot be read is refused before any solving

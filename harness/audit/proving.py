@@ -50,7 +50,7 @@ class Prover:
 
     def known(self, instances: Sequence[Instance], *, keep: float = 0.0) -> list[Bounds]:
         """Give what is known of each. Solve the open ones in their order, until only `keep` seconds are left."""
-        keys = [(fingerprints.data_hash(each), variants.essence(each)) for each in instances]
+        keys = [(fingerprints.data_hash(each), variants.relevant_hash(each)) for each in instances]
         on_record = [_on_record(each) for each in instances]
         for key, known in zip(keys, on_record, strict=True):
             if known.is_settled:

@@ -33,7 +33,7 @@ class Bar(Observer):
         )
         self._task = self._bar.add_task("")
 
-    def notice(self, text: str) -> None:
+    def warn(self, text: str) -> None:
         terminal.warn(text)
 
     def planned(self, to_do: int, done: int, slots: int, mean_limit_s: float) -> None:

@@ -177,7 +177,7 @@ def _saving(instance: "Instance", result: "Result", solver: str, limits: dict[st
         return Saving(objective, objective)
     grounded = instance.with_rules(drones=0, depot_drones=0)
     strongest = variants.drone_free_solver(grounded.rules)
-    count = limits["iterations"] and variants.BASELINE_ITERATIONS[strongest]
+    count = limits["iterations"] and variants.DRONE_FREE_ITERATIONS[strongest]
     searches = {strongest: limits | {"iterations": count}, solver: limits}
     terminal.note(f"Solving without drones too, with {' and '.join(searches)}, to show what they save.")
     found = {}

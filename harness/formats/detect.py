@@ -70,7 +70,7 @@ def read_instances(path: Path, wanted: Wanted = lambda _: True, reading: Reading
 
 
 def located(path: Path, wanted: Wanted, reading: Reading) -> Iterator[tuple[Path, Instance]]:
-    """As `read_instances`, with where each is from. The notice names what was passed by."""
+    """As `read_instances`, with where each is from. A warning names what was passed by."""
     skipped: list[Path] = []
     yield from _search(path, wanted, reading, skipped)
     if skipped:
@@ -78,7 +78,7 @@ def located(path: Path, wanted: Wanted, reading: Reading) -> Iterator[tuple[Path
         shown = list(dict.fromkeys(kinds + skipped))[: max(10, len(kinds))]
         more = f" and {len(skipped) - len(shown):,} more like them" if len(skipped) > len(shown) else ""
         names = ", ".join(str(each.relative_to(path)) for each in shown)
-        reading.notice(f"{path}: skipped, as not instances: {names}{more}. Give one by name to have it read")
+        reading.warn(f"{path}: skipped, as not instances: {names}{more}. Give one by name to have it read")
 
 
 def read_instance(path: Path, reading: Reading = PLAIN) -> Instance:

@@ -18,12 +18,12 @@ class NotAnInstance(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """`rules` are those that the user sets. `notice` is told what belongs to no one instance."""
+    """`rules` are those that the user sets. `warn` is told what belongs to no one instance."""
 
     encoding: str | None = None
     rounding: str | None = None
     rules: Mapping[str, object] = field(default_factory=dict)
-    notice: Callable[[str], object] = lambda _: None
+    warn: Callable[[str], object] = lambda _: None
     annotate: Callable[[Annotations], object] = lambda _: None  # is told what else a table says of its nodes
     of_a_set: bool = False  # whose rules the manual gives, so that no note need
     most_instances: int = MOST_INSTANCES  # it is lower where each would take several runs

@@ -71,7 +71,7 @@ def _name(case: Case) -> str:
 
 
 def _chosen_cases(record: Manifest, choice: Choice) -> list[Case]:
-    compared = [case for case in record.cases if not case.key.is_baseline]
+    compared = [case for case in record.cases if not case.key.is_drone_free]
     cases = [case for case in compared if case.instance == choice.only]
     for pattern in () if cases else choice.only.split(","):
         if not (own := [case for case in compared if fnmatchcase(case.instance, pattern.strip())]):

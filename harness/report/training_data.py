@@ -33,16 +33,16 @@ class Label(NamedTuple):
     solver: str
 
 
-def export(folder: Folder, out: Output, notice: Callable[[str], None]) -> tuple[int, int]:
+def export(folder: Folder, out: Output, warn: Callable[[str], None]) -> tuple[int, int]:
     """Write the file. Return how many labels it has, and how many of those are proved optimal."""
-    cases = [case for case in folder.manifest.cases if not case.key.is_baseline]
+    cases = [case for case in folder.manifest.cases if not case.key.is_drone_free]
     labels = list(_labels(folder, sorted(cases, key=lambda case: (case.set, natural(case.instance)))))
     if not labels:
         raise InputError(f"{folder.path} has no plan to export")
     if lacking := len(cases) - len(labels):
-        notice(f"{lacking:,} of the {len(cases):,} cases have no plan, and are left out")
+        warn(f"{lacking:,} of the {len(cases):,} cases have no plan, and are left out")
     if richer := [label.case.instance for label in labels if not label.is_plain]:
-        notice(
+        warn(
             f"{len(richer):,} cases have data beyond their coordinates, such as {richer[0]}; load those by their names"
         )
     with out.opened() as file:

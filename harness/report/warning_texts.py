@@ -25,7 +25,7 @@ _FLAGS = {
 
 def warnings(results: Results) -> list[str]:
     return [
-        *results.manifest.notices,
+        *results.manifest.warnings,
         *results.manifest.notes,
         *_on_the_runs_that_count(results),
         *_on_seeds(results),

@@ -10,7 +10,7 @@ from harness.formats.text.source import read_bytes
 from harness.formats.values.claims import Claim
 from harness.model import InputError
 from harness.run_folder import matching
-from harness.run_folder.imported_runs import Guest
+from harness.run_folder.imported_runs import ImportedRuns
 from harness.run_folder.keys import CaseKey, RunKey
 from harness.run_folder.manifest import Case
 from harness.run_folder.outcome import CLAIMED, Outcome
@@ -18,19 +18,19 @@ from harness.run_folder.reader import Folder, Run
 from harness.run_folder.solver_records import Code, Identity
 
 
-def guest(
+def as_runs(
     label: str,
     path: Path,
     cases: Sequence[Case],
     others: Iterable[str],
     seeds: Sequence[int],
-    notice: Callable[[str], None],
-) -> Guest:
+    warn: Callable[[str], None],
+) -> ImportedRuns:
     """Each value stands for every seed. `others` are the names of the user's own instances that were not chosen."""
     name = path_text(path)
     identity = Identity(spelling=f"{label}={name}", name=name, is_outside=True, is_claimed=True)
-    found = Guest(label, identity, Code(hash=hashlib.sha256(read_bytes(path)).hexdigest()[:16]))
-    for key, claim in matched(path, cases, others, notice).items():
+    found = ImportedRuns(label, identity, Code(hash=hashlib.sha256(read_bytes(path)).hexdigest()[:16]))
+    for key, claim in matched(path, cases, others, warn).items():
         outcome = Outcome(CLAIMED, claim=claim)
         for seed in seeds:
             found.runs[RunKey(*key, label, seed)] = outcome
@@ -43,7 +43,7 @@ def add_to(folder: Folder, label: str, path: Path) -> None:
     if label in record.identities and label not in record.claimed:
         raise InputError(f"{record.identities[label].spelling} and {path} both have the label {label}; change one")
     seeds = {seed for block in record.blocks if block.solvers[0] in record.solvers for seed in block.each_seed}
-    table = guest(label, path, record.cases, record.left_out, sorted(seeds), record.notices.append)
+    table = as_runs(label, path, record.cases, record.left_out, sorted(seeds), record.warnings.append)
     record.blocks = [block for block in record.blocks if block.solvers != [label]] + table.blocks(record.cases)
     record.identities[label] = table.identity
     record.code[label] = table.code
@@ -53,10 +53,10 @@ def add_to(folder: Folder, label: str, path: Path) -> None:
 
 
 def matched(
-    path: Path, cases: Sequence[Case], others: Iterable[str], notice: Callable[[str], None]
+    path: Path, cases: Sequence[Case], others: Iterable[str], warn: Callable[[str], None]
 ) -> dict[CaseKey, Claim]:
     """The claim for each case that has one. It is an error if none has."""
-    found = matching.values_for(path, cases, others, notice)
+    found = matching.values_for(path, cases, others, warn)
     if not found:
         raise InputError(f"{path} has no value for any of these cases")
     return {key: match.claim for key, match in found.items()}

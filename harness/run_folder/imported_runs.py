@@ -1,4 +1,4 @@
-"""Guests are compared in a campaign without being run by it: plans made elsewhere, and an earlier run's solvers."""
+"""Runs that a campaign compares without making them: plans and values from elsewhere, and an earlier folder's."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -11,8 +11,8 @@ from harness.run_folder.solver_records import Code, Identity
 
 
 @dataclass
-class Guest:
-    """A solver, with the runs that it brings along."""
+class ImportedRuns:
+    """One solver's."""
 
     label: str
     identity: Identity
@@ -28,7 +28,7 @@ class Guest:
         cases_with: dict[tuple[range, bool], list[int]] = defaultdict(list)
         for index, case in enumerate(cases):
             for span in spans(seeds.get(case.key, [])):
-                cases_with[span, case.key.is_baseline].append(index)
+                cases_with[span, case.key.is_drone_free].append(index)
         return [
             Block(solvers=[self.label], first_seed=span[0], seeds=span[-1], cases=indices)
             for (span, _), indices in cases_with.items()

@@ -113,7 +113,7 @@ class Journal:
         if self._path.is_symlink():
             raise InputError(f"{self._path} is a link, and nothing is written through one; put the file in its place")
         self._file = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
-        self.notices: list[str] = []
+        self.warnings: list[str] = []
         self._size = 0
 
     def __enter__(self) -> Self:
@@ -163,6 +163,6 @@ class Journal:
             advice = "wait for it, or give another --out"
             raise InputError(f"another campaign is running in {self._path.parent}; {advice}") from None
         except OSError as error:  # as on some network file systems
-            self.notices.append(
+            self.warnings.append(
                 f"{self._path.parent} cannot be locked ({error.strerror}); run one campaign in it at a time"
             )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from harness.formats.text.files import for_file_name
 
-DRONE_FREE = "drone-free"  # the variant of a baseline begins so
+DRONE_FREE = "drone-free"  # the variant of a case without drones begins so
 OLD_MURRAY20 = "murray20-coordinates"  # format 1 called this murray20. It had other times than the set of that name
 
 
@@ -17,7 +17,7 @@ class CaseKey(NamedTuple):
     variant: str = ""  # the values of the rules that the study varies
 
     @property
-    def is_baseline(self) -> bool:
+    def is_drone_free(self) -> bool:
         """Whether the case is only there to show what the drones save."""
         return self.variant.startswith(DRONE_FREE)
 

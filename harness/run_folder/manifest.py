@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, Field, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from harness.formats.text.documents import check_format
 from harness.formats.text.files import write_text
@@ -20,7 +20,7 @@ from harness.model import InputError, Rules, fingerprints
 from harness.run_folder.keys import OLD_MURRAY20, CaseKey, RunKey
 from harness.run_folder.limits import Limits
 from harness.run_folder.solver_records import Code, Identity, name_and_options
-from harness.run_folder.variants import baseline_limits
+from harness.run_folder.variants import drone_free_limits
 from harness.sets.references import Published, Reference
 
 NAME = "manifest.json"
@@ -34,6 +34,8 @@ _SOLVERS_OF_FORMAT_2 = ("alns", "anneal", "exact", "hga", "lkh", "lkh-paper", "l
 class Case(BaseModel):
     """An instance under one problem's rules."""
 
+    model_config = ConfigDict(populate_by_name=True)
+
     set: str
     instance: str
     problem: str
@@ -46,8 +48,9 @@ class Case(BaseModel):
     published: list[Published] = []
     is_drawn: bool = False  # whether its plans get pictures in `plots`
     drawing: dict[str, Any] | None = Field(None, exclude=True)  # formats 1 to 3 kept such an instance here
-    essence: str = ""  # of a variant: it is equal for those of one instance that come out the same
-    baseline: str = ""  # of a variant: the essence of the same case without drones
+    # Of a variant: a hash of all that can change a result, and the same for the case without drones.
+    relevant_hash: str = Field("", alias="essence")
+    drone_free_hash: str = Field("", alias="baseline")
 
     @property
     def key(self) -> CaseKey:
@@ -67,13 +70,13 @@ class Case(BaseModel):
         return fingerprints.rules_from_text(self.rules)
 
 
-def stand_ins(cases: Iterable[Case]) -> dict[CaseKey, CaseKey]:
+def representatives(cases: Iterable[Case]) -> dict[CaseKey, CaseKey]:
     """For each case, the one that is run for it: the first that comes out the same, which is mostly itself."""
     first: dict[object, CaseKey] = {}
     found = {}
     for case in cases:
         key = case.key
-        found[key] = first.setdefault((case.set, case.instance, key.is_baseline, case.essence or key), key)
+        found[key] = first.setdefault((case.set, case.instance, key.is_drone_free, case.relevant_hash or key), key)
     return found
 
 
@@ -96,6 +99,10 @@ class Block(BaseModel):
 
 
 class Manifest(BaseModel):
+    """What was asked of a folder. An alias is a field's name in the file."""
+
+    model_config = ConfigDict(populate_by_name=True)
+
     format: int = FORMAT
     command: str  # made from the settings, and never from the arguments of the process
     created: str
@@ -103,7 +110,7 @@ class Manifest(BaseModel):
     rules: dict[str, str]
     varied: list[str] = []  # the names of the rules that the variants differ in
     rounding: str | None = None  # `--rounding`, or "" without it. Formats 1 to 3 do not say
-    notices: list[str]
+    warnings: list[str] = Field(alias="notices")
     notes: list[str] = Field([], exclude=True)  # on the instances. They may name customers, so they are in NOTES
     versions: dict[str, str]
     git_commit: str | None
@@ -117,7 +124,7 @@ class Manifest(BaseModel):
 
     @property
     def solvers(self) -> list[str]:
-        """The labels of those that are compared. One that only makes the drone-free baseline is not."""
+        """The labels of those that are compared. One that only runs without drones is not."""
         return list(dict.fromkeys(solver for block in self._compared_blocks() for solver in block.solvers))
 
     @property
@@ -126,7 +133,9 @@ class Manifest(BaseModel):
         return [label for label, each in self.identities.items() if each.is_claimed]
 
     def _compared_blocks(self) -> list[Block]:
-        return [block for block in self.blocks if not any(self.cases[each].key.is_baseline for each in block.cases[:1])]
+        return [
+            block for block in self.blocks if not any(self.cases[each].key.is_drone_free for each in block.cases[:1])
+        ]
 
     def counts(self, solver: str, solver_hash: str) -> bool:
         """Whether a run was made by the solver as it is now. The others stay in the journal, and in no report."""
@@ -138,14 +147,14 @@ class Manifest(BaseModel):
         identity = self.identities[solver]
         if identity.is_outside:
             return Limits(time_limit=None)
-        if case.key.is_baseline and self.limits.iterations:
-            return baseline_limits(self.limits, identity, is_compared=solver in self.solvers).for_case(case.customers)
+        if case.key.is_drone_free and self.limits.iterations:
+            return drone_free_limits(self.limits, identity, is_compared=solver in self.solvers).for_case(case.customers)
         return self.limits.for_case(case.customers)
 
     def size(self) -> int:
         """How many different runs were asked for."""
         seeds: dict[tuple[str, CaseKey], list[range]] = defaultdict(list)
-        run = list(stand_ins(self.cases).values())
+        run = list(representatives(self.cases).values())
         for block in self.blocks:
             for pair in product(block.solvers, {run[index] for index in block.cases}):
                 seeds[pair].append(block.each_seed)
@@ -159,7 +168,7 @@ class Manifest(BaseModel):
 
     def planned(self) -> Iterator[RunKey]:
         """Every run that was asked for. One comes twice if two commands asked for it, or two cases are the same."""
-        run = list(stand_ins(self.cases).values())
+        run = list(representatives(self.cases).values())
         for block in self.blocks:
             for index in block.cases:
                 for solver in block.solvers:
@@ -200,8 +209,8 @@ def read(folder: Path) -> Manifest:
 
 def _migrated(record: Manifest) -> Manifest:
     if record.format < 4:
-        record.notes = record.notices
-        record.notices = []
+        record.notes = record.warnings
+        record.warnings = []
         if not re.match("harness (run|merge) ", record.command):  # it has the arguments of somebody's script
             record.command = "harness.run"
         record.command = re.sub(r" --scheduler[ =]\S+", "", record.command)
@@ -239,9 +248,13 @@ def write(folder: Path, manifest: Manifest) -> None:
     """Write it with a line for each case, so that the file stays small and can still be read."""
     if manifest.notes:
         write_text(folder / NOTES, json.dumps(_without_home(manifest.notes), indent=1) + "\n")
-    head = json.dumps(_without_home(manifest.model_dump(mode="json", exclude={"cases", "blocks"})), indent=1)[:-2]
+    head = json.dumps(
+        _without_home(manifest.model_dump(mode="json", by_alias=True, exclude={"cases", "blocks"})), indent=1
+    )[:-2]
     parts = [
-        f',\n "{name}": [\n  ' + ",\n  ".join(each.model_dump_json(exclude_defaults=True) for each in items) + "\n ]"
+        f',\n "{name}": [\n  '
+        + ",\n  ".join(each.model_dump_json(exclude_defaults=True, by_alias=True) for each in items)
+        + "\n ]"
         for name, items in (("blocks", manifest.blocks), ("cases", manifest.cases))
     ]
     write_text(folder / NAME, head + "".join(parts) + "\n}\n", sync=True)

@@ -16,7 +16,7 @@ from harness.model.fingerprints import rules_from_text
 from harness.model.problems import problem_rules
 from harness.model.rules import RULES
 from harness.run_folder.keys import CaseKey
-from harness.run_folder.manifest import Case, stand_ins
+from harness.run_folder.manifest import Case, representatives
 from harness.sets import catalogue
 from harness.sets.references import OURS
 
@@ -32,23 +32,23 @@ class Match(NamedTuple):
 
 
 def values_for(
-    path: Path, cases: Sequence[Case], others: Iterable[str], notice: Callable[[str], None]
+    path: Path, cases: Sequence[Case], others: Iterable[str], warn: Callable[[str], None]
 ) -> dict[CaseKey, Match]:
     """Read a table, and give the value of each case that is run and has one.
 
     `others` are the names of the user's own instances that were not chosen. Their lines are passed over, and so are
     those for the other instances of the sets.
     """
-    table = claims.read(path, notice)
+    table = claims.read(path, warn)
     by_name: dict[str, list[Case]] = defaultdict(list)
     for each in cases:
-        if not each.key.is_baseline:
+        if not each.key.is_drone_free:
             by_name[each.instance].append(each)
     sets = {case.set for case in cases} & catalogue.SETS.keys()
     of_the_sets = [entry.name for name in sets for entry in catalogue.entries(name)]
-    named = _named_lines(table, Names([*by_name, *others, *of_the_sets]), notice)
-    values = claims.claims_in(table, [line for line, _ in named], notice)
-    run_as = stand_ins(cases)
+    named = _named_lines(table, Names([*by_name, *others, *of_the_sets]), warn)
+    values = claims.claims_in(table, [line for line, _ in named], warn)
+    run_as = representatives(cases)
     found: dict[CaseKey, Match] = {}
     unused = 0
     for line, name in named:
@@ -63,11 +63,11 @@ def values_for(
         if first.claim.value != match.claim.value:
             raise table.source.error(line.number, f"line {first.line.number} has another value for {case.title}")
     if found and unused:
-        notice(f"{path}: {unused:,} of its values are for other instances, data or rules, and are not used")
+        warn(f"{path}: {unused:,} of its values are for other instances, data or rules, and are not used")
     return found
 
 
-def _named_lines(table: ValueTable, names: Names, notice: Callable[[str], None]) -> list[tuple[Line, str]]:
+def _named_lines(table: ValueTable, names: Names, warn: Callable[[str], None]) -> list[tuple[Line, str]]:
     """Each line with the name of its instance. A row of means is no instance."""
     found = []
     summaries = []
@@ -85,7 +85,7 @@ def _named_lines(table: ValueTable, names: Names, notice: Callable[[str], None])
         else:
             raise table.source.error(line.number, str(unknown("instance", typed, sorted(names.names))))
     if summaries:
-        notice(f"{table.source.path}: line {' and '.join(summaries)} is taken for a row of means, and is not used")
+        warn(f"{table.source.path}: line {' and '.join(summaries)} is taken for a row of means, and is not used")
     return found
 
 

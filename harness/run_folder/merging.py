@@ -11,7 +11,7 @@ from harness.formats.text.private import path_text
 from harness.model import InputError, Instance
 from harness.run_folder import journal, kept_instances, logs, manifest, own_references, resuming
 from harness.run_folder.keys import RunKey
-from harness.run_folder.manifest import MAX_RUNS, Case, Manifest, stand_ins
+from harness.run_folder.manifest import MAX_RUNS, Case, Manifest, representatives
 from harness.run_folder.reader import Folder, Run
 
 
@@ -73,7 +73,7 @@ def _joined(parts: list[Folder]) -> Manifest:
     given = {case.key: case.own_reference for part in parts for case in part.manifest.cases if case.own_reference}
     for case in record.cases:
         case.own_reference = given.get(case.key)
-    record.notices = list(dict.fromkeys([*record.notices, *_notices(parts)]))
+    record.warnings = list(dict.fromkeys([*record.warnings, *_warnings_on(parts)]))
     record.command = " ; ".join(dict.fromkeys(part.manifest.command for part in parts))
     if (runs := record.size()) > MAX_RUNS:
         raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
@@ -94,7 +94,7 @@ def _difference(first: Manifest, second: Manifest) -> str | None:
     return None
 
 
-def _notices(parts: list[Folder]) -> Iterator[str]:
+def _warnings_on(parts: list[Folder]) -> Iterator[str]:
     """What differs between the folders, and does not stand in the way."""
     for part in parts:
         own = part.manifest
@@ -108,7 +108,7 @@ def _notices(parts: list[Folder]) -> Iterator[str]:
 
 def _chosen_runs(parts: list[Folder], record: Manifest) -> dict[RunKey, _Taken]:
     """Take each run from the first folder that has it, unless it has ended in an error there."""
-    run_as = stand_ins(record.cases)
+    run_as = representatives(record.cases)
     taken: dict[RunKey, _Taken] = {}
     for part in parts:
         for run in part.runs.values():
@@ -126,7 +126,7 @@ def _chosen_runs(parts: list[Folder], record: Manifest) -> dict[RunKey, _Taken]:
 
 def _conflict(first: Run, second: Run) -> bool:
     """Nobody has asked for a run twice if it is a drone-free baseline, or is of two cases that come out the same."""
-    if first.key != second.key or first.key.case.is_baseline or second.outcome.status == "error":
+    if first.key != second.key or first.key.case.is_drone_free or second.outcome.status == "error":
         return False
     return (first.outcome.status, first.outcome.objective) != (second.outcome.status, second.outcome.objective)
 

@@ -11,17 +11,17 @@ from harness.model import InputError
 from harness.model.bounds import Bound, Bounds
 from harness.run_folder import matching
 from harness.run_folder.keys import CaseKey
-from harness.run_folder.manifest import Case, Manifest, stand_ins
+from harness.run_folder.manifest import Case, Manifest, representatives
 from harness.sets import records
 from harness.sets.references import Reference
 
 
-def attach(record: Manifest, path: Path, notice: Callable[[str], None]) -> None:
+def attach(record: Manifest, path: Path, warn: Callable[[str], None]) -> None:
     """Give each case the value that `path` has for it, in place of any from an earlier `--references`."""
-    found = _in_records(path, record.cases) if path.is_dir() else _in_table(path, record, notice)
+    found = _in_records(path, record.cases) if path.is_dir() else _in_table(path, record, warn)
     if not found:
-        notice(f"--references has no effect, as {path} has no value for these instances under these rules")
-    run_as = stand_ins(record.cases)
+        warn(f"--references has no effect, as {path} has no value for these instances under these rules")
+    run_as = representatives(record.cases)
     for case in record.cases:
         case.own_reference = found.get(run_as[case.key])
         if case.reference:
@@ -60,7 +60,7 @@ def _in_records(folder: Path, cases: list[Case]) -> dict[CaseKey, Reference]:
     held = records.by_fingerprint(folder)
     if not held:
         raise InputError(f"{folder} holds no records; `harness records update RUN --records {folder}` writes them")
-    run_as = stand_ins(cases)
+    run_as = representatives(cases)
     name = path_text(folder)
     found = {}
     for case in cases:
@@ -69,10 +69,10 @@ def _in_records(folder: Path, cases: list[Case]) -> dict[CaseKey, Reference]:
     return found
 
 
-def _in_table(path: Path, record: Manifest, notice: Callable[[str], None]) -> dict[CaseKey, Reference]:
+def _in_table(path: Path, record: Manifest, warn: Callable[[str], None]) -> dict[CaseKey, Reference]:
     name = well_formed(path.name)
     found = {}
-    for key, (claim, table, line) in matching.values_for(path, record.cases, record.left_out, notice).items():
+    for key, (claim, table, line) in matching.values_for(path, record.cases, record.left_out, warn).items():
         source = line.cells.get("source") or name
         found[key] = Reference(claim.value, claims.kind_of(table, line), source, claim.tolerance, file=name)
     return found

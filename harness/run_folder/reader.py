@@ -19,7 +19,7 @@ from harness.model.bounds import EXACT, Bounds
 from harness.run_folder import journal, logs, manifest, proofs
 from harness.run_folder.kept_instances import Damaged, KeptInstances
 from harness.run_folder.keys import CaseKey, RunKey
-from harness.run_folder.manifest import Case, Manifest, stand_ins
+from harness.run_folder.manifest import Case, Manifest, representatives
 from harness.run_folder.outcome import FAILED, SOLVED, Outcome
 from harness.sets import loading
 
@@ -98,7 +98,7 @@ class Folder:
     @cached_property
     def run_as(self) -> dict[CaseKey, CaseKey]:
         """For each case, the one that was run for it."""
-        return stand_ins(self.manifest.cases)
+        return representatives(self.manifest.cases)
 
     def runs_by_case(self) -> dict[CaseKey, list[Run]]:
         """The runs of each case that has any, by solver and seed."""

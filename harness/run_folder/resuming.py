@@ -26,12 +26,12 @@ def joined(old: Manifest, new: Manifest) -> Manifest:
         block = asked.model_copy(update={"cases": [index[new.cases[each].key] for each in asked.cases]})
         if not any(each.covers(block) for each in blocks):
             blocks.append(block)
-    notices = old.notices + new.notices
+    warnings = old.warnings + new.warnings
     code = dict(old.code)
     for solver, now in new.code.items():
         if solver in old.solvers and solver not in old.code:
             code[solver] = now.model_copy(update={"assumed": now.hash})
-            notices.append(f"{solver}: this folder kept no record of its code, so it is taken to be unchanged")
+            warnings.append(f"{solver}: this folder kept no record of its code, so it is taken to be unchanged")
         else:
             code[solver] = code.get(solver, now).followed_by(now)
     changes = {
@@ -42,7 +42,7 @@ def joined(old: Manifest, new: Manifest) -> Manifest:
         "cases": cases,
         "blocks": blocks,
         "rounding": new.rounding if old.rounding is None else old.rounding,
-        "notices": list(dict.fromkeys(notices)),
+        "warnings": list(dict.fromkeys(warnings)),
         "notes": list(dict.fromkeys(old.notes + new.notes)),
     }
     return old.model_copy(update=changes)

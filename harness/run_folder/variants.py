@@ -17,7 +17,7 @@ from harness.run_folder.limits import Limits
 from harness.run_folder.solver_records import Identity
 
 MOST_VARIANTS = 1000
-BASELINE_ITERATIONS = {"pyvrp": 1000, "truck": 1000, "anneal": 50_000}  # in place of a count in another solver's unit
+DRONE_FREE_ITERATIONS = {"pyvrp": 1000, "truck": 1000, "anneal": 50_000}  # in place of a count in another solver's unit
 
 
 class Variant(NamedTuple):
@@ -46,7 +46,7 @@ def values_in(name: str) -> dict[str, str]:
     return dict(word.split("=") for word in name.split() if "=" in word)
 
 
-def essence(instance: Instance) -> str:
+def relevant_hash(instance: Instance) -> str:
     """Hash all that can change a result. Two variants of one instance come out the same if this is equal."""
     rules = _without_idle_rules(instance).rules
     matrices = [instance.truck_time]
@@ -67,12 +67,12 @@ def essence(instance: Instance) -> str:
 
 
 def drone_free(instance: Instance, variant: Variant) -> tuple[str, Instance]:
-    """Give the baseline of a variant, and its name, which keeps the varied rules that matter to a truck."""
+    """Give a variant without drones, and its name, which keeps the varied rules that matter to a truck."""
     grounded = instance.with_rules(drones=0, depot_drones=0)
-    baseline = _without_idle_rules(grounded)
-    idle = {"drones", "depot_drones", *idle_rules(grounded), *idle_rules(baseline)}
+    simplest = _without_idle_rules(grounded)
+    idle = {"drones", "depot_drones", *idle_rules(grounded), *idle_rules(simplest)}
     kept = {rule: value for rule, value in values_in(variant.name).items() if rule not in idle}
-    return f"{DRONE_FREE} {_name(kept)}".strip(), baseline
+    return f"{DRONE_FREE} {_name(kept)}".strip(), simplest
 
 
 def drone_free_solver(rules: Rules) -> str:
@@ -80,12 +80,12 @@ def drone_free_solver(rules: Rules) -> str:
     return "anneal" if rules.objective == "makespan" and rules.trucks != 1 else "pyvrp"
 
 
-def baseline_limits(limits: Limits, solver: Identity, *, is_compared: bool) -> Limits:
+def drone_free_limits(limits: Limits, solver: Identity, *, is_compared: bool) -> Limits:
     """The limits of a run without drones. A solver that is only there for it has a count in its own unit."""
     name = solver.built_in or ""
-    if not limits.iterations or name not in BASELINE_ITERATIONS or (is_compared and name == "anneal"):
+    if not limits.iterations or name not in DRONE_FREE_ITERATIONS or (is_compared and name == "anneal"):
         return limits
-    return replace(limits, iterations=BASELINE_ITERATIONS[name])
+    return replace(limits, iterations=DRONE_FREE_ITERATIONS[name])
 
 
 def _without_idle_rules(instance: Instance) -> Instance:

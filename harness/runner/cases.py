@@ -11,7 +11,7 @@ from harness.model.problems import problem_of
 from harness.model.rules import RULES
 from harness.run_folder import variants
 from harness.run_folder.keys import CaseKey
-from harness.run_folder.manifest import MAX_RUNS, Case, stand_ins
+from harness.run_folder.manifest import MAX_RUNS, Case, representatives
 from harness.run_folder.variants import Variant
 from harness.runner.loading import spellings
 from harness.runner.settings import Settings
@@ -29,20 +29,20 @@ class Cases:
 
     cases: list[Case] = field(default_factory=list)
     instances: dict[CaseKey, Spooled[Instance]] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # on the instances, which may name their customers
     names: set[str] = field(default_factory=set)  # of all the instances that there were to choose from
     spool: Spool = field(default_factory=Spool)
 
     @property
     def compared(self) -> list[Case]:
-        """The cases that the solvers run on: all but the drone-free baselines."""
-        return [case for case in self.cases if not case.key.is_baseline]
+        """The cases that the solvers run on: all but those without drones."""
+        return [case for case in self.cases if not case.key.is_drone_free]
 
     @property
     def distinct(self) -> list[Case]:
         """Those of the compared cases that are run. Of several that come out the same, that is the first."""
-        run = set(stand_ins(self.compared).values())
+        run = set(representatives(self.compared).values())
         return [case for case in self.cases if case.key in run]
 
     @property
@@ -85,11 +85,11 @@ def gather(settings: Settings) -> Cases:
         only = [re.sub("^poi", "gen", each) for each in settings.only]
         found = _gather(replace(selection, sets=["gen"], only=only), settings)
         swap = "The set poi is not available, so the generated set gen ran in its place"
-        found.notices.insert(0, f"{swap}. These results cannot be compared with published ones. Cause: {error}")
-    found.notices += _without_effect(settings, found.cases)
+        found.warnings.insert(0, f"{swap}. These results cannot be compared with published ones. Cause: {error}")
+    found.warnings += _without_effect(settings, found.cases)
     _drop_twin_problems(found)
     _refuse_a_flat_study(found, settings)
-    found.notices += _repeats(found.compared)
+    found.warnings += _repeats(found.compared)
     _choose_the_drawn(found)
     return found
 
@@ -118,15 +118,15 @@ def _gather(selection: selecting.Selection, settings: Settings) -> Cases:
 
 
 def _add(found: Cases, key: CaseKey, variant: Variant, instance: Instance) -> None:
-    """Add a case. One of a study that varies rules brings its drone-free baseline."""
+    """Add a case. One of a study that varies rules brings the same case without drones."""
     case = _case(key._replace(variant=variant.name), instance)
     found.add(case, instance)
     if variant.name:
         name, without_drones = variants.drone_free(instance, variant)
-        baseline = _case(key._replace(variant=name), without_drones)
-        case.baseline = baseline.baseline = baseline.essence
-        if baseline.key not in found.instances:
-            found.add(baseline, without_drones)
+        grounded = _case(key._replace(variant=name), without_drones)
+        case.drone_free_hash = grounded.drone_free_hash = grounded.relevant_hash
+        if grounded.key not in found.instances:
+            found.add(grounded, without_drones)
 
 
 def _case(key: CaseKey, instance: Instance) -> Case:
@@ -135,7 +135,7 @@ def _case(key: CaseKey, instance: Instance) -> Case:
         customers=len(instance.customers),
         data_hash=fingerprints.data_hash(instance),
         rules=fingerprints.rules_text(instance.rules),
-        essence=variants.essence(instance) if key.variant else "",
+        relevant_hash=variants.relevant_hash(instance) if key.variant else "",
     )
     case.reference = references.reference(case.fingerprint)
     case.published = references.published(case.fingerprint)
@@ -149,7 +149,7 @@ def _drop_twin_problems(found: Cases) -> None:
         versions[case.key._replace(variant="")].append(case)
     twins: dict[tuple[str, ...], list[CaseKey]] = defaultdict(list)
     for key, own in versions.items():
-        twins[key.set, key.instance, *(case.essence or case.rules for case in own)].append(key)
+        twins[key.set, key.instance, *(case.relevant_hash or case.rules for case in own)].append(key)
     dropped = {}
     for keys in (each for each in twins.values() if len(each) > 1):
         first = versions[keys[0]][0]
@@ -160,26 +160,26 @@ def _drop_twin_problems(found: Cases) -> None:
             if key.problem != kept:
                 dropped[key] = f"{key.problem} is the same as {kept} {where}, so it is run and shown as {kept}"
     found.cases = [case for case in found.cases if case.key._replace(variant="") not in dropped]
-    found.notices += dict.fromkeys(dropped.values())
+    found.warnings += dict.fromkeys(dropped.values())
 
 
 def _refuse_a_flat_study(found: Cases, settings: Settings) -> None:
     """A rule that changes no case would seem to make no difference to the plans."""
     for rule in settings.varied_rules:
         values = set()
-        essences = defaultdict(set)  # for an instance and a problem, under the same values of the other rules
+        hashes = defaultdict(set)  # for an instance and a problem, under the same values of the other rules
         for case in found.compared:
             others = variants.values_in(case.variant)
             values.add(others.pop(rule))
-            essences[case.key._replace(variant=str(others))].add(case.essence)
-        if len(values) > 1 and all(len(each) == 1 for each in essences.values()):
+            hashes[case.key._replace(variant=str(others))].add(case.relevant_hash)
+        if len(values) > 1 and all(len(each) == 1 for each in hashes.values()):
             instance = found.instances[found.compared[-1].key].get()
             cause = RULES[rule].why_idle(instance) or "all its values give the same times and limits"
             raise InputError(f"--vary {rule} can change no case, as {cause}")
 
 
 def _repeats(cases: list[Case]) -> list[str]:
-    repeats = [(key, first) for key, first in stand_ins(cases).items() if key != first]
+    repeats = [(key, first) for key, first in representatives(cases).items() if key != first]
     if not repeats:
         return []
     key, first = repeats[0]

@@ -34,10 +34,10 @@ class Selection:
 
 
 def select(
-    selection: Selection, notice: Callable[[str], object] = PLAIN.notice, seen: Callable[[str], object] = lambda _: None
+    selection: Selection, warn: Callable[[str], object] = PLAIN.warn, seen: Callable[[str], object] = lambda _: None
 ) -> Iterator[tuple[str, str, Instance]]:
     """The set, problem and instance of every selected case, read one at a time. `seen` hears of the others too."""
-    search = _Search(selection, notice, seen)
+    search = _Search(selection, warn, seen)
     for set_name, instance in search.instances():
         for problem in _problems_for(set_name, instance, selection.problems):
             yield set_name, problem, loading.under(instance, problem, selection.rules)
@@ -63,7 +63,7 @@ def _fits(name: str, pattern: str) -> bool:
 class _Search:
     """Goes through all that a selection names, and keeps count of what it has met."""
 
-    def __init__(self, selection: Selection, notice: Callable[[str], object], seen: Callable[[str], object]) -> None:
+    def __init__(self, selection: Selection, warn: Callable[[str], object], seen: Callable[[str], object]) -> None:
         self._selection = selection
         self._seen = seen
         self._names: list[str] = []
@@ -74,7 +74,7 @@ class _Search:
             encoding=selection.encoding,
             rounding=selection.rounding,
             rules=selection.rules,
-            notice=notice,
+            warn=warn,
             most_instances=selection.most if takes_all else MOST_INSTANCES,
         )
 

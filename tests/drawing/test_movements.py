@@ -10,7 +10,7 @@ from harness.drawing.panel import Panel, on_a_plane
 from harness.formats.plans import plan_json
 from harness.model import Instance, Node
 from tests.drawing.whereabouts import EXAMPLES
-from tests.strategies import instances, later_instances
+from tests.strategies import instances, sortie_rule_instances
 from tests.support import line, plan
 
 
@@ -40,7 +40,7 @@ def test_the_free_driver_of_the_example_idles_before_a_launch():
 
 
 @settings(max_examples=60)
-@given(instances(6) | later_instances(6))
+@given(instances(6) | sortie_rule_instances(6))
 def test_each_move_takes_its_travel_time_and_nothing_else_changes_a_place(execute, instance):
     if found := execute("anneal", instance, iterations=300).plan:
         panel = Panel("", instance, plan_json.from_document(found))

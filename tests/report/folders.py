@@ -35,7 +35,9 @@ def make(
     limits = Limits(None if iterations else 1.0, iterations)
     folder.mkdir(exist_ok=True)
     identities = {label: identity(label) for label in results}
-    record = Manifest(**machine, limits=limits, rules={}, notices=[], identities=identities, cases=cases, blocks=blocks)
+    record = Manifest(
+        **machine, limits=limits, rules={}, warnings=[], identities=identities, cases=cases, blocks=blocks
+    )
     (folder / manifest.NAME).write_text(record.model_dump_json())
     (folder / journal.NAME).write_text("".join(lines))
     return folder

@@ -12,9 +12,9 @@ from tests.strategies import (
     hostile_instance,
     hostile_instances,
     instances,
-    later_instances,
     random_instance,
-    with_later_rules,
+    sortie_rule_instances,
+    with_sortie_rules,
 )
 from tests.support import ITERATIONS, SOLVERS
 
@@ -46,7 +46,7 @@ def check_against_the_brute_force(execute, instance, solvers):
 
 
 @settings(max_examples=10)
-@given(instances(most_customers=3) | hostile_instances(most_customers=3) | later_instances(most_customers=3))
+@given(instances(most_customers=3) | hostile_instances(most_customers=3) | sortie_rule_instances(most_customers=3))
 def test_a_few_instances_of_each_kind_below(execute, instance):
     check_against_the_brute_force(execute, instance, SOLVERS)
 
@@ -74,7 +74,7 @@ def test_the_same_at_any_scale_and_with_closed_arcs(execute, instance):
 
 @pytest.mark.slow
 @settings(max_examples=60)
-@given(later_instances(most_customers=3))
+@given(sortie_rule_instances(most_customers=3))
 def test_the_same_with_a_battery_a_free_driver_or_several_customers_a_sortie(execute, instance):
     check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
 
@@ -83,12 +83,14 @@ def test_the_same_with_a_battery_a_free_driver_or_several_customers_a_sortie(exe
 @settings(max_examples=25)
 @given(st.integers(0, 10**9))
 def test_the_same_with_those_rules_at_any_scale_and_with_closed_arcs(execute, seed):
-    check_against_the_brute_force(execute, hostile_instance(seed, 3, later=True), (*SOLVERS, "mip:formulation=arcs"))
+    check_against_the_brute_force(
+        execute, hostile_instance(seed, 3, sortie_rules=True), (*SOLVERS, "mip:formulation=arcs")
+    )
 
 
 def equals_the_brute_force(execute, seed, most_customers=3):
     """None if there is no plan to find. Only a route with more revisits than the brute force tries may beat it."""
-    instance = with_later_rules(random_instance(seed, most_customers, fewest_customers=2), seed)
+    instance = with_sortie_rules(random_instance(seed, most_customers, fewest_customers=2), seed)
     outcome = execute("anneal", instance, iterations=ITERATIONS["anneal"])
     best = optimum(instance)
     if outcome.status not in SOLVED:
@@ -111,7 +113,7 @@ def test_under_those_rules_anneal_nearly_always_equals_it(execute):
 @given(
     instances(25, fewest_customers=8)
     | hostile_instances(25, fewest_customers=8)
-    | later_instances(25, fewest_customers=8)
+    | sortie_rule_instances(25, fewest_customers=8)
 )
 def test_on_larger_instances_each_solvers_own_figure_is_the_referees(execute, instance):
     for name in ("anneal", "lkh", "alns", "hga", "lkh-split"):

@@ -110,8 +110,8 @@ def test_highs_through_pyomo_survives_the_fork(execute, backend):
     assert found.objective == execute("mip", instance, time_limit=60).objective
 
 
-def test_the_example_of_the_later_rules_runs():
-    output = subprocess.check_output([sys.executable, ROOT / "examples/later_rules.py", "1"], text=True)
+def test_the_example_of_the_sortie_rules_runs():
+    output = subprocess.check_output([sys.executable, ROOT / "examples/sortie_rules.py", "1"], text=True)
     assert output.count(": feasible, makespan") == 4
 
 

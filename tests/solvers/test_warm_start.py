@@ -30,7 +30,7 @@ def objectives(solver, instance, iterations, start=None, seed=1):
 @pytest.mark.parametrize("solver", BRIEFLY)
 @settings(max_examples=120)
 @given(
-    st.one_of(strategies.instances(6), strategies.later_instances(6), strategies.hostile_instances(6)),
+    st.one_of(strategies.instances(6), strategies.sortie_rule_instances(6), strategies.hostile_instances(6)),
     st.sampled_from([5, 3000]),
 )
 def test_the_start_comes_first_and_every_later_plan_is_feasible_and_better(solver, instance, effort):

@@ -61,11 +61,11 @@ class Claim:
         return Bound(self.lowest).least <= objective <= Bound(self.highest).most
 
 
-def read(path: Path, notice: Callable[[str], None]) -> ValueTable:
+def read(path: Path, warn: Callable[[str], None]) -> ValueTable:
     """Read the table, with the stars taken off its values and put in a column `starred`."""
     table = value_table.read(path, required=("instance", "objective"), numbers=("objective", "seconds", "tolerance"))
     if idle := [title for title in table.titles if title not in _COLUMNS]:
-        notice(f"{path}: these columns are not used: {', '.join(idle)}")
+        warn(f"{path}: these columns are not used: {', '.join(idle)}")
     lines = []
     for line in table.lines:
         cells = {title: line.cells[title].strip(_STARS) for title in ("instance", "objective")}
@@ -74,14 +74,14 @@ def read(path: Path, notice: Callable[[str], None]) -> ValueTable:
     return replace(table, lines=lines)
 
 
-def claims_in(table: ValueTable, lines: list[Line], notice: Callable[[str], None]) -> dict[int, Claim]:
+def claims_in(table: ValueTable, lines: list[Line], warn: Callable[[str], None]) -> dict[int, Claim]:
     """Read the claims in these lines, by the lines' numbers. A line with a dash for its value has none."""
     lines = [line for line in lines if not _MISSING.fullmatch(line.cells["objective"])]
     claims = {line.number: _claim(table, line) for line in lines}
     short = _with_zeros_dropped(table, lines, claims)
     if short:
         advice = "a column tolerance overrules that"
-        notice(f"{table.source.path}: no value ends in 0, so shorter ones are taken to have lost their zeros; {advice}")
+        warn(f"{table.source.path}: no value ends in 0, so shorter ones are taken to have lost their zeros; {advice}")
     return claims | short
 
 

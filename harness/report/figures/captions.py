@@ -51,7 +51,7 @@ class Drawn(NamedTuple):
 def of_a_ranking(results: Results, ranking: Ranking, options: FigureOptions) -> Iterator[Drawn]:
     """The figures that compare the solvers on one problem and variant."""
     record = results.manifest
-    compared = rankings.entrants(results.compared)
+    compared = rankings.participants(results.compared)
     is_own = (compared["problem"] == ranking.problem) & (compared["variant"] == ranking.variant)
     finished = compared[is_own & (compared["status"] != "missing")]
     if finished["gap_pct"].isna().all():

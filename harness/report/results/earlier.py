@@ -24,11 +24,11 @@ def shortened(record: Manifest, at: str) -> Manifest:
         whole = record.limits.for_case(case.customers).time_limit
         if whole is not None and (limits.for_case(case.customers).time_limit or 0.0) > whole:
             raise InputError(f"--at {at} is later than the time limit, which was {whole:g} s for {case.instance}")
-    notice = (
+    warning = (
         f"These are the results as they stood at {at} s of longer runs. A solver paces itself to its whole limit, "
         "so with this as its limit it may well do better"
     )
-    return record.model_copy(update={"limits": limits, "notices": [notice, *record.notices]})
+    return record.model_copy(update={"limits": limits, "warnings": [warning, *record.warnings]})
 
 
 def as_it_stood(run: Run, limits: Limits) -> Run:

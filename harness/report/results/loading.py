@@ -19,7 +19,7 @@ from harness.report.results import alarms, columns, earlier
 from harness.report.results.columns import COLUMNS, Row
 from harness.run_folder import claimed_values, own_references, proofs
 from harness.run_folder.keys import DRONE_FREE, CaseKey, RunKey
-from harness.run_folder.manifest import Case, Manifest, stand_ins
+from harness.run_folder.manifest import Case, Manifest, representatives
 from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 from harness.run_folder.reader import Folder, Run, Trace
 from harness.run_folder.variants import values_in
@@ -80,14 +80,14 @@ class Results:
 
     @cached_property
     def compared(self) -> pd.DataFrame:
-        """What the tables and verdicts rest on: the planned runs, without the drone-free baselines.
+        """What the tables and verdicts rest on: the planned runs, but for those without drones.
 
         Where cases come out the same and were run once, each of them has those runs.
         """
         if not self.manifest.varied:
             return self.planned
-        run_as = stand_ins(self.manifest.cases)
-        shown = [(*run_as[key], key.problem, key.variant) for key in _in_order(self.manifest) if not key.is_baseline]
+        run_as = representatives(self.manifest.cases)
+        shown = [(*run_as[key], key.problem, key.variant) for key in _in_order(self.manifest) if not key.is_drone_free]
         rows = pd.DataFrame(shown, columns=[*CASE, "own_problem", "own_variant"]).merge(self.planned, on=CASE)
         return rows.assign(problem=rows["own_problem"], variant=rows["own_variant"])[COLUMNS + self.metrics]
 
@@ -180,7 +180,7 @@ def plan_path(key: RunKey) -> str:
 def _add_what_is_from_outside(folder: Folder, view: View) -> None:
     record = folder.manifest
     if view.references:
-        own_references.attach(record, view.references, record.notices.append)
+        own_references.attach(record, view.references, record.warnings.append)
         plans = (
             (key.case, run.outcome.objective or 0.0, key.solver) for key, run in folder.runs.items() if run.has_a_plan
         )
@@ -207,7 +207,7 @@ def _set_against_what_is_known(folder: Folder) -> dict[CaseKey, Reference | None
         found[key] = _reference(case, own, runs, known)
     if impossible:
         count = f"{len(impossible):,} of your references"
-        folder.manifest.notices.append(f"No plan can reach {count}, so they are not used: {impossible[0]}")
+        folder.manifest.warnings.append(f"No plan can reach {count}, so they are not used: {impossible[0]}")
     return found
 
 
@@ -229,7 +229,7 @@ def _row(folder: Folder, shown: Manifest, run: Run, reference: Reference | None,
     limits = shown.budget(case, key.solver)
     way_up = "../" if view.subfolder else ""
     log = folder.log(run)
-    if view.at and not key.case.is_baseline:  # that is a reference, and is not compared
+    if view.at and not key.case.is_drone_free:  # that is a reference, and is not compared
         run = earlier.as_it_stood(run, limits)
     has_its_last_plan = run.has_a_plan and run.outcome.objective == folder.runs[key].outcome.objective
     return Row(
@@ -253,7 +253,7 @@ def _in_order(record: Manifest) -> list[CaseKey]:
     variants = {name: number for number, name in enumerate(dict.fromkeys(case.variant for case in record.cases))}
 
     def place(case: Case) -> tuple[object, ...]:
-        variant = case.key.is_baseline, variants[case.variant]
+        variant = case.key.is_drone_free, variants[case.variant]
         return case.set, case.problem, variant, case.customers, natural(case.instance)
 
     return [case.key for case in sorted(record.cases, key=place)]

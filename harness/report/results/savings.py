@@ -50,6 +50,6 @@ def _groups(results: Results) -> pd.DataFrame:
     numbers: dict[object, int] = {}
     rows = []
     for case in results.manifest.cases:
-        group = numbers.setdefault((case.set, case.instance, case.baseline or case.key), len(numbers))
-        rows.append((*case.key, group, bool(case.baseline) and not case.parsed_rules().has_drones))
+        group = numbers.setdefault((case.set, case.instance, case.drone_free_hash or case.key), len(numbers))
+        rows.append((*case.key, group, bool(case.drone_free_hash) and not case.parsed_rules().has_drones))
     return pd.DataFrame(rows, columns=[*CASE, "group", "is_drone_free"]).set_index(CASE)

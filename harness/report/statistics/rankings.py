@@ -158,7 +158,7 @@ def winner(pair: Paired) -> str | None:
     return by_failures if pair.p_failed < ALPHA else None
 
 
-def entrants(rows: pd.DataFrame) -> pd.DataFrame:
+def participants(rows: pd.DataFrame) -> pd.DataFrame:
     """Without the solvers that declined every case of a problem that they were given: they took no part in it."""
     keys = [rows[name] for name in (*CONTEST, "solver")]
     status = rows["status"]
@@ -171,7 +171,7 @@ def rankings(rows: pd.DataFrame, settings: Mapping[str, str] | None = None) -> l
 
     `settings` has the compiler's settings of each solver that had any.
     """
-    return [_ranking(part, settings or {}) for _, part in entrants(rows).groupby(CONTEST, sort=False)]
+    return [_ranking(part, settings or {}) for _, part in participants(rows).groupby(CONTEST, sort=False)]
 
 
 def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:

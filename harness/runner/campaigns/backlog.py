@@ -42,24 +42,24 @@ class Backlog:
     def is_done(self, key: RunKey) -> bool:
         return self._statuses.get(key, "error") != "error"
 
-    def to_do(self, asked: list[RunKey], changes: Mapping[str, str], notice: Callable[[str], None]) -> list[RunKey]:
-        """The runs to start a command with. The notices say why any is made again. `changes` has that, by solver."""
+    def to_do(self, asked: list[RunKey], changes: Mapping[str, str], warn: Callable[[str], None]) -> list[RunKey]:
+        """The runs to start a command with. The warnings say why any is made again. `changes` has that, by solver."""
         failed = [key for key in asked if self._statuses.get(key) == "error"]
-        _tell(notice, failed, "they ended in an error")
-        _tell(notice, [key for key in asked if key in self._refuted], "the referee does not confirm their results")
+        _tell(warn, failed, "they ended in an error")
+        _tell(warn, [key for key in asked if key in self._refuted], "the referee does not confirm their results")
         outdated = [key for key in asked if key in self._outdated and key not in self._statuses]
         for solver in dict.fromkeys(key.solver for key in outdated):
-            _tell(notice, [key for key in outdated if key.solver == solver], changes.get(solver, "it has changed"))
-        again = {*failed, *self.starved(asked, notice)}
+            _tell(warn, [key for key in outdated if key.solver == solver], changes.get(solver, "it has changed"))
+        again = {*failed, *self.starved(asked, warn)}
         return [key for key in asked if key not in self._statuses or key in again]
 
-    def starved(self, runs: list[RunKey], notice: Callable[[str], None]) -> list[RunKey]:
+    def starved(self, runs: list[RunKey], warn: Callable[[str], None]) -> list[RunKey]:
         """Those of these runs that were starved, and have a try left."""
         found = [key for key in runs if 0 < self._starved_tries.get(key, 0) < MOST_TRIES]
-        _tell(notice, found, "they had less than 80% of a core")
+        _tell(warn, found, "they had less than 80% of a core")
         return found
 
 
-def _tell(notice: Callable[[str], None], runs: list[RunKey], cause: str) -> None:
+def _tell(warn: Callable[[str], None], runs: list[RunKey], cause: str) -> None:
     for solver, count in Counter(key.solver for key in runs).items():
-        notice(f"{solver}: {count:,} of its runs will be made again, as {cause}")
+        warn(f"{solver}: {count:,} of its runs will be made again, as {cause}")

@@ -8,11 +8,11 @@ from importlib.util import find_spec
 
 from harness.model import InputError, Instance
 from harness.run_folder import journal, kept_instances, logs, manifest, resuming
-from harness.run_folder.imported_runs import Guest
+from harness.run_folder.imported_runs import ImportedRuns
 from harness.run_folder.journal import Journal
 from harness.run_folder.keys import RunKey
 from harness.run_folder.limits import Limits
-from harness.run_folder.manifest import MAX_RUNS, Case, Manifest, stand_ins
+from harness.run_folder.manifest import MAX_RUNS, Case, Manifest, representatives
 from harness.run_folder.outcome import Outcome
 from harness.run_folder.reader import Folder
 from harness.runner.campaigns.backlog import Backlog
@@ -46,7 +46,7 @@ _MEMORY_OF_A_SEARCH = 2**29
 class Observer:
     """Told how a campaign goes. This one ignores it all."""
 
-    def notice(self, text: str) -> None:
+    def warn(self, text: str) -> None:
         pass
 
     def planned(self, to_do: int, done: int, slots: int, mean_limit_s: float) -> None:
@@ -89,9 +89,9 @@ class Campaign:
             record = resuming.extended(self.folder, manifest.read(self.folder), request.manifest)
             earlier = Folder(self.folder, request.settings.data, resumed_as=record)
         held = [(key, run.outcome) for key, run in earlier.runs.items()] if earlier else []
-        request.attach_references(record, held, observer.notice)
-        for notice in (*record.notices, *record.notes, *log.notices):
-            observer.notice(notice)
+        request.attach_references(record, held, observer.warn)
+        for text in (*record.warnings, *record.notes, *log.warnings):
+            observer.warn(text)
         if record.size() > MAX_RUNS:
             raise InputError(
                 f"{self.folder} would hold {record.size():,} runs; the most for one folder is {MAX_RUNS:,}"
@@ -107,7 +107,7 @@ class Campaign:
             raise InputError("--scheduler needs Dask: install the extra `cluster`")
         from harness.runner.executors.cluster import Cluster
 
-        return Cluster(settings.scheduler, record.code, observer.notice)
+        return Cluster(settings.scheduler, record.code, observer.warn)
 
     def _usual_jobs(self, observer: Observer) -> int:
         """One for each core, or as many as a container's memory holds."""
@@ -117,7 +117,7 @@ class Campaign:
         jobs = max(1, int(min(cores.count(), quota / each)))
         if jobs < cores.count():
             cause = f"memory is limited to {quota / 2**30:.1f} GB, and a run may take {each / 2**30:.1f} GB"
-            observer.notice(f"{cause}, so {jobs} of the {cores.count()} cores are used; --jobs overrules that")
+            observer.warn(f"{cause}, so {jobs} of the {cores.count()} cores are used; --jobs overrules that")
         return jobs
 
 
@@ -134,7 +134,7 @@ class _Filling:
         self._observer = observer
         self._backlog = Backlog(record, earlier)
         self._cases = {case.key: case for case in record.cases}
-        self._run_as = stand_ins(record.cases)
+        self._run_as = representatives(record.cases)
         self._own_key = {self._run_as[case.key]: case.key for case in request.cases.cases}  # ours that is the same
 
     def run(self, executor: Executor) -> None:
@@ -142,10 +142,10 @@ class _Filling:
         self._log.go_on_from(self._earlier.end if self._earlier else 0)
         kept_instances.write(self._request.folder, self._record.cases, self._instance_of)
         self._save_the_manifest()
-        for guest in self._request.guests:
-            self._take_in(guest)
+        for imported in self._request.imports:
+            self._take_in(imported)
         self._say_what_is_assumed(asked)
-        to_do = self._backlog.to_do(asked, self._changes(), self._observer.notice)
+        to_do = self._backlog.to_do(asked, self._changes(), self._observer.warn)
         seconds = sum(self._limits_of(key).time_limit or 0.0 for key in to_do)
         self._observer.planned(len(to_do), len(asked) - len(to_do), executor.slots, seconds / max(len(to_do), 1))
         if to_do:
@@ -176,19 +176,19 @@ class _Filling:
         for label, spec in self._request.specs.items():
             code = self._record.code[label]
             if code.settings:
-                self._observer.notice(f"{label} runs with {code.settings}, which changes the speed of compiled code")
+                self._observer.warn(f"{label} runs with {code.settings}, which changes the speed of compiled code")
             was_not_watched = spec.is_outside_python and label in before and before[label].reads is None
             if label in with_kept_runs and (code.may_read_unseen or was_not_watched):
-                self._add_a_notice(
+                self._add_a_warn(
                     f"{label}: its earlier runs are kept, as its code and the files that it names are unchanged. But "
                     "the harness could not see all that it reads. If any of that has changed, give it another label"
                 )
 
-    def _add_a_notice(self, text: str) -> None:
-        if text not in self._record.notices:
-            self._record.notices.append(text)
+    def _add_a_warn(self, text: str) -> None:
+        if text not in self._record.warnings:
+            self._record.warnings.append(text)
             self._save_the_manifest()
-            self._observer.notice(text)
+            self._observer.warn(text)
 
     def _instance_of(self, case: Case) -> Instance | None:
         if case.key in self._request.cases.instances:
@@ -198,16 +198,16 @@ class _Filling:
     def _save_the_manifest(self) -> None:
         manifest.write(self._request.folder, self._record)
 
-    def _take_in(self, guest: Guest) -> None:
-        """Add those of a guest's runs to the journal that it lacks."""
+    def _take_in(self, imported: ImportedRuns) -> None:
+        """Add those of these runs to the journal that it lacks."""
         taken = []
-        for own_key, outcome in guest.runs.items():
+        for own_key, outcome in imported.runs.items():
             key = self._in_the_folder(own_key)
             if self._backlog.wants(key, outcome):
                 outcome.rebase_versions(self._request.manifest.versions if outcome.host else {}, self._record.versions)
                 self._keep(key, outcome)
-                if own_key in guest.logs:
-                    logs.copy(*guest.logs[own_key], self._request.folder, key)
+                if own_key in imported.logs:
+                    logs.copy(*imported.logs[own_key], self._request.folder, key)
                 taken.append((key, outcome))
         self._log.append_all(taken)
 
@@ -218,7 +218,7 @@ class _Filling:
 
     def _make(self, to_do: list[RunKey], executor: Executor) -> None:
         specs = [self._request.specs[label] for label in {key.solver for key in to_do}]
-        track = partial(Tracker, save=self._save_the_manifest, notice=self._add_a_notice)
+        track = partial(Tracker, save=self._save_the_manifest, warn=self._add_a_warn)
         trackers = {spec.label: track(spec, self._record.code[spec.label]) for spec in specs}
         try:
             executor.warm_up(specs)
@@ -227,7 +227,7 @@ class _Filling:
                 with closing(executor.run(self._jobs(to_do))) as finished:
                     for keys, outcomes in finished:
                         self._record_a_batch(list(zip(keys, outcomes, strict=True)), trackers[keys[0].solver])
-                to_do = self._backlog.starved(to_do, self._observer.notice)
+                to_do = self._backlog.starved(to_do, self._observer.warn)
                 self._observer.added(len(to_do))
         finally:
             for tracker in trackers.values():

@@ -21,7 +21,7 @@ def without_solvers(settings: Settings, cases: Cases) -> Manifest:
         rules={name: str(value).lower() for name, value in settings.rules.items()},
         varied=list(settings.varied_rules),
         rounding=settings.rounding or "",
-        notices=[well_formed(notice) for notice in cases.notices],
+        warnings=[well_formed(text) for text in cases.warnings],
         notes=[well_formed(note) for note in cases.notes],
         versions=dict(machine.versions()),
         git_commit=_git_commit(),

@@ -12,7 +12,7 @@ from harness.formats.text.files import well_formed
 from harness.formats.text.private import without_home
 from harness.model import InputError, evaluate
 from harness.run_folder import claimed_values, manifest, own_references, variants
-from harness.run_folder.imported_runs import Guest
+from harness.run_folder.imported_runs import ImportedRuns
 from harness.run_folder.keys import RunKey
 from harness.run_folder.manifest import MAX_RUNS, Block, Manifest
 from harness.run_folder.outcome import Outcome
@@ -35,7 +35,7 @@ class Request:
         What a new folder would get.
     specs
         The solvers that are run, by label.
-    guests
+    imports
         The runs that are taken from elsewhere.
     """
 
@@ -49,30 +49,30 @@ class Request:
         self.manifest = manifests.without_solvers(settings, self.cases)
         self.starts = self._find_starts()
         self.specs: dict[str, SolverSpec] = {}
-        self.guests: list[Guest] = []
+        self.imports: list[ImportedRuns] = []
         self._held = manifest.read(self.folder) if (self.folder / manifest.NAME).exists() else None
-        self._rivals = [self._rival(Path(each)) for each in dict.fromkeys(settings.with_)]
+        self._earlier_folders = [self._earlier_folder(Path(each)) for each in dict.fromkeys(settings.with_)]
         self._add_solvers(compared)
         self._refuse_too_many()
-        self._add_guests()
+        self._import_runs()
         if self._held is None:  # so that a bad file leaves no empty folder behind
             self.attach_references(self.manifest, [], lambda _: None)
 
     def attach_references(
-        self, record: Manifest, held: Iterable[tuple[RunKey, Outcome]], notice: Callable[[str], None]
+        self, record: Manifest, held: Iterable[tuple[RunKey, Outcome]], warn: Callable[[str], None]
     ) -> None:
         """Give the cases the user's own references, and check those against every plan that is known by now."""
         if self.settings.references is None:
             return
-        own_references.attach(record, self.settings.references, notice)
-        runs = [*held, *(run for guest in self.guests for run in guest.runs.items())]
+        own_references.attach(record, self.settings.references, warn)
+        runs = [*held, *(run for imported in self.imports for run in imported.runs.items())]
         known = [(key.case, outcome.objective, key.solver) for key, outcome in runs if outcome.objective is not None]
         for case, plan in self.starts.plans.items():
             known.append((case, evaluate(self.cases.instances[case].get(), plan).objective or 0.0, "--start"))
         own_references.refuse_if_beaten(record, known)
 
-    def _notice(self, text: str) -> None:
-        self.manifest.notices.append(without_home(well_formed(text)))
+    def _warn(self, text: str) -> None:
+        self.manifest.warnings.append(without_home(well_formed(text)))
 
     def _find_starts(self) -> starts.Starts:
         source = self.settings.start
@@ -80,9 +80,9 @@ class Request:
             return starts.Starts()
         if source.resolve() == self.folder.resolve():
             raise InputError(f"--start and --out are both {source}, so the starts would change; give another --out")
-        return starts.find(source, self.cases, self._notice)
+        return starts.find(source, self.cases, self._warn)
 
-    def _rival(self, folder: Path) -> Folder:
+    def _earlier_folder(self, folder: Path) -> Folder:
         if folder.resolve() == self.folder.resolve():
             raise InputError(f"--with and --out are both {folder}; to add solvers to that run, leave out --with")
         return Folder(folder, self.settings.data)
@@ -93,7 +93,7 @@ class Request:
         with_drones = []
         without_drones = defaultdict(list)
         for index, case in enumerate(self.cases.cases):
-            if case.key.is_baseline:
+            if case.key.is_drone_free:
                 without_drones[variants.drone_free_solver(case.parsed_rules())].append(index)
             else:
                 with_drones.append(index)
@@ -122,7 +122,7 @@ class Request:
         self.manifest.code[label] = code
 
     def _other_manifests(self) -> list[Manifest]:
-        found = [folder.manifest for folder in self._rivals]
+        found = [folder.manifest for folder in self._earlier_folders]
         return [*found, self._held] if self._held else found
 
     def _refuse_too_many(self) -> None:
@@ -132,32 +132,30 @@ class Request:
         if runs > MAX_RUNS:
             raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
 
-    def _add_guests(self) -> None:
+    def _import_runs(self) -> None:
         settings = self.settings
         chosen = self.cases
         for label, path in settings.plans.items():
             self._refuse_if_taken(label, path)
-            self._add_a_guest(outside_plans.guest(label, path, chosen, settings.seeds, self._notice))
+            self._import(outside_plans.as_runs(label, path, chosen, settings.seeds, self._warn))
         for label, path in settings.values.items():
             self._refuse_if_taken(label, path)
-            self._add_a_guest(
-                claimed_values.guest(label, path, chosen.cases, chosen.names, settings.seeds, self._notice)
-            )
+            self._import(claimed_values.as_runs(label, path, chosen.cases, chosen.names, settings.seeds, self._warn))
         records = [self.manifest, self._held] if self._held else [self.manifest]
-        for folder in self._rivals:
-            for guest in earlier_runs.guests(folder, chosen, self.manifest, settings.seeds, self._notice):
-                self._add_a_guest(earlier_runs.named_apart(guest, records))
+        for folder in self._earlier_folders:
+            for imported in earlier_runs.runs_in(folder, chosen, self.manifest, settings.seeds, self._warn):
+                self._import(earlier_runs.named_apart(imported, records))
 
     def _refuse_if_taken(self, label: str, path: Path) -> None:
         if label in self.manifest.identities:
             holder = self.manifest.identities[label].spelling
             raise InputError(f"{holder} and {path} both have the label {label}; change one")
 
-    def _add_a_guest(self, guest: Guest) -> None:
-        self.guests.append(guest)
-        self.manifest.blocks += guest.blocks(self.manifest.cases)
-        self.manifest.identities.setdefault(guest.label, guest.identity)
-        self.manifest.code.setdefault(guest.label, guest.code)
+    def _import(self, imported: ImportedRuns) -> None:
+        self.imports.append(imported)
+        self.manifest.blocks += imported.blocks(self.manifest.cases)
+        self.manifest.identities.setdefault(imported.label, imported.identity)
+        self.manifest.code.setdefault(imported.label, imported.code)
 
 
 def _new_folder(set_name: str) -> Path:

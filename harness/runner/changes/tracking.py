@@ -16,11 +16,11 @@ _LOOK_EVERY_S = 1.0
 class Tracker:
     """Changes `code` in place, and calls `save` after each change."""
 
-    def __init__(self, spec: SolverSpec, code: Code, save: Callable[[], None], notice: Callable[[str], None]) -> None:
+    def __init__(self, spec: SolverSpec, code: Code, save: Callable[[], None], warn: Callable[[str], None]) -> None:
         self._spec = spec
         self._code = code
         self._save = save
-        self._notice = notice
+        self._warn = warn
         self._named = identity.named_paths(spec)
         self._stamps = {name: file_hashes.stamp(path) for name, path in self._named.items()}
         self._read = code.reads = code.reads or {}
@@ -56,7 +56,7 @@ class Tracker:
                 continue
             if name in self._code.inputs:
                 what = f"the file of its option {name}" if name in dict(self._spec.options) else name
-                self._notice(f"{self._spec.label}: {what} changed while it ran, and is taken for output")
+                self._warn(f"{self._spec.label}: {what} changed while it ran, and is taken for output")
             self._code.outputs.append(name)
             self._save()
 

@@ -31,7 +31,7 @@ _RESUBMISSIONS = 3
 def _portable_task() -> Callable[[bytes], bytes]:
     """A function that is sent whole, and takes and gives bytes. So Dask can pass it on without the harness."""
 
-    def run_on_a_worker(parcel: bytes) -> bytes:
+    def run_on_a_worker(payload: bytes) -> bytes:
         import pickle
         import socket
 
@@ -40,7 +40,7 @@ def _portable_task() -> Callable[[bytes], bytes]:
         except ImportError as error:
             cause = f"has no harness, or another release of it ({error})"
             return pickle.dumps(f"the worker on {socket.gethostname()} {cause}")
-        return execute(parcel)
+        return execute(payload)
 
     return run_on_a_worker
 
@@ -48,8 +48,8 @@ def _portable_task() -> Callable[[bytes], bytes]:
 class Cluster:
     """`scheduler` is an address, a Dask cluster, or a client. The last two may be secured, and are left open."""
 
-    def __init__(self, scheduler: Any, code: Mapping[str, Code], notice: Callable[[str], None]) -> None:
-        self._notice = notice
+    def __init__(self, scheduler: Any, code: Mapping[str, Code], warn: Callable[[str], None]) -> None:
+        self._warn = warn
         self._idle_since = time.monotonic()
         self._next_word = 0.0
         self._owns_the_client = not isinstance(scheduler, Client)
@@ -70,9 +70,7 @@ class Cluster:
         threads = self._client.nthreads()
         for address, count in self._client.run(cores.count, on_error="ignore").items():
             if threads.get(address, 0) > count:
-                self._notice(
-                    f"a worker has {threads[address]} threads, but will make {count} runs at a time: one a core"
-                )
+                self._warn(f"a worker has {threads[address]} threads, but will make {count} runs at a time: one a core")
 
     def run(self, jobs: Iterable[tuple[K, list[Job]]]) -> Generator[tuple[K, list[Outcome]], None, None]:
         task = _portable_task()
@@ -82,8 +80,8 @@ class Cluster:
 
         def submit(key: K, batch: list[Job], tries: int) -> None:
             inputs = {each.spec.label: self._code[each.spec.label].inputs for each in self._originals}
-            parcel = pickle.dumps(worker.Parcel(self._name, self._originals, inputs, batch))
-            future = self._client.submit(task, parcel, key=f"{self._name}-{uuid.uuid4().hex}")
+            payload = pickle.dumps(worker.Payload(self._name, self._originals, inputs, batch))
+            future = self._client.submit(task, payload, key=f"{self._name}-{uuid.uuid4().hex}")
             running[future.key] = key, batch, tries
             finished.add(future)
 
@@ -128,7 +126,7 @@ class Cluster:
         elif now >= self._next_word:
             self._next_word = now + _REMIND_EVERY_S
             waited = f"has had no worker for {now - self._idle_since:.0f} s"
-            self._notice(f"the scheduler {waited}. Waiting for one; Ctrl-C stops, and the finished runs are kept")
+            self._warn(f"the scheduler {waited}. Waiting for one; Ctrl-C stops, and the finished runs are kept")
 
     def close(self) -> None:
         try:

@@ -63,7 +63,7 @@ class Original:
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Payload:
     """One job or batch, with what a worker needs if this is its first of the campaign."""
 
     campaign: str
@@ -72,7 +72,7 @@ class Parcel:
     jobs: list[Job]
 
 
-class _Visit:
+class _Session:
     """A campaign's warm processes on this worker."""
 
     def __init__(self) -> None:
@@ -81,35 +81,35 @@ class _Visit:
         self.last_used = time.monotonic()
 
 
-_visits: dict[str, _Visit] = {}
+_sessions: dict[str, _Session] = {}
 _lock = threading.Lock()
 _slots = threading.Semaphore(cores.count())
 
 
 def execute(pickled: bytes) -> bytes:
-    """Run a parcel's jobs. The answer is their outcomes, or else the reason why this worker may not run them."""
-    parcel: Parcel = pickle.loads(pickled)
+    """Run a payload's jobs. The answer is their outcomes, or else the reason why this worker may not run them."""
+    payload: Payload = pickle.loads(pickled)
     with _lock:
-        if parcel.campaign not in _visits:
-            for solver in parcel.solvers:
-                if difference := solver.difference(parcel.inputs[solver.spec.label]):
+        if payload.campaign not in _sessions:
+            for solver in payload.solvers:
+                if difference := solver.difference(payload.inputs[solver.spec.label]):
                     return pickle.dumps(f"the worker on {socket.gethostname()} {difference}")
-            _visits[parcel.campaign] = _Visit()
-            threading.Thread(target=_release_when_left, args=(parcel.campaign, get_worker()), daemon=True).start()
-        visit = _visits[parcel.campaign]
-        visit.last_used = time.monotonic()
-    with visit.warming:
-        visit.pool.warm_up([solver.spec for solver in parcel.solvers])
+            _sessions[payload.campaign] = _Session()
+            threading.Thread(target=_release_when_left, args=(payload.campaign, get_worker()), daemon=True).start()
+        session = _sessions[payload.campaign]
+        session.last_used = time.monotonic()
+    with session.warming:
+        session.pool.warm_up([solver.spec for solver in payload.solvers])
     with _slots:
-        return pickle.dumps(visit.pool.execute_all(parcel.jobs))
+        return pickle.dumps(session.pool.execute_all(payload.jobs))
 
 
 def release(campaign: str) -> None:
     """End a campaign's warm processes, and any run of it."""
     with _lock:
-        visit = _visits.pop(campaign, None)
-    if visit:
-        visit.pool.close()
+        session = _sessions.pop(campaign, None)
+    if session:
+        session.pool.close()
 
 
 def _release_when_left(campaign: str, worker: Any) -> None:
@@ -118,11 +118,11 @@ def _release_when_left(campaign: str, worker: Any) -> None:
         time.sleep(_LOOK_EVERY_S)
         tasks = [task for task in list(worker.state.tasks.values()) if str(task.key).startswith(campaign)]
         with _lock:
-            if (visit := _visits.get(campaign)) is None:
+            if (session := _sessions.get(campaign)) is None:
                 return
             if any(task.state not in ("cancelled", "released", "forgotten") for task in tasks):
-                visit.last_used = time.monotonic()
-            elif time.monotonic() - visit.last_used > _IDLE_S:
-                del _visits[campaign]
+                session.last_used = time.monotonic()
+            elif time.monotonic() - session.last_used > _IDLE_S:
+                del _sessions[campaign]
                 break
-    visit.pool.close()
+    session.pool.close()

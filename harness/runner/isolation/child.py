@@ -21,7 +21,7 @@ from harness.model import Instance, Plan
 from harness.protocol import BatchRun, Run, Solver
 from harness.runner.changes import reads
 from harness.runner.isolation import generators
-from harness.runner.isolation.job import Terms
+from harness.runner.isolation.job import RunParameters
 from harness.runner.isolation.transcript import LAST_OUTPUT_BYTES
 from harness.runner.loading.factories import takes_batches
 from harness.runner.system import processes
@@ -31,7 +31,7 @@ class Task(NamedTuple):
     """One instance for the solver. Several make a batch."""
 
     instance: Instance
-    terms: Terms
+    parameters: RunParameters
     tag: bytes = b""  # what its messages begin with, to tell them from those about the batch's other instances
 
 
@@ -52,11 +52,11 @@ def run_solver(loaded: Loaded, tasks: Sequence[Task], clock: int, messenger: "Me
         leader = os.getpid()
         send = messenger.send
         _keep_last_words()
-        generators.seed(loaded.generators, tasks[0].terms.seed)
+        generators.seed(loaded.generators, tasks[0].parameters.seed)
         if loaded.watch:
             loaded.watch.start(lambda use: send({"file": use}), tempfile.gettempdir())
         zero = float(os.read(clock, 64))
-        runs = [new_run(task.terms, partial(send, tag=task.tag), zero=zero) for task in tasks]
+        runs = [new_run(task.parameters, partial(send, tag=task.tag), zero=zero) for task in tasks]
         failure = None
         try:
             solve(loaded.solver, [task.instance for task in tasks], runs)
@@ -97,15 +97,15 @@ def solve(solver: Any, instances: list[Instance], runs: list[Run]) -> None:
             run.submit(plan)
 
 
-def new_run(terms: Terms, send: Callable[[dict[str, object]], None], *, zero: float) -> Run:
+def new_run(parameters: RunParameters, send: Callable[[dict[str, object]], None], *, zero: float) -> Run:
     """Make the run that a solver is handed. Its clock has been going since `zero`."""
     return Run(
-        seed=terms.seed,
-        time_limit=terms.limits.time_limit,
-        iterations=terms.limits.iterations,
+        seed=parameters.seed,
+        time_limit=parameters.limits.time_limit,
+        iterations=parameters.limits.iterations,
         send=send,
         started=zero,
-        given_start=terms.start,
+        given_start=parameters.start,
     )
 
 

@@ -18,34 +18,34 @@ from harness.protocol import Solver
 from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import Log, Outcome
 from harness.runner.isolation import child, generators, scorer, transcript
-from harness.runner.isolation.job import Terms
+from harness.runner.isolation.job import RunParameters
 from harness.runner.isolation.scorer import Entry
-from harness.runner.isolation.transcript import Sightings
+from harness.runner.isolation.transcript import Observations
 from harness.runner.loading import abilities, user_modules
 from harness.runner.loading.executable import Executable
 from harness.runner.loading.registry import SolverSpec
 
 
-def run_here(spec: SolverSpec, instance: Instance, terms: Terms) -> Outcome:
+def run_here(spec: SolverSpec, instance: Instance, parameters: RunParameters) -> Outcome:
     """Run a solver, and referee its plans. None is too late, as the clock goes on at a breakpoint."""
     with contextlib.ExitStack() as stack:
         if spec.source is not None:
             stack.enter_context(user_modules.imported_afresh(Path(spec.name).parent))
         stack.enter_context(generators.restored([]))
-        return _run(_built(spec), instance, terms)
+        return _run(_built(spec), instance, parameters)
 
 
-def _run(solver: Solver, instance: Instance, terms: Terms) -> Outcome:
+def _run(solver: Solver, instance: Instance, parameters: RunParameters) -> Outcome:
     instance = instance.unnamed()
     if reason := abilities.refusal(solver, instance):
         return Outcome("unsupported", reason)
     if reason := impossibility(instance):
         return Outcome("infeasible", reason)
-    seen = Sightings(had_a_start=terms.start is not None)
+    seen = Observations(had_a_start=parameters.start is not None)
     with tempfile.TemporaryFile("a+b", buffering=0) as record:
         try:
             getattr(solver, "warm_up", lambda: None)()
-            _solve(solver, instance, terms, record, seen)
+            _solve(solver, instance, parameters, record, seen)
         except bdb.BdbQuit:
             raise KeyboardInterrupt from None
         except KeyboardInterrupt as interrupt:
@@ -74,7 +74,7 @@ def _built(spec: SolverSpec) -> Solver:
     return solver
 
 
-def _solve(solver: Solver, instance: Instance, terms: Terms, record: BinaryIO, seen: Sightings) -> None:
+def _solve(solver: Solver, instance: Instance, parameters: RunParameters, record: BinaryIO, seen: Observations) -> None:
     def send(message: dict[str, object]) -> None:
         """Write it in one piece, as the solver may have forked."""
         entry = io.BytesIO()
@@ -82,18 +82,18 @@ def _solve(solver: Solver, instance: Instance, terms: Terms, record: BinaryIO, s
         os.write(record.fileno(), entry.getvalue())
 
     if isinstance(solver, Executable):
-        solver.prepare(instance, terms.start, Path(tempfile.mkdtemp(prefix="harness-debug-")))
+        solver.prepare(instance, parameters.start, Path(tempfile.mkdtemp(prefix="harness-debug-")))
     _ = instance.truck_time, instance.drone_time
     own_generators = generators.find(solver)
     zero = time.monotonic()
-    run = child.new_run(terms, send, zero=zero)
+    run = child.new_run(parameters, send, zero=zero)
     if isinstance(solver, Executable):
         variables = [f"{name}={shlex.quote(value)}" for name, value in solver.variables(run).items()]
         command = " ".join([*variables, shlex.join(solver.command(run))])
         print(f"The input is kept. This command repeats the run:\n{command}", file=sys.stderr, flush=True)
     try:
         with generators.restored(own_generators):
-            generators.seed(own_generators, terms.seed)
+            generators.seed(own_generators, parameters.seed)
             child.solve(solver, [instance], [run])
     finally:
         seen.runtime_s = round(time.monotonic() - zero, 6)

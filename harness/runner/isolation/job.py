@@ -27,7 +27,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Terms:
+class RunParameters:
     """All that a solver is told of its job, but for the instance."""
 
     seed: int

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO, Self
 from harness.formats.text.files import no_temporary_room
 from harness.formats.text.private import with_relative_paths
 from harness.run_folder.outcome import Outcome
-from harness.runner.isolation.job import ANY_INSTANCE, REFEREE, Job, Needs, Terms
-from harness.runner.isolation.transcript import Sightings
+from harness.runner.isolation.job import ANY_INSTANCE, REFEREE, Job, Needs, RunParameters
+from harness.runner.isolation.transcript import Observations
 from harness.runner.isolation.warm_process import WarmProcess
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.system import machine
@@ -97,7 +97,7 @@ class Pool:
         """Have a supervisor make the runs, and the referee score them. A full disk is an error, and no outcome."""
         started = time.monotonic()
         target = jobs[0].target if len(jobs) == 1 else None
-        for_the_supervisor = [(job.instance, Terms(job.seed, job.limits, job.start)) for job in jobs]
+        for_the_supervisor = [(job.instance, RunParameters(job.seed, job.limits, job.start)) for job in jobs]
         supervisor, seen = _ask(warm, record, (for_the_supervisor, self._waits), target)
         is_quick = time.monotonic() - started < QUICK_S
         # The next solver would inherit this supervisor's memory, so it must have held nothing that could help.
@@ -148,5 +148,5 @@ def _ask(warm: WarmProcess, record: BinaryIO, *messages: object) -> tuple[Connec
     return line, answer
 
 
-def _has_failed(seen: Sequence[Sightings]) -> bool:
+def _has_failed(seen: Sequence[Observations]) -> bool:
     return any(each.failure or each.disk_error for each in seen)

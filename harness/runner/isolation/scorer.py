@@ -21,7 +21,7 @@ from harness.run_folder.outcome import FAILED, MOST_ITERATIONS, Log, Outcome
 from harness.run_folder.proofs import outsiders_bound
 from harness.runner.changes import reads
 from harness.runner.isolation import closest, transcript
-from harness.runner.isolation.transcript import Sightings
+from harness.runner.isolation.transcript import Observations
 from harness.runner.system import processes
 from harness.runner.system.cores import Lease
 
@@ -36,7 +36,7 @@ class Entry(NamedTuple):
 
     instance: Instance
     limits: Limits
-    seen: Sightings
+    seen: Observations
 
 
 def referee(harness: Connection) -> None:
@@ -118,7 +118,7 @@ class _Scorer:
     def flag(self, flag: str, message: str) -> None:
         self._remarks.setdefault(flag, message)
 
-    def finish(self, seen: Sightings) -> Outcome:
+    def finish(self, seen: Observations) -> Outcome:
         outcome = self.outcome
         if seen.failure:
             self.fail(seen.failure)

@@ -21,9 +21,9 @@ from harness.model.referee.diagnosis import impossibility
 from harness.run_folder.limits import Limits
 from harness.runner.isolation import child, transcript
 from harness.runner.isolation.child import Loaded, Task
-from harness.runner.isolation.job import Terms
+from harness.runner.isolation.job import RunParameters
 from harness.runner.isolation.target import Target
-from harness.runner.isolation.transcript import CappedOutput, Sightings
+from harness.runner.isolation.transcript import CappedOutput, Observations
 from harness.runner.loading import abilities
 from harness.runner.loading.executable import Executable
 from harness.runner.system import processes
@@ -47,10 +47,10 @@ def supervise(loaded: Loaded, harness: Connection) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that it kills its solver on the way out
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
-            harness.send(_attend(loaded, harness))
+            harness.send(_take_a_job(loaded, harness))
 
 
-def _attend(loaded: Loaded, harness: Connection) -> list[Sightings]:
+def _take_a_job(loaded: Loaded, harness: Connection) -> list[Observations]:
     """Write the transcript of the next job or batch, and return what was seen of each job."""
     record = os.fdopen(recv_handle(harness), "wb", buffering=1 << 16)
     jobs, waits = harness.recv()
@@ -61,8 +61,8 @@ def _attend(loaded: Loaded, harness: Connection) -> list[Sightings]:
         raise  # the harness is gone
     except Exception as error:
         if isinstance(error, OSError) and error.errno in _NO_ROOM:
-            return [Sightings(disk_error=error.errno)] * len(jobs)
-        return [Sightings(failure=child.describe(error))] * len(jobs)
+            return [Observations(disk_error=error.errno)] * len(jobs)
+        return [Observations(failure=child.describe(error))] * len(jobs)
 
 
 @dataclass(frozen=True)
@@ -74,29 +74,32 @@ class _Own:
     lease: Lease
 
 
-def _run_all(loaded: Loaded, jobs: list[tuple[bytes, Terms]], own: _Own) -> list[Sightings]:
+def _run_all(loaded: Loaded, jobs: list[tuple[bytes, RunParameters]], own: _Own) -> list[Observations]:
     """The jobs of a batch have equal limits. Those that the solver takes get the sum of theirs."""
     seen = {}
     taken = {}
-    for index, (pickled, terms) in enumerate(jobs):
+    for index, (pickled, parameters) in enumerate(jobs):
         instance = pickle.loads(pickled).unnamed()
         if (reason := abilities.refusal(loaded.solver, instance)) or impossibility(instance):
-            seen[index] = Sightings(refusal=reason or "", impossible=not reason)
+            seen[index] = Observations(refusal=reason or "", impossible=not reason)
         else:
-            taken[index] = Task(instance, terms, b"%d " % index if len(jobs) > 1 else b"")
+            taken[index] = Task(instance, parameters, b"%d " % index if len(jobs) > 1 else b"")
     if not taken:
         own.harness.recv()
         return list(seen.values())
     limits = jobs[0][1].limits.for_batch(len(taken))
-    tasks = [task._replace(terms=Terms(task.terms.seed, limits, task.terms.start)) for task in taken.values()]
+    tasks = [
+        task._replace(parameters=RunParameters(task.parameters.seed, limits, task.parameters.start))
+        for task in taken.values()
+    ]
     together = replace(_run(loaded, tasks, own), batch_size=len(tasks))
     with_a_start = replace(together, had_a_start=True)
     for index, task in taken.items():
-        seen[index] = together if task.terms.start is None else with_a_start
+        seen[index] = together if task.parameters.start is None else with_a_start
     return [seen[index] for index in range(len(jobs))]
 
 
-def _run(loaded: Loaded, tasks: list[Task], own: _Own) -> Sightings:
+def _run(loaded: Loaded, tasks: list[Task], own: _Own) -> Observations:
     for instance, _, _ in tasks:
         _ = instance.truck_time, instance.drone_time  # part of reading the instance, the same for every solver
         if instance.rules.objective == "cost":
@@ -104,18 +107,18 @@ def _run(loaded: Loaded, tasks: list[Task], own: _Own) -> Sightings:
     first = tasks[0]
     with tempfile.TemporaryDirectory(prefix="harness-") as scratch:
         if isinstance(loaded.solver, Executable):
-            loaded.solver.prepare(first.instance, first.terms.start, Path(scratch))
+            loaded.solver.prepare(first.instance, first.parameters.start, Path(scratch))
         earlier_cpu = _cpu_of_the_children()
         process = _start(loaded, tasks, own, scratch)
         try:
             # The target is read only now, so that it is nowhere in the memory that the solver inherited.
-            watch = _Watch(process, first.terms.limits, own, Target(first.instance, own.harness.recv()))
+            watch = _Watch(process, first.parameters.limits, own, Target(first.instance, own.harness.recv()))
             watch.until_the_end(own.harness)
         finally:
             ending = processes.kill_all(process.pid)
             for pipe in (process.start, process.messages, process.log):
                 os.close(pipe)
-    return watch.sightings(ending, _cpu_of_the_children() - earlier_cpu)
+    return watch.observations(ending, _cpu_of_the_children() - earlier_cpu)
 
 
 def _cpu_of_the_children() -> float:
@@ -156,7 +159,7 @@ class _Watch:
         self._limits = limits
         self._own = own
         self._target = target
-        self._seen = Sightings()
+        self._seen = Observations()
         self._open = [process.messages, process.log]
         self._partial_line = bytearray()
         self._output = CappedOutput()
@@ -190,7 +193,7 @@ class _Watch:
         if self._process.log in select.select(self._open, [], [], 0)[0]:  # one read takes all that a pipe holds
             self._read(self._process.log, zero)
 
-    def sightings(self, ending: processes.Ending, cpu: float) -> Sightings:
+    def observations(self, ending: processes.Ending, cpu: float) -> Observations:
         seen = self._seen
         runtime = self._runtime
         peak = max(self._memory.bytes, ending.peak_bytes)

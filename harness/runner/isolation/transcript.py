@@ -11,7 +11,7 @@ LAST_OUTPUT_BYTES = 48_000
 
 
 @dataclass
-class Sightings:
+class Observations:
     """A run from outside. With a `refusal`, or if it seemed `impossible`, the solver was never started."""
 
     refusal: str = ""

@@ -7,7 +7,7 @@ from harness.formats.plans import plan_json
 from harness.formats.text.files import json_line, well_formed
 from harness.formats.text.private import path_text, with_relative_paths
 from harness.model import InputError, Instance, evaluate
-from harness.run_folder.imported_runs import Guest
+from harness.run_folder.imported_runs import ImportedRuns
 from harness.run_folder.keys import RunKey
 from harness.run_folder.outcome import Log, Outcome
 from harness.run_folder.solver_records import Code, Identity
@@ -15,11 +15,11 @@ from harness.runner.cases import Cases
 from harness.runner.outside.plan_sources import PlanFile, plans_for
 
 
-def guest(label: str, path: Path, cases: Cases, seeds: range, notice: Callable[[str], None]) -> Guest:
+def as_runs(label: str, path: Path, cases: Cases, seeds: range, warn: Callable[[str], None]) -> ImportedRuns:
     """Referee each case's plan. The one plan stands for every seed."""
-    digest, files = plans_for(path, cases.compared, notice)
+    digest, files = plans_for(path, cases.compared, warn)
     name = path_text(path)
-    found = Guest(label, Identity(spelling=f"{label}={name}", name=name, is_outside=True), Code(hash=digest))
+    found = ImportedRuns(label, Identity(spelling=f"{label}={name}", name=name, is_outside=True), Code(hash=digest))
     for case in cases.distinct:
         if file := files.get(case.key):
             outcome = _refereed(file, cases.instances[case.key].get())

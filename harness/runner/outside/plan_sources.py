@@ -46,12 +46,12 @@ class Found(NamedTuple):
     plans: dict[CaseKey, PlanFile]
 
 
-def plans_for(source: Path, cases: Sequence[Case], notice: Callable[[str], None]) -> Found:
+def plans_for(source: Path, cases: Sequence[Case], warn: Callable[[str], None]) -> Found:
     """The plan for `poi-10-1` is `poi-10-1.json`, or for one problem alone `poi-10-1_tspmd.json`."""
     if (source / manifest.NAME).is_file():
         return _in_a_run_folder(Folder(source), cases)
     if source.is_dir():
-        return _in_a_folder(source, cases, notice)
+        return _in_a_folder(source, cases, warn)
     if not source.is_file():
         raise InputError(f"{source} is not a folder; give one with a plan file for each instance")
     if len({case.instance for case in cases}) > 1:
@@ -75,7 +75,7 @@ def _in_a_run_folder(folder: Folder, cases: Sequence[Case]) -> Found:
     return Found(hashlib.sha256(json_line(sorted(by_data.items())).encode()).hexdigest()[:16], found)
 
 
-def _in_a_folder(folder: Path, cases: Sequence[Case], notice: Callable[[str], None]) -> Found:
+def _in_a_folder(folder: Path, cases: Sequence[Case], warn: Callable[[str], None]) -> Found:
     files = sorted(each for each in folder.iterdir() if each.is_file() and not each.name.startswith("."))
     by_name = defaultdict(list)
     for file in files:
@@ -95,7 +95,7 @@ def _in_a_folder(folder: Path, cases: Sequence[Case], notice: Callable[[str], No
         raise InputError(f"no file in {folder} is named after an instance of this run, as {example} would be")
     used = {each.path for each in found.values()}
     if unused := [file.name for file in files if file not in used]:
-        notice(f"{len(unused):,} of the files in {folder} are for no case of this run, such as {unused[0]}")
+        warn(f"{len(unused):,} of the files in {folder} are for no case of this run, such as {unused[0]}")
     return Found(_hash_of(files), found)
 
 

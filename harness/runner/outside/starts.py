@@ -18,9 +18,9 @@ class Starts:
     plans: dict[CaseKey, Plan] = field(default_factory=dict)
 
 
-def find(source: Path, cases: Cases, notice: Callable[[str], None]) -> Starts:
+def find(source: Path, cases: Cases, warn: Callable[[str], None]) -> Starts:
     """Take each case's start from a run folder, a folder of plan files, or for a single instance one file."""
-    sources = plans_for(source, cases.compared, notice)
+    sources = plans_for(source, cases.compared, warn)
     found = Starts(sources.hash)
     for key, file in sources.plans.items():
         instance = cases.instances[key].get()
@@ -31,7 +31,7 @@ def find(source: Path, cases: Cases, notice: Callable[[str], None]) -> Starts:
     if not found.plans:
         raise InputError(f"the run folder {source} has no plan that is feasible for any case of this run")
     if lacking := [case.instance for case in cases.distinct if case.key not in found.plans]:
-        notice(f"{source} has no start for {len(lacking):,} cases, such as {lacking[0]}; those are solved from nothing")
+        warn(f"{source} has no start for {len(lacking):,} cases, such as {lacking[0]}; those are solved from nothing")
     return found
 
 

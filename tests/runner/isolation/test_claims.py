@@ -8,7 +8,7 @@ import harness
 from harness.model import Node
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.scorer import Entry, judge
-from harness.runner.isolation.transcript import Sightings
+from harness.runner.isolation.transcript import Observations
 from tests.support import line
 
 TOWN = line(1, 2, 3)
@@ -16,9 +16,9 @@ BEST, POOR = {"routes": [{"stops": [0, 1, 2, 3, 0]}]}, {"routes": [{"stops": [0,
 
 
 def judged(*messages, instance=TOWN):
-    return judge([Entry(instance, Limits(1.0), Sightings())], [(0.1, json.dumps(each).encode()) for each in messages])[
-        0
-    ]
+    return judge(
+        [Entry(instance, Limits(1.0), Observations())], [(0.1, json.dumps(each).encode()) for each in messages]
+    )[0]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 import harness
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.scorer import Entry, judge
-from harness.runner.isolation.transcript import Sightings
+from harness.runner.isolation.transcript import Observations
 
 COUNTS = """
 import numpy as np
@@ -23,7 +23,7 @@ def solve(instance, run):
 
 def judged(*messages):
     lines = [(0.1, json.dumps(each).encode()) for each in messages]
-    return judge([Entry(harness.load("gen-3-1"), Limits(1.0), Sightings())], lines)[0]
+    return judge([Entry(harness.load("gen-3-1"), Limits(1.0), Observations())], lines)[0]
 
 
 def test_each_becomes_a_column_with_its_mean_in_the_summary(tmp_path, cli):

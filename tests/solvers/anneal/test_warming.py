@@ -11,7 +11,7 @@ from harness.runner.isolation.job import needs_of
 from solvers.anneal import Anneal, search, warming
 from solvers.kernels.compilation import cache, jit
 from solvers.kernels.problem.flat import flatten
-from tests.strategies import hostile_instances, instances, later_instances
+from tests.strategies import hostile_instances, instances, sortie_rule_instances
 
 
 def test_a_small_instance_with_windows_needs_few_of_the_parts():
@@ -19,7 +19,7 @@ def test_a_small_instance_with_windows_needs_few_of_the_parts():
 
 
 @settings(max_examples=100)
-@given(instances(40) | later_instances(40) | hostile_instances(40), st.booleans())
+@given(instances(40) | sortie_rule_instances(40) | hostile_instances(40), st.booleans())
 def test_every_stage_of_a_search_has_been_compiled(instance, has_no_start):
     cycle = search.cycle_for(instance, flatten(instance), Anneal(), has_no_start=has_no_start)
     assert {stage.kind for stage in cycle} <= warming.needed(*needs_of(instance), "auto")

@@ -16,7 +16,7 @@ from solvers.exact import Exact, search
 from solvers.exact.incumbent import Incumbent
 from solvers.kernels.problem.flat import flatten
 from tests.brute_force import optimum
-from tests.strategies import hostile_instances, instances, later_instances
+from tests.strategies import hostile_instances, instances, sortie_rule_instances
 
 
 def proved(instance, memory=5, anneals=True):
@@ -34,7 +34,7 @@ def proved(instance, memory=5, anneals=True):
 
 def one_drone(*arguments, **options):
     either = instances(*arguments, **options) | hostile_instances(*arguments, **options)
-    either |= later_instances(*arguments, later=("battery",), **options)
+    either |= sortie_rule_instances(*arguments, sortie_rules=("battery",), **options)
     return either.map(lambda instance: instance.with_rules(objective="makespan"))
 
 

@@ -22,7 +22,7 @@ from solvers.kernels.giant_tour import annealing
 from solvers.kernels.giant_tour.split import DRIVE, FLY, MEET, plan_of
 from solvers.kernels.giant_tour.tour import new_tour, plan_in
 from solvers.kernels.problem.flat import flatten, is_symmetric
-from tests.strategies import instances, later_instances
+from tests.strategies import instances, sortie_rule_instances
 from tests.support import said
 
 
@@ -38,7 +38,7 @@ def objective_of(instance, slots):
     return evaluate(instance, plan_in(slots)).objective
 
 
-@given(instances(5, allowed=()) | later_instances(5, allowed=(), later=("battery",)))
+@given(instances(5, allowed=()) | sortie_rule_instances(5, allowed=(), sortie_rules=("battery",)))
 def test_the_split_is_the_best_of_all_ways_to_keep_an_order(instance):
     nodes, values = [0, *instance.customers, 0], []
     for roles in product((MEET, DRIVE, FLY), repeat=len(instance.customers)):
@@ -50,7 +50,7 @@ def test_the_split_is_the_best_of_all_ways_to_keep_an_order(instance):
 
 @given(
     instances(30, fewest_customers=10, allowed=())
-    | later_instances(30, fewest_customers=10, allowed=(), later=("battery", "drone_stops")),
+    | sortie_rule_instances(30, fewest_customers=10, allowed=(), sortie_rules=("battery", "drone_stops")),
     st.sampled_from([0.1, 5.0]),
 )
 def test_the_sum_of_local_changes_is_the_true_objective(instance, temperature):
@@ -64,7 +64,7 @@ def test_the_sum_of_local_changes_is_the_true_objective(instance, temperature):
 
 @given(
     instances(25, fewest_customers=15, allowed=())
-    | later_instances(25, fewest_customers=15, allowed=(), later=("battery",)),
+    | sortie_rule_instances(25, fewest_customers=15, allowed=(), sortie_rules=("battery",)),
     st.sampled_from([1, 300, 20_000]),
 )
 def test_the_members_of_a_population_are_plans_of_the_worth_noted(instance, moves):

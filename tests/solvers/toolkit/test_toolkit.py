@@ -18,7 +18,7 @@ from tests.support import TRUST, line
 
 INSTANCES = st.one_of(
     strategies.instances(6, allowed=()),
-    strategies.later_instances(6, allowed=(), later=("battery",)),
+    strategies.sortie_rule_instances(6, allowed=(), sortie_rules=("battery",)),
     strategies.hostile_instances(6, allowed=()),
     strategies.hostile_instances(4, allowed=()).map(lambda each: each.with_rules(objective="cost", drone_cost=0)),
     strategies.hostile_instances(4, allowed=()).map(lambda each: each.with_rules(objective="cost", truck_cost=0)),

@@ -1,6 +1,6 @@
 """What a battery, a free driver and several customers a sortie each do to one instance.
 
-python examples/later_rules.py [SECONDS]
+python examples/sortie_rules.py [SECONDS]
 """
 
 import sys
