@@ -86,7 +86,9 @@ class Run:
             return 1.0
         if self.iterations is not None:
             return done / self.iterations
-        return 1 - self.time_left / self.time_limit if self.time_limit else 0.0
+        if self.time_limit:
+            return 1 - self.time_left / self.time_limit
+        return 0.0
 
     def submit(self, plan: Plan, objective: float | None = None) -> None:
         """Hand over a plan, as soon as it is found.

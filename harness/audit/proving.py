@@ -90,7 +90,9 @@ class Prover:
 def _on_record(instance: Instance) -> Bounds:
     known = references.bounds(fingerprints.fingerprint(instance))
     prover = re.fullmatch(rf"{references.OURS} \((.*)\)", known.lower.source)
-    return _proved_by(known, f"{prover[1]}, in the harness's records") if prover else known
+    if prover:
+        return _proved_by(known, f"{prover[1]}, in the harness's records")
+    return known
 
 
 def _from_a_run(spec: SolverSpec, outcome: Outcome) -> Bounds:

@@ -14,10 +14,9 @@ from harness.report.results.columns import gap
 from harness.report.tables.headings import problem_name
 from harness.run_folder.variants import values_in
 
-COLUMNS = (
-    *("set", "instance", "problem", "rules", "claim", "verdict", "above_by", "above_pct", "best_known", "best_source"),
-    *("bound", "proof", "plan", "plan_objective", "remark"),
-)
+_OF_THE_CLAIM = ("set", "instance", "problem", "rules", "claim", "verdict", "above_by", "above_pct")
+_OF_THE_EVIDENCE = ("best_known", "best_source", "bound", "proof", "plan", "plan_objective", "remark")
+COLUMNS = _OF_THE_CLAIM + _OF_THE_EVIDENCE
 BEST_FIT_COLUMNS = ("best_fit", "best_fit_verdict", "best_fit_plan", "best_fit_remark")
 MOST_LISTED = 40  # claims in the terminal
 MOST_CONVENTIONS = 12
@@ -66,7 +65,9 @@ def listed(items: list[Item], findings: list[Finding], title: str) -> grid.Table
         (item.case.instance, item.case.problem, f"{item.claim.value:.12g}", finding.verdict, finding.remark)
         for item, finding in pairs[:MOST_LISTED]
     ]
-    return grid.plain(title, ("Instance", "Problem", "Claim", "Verdict", "Remark"), rows, 5) if rows else None
+    if rows:
+        return grid.plain(title, ("Instance", "Problem", "Claim", "Verdict", "Remark"), rows, 5)
+    return None
 
 
 def counted(findings: list[Finding]) -> str:
@@ -74,10 +75,12 @@ def counted(findings: list[Finding]) -> str:
     verdicts = Counter(finding.verdict for finding in findings)
     parts = [f"{verdicts[each]:,} {each}" for each in VERDICTS if verdicts[each]]
     sentence = f"Of {len(findings):,} values: {', '.join(parts)}."
-    if plans := Counter(finding.plan for finding in findings if finding.plan):
+    plans = Counter(finding.plan for finding in findings if finding.plan)
+    if plans:
         parts = [f"{count:,} {name}" for name, count in plans.most_common()]
         sentence += f" Of {plans.total():,} plans: {', '.join(parts)}."
-    if disputed := sum(finding.is_disputed for finding in findings):
+    disputed = sum(finding.is_disputed for finding in findings)
+    if disputed:
         sentence += f" We could not reproduce {disputed:,} more under some of the conventions that fit."
     return sentence
 
@@ -121,7 +124,8 @@ def on_the_fit(ranking: Ranking) -> str:
         sentence = (
             f"{len(ranking.best):,} conventions fit alike, and each reproduces {count}. {_in_common(ranking.best)}"
         )
-    if untested := sum(not fit.tested for fit in ranking.fits):
+    untested = sum(not fit.tested for fit in ranking.fits)
+    if untested:
         sentence += f" {untested:,} conventions were not tested, as none of our provers takes their rules."
     return sentence
 
@@ -131,4 +135,6 @@ def _in_common(fits: list[Fit]) -> str:
     shared = [f"{rule}={value}" for rule, value in values[0].items() if all(each[rule] == value for each in values)]
     open_rules = [rule for rule, value in values[0].items() if any(each[rule] != value for each in values)]
     sentence = f"These claims do not settle {', '.join(open_rules)}."
-    return f"All have {' '.join(shared)}. {sentence}" if shared else sentence
+    if shared:
+        return f"All have {' '.join(shared)}. {sentence}"
+    return sentence

@@ -66,7 +66,8 @@ def _show(found: "Audit") -> None:
     from harness.audit import words
 
     rules = words.stated_rules(found.items)
-    if table := words.listed(found.items, found.as_stated, f"The values that are not simply optimal under {rules}"):
+    table = words.listed(found.items, found.as_stated, f"The values that are not simply optimal under {rules}")
+    if table:
         terminal.show(table)
     terminal.say()
     terminal.say(f"Under {rules}. {words.counted(found.as_stated)}")
@@ -77,9 +78,8 @@ def _show(found: "Audit") -> None:
     terminal.say(words.on_the_fit(found.ranking))
     if found.under_best_fit:
         name = found.ranking.best[0].name
-        if table := words.listed(
-            found.items, found.under_best_fit, f"The values that are not simply optimal with {name}"
-        ):
+        table = words.listed(found.items, found.under_best_fit, f"The values that are not simply optimal with {name}")
+        if table:
             terminal.show(table)
         terminal.say()
         terminal.say(f"Under the best fit. {words.counted(found.under_best_fit)}")

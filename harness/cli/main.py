@@ -34,12 +34,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (
-    *(run.run, solve.solve, verify.verify, plot.plot, report.report, merge.merge, compare.compare, check.check),
-    *(audit.audit, references.references, generate.generate, export.export),
-    *(sets.sets, solvers.solvers, fetch.fetch),
-):
-    app.command()(command)
+app.command()(run.run)
+app.command()(solve.solve)
+app.command()(verify.verify)
+app.command()(plot.plot)
+app.command()(report.report)
+app.command()(merge.merge)
+app.command()(compare.compare)
+app.command()(check.check)
+app.command()(audit.audit)
+app.command()(references.references)
+app.command()(generate.generate)
+app.command()(export.export)
+app.command()(sets.sets)
+app.command()(solvers.solvers)
+app.command()(fetch.fetch)
 app.add_typer(records.app, name="records")
 
 

@@ -78,6 +78,8 @@ class Bar(Observer):
 
     def _left(self) -> str:
         if not self._done:
-            return f"{terminal.duration(self._expected)} left" if self._expected < math.inf else "started"
+            if self._expected < math.inf:
+                return f"{terminal.duration(self._expected)} left"
+            return "started"
         pace = (time.monotonic() - self._started) / self._done
         return f"{terminal.duration(min(pace * (self._total - self._done), self._expected))} left"

@@ -33,12 +33,14 @@ def solvers(
             continue
         lines.append(f"{name}: {(type(solver).__doc__ or '').strip().partition(chr(10))[0]}")
         lines += [f"  {origin.in_words()}" for origin in origins.of([record_of(spec)])]
-        if options := options_of(type(solver)):
+        options = options_of(type(solver))
+        if options:
             lines.append(
                 "  options: "
                 + " ".join(f"{key}={'' if each.default is None else each.default}" for key, each in options.items())
             )
-        if reason := abilities.unavailable(solver):
+        reason = abilities.unavailable(solver)
+        if reason:
             lines.append(f"  NOT AVAILABLE: {reason}")
     if markdown:
         print(typeset.markdown(_table(built)), end="")

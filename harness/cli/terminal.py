@@ -96,7 +96,8 @@ def summarise(report: "Report") -> None:
         for text in verdicts.details(ranking):
             say(f"  {text}")
     say()
-    if proofs := references.on_the_proofs(results.compared):
+    proofs = references.on_the_proofs(results.compared)
+    if proofs:
         say(proofs)
     for origin in origins.of(results.manifest.identities.values()):
         say(origin.in_words())
@@ -110,4 +111,6 @@ def duration(seconds: float) -> str:
     """Roughly, in seconds, minutes or hours."""
     if seconds < 90:
         return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+    if seconds < 5400:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"

@@ -94,9 +94,16 @@ def _amount(value: float, unit: str) -> str:
     return f"{figure_text(value)} {unit}".strip()
 
 
+def _inches_for(nodes: int) -> float:
+    if nodes <= 30:
+        return 6.0
+    if nodes <= 80:
+        return 8.0
+    return 10.5
+
+
 def _map(panel: Panel, annotations: Annotations) -> _Map:
-    nodes = len(panel.instance.nodes)
-    inches = 6.0 if nodes <= 30 else 8.0 if nodes <= 80 else 10.5
+    inches = _inches_for(len(panel.instance.nodes))
     figure = route_map.draw([panel], inches, route_map.Lettering(annotations.distance_unit, is_for_a_page=True))
     places = figure.axes[0].transData.transform(on_a_plane(panel.instance))
     places[:, 1] = figure.bbox.height - places[:, 1]

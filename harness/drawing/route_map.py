@@ -92,7 +92,12 @@ def _keys(panels: Sequence[Panel]) -> dict[str, Artist]:
     kinds: dict[str, dict[str, dict[str, Any]]] = {"trucks": {}, "drones": {}, "depot drones": {}}
     for panel in panels:
         for vehicle in panel.vehicles:
-            kind = "depot drones" if vehicle.truck is None else "trucks" if vehicle.drone is None else "drones"
+            if vehicle.truck is None:
+                kind = "depot drones"
+            elif vehicle.drone is None:
+                kind = "trucks"
+            else:
+                kind = "drones"
             kinds[kind][vehicle.name(in_a_fleet=panel.is_a_fleet)] = _look(panel, vehicle.truck, vehicle.drone)
     keys: dict[str, Artist] = {"depot": key(color="black", marker="s", markersize=7, fillstyle="none", linestyle="")}
     for kind, looks in kinds.items():
@@ -160,7 +165,8 @@ class _Map:
         arm = self._unit * (1 + 0.55 * look["markersize"])
         arrows = [pen_up]
         for start, end in (self._points[list(leg)] for leg in legs):
-            if (length := math.dist(start, end)) > 5 * arm:
+            length = math.dist(start, end)
+            if length > 5 * arm:
                 ahead = arm * (end - start) / length
                 aside = 0.6 * np.array([-ahead[1], ahead[0]])
                 tip = start + 0.55 * (end - start)

@@ -37,7 +37,9 @@ def name_of(instance: Instance, node: int) -> str:
         return instance.nodes[node].name
     if node == 0:
         return "depot"
-    return f"site {node}" if instance.nodes[node].site else f"customer {node}"
+    if instance.nodes[node].site:
+        return f"site {node}"
+    return f"customer {node}"
 
 
 def time_text(instance: Instance, time: float) -> str:

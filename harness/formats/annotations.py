@@ -23,13 +23,17 @@ class Annotations:
 
     def time_unit_of(self, instance: Instance) -> str:
         """It is empty if nothing says."""
-        return "minutes" if instance.geographic or instance.clock_times else self.time_unit
+        if instance.geographic or instance.clock_times:
+            return "minutes"
+        return self.time_unit
 
     def distance_unit_of(self, instance: Instance) -> str:
         """It is empty if nothing says. A matrix of distances may be in another unit than the coordinates."""
         if instance.geographic:
             return "km"
-        return "" if any(name.endswith("distance") for name in instance.matrices) else self.distance_unit
+        if any(name.endswith("distance") for name in instance.matrices):
+            return ""
+        return self.distance_unit
 
 
 NONE = Annotations()

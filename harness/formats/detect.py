@@ -129,7 +129,8 @@ def _read(path: Path, wanted: Wanted, reading: Reading) -> Iterator[Instance]:
     if reading.rounding and reader not in _ROUNDED:
         notes.append("--rounding has no effect, except on TSPLIB, VRPLIB and Solomon files; see the rule decimals")
     for instance in found:
-        if (name := well_formed(instance.name)) != instance.name:  # it was made from the name of a file
+        name = well_formed(instance.name)
+        if name != instance.name:  # it was made from the name of a file
             instance = replace(instance, name=name)
         yield instance_notes.noted(instance, [*notes, *instance_notes.about_the_depot(instance)])
 
@@ -140,7 +141,8 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
     def if_wanted(instance: Instance) -> Iterator[Instance]:
         return iter([instance] if wanted(instance.name) else [])
 
-    if routes := _amazon_routes(path):
+    routes = _amazon_routes(path)
+    if routes:
         return amazon.read(routes, wanted, reading), None, None
     if path.is_dir():
         of_folder = murray_raj.read_folder if (path / murray_raj.LOCATIONS).exists() else murray_chu.read_folder
@@ -170,7 +172,9 @@ def _amazon_routes(path: Path) -> Path | None:
     if path.is_dir():
         return amazon.route_file(path)
     head = read_bytes(path, 400)
-    return path if re.match(r'\s*\{\s*"RouteID_', head.decode(encoding_of(head), errors="ignore")) else None
+    if re.match(r'\s*\{\s*"RouteID_', head.decode(encoding_of(head), errors="ignore")):
+        return path
+    return None
 
 
 def _is_instance_folder(path: Path) -> bool:

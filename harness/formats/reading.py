@@ -46,7 +46,9 @@ class Reading:
             raise InputError(f"{path} holds {count:,} instances; {most}")
 
     def said(self, rule: str) -> str | None:
-        return str(self.rules[rule]).strip().lower() if rule in self.rules else None
+        if rule in self.rules:
+            return str(self.rules[rule]).strip().lower()
+        return None
 
 
 PLAIN = Reading()

@@ -44,7 +44,8 @@ def read(path: Path) -> pd.DataFrame:
     rows = cells.csv_rows(source, delimiter)
     titles = ((line, [title.lower() for title in row]) for line, row in rows)
     line, header = next((each for each in titles if "status" in each[1]), (1, []))
-    if absent := [column for column in COLUMNS if column not in (*header, *_OPTIONAL)]:
+    absent = [column for column in COLUMNS if column not in (*header, *_OPTIONAL)]
+    if absent:
         raise source.error(line, f"the column {absent[0]} is missing; a baseline is a results.csv, or made by --update")
     records = [_record(source, line, header, row) for line, row in rows]
     table = pd.DataFrame(records, columns=COLUMNS).astype({"seed": "Int64"})
@@ -60,7 +61,8 @@ def write(path: Path, run: Results) -> None:
         raise InputError(f"--update writes a CSV file, and {path} is a folder; name a file")
     if len(run.planned) > len(run.rows) or not run.faulty.empty:
         raise InputError(f"{folder} has missing, crashed or invalid runs, so it cannot be a baseline")
-    if starved := int(lost_time(run.rows).sum()):
+    starved = int(lost_time(run.rows).sum())
+    if starved:
         cause = f"{starved:,} of its runs were starved of CPU, which would make the gate too easy"
         raise InputError(f"{folder} cannot be a baseline, as {cause}; make them again on an idle machine")
     Output(path, Kind("baseline", _is_a_baseline)).write(csv_text.as_csv(run.rows[COLUMNS]))
@@ -81,7 +83,8 @@ def _record(source: Source, line: int, header: list[str], row: list[str]) -> dic
     texts = dict.fromkeys(COLUMNS, "") | dict(zip(header, row, strict=False))
     record: dict[str, object] = {name: from_csv(texts[name]) for name in COLUMNS}
     record |= {name: source.number(line, texts[name], name) if texts[name] else math.nan for name in _NUMBERS}
-    if (reached := truth(texts["at_reference"] or "no")) is None:
+    reached = truth(texts["at_reference"] or "no")
+    if reached is None:
         raise source.error(line, f"at_reference is {texts['at_reference']!r}; it must be true or false")
     if texts["status"].lower() not in STATUSES:
         raise source.error(line, f"status is {texts['status']!r}; it must be one of {', '.join(STATUSES)}")

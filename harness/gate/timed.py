@@ -139,7 +139,9 @@ def _p_above(changes: pd.Series) -> float:
 
 
 def _evidence(cases: pd.DataFrame, p: float) -> str:
-    return f"p = {p:.2g}" if len(cases) >= FEW else "too few for a test"
+    if len(cases) >= FEW:
+        return f"p = {p:.2g}"
+    return "too few for a test"
 
 
 def _named(cases: pd.DataFrame) -> list[Regression]:

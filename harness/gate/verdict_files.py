@@ -42,7 +42,8 @@ def junit(verdict: Verdict) -> str:
     )
     for solver, case in tests:
         test = ElementTree.SubElement(suite, "testcase", classname=printable(solver), name=printable(case))
-        if found := failures.get((solver, case)):
+        found = failures.get((solver, case))
+        if found:
             message = printable("; ".join(f"{each.kind}: {each.detail}" for each in found))
             ElementTree.SubElement(test, "failure", type=found[0].kind, message=message).text = message
     ElementTree.indent(root)

@@ -56,7 +56,9 @@ def for_csv(text: str) -> str:
 
 
 def from_csv(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    if text.startswith("'") and _FORMULA.match(text):
+        return text[1:]
+    return text
 
 
 def for_latex(text: str) -> str:

@@ -26,7 +26,9 @@ def markdown(table: Table) -> str:
 
 
 def _markdown_cell(cell: Cell) -> str:
-    return f"**{for_markdown(cell.shown)}**" if cell.best else for_markdown(cell.shown)
+    if cell.best:
+        return f"**{for_markdown(cell.shown)}**"
+    return for_markdown(cell.shown)
 
 
 def latex(table: Table) -> str:

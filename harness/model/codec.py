@@ -44,7 +44,9 @@ def encode_node(node: Node, geographic: bool) -> dict[str, Any]:
     """A node's keys, without those that have their defaults."""
 
     def number(value: float | None) -> float | None:
-        return None if value is None or value == math.inf else float(value) + 0.0
+        if value is None or value == math.inf:
+            return None
+        return float(value) + 0.0
 
     document = {
         "lon" if geographic else "x": number(node.x),

@@ -25,7 +25,8 @@ class InputError(ValueError):
 def unknown(kind: str, name: str, valid: Iterable[str], key: Key = ()) -> InputError:
     """An error for a name, with the valid one that it may be a slip for; or else, if they are few, with all."""
     names = list(dict.fromkeys(valid))
-    if meant := slip_for(name, names):
+    meant = slip_for(name, names)
+    if meant:
         return InputError(f"unknown {kind} {name!r}; did you mean {meant!r}?", key)
     choices = ""
     if not names:

@@ -216,7 +216,9 @@ class Instance:
             return 0.0
         if each.service is not None:
             return each.service
-        return self.rules.drone_service if by_drone else self.rules.truck_service
+        if by_drone:
+            return self.rules.drone_service
+        return self.rules.truck_service
 
     def _time(self, vehicle: str, speed: float, factor: float = 1.0) -> Matrix:
         if f"{vehicle}_time" in self.matrices:
@@ -278,9 +280,11 @@ def _matrix(name: str, rows: Any, size: int) -> Matrix:
         if len(row) != size:
             raise InputError(f"{name} row {index} has {len(row)} entries; it needs {size}", (name, index))
     matrix = np.array(rows, dtype=float, order="C")
-    for i, j in np.argwhere(np.isnan(matrix)) if not isinstance(rows, np.ndarray) or rows.dtype == object else ():
-        if rows[i][j] is None:  # NumPy made it a NaN, which is refused
-            matrix[i, j] = np.inf
+    may_hold_none = not isinstance(rows, np.ndarray) or rows.dtype == object
+    if may_hold_none:
+        for i, j in np.argwhere(np.isnan(matrix)):
+            if rows[i][j] is None:  # NumPy made it a NaN, which is refused
+                matrix[i, j] = np.inf
     bad = ~((matrix >= 0) & ((matrix <= MAX_VALUE) | (matrix == np.inf)))
     if bad.any():
         i, j = divmod(int(bad.argmax()), size)

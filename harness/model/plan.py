@@ -24,7 +24,9 @@ class Task(NamedTuple):
         return cls(verb, int(sortie or -1))
 
     def __str__(self) -> str:
-        return SERVE if self.verb == SERVE else f"{self.verb} {self.sortie}"
+        if self.verb == SERVE:
+            return SERVE
+        return f"{self.verb} {self.sortie}"
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,8 @@ def update(run_folder: Path, records_folder: Path, data: Path | None) -> Update:
         found = _record_of(folder, run)
         place = _place(case.set, found)
         old = held[case.set].get(place)
-        if reason := _why_not(case, found, old, data):
+        reason = _why_not(case, found, old, data)
+        if reason:
             done.left_out[reason] += 1
             continue
         shown = [proofs.shown_by(folder.manifest.identities[each.key.solver], each.outcome) for each in runs[key]]
@@ -69,7 +70,9 @@ def improved(old: BestPlan | None, found: BestPlan, shown: list[Bounds]) -> Best
 
 def _place(set_name: str, plan: BestPlan) -> tuple[str, ...]:
     """A set has a record for each instance and problem. The user's own files have one for each set of rules."""
-    return (plan.fingerprint,) if set_name == FILES else (plan.instance, plan.problem)
+    if set_name == FILES:
+        return (plan.fingerprint,)
+    return (plan.instance, plan.problem)
 
 
 def _why_not(case: Case, found: BestPlan, old: BestPlan | None, data: Path | None) -> str | None:

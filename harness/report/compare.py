@@ -107,7 +107,9 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame, sides: dict[str, pd.DataFr
 
 def _improvement(log_ratio: float) -> float:
     """100 × (A − B) / A, from 100 × the logarithm of A / B."""
-    return -100 * math.expm1(-log_ratio / 100) if abs(log_ratio) < 10_000 else log_ratio
+    if abs(log_ratio) < 10_000:
+        return -100 * math.expm1(-log_ratio / 100)
+    return log_ratio
 
 
 def _means(rows: pd.DataFrame) -> pd.DataFrame:
@@ -163,12 +165,14 @@ def _differences(a: Manifest, b: Manifest) -> list[str]:
         f"code: {solver} has changed" for solver, code in a.code.items() if code.change_to(b.code.get(solver, code))
     ]
     for label, before in a.identities.items():
-        if (after := b.identities.get(label, before)).unlabelled != before.unlabelled:
+        after = b.identities.get(label, before)
+        if after.unlabelled != before.unlabelled:
             found.append(f"{label}: A has {before.unlabelled}, B has {after.unlabelled}")
         if after.start != before.start:
             found.append(f"start: {label} was not given the same plans to begin from")
     found += dict.fromkeys(f"rules: B has {rule_difference(y.rules, x.rules)}" for x, y in shared if x.rules != y.rules)
-    if changed := [x.instance for x, y in shared if x.data_hash != y.data_hash]:
+    changed = [x.instance for x, y in shared if x.data_hash != y.data_hash]
+    if changed:
         found.append(f"data: {len(changed)} cases have the same name and other numbers, such as {changed[0]}")
     if len(shared) < max(len(cases_a), len(cases_b)):
         found.append(f"cases: {len(cases_a) - len(shared)} only in A, {len(cases_b) - len(shared)} only in B")

@@ -42,7 +42,8 @@ def find(folder: Path, choice: Choice, data: Path | None) -> Found:
         if solver not in record.solvers:
             raise unknown("solver", solver, record.solvers)
     solvers = list(choice.solvers or record.solvers)
-    if (count := len(cases) * len(solvers)) > MOST_PLANS:
+    count = len(cases) * len(solvers)
+    if count > MOST_PLANS:
         advice = "choose fewer with --only, --problem, --variant or --solvers"
         raise InputError(f"that is {count:,} plans, and the most in one file is {MOST_PLANS}; {advice}")
     rows = loaded.compared
@@ -74,17 +75,20 @@ def _chosen_cases(record: Manifest, choice: Choice) -> list[Case]:
     compared = [case for case in record.cases if not case.key.is_drone_free]
     cases = [case for case in compared if case.instance == choice.only]
     for pattern in () if cases else choice.only.split(","):
-        if not (own := [case for case in compared if fnmatchcase(case.instance, pattern.strip())]):
+        own = [case for case in compared if fnmatchcase(case.instance, pattern.strip())]
+        if not own:
             raise unknown("instance in --only", pattern, [case.instance for case in compared])
         cases += [case for case in own if case not in cases]
     if choice.problem:
         problems = [case.problem for case in cases]
-        if not (cases := [case for case in cases if case.problem == choice.problem]):
+        cases = [case for case in cases if case.problem == choice.problem]
+        if not cases:
             raise unknown("problem", choice.problem, problems)
     if choice.variant:
         variants = [case.variant for case in cases if case.variant]
         wanted = values_in(choice.variant.replace(",", " ")).items()
-        if not (cases := [case for case in cases if wanted and wanted <= values_in(case.variant).items()]):
+        cases = [case for case in cases if wanted and wanted <= values_in(case.variant).items()]
+        if not cases:
             raise unknown("variant", choice.variant, variants)
     return cases
 

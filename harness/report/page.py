@@ -108,4 +108,6 @@ def _troubles(results: Results) -> grid.Table | None:
         names.remove("variant")
     shown = worst_first[names].head(MOST_TROUBLES).to_numpy().tolist()
     title = f"{len(shown)} of {len(troubled)} runs that failed or were flagged"
-    return grid.plain(title, [name.capitalize() for name in names], shown, len(names)) if shown else None
+    if shown:
+        return grid.plain(title, [name.capitalize() for name in names], shown, len(names))
+    return None

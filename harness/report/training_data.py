@@ -39,9 +39,11 @@ def export(folder: Folder, out: Output, warn: Callable[[str], None]) -> tuple[in
     labels = list(_labels(folder, sorted(cases, key=lambda case: (case.set, natural(case.instance)))))
     if not labels:
         raise InputError(f"{folder.path} has no plan to export")
-    if lacking := len(cases) - len(labels):
+    lacking = len(cases) - len(labels)
+    if lacking:
         warn(f"{lacking:,} of the {len(cases):,} cases have no plan, and are left out")
-    if richer := [label.case.instance for label in labels if not label.is_plain]:
+    richer = [label.case.instance for label in labels if not label.is_plain]
+    if richer:
         warn(
             f"{len(richer):,} cases have data beyond their coordinates, such as {richer[0]}; load those by their names"
         )

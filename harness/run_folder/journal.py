@@ -141,7 +141,8 @@ class Journal:
 
     def append_all(self, runs: Iterable[tuple[RunKey, Outcome]]) -> None:
         """Add many runs, and wait for the disk only once."""
-        if lines := "".join(line_of(key, outcome) for key, outcome in runs):
+        lines = "".join(line_of(key, outcome) for key, outcome in runs)
+        if lines:
             self._write(lines.encode())
 
     def _write(self, data: bytes) -> None:

@@ -57,7 +57,8 @@ class Limits:
     def difference(self, other: "Limits", *, but_for_the_factor: bool = False) -> str | None:
         """The first limit in which the two differ, in words. A time factor only makes up for another CPU."""
         for flag, own in self._as_flags().items():
-            if (theirs := other._as_flags()[flag]) != own and not (but_for_the_factor and flag == "--time-factor"):
+            theirs = other._as_flags()[flag]
+            if theirs != own and not (but_for_the_factor and flag == "--time-factor"):
                 return f"{flag} {own}, not {theirs}"
         return None
 

@@ -65,7 +65,8 @@ def _write(folder: Path, record: Manifest, parts: list[Folder], taken: dict[RunK
 def _joined(parts: list[Folder]) -> Manifest:
     for index, second in enumerate(parts):
         for first in parts[:index]:
-            if difference := _difference(first.manifest, second.manifest):
+            difference = _difference(first.manifest, second.manifest)
+            if difference:
                 raise InputError(f"{first.path} and {second.path} cannot be merged: the first has {difference}")
     record = parts[0].manifest
     for part in parts[1:]:
@@ -75,16 +76,19 @@ def _joined(parts: list[Folder]) -> Manifest:
         case.own_reference = given.get(case.key)
     record.warnings = list(dict.fromkeys([*record.warnings, *_warnings_on(parts)]))
     record.command = " ; ".join(dict.fromkeys(part.manifest.command for part in parts))
-    if (runs := record.size()) > MAX_RUNS:
+    runs = record.size()
+    if runs > MAX_RUNS:
         raise InputError(f"that is {runs:,} runs; the most for one folder is {MAX_RUNS:,}")
     return record
 
 
 def _difference(first: Manifest, second: Manifest) -> str | None:
-    if found := first.limits.difference(second.limits, but_for_the_factor=True) or resuming.difference(first, second):
+    found = first.limits.difference(second.limits, but_for_the_factor=True) or resuming.difference(first, second)
+    if found:
         return found
     for label in first.code.keys() & second.code.keys():
-        if change := first.code[label].change_to(second.code[label]):
+        change = first.code[label].change_to(second.code[label])
+        if change:
             return f"other code for {label} ({change}); give each version a label of its own"
     given = {case.key: case.own_reference for case in first.cases}
     for case in second.cases:
@@ -125,11 +129,13 @@ def _chosen_runs(parts: list[Folder], record: Manifest) -> dict[RunKey, _Taken]:
 
 
 def _conflict(first: Run, second: Run) -> bool:
-    """Nobody has asked for a run twice if it is a drone-free baseline, or is of two cases that come out the same."""
+    """Nobody has asked for a run twice if it is one without drones, or is of two cases that come out the same."""
     if first.key != second.key or first.key.case.is_drone_free or second.outcome.status == "error":
         return False
     return (first.outcome.status, first.outcome.objective) != (second.outcome.status, second.outcome.objective)
 
 
 def _result(run: Run) -> str:
-    return f"{run.outcome.objective:.9g}" if run.has_a_plan else run.outcome.status
+    if run.has_a_plan:
+        return f"{run.outcome.objective:.9g}"
+    return run.outcome.status

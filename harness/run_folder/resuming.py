@@ -10,7 +10,8 @@ from harness.sets.catalogue import FILES
 
 def extended(folder: Path, old: Manifest, new: Manifest) -> Manifest:
     """The folder's manifest with a further command's runs. Anything that would mix unlike runs is refused."""
-    if found := old.limits.difference(new.limits) or _other_sets(old, new) or difference(old, new):
+    found = old.limits.difference(new.limits) or _other_sets(old, new) or difference(old, new)
+    if found:
         raise InputError(f"{folder} holds a campaign with {found}; use the same, or give another --out")
     return joined(old, new)
 
@@ -66,7 +67,12 @@ def difference(old: Manifest, new: Manifest) -> str | None:
         if not held.is_like(asked):
             return f"the label {label} for {held.unlabelled}, not for {asked.unlabelled}"
         if held.start != asked.start:
-            was = "another --start" if held.start and asked.start else "a --start" if held.start else "no --start"
+            if not held.start:
+                was = "no --start"
+            elif asked.start:
+                was = "another --start"
+            else:
+                was = "a --start"
             return f"{was} for {label} (under another label it may have its own)"
     known = {case.key: case for case in old.cases}
     for case in new.cases:

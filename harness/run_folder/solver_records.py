@@ -62,7 +62,9 @@ class Code(BaseModel):
     def change_to(self, now: "Code") -> str | None:
         """Say what makes `now` another solver than this one, if anything does."""
         if (self.program or self.hash) != (now.program or now.hash):
-            return "its code has changed" if self.settings == now.settings else "the compiler's settings have changed"
+            if self.settings == now.settings:
+                return "its code has changed"
+            return "the compiler's settings have changed"
         before = (self.files or {}) | (self.reads or {})
         after = (now.files or {}) | (now.reads or {})
         names = before.keys() & after.keys()
@@ -97,14 +99,18 @@ class Code(BaseModel):
 
 def mixed(first: str, more: str) -> str:
     """A hash of both, or the first as it is if there is no more."""
-    return hashlib.sha256(f"{first} {more}".encode(errors="replace")).hexdigest()[:16] if more else first
+    if more:
+        return hashlib.sha256(f"{first} {more}".encode(errors="replace")).hexdigest()[:16]
+    return first
 
 
 def name_and_options(spelling: str) -> tuple[str, tuple[tuple[str, str], ...]]:
     """The parts of `name:key=value,key=value`."""
     name, _, rest = spelling.partition(":")
+    if not rest:
+        return name, ()
     options = []
-    for option in re.split(r"[:,](?=\w+=)", rest) if rest else ():
+    for option in re.split(r"[:,](?=\w+=)", rest):
         key, equals, value = option.partition("=")
         if not equals:
             raise InputError(f"solver {well_formed(spelling)}: found {option!r}; an option is written key=value")

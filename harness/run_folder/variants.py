@@ -32,7 +32,8 @@ def combinations(varied: Mapping[str, Sequence[str]]) -> list[Variant]:
     if "objective" in varied:
         raise InputError("objective cannot be varied, as a makespan and a cost do not compare; make two runs")
     values = {rule: {spelt(rule, typed): typed for typed in varied[rule]} for rule in varied}
-    if (count := math.prod(map(len, values.values()))) > MOST_VARIANTS:
+    count = math.prod(map(len, values.values()))
+    if count > MOST_VARIANTS:
         raise InputError(f"--vary gives {count:,} combinations of rules; the most is {MOST_VARIANTS:,}")
     found = []
     for combination in product(*values.values()):
@@ -77,7 +78,9 @@ def drone_free(instance: Instance, variant: Variant) -> tuple[str, Instance]:
 
 def drone_free_solver(rules: Rules) -> str:
     """The strongest of our solvers for trucks alone. PyVRP cannot do the makespan of several."""
-    return "anneal" if rules.objective == "makespan" and rules.trucks != 1 else "pyvrp"
+    if rules.objective == "makespan" and rules.trucks != 1:
+        return "anneal"
+    return "pyvrp"
 
 
 def drone_free_limits(limits: Limits, solver: Identity, *, is_compared: bool) -> Limits:
@@ -102,7 +105,9 @@ def spelt(rule: str, typed: str) -> str:
     value = getattr(Rules().updated({rule: typed}), rule)
     if value is None:
         return RULES[rule].declared.none_means
-    return f"{value:.12g}" if isinstance(value, float) else str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return str(value).lower()
 
 
 def _name(values: Mapping[str, str]) -> str:

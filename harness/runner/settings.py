@@ -258,7 +258,9 @@ def read_config(path: Path) -> dict[str, Any]:
 
     def beside(text: str) -> str:
         name, colon, options = text.partition(":")
-        return f"{path.parent / name}{colon}{options}" if name and (path.parent / name).exists() else text
+        if name and (path.parent / name).exists():
+            return f"{path.parent / name}{colon}{options}"
+        return text
 
     if "instances" in values:
         values["instances"] = [beside(str(each)) for each in settings.instances]

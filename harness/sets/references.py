@@ -70,7 +70,8 @@ def published(fingerprint: str) -> list[Published]:
 def bounds(fingerprint: str) -> Bounds:
     """All that our records and the papers show of a case."""
     known = Bounds()
-    if record := best_plan(fingerprint):
+    record = best_plan(fingerprint)
+    if record:
         known = credited(record.bounds)
         known = replace(known, upper=known.upper._replace(source=f"{OURS}'s records"))
     return known.joined(*(each.bounds for each in _published_references(fingerprint)))

@@ -37,7 +37,8 @@ def ensure(groups: Collection[Collection[str]], data: Path | None) -> list[Path]
         for file in {file for files, place in places.items() if place == folder for file in files}:
             _refuse_if_edited(folder, file)
     folders = {files: place for files, place in places.items() if place}
-    if missing := [files for files in places if files not in folders]:
+    missing = [files for files in places if files not in folders]
+    if missing:
         folders |= dict.fromkeys(missing, _downloaded({file for files in missing for file in files}))
     return [folders[tuple(files)] for files in groups]
 

@@ -99,10 +99,16 @@ def _numbered(ids: list[int], instance: Instance | None) -> list[int]:
         nodes = {name: node for node, name in enumerate(names)}
         return [nodes[str(each)] for each in ids]
     ranks = sorted(range(size), key=lambda node: int(names[node])) if _count_up(names) else range(size)
-    beyond = instance.rules.trucks != 1
-    return [
-        ranks[each - first] if 0 <= each - first < size else 0 if beyond and each > 0 else each - first for each in ids
-    ]
+    has_copies_of_the_depot = instance.rules.trucks != 1
+
+    def node_of(number: int) -> int:
+        if 0 <= number - first < size:
+            return ranks[number - first]
+        if has_copies_of_the_depot and number > 0:
+            return 0
+        return number - first  # no node, as the referee will say
+
+    return [node_of(number) for number in ids]
 
 
 def _count_up(names: list[str]) -> bool:

@@ -56,7 +56,8 @@ def read(source: Source, instance: Instance | None, fits: Callable[[float], bool
     for line, text in source.lines():
         if text.startswith("#"):
             continue
-        if not (match := _LINE.fullmatch(text)):
+        match = _LINE.fullmatch(text)
+        if not match:
             raise source.error(line, f"found {text[:40]!r}; a line must begin with truck:, drone: or objective:")
         word, number, rest = match.groups()
         if word.lower() == "objective":
@@ -106,7 +107,8 @@ def _add_sorties(truck: _Truck, text: str, drone: str) -> None:
     if groups and (rest := _GROUP.sub("", text).strip(" \t,;[]{}")):
         raise InputError(f"found {rest[:40]!r} outside the brackets of the sorties")
     for group in groups or text.split(";"):
-        if nodes := _nodes(group):
+        nodes = _nodes(group)
+        if nodes:
             truck.spans.append(printed.span_of(truck.positions, nodes))
             if drone:
                 truck.drones.append(int(drone))

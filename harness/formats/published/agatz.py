@@ -114,7 +114,8 @@ def _limits(source: Source, limits: list[Row], nodes: int) -> tuple[float | None
         if keyword.upper() == "#MAXFLY":
             endurance = None if value.lower() == "infinity" else source.number(line, value, keyword)
         elif keyword.upper() == "#NOVISIT":
-            if not 0 <= (node := source.whole(line, value, keyword)) < nodes:
+            node = source.whole(line, value, keyword)
+            if not 0 <= node < nodes:
                 raise source.error(line, f"{keyword} is {node}; nodes are 0 to {nodes - 1}")
             truck_only.add(node)
         elif keyword[1:].isupper():

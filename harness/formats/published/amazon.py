@@ -47,12 +47,17 @@ def read(path: Path, wanted: Callable[[str], bool] = lambda _: True, reading: Re
 
 
 def _find(folder: Path, stem: str) -> Path | None:
-    return next((path for p in ("", "new_") if (path := folder / f"{p}{stem}.json").is_file()), None)
+    for path in (folder / f"{stem}.json", folder / f"new_{stem}.json"):
+        if path.is_file():
+            return path
+    return None
 
 
 def _of_routes(path: Path, routes: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     left = set(routes)
-    for name, value in members(path) if left else ():
+    if not left:
+        return
+    for name, value in members(path):
         if name in left:
             left.remove(name)
             yield name, value

@@ -10,10 +10,8 @@ from harness.model import Instance, Node, Rules
 
 _READ = ("TRUCK_SPEED", "DRONE_SPEED", "ENDURANCE", "LAUNCH_TIME", "RETRIEVE_TIME", "DIMENSION", "NODE_COORD_SECTION")
 _OF_COSTS = ("TRUCK_COST", "DRONE_COST", "WAITING_TIME")
-_UNUSED = (
-    *(*_OF_COSTS, "NAME", "COMMENT", "TYPE", "CUSTOMER_SIZE", "AREA_SIZE", "DEPOT_LOCATION"),
-    *("EDGE_WEIGHT_TYPE", "NODE_COORD_TYPE"),
-)
+_DESCRIPTIVE = ("NAME", "COMMENT", "TYPE", "CUSTOMER_SIZE", "AREA_SIZE", "DEPOT_LOCATION")
+_UNUSED = (*_OF_COSTS, *_DESCRIPTIVE, "EDGE_WEIGHT_TYPE", "NODE_COORD_TYPE")
 
 
 def recognises(source: Source) -> bool:
@@ -39,6 +37,7 @@ def read(source: Source, reading: Reading) -> Instance:
         )
         nodes = [Node(x, y, drone=not truck_only) for _, (x, y, truck_only) in rows]
         notes = instance_notes.implied("Ha's format, read in minutes,", Rules(truck_metric="manhattan"), reading)
-        if (unused := [key for key in _OF_COSTS if key in file.values]) and not reading.of_a_set:
+        unused = [key for key in _OF_COSTS if key in file.values]
+        if unused and not reading.of_a_set:
             notes += (f"keywords not used, as the objective is makespan: {', '.join(unused)}",)
         return Instance(nodes, rules, name=source.path.stem, notes=notes)

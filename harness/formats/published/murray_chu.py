@@ -58,7 +58,8 @@ def _eligible(listing: Source, customers: int) -> set[int]:
     eligible = {0}
     for line, cells in plain_rows(listing):
         for cell in cells:
-            if not 0 < (customer := listing.whole(line, cell, "a customer")) <= customers:
+            customer = listing.whole(line, cell, "a customer")
+            if not 0 < customer <= customers:
                 raise listing.error(line, f"there is no customer {customer}; they are 1 to {customers}")
             eligible.add(customer)
     return eligible

@@ -144,6 +144,8 @@ def _roads(source: Source, size: int) -> tuple[Matrix, Matrix]:
             raise source.error(line, f"nodes must be 0 to {size - 1}, and time and distance 0 or more")
         seconds[int(i), int(j)] = time
         metres[int(i), int(j)] = length
-    for i, j in np.argwhere(np.isnan(seconds))[:1]:
+    missing = np.argwhere(np.isnan(seconds))
+    if len(missing):
+        i, j = missing[0]
         raise source.error(None, f"there is no row from {i} to {j}")
     return seconds, metres

@@ -35,7 +35,8 @@ def read(source: Source, reading: Reading) -> Instance:
     settings: dict[str, tuple[int, str]] = {}  # by key, its line and its value
     rows = []
     for line, text in source.lines():
-        if setting := _SETTING.fullmatch(text.strip()):
+        setting = _SETTING.fullmatch(text.strip())
+        if setting:
             key = " ".join(setting[1].upper().split())
             if key not in _RULE_OF:
                 raise source.error(line, str(unknown("key", key, _RULE_OF)))
@@ -45,7 +46,8 @@ def read(source: Source, reading: Reading) -> Instance:
         else:
             rows.append((line, text))
     is_a_fleet = bool(settings.keys() & _OF_A_FLEET)
-    if missing := [key for key in (_RULE_OF if is_a_fleet else _OF_EVERY_FILE) if key not in settings]:
+    missing = [key for key in (_RULE_OF if is_a_fleet else _OF_EVERY_FILE) if key not in settings]
+    if missing:
         raise source.error(None, f"the header lacks {', '.join(missing)}")
     implied = Rules(drones=0, truck_metric="manhattan", objective="cost" if is_a_fleet else "makespan")
     rules = implied

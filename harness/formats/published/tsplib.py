@@ -29,10 +29,8 @@ _AMOUNTS = {"CAPACITY": "truck_capacity", "SERVICE_TIME": "truck_service"}
 _FLEET = ("VEHICLES", "SALESMEN")
 _DESCRIPTIVE = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
 _REMARKS = ("AUTHOR", "AUTHORS", "SOURCE", "DATE", "BEST_KNOWN", "OPTIMAL", "OPTIMUM", "OPTIMAL_VALUE")
-_KEYWORDS = (
-    *("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "SCALE"),
-    *(*_SECTIONS, *_ROUTE_LIMITS, *_AMOUNTS, *_FLEET, *_DESCRIPTIVE, *_REMARKS),
-)
+_SPECIFICATION = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "SCALE")
+_KEYWORDS = (*_SPECIFICATION, *_SECTIONS, *_ROUTE_LIMITS, *_AMOUNTS, *_FLEET, *_DESCRIPTIVE, *_REMARKS)
 _TRIANGLES = {  # whether the rows are those of the upper triangle, and whether they hold the diagonal
     **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (True, False)),
     **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (False, False)),
@@ -128,7 +126,8 @@ def _rules(file: Keywords, kind: str, nodes: list[Node]) -> Rules:
         unlike["VEHICLES_MAX_DURATION"] = "windows: our route_limit counts from the depot's opening"
     if has_windows or has_service:
         unlike["VEHICLES_MAX_DISTANCE"] = "service times or windows: our route_limit is a time"
-    if limits := [key for key in _ROUTE_LIMITS if key in file.values]:
+    limits = [key for key in _ROUTE_LIMITS if key in file.values]
+    if limits:
         rules["route_limit"] = min(map(file.number, limits))
     for key in filter(unlike.get, limits):
         raise file.source.error(file.values[key][0], f"{key} is not supported with {unlike[key]}")
@@ -145,7 +144,8 @@ def _assumed(file: Keywords, kind: str, measure: str, reading: Reading) -> Itera
     asked = weights.asked_rounding(reading)
     if not file.text("TYPE"):
         yield f"{name}: TYPE is missing, and is taken to be TSP"
-    if unused := [key for key in _REMARKS if key in file.values]:
+    unused = [key for key in _REMARKS if key in file.values]
+    if unused:
         yield f"{name}: keywords not used: {', '.join(unused)}"
     if ("CAPACITY" in file.values) != ("DEMAND_SECTION" in file.values):
         yield f"{name}: it lacks either CAPACITY or DEMAND_SECTION, so no load is limited"
@@ -218,7 +218,9 @@ def _explicit(file: Keywords) -> Matrix:
         matrix = np.zeros((size, size))
         matrix[cells] = values
         matrix += matrix.T
-    for index in np.flatnonzero(values < 0)[:1]:
+    negative = np.flatnonzero(values < 0)
+    if len(negative):
+        index = negative[0]
         row = int(np.searchsorted(np.cumsum([len(each) for each in rows]), index, side="right"))
         raise file.source.error(section[row][0], f"a weight is {values[index]:g}; it must be 0 or more")
     return matrix

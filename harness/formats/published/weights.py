@@ -33,7 +33,9 @@ def matrices(kind: str, points: Matrix, reading: Reading, scale: float = 1.0) ->
     def rounded(lengths: Matrix) -> Matrix:
         if rounding == "none":
             return lengths
-        return _ROUND[rounding](lengths) if scale == 1 else _ROUND[rounding](scale * lengths) / scale
+        if scale == 1:
+            return _ROUND[rounding](lengths)
+        return _ROUND[rounding](scale * lengths) / scale
 
     is_manhattan = (reading.said("truck_metric") or ("manhattan" if kind == "MAN_2D" else "")) == "manhattan"
     if kind == "GEO":
@@ -45,13 +47,16 @@ def matrices(kind: str, points: Matrix, reading: Reading, scale: float = 1.0) ->
     if not is_manhattan or kind in ("GEO", "ATT"):
         return {"truck_distance": straight, "drone_distance": straight}
     by_truck = {"truck_distance": rounded(distances(points, manhattan=True))}
-    return by_truck if kind == "MAN_2D" else by_truck | {"drone_distance": straight}
+    if kind == "MAN_2D":
+        return by_truck
+    return by_truck | {"drone_distance": straight}
 
 
 def remarks(name: str, points: Matrix, lengths: Matrix) -> Iterator[str]:
     """Rounding that has swallowed whole distances."""
     places = np.unique(points, axis=0, return_counts=True)[1]
-    if (lost := (np.count_nonzero(lengths == 0) - int((places**2).sum())) // 2) > 0:
+    lost = (np.count_nonzero(lengths == 0) - int((places**2).sum())) // 2
+    if lost > 0:
         yield f"{name}: rounding puts {lost:,} pairs of distinct points 0 apart; --rounding none keeps them apart"
 
 

@@ -104,7 +104,8 @@ def repeated_ids(source: Source, records: list[Record]) -> Iterator[str]:
         if ("id" in record or "name" in record) and not isinstance(record.get("id"), Unreadable):
             lines.setdefault((record["id"],) if "id" in record else tuple(place), []).append(line)
     repeated = [(key[0], own) for key, own in lines.items() if len(own) > 1]
-    for label, (first, second, *_) in repeated[:1]:
+    if repeated:
+        label, (first, second, *_) = repeated[0]
         more = f", and so are {len(repeated) - 1} more" if len(repeated) > 1 else ""
         found = f"{source.path.name}: {label!r} is on lines {first} and {second}{more}"
         yield f"{found}; each row is a customer of its own, and is served"

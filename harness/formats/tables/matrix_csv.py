@@ -26,7 +26,10 @@ _CLOSED = ("inf", "infinity", "null")
 
 def table_of(path: Path) -> str | None:
     """The stem of the table that a file belongs to, if it is named as a matrix."""
-    return match[1] if (match := _NAME.fullmatch(path.name)) else None
+    match = _NAME.fullmatch(path.name)
+    if match:
+        return match[1]
+    return None
 
 
 class _PackedRow(NamedTuple):
@@ -72,7 +75,8 @@ def near_misses(table: Path) -> list[str]:
 
 def _matrix_meant(words: str) -> str | None:
     bare = re.sub(r"[\W_]", "", words)
-    if match := re.fullmatch(r"(truck|drone|travel|)(time|duration|dist|matrix)(s|ance|ances|)(matrix)?", bare):
+    match = re.fullmatch(r"(truck|drone|travel|)(time|duration|dist|matrix)(s|ance|ances|)(matrix)?", bare)
+    if match:
         vehicle = "drone" if match[1] == "drone" else "truck"
         return f"{vehicle}_{'distance' if match[2] == 'dist' else 'time'}"
     return slip_for(words, MATRICES, 0.85)
@@ -158,7 +162,9 @@ def with_the_depot_once(path: Path, matrix: Matrix, order: list[int]) -> Matrix:
             elif not (_is_filler(other) or np.array_equal(own, other)):
                 advice = "make them equal, or delete one from the table and the matrix"
                 raise Source(path, "").error(None, f"the depot is there twice, with different {what}; {advice}")
-    return matrix if order == list(range(len(matrix))) else matrix[np.ix_(order, order)]
+    if order == list(range(len(matrix))):
+        return matrix
+    return matrix[np.ix_(order, order)]
 
 
 def _is_filler(values: Matrix) -> bool:
@@ -183,7 +189,9 @@ def _plain_numbers(entries: list[str], notation: Notation) -> Matrix | None:
         )
     except ValueError:
         return None
-    return values if np.isinf(values).sum() == text.count("inf") else None  # or a number was too long
+    if np.isinf(values).sum() == text.count("inf"):
+        return values
+    return None  # or a number was too long
 
 
 def _rows(source: Source) -> Iterator[Row]:
@@ -197,7 +205,8 @@ def _entry(source: Source, line: int, cell: str, notation: Notation) -> float:
         return math.inf
     if not cell:
         raise source.error(line, "an entry is empty; write inf where there is no road")
-    if (value := notation.number(source, line, cell, "an entry")) < 0:
+    value = notation.number(source, line, cell, "an entry")
+    if value < 0:
         raise source.error(line, f"an entry is {value:g}; it must be 0 or more, or inf where there is no road")
     return value
 

@@ -48,7 +48,8 @@ def lacks_header(source: Source, what: str = "") -> InputError:
 def read_csv(source: Source, reading: Reading) -> Instance:
     delimiter = _delimiter(source)
     rows = cells.csv_rows(source, delimiter or ",")
-    if (header := _find_header(source, rows)) is None:
+    header = _find_header(source, rows)
+    if header is None:
         raise source.foreign(NO_HEADER)
     return _read(source, reading, header, rows, dot_is_usual=delimiter != ";")
 
@@ -219,9 +220,11 @@ def _check_width(source: Source, line: int, row: list[str]) -> None:
 def _skipped(source: Source, header: _Header, found: list[str], records: list[Record]) -> Iterator[str]:
     filled = {column for _, record in records for column in record}
     read = {*column_titles.KNOWN, "id", *filter(depot.uses, found)}
-    if unused := [each for each in found if each not in read and (each in filled or " " not in each)]:
+    unused = [each for each in found if each not in read and (each in filled or " " not in each)]
+    if unused:
         yield f"{source.path.name}: columns not used: {', '.join(unused)}"
-    if above := [text for _, row in header.above if not (text := " ".join(row).strip()).startswith("sep=")]:
+    above = [text for _, row in header.above if not (text := " ".join(row).strip()).startswith("sep=")]
+    if above:
         more = f" and {len(above) - 1} more" if len(above) > 1 else ""
         yield f"{source.path.name}: lines above the header not used: {above[0][:40]!r}{more}"
 
@@ -258,7 +261,8 @@ def _node(source: Source, row: Record, kind: str, notation: Notation, geographic
             return times.value(source, line, record[column], column, notation)
         return notation.number(source, line, record[column], column)
 
-    if (drone := cells.flag(record.get("drone", "yes"))) is None:
+    drone = cells.flag(record.get("drone", "yes"))
+    if drone is None:
         raise source.error(line, f"drone is {record['drone']!r}; it must be yes or no")
     earliest = number("earliest")
     latest = number("latest")

@@ -19,7 +19,8 @@ _HOURS_IN_A_DAY = 24
 
 def value(source: Source, line: int, text: str, column: str, notation: Notation) -> float:
     """A clock time as minutes after midnight, or a number as it stands."""
-    if (minutes := cells.minutes(text)) is not None:
+    minutes = cells.minutes(text)
+    if minutes is not None:
         return minutes
     if _DATE.match(text) and not is_number(text.replace(".", "")):
         advice = "leave out the date: a time such as 08:30 will do, and 32:30 is that time on the next day"
@@ -59,7 +60,8 @@ def doubts(source: Source, records: list[Record], notation: Notation, *, geograp
     found = f"{source.path.name}, line {line}: {column} is {text}"
     could_be_hours = [each for each in numbers if each[3] <= _HOURS_IN_A_DAY]
     if has_clock_times(records):
-        for line, column, text, _ in could_be_hours[:1]:
+        if could_be_hours:
+            line, column, text, _ = could_be_hours[0]
             advice = "write it as a clock time too, such as 14:00 or 00:14"
             raise source.error(line, f"{column} is {text!r} among clock times, and may be hours or minutes; {advice}")
         yield f"{found} among clock times, and is read as so many minutes after midnight"

@@ -64,7 +64,9 @@ def titled_rows(source: Source, titles: Sequence[str]) -> Iterator[Row]:
 
 def exact_text(value: float) -> str:
     """A true number as text that cannot be taken for one with a thousands separator."""
-    return f"{value!r}0" if _THOUSANDS.fullmatch(repr(value)) else repr(value)
+    if _THOUSANDS.fullmatch(repr(value)):
+        return f"{value!r}0"
+    return repr(value)
 
 
 def flag(text: str) -> bool | None:

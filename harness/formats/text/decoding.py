@@ -16,10 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _WESTERN = "cp1252"
-_PAGES = (
-    *(_WESTERN, "gb18030", "cp932", "cp949", "cp1251", "big5hkscs", "euc_jis_2004", "koi8-r", "cp866"),
-    *("cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "mac-roman", "cp850"),
-)
+_USUAL_PAGES = (_WESTERN, "gb18030", "cp932", "cp949", "cp1251", "big5hkscs", "euc_jis_2004", "koi8-r", "cp866")
+_OTHER_PAGES = ("cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "mac-roman", "cp850")
+_PAGES = _USUAL_PAGES + _OTHER_PAGES
 _COMMON_PAIR = re.compile(rb"[\xb0-\xd7][\xa1-\xfe]")
 _WORD = re.compile(rb"[@-~]*[\x80-\xff][@-\xff]*")
 _ESCAPED = re.compile("[\udc80-\udcff]+")
@@ -34,7 +33,9 @@ def encoding_of(data: bytes) -> str:
             return encoding
     head = data[:200]
     if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        if head[1::2].count(0) > head[::2].count(0):
+            return "utf-16-le"
+        return "utf-16-be"
     return "utf-8"
 
 
@@ -96,7 +97,9 @@ def _code_page(data: bytes) -> str:
     # The commonest Chinese characters have the bytes of Hangul, and more. Only Korean has spaces between its words.
     lead = likelihood.get("cp949", 0) - likelihood.get("gb18030", 0)
     seems_korean = len(pairs) > 7 or re.search(rb"[\x80-\xff] [\x80-\xff]", lines) or lead > 0.01 * (len(pairs) - 1)
-    return "cp949" if seems_korean and max(pairs)[0] <= 0xC8 else "gb18030"
+    if seems_korean and max(pairs)[0] <= 0xC8:
+        return "cp949"
+    return "gb18030"
 
 
 def _is_western(word: str) -> bool:

@@ -102,7 +102,8 @@ def json_line(text: str, key: Key) -> int:
 
     position = skip(0)
     for part in key:
-        if (found := child(position, part)) is None:
+        found = child(position, part)
+        if found is None:
             break
         position = found
     return text.count("\n", 0, position) + 1
@@ -112,7 +113,9 @@ def toml_line(text: str, key: Key) -> int | None:
     """The line where a key's last name is set, if only one line sets it."""
     name = next(part for part in reversed(key) if isinstance(part, str))
     found = list(re.finditer(rf"(?<![\w-]){re.escape(name)}[\"']?\s*=", text))
-    return text.count("\n", 0, found[0].start()) + 1 if len(found) == 1 else None
+    if len(found) == 1:
+        return text.count("\n", 0, found[0].start()) + 1
+    return None
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -31,7 +31,8 @@ def members(path: Path) -> Iterator[tuple[str, Any]]:
         lines_before = 0
         while True:
             try:
-                if not (key := _KEY.match(text, position)):
+                key = _KEY.match(text, position)
+                if not key:
                     raise json.JSONDecodeError("Expecting a key", text, position)
                 value, position = decoder.raw_decode(text, key.end())
             except json.JSONDecodeError as error:  # usually only the end of the chunk

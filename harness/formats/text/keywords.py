@@ -80,7 +80,8 @@ class Keywords:
         """The nodes' numbers, in order. They need not follow each other, but all sections must have the same."""
         found: dict[str, list[int]] = {}
         for name in sections:
-            if rows := self.sections.get(name):
+            rows = self.sections.get(name)
+            if rows:
                 self._check_length(name)
                 found[name] = sorted(self.source.whole(line, text.split()[0], "id") for line, text in rows)
         first = next(iter(found.values()), list(range(1, self.size + 1)))
@@ -115,6 +116,7 @@ class Keywords:
         return [(line, values) for _, line, values in by_id]
 
     def _check_length(self, section: str) -> None:
-        if (count := len(self.sections[section])) != self.size:
+        count = len(self.sections[section])
+        if count != self.size:
             message = f"DIMENSION is {self.size}, but {section} has {count} rows"
             raise self.source.error(self.values["DIMENSION"][0], message)

@@ -34,7 +34,8 @@ class Source:
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, stripped, with their numbers. Lazy, so a refusal can be early."""
         for number, match in enumerate(re.finditer(r"(?m)^.*$", self.text), 1):
-            if line := match[0].strip():
+            line = match[0].strip()
+            if line:
                 yield number, line
 
     def number(self, line: int, text: str, what: str) -> float:

@@ -81,7 +81,8 @@ def _rows(path: Path, shown: Any, typed: Any, merged: list[bytes], uncalculated:
             has_its_own = any(texts.values())
             texts |= {column: text for column, (text, last) in above.items() if number <= last}
             for column, is_wide, last in starting.get(number, ()):
-                if (text := texts.get(column)) and not isinstance(text, Unreadable):
+                text = texts.get(column)
+                if text and not isinstance(text, Unreadable):
                     texts[column] = Spanned(text) if is_wide else text
                     above[column] = Repeated(text), last
                 elif text:

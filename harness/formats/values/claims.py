@@ -64,7 +64,8 @@ class Claim:
 def read(path: Path, warn: Callable[[str], None]) -> ValueTable:
     """Read the table, with the stars taken off its values and put in a column `starred`."""
     table = value_table.read(path, required=("instance", "objective"), numbers=("objective", "seconds", "tolerance"))
-    if idle := [title for title in table.titles if title not in _COLUMNS]:
+    idle = [title for title in table.titles if title not in _COLUMNS]
+    if idle:
         warn(f"{path}: these columns are not used: {', '.join(idle)}")
     lines = []
     for line in table.lines:

@@ -49,10 +49,11 @@ class ValueTable:
         text = line.cells[title]
         value = self.notation.number(self.source, line.number, text, title)
         mantissa = re.split("[eE]", folded(text))[0]
-        if digits := Decimal(re.sub(r"\D", "", mantissa)):
-            last_digit = abs(value) / float(digits)
-        else:  # such as 0.00
-            last_digit = 10.0 ** -len(re.split("[.,]", f"{mantissa}.")[1])
+        digits = Decimal(re.sub(r"\D", "", mantissa))
+        if not digits:  # such as 0.00
+            decimals = len(re.split("[.,]", f"{mantissa}.")[1])
+            return Printed(value, 10.0**-decimals / 2)
+        last_digit = abs(value) / float(digits)
         return Printed(value, last_digit / 2)
 
 
@@ -67,7 +68,8 @@ def read(path: Path, required: tuple[str, ...], numbers: tuple[str, ...]) -> Val
                 titles = ["objective" if title == "value" else title for title in titles]
             if not set(required) <= set(titles):
                 continue
-            if twice := [title for title in titles if title and titles.count(title) > 1]:
+            twice = [title for title in titles if title and titles.count(title) > 1]
+            if twice:
                 raise source.error(header_line, f"there are two columns {twice[0]}; remove one")
             lines = [_line(source, number, row, titles) for number, row in rows if row != header]
             return ValueTable(source, [title for title in titles if title], lines, delimiter, numbers)

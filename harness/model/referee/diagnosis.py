@@ -56,4 +56,6 @@ def _shortest_from_depot(times: Matrix) -> Matrix:
 
 def _label(instance: Instance, customer: int) -> str:
     name = instance.nodes[customer].name
-    return f"customer {customer} ({name})" if name else f"customer {customer}"
+    if name:
+        return f"customer {customer} ({name})"
+    return f"customer {customer}"

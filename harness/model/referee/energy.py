@@ -8,7 +8,9 @@ HALF_TURN_S = 0.5
 
 
 def hover_power(rules: Rules) -> float:
-    return rules.power if rules.energy_model == "linear" else _watts(0.0, 0.0, 0.0)
+    if rules.energy_model == "linear":
+        return rules.power
+    return _watts(0.0, 0.0, 0.0)
 
 
 def leg_energy(rules: Rules, time: float, load: float) -> float:

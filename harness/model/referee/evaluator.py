@@ -76,7 +76,9 @@ class Evaluation:
     def faults_in_short(self) -> str:
         """The first three violations, for a message. This is not public."""
         first = "; ".join(str(each) for each in self.violations[:3])
-        return f"{first} and {len(self.violations) - 3} more" if len(self.violations) > 3 else first
+        if len(self.violations) > 3:
+            return f"{first} and {len(self.violations) - 3} more"
+        return first
 
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
@@ -277,14 +279,16 @@ def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator
 def _check_windows(instance: Instance, reached: list[tuple[int, float]]) -> Iterator[Finding]:
     """`reached` has nodes, each with the time since the depot opened."""
     for node, elapsed in reached:
-        if (window := instance.nodes[node].window) and is_late(instance, node, elapsed):
+        window = instance.nodes[node].window
+        if window and is_late(instance, node, elapsed):
             time = opens(instance, 0) + elapsed
             yield "windows", f"node {node} is reached at {time:.15g}, after its window closes at {window[1]:.15g}"
 
 
 def _play_trips(instance: Instance, listed: tuple[Trip, ...]) -> tuple[TripTimes, list[Finding]]:
     """The trips' times, if they can be played through, and the rules that they break."""
-    if malformed := list(_check_form_of_trips(instance, listed)):
+    malformed = list(_check_form_of_trips(instance, listed))
+    if malformed:
         return TripTimes(), malformed
     findings: list[Finding] = []
     closed: list[Finding] = []

@@ -34,7 +34,9 @@ class Event(NamedTuple):
     @property
     def task(self) -> str:
         """Such as `launch drone 2`."""
-        return self.kind if self.drone is None else f"{self.kind} drone {self.drone}"
+        if self.drone is None:
+            return self.kind
+        return f"{self.kind} drone {self.drone}"
 
     @property
     def wait(self) -> float:
@@ -68,7 +70,9 @@ class Vehicle:
             return f"depot drone {self.drone}"
         if self.drone is None:
             return f"truck {self.truck}" if in_a_fleet else "truck"
-        return f"truck {self.truck}, drone {self.drone}" if in_a_fleet else f"drone {self.drone}"
+        if in_a_fleet:
+            return f"truck {self.truck}, drone {self.drone}"
+        return f"drone {self.drone}"
 
 
 def vehicles(instance: Instance, plan: Plan, evaluation: Evaluation) -> list[Vehicle]:

@@ -50,7 +50,8 @@ def _cliques(
 def how_to_read(ranking: Ranking) -> str:
     """The sentences that go with the diagram."""
     text = "Solvers with a dot on one bar have no clear winner. Of any other two, the upper one wins"
-    if upsets := [f"{pair.second} beats {pair.first}" for pair in ranking.pairs if winner(pair) == pair.second]:
+    upsets = [f"{pair.second} beats {pair.first}" for pair in ranking.pairs if winner(pair) == pair.second]
+    if upsets:
         text += f", except that {' and '.join(upsets)}"
     if ranking.missing:
         text += f". This is partial, with {ranking.missing:,} runs still to make"

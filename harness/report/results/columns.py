@@ -49,7 +49,9 @@ class Row:
 
     @property
     def objective(self) -> float | None:
-        return self.outcome.claim.value if self.outcome.claim else self.outcome.objective
+        if self.outcome.claim:
+            return self.outcome.claim.value
+        return self.outcome.objective
 
     @cached_property
     def compared(self) -> float | None:

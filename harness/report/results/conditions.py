@@ -36,7 +36,9 @@ def claimants(rows: pd.DataFrame) -> list[str]:
 def not_refereed(labels: Iterable[str]) -> str:
     """What is said of those labels. It is empty if there are none."""
     names = " and ".join(labels)
-    return f"the values of {names} are claims, not refereed" if names else ""
+    if names:
+        return f"the values of {names} are claims, not refereed"
+    return ""
 
 
 def is_disproved(rows: pd.DataFrame) -> pd.Series:
@@ -52,7 +54,9 @@ def batched(rows: pd.DataFrame) -> list[str]:
 def amortised(labels: Iterable[str]) -> str:
     """What is said of those labels. It is empty if there are none."""
     names = " and ".join(labels)
-    return f"the times of {names} are amortised over batches" if names else ""
+    if names:
+        return f"the times of {names} are amortised over batches"
+    return ""
 
 
 def unknown_budget(labels: Iterable[str]) -> str:
@@ -136,9 +140,11 @@ def caveats(solvers: list[Conditions]) -> list[str]:
             found.append(f"{solver.label} was starved of CPU in {solver.starved:,} of its {solver.runs:,} runs")
         if solver.settings:
             found.append(f"{solver.label} ran with {solver.settings}")
-    if budget := unknown_budget(solver.label for solver in solvers if solver.is_outside):
+    budget = unknown_budget(solver.label for solver in solvers if solver.is_outside)
+    if budget:
         found.append(budget)
-    if claims := not_refereed(solver.label for solver in solvers if solver.is_claimed):
+    claims = not_refereed(solver.label for solver in solvers if solver.is_claimed)
+    if claims:
         found.append(claims)
     return found + unequal_footing(solvers)
 
@@ -156,9 +162,11 @@ def unequal_footing(solvers: list[Conditions]) -> list[str]:
             found.append(f"{solver.label} went on past its budget of iterations in {solver.over_budget:,} of its runs")
         if solver.other_versions:
             found.append(f"some runs of {solver.label} were made with {'; '.join(sorted(solver.other_versions))}")
-    if batches := amortised(solver.label for solver in solvers if solver.is_batched):
+    batches = amortised(solver.label for solver in solvers if solver.is_batched)
+    if batches:
         found.append(batches)
-    if started := [solver.label for solver in solvers if solver.warm_starts]:
+    started = [solver.label for solver in solvers if solver.warm_starts]
+    if started:
         found.append(f"{' and '.join(started)} began from given plans")
     if any(first.ran_elsewhere_than(second) for first in solvers for second in solvers):
         labels_on: dict[str, list[str]] = {}

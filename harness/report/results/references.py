@@ -71,7 +71,9 @@ def _prover(source: str, file: str) -> str:
     who = OURS if source.startswith(OURS) else source
     if not file:
         return who
-    return f"whoever wrote {file}" if source == file else f"{who}, says {file}"
+    if source == file:
+        return f"whoever wrote {file}"
+    return f"{who}, says {file}"
 
 
 def on_the_proofs(rows: pd.DataFrame) -> str:

@@ -146,7 +146,9 @@ def better_plans(pair: Paired) -> str | None:
 def fails_less(pair: Paired) -> str | None:
     if pair.first_failed == pair.second_failed:
         return None
-    return pair.first if pair.first_failed < pair.second_failed else pair.second
+    if pair.first_failed < pair.second_failed:
+        return pair.first
+    return pair.second
 
 
 def winner(pair: Paired) -> str | None:

@@ -66,7 +66,9 @@ def mean_of(differences: ArrayLike, level: float = 0.05) -> Mean:
 
 def sign_test(wins: int, losses: int) -> float:
     """The one-sided p-value of so many more wins than losses."""
-    return float(special.betainc(wins, losses + 1, 0.5)) if wins else 1.0
+    if wins:
+        return float(special.betainc(wins, losses + 1, 0.5))
+    return 1.0
 
 
 def _p_value(share: float, doubt: float, values: Floats) -> float:
@@ -80,7 +82,9 @@ def _reach(values: Floats, level: float) -> float:
     """How far from the mean of the values Hoeffding's bound, as in `_p_value`, allows the true mean to be."""
     count = len(values)
     needed = -2 * math.log(level / 2)
-    return math.sqrt(needed * float(values.var()) / (count - needed)) if count > needed else math.inf
+    if count > needed:
+        return math.sqrt(needed * float(values.var()) / (count - needed))
+    return math.inf
 
 
 def _subsets(values: Floats) -> tuple[Floats, Floats, float]:

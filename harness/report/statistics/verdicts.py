@@ -33,13 +33,19 @@ _COLUMNS: Mapping[str, Callable[[Ranking, Paired], object]] = {  # of statistics
 def verdict(pair: Paired) -> str:
     """What the tests have found. If it is about plans or values that were made elsewhere, it always says so."""
     remarks = "; ".join(filter(None, [unknown_budget(pair.unbudgeted), not_refereed(pair.claimed)]))
-    return f"{_finding(pair)} ({remarks})" if remarks else _finding(pair)
+    if remarks:
+        return f"{_finding(pair)} ({remarks})"
+    return _finding(pair)
 
 
 def _finding(pair: Paired) -> str:
-    if best := winner(pair):
-        return f"{best} is better" if better_plans(pair) else f"{best} fails less"
-    if best := better_plans(pair):
+    best = winner(pair)
+    if best:
+        if better_plans(pair):
+            return f"{best} is better"
+        return f"{best} fails less"
+    best = better_plans(pair)
+    if best:
         return f"{best} has better plans, but fails more"
     return "no clear difference"
 
@@ -48,7 +54,9 @@ def qualified(pair: Paired) -> str:
     """The verdict, with a word on starved runs and whatever else was unequal."""
     remarks = [f"starved runs: {pair.starved:,}"] if pair.starved else []
     remarks += pair.caveats
-    return f"{verdict(pair)} ({'; '.join(remarks)})" if remarks else verdict(pair)
+    if remarks:
+        return f"{verdict(pair)} ({'; '.join(remarks)})"
+    return verdict(pair)
 
 
 def evidence(pair: Paired) -> str:
@@ -80,7 +88,8 @@ def headline(ranking: Ranking) -> str:
 def details(ranking: Ranking) -> list[str]:
     """The statistics that stand under the headline."""
     lines = []
-    if pair := _deciding_pair(ranking):
+    pair = _deciding_pair(ranking)
+    if pair:
         lines.append(f"{pair.first} against {pair.second}: {evidence(pair)}.")
     gaps = []
     for solver, (solved, finished) in ranking.solved.items():
@@ -100,7 +109,9 @@ def as_table(rankings: Sequence[Ranking]) -> pd.DataFrame:
 
 
 def _against_whose(ranking: Ranking) -> str:
-    return f"{ranking.against}; proved by {ranking.provers}" if ranking.provers else ranking.against
+    if ranking.provers:
+        return f"{ranking.against}; proved by {ranking.provers}"
+    return ranking.against
 
 
 def _deciding_pair(ranking: Ranking) -> Paired | None:
@@ -122,7 +133,8 @@ def _outcome(ranking: Ranking) -> str:
         return f"{leader} wins. Its gap is on average {_points(pair)} lower than that of {rival}."
     if winner(pair) == leader:
         return f"{leader} wins, as it fails less often than {rival}."
-    if best := better_plans(pair):
+    best = better_plans(pair)
+    if best:
         other = pair.second if best == pair.first else pair.first
         lead = f"The gap of {best} is {_points(pair)} lower than that of {other}"
         return f"There is no clear winner. {lead}, but it fails more often."
@@ -137,7 +149,9 @@ def _outcome(ranking: Ranking) -> str:
 def _points(pair: Paired) -> str:
     """The size of a difference in gap. A clear one is never shown as 0.00."""
     size = abs(pair.mean)
-    return f"{size:.2f} percentage points" if size >= 0.005 else "less than 0.01 percentage points"
+    if size >= 0.005:
+        return f"{size:.2f} percentage points"
+    return "less than 0.01 percentage points"
 
 
 def _p(value: float) -> str:

@@ -73,7 +73,9 @@ def _best_of(runs: pd.Series) -> str:
     most = int(runs.max())
     if most == 1:
         return "Best"
-    return f"Best of {most}" if fewest == most else f"Best of {fewest} to {most}"
+    if fewest == most:
+        return f"Best of {most}"
+    return f"Best of {fewest} to {most}"
 
 
 def _of_the_improvements(solvers: list[str]) -> Iterator[Column]:

@@ -138,7 +138,8 @@ def _budget_and_seeds(runs: pd.DataFrame) -> str:
 
 def _titled(table: Table, title: str, runs: pd.DataFrame) -> Table:
     """Give a table its title, with all that it must be read with."""
-    if missing := int((runs["status"] == "missing").sum()):
+    missing = int((runs["status"] == "missing").sum())
+    if missing:
         title += f". It is partial, with {missing:,} runs still to make"
     if any(cell.is_partial for row in table.all_rows for cell in row):
         title += f". {PARTIAL} leaves out runs that have no plan"
@@ -212,4 +213,6 @@ def _decimals(objectives: pd.Series) -> int:
     smallest = objectives[objectives > 0].min()
     if pd.isna(smallest) or 10 <= smallest < 10_000:
         return 2
-    return 0 if smallest >= 10_000 else 3 - math.floor(math.log10(smallest))
+    if smallest >= 10_000:
+        return 0
+    return 3 - math.floor(math.log10(smallest))

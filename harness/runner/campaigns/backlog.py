@@ -21,7 +21,9 @@ class Backlog:
         self._starved_tries: Counter[RunKey] = Counter()  # of the runs whose last try was starved
         self._outdated = set(earlier.outdated) if earlier else set()
         self._refuted = earlier.refuted if earlier else set()
-        for run in earlier.runs.values() if earlier else ():
+        if earlier is None:
+            return
+        for run in earlier.runs.values():
             for each in run.tries:
                 self.add(run.key, each.outcome)
 

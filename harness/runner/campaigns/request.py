@@ -99,10 +99,10 @@ class Request:
                 with_drones.append(index)
         for spec in compared:
             self._add_a_solver(spec, self.starts.hash)
-        for indices in (with_drones, *without_drones.values()) if compared else ():
-            self.manifest.blocks.append(
-                Block(solvers=list(self.specs), first_seed=seeds[0], seeds=seeds[-1], cases=indices)
-            )
+        if compared:
+            for indices in (with_drones, *without_drones.values()):
+                block = Block(solvers=list(self.specs), first_seed=seeds[0], seeds=seeds[-1], cases=indices)
+                self.manifest.blocks.append(block)
         for name, indices in without_drones.items():
             self.manifest.blocks.append(Block(solvers=[name], seeds=1, cases=indices))
             if name not in [spec.spelling for spec in compared]:

@@ -38,7 +38,9 @@ def _hash_after_an_import(module: str, name: str) -> str:
     owner, _, last = name.rpartition(".")
     holder: Any = importlib.import_module(module)
     members = vars(operator.attrgetter(owner)(holder) if owner else holder)
-    return source_hash.of_a_value(members[last]) if last in members else ""
+    if last in members:
+        return source_hash.of_a_value(members[last])
+    return ""
 
 
 if __name__ == "__main__":

@@ -149,7 +149,9 @@ class Watch:
 def _words(argument: object) -> list[str]:
     if isinstance(argument, str | bytes | os.PathLike):
         return [os.fsdecode(argument), *os.fsdecode(argument).split()]
-    return [word for each in argument for word in _words(each)] if isinstance(argument, list | tuple) else []
+    if isinstance(argument, list | tuple):
+        return [word for each in argument for word in _words(each)]
+    return []
 
 
 def _is_a_librarys_import() -> bool:
@@ -166,7 +168,9 @@ def _folder_of_its_package(spec: SolverSpec) -> str:
     """An installed solver may have a model among its own files."""
     entry = registry.installed().get(spec.name)
     found = importlib.util.find_spec(entry.module.partition(".")[0]) if entry else None
-    return f"{found.submodule_search_locations[0]}/" if found and found.submodule_search_locations else ""
+    if found and found.submodule_search_locations:
+        return f"{found.submodule_search_locations[0]}/"
+    return ""
 
 
 class Hasher:

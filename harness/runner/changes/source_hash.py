@@ -40,7 +40,8 @@ def survey(solver: object) -> Survey:
     main = solver.func if isinstance(solver, partial) else solver
     if not isinstance(main, FunctionType | type):
         main = type(main)
-    if module := _imported_from(main):  # its own code counts, even if it is installed as a library is
+    module = _imported_from(main)
+    if module:  # its own code counts, even if it is installed as a library is
         walk.read(module)
     description = walk.describe(solver)
     if isinstance(solver, ModuleType):
@@ -64,7 +65,9 @@ def _imported_from(value: Any) -> ModuleType | None:
     for part in value.__qualname__.split("."):
         found = getattr(found, part, None)
     is_there = found is value or getattr(found, "__wrapped__", None) is value
-    return module if module and module.__name__ != "__main__" and is_there else None
+    if module and module.__name__ != "__main__" and is_there:
+        return module
+    return None
 
 
 class _Walk:
@@ -205,7 +208,9 @@ class _Walk:
 
 def _wrapped_function(value: object) -> object:
     """The function within a static method, a cached function or one of Numba's."""
-    return getattr(value, "__wrapped__", None) if callable(value) or isinstance(value, classmethod) else None
+    if callable(value) or isinstance(value, classmethod):
+        return getattr(value, "__wrapped__", None)
+    return None
 
 
 def _names_in(code: CodeType) -> set[str]:

@@ -42,7 +42,8 @@ class Original:
         spec = self.spec
         if identity.harness_hash() != self.harness:
             return "has other code for the harness itself"
-        if (settings := identity.compiler_settings(spec)) != self.settings:
+        settings = identity.compiler_settings(spec)
+        if settings != self.settings:
             return f"has the compiler settings {settings or 'none'}, where the campaign has {self.settings or 'none'}"
         try:
             if self.code and identity.code_hash(spec) != self.code:
@@ -92,7 +93,8 @@ def execute(pickled: bytes) -> bytes:
     with _lock:
         if payload.campaign not in _sessions:
             for solver in payload.solvers:
-                if difference := solver.difference(payload.inputs[solver.spec.label]):
+                difference = solver.difference(payload.inputs[solver.spec.label])
+                if difference:
                     return pickle.dumps(f"the worker on {socket.gethostname()} {difference}")
             _sessions[payload.campaign] = _Session()
             threading.Thread(target=_release_when_left, args=(payload.campaign, get_worker()), daemon=True).start()
@@ -118,7 +120,8 @@ def _release_when_left(campaign: str, worker: Any) -> None:
         time.sleep(_LOOK_EVERY_S)
         tasks = [task for task in list(worker.state.tasks.values()) if str(task.key).startswith(campaign)]
         with _lock:
-            if (session := _sessions.get(campaign)) is None:
+            session = _sessions.get(campaign)
+            if session is None:
                 return
             if any(task.state not in ("cancelled", "released", "forgotten") for task in tasks):
                 session.last_used = time.monotonic()

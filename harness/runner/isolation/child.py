@@ -175,4 +175,6 @@ def encoded(message: dict[str, object]) -> bytes:
 
 
 def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else list(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value)

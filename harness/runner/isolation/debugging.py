@@ -37,9 +37,11 @@ def run_here(spec: SolverSpec, instance: Instance, parameters: RunParameters) ->
 
 def _run(solver: Solver, instance: Instance, parameters: RunParameters) -> Outcome:
     instance = instance.unnamed()
-    if reason := abilities.refusal(solver, instance):
+    reason = abilities.refusal(solver, instance)
+    if reason:
         return Outcome("unsupported", reason)
-    if reason := impossibility(instance):
+    reason = impossibility(instance)
+    if reason:
         return Outcome("infeasible", reason)
     seen = Observations(had_a_start=parameters.start is not None)
     with tempfile.TemporaryFile("a+b", buffering=0) as record:
@@ -69,7 +71,8 @@ def _built(spec: SolverSpec) -> Solver:
     except Exception as error:
         _show(error)
         raise InputError(f"solver {spec.label} cannot be loaded: {child.describe(error)}") from None
-    if reason := abilities.unavailable(solver):
+    reason = abilities.unavailable(solver)
+    if reason:
         raise InputError(f"solver {spec.label} is not available: {reason}")
     return solver
 

@@ -79,7 +79,9 @@ def _without_a_run(entry: Entry) -> Outcome:
     if entry.seen.refusal:
         return Outcome("unsupported", entry.seen.refusal)
     reason = impossibility(entry.instance)
-    return Outcome("infeasible", reason) if reason else Outcome("error", "it has altered the harness's checks")
+    if reason:
+        return Outcome("infeasible", reason)
+    return Outcome("error", "it has altered the harness's checks")
 
 
 def _last_words(output: str) -> str:
@@ -169,13 +171,15 @@ class _Scorer:
         if "file" in message:
             reads.Use(*map(str, message.pop("file"))).add_to(self.outcome.files)
         self._returned = str(message.pop("returned", self._returned))
-        if (iterations := message.pop("iterations", None)) is not None:
+        iterations = message.pop("iterations", None)
+        if iterations is not None:
             self._count(iterations)
         for name, value in (message.pop("metrics", None) or {}).items():
             self._keep_metric(name, value)
         if message.pop("from_start", False):
             self.outcome.from_start = True
-        if remark := message.pop("remark", ""):
+        remark = message.pop("remark", "")
+        if remark:
             self._said = str(remark)[:400]
         if stamp > self._time_limit:
             if "routes" in message and self._best is None:
@@ -185,7 +189,8 @@ class _Scorer:
             count = f"it made {self.outcome.iterations:,} iterations of {self._most_iterations:,}"
             self._remarks["late"] = f"{count}; what it handed over after it had counted past those is left out"
             return
-        if (bound := message.pop("bound", None)) is not None:
+        bound = message.pop("bound", None)
+        if bound is not None:
             self._raise_bound(bound)
         status = message.pop("status", None)
         if "routes" in message or "trips" in message:
@@ -235,7 +240,8 @@ class _Scorer:
             self._refuse(message, f"a plan is malformed: {error}")
             return
         evaluation = evaluate(self._instance, plan)
-        if (objective := evaluation.objective) is None:
+        objective = evaluation.objective
+        if objective is None:
             self._refuse(plan_json.to_document(plan), f"a plan breaks {evaluation.faults_in_short()}")
             return
         claim = message.get("objective")

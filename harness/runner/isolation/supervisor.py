@@ -80,7 +80,8 @@ def _run_all(loaded: Loaded, jobs: list[tuple[bytes, RunParameters]], own: _Own)
     taken = {}
     for index, (pickled, parameters) in enumerate(jobs):
         instance = pickle.loads(pickled).unnamed()
-        if (reason := abilities.refusal(loaded.solver, instance)) or impossibility(instance):
+        reason = abilities.refusal(loaded.solver, instance)
+        if reason or impossibility(instance):
             seen[index] = Observations(refusal=reason or "", impossible=not reason)
         else:
             taken[index] = Task(instance, parameters, b"%d " % index if len(jobs) > 1 else b"")
@@ -139,7 +140,8 @@ def _start(loaded: Loaded, tasks: list[Task], own: _Own, scratch: str) -> _Proce
     messages, messages_out = os.pipe()
     log, log_out = os.pipe()
     lock_file = os.open(Path(scratch, ".messages.lock"), os.O_CREAT | os.O_WRONLY, 0o600)
-    if (pid := os.fork()) == 0:
+    pid = os.fork()
+    if pid == 0:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         own.harness.close()
         own.record.close()
@@ -238,6 +240,7 @@ class _Watch:
         self._check_memory(self._memory.bytes)
 
     def _check_memory(self, peak: int) -> None:
-        if (limit := self._limits.memory_limit) and peak > limit:
+        limit = self._limits.memory_limit
+        if limit and peak > limit:
             self._seen.fail(f"it used {peak / 2**20:,.0f} MB, over the memory limit of {limit / 2**20:,.0f} MB")
             self._stopped = True

@@ -25,7 +25,8 @@ def expanded(specs: list[SolverSpec], varied: Mapping[str, Sequence[str]]) -> li
         if option == LABEL:
             raise InputError(f"--vary {key}: a label cannot be varied")
         grids[_meant(solver, specs).label][option] = list(dict.fromkeys(values))
-    if (count := sum(math.prod(map(len, grid.values())) for grid in grids.values())) > MOST_SOLVERS:
+    count = sum(math.prod(map(len, grid.values())) for grid in grids.values())
+    if count > MOST_SOLVERS:
         raise InputError(f"--vary gives {count:,} solvers; the most is {MOST_SOLVERS}")
     return [
         _with_options(spec, dict(zip(grids[spec.label], values, strict=True)))

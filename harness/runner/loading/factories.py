@@ -73,7 +73,8 @@ def _from_function(method: str, function: Callable[..., object], holder: object)
 
 
 def from_source(filename: str, source: str) -> Any:
-    if (folder := str(Path(filename).parent)) not in sys.path:
+    folder = str(Path(filename).parent)
+    if folder not in sys.path:
         sys.path.append(folder)  # for the modules beside it
     name_clash.prefer_theirs(Path(folder))
     module = types.ModuleType(_module_name(Path(filename)))

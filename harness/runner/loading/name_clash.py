@@ -28,7 +28,8 @@ def prefer_theirs(folder: Path) -> None:
     if folder.name == NAME:
         beside.append(str(folder.parent))
     specs = (PathFinder.find_spec(NAME, [place]) for place in (*beside, *sys.path))
-    if theirs := next((spec for spec in specs if spec and not _is_ours(spec)), None):
+    theirs = next((spec for spec in specs if spec and not _is_ours(spec)), None)
+    if theirs:
         theirs.submodule_search_locations = [*(theirs.submodule_search_locations or ()), str(OURS)]
         sys.meta_path.insert(0, _Finder(theirs))
 

@@ -40,7 +40,9 @@ def typed_options(factory: Callable[..., object], options: Iterable[tuple[str, s
 def _type_of(parameter: inspect.Parameter) -> Any:
     if parameter.annotation is not parameter.empty:
         return parameter.annotation
-    return Any if parameter.default is None else type(parameter.default)
+    if parameter.default is None:
+        return Any
+    return type(parameter.default)
 
 
 def _convert(key: str, text: str, hint: Any) -> object:

@@ -51,7 +51,8 @@ def runs_in(
         _referee_again(folder.path, imported, cases)
         for text in _warnings_on(imported, source, len(cases.distinct) * len(seeds)):
             warn(text)
-    if (factor := theirs.limits.time_factor) != limits.time_factor:
+    factor = theirs.limits.time_factor
+    if factor != limits.time_factor:
         warn(f"the runs from {source} were made with --time-factor {factor:g}")
     return [imported for imported in found.values() if imported.runs]
 
@@ -73,7 +74,8 @@ def named_apart(imported: ImportedRuns, records: Sequence[Manifest]) -> Imported
 
 def _is_free(label: str, imported: ImportedRuns, record: Manifest) -> bool:
     """Whether a label is not in use, or stands for this very solver."""
-    if (holder := record.identities.get(label)) is None:
+    holder = record.identities.get(label)
+    if holder is None:
         return True
     code = record.code.get(label)
     if code is None or not holder.is_like(imported.identity) or holder.start != imported.identity.start:
@@ -136,7 +138,8 @@ def _warnings_on(imported: ImportedRuns, source: str, runs_asked: int) -> list[s
     if taken < runs_asked:
         found.append(f"{imported.label}: {source} has only {taken:,} of these {runs_asked:,} runs")
     machines = {(outcome.host, outcome.cpu) for outcome in imported.runs.values()}
-    if others := sorted(machines - {("", ""), (machine.host_name(), machine.cpu_name())}):
+    others = sorted(machines - {("", ""), (machine.host_name(), machine.cpu_name())})
+    if others:
         names = ", ".join(f"{host} ({cpu})" for host, cpu in others[:3])
         found.append(f"{imported.label}: its runs from {source} were made on another machine: {names}")
     return found

@@ -21,7 +21,8 @@ def as_runs(label: str, path: Path, cases: Cases, seeds: range, warn: Callable[[
     name = path_text(path)
     found = ImportedRuns(label, Identity(spelling=f"{label}={name}", name=name, is_outside=True), Code(hash=digest))
     for case in cases.distinct:
-        if file := files.get(case.key):
+        file = files.get(case.key)
+        if file:
             outcome = _refereed(file, cases.instances[case.key].get())
         else:
             outcome = Outcome("no_solution", f"{name} has no plan for it")

@@ -94,7 +94,8 @@ def _in_a_folder(folder: Path, cases: Sequence[Case], warn: Callable[[str], None
         example = f"{cases[0].instance}.json"
         raise InputError(f"no file in {folder} is named after an instance of this run, as {example} would be")
     used = {each.path for each in found.values()}
-    if unused := [file.name for file in files if file not in used]:
+    unused = [file.name for file in files if file not in used]
+    if unused:
         warn(f"{len(unused):,} of the files in {folder} are for no case of this run, such as {unused[0]}")
     return Found(_hash_of(files), found)
 

@@ -30,7 +30,8 @@ def find(source: Path, cases: Cases, warn: Callable[[str], None]) -> Starts:
         found.plans[key] = checked(plan, instance, f"{file.path}, for {key.problem} {key.variant}".strip() + ",")
     if not found.plans:
         raise InputError(f"the run folder {source} has no plan that is feasible for any case of this run")
-    if lacking := [case.instance for case in cases.distinct if case.key not in found.plans]:
+    lacking = [case.instance for case in cases.distinct if case.key not in found.plans]
+    if lacking:
         warn(f"{source} has no start for {len(lacking):,} cases, such as {lacking[0]}; those are solved from nothing")
     return found
 

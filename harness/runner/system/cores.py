@@ -116,7 +116,9 @@ class Lease:
         }
         is_crowded = (look.worked - before.worked) / elapsed < 0.75 and shares[self._core] < 0.1
         if is_crowded and random.SystemRandom().random() < 0.6:  # or both runs would move together
-            any(self._move([os.getpid(), *pids], core) for core, share in shares.items() if share > 0.7)
+            for core, share in shares.items():
+                if share > 0.7 and self._move([os.getpid(), *pids], core):
+                    return
 
     def _move(self, pids: list[int], core: int) -> bool:
         if not self._hold("core", core):

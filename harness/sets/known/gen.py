@@ -20,7 +20,9 @@ class Generated(InstanceSet):
 
     def unlisted(self, name: str) -> Entry | None:
         match = re.fullmatch(r"gen-([1-9][0-9]{0,8})-[1-9][0-9]{0,8}", name)
-        return Entry(self.name, name, int(match[1]) - 1) if match else None
+        if match:
+            return Entry(self.name, name, int(match[1]) - 1)
+        return None
 
     def read(self, entry: Entry, data: Path) -> Instance:
         """Python promises that `random()` repeats for a seed in every version."""
