@@ -64,7 +64,7 @@ class Alns:
     def warm_up(self) -> None:
         from solvers.alns import search
 
-        search.warm_up()
+        search.warm_up(Alns())
 
     def solve(self, instance: Instance, run: Run) -> None:
         from solvers.alns import search

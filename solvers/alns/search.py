@@ -1,7 +1,7 @@
 """The control of `alns`: the variant's settings, its start, and the temperature over the budget."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -67,18 +67,16 @@ _SACRAMENTO = _Variant(
 )
 
 
-def warm_up() -> None:
+def warm_up(usual: "Alns") -> None:
     """Compile every kernel that a search may call."""
-    from solvers.alns import Alns
-
     with cache.compiling(__file__):
         instance = warm_up_instance(trucks=1)
         problem = flatten(instance)
         pacer = Pacer(warm_up_run(1), instance, rescores=False)
         construction.warm_up(problem)
         start_tour.shortened(problem, construction.truck_only(problem), pacer)
-        AlnsSegments(problem, _start(problem, pacer, Alns(), _TU)).iterate(1)
-        for options in (Alns(variant="tu"), Alns(variant="sacramento")):
+        AlnsSegments(problem, _start(problem, pacer, usual, _TU)).iterate(1)
+        for options in (replace(usual, variant="tu"), replace(usual, variant="sacramento")):
             solve(instance, warm_up_run(2), options)
 
 

@@ -94,7 +94,7 @@ class Exact:
         else:
             from solvers.exact import search
 
-            search.warm_up()
+            search.warm_up(Exact(memory=0, labels=100_000))
 
     def solve(self, instance: Instance, run: Run) -> None:
         if not instance.customers:

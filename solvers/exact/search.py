@@ -36,12 +36,10 @@ FIRST_ALOFT_STEP = 0.1  # as a share of the endurance
 ANY_SIZE = 127  # of an ng-set
 
 
-def warm_up() -> None:
+def warm_up(options: "Exact") -> None:
     """Compile every kernel that a search may call."""
-    from solvers.exact import Exact
-
     with cache.compiling(__file__):
-        solve(warm_up_instance(), warm_up_run(200), Exact(memory=0, labels=100_000))
+        solve(warm_up_instance(), warm_up_run(200), options)
         forbid_repeats(np.zeros((8, 2), np.int64), routes.no_routes(1, 8).steps, 0)
 
 

@@ -57,7 +57,7 @@ class Hga:
     def warm_up(self) -> None:
         from solvers.hga import search
 
-        search.warm_up()
+        search.warm_up(Hga(mu=3, elite=1, diversify=1))
 
     def solve(self, instance: Instance, run: Run) -> None:
         from solvers.hga import search

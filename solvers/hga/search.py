@@ -24,12 +24,10 @@ FIRST_PACE = 1e5  # turns a second, times nodes: that of a slow machine, until t
 UNLIMITED = 2**62
 
 
-def warm_up() -> None:
+def warm_up(options: "Hga") -> None:
     """Compile every kernel that a search may call."""
-    from solvers.hga import Hga
-
     with cache.compiling(__file__):
-        solve(warm_up_instance(), warm_up_run(30), Hga(mu=3, elite=1, diversify=1))
+        solve(warm_up_instance(), warm_up_run(30), options)
 
 
 def solve(instance: Instance, run: Run, options: "Hga") -> None:
