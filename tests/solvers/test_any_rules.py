@@ -1,5 +1,7 @@
 """Every solver, on tiny instances under random rules, against the brute force."""
 
+from collections import Counter
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -18,6 +20,9 @@ from tests.strategies import (
 )
 from tests.support import ITERATIONS, SOLVERS
 
+BOTH_MIPS = ("mip", "mip:formulation=arcs")
+WITH_ARCS = (*SOLVERS, "mip:formulation=arcs")
+
 
 def revisits(outcome):
     routes = plan_json.from_document(outcome.plan).routes
@@ -25,6 +30,7 @@ def revisits(outcome):
 
 
 def check_against_the_brute_force(execute, instance, solvers):
+    """Returns the solvers that took the instance."""
     outcomes = {name: execute(name, instance, iterations=ITERATIONS[name.partition(":")[0]]) for name in solvers}
     outcomes = {name: each for name, each in outcomes.items() if each.status != "unsupported"}
     solved = {name: each for name, each in outcomes.items() if each.status in SOLVED}
@@ -43,49 +49,63 @@ def check_against_the_brute_force(execute, instance, solvers):
         if name.startswith(("mip", "exact", "cpsat")):
             assert outcome.status == ("infeasible" if best is None else "optimal"), (name, outcome)
             assert best is None or outcome.objective == pytest.approx(best, rel=1e-6), (name, outcome)
+    return list(outcomes)
 
 
-@settings(max_examples=10)
-@given(instances(most_customers=3) | hostile_instances(most_customers=3) | sortie_rule_instances(most_customers=3))
-def test_a_few_instances_of_each_kind_below(execute, instance):
-    check_against_the_brute_force(execute, instance, SOLVERS)
+def compare(execute, strategy, examples, solvers):
+    """How many of the instances each solver was compared on. `anneal` knows every rule, so it must take them all."""
+    compared = Counter()
+
+    @settings(max_examples=examples)
+    @given(strategy)
+    def check(instance):
+        took_it = check_against_the_brute_force(execute, instance, solvers)
+        assert "anneal" in took_it
+        compared.update(took_it)
+
+    check()
+    return compared
 
 
-@pytest.mark.slow
-@settings(max_examples=80)
-@given(instances(most_customers=3))
-def test_plans_are_accepted_none_beats_the_brute_force_and_mip_equals_it(execute, instance):
-    check_against_the_brute_force(execute, instance, SOLVERS)
-
-
-@pytest.mark.slow
-@settings(max_examples=25)
-@given(instances(most_customers=4, fewest_customers=4, allowed=("windows", "drones", "trucks", "limits")))
-def test_the_same_with_four_customers_and_both_formulations(execute, instance):
-    check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
-
-
-@pytest.mark.slow
-@settings(max_examples=60)
-@given(hostile_instances(most_customers=3))
-def test_the_same_at_any_scale_and_with_closed_arcs(execute, instance):
-    check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
+def compared_too_seldom(compared, least, solvers):
+    return {name: compared[name] for name in solvers if compared[name] < least}
 
 
 @pytest.mark.slow
-@settings(max_examples=60)
-@given(sortie_rule_instances(most_customers=3))
-def test_the_same_with_a_battery_a_free_driver_or_several_customers_a_sortie(execute, instance):
-    check_against_the_brute_force(execute, instance, (*SOLVERS, "mip:formulation=arcs"))
+def test_a_few_instances_of_each_kind_below(execute):
+    strategy = instances(most_customers=3) | hostile_instances(most_customers=3) | sortie_rule_instances(3)
+    assert not compared_too_seldom(compare(execute, strategy, 10, SOLVERS), 3, ("alns", "lkh", "mip"))
 
 
 @pytest.mark.slow
-@settings(max_examples=25)
-@given(st.integers(0, 10**9))
-def test_the_same_with_those_rules_at_any_scale_and_with_closed_arcs(execute, seed):
-    check_against_the_brute_force(
-        execute, hostile_instance(seed, 3, sortie_rules=True), (*SOLVERS, "mip:formulation=arcs")
-    )
+def test_plans_are_accepted_none_beats_the_brute_force_and_mip_equals_it(execute):
+    compared = compare(execute, instances(most_customers=3), 80, SOLVERS)
+    assert not compared_too_seldom(compared, 20, ("alns", "lkh", "mip"))
+    assert not compared_too_seldom(compared, 2, ("exact", "hga", "lkh-split"))
+
+
+@pytest.mark.slow
+def test_the_same_with_four_customers_and_both_formulations(execute):
+    strategy = instances(most_customers=4, fewest_customers=4, allowed=("windows", "drones", "trucks", "limits"))
+    assert not compared_too_seldom(compare(execute, strategy, 25, WITH_ARCS), 8, ("alns", "lkh", *BOTH_MIPS))
+
+
+@pytest.mark.slow
+def test_the_same_at_any_scale_and_with_closed_arcs(execute):
+    compared = compare(execute, hostile_instances(most_customers=3), 60, WITH_ARCS)
+    assert not compared_too_seldom(compared, 10, ("alns", "lkh", *BOTH_MIPS))
+
+
+@pytest.mark.slow
+def test_the_same_with_a_battery_a_free_driver_or_several_customers_a_sortie(execute):
+    compared = compare(execute, sortie_rule_instances(most_customers=3), 60, WITH_ARCS)
+    assert not compared_too_seldom(compared, 5, ("alns", "lkh", "mip"))
+
+
+@pytest.mark.slow
+def test_the_same_with_those_rules_at_any_scale_and_with_closed_arcs(execute):
+    strategy = st.integers(0, 10**9).map(lambda seed: hostile_instance(seed, 3, sortie_rules=True))
+    assert not compared_too_seldom(compare(execute, strategy, 25, WITH_ARCS), 2, ("alns", "lkh", "mip"))
 
 
 def equals_the_brute_force(execute, seed, most_customers=3):
