@@ -31,6 +31,7 @@ def test_a_public_function_explains_each_parameter(function):
     assert [name for name in inspect.signature(function).parameters if name not in ("self", *explained)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_the_examples_print_what_they_show(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

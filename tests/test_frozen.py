@@ -21,6 +21,7 @@ def test_instance_and_plan():
     assert fingerprint(instance) == "bc40f8d0213bc1d4"
 
 
+@pytest.mark.slow
 def test_a_run_folder_is_reported_whole_and_passes_its_baseline(cli, tmp_path):
     folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
     assert cli("report", folder)[0] == 0
@@ -36,6 +37,7 @@ def test_a_run_folder_is_resumed(tmp_path):
     assert len(rows) == len(pd.read_csv(FORMAT_1 / "results.csv")) + 1
 
 
+@pytest.mark.slow
 def test_what_was_made_on_murray20s_coordinates_opens_and_is_never_mixed_with_todays_set(data, cli, tmp_path):
     folder = shutil.copytree(FROZEN / "format-1-murray20/run", tmp_path / "run")
     baseline, again = FROZEN / "format-1-murray20/baseline.csv", ["--only", "4847-e20", "--iterations", 5, "--no-plots"]
@@ -48,6 +50,7 @@ def test_what_was_made_on_murray20s_coordinates_opens_and_is_never_mixed_with_to
     assert (status, "murray20-coordinates" in errors) == (2, True)
 
 
+@pytest.mark.slow
 def test_format_2_with_closed_arcs_tasks_bounds_and_hashes(cli, tmp_path):
     sample = FROZEN / "format-2"
     instance, plan = harness.load(sample / "instance.json"), harness.load_plan(sample / "plan.json")
@@ -106,6 +109,7 @@ def test_format_3_with_claims_and_batches_and_its_arrays(cli, tmp_path, monkeypa
     assert plan.dcus == 1 and harness.evaluate(instance, plan).objective == pytest.approx(287.104239134)
 
 
+@pytest.mark.slow
 def test_format_4_with_what_a_solver_reads_and_its_runs_without_drones(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(FROZEN / "format-4", tmp_path / "sample"))
     expected = pd.read_csv("results.csv")

@@ -67,6 +67,7 @@ def test_every_column_is_still_written(release):
         assert [column for column in old if column not in now[file]] == [], file
 
 
+@pytest.mark.slow
 @each_release
 def test_a_term_of_lkh_can_still_read_every_field(release, execute, tmp_path):
     assert set(release["term_fields"]) <= set(public_api.term_fields())

@@ -60,6 +60,7 @@ def test_a_table_with_nothing_impossible_exits_with_0(audit):
     assert audit(table(gen_10_1=500))[0] == 0
 
 
+@pytest.mark.slow
 def test_a_proof_under_other_rules_accuses_nobody(audit):
     """With two drones this value is right. Without time to solve, nothing is known of it."""
     optimum = harness.solve(harness.load("gen-7-1", "fstsp", {"drones": 2}), "exact", time_limit=60).objective
@@ -88,6 +89,7 @@ def test_a_plan_that_cannot_be_read_is_an_error_and_no_accusation(audit, tmp_pat
     assert (status, rows, "gen-7-1.txt, line 2: the landing of the sortie (0, 3, 1)" in printed) == (2, None, True)
 
 
+@pytest.mark.slow
 def test_ones_own_instances_are_solved_and_one_without_a_plan_makes_any_value_impossible(audit, tmp_path):
     harness.save(line(1, 2, 3, drones=0), tmp_path / "towns/open.json")
     harness.save(line(1, 2, 3, drones=0, route_limit=5), tmp_path / "towns/short.json")
@@ -152,6 +154,7 @@ def test_several_conventions_that_fit_alike_are_said_to_and_so_is_none(audit, tm
     assert "No convention fits: the best reproduces 0 of the 4" in printed
 
 
+@pytest.mark.slow
 def test_without_plans_the_smallest_cases_are_solved(audit):
     names = [f"gen-7-{number}" for number in range(1, 5)]
     optima = [harness.solve(harness.load(name, "fstsp", {"decimals": 0}), "exact").objective for name in names]
@@ -167,6 +170,7 @@ LISTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", [("instance", "objective", "tolerance"), ("instance", "objective")])
 def test_boccia_et_als_table_has_the_values_that_the_study_lists_and_no_other(data, audit, columns):
     rows = [row for row in shipped.table("published.csv") if (row["set"], row["method"]) == ("murray20", "boccia")]

@@ -29,6 +29,7 @@ def folder(tmp_path_factory):
     return place / "run"
 
 
+@pytest.mark.slow
 def test_any_case_is_drawn_from_the_folder_alone_with_the_objective_of_the_tables(folder):
     found = folder_plans.find(folder, Choice("town-8"), None)
     rows = harness.load_run(folder).comparison.query("instance == 'town-8'")
@@ -84,6 +85,7 @@ def test_without_coordinates_there_is_a_timeline_and_a_sentence(cli, tmp_path):
         assert "no coordinates, so there is no map" in (tmp_path / name).read_text()
 
 
+@pytest.mark.slow
 def test_a_variant_is_drawn_under_its_own_rules_also_after_a_merge(tmp_path):
     for seed in "12":
         settings = {"vary": {"drone_speed": "1,3", "drones": "1,2"}, "seeds": f"{seed}-{seed}", "iterations": 1}

@@ -52,6 +52,7 @@ def test_without_travel_times_the_assumption_is_noted(tmp_path):
     assert "great-circle" in harness.load(tmp_path).notes[0]
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_files(tmp_path, monkeypatch):
     monkeypatch.setattr(json_stream, "_CHUNK", 100_000)
     write_routes(tmp_path, 100, 60)

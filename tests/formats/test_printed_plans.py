@@ -81,6 +81,7 @@ def test_a_fault_in_the_text_form_names_its_line(tmp_path, text, message):
         harness.load_plan(tmp_path / "plan.txt")
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.integers(0, 10**9))
 def test_the_drones_are_shared_as_well_as_by_trying_every_numbering(tmp_path_factory, seed):

@@ -238,6 +238,7 @@ def test_a_workbook_reads_as_its_csv(tmp_path):
     assert harness.load(tmp_path / "town.xlsx").nodes == NODES
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(*[st.floats(-1e7, 1e7)] * 2), min_size=1, max_size=5),
     st.sampled_from(["utf-8", "utf-16"]),

@@ -119,6 +119,7 @@ def test_solomons_fleet_and_murrays_eligibility():
     assert [murray.eligible(node) for node in murray.customers] == [True, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "runs", "said"),
     [

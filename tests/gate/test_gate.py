@@ -65,6 +65,7 @@ def test_under_a_time_limit_one_gross_loss_fails(check):
     assert (status, "case-0" in output) == (1, True)
 
 
+@pytest.mark.slow
 def test_noise_passes_and_two_per_cent_does_not(tmp_path):
     rows, draw = loading.load(make(tmp_path, {"a": [100] * 30})).planned, np.random.default_rng(1)
 

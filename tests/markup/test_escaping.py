@@ -27,6 +27,7 @@ ODD = st.text(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(ODD, ODD)
 @example("Ko\u0308ln", "mine ")
@@ -55,6 +56,7 @@ def test_names_that_a_baseline_could_not_tell_apart_are_refused(tmp_path):
         checking.check(rows, rows)
 
 
+@pytest.mark.slow
 def test_a_file_name_in_latin_1(cli, tmp_path):
     path = tmp_path / os.fsdecode(b"K\xf6ln.csv")
     try:

@@ -100,6 +100,7 @@ def test_tasks_that_cannot_be_done(tasks, fault):
     assert broken(line(1, 2, 3, loops=True, driver="free"), routes) == [f"tasks: route 0: {fault}"]
 
 
+@pytest.mark.slow
 @given(instances(6))
 def test_what_a_fixed_driver_does_a_free_one_may(execute, instance):
     if found := execute("anneal", instance, iterations=100).plan:
@@ -132,6 +133,7 @@ def test_the_rules_survive_json_and_records_and_are_drawn_and_timed(tmp_path):
     assert spans_of(Panel("", instance, routes).vehicles[1])["flying"] == [(0, 4), (4, 1), (5, 3)]
 
 
+@pytest.mark.slow
 def test_murray_and_rajs_plans_have_their_published_objectives(data):
     path = data.parent / "reference/murray_raj_plans.jsonl"
     if not path.exists():

@@ -96,7 +96,9 @@ def test_nothing_takes_no_drones_on_the_trucks_for_no_drones():
     assert impossibility(heavy_and_urgent.with_rules(depot_drones=0))
     idle = idle_rules(heavy_and_urgent)
     assert "hover" in idle and not {"drone_speed", "endurance", "depot_drone_limit"} & set(idle)
-    assert variants.essence(heavy_and_urgent) != variants.essence(heavy_and_urgent.with_rules(drone_speed=3))
+    assert variants.relevant_hash(heavy_and_urgent) != variants.relevant_hash(
+        heavy_and_urgent.with_rules(drone_speed=3)
+    )
     assert not variants.drone_free(heavy_and_urgent, variants.Variant("", {}))[1].rules.has_drones
 
 
@@ -105,6 +107,7 @@ def test_without_depot_drones_no_file_shows_the_new_keys():
     assert "trips" not in plan_json.to_document(flown(stops=(0, 1, 0)))
 
 
+@pytest.mark.slow
 def test_all_405_published_plans_have_their_published_objective(data):
     path = data.parent / "reference/depot_drone_plans.jsonl"
     if not path.exists():

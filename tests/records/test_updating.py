@@ -1,8 +1,11 @@
+import pytest
+
 import harness
 from harness.sets import records
 from tests.support import PUPPET, ROOT
 
 
+@pytest.mark.slow
 def test_only_better_plans_under_the_sets_own_rules_are_taken(data, tmp_path, cli):
     def update(name, solver, **settings):
         harness.run(str(solver), "poi", only="poi-20-1", problem="fstsp", plots=False, out=tmp_path / name, **settings)
@@ -17,6 +20,7 @@ def test_only_better_plans_under_the_sets_own_rules_are_taken(data, tmp_path, cl
     assert update("d", PUPPET) == better
 
 
+@pytest.mark.slow
 def test_a_bound_is_kept_until_a_proof_replaces_it(tmp_path, cli):
     def update(iterations):
         out = tmp_path / str(iterations)

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 import harness
 from harness.runner.loading import registry
 from harness.sets import catalogue, shipped
@@ -10,6 +12,7 @@ def keys_in(folder):
     return re.findall(r"(?m)^@\w+\{(\w+),", (folder / "citations.bib").read_text())
 
 
+@pytest.mark.slow
 def test_a_run_cites_its_methods_and_sets_and_nothing_else(data, tmp_path):
     harness.run("hga:label=Rival", instances="poi-7-1", iterations=1, out=tmp_path)
     assert keys_in(tmp_path) == ["harness", "ha2018", "ha2020", "poikonen2019"]

@@ -123,6 +123,7 @@ def test_the_figures_of_a_sensitivity_study_have_whole_labels(width, tmp_path, c
     assert [faults_of(each.figure) for each in drawn] == [[], []]
 
 
+@pytest.mark.slow
 def test_width_sets_the_size_of_each_pdf_and_no_font_is_of_type_3(tmp_path, cli):
     campaign(tmp_path, ["a", "b", "c"], 0.01)
     assert cli("report", tmp_path, "--width", "3.4in", "--target", 2)[0] == 0
@@ -165,6 +166,7 @@ def test_ties_share_a_rank_and_a_failure_comes_last(tmp_path):
     assert ranks.mean_ranks(rows, ["a", "b", "c"]).tolist() == [2.25, 1.75, 2]
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.lists(st.floats(0, 4), min_size=3, max_size=6))
 def test_two_solvers_share_a_bar_just_if_the_report_names_no_winner(tmp_path_factory, levels):

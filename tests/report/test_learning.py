@@ -123,6 +123,7 @@ def plan_of(labels, row):
     return names["plan_of"](labels, row)
 
 
+@pytest.mark.slow
 def test_every_label_is_proved_and_scores_its_objective_again(train, cli, tmp_path):
     harness.run(f"exact,{NEAREST}", instances=train, time_limit=60, plots=False, out=tmp_path / "run")
     assert "5 labels, of which 5 are proved" in cli("export", tmp_path / "run", "--out", tmp_path / "labels.npz")[1]
@@ -166,6 +167,7 @@ def test_exact_names_the_rules_that_it_would_accept(execute):
     assert "would accept" not in execute("exact", harness.load("deliveries"), iterations=1).message
 
 
+@pytest.mark.slow
 def test_published_means_stand_beside_a_whole_family_under_their_own_rules(data, cli, tmp_path):
     (tmp_path / "mine.py").write_text(
         "from harness.model import Plan, Route\nsupports = ['loops', 'revisits', 'depot_sorties']\nbatch_size = 100\n"

@@ -6,6 +6,8 @@ import harness
 from tests.report.folders import make
 from tests.support import PUPPET, ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

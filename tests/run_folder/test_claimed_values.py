@@ -11,6 +11,8 @@ from harness.model.fingerprints import fingerprint
 from harness.sets import references
 from tests.support import ROOT, line
 
+pytestmark = pytest.mark.slow
+
 NEAREST = str(ROOT / "examples/nearest.py")
 NAMES = [f"gen-7-{number}" for number in range(1, 9)]
 CLAIMS = "the values of Theirs are claims, not refereed"

@@ -44,6 +44,7 @@ def test_a_table_as_a_spreadsheet_saves_it():
     assert rows[["reference", "reference_kind"]].to_numpy().tolist() == [[4.8, "best_known"], [10, "optimum"]]
 
 
+@pytest.mark.slow
 def test_a_resume_keeps_them_or_takes_others_and_a_report_stores_none(cli, tmp_path):
     run("instance,objective\na,5\n")
     assert run(seeds=2)["reference"].tolist() == [5, 5, 10, 10]
@@ -54,6 +55,7 @@ def test_a_resume_keeps_them_or_takes_others_and_a_report_stores_none(cli, tmp_p
     assert harness.load_run("run").results["reference"].tolist() == [6, 6, 8, 8]
 
 
+@pytest.mark.slow
 def test_columns_tell_an_instances_cases_apart():
     rows = run("instance,problem,objective\na,fstsp,5\na,TSPD,4\na,vrpd,1\n", problem="fstsp,tspd", only="a")
     assert rows["reference"].tolist() == [5, 4]
@@ -88,6 +90,7 @@ def test_a_bad_table_is_refused_before_anything_is_written(table, more, words, t
     assert not (tmp_path / "run").exists()
 
 
+@pytest.mark.slow
 def test_an_optimum_that_a_refereed_plan_beats(cli):
     false = "instance,objective,kind\na,6.6,optimum\n"
     harness.save(plan([0, 1, 2, 3, 0]), "theirs/a.json")
@@ -109,6 +112,7 @@ def test_a_value_below_a_proof_is_named_and_raises_no_alarm_against_the_prover()
     assert any("No plan can reach 1 of your references" in each for each in harness.load_run("run").warnings)
 
 
+@pytest.mark.slow
 def test_records_are_kept_for_ones_own_files_and_serve_as_references(cli, tmp_path):
     best = run(solvers="mip", iterations=1000, only="a")["objective"][0]
     run(only="b", out="second")

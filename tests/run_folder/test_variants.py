@@ -24,6 +24,7 @@ def run(folder, vary, solvers=NEAREST, **more):
     return harness.run(solvers, vary=vary, out=folder, **usual | more)
 
 
+@pytest.mark.slow
 def test_each_combination_is_run_and_set_against_one_baseline_for_each_instance(tmp_path):
     rows = run(tmp_path, {"drones": [1, 2], "drone_speed": "1,2.0,2"}, plots=True)
     own = rows[rows["variant"] != "drone-free"]
@@ -52,6 +53,7 @@ def test_a_rule_that_matters_to_the_truck_gets_a_baseline_for_each_value(tmp_pat
     assert table.groupby("truck_speed")["mean_objective_without_drones"].max().tolist() == list(baselines["objective"])
 
 
+@pytest.mark.slow
 def test_cases_that_are_the_same_are_run_once_whatever_the_order_of_a_resume(tmp_path):
     run(tmp_path, {"drones": [0, 1], "drone_speed": [1, 2]}, PUPPET)
     assert len(journal_of(tmp_path)) == 2 * (3 + 2)
@@ -81,6 +83,7 @@ def test_a_mean_is_left_out_where_a_solver_did_not_solve_every_run(tmp_path):
     assert table["mean_objective"].notna().tolist() == [True, False]
 
 
+@pytest.mark.slow
 def test_variants_of_a_few_instances_give_no_verdict(tmp_path):
     run(tmp_path, {"truck_speed": range(1, 9)}, f"{PUPPET},truck", problem="fstsp")
     verdicts = pd.read_csv(tmp_path / "statistics.csv")
@@ -102,6 +105,7 @@ def test_the_timed_gate_counts_an_instance_once_and_still_sees_one_bad_variant()
     assert checking.check(one_variant, study(20, same)).regressions[0].case == "fstsp with drones=7"
 
 
+@pytest.mark.slow
 def test_a_study_is_gated_and_compared_by_variant(tmp_path, cli):
     run(tmp_path / "a", {"drone_speed": [1, 2]}, problem="fstsp")
     run(tmp_path / "b", {"drone_speed": [1, 2]}, f"{PUPPET}:label=Mine", problem="fstsp")
@@ -157,16 +161,17 @@ CHANGES = {
 
 @hypothesis_settings(max_examples=150)
 @given(strategies.instances(2), st.sampled_from(sorted(CHANGES)), st.sampled_from(["all", "truck", "none"]))
-def test_cases_with_one_essence_have_one_optimum(instance, rule, matrices):
+def test_cases_with_one_relevant_hash_have_one_optimum(instance, rule, matrices):
     if matrices != "none":
         names = ("truck_time", "drone_time") if matrices == "all" else ("truck_time",)
         nodes = [Node(demand=node.demand, site=node.site) for node in instance.nodes]
         instance = Instance(nodes, instance.rules, matrices={name: getattr(instance, name) for name in names})
     changed = instance.with_rules(**{rule: CHANGES[rule]})
-    assume(variants.essence(changed) == variants.essence(instance))
+    assume(variants.relevant_hash(changed) == variants.relevant_hash(instance))
     assert brute_force.optimum(changed) == brute_force.optimum(instance)
 
 
+@pytest.mark.slow
 def test_the_saving_of_depot_drones_is_over_a_plan_without_any(tmp_path):
     harness.run(
         "anneal",

@@ -17,6 +17,8 @@ from harness.runner import in_memory
 from harness.runner.isolation import kept_pools
 from tests.support import PUPPET, line, plan
 
+pytestmark = pytest.mark.slow
+
 CELL = """
 import psutil
 import numpy as np

@@ -81,6 +81,7 @@ def test_each_published_value_belongs_to_its_data_and_rules(data):
         assert fingerprint(cases(row["set"])[row["instance"], row["problem"]].with_rules(**rules)) == row["fingerprint"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", records.sets_in(shipped.RECORDS))
 def test_the_referee_scores_every_record_as_stated(data, name):
     held = {(each.instance, each.problem): each for each in records.read(shipped.RECORDS, name)}

@@ -113,6 +113,7 @@ def test_retry_after_is_honoured(server):
     assert asked[1] - asked[0] >= 1
 
 
+@pytest.mark.slow
 def test_a_server_that_stays_busy_is_an_error_and_what_arrived_is_kept(server, offline, cli, tmp_path):
     server.refusal = lambda: len(server.requests) > 1 and (503,)
     status, _, errors = cli("run", "--solvers", "truck", "--set", "poi", "--out", tmp_path / "run")
@@ -145,6 +146,7 @@ def test_data_comes_before_the_environment_and_the_cache(server, tmp_path, monke
     assert not server.requests
 
 
+@pytest.mark.slow
 def test_on_request_poi_gives_way_to_gen_and_says_so_everywhere(offline, cli, tmp_path):
     out = tmp_path / "run"
     status, output, errors = cli(

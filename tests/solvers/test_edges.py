@@ -25,6 +25,7 @@ def assert_that_the_provers_equal_the_brute_force(execute, seed):
         assert (outcome.status, outcome.objective) == expected, (seed, name, outcome)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.integers(0, 10**9))
 def test_limits_on_just_under_and_just_over_what_a_plan_needs(execute, seed):

@@ -45,6 +45,7 @@ ODD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ODD)
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_an_odd_instance_is_solved_to_its_optimum(execute, solver, name):

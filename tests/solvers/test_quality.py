@@ -11,6 +11,7 @@ from harness.sets import records
 from tests.support import ITERATIONS, ROOT, SOLVERS, within_cpu_time
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("config", sorted((ROOT / "reports/baselines").glob("*.toml")), ids=lambda path: path.stem)
 def test_no_solver_has_fallen_behind_its_baseline(cli, tmp_path, config):
     assert cli("run", "--config", config, "--out", tmp_path)[0] == 0
@@ -18,6 +19,7 @@ def test_no_solver_has_fallen_behind_its_baseline(cli, tmp_path, config):
     assert status == 0, output + errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [name for name in SOLVERS if name not in ("mip", "exact", "cpsat")])
 def test_a_seed_and_a_count_repeat_a_run(execute, solver):
     instance = harness.load("gen-30-1")
@@ -25,6 +27,7 @@ def test_a_seed_and_a_count_repeat_a_run(execute, solver):
     assert (first.plan, first.iterations) == (second.plan, ITERATIONS[solver])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "iterations", "name", "problem", "rules", "expected"),
     [
@@ -58,6 +61,7 @@ def test_anneal_works_a_long_route_with_several_drones_in_stretches(execute):
     assert outcome.objective < 0.6 * outcome.trace[0][1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gen-30-11", "gen-40-2", "gen-40-13", "gen-40-16", "gen-40-18"])
 def test_anneal_reaches_optima_whose_shape_a_cooling_passes_by(execute, name):
     optima = {
@@ -77,6 +81,7 @@ def test_alns_works_a_long_route_in_stretches(execute, problem, rules):
     assert outcome.objective < 0.85 * alone.objective
 
 
+@pytest.mark.slow
 def test_ortools_and_highs_share_a_campaign(tmp_path):
     rows = harness.run("mip,truck", instances="gen-7-1", problem="fstsp", iterations=20, plots=False, out=tmp_path)
     assert rows["status"].tolist() == ["optimal", "feasible"]
@@ -95,6 +100,7 @@ def test_mip_takes_another_backend_and_exports_its_model(execute, tmp_path):
     assert "binary" in (tmp_path / "model.lp").read_text()
 
 
+@pytest.mark.slow
 def test_the_papers_two_extensions_run(data, tmp_path):
     script = [sys.executable, ROOT / "examples/loops_and_sites.py", "1"]
     assert subprocess.run(script, capture_output=True, text=True, check=True).stdout.count(": feasible") == 6
@@ -102,6 +108,7 @@ def test_the_papers_two_extensions_run(data, tmp_path):
     assert rows["objective"].tolist() == pytest.approx([15.6611232] * 3)  # which `mip` proves optimal
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["highs", "appsi_highs"])
 def test_highs_through_pyomo_survives_the_fork(execute, backend):
     instance = harness.load("gen-6-1")
@@ -110,6 +117,7 @@ def test_highs_through_pyomo_survives_the_fork(execute, backend):
     assert found.objective == execute("mip", instance, time_limit=60).objective
 
 
+@pytest.mark.slow
 def test_the_example_of_the_sortie_rules_runs():
     output = subprocess.check_output([sys.executable, ROOT / "examples/sortie_rules.py", "1"], text=True)
     assert output.count(": feasible, makespan") == 4
@@ -128,6 +136,7 @@ def test_mip_gives_up_on_a_model_that_it_has_no_time_to_build(name):
     assert "routes" in sent[0] and "too short to build" in sent[-1]["remark"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("solver", "name"), [("hga", "gen-1001-1"), ("pyvrp", "gen-2001-1")])
 def test_a_first_descent_that_would_outlast_the_limit_is_cut_short(solver, name):
     instance = harness.load(name)

@@ -47,6 +47,7 @@ def test_the_optimum_is_found(execute, file, solver, iterations, expected):
     assert (outcome.objective, "misreported" in outcome.flags) == (pytest.approx(expected), False)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(SEEDS)
 def test_anneal_finds_the_best_order_for_drones_that_queue(execute, seed):
@@ -54,6 +55,7 @@ def test_anneal_finds_the_best_order_for_drones_that_queue(execute, seed):
     assert is_equal(execute("anneal", instance, iterations=50_000), execute("mip", instance, iterations=10**6))
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(SEEDS)
 def test_a_route_limit_at_least_cost_is_kept_by_quicker_sorties(execute, seed):
@@ -64,6 +66,7 @@ def test_a_route_limit_at_least_cost_is_kept_by_quicker_sorties(execute, seed):
         assert is_equal(outcome, proof) if proof.status == "optimal" else outcome.objective is None, solver
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("solver", "iterations"), [("anneal", 300_000), ("lkh-split", 20)])
 def test_the_same_on_a_long_route(execute, solver, iterations):
     instance = harness.load("gen-60-1")
@@ -79,6 +82,7 @@ def test_anneal_keeps_tight_windows_on_roads_that_fit_no_map(execute):
     assert [outcome.status for outcome in outcomes] == ["feasible"] * 4
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(SEEDS, st.sampled_from([5, 12, 25]))
 def test_a_truck_comes_back_out_of_each_dead_end(execute, seed, customers):
@@ -106,6 +110,7 @@ def test_two_opt_does_not_lengthen_a_tour_on_one_way_roads():
     assert problem.drive[tour[:-1], tour[1:]].mean() < 3  # a road takes 10 on average, and the nearest far less
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["poi-7-7", "poi-7-11"])
 def test_alns_is_not_stuck_on_seven_nodes(data, execute, name):
     instance = harness.load(name, "fstsp")

@@ -27,6 +27,7 @@ def objectives(solver, instance, iterations, start=None, seed=1):
     return [(evaluate(instance, each).objective, each) for each in plans]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", BRIEFLY)
 @settings(max_examples=120)
 @given(
@@ -43,6 +44,7 @@ def test_the_start_comes_first_and_every_later_plan_is_feasible_and_better(solve
     assert all(value is not None and value <= objective * (1 + 1e-9) for value in values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("solver", "iterations"), [("anneal", 3000), ("alns", 20), ("lkh", 30)])
 def test_a_short_search_improves_a_start_that_it_could_not_reach_from_nothing(solver, iterations):
     instance = harness.load("gen-100-1", "fstsp")

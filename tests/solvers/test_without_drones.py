@@ -9,6 +9,7 @@ from tests.strategies import hostile_instances, instances
 from tests.support import DRONE_FREE, ITERATIONS, line
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(instances(45, fewest_customers=31) | hostile_instances(45, fewest_customers=31))
 def test_plans_are_accepted_and_anneals_own_figure_is_the_referees(execute, instance):

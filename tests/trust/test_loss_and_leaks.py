@@ -16,6 +16,8 @@ from harness.formats.text.private import without_home
 from harness.run_folder import merging
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow
+
 ONE = "--instances gen-10-1 --problem fstsp"
 QUICK = "--solver one.py --iterations 1"
 

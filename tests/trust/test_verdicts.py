@@ -19,6 +19,7 @@ ONE = "--instances gen-10-1 --problem fstsp"
 FOUR = "--set gen --problem fstsp --only gen-10-[1-4]"
 
 
+@pytest.mark.slow
 def test_a_reference_of_0_gives_a_report(run, rows, cli):
     assert (
         run("--solvers one.py --instances gen-10-1 --rule drone_speed=3 --references zero_ref.csv --problem fstsp")[0]
@@ -28,6 +29,7 @@ def test_a_reference_of_0_gives_a_report(run, rows, cli):
     assert cli("report", "r")[0] == 0
 
 
+@pytest.mark.slow
 def test_a_study_in_which_a_variant_costs_nothing_gives_a_report(run, rows, cli):
     assert (
         run("--solvers anneal --instances gen-10-1 --problem pdsvrp --vary drone_cost=0,0.5 --time-limit 0.2")[0] == 0
@@ -67,6 +69,7 @@ def test_a_plans_saving_is_not_above_that_against_the_same_solver_without_drones
     assert f"{saving_in(printed)}%" in Path("p.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_studys_saving_is_not_above_that_against_the_same_solver_without_drones(run, rows):
     assert (
         run("--solvers anneal,truck --instances gen-40-1 --rule trucks=3 --vary drones=1,2 --iterations 9000")[0] == 0
@@ -81,11 +84,13 @@ def test_a_studys_saving_is_not_above_that_against_the_same_solver_without_drone
     assert savings["truck"].tolist() == [0, 0]
 
 
+@pytest.mark.slow
 def test_no_saving_is_shown_for_a_solver_that_was_not_run_without_drones(run, rows):
     assert run(f"--solvers anneal,truck {ONE} --iterations 50")[0] == 0
     assert rows(table="summary")["saving_over_truck_pct"].isna().all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["endurance=10", "drone_speed=3"])
 @pytest.mark.parametrize("dropped", [[], ["tolerance", "rules", "data_hash"]], ids=["whole", "without its rules"])
 def test_listed_references_are_used_under_no_other_rules(cli, run, rows, rule, dropped):
@@ -138,6 +143,7 @@ def test_a_claim_that_one_way_of_sharing_the_sorties_gives_is_confirmed(cli):
     assert (status, verdicts["plan"].tolist()) == (1, ["contradicted"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["float32.csv", "full_digits.csv"])
 def test_true_optima_with_many_digits_are_optimal(data, cli, table):
     status, verdicts = audited(cli, table, "--set", "pdstsp-murray", "--time-limit", 0)
@@ -192,12 +198,14 @@ def test_starved_runs_make_no_baseline(cli):
     assert status == 2 and "starved" in errors and not Path("b.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_record_names_the_options_of_what_proved_it(run, cli):
     run("--solvers mip:formulation=arcs:write=model.lp --instances plain.csv --time-limit 60")
     cli("records", "update", "r", "--records", "records")
     assert json.loads(Path("records/files.jsonl").read_text())["bound_by"] == "mip:formulation=arcs"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["agatz", "bogyrbayeva", "murray10", "mfstsp", "amazon"])
 def test_every_set_has_its_records_taken_or_is_told_why_not(data, run, cli, name):
     first = cli("sets", name)[1].split()[0]

@@ -12,6 +12,8 @@ import harness
 from harness.runner.loading import options
 from tests.support import journal_of
 
+pytestmark = pytest.mark.slow
+
 ONE = "--instances gen-10-1 --problem fstsp"
 SHIFTED = """
 import glob, os, subprocess

@@ -173,7 +173,7 @@ def test_unlike_families_are_not_averaged_together(tmp_path):
         ["Random", "b", 2, 407],
     ]
     assert built.summary[columns].to_numpy().tolist() == expected
-    assert list(built.summary)[:4] == ["set", "problem", "customers", "solver"]
+    assert list(built.summary)[:6] == ["set", "problem", "variant", "family", "customers", "solver"]
     [table] = by_size.tables(built.summary, built.rows)
     assert (table.columns[:2], table.text_columns) == ([("", "Family"), ("", "Customers")], 3)
     assert [[cell.text for cell in row[:3]] for row in table.rows if row[5].best] == [["Random", "1", "a"]]

@@ -18,6 +18,7 @@ PROVED_EARLY = outcome(100, status="optimal", bound=100.0, trace=[(0.2, 100.0)],
 LATE = outcome(100, trace=[(0.7, 100.0)], time_to_best_s=0.7)
 
 
+@pytest.mark.slow
 def test_each_kind_of_run(tmp_path, cli):
     folder = make(tmp_path, {"a": [SLOW, PROVED_LATE, PROVED_EARLY, LATE, "error"]})
     cli("report", folder, "--no-plots")

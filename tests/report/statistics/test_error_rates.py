@@ -7,8 +7,9 @@ import pytest
 from harness.report.statistics import rankings
 from tests.report.statistics import simulation
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_equal_solvers_seldom_have_a_winner():
     assert sum(map(simulation.names_a_winner, range(200))) <= 10
 
@@ -21,7 +22,6 @@ def test_a_better_solver_wins_through_the_noise():
     assert rankings.winner(ranking.pairs[0]) == "better"
 
 
-@pytest.mark.slow
 def test_the_gate_seldom_raises_a_false_alarm():
     assert sum(map(simulation.raises_an_alarm, range(100))) <= 2
 

@@ -55,6 +55,7 @@ def test_the_decimals_suit_the_scale(value, text, tmp_path):
     assert shown(table_of(make(tmp_path, {"a": [value]}), "mean")) == [["case-0", text]]
 
 
+@pytest.mark.slow
 @given(st.lists(st.lists(st.integers(100, 200), min_size=2, max_size=4), min_size=1, max_size=4))
 def test_the_deviations_in_the_csv_files(tmp_path, cases):
     loaded = loading.load(make(tmp_path, {"a": [tuple(each) for each in cases]}, reference=100))
@@ -63,6 +64,7 @@ def test_the_deviations_in_the_csv_files(tmp_path, cases):
     assert summary.table(loaded)["sd_gap_pct"].tolist() == pytest.approx([statistics.stdev(every_run)], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_flags(tmp_path, cli):
     folder = make(tmp_path, {"a:x=1,y=2": [1, 2], "b": [2, 3], "c": [3, 4]}, reference=1)
 
@@ -82,6 +84,7 @@ def test_the_flags(tmp_path, cli):
         assert (status, words in errors) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_terminal_sets_the_solvers_side_by_side_and_names_the_provers_once(tmp_path, cli):
     details = [{}, {"customers": 9}, {"problem": "tspmd"}]
     printed = cli("report", make(tmp_path, {"a": [1, 2, 3], "b": [2, 3, 4]}, reference=1, details=details))[1]

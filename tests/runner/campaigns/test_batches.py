@@ -6,6 +6,8 @@ import pytest
 import harness
 from tests.support import line
 
+pytestmark = pytest.mark.slow
+
 HEAD = """
 import os, time
 from harness.model import Plan, Route

@@ -50,6 +50,7 @@ def test_a_limit_that_grows_too_long_is_refused_before_any_run(tmp_path):
     assert not (tmp_path / "run").exists()
 
 
+@pytest.mark.slow
 def test_each_case_gets_its_own_limit_and_keeps_it(teller, tmp_path):
     settings = {"instances": TWO_SIZES, "problem": "fstsp", "plots": False, "out": tmp_path / "run"}
     rows = harness.run(teller, time_limit="10n", **settings)
@@ -60,6 +61,7 @@ def test_each_case_gets_its_own_limit_and_keeps_it(teller, tmp_path):
     assert harness.solve("gen-7-1", teller, time_limit="10n").message.endswith("limit 60.0")
 
 
+@pytest.mark.slow
 def test_the_gate_compares_the_limit_of_every_case(teller, tmp_path, cli):
     """On the first case, both limits are a minute."""
     for name, limit in (("fixed", 60), ("growing", "10n")):

@@ -32,6 +32,7 @@ def run(tmp_path):
     return campaign
 
 
+@pytest.mark.slow
 def test_the_columns_are_the_contract_and_each_plan_verifies(run, tmp_path):
     rows = run([A, B], seeds=2)
     contract = (
@@ -45,6 +46,7 @@ def test_the_columns_are_the_contract_and_each_plan_verifies(run, tmp_path):
         assert verdict.objective == pytest.approx(row.objective)
 
 
+@pytest.mark.slow
 def test_the_campaign_goes_on_past_a_crash_and_exits_with_1(cli, tmp_path):
     solvers = f"{PUPPET}:does=segfault,{PUPPET}:does=skip-a-customer,{A}"
     status, output, _ = cli(
@@ -56,6 +58,7 @@ def test_the_campaign_goes_on_past_a_crash_and_exits_with_1(cli, tmp_path):
     assert "SIGSEGV" in output
 
 
+@pytest.mark.slow
 def test_a_resume_runs_only_what_is_new(run, tmp_path):
     run([A, B])
     first = journal_of(tmp_path / "run")
@@ -67,6 +70,7 @@ def test_a_resume_runs_only_what_is_new(run, tmp_path):
     assert journal_of(tmp_path / "run")[:4] == first
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "named"),
     [
@@ -94,6 +98,7 @@ def test_a_changed_file_is_refused(run, tmp_path):
         run(**settings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lost_bytes", [1, 40])
 def test_a_torn_last_line_loses_only_its_own_run(run, tmp_path, lost_bytes):
     run(seeds=2)
@@ -113,6 +118,7 @@ def test_damage_in_the_middle_of_the_journal_is_named_and_left_alone(run, tmp_pa
     assert path.read_text() == damaged
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_no_finished_run(run, tmp_path, monkeypatch):
     room, write = [1500], os.write
 
@@ -147,6 +153,7 @@ def test_a_folder_with_other_results_is_not_overwritten(run, tmp_path):
     assert (tmp_path / "results.csv").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_the_order_is_shuffled_and_repeatable(run, tmp_path):
     orders = []
     for folder, solvers in (("a", [A, B]), ("b", [B, A])):
@@ -170,6 +177,7 @@ def test_a_typo_in_a_config_file_gets_its_line(tmp_path):
         settle({}, tmp_path / "study.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.stem)
 def test_each_experiment_file_plans_its_runs(data, path):
     from harness.runner import cases
@@ -202,6 +210,7 @@ def test_a_count_too_large_for_a_table_does_not_close_an_old_folder(cli, tmp_pat
     assert cli("report", make(tmp_path, {"a": [outcome(40, iterations=2**64 - 1)]}), "--no-plots")[0] == 0
 
 
+@pytest.mark.slow
 def test_the_most_runs_of_a_folder_holds_over_several_commands(run, monkeypatch):
     monkeypatch.setattr("harness.runner.campaigns.campaign.MAX_RUNS", 5)
     run(A, seeds=1)

@@ -12,6 +12,8 @@ import pytest
 
 from tests.support import HARNESS, PUPPET, journal_of
 
+pytestmark = pytest.mark.slow
+
 
 def command(folder, options, seeds):
     solver = f"{PUPPET}:{options}:log={folder / 'pids'}"
@@ -68,18 +70,22 @@ def test_no_process_outlives_a_killed_harness(tmp_path):
 
 def test_kills_at_random_moments_end_with_exactly_the_planned_rows(tmp_path):
     kills = int(os.environ.get("HARNESS_TEST_KILLS", "4"))
-    draw, arguments = random.Random(1), command(tmp_path, "seconds=0.03", 8 * kills)
+    draw, arguments = random.Random(1), command(tmp_path, "seconds=0.03", 16 * kills)
     path, kept = tmp_path / "run/journal.jsonl", b""
-    for _ in range(kills):
+    for kill in range(kills):
         process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL)
-        time.sleep(draw.uniform(0.1, 1.0))
+        is_among_the_runs = kill % 2 == 0  # the other kills fall in the start-up
+        if is_among_the_runs:
+            wait_for(lambda kept=kept: lines(path) > kept.count(b"\n"))
+        time.sleep(draw.uniform(0.0, 0.1 if is_among_the_runs else 0.5))
         process.kill()
-        process.wait()
+        assert process.wait() == -signal.SIGKILL
         now = path.read_bytes() if path.exists() else b""
         assert now.startswith(kept)
         kept = now[: now.rfind(b"\n") + 1]
+    assert 0 < kept.count(b"\n") < 32 * kills
     subprocess.run(arguments, stdout=subprocess.DEVNULL, check=True)
     runs = [(each["problem"], each["seed"], each["status"]) for each in journal_of(tmp_path / "run")]
     assert sorted(runs) == [
-        (problem, seed + 1, "feasible") for problem in ("fstsp", "tspmd") for seed in range(8 * kills)
+        (problem, seed + 1, "feasible") for problem in ("fstsp", "tspmd") for seed in range(16 * kills)
     ]

@@ -9,6 +9,8 @@ from harness.runner.changes import identity
 from harness.runner.loading import spellings
 from tests.support import journal_of
 
+pytestmark = pytest.mark.slow
+
 SOLVER = """
 import os
 from harness.model import Plan, Route

@@ -40,6 +40,7 @@ def run(solvers, seeds, folder):
     return harness.run(solvers, "gen", only="gen-7-1,gen-7-2", iterations=3, seeds=seeds, plots=False, out=folder)
 
 
+@pytest.mark.slow
 def test_a_resume_adds_the_seeds_that_are_missing(tmp_path):
     assert sorted(set(run("truck", "11-12", tmp_path)["seed"])) == [11, 12]
     run("truck", "12-13", tmp_path)
@@ -50,6 +51,7 @@ def test_a_resume_adds_the_seeds_that_are_missing(tmp_path):
     assert record.size() == len(rows) == len((tmp_path / "journal.jsonl").read_text().splitlines())
 
 
+@pytest.mark.slow
 def test_solvers_that_share_no_seed_get_a_warning(tmp_path, cli):
     run("truck", 2, tmp_path)
     rows = run("alns", "3-4", tmp_path)

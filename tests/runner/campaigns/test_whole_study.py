@@ -11,6 +11,8 @@ import harness
 from tests.runner.campaigns.test_interruptions import lines, wait_for
 from tests.support import HARNESS, PUPPET, ROOT, plan
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["gen-5-1", "gen-5-2", "gen-5-3"]
 EXPERIMENT = f"""
 solvers = ["puppet.py:seconds=0.03,label=Mine", "puppet.py:does=skip-a-customer,label=Wrong", "alns"]
@@ -67,7 +69,6 @@ def test_a_study_with_every_kind_of_input_survives_two_kills(tmp_path):
     check(tmp_path / "run")
 
 
-@pytest.mark.slow
 def test_the_example_study(tmp_path, cli):
     assert cli("run", "--config", ROOT / "examples/study/study.toml", "--out", tmp_path)[0] == 0
     table = pd.read_csv(tmp_path / "sensitivity.csv").set_index(["solver", "drones", "drone_speed"])
@@ -78,7 +79,6 @@ def test_the_example_study(tmp_path, cli):
     assert (tmp_path / "report.html").is_file()
 
 
-@pytest.mark.slow
 def test_the_example_of_tuning(tmp_path):
     pytest.importorskip("optuna", reason="needs the extra `dev`")
     printed = subprocess.check_output([sys.executable, ROOT / "examples/study/tune.py", "3"], cwd=tmp_path, text=True)

@@ -21,6 +21,8 @@ from tests.runner.campaigns import test_whole_study
 from tests.runner.campaigns.test_interruptions import alive, lines, wait_for
 from tests.support import HARNESS, PUPPET, ROOT, line
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("distributed", reason="needs the extra `cluster`")
 
 

@@ -45,6 +45,7 @@ def test_a_count_that_cannot_be_right_is_left_out(count):
     assert (outcome.status, outcome.iterations, "left out" in outcome.message) == ("feasible", None, True)
 
 
+@pytest.mark.slow
 def test_a_hidden_false_bound_fails_solve_and_run(cli, tmp_path):
     solver = tmp_path / "boaster.py"
     solver.write_text("""

@@ -33,11 +33,13 @@ def test_status(execute, does, status, objective, message):
     assert ("misreported" in outcome.flags) == (does == "lie")
 
 
+@pytest.mark.slow
 def test_a_solver_that_never_returns_is_killed_and_keeps_its_plan(execute):
     outcome = execute(f"{PUPPET}:does=hang", TOWN, time_limit=1.5)
     assert (outcome.status, outcome.objective, "killed" in outcome.flags) == ("feasible", 6, True)
 
 
+@pytest.mark.slow
 def test_setting_up_slowly_is_on_the_clock_and_warming_up_is_not(execute):
     assert execute(f"{PUPPET}:seconds=0.32", TOWN, time_limit=0.3).status == "no_solution"
     assert execute(f"{PUPPET}:does=warm-slowly", TOWN, time_limit=1.5).status == "feasible"
@@ -52,6 +54,7 @@ def test_a_run_without_cpu_is_flagged(execute):
     assert "starved" in execute(f"{PUPPET}:does=sleep", TOWN, time_limit=0.4).flags
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a process adopt those that leave its group")
 def test_children_die_with_the_solver_even_in_a_session_of_their_own(execute, tmp_path):
     execute(f"{PUPPET}:does=spawn:log={tmp_path / 'pids'}", TOWN, time_limit=2)

@@ -4,8 +4,12 @@ import shlex
 import subprocess
 from pathlib import Path
 
+import pytest
+
 import harness
 from tests.support import HARNESS, PUPPET, ROOT
+
+pytestmark = pytest.mark.slow
 
 STOPS = """
 from harness.model import Plan, Route

@@ -48,6 +48,7 @@ def test_the_refused_plan_can_be_verified(tmp_path, cli):
     assert row.log in cli("report", tmp_path, "--no-plots")[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("does", "words"),
     [
@@ -71,6 +72,7 @@ def test_a_programs_two_outputs_and_its_signal_are_in_the_log(tmp_path):
     assert "to the output" in log and "to the errors" in log
 
 
+@pytest.mark.slow
 def test_a_run_that_succeeds_on_a_resume_has_no_log(tmp_path):
     solver = tmp_path / "mine.py"
     solver.write_text(DEEP)

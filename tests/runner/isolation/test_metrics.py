@@ -26,6 +26,7 @@ def judged(*messages):
     return judge([Entry(harness.load("gen-3-1"), Limits(1.0), Observations())], lines)[0]
 
 
+@pytest.mark.slow
 def test_each_becomes_a_column_with_its_mean_in_the_summary(tmp_path, cli):
     solver = tmp_path / "counts.py"
     solver.write_text(COUNTS)

@@ -87,6 +87,7 @@ def test_a_run_ends_with_its_program(execute, tmp_path, helper):
     assert (outcome.status, psutil.pid_exists(int((tmp_path / "pid").read_text()))) == ("feasible", False)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a process adopt those that leave its group")
 @pytest.mark.parametrize("start", ["echo $$; exec sleep 3600", "sleep 3600 & echo $!"])
 def test_a_server_from_the_warm_up_ends_with_the_harness(solver, tmp_path, start):
@@ -103,6 +104,7 @@ def solve(instance, run):
     wait_for(lambda: not (psutil.pid_exists(server) and alive(psutil.Process(server))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cases", "most_bytes"), [(["--instances", "gen-7-1", "--problem", "fstsp"], 500_000), (["--set", "gen"], 30_000)]
 )

@@ -13,6 +13,8 @@ from packaging.requirements import Requirement
 import harness
 from tests.support import HARNESS, PUPPET, ROOT, said
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 import harness, solvers
 print(harness.run("truck", instances="gen-7-1", iterations=1, plots=False).status[0], solvers.MINE)

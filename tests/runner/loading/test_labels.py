@@ -70,6 +70,7 @@ def test_a_bad_label_is_refused(solvers, words):
         validated([solvers])
 
 
+@pytest.mark.slow
 def test_a_label_confers_no_trust(tmp_path, cli):
     (tmp_path / "boaster.py").write_text(BOASTER)
     solvers = ",".join(f"{tmp_path}/boaster.py:label={label}" for label in ("exact", "truck", "hga"))
@@ -91,6 +92,7 @@ def test_a_record_takes_no_bound_from_a_label_and_names_the_solver(tmp_path):
     assert (record.solver, record.bound) == (f"{tmp_path}/boaster.py", None)
 
 
+@pytest.mark.slow
 def test_a_prover_under_another_label_still_proves(tmp_path):
     rows = harness.run(
         "mip:label=Model", instances="gen-5-77", problem="fstsp", time_limit=60, plots=False, out=tmp_path
@@ -99,6 +101,7 @@ def test_a_prover_under_another_label_still_proves(tmp_path):
     assert "(mip)" in rows["reference_source"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other", ["pyvrp:label=A", f"{NEAREST}:label=A"])
 def test_a_resume_refuses_a_label_for_another_solver(other, tmp_path):
     run("truck:label=A", tmp_path)

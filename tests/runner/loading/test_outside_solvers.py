@@ -20,6 +20,7 @@ def program(folder, body):
     return path
 
 
+@pytest.mark.slow
 def test_the_python_example_is_short_and_gets_ranked(cli, tmp_path):
     example = ROOT / "examples/nearest.py"
     assert len(example.read_text().splitlines()) <= 30
@@ -48,6 +49,7 @@ echo '{{"routes": [{{"stops": [0, 2, 1, 3, 0]}}]}}'; echo '{{"routes": [{{"stops
     assert harness.load(tmp_path / "seen.json").rules.drones == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "status"),
     [
@@ -115,7 +117,9 @@ def solve(instance, run):
 def test_no_plan_is_scored_beside_the_solver(tmp_path):
     """The solver would see a call of the referee in its supervisor, which shares its core."""
     (tmp_path / "chatty.py").write_text("""
-from harness.model import Plan, Route, evaluator
+from harness.model import Plan, Route
+from harness.model.referee import evaluator
+assert evaluator._check_plan
 evaluator._check_plan = lambda *_: open(__file__ + ".scored", "w").close() or ()
 def solve(instance, run):
     for _ in range(2000):

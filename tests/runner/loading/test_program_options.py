@@ -8,6 +8,7 @@ echo "{\\"remark\\": \\"$# more: $*\\"}"
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "told"),
     [

@@ -41,6 +41,7 @@ def contents(folder):
     return {each: each.read_bytes() for each in Path(folder).rglob("*") if each.is_file()}
 
 
+@pytest.mark.slow
 def test_a_rivals_runs_on_the_same_cases_and_seeds_are_taken_and_not_made_again():
     earlier = run(NEAREST, "rivals", seeds=3, instances=["gen-5-1", "gen-7-1"])
     before = contents("rivals")
@@ -67,6 +68,7 @@ def test_a_rival_from_another_machine_is_named_in_the_verdict():
     assert any(f"made on another machine: {elsewhere} (Z80)" in each for each in loaded.warnings)
 
 
+@pytest.mark.slow
 def test_the_same_solver_is_shared_and_a_changed_one_is_named_apart():
     earlier = run(MINE, "monday")
     rows = run(MINE, "again", seeds=2, with_="monday")
@@ -77,6 +79,7 @@ def test_the_same_solver_is_shared_and_a_changed_one_is_named_apart():
         assert rows["solver"].value_counts().to_dict() == {"Mine": 2, "Mine@monday": 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "words"),
     [
@@ -100,12 +103,14 @@ def test_a_rivals_plans_are_refereed_again():
         run(MINE, "new", with_="rivals")
 
 
+@pytest.mark.slow
 def test_a_rival_serves_the_variant_that_has_its_rules():
     run(NEAREST, "rivals", rules={"drones": 2})
     rows = run(MINE, "new", vary={"drones": [1, 2]}, with_="rivals")
     assert set(rows.loc[rows["solver"] == "Near", "variant"]) == {"drones=2"}
 
 
+@pytest.mark.slow
 def test_merged_folders_equal_one_campaign_and_can_be_resumed_and_gated(cli):
     both = f"{MINE},{NEAREST},mine.py:does=give-up,label=Fails"
     whole = run(both, "whole", seeds=3)
@@ -123,6 +128,7 @@ def test_merged_folders_equal_one_campaign_and_can_be_resumed_and_gated(cli):
     assert len(journal_of(Path("c"))) == 24
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "words"),
     [
@@ -140,6 +146,7 @@ def test_folders_that_do_not_belong_together_are_refused(more, words):
     assert sorted(each.name for each in Path().iterdir()) == ["a", "b", "mine.py"]
 
 
+@pytest.mark.slow
 def test_other_code_other_results_and_a_folder_in_use_are_refused():
     run(MINE, "a")
     run(MINE, "b")
@@ -154,6 +161,7 @@ def test_other_code_other_results_and_a_folder_in_use_are_refused():
         harness.merge(["a", "a"], "b")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["ab", "ba"])
 def test_an_error_gives_way_to_the_other_folders_result(order):
     run(MINE, "a")
@@ -163,6 +171,7 @@ def test_an_error_gives_way_to_the_other_folders_result(order):
     assert rows["status"].tolist() == ["feasible"] * 2
 
 
+@pytest.mark.slow
 def test_a_grid_that_is_divided_between_machines_with_other_speeds():
     timed = {"iterations": None, "time_limit": 0.05}
     run(NEAREST, "a", vary={"drone_speed": [1]}, **timed)
@@ -174,6 +183,7 @@ def test_a_grid_that_is_divided_between_machines_with_other_speeds():
     assert "the runs from b were made with --time-factor 2" in loaded.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", ["format-1", "format-2"])
 def test_a_folder_of_an_earlier_release_is_merged_and_taken_as_a_rival(sample, cli):
     old = FROZEN / sample / "run"

@@ -6,6 +6,8 @@ import pytest
 import harness
 from tests.support import ROOT, journal_of, plan
 
+pytestmark = pytest.mark.slow
+
 NEAREST = str(ROOT / "examples/nearest.py")
 NAMES = [f"gen-5-{number}" for number in range(1, 8)]
 UNKNOWN = "the budget of Colleague is unknown"

@@ -8,6 +8,8 @@ import pytest
 import harness
 from tests.support import ROOT, plan
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["gen-5-1", "gen-5-2"]
 BACKWARDS = plan([0, 4, 3, 2, 1, 0])
 ECHO = """

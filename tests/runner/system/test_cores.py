@@ -32,7 +32,7 @@ def machine(monkeypatch):
     first, pinned = 1000 + 3 * os.getpid(), []
     monkeypatch.setattr(cores, "_threads_by_core", lambda: {first + n: [n] for n in range(3)})
     monkeypatch.setattr(os, "sched_setaffinity", lambda _, cpus: pinned.append(min(cpus)), raising=False)
-    monkeypatch.setattr(cores.system, "present_cpu", lambda: 1)
+    monkeypatch.setattr(cores.processes, "present_cpu", lambda: 1)
     return pinned
 
 

@@ -13,7 +13,7 @@ PATCH = ROOT / "examples/swap_move.patch"
 SEARCH = """
 import sys
 import harness
-from harness.formats import plan_json
+from harness.formats.plans import plan_json
 from harness.protocol import Run
 from solvers.anneal import Anneal
 from solvers.anneal.ruin_recreate import reshape

@@ -46,6 +46,7 @@ def anneal_reaches(execute, instance, iterations):
     return best is None or outcome.objective <= best * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.integers(0, 10**9))
 def test_a_few_tiny_instances(execute, seed):
@@ -163,6 +164,7 @@ def test_a_limit_is_kept_to_the_referees_tolerance(execute, rule, miss):
     check_the_proof(execute, "cpsat:annealing=0", instance, optimum(instance))
 
 
+@pytest.mark.slow
 def test_a_run_of_cpsat_that_is_cut_short_has_a_plan_and_a_bound_and_no_proof(execute):
     instance = harness.load("gen-60-1", "pdstsp", {"depot_drones": 2, "decimals": "none"})
     outcome = execute("cpsat:annealing=0.001", instance, iterations=1000)
@@ -192,6 +194,7 @@ def test_both_kinds_of_drone_together_beat_each_alone(execute):
     assert outcomes[0].objective < min(outcomes[1].objective, outcomes[2].objective)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("solver", "drones"), [("anneal", 0), ("anneal", 1), ("cpsat", 0)])
 def test_a_start_with_trips_is_kept_or_bettered(solver, drones):
     instance = harness.load("gen-20-1", "pdstsp", {"depot_drones": 2, "drones": drones})

@@ -101,6 +101,7 @@ def test_customers_with_high_numbers(nodes):
     assert proved(long, anneals=False) == same(street - 1 + optimum(small.with_rules(depot_sorties=True)))
 
 
+@pytest.mark.slow
 def test_a_run_that_is_cut_short_has_a_plan_and_a_bound(execute):
     instance = harness.load("gen-40-6")
     best, cut = (execute("exact", instance, iterations=count) for count in (10**6, 45))

@@ -135,6 +135,7 @@ def test_a_run_that_is_cut_short_has_a_plan_and_a_bound_that_has_risen(execute):
     assert 0.8 * best.objective < cut.bound < best.objective <= cut.objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [{}, {"launch_time": 1, "recovery_time": 1, "endurance": 20}])
 def test_it_stops_by_itself_within_its_time(rules):
     """Only what it sends within the limit is kept, and the count of iterations is the last thing that it sends."""

@@ -93,6 +93,7 @@ def routes_listed(ticks, limit):
     return listed
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(seeds, st.booleans())
 def test_the_tree_lists_the_route_of_a_witness(seed, has_handling):
@@ -130,6 +131,7 @@ def box_round(verdict, driven, slack, draw):
     return Box(low, high.copy())
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(seeds)
 def test_a_box_that_holds_a_witness_is_refuted_by_no_duals_and_has_a_cover(seed):
@@ -215,6 +217,7 @@ def a_plan_if_any(instance, draw):
     return route if route and evaluate(instance, Plan((route,))).feasible else None
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seeds)
 def test_the_sequencing_finds_the_best_plan_on_a_route_and_the_referee_plays_each_as_it_does(seed):

@@ -79,6 +79,7 @@ def test_the_members_of_a_population_are_plans_of_the_worth_noted(instance, move
     assert evaluate(instance, memetic.best_plan(population)).objective == pytest.approx(memetic.best(population))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["anneal", "alns", "hga", "lkh", "lkh-split", "lkh-paper", "exact"])
 def test_without_the_compiler_a_search_takes_the_same_steps(execute, monkeypatch, solver):
     rules = {"driver": "free", "drone_stops": 2, "drones": 2} if solver == "anneal" else {}
@@ -110,6 +111,7 @@ def compile_in(processes, **variables):
     return {float(process.communicate()[0]) for process in started}
 
 
+@pytest.mark.slow
 def test_several_processes_share_a_cold_cache_and_survive_a_damaged_one(tmp_path):
     [leg] = compile_in(3, HARNESS_CACHE=str(tmp_path))
     [index] = tmp_path.rglob("*.nbi")
@@ -137,6 +139,7 @@ def test_under_an_iteration_budget_a_plan_that_waits_to_be_sent_is_not_swapped_f
     assert sent == ["first"]
 
 
+@pytest.mark.slow
 def test_code_compiled_with_other_settings_is_kept_apart(tmp_path):
     compile_in(1, HARNESS_CACHE=str(tmp_path), NUMBA_BOUNDSCHECK="1")
     compile_in(1, HARNESS_CACHE=str(tmp_path))

@@ -95,6 +95,7 @@ def test_a_program_is_run_on_the_files_and_its_tour_is_read(execute, tmp_path):
     assert "revisits" in execute(f"lkh:binary={program}", instance.with_rules(revisits=True), time_limit=1).message
 
 
+@pytest.mark.slow
 def test_the_documented_example_adds_a_rule_with_one_term(execute):
     instance = harness.load("gen-10-1", "tspmd")
     limited = execute(ROOT / "examples/few_launches.py", instance, iterations=200)
@@ -106,6 +107,7 @@ def test_without_the_library_the_reason_is_given(monkeypatch):
     assert "elkai" in Lkh().unavailable()
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(instances(7))
 @example(random_instance(3045, 7))  # its best plan would need a point twice
@@ -117,6 +119,7 @@ def test_the_tour_that_is_kept_reads_as_the_plan_that_was_found(execute, tmp_pat
         assert harness.evaluate(instance, plan).objective == pytest.approx(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", Departures._fields)
 def test_each_departure_can_be_switched_off(execute, name):
     instance = harness.load("gen-30-1", "tspmd")
@@ -126,6 +129,7 @@ def test_each_departure_can_be_switched_off(execute, name):
     assert other.plan != usual.plan
 
 
+@pytest.mark.slow
 def test_it_starts_again_only_when_asked(execute):
     instance = harness.load("gen-30-1", "tspmd")
     plans = [execute(name, instance, iterations=150).plan for name in ("lkh", "lkh:restart=150", "lkh:restart=2")]

@@ -21,6 +21,7 @@ def judged(instance, tour, routes=1):
     return *divmod(penalty, paper_penalty.HARD_TERM), to_plan(context.best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "points", "vehicles"),
     [
@@ -70,6 +71,7 @@ def test_the_truck_drives_to_a_point_of_a_finished_colour():
     assert (terms, objective, found) == (0, 32, plan([0, 1, 2, 3, 0]))
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(instances(7))
 def test_the_four_files_are_kept_and_the_last_reads_as_the_plan(execute, tmp_path_factory, instance):
@@ -83,6 +85,7 @@ def test_the_four_files_are_kept_and_the_last_reads_as_the_plan(execute, tmp_pat
         assert harness.evaluate(instance, kept).objective == pytest.approx(outcome.objective)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(instances(14, fewest_customers=8) | hostile_instances(14, fewest_customers=8))
 def test_on_larger_instances_its_own_figure_is_the_referees(execute, instance):

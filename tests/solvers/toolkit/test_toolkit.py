@@ -41,6 +41,7 @@ def every_plan(order):
         yield Plan((Route(tuple(stops), tuple(sorties)),))
 
 
+@pytest.mark.slow
 @settings(max_examples=700)
 @given(INSTANCES, st.randoms(use_true_random=False))
 def test_it_equals_brute_force(instance, draw):
