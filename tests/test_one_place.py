@@ -1,5 +1,6 @@
 """The three changes that docs/development.md shows, each applied alone to a copy of the source."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -22,7 +23,8 @@ def changed(tmp_path):
         (tmp_path / name).symlink_to(ROOT / name)
 
     def harness(*arguments):
-        return subprocess.run([*HARNESS, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True)
+        command, variables = [*HARNESS, *map(str, arguments)], os.environ | {"PYTHONPATH": str(tmp_path)}
+        return subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
 
     def change(file):
         patches = re.findall(r"(?s)```diff\n(.*?)```", (ROOT / "docs/development.md").read_text())
