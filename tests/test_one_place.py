@@ -62,5 +62,5 @@ def test_a_rule(changed, tmp_path):
     rows = pd.read_csv(tmp_path / "r/results.csv").set_index("variant")
     limited, free = rows.loc["most_sorties=2"], rows.loc["most_sorties=unlimited"]
     assert (limited.status, limited.message) == ("unsupported", "does not support most_sorties")
-    assert (free.status, free.reference_kind) == ("feasible", "optimal")
+    assert (free.status, free.reference_kind) == ("feasible", "optimum")
     assert "must be a whole number" in harness("solve", "gen-7-1", "--rule", "most_sorties=-1").stderr
