@@ -20,7 +20,8 @@ def table(results: Results) -> pd.DataFrame:
     cases = rows.groupby(CASE, sort=False)[_OF_THE_CASE].first()
     parts = [_of_a_solver(finished[finished["solver"] == solver]).add_prefix(f"{solver}_") for solver in solvers]
     parts += [_improvements(finished, solvers), _published(results, cases.index)]
-    return pd.concat([cases, *(part.reindex(cases.index) for part in parts)], axis=1).reset_index()
+    joined = pd.concat([cases, *(part.reindex(cases.index) for part in parts)], axis=1)
+    return joined.copy().reset_index()  # without the copy, pandas warns of a table in many pieces
 
 
 def improvement_column(this: str, other: str) -> str:

@@ -209,3 +209,9 @@ PROOF, BOUNDED = outcome(100, status="optimal", bound=100), outcome(110, bound=8
 def test_our_provers_proofs_in_the_folder_count_unless_a_plan_refutes_them(tmp_path, runs, known, expected):
     row = report(tmp_path, {"a": [105]} | runs, reference=known, kind="best_known").rows.fillna({"reference_bound": 0})
     assert tuple(row[["reference", "reference_kind", "reference_source", "reference_bound"]].iloc[0]) == expected
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_many_solvers_draw_no_warning_from_pandas(tmp_path):
+    built = report(tmp_path, {f"solver{number}": [10 + number, 20] for number in range(14)})
+    assert len(built.comparison) == 2
