@@ -81,7 +81,7 @@ def test_the_figures_of_a_ranking_have_the_width_and_whole_labels(solvers, sprea
         drawn = list(captions.of_a_ranking(report.results, report.rankings[0], FigureOptions(width)))
     assert len(drawn) == 5
     for name, _, figure in drawn:
-        assert (name, faults_of(figure), figure.get_figwidth()) == (name, [], width or style.USUAL_WIDTH)
+        assert (name, faults_of(figure), figure.get_figwidth()) == (name, [], width or charts.USUAL_WIDTH)
         assert figure.axes[0].bbox.width > 0.4 * figure.bbox.width
 
 
@@ -118,8 +118,9 @@ def test_the_figures_of_a_sensitivity_study_have_whole_labels(width, tmp_path, c
     varied = ["--vary", "drone_speed=1,1.001,2.5", "--vary", "endurance=20,40,60,80,100,120,140,unlimited"]
     cases = ["--instances", "gen-7-1", "--problem", "fstsp", "--iterations", 10, "--no-plots"]
     cli("run", "--solvers", "anneal", *cases, *varied, "--out", tmp_path)
+    report = Report.of(loading.load(tmp_path))
     with style.applied():
-        drawn = list(captions.of_the_sensitivity(Report.of(loading.load(tmp_path)), FigureOptions(width)))
+        drawn = list(captions.of_the_sensitivity(report.results.manifest, report.sensitivity, FigureOptions(width)))
     assert [faults_of(each.figure) for each in drawn] == [[], []]
 
 

@@ -99,13 +99,14 @@ def test_the_same_at_any_scale_and_with_closed_arcs(execute):
 @pytest.mark.slow
 def test_the_same_with_a_battery_a_free_driver_or_several_customers_a_sortie(execute):
     compared = compare(execute, sortie_rule_instances(most_customers=3), 60, WITH_ARCS)
-    assert not compared_too_seldom(compared, 5, ("alns", "lkh", "mip"))
+    assert not compared_too_seldom(compared, 10, ("alns", "lkh", "lkh-split"))
+    assert compared["mip"] > 0  # it knows few of these rules
 
 
 @pytest.mark.slow
 def test_the_same_with_those_rules_at_any_scale_and_with_closed_arcs(execute):
     strategy = st.integers(0, 10**9).map(lambda seed: hostile_instance(seed, 3, sortie_rules=True))
-    assert not compared_too_seldom(compare(execute, strategy, 25, WITH_ARCS), 2, ("alns", "lkh", "mip"))
+    assert not compared_too_seldom(compare(execute, strategy, 25, WITH_ARCS), 2, ("alns", "lkh", "lkh-split"))
 
 
 def equals_the_brute_force(execute, seed, most_customers=3):
