@@ -1,3 +1,4 @@
+import gc
 import os
 import pickle
 from pathlib import Path
@@ -17,6 +18,10 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(
+    100_000
+)  # the brute forces make many small objects, and each collection walks all that tests have left
 
 os.environ["HARNESS_MIRROR"] = "http://127.0.0.1:1"  # nothing listens there: no test reaches the network
 if os.environ.get("HARNESS_DATA"):

@@ -71,9 +71,8 @@ def test_a_plans_saving_is_not_above_that_against_the_same_solver_without_drones
 
 @pytest.mark.slow
 def test_a_studys_saving_is_not_above_that_against_the_same_solver_without_drones(run, rows):
-    assert (
-        run("--solvers anneal,truck --instances gen-40-1 --rule trucks=3 --vary drones=1,2 --iterations 9000")[0] == 0
-    )
+    study = "--instances gen-40-1 --rule trucks=3 --vary drones=1,2"
+    assert run(f"--solvers anneal {study} --iterations 9000")[0] == 0
     results = rows().set_index(["solver", "variant"])["objective"]
     savings = rows(table="sensitivity").set_index(["solver", "variant"])["saving_over_truck_pct"]
     assert (
@@ -81,6 +80,8 @@ def test_a_studys_saving_is_not_above_that_against_the_same_solver_without_drone
         < savings["anneal", "drones=1"]
         <= 100 * (1 - results["anneal", "drones=1"] / results["anneal", "drone-free"]) + 1e-6
     )
+    assert run(f"--solvers anneal,truck {study} --iterations 100", out="both")[0] == 0
+    savings = rows("both", "sensitivity").set_index("solver")["saving_over_truck_pct"]
     assert savings["truck"].tolist() == [0, 0]
 
 
