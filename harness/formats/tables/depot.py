@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from harness.formats import column_titles
 from harness.formats.instance_notes import is_the_depot_again
-from harness.formats.text import cells, column_titles
+from harness.formats.text import cells
 from harness.formats.text.source import Source, is_number
 from harness.formats.text.workbook import Unreadable
 from harness.model import Node

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.formats import instance_notes
+from harness.formats import column_titles, instance_notes
 from harness.formats.annotations import Annotations, Column
 from harness.formats.native.instance_json import GEOGRAPHIC_RULES
 from harness.formats.reading import Reading
 from harness.formats.tables import depot, matrix_csv, times
 from harness.formats.tables.depot import Record
-from harness.formats.text import cells, column_titles, workbook
+from harness.formats.text import cells, workbook
 from harness.formats.text.cells import Notation, Row
 from harness.formats.text.source import Source, is_number, node_lines
 from harness.model import InputError, Instance, Node, Rules

@@ -5,7 +5,7 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from harness.formats.text import column_titles
+from harness.formats import column_titles
 from harness.model import InputError
 
 _MARKS = (
