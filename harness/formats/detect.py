@@ -1,5 +1,6 @@
 """Recognises a file or folder by its content and hands it to its reader."""
 
+import json
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -23,7 +24,6 @@ from harness.formats.published import (
 )
 from harness.formats.reading import PLAIN, NotAnInstance, Reading
 from harness.formats.tables import matrix_csv, node_table
-from harness.formats.text.decoding import encoding_of
 from harness.formats.text.files import well_formed
 from harness.formats.text.names import natural
 from harness.formats.text.source import Source, read_bytes, read_source
@@ -172,7 +172,7 @@ def _amazon_routes(path: Path) -> Path | None:
     if path.is_dir():
         return amazon.route_file(path)
     head = read_bytes(path, 400)
-    if re.match(r'\s*\{\s*"RouteID_', head.decode(encoding_of(head), errors="ignore")):
+    if re.match(r'\s*\{\s*"RouteID_', head.decode(json.detect_encoding(head), errors="ignore")):
         return path
     return None
 

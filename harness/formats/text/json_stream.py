@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from harness.formats.text.decoding import encoding_of
 from harness.formats.text.source import read_bytes
 from harness.model import InputError
 
@@ -23,7 +22,7 @@ _END = re.compile(r"\s*}\s*\Z")
 def members(path: Path) -> Iterator[tuple[str, Any]]:
     """Each key and value of the file's top-level object."""
     decoder = json.JSONDecoder()
-    with path.open(encoding=encoding_of(read_bytes(path, 200)), errors="replace") as file:
+    with path.open(encoding=json.detect_encoding(read_bytes(path, 4)), errors="replace") as file:
         text = file.read(_CHUNK)
         if not text.lstrip().startswith("{"):
             raise InputError(f"{path}, line 1: it must be a JSON object keyed by route")

@@ -7,12 +7,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import chardet
+
 from harness.formats.reading import NotAnInstance
-from harness.formats.text import decoding
 from harness.model import InputError
 from harness.model.errors import Key
 
 MAX_BYTES = 100_000_000
+
+_CERTAIN = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-32")
+_WINDOWS = "cp874 cp932 cp949 cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256 cp1257 gb18030 big5hkscs"
+_OTHERS = "utf-16-le utf-16-be euc_jis_2004 koi8-r cp850 cp866 mac-roman"
+_ENCODINGS = (*_CERTAIN, *_WINDOWS.split(), *_OTHERS.split())  # those that people save tables in
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -96,9 +102,23 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
         raise InputError(f"{path}: {error.strerror or error}") from None
 
 
+def encoding_of(data: bytes) -> str:
+    """chardet's answer. It has none for bytes with many control codes."""
+    found = chardet.detect(data, max_bytes=MAX_BYTES, include_encodings=_ENCODINGS, compat_names=False)
+    return found["encoding"] or "utf-8"
+
+
 def read_source(path: Path, encoding: str | None = None) -> Source:
     """Read a text file in whatever encoding and line ending it was saved."""
-    text, remark = decoding.decoded(path, read_bytes(path), encoding)
+    data = read_bytes(path)
+    used = encoding or encoding_of(data)
+    try:
+        text = data.decode(used)
+    except UnicodeError as error:
+        if encoding is None:
+            raise NotAnInstance(f"{path}: this is not a text file; save it as CSV, .xlsx or JSON") from None
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{path}, line {line}: this is not {encoding}; give another --encoding") from None
     if "\0" in text:
         raise NotAnInstance(f"{path}: this is not a text file; save it as CSV, .xlsx or JSON")
     text = text.lstrip("\ufeff").rstrip("\x1a")
@@ -106,4 +126,7 @@ def read_source(path: Path, encoding: str | None = None) -> Source:
         text = re.sub(r"\r+\n|\r", "\n", text)
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", ""))
-    return Source(path, text, (f"{path.name} {remark}",) if remark else ())
+    if encoding or used in _CERTAIN:
+        return Source(path, text)
+    advice = "if names look wrong, give --encoding or save it as UTF-8"
+    return Source(path, text, (f"{path.name} does not state its encoding, and was read as {used}; {advice}",))
