@@ -44,6 +44,8 @@ def run(
     config: str | Path | None = None,
     encoding: str | None = None,
     rounding: str | None = None,
+    unit: Mapping[str, str] | None = None,
+    column: Mapping[str, str] | None = None,
 ) -> "pd.DataFrame":
     """Run a campaign as `harness run` does, and write its report. docs/running.md explains each setting.
 
@@ -111,6 +113,10 @@ def run(
         The text encoding of your own files, where it cannot be told from them.
     rounding
         How the distances of a TSPLIB, VRPLIB or Solomon file are rounded. docs/formats.md lists the ways.
+    unit
+        The unit of a table's column or matrix that has none, as in `{"service": "s"}`.
+    column
+        What a table's column is, by its title, as in `{"Time at stop": "service", "Paid": "note"}`.
 
     Returns
     -------

@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from harness.formats.annotations import NONE, Annotations
 from harness.formats.native import instance_json
 from harness.formats.plans import plan_files, plan_json
-from harness.formats.reading import Reading
+from harness.formats.reading import PLAIN, Reading
 from harness.formats.text.files import json_line, write_text
 from harness.model import Instance, Plan, Rules
 from harness.model.problems import problem_rules
@@ -22,6 +23,8 @@ def load(
     data: str | Path | None = None,
     encoding: str | None = None,
     rounding: str | None = None,
+    unit: Mapping[str, str] | None = None,
+    column: Mapping[str, str] | None = None,
 ) -> Instance:
     """Read an instance, and put it under the rules that you choose.
 
@@ -40,6 +43,10 @@ def load(
         The text encoding of your own files, where it cannot be told from them.
     rounding
         How the distances of a TSPLIB, VRPLIB or Solomon file are rounded. docs/formats.md lists the ways.
+    unit
+        The unit of a table's column or matrix that has none, as in `{"service": "s"}`.
+    column
+        What a table's column is, by its title, as in `{"Time at stop": "service", "Paid": "note"}`.
 
     Returns
     -------
@@ -58,7 +65,8 @@ def load(
     >>> len(instance.customers), instance.rules.drones
     (9, 5)
     """
-    instance, _ = load_annotated(source, problem, rules or {}, Path(data) if data else None, encoding, rounding)
+    reading = Reading(encoding=encoding, rounding=rounding, unit=unit or {}, column=column or {})
+    instance, _ = load_annotated(source, problem, rules or {}, Path(data) if data else None, reading)
     warn(instance.notes)
     return instance
 
@@ -74,15 +82,14 @@ def load_annotated(
     problem: str | None,
     rules: Mapping[str, object],
     data: Path | None,
-    encoding: str | None,
-    rounding: str | None,
+    reading: Reading = PLAIN,
 ) -> tuple[Instance, Annotations]:
     """As `load`, and also what a table says of its nodes for people to read. This is not public."""
     Rules().updated(rules)
     if problem:
         problem_rules(problem)
     told = [NONE]
-    reading = Reading(encoding=encoding, rounding=rounding, rules=rules, annotate=told.append)
+    reading = replace(reading, rules=rules, annotate=told.append)
     return loading.under(loading.load(source, data, reading), problem, rules), told[-1]
 
 

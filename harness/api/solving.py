@@ -122,7 +122,7 @@ def solve(
     """
     loaded = instance
     if not isinstance(loaded, Instance):
-        loaded, _ = load_annotated(loaded, None, {}, None, None, None)
+        loaded, _ = load_annotated(loaded, None, {}, None)
         warn(loaded.notes)
     limits = {"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}
     result = solve_quietly(loaded, solver, limits, seed, start=start, debug=debug)

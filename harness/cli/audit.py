@@ -7,7 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from harness.cli import terminal
-from harness.cli.options import Data, Encoding, Instances, Only, Problems, Rounding, Rule, Sets, rules_of, varied
+from harness.cli.options import (
+    Column,
+    Data,
+    Encoding,
+    Instances,
+    Only,
+    Problems,
+    Rounding,
+    Rule,
+    Sets,
+    Unit,
+    pairs_of,
+    rules_of,
+    varied,
+)
 
 if TYPE_CHECKING:
     from harness.audit.auditing import Audit
@@ -35,6 +49,8 @@ def audit(
     data: Data = None,
     encoding: Encoding = None,
     rounding: Rounding = None,
+    unit: Unit = None,
+    column: Column = None,
     out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the verdict on every value.")] = None,
 ) -> None:
     """Check a paper's table against proofs and against its own plans, and find the rules that it has used."""
@@ -47,7 +63,13 @@ def audit(
 
     output = out and outputs.Output(out, outputs.table_with("file of verdicts", words.COLUMNS))
     chosen = {"set": set, "instances": instances, "problem": problem, "only": only}
-    reading = {"data": data, "encoding": encoding, "rounding": rounding}
+    reading = {
+        "data": data,
+        "encoding": encoding,
+        "rounding": rounding,
+        "unit": pairs_of("unit", unit),
+        "column": pairs_of("column", column),
+    }
     settings = settle(chosen | reading | {"rules": rules_of(rule), "vary": varied(vary)})
     items = auditing.items_of(table, settings, plans, terminal.warn)
     fits = []

@@ -1,11 +1,14 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from harness.cli import terminal
+
+if TYPE_CHECKING:
+    from harness.formats.reading import Reading
 
 InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help="A path, or a name such as poi-20-1.")]
 RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
@@ -34,6 +37,15 @@ References = Annotated[
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Of files that are not Unicode, such as gbk or cp1251.")]
 Rounding = Annotated[
     str | None, Option(metavar="HOW", help="For TSPLIB, VRPLIB and Solomon files: none, nearest, down, up or dimacs.")
+]
+Unit = Annotated[
+    list[str] | None, Option(metavar="NAME=UNIT", help="Of a table's column or matrix, as in service=s. Repeatable.")
+]
+Column = Annotated[
+    list[str] | None,
+    Option(
+        metavar="TITLE=COLUMN", help="What a table's column is, as in 'Time at stop=service' or Paid=note. Repeatable."
+    ),
 ]
 Width = Annotated[str | None, Option(metavar="LENGTH", help="Of the figures, such as 3.4in or 8.6cm for a column.")]
 
@@ -66,3 +78,27 @@ def rules_of(words: list[str] | None) -> dict[str, str]:
             terminal.warn(f"the rule {key} is given twice; {value} counts, and {rules[key]} does not")
         rules[key] = value
     return rules
+
+
+def pairs_of(flag: str, words: list[str] | None) -> dict[str, str]:
+    """The words of --unit or --column. A title may hold an equals sign of its own."""
+    from harness.model import InputError
+
+    found: dict[str, str] = {}
+    for word in words or ():
+        name, equals, value = word.rpartition("=")
+        if not equals:
+            raise InputError(
+                f"--{flag} is {word!r}; it needs an equals sign, as in --unit service=s or --column Paid=note"
+            )
+        if found.setdefault(name, value) != value:
+            raise InputError(f"--{flag} is given twice for {name!r}; keep one")
+    return found
+
+
+def reading_of(
+    encoding: str | None, rounding: str | None, unit: list[str] | None, column: list[str] | None
+) -> "Reading":
+    from harness.formats.reading import Reading
+
+    return Reading(encoding=encoding, rounding=rounding, unit=pairs_of("unit", unit), column=pairs_of("column", column))

@@ -6,7 +6,18 @@ from typing import Annotated
 from typer import Argument, Option
 
 from harness.cli import terminal
-from harness.cli.options import Data, Encoding, Problem, Rounding, Rule, Width, rules_of
+from harness.cli.options import (
+    Column,
+    Data,
+    Encoding,
+    Problem,
+    Rounding,
+    Rule,
+    Unit,
+    Width,
+    reading_of,
+    rules_of,
+)
 
 
 def plot(
@@ -24,6 +35,8 @@ def plot(
     data: Data = None,
     encoding: Encoding = None,
     rounding: Rounding = None,
+    unit: Unit = None,
+    column: Column = None,
 ) -> None:
     """Draw a plan, or the plans of one case of a run folder, without solving again."""
     from harness.api import files
@@ -43,7 +56,9 @@ def plot(
     output = outputs.Output(out, outputs.PAGE if is_a_page else outputs.PICTURE, [source, plan])
     if plan is not None:
         _refuse("a run folder", only=only, solvers=solvers, variant=variant, seed=seed is not None)
-        instance, annotated = files.load_annotated(source, problem, rules_of(rule), data, encoding, rounding)
+        instance, annotated = files.load_annotated(
+            source, problem, rules_of(rule), data, reading_of(encoding, rounding, unit, column)
+        )
         title = f"{instance.name}, {plan.stem}"
         panels = [Panel(title, instance, files.load_plan(plan, instance)).checked()]
         remarks = []
@@ -57,7 +72,14 @@ def plot(
         from harness.report import folder_plans
         from harness.runner.loading.spellings import one_for_each_solver
 
-        _refuse("an instance's file, as a run folder has its own", rule=rule, encoding=encoding, rounding=rounding)
+        _refuse(
+            "an instance's file, as a run folder has its own",
+            rule=rule,
+            encoding=encoding,
+            rounding=rounding,
+            unit=unit,
+            column=column,
+        )
         choice = folder_plans.Choice(only, problem, variant, one_for_each_solver(solvers or []), seed)
         found = folder_plans.find(Path(source), choice, data)
         title = only

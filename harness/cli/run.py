@@ -10,6 +10,7 @@ from typer import Exit, Option
 
 from harness.cli import terminal
 from harness.cli.options import (
+    Column,
     Data,
     Encoding,
     Instances,
@@ -22,7 +23,9 @@ from harness.cli.options import (
     Rule,
     Sets,
     TimeLimit,
+    Unit,
     Values,
+    pairs_of,
     rules_of,
     varied,
 )
@@ -76,6 +79,8 @@ def run(
     ] = None,
     encoding: Encoding = None,
     rounding: Rounding = None,
+    unit: Unit = None,
+    column: Column = None,
     config: Annotated[
         Path | None, Option(metavar="FILE.toml", help="Settings from a file; flags override them.")
     ] = None,
@@ -94,6 +99,7 @@ def run(
     from harness.runner.campaigns.campaign import Campaign
     from harness.runner.settings import settle
 
+    given |= {"unit": pairs_of("unit", unit) or None, "column": pairs_of("column", column) or None}
     settings = settle(given | {"rules": rules_of(rule), "vary": varied(vary)}, config)
     campaign = Campaign(settings)
     folder = campaign.folder

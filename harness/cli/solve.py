@@ -7,6 +7,7 @@ from typer import Exit, Option
 
 from harness.cli import terminal
 from harness.cli.options import (
+    Column,
     Data,
     Encoding,
     InstanceArgument,
@@ -16,6 +17,8 @@ from harness.cli.options import (
     Rounding,
     Rule,
     TimeLimit,
+    Unit,
+    reading_of,
     rules_of,
 )
 
@@ -47,6 +50,8 @@ def solve(
     data: Data = None,
     encoding: Encoding = None,
     rounding: Rounding = None,
+    unit: Unit = None,
+    column: Column = None,
     out: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="Write .json, an .html page, a timetable, .geojson or a picture. Repeatable."),
@@ -61,7 +66,9 @@ def solve(
     from harness.model import InputError
     from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 
-    loaded, annotations = load_annotated(instance, problem, rules_of(rule), data, encoding, rounding)
+    loaded, annotations = load_annotated(
+        instance, problem, rules_of(rule), data, reading_of(encoding, rounding, unit, column)
+    )
     if plot and _ending(plot) not in _PICTURES:
         raise InputError(f"--plot is {plot}; it must end in {', '.join(_PICTURES)}")
     outputs = _outputs(loaded, list(filter(None, [*(out or ()), plot])), [instance, start])

@@ -8,7 +8,18 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from harness.cli import terminal
-from harness.cli.options import Data, Encoding, InstanceArgument, Problem, Rounding, Rule, rules_of
+from harness.cli.options import (
+    Column,
+    Data,
+    Encoding,
+    InstanceArgument,
+    Problem,
+    Rounding,
+    Rule,
+    Unit,
+    reading_of,
+    rules_of,
+)
 
 
 def verify(
@@ -21,6 +32,8 @@ def verify(
     data: Data = None,
     encoding: Encoding = None,
     rounding: Rounding = None,
+    unit: Unit = None,
+    column: Column = None,
     as_json: Annotated[bool, Option("--json", help="Print feasible, objective and violations as JSON.")] = False,
 ) -> None:
     """Score a plan and print its timetable, or list every rule that it breaks."""
@@ -34,7 +47,7 @@ def verify(
     rules = rules_of(rule)
 
     def load(rounding: str | None) -> Instance:
-        return load_annotated(instance, problem, rules, data, encoding, rounding)[0]
+        return load_annotated(instance, problem, rules, data, reading_of(encoding, rounding, unit, column))[0]
 
     loaded = load(rounding)
     solution = plan_files.read(plan, loaded)

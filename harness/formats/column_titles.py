@@ -2,9 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
+
+from harness.formats import units
+from harness.formats.units import Unit
+from harness.model.errors import unknown
 
 NUMBERS = ("x", "y", "lat", "lon", "demand", "service", "earliest", "latest")
-KNOWN = (*NUMBERS, "name", "drone", "type")
+KNOWN = (*NUMBERS, "name", "drone", "truckonly", "type")
+NOTE = "note"  # a column that is only shown
 
 _AXIS = "{0}coord {0}coords {0}coordinate coord{0} coordinate{0} {0}pos pos{0}"
 _AXIS += " {0}坐标 坐标{0} {0}座標 {0}좌표 координата{0}"
@@ -21,22 +27,13 @@ _TITLES = {
     "latest": "duedate duetime due latesttime twend timewindowend windowend 最晚时间 右时间窗 最晚服务时间"
     " late closes closetime twclose twlate twmax windowclose timewindowclose timeto deadline",
     "name": "名称 名字 名前 이름 название имя",
-    "drone": "droneeligible",
+    "drone": "droneeligible droneallowed droneok",
+    "truckonly": "onlytruck nodrone",
     "type": "nodetype 类型 节点类型 種類 유형 тип",
     "id": "no custno nodeid node customerid customerno 编号 序号 客户编号 节点编号 番号 번호 номер",
 }
 _SYNONYMS = {title: column for column, titles in _TITLES.items() for title in titles.split()}
 _PAIRS = ({"x", "y"}, {"lat", "lon"})
-_SPELLINGS = {
-    "seconds": "s sec secs second seconds sek sekunden secondes 秒 сек",
-    "minutes": "min mins minute minutes minuten 分 分钟 мин",
-    "hours": "h hr hrs hour hours std stunden heures 小时 ч",
-    "days": "d day days",
-    "milliseconds": "ms",
-    **{unit: unit for unit in ("m", "km", "mi", "ft", "deg", "kg", "g", "lb", "lbs")},
-}
-_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_OF_A_WINDOW = re.compile(r"tw[a-z\d]?|tw(from|to|begin|lb|ub|lower|upper)|.*(window|timeslot).*|(open|clos)(e|ing.*)?")
 
 
 def bare(title: str) -> str:
@@ -44,23 +41,21 @@ def bare(title: str) -> str:
     return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", unicodedata.normalize("NFKC", title[:100]).lower())
 
 
-def unit(title: str) -> str:
-    """The unit that a title ends in, as in `service (sec)` or `weight_kg`; or nothing."""
-    words = _words(title)
-    return _UNITS.get(words[-1], "") if len(words) > 1 else ""
+def unit(title: str) -> Unit | None:
+    """The unit that a title ends in, as in `service (sec)` or `weight_kg`."""
+    parts = words(title)
+    if len(parts) < 2:
+        return None
+    return units.BY_WORD.get(parts[-1])
 
 
 def is_known(title: str) -> bool:
     return _plain(title) in _SYNONYMS or _plain(title) in KNOWN
 
 
-def may_be_a_window(column: str) -> bool:
-    """Whether a column that is not known seems to hold opening hours."""
-    return _OF_A_WINDOW.fullmatch(column) is not None
-
-
-def _words(title: str) -> list[str]:
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", title[:100]).lower())
+def words(title: str) -> list[str]:
+    """In small letters. A form of time, such as mm:ss, is one word."""
+    return re.findall(r"[hm]\w*(?::[ms]\w+)+|[^\W_]+", unicodedata.normalize("NFKC", title[:100]).lower())
 
 
 def _plain(title: str) -> str:
@@ -68,16 +63,33 @@ def _plain(title: str) -> str:
     whole = bare(title)
     if whole in _SYNONYMS or whole in KNOWN or not unit(title):
         return whole
-    rest = "".join(_words(title)[:-1])
+    rest = "".join(words(title)[:-1])
     return rest if _SYNONYMS.get(rest, rest) in NUMBERS else whole
 
 
-def named(titles: list[str]) -> list[str]:
+def spelt(title: str) -> str:
+    """A title as `--column` is matched with it."""
+    return " ".join(title.casefold().split())
+
+
+def typed(meanings: Mapping[str, str]) -> dict[str, str]:
+    """What `--column` says: for each title, the column that it is."""
+    allowed = (*KNOWN, "id", "isdepot", NOTE)
+    found = {}
+    for title, meaning in meanings.items():
+        column = _SYNONYMS.get(bare(meaning), bare(meaning))
+        if column not in allowed:
+            raise unknown(f"meaning of the column {title!r}", meaning, allowed)
+        found[spelt(title)] = column
+    return found
+
+
+def named(titles: list[str], meanings: Mapping[str, str]) -> list[str]:
     """The column of each title. A synonym gives way to our own name, and a weight to a demand.
 
-    Of several ids, the first counts.
+    `meanings` are from `typed`. Of several ids, the first counts.
     """
-    plain = [_plain(title) for title in titles]
+    plain = [meanings.get(spelt(title)) or _plain(title) for title in titles]
     taken = set(plain) | ({"x", "y", "lat", "lon"} if {"x", "y"} <= set(plain) else set())
     has_a_demand = any(_SYNONYMS.get(title) == "demand" and title not in _WEIGHTS for title in plain)
     found = []

@@ -23,7 +23,7 @@ from harness.formats.published import (
     tsplib,
 )
 from harness.formats.reading import PLAIN, NotAnInstance, Reading
-from harness.formats.tables import matrix_csv, node_table
+from harness.formats.tables import matrix_csv, matrix_files, node_table
 from harness.formats.text.files import well_formed
 from harness.formats.text.names import natural
 from harness.formats.text.source import Source, read_bytes, read_source
@@ -34,6 +34,7 @@ Wanted = Callable[[str], bool]
 _SUFFIXES = re.compile(r"\.(txt|csv|tsv|json|toml|xlsx|npz|dat|\w*(tsp|vrp)\w*|\d+)|", re.IGNORECASE)
 _ARCHIVE = b"PK\x03\x04"  # the start of a zip file
 _ROUNDED = (tsplib.read, solomon.read)
+_TABLES = (node_table.read_csv, node_table.read_xlsx)
 _FOREIGN: tuple[tuple[Callable[[Source], object], str], ...] = (
     (lambda source: not source.text.strip(), "the file is empty"),
     (plan_files.recognises, "this is a solution file, not an instance; give it to `harness verify` after its instance"),
@@ -45,7 +46,7 @@ _FOREIGN: tuple[tuple[Callable[[Source], object], str], ...] = (
         lambda source: (
             matrix_csv.recognises(source) and not node_table.recognises(source) and not nguyen.recognises(source)
         ),
-        f"this looks like a matrix; {matrix_csv.HOW}",
+        f"this looks like a matrix; {matrix_files.HOW}",
     ),
 )
 _READERS: tuple[tuple[Callable[[Source], object], Callable[[Source, Reading], Instance]], ...] = (
@@ -113,7 +114,7 @@ def _search(path: Path, wanted: Wanted, reading: Reading, skipped: list[Path]) -
     children = sorted(path.iterdir(), key=lambda each: natural(each.name))
     stems = {child.stem for child in children}
     for child in children:
-        if child.name.startswith((".", "~$", "__", "tbl_vehicles")) or matrix_csv.table_of(child) in stems:
+        if child.name.startswith((".", "~$", "__", "tbl_vehicles")) or matrix_files.table_of(child) in stems:
             continue  # hidden, a lock, or a part of another instance
         try:
             if not _may_hold_instances(child):
@@ -128,6 +129,8 @@ def _read(path: Path, wanted: Wanted, reading: Reading) -> Iterator[Instance]:
     notes = list(source.notes if source else ())
     if reading.rounding and reader not in _ROUNDED:
         notes.append("--rounding has no effect, except on TSPLIB, VRPLIB and Solomon files; see the rule decimals")
+    if (reading.unit or reading.column) and reader not in _TABLES:
+        notes.append("--unit and --column have no effect, except on a table")
     for instance in found:
         name = well_formed(instance.name)
         if name != instance.name:  # it was made from the name of a file
@@ -153,7 +156,7 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
     if path.suffix.lower() == ".npz" or (start == _ARCHIVE and npz.recognises(path)):
         return instance_arrays.read(path, wanted, reading), None, None
     if start == _ARCHIVE:
-        return if_wanted(node_table.read_xlsx(path, reading)), None, None
+        return if_wanted(node_table.read_xlsx(path, reading)), None, node_table.read_xlsx
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")
     source = read_source(path, reading.encoding)
@@ -163,6 +166,8 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
     for recognises, reader in _READERS:
         if recognises(source):
             return if_wanted(reader(source, reading)), source, reader
+    if reading.column and node_table.recognises(source, reading):
+        return if_wanted(node_table.read_csv(source, reading)), source, node_table.read_csv
     if bogyrbayeva.recognises(source):
         return bogyrbayeva.read(source, reading, wanted), source, None
     raise node_table.lacks_header(source, f"not a known format; it starts {next(source.lines())[1][:60]!r}, and ")

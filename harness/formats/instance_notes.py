@@ -13,7 +13,7 @@ from harness.model.rules import RULES
 
 _FAR = 50  # times the usual distance from the middle of the points
 _FAR_KM = 50
-_SPEEDS = (2, 400)  # km/h as the crow flies, outside which the unit of the times is in doubt
+_SPEEDS = (3, 400)  # km/h as the crow flies, outside which the unit of the times is in doubt
 _DETOURS = (0.5, 20)  # times the distance as the crow flies
 
 
@@ -61,21 +61,28 @@ def without_effect(instance: Instance, rules: Iterable[str]) -> Iterator[str]:
             yield f"the rule {name} has no effect, as {cause}"
 
 
-def far_points(instance: Instance, place_of: Callable[[int], str]) -> Iterator[str]:
-    """A failed geocoding, or a swapped latitude, puts a point far from all the others."""
+def far_nodes(instance: Instance) -> dict[int, float]:
+    """The few nodes that are far from all the others, each with its distance from their middle."""
     points = instance.points
     if points is None or len(points) < 3:
-        return
-    away = _distances_from(np.quantile(points, 0.5, axis=0, method="lower"), points, instance.geographic)
+        return {}
+    away = distances_from(np.quantile(points, 0.5, axis=0, method="lower"), points, instance.geographic)
     if not away.any():
-        return
+        return {}
     usual = float(np.quantile(away[away > 0], 0.5, method="lower"))
     far = np.flatnonzero(away > max(_FAR * usual, _FAR_KM if instance.geographic else 0)).tolist()
-    if 0 < len(far) <= max(1, len(points) // 10):
+    if len(far) > max(1, len(points) // 10):
+        return {}
+    return {node: float(away[node]) for node in far}
+
+
+def far_points(instance: Instance, place_of: Callable[[int], str]) -> Iterator[str]:
+    far = far_nodes(instance)
+    if far:
+        node = min(far)
         unit = " km" if instance.geographic else ""
         others = f", and so are {len(far) - 1} more" if len(far) > 1 else ""
-        distance = f"{away[far[0]]:.6g}{unit} from the middle of the others, where {usual:.3g}{unit} is usual"
-        yield f"{place_of(far[0])} is {distance}{others}; check its coordinates"
+        yield f"{place_of(node)} is {far[node]:.6g}{unit} from the middle of the others{others}; check its coordinates"
 
 
 def empty_half(name: str, matrix: Matrix) -> Iterator[str]:
@@ -93,26 +100,32 @@ def empty_half(name: str, matrix: Matrix) -> Iterator[str]:
 
 
 def unfitting_matrices(instance: Instance) -> Iterator[str]:
+    for name in instance.matrices:
+        found = odd_scale(instance, name)
+        if found:
+            yield f"{instance.name}: {name} does not fit the places: {found}; convert it"
+
+
+def odd_scale(instance: Instance, name: str) -> str | None:
     """With latitudes and longitudes, times are minutes and distances km. Routing services give seconds and metres."""
     points = instance.points
     if points is None or not instance.geographic:
-        return
-    origins = range(0, len(points), max(1, len(points) // 20))
-    straight = np.array([_distances_from(points[origin], points, geographic=True) for origin in origins])
-    for name, matrix in instance.matrices.items():
-        given = np.asarray(matrix)[list(origins)]
-        is_telling = (straight > 0.05) & (given > 0) & (given < np.inf)
-        if not is_telling.any():
-            continue
-        per_km = float(np.median(given[is_telling] / straight[is_telling]))
-        unfit = f"{instance.name}: {name} does not fit the places"
-        if name.endswith("_time") and not _SPEEDS[0] <= 60 / per_km <= _SPEEDS[1]:
-            yield f"{unfit}: read as minutes, it gives a speed of {60 / per_km:.2g} km/h; convert it to minutes"
-        if name.endswith("_distance") and not _DETOURS[0] <= per_km <= _DETOURS[1]:
-            yield f"{unfit}: read as km, it is {per_km:.3g} times the straight distance; convert it to km"
+        return None
+    origins = list(range(0, len(points), max(1, len(points) // 20)))
+    straight = np.array([distances_from(points[origin], points, geographic=True) for origin in origins])
+    given = np.asarray(instance.matrices[name])[origins]
+    is_telling = (straight > 0.05) & (given > 0) & (given < np.inf)
+    if not is_telling.any():
+        return None
+    per_km = float(np.median(given[is_telling] / straight[is_telling]))
+    if name.endswith("_time") and not _SPEEDS[0] <= 60 / per_km <= _SPEEDS[1]:
+        return f"read as minutes, it gives a speed of {60 / per_km:.2g} km/h"
+    if name.endswith("_distance") and not _DETOURS[0] <= per_km <= _DETOURS[1]:
+        return f"read as km, it is {per_km:.3g} times the straight distance"
+    return None
 
 
-def _distances_from(point: Matrix, points: Matrix, geographic: bool) -> Matrix:
+def distances_from(point: Matrix, points: Matrix, geographic: bool) -> Matrix:
     if not geographic:
         return np.asarray(np.hypot(*(points - point).T))
     (lon, lat) = np.radians(point)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from harness.formats.native import npz
-from harness.formats.tables import matrix_csv
+from harness.formats.tables import matrix_files
 from harness.formats.text.files import replacing
 from harness.formats.text.source import read_bytes
 from harness.model import InputError
@@ -107,7 +107,7 @@ class Output:
         path = self.path
         if any(_is_the_same(path, other) for other in others):
             raise InputError(f"{path} is also an input or another output of this command; name another file")
-        table = matrix_csv.table_of(path)
+        table = matrix_files.table_of(path)
         if table and any(each.stem == table for each in path.parent.glob("*")):
             raise InputError(f"{path} is the name of a matrix of the table {table}; name another file")
         if path.is_file() and path.stat().st_size and not kind.recognises(path):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from harness.formats import column_titles, units
 from harness.formats.annotations import Annotations
 from harness.model import InputError
 from harness.model.errors import unknown
@@ -22,6 +23,8 @@ class Reading:
 
     encoding: str | None = None
     rounding: str | None = None
+    unit: Mapping[str, str] = field(default_factory=dict)  # of a table's columns and matrices
+    column: Mapping[str, str] = field(default_factory=dict)  # what each of these titles means
     rules: Mapping[str, object] = field(default_factory=dict)
     warn: Callable[[str], object] = lambda _: None
     annotate: Callable[[Annotations], object] = lambda _: None  # is told what else a table says of its nodes
@@ -29,6 +32,8 @@ class Reading:
     most_instances: int = MOST_INSTANCES  # it is lower where each would take several runs
 
     def __post_init__(self) -> None:
+        units.typed(self.unit)
+        column_titles.typed(self.column)
         if self.rounding is not None and self.rounding not in ROUNDINGS:
             raise unknown("rounding", self.rounding, ROUNDINGS)
         try:

@@ -71,8 +71,7 @@ def gather(settings: Settings) -> Cases:
         settings.per_size,
         settings.rules,
         settings.data,
-        settings.encoding,
-        settings.rounding,
+        settings.reading(),
         most=MAX_RUNS // len(settings.seeds) // max(len(spellings.parse(settings.solvers)), 1),
     )
     try:

@@ -139,6 +139,8 @@ class Settings(Document):
     require_data: bool = True
     encoding: str | None = None
     rounding: str | None = None
+    unit: dict[str, str] = {}  # noqa: RUF012
+    column: dict[str, str] = {}  # noqa: RUF012
     out: Path | None = None
     plots: bool = True
 
@@ -158,6 +160,9 @@ class Settings(Document):
         if not match:
             raise ValueError("it needs a unit, as in 500M or 8G")
         return int(float(match[1]) * 1024 ** ("KMGT".index(match[2].upper()) + 1))
+
+    def reading(self) -> Reading:
+        return Reading(encoding=self.encoding, rounding=self.rounding, unit=self.unit, column=self.column)
 
     @property
     def varied_rules(self) -> dict[str, list[str]]:
@@ -211,7 +216,7 @@ def _as_flags(name: str, value: Any) -> list[str]:
 
 
 def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:
-    """The file's settings, overridden by those given that are not None. Rules and `vary` override key by key."""
+    """The file's settings, overridden by those given that are not None. Tables override key by key."""
     values = {name: value for name, value in given.items() if value is not None}
     base = read_config(config) if config else {}
     if values.keys() & {"set", "instances"}:
@@ -227,6 +232,8 @@ def settle(given: Mapping[str, Any], config: Path | None = None) -> Settings:
     vary = _varied(values.get("vary", {}))
     rules_of_file = {name: value for name, value in base.get("rules", {}).items() if name not in vary}
     vary_of_file = {name: value for name, value in _varied(base.get("vary", {})).items() if name not in rules}
+    for name in values.keys() & base.keys() & {"unit", "column"}:
+        values[name] = {**base[name], **values[name]}
     return check(base | values | {"rules": rules_of_file | rules, "vary": vary_of_file | vary})
 
 
@@ -236,7 +243,7 @@ def check(values: Mapping[str, Any]) -> Settings:
     variants.combinations(settings.varied_rules)
     for name in settings.rules.keys() & settings.vary.keys():
         raise InputError(f"the rule {name} is both set and varied; give one of the two", ("vary", name))
-    Reading(encoding=settings.encoding, rounding=settings.rounding)
+    settings.reading()
     for problem in settings.problem:
         problem_rules(problem)
     for name in settings.set:

@@ -54,7 +54,11 @@ def under(instance: Instance, problem: str | None, rules: Mapping[str, object]) 
 
 def read_entries(entries: Sequence[Entry], data: Path | None, reading: Reading = PLAIN) -> Iterator[Instance]:
     """Read instances of sets. A set is always read its own way."""
-    notes = [f"--{flag} has no effect on a set" for flag in ("encoding", "rounding") if getattr(reading, flag)]
+    notes = [
+        f"--{flag} has no effect on a set"
+        for flag in ("encoding", "rounding", "unit", "column")
+        if getattr(reading, flag)
+    ]
     folders = store.ensure([entry.files for entry in entries], data)
     for entry, folder in zip(entries, folders, strict=True):
         instance = catalogue.SETS[entry.set].read(entry, folder)

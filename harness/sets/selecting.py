@@ -28,8 +28,7 @@ class Selection:
     per_size: int | None = None
     rules: Mapping[str, object] = field(default_factory=dict)
     data: Path | None = None
-    encoding: str | None = None
-    rounding: str | None = None
+    reading: Reading = PLAIN
     most: int = MOST_INSTANCES  # that there is room for
 
 
@@ -70,9 +69,8 @@ class _Search:
         self._taken: Counter[tuple[str, str, int]] = Counter()  # by set, family and size
         self._origins: dict[str, tuple[Path, str]] = {}  # the file and the fingerprint of each name
         takes_all = not (selection.only or selection.per_size)
-        self._reading = Reading(
-            encoding=selection.encoding,
-            rounding=selection.rounding,
+        self._reading = replace(
+            selection.reading,
             rules=selection.rules,
             warn=warn,
             most_instances=selection.most if takes_all else MOST_INSTANCES,

@@ -29,7 +29,7 @@ def addresses(tmp_path):
 
 
 def test_the_other_columns_follow_their_nodes_and_keep_their_titles(addresses):
-    _, told = load_annotated(addresses, None, {}, None, None, None)
+    _, told = load_annotated(addresses, None, {}, None)
     assert {title: list(cells) for title, cells in told.columns} == {
         "id": ["8", "7", "9"],
         "Address": ["Quay 1", "<img src=x onerror=alert(1)>", "=1+1"],

@@ -66,8 +66,16 @@ def test_a_weight_is_the_demand_unless_there_is_one(load, titles):
         ("x,y,earliest,latest\n0,0,0800,1800\n", "write 08:00"),
         ("x,y,earliest,latest\n0,0,19:00,04:00\n", "closes at 04:00, before it opens at 19:00; .* write 28:00"),
         ("x,y,latest\n0,0,2031-03-04T08:00:00\n", "a time such as 08:30 will do"),
+        ("x,y,earliest,latest\n0,0,8:00,1080\n", "line 2: latest is '1080' among clock times"),
+        ("x,y,earliest,latest\n0,0,8.00,18.30\n", "all windows look like clock times"),
+        ("lat,lon,earliest,latest\n48,11,8,18\n", "may be hours of the day"),
+        ("lat,lon,earliest,latest\n48,11,28800,64800\n", "--unit earliest=s --unit latest=s"),
+        ("x,y,service (kg)\n0,0,\n1,1,2\n", "service is a time, but its title says kg"),
+        ("id,x,y,latest\n0,0,0,\n1,3,0,50\n1,3,0,90\n", "line 4: '1' is also on line 3, with another window"),
+        (f"{PLACES}D,0,0\n", "line 6: lat and lon are 0"),
+        (f"{PLACES}D,11.54,48.11\n", "line 6: .* swap its lat and lon"),
         ("x,y,latest\n0,0,noon\n", "a number, or a time such as 08:30"),
-        ("x,y,opening_hours\n0,0,8-18\n", "call its two columns earliest and latest"),
+        ("x,y,opening_hours\n0,0,8-18\n", "--column opening_hours=earliest"),
         ("0\t0\t0\t0\n1\t30\t0\t7\n", "a table needs a header"),
         ("999 11 12\n11 999 15\n12 15 999\n", "this looks like a matrix"),
         ("- 11 12\n11 - 15\n12 15 -\n", "this looks like a matrix"),
@@ -87,22 +95,11 @@ def test_what_is_refused(load, text, message):
 @pytest.mark.parametrize(
     ("text", "beside", "note"),
     [
-        ("x,y,earliest,latest\n0,0,8:00,1080\n", {}, "line 2: latest is 1080 among clock times"),
-        ("x,y,earliest,latest\n0,0,8.00,18.30\n", {}, "if the windows are hours of the day"),
-        ("lat,lon,earliest,latest\n48,11,8,18\n", {}, "if the windows are hours of the day"),
-        ("lat,lon,service (sec)\n48,11,\n48.1,11,300\n", {}, "the title of service says seconds"),
-        ("x,y,service_h,latest\n0,0,,9:00\n1,1,2,\n", {}, "the title of service says hours"),
-        ("x,y,service [s],latest [min]\n0,0,,9\n", {}, "service in seconds and latest in minutes"),
-        ("x (m),y (km)\n0,0\n", {}, "x in m and y in km"),
-        (f"{PLACES}D,0,0\n", {}, "town.csv, line 6 is 54"),
-        (f"{PLACES}D,11.54,48.11\n", {}, "line 6 is"),
+        ("x (m),y (km)\n0,0\n", {}, "converted x from m to km"),
+        (f"{PLACES}D,52.5,13.4\n", {}, "town.csv, line 6 is 50"),
         ('{"nodes": [{"x": 0, "y": 0}, {"x": 1, "y": 1}, {"x": 2, "y": 0}, {"x": 9999, "y": 1}]}', {}, "node 3 is"),
         ("id,x,y\n0,0,0\n1,30,0\n1,30,0\n", {}, "'1' is on lines 3 and 4"),
-        (PLACES, {"town.truck_time.csv": "0,0,0,0\n9,0,0,0\n14,11,0,0\n8,15,10,0\n"}, "half above the diagonal is 0"),
-        (PLACES, {"town.truck_time.csv": "0,0,0,0\n" * 4}, "is all 0"),
         ('{"truck_time": [[0, 1, 2], [0, 0, 3], [0, 0, 0]]}', {}, "half below the diagonal is 0"),
-        (PLACES, {"town.truck_time.csv": MINUTES.replace(",", "00,").replace("\n", "00\n")}, "convert it to minutes"),
-        (PLACES, {"town.truck_distance.csv": MINUTES.replace(",", "00,").replace("\n", "00\n")}, "convert it to km"),
         (GEO.format("210"), {}, "these are none"),
         (GEO.format("47.98"), {}, "the decimals of 47.98 as minutes"),
     ],
@@ -133,10 +130,24 @@ def test_what_needs_no_remark(load, text, beside):
     ],
 )
 def test_a_near_miss_of_a_matrixs_name_is_named(load, name):
-    note = f"{name} is not read; to use it as a matrix, save it as CSV with the name town.truck_time.csv"
-    assert note in load(PLACES, {name: MINUTES}).notes
+    with pytest.raises(InputError, match=f"{name} is not read; .* with the name town.truck_time.csv"):
+        load(PLACES, {name: MINUTES})
     with pytest.raises(InputError, match=f"{name} is not read"):
         load("name\nDepot\nA\nB\nC\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "matrix", "message"),
+    [
+        ("truck_time", "0,0,0,0\n9,0,0,0\n14,11,0,0\n8,15,10,0\n", "half above the diagonal is 0"),
+        ("truck_time", "0,0,0,0\n" * 4, "is all 0"),
+        ("truck_time", MINUTES.replace(",", "00,").replace("\n", "00\n"), "--unit truck_time=s"),
+        ("truck_distance", MINUTES.replace(",", "00,").replace("\n", "00\n"), "--unit truck_distance=m"),
+    ],
+)
+def test_a_matrix_that_makes_no_sense_is_refused(load, name, matrix, message):
+    with pytest.raises(InputError, match=message):
+        load(PLACES, {f"town.{name}.csv": matrix})
 
 
 @pytest.mark.parametrize("matrix", ["0,,\n9,0,\n14,11,0\n", "0\n9,0\n14,11,0\n", ",D,A,B\nD,0,9,14\nA,,0,11\nB,,,0\n"])

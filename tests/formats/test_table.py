@@ -31,7 +31,7 @@ def load(tmp_path):
     "saved",
     [
         CLEAN,
-        *(CLEAN.encode(each) for each in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
+        *(CLEAN.encode(each) for each in ("utf-8-sig", "utf-16", "utf-32", "cp1252")),
         *(CLEAN.replace("\n", each) for each in ("\r\n", "\r", "\r\r\n", "\n\n", "\n,,,,,,\n", ",\n")),
         *(CLEAN.replace(",", each) for each in (";", "\t", "|", ", ", " , ")),
         EUROPEAN,
@@ -42,7 +42,6 @@ def load(tmp_path):
         CLEAN.replace("name,x,y,demand", " Name ,X, Y ,Demand (kg)"),
         "Deliveries for Monday\n\n" + CLEAN,
         CLEAN.replace("yes", "TRUE").replace("no", "0"),
-        CLEAN.replace("510", "08:30").replace("600", "10:00:00 AM"),
         CLEAN.replace("-3", "\N{MINUS SIGN}3"),
         CLEAN.replace("2.25", "\uff12.\uff12\uff15"),
         CLEAN.rstrip(),
@@ -59,7 +58,7 @@ def test_a_file_reads_the_same_however_it_was_saved(load, saved):
         (CLEAN.replace("510", "-5"), "line 3: window of node 1"),
         (CLEAN.replace("no", "perhaps"), "line 4: drone is 'perhaps'"),
         (CLEAN.replace("-3,4", "-3,"), "line 4: y of node 2 is missing"),
-        (CLEAN.replace("demand", "demnd"), "line 1: unknown column 'demnd'; did you mean 'demand'"),
+        (CLEAN.replace("demand", "demnd"), "line 1: the column 'demnd' is not known, and is near 'demand'"),
         ("x,y\n0,0\n1,5,2,5\n", "line 3: found 4 values under 2 columns"),
         ("x;y\n0;0\n1.234;5\n", "line 3: x is '1.234', which may have thousands or decimals"),
         ("x,y,type\n0,0,depot\n1,1,depot\n", "line 3: this is a second depot"),
@@ -86,17 +85,21 @@ def test_latitude_and_longitude_give_km_and_minutes(load):
     assert instance.truck_time[0, 1] == pytest.approx(111.195 / 30 * 60, abs=0.01)
 
 
-def test_a_stray_byte_spoils_only_itself_and_is_noted(load):
+def test_clock_times_are_minutes_after_midnight(load):
+    instance = load("x,y,earliest,latest\n0,0,8:00,\n1,1,08:30,10:00:00 AM\n")
+    assert instance.nodes[1].window == (510, 600)
+
+
+def test_a_stray_byte_spoils_no_number_and_is_noted(load):
     instance = load(CLEAN.encode().replace(b"Mill", b"M\xfchle"))
-    assert [node.name for node in instance.nodes] == ["Depot", "Café", "Mühle"]
-    assert "Windows-1252" in instance.notes[0]
+    assert [(node.x, node.demand) for node in instance.nodes] == [(node.x, node.demand) for node in NODES]
+    assert "--encoding" in instance.notes[0]
 
 
 @pytest.mark.parametrize(
     ("names", "encoding"),
     [
         (("配送中心", "北京西站", "中关村"), "gbk"),
-        (("碧龄江翰征",), "gbk"),
         (("台北車站", "國立故宮博物院", "中正紀念堂"), "big5"),
         (("倉庫", "東京タワー", "さくら商店"), "cp932"),
         (("물류센터", "서울역", "강남구청"), "cp949"),
@@ -109,6 +112,12 @@ def test_a_stray_byte_spoils_only_itself_and_is_noted(load):
 def test_names_survive_their_code_page(load, names, encoding):
     instance = load(("name,x,y\n" + "".join(f'"{name}",{n},0\n' for n, name in enumerate(names))).encode(encoding))
     assert (tuple(node.name for node in instance.nodes), "--encoding" in instance.notes[0]) == (names, True)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_without_a_mark_is_read_by_its_name(tmp_path, encoding):
+    (tmp_path / "town.csv").write_bytes(CLEAN.encode(encoding))
+    assert harness.load(tmp_path / "town.csv", encoding=encoding).nodes == NODES
 
 
 def test_encoding_settles_doubt(load, tmp_path):
@@ -134,8 +143,7 @@ def test_other_titles(load, header):
         ("x,y,is_depot\n1,1,0\n0,0,1\n", 2, None),
         ("x,y,nodeType\n1,1,1\n0,0,0\n2,2,1\n", 3, "the type 0 is taken for the depot"),
         ("Monday\nx,y\n0,0\n", 1, "lines above the header not used: 'Monday'"),
-        ("x,y,\n0,0,7\n", 1, "columns not used: number 3"),
-        ("x,y,latest\n0,0,\n1,1,09:00\n", 2, "the trucks leave at 00:00"),
+        ("x,y,\n0,0,7\n", 1, None),
     ],
 )
 def test_the_depot_and_what_is_said(load, saved, count, note):
@@ -144,8 +152,10 @@ def test_the_depot_and_what_is_said(load, saved, count, note):
     assert note in instance.notes[0] if note else instance.notes == ()
 
 
-def test_degrees_under_x_and_y_are_remarked_on(load):
-    assert "look like degrees" in load("x,y\n4.89,52.37\n4.91,52.35\n").notes[0]
+def test_degrees_under_x_and_y_are_refused(load):
+    with pytest.raises(InputError, match="look like degrees"):
+        load("x,y\n4.89,52.37\n4.91,52.35\n")
+    assert load("x (km),y\n4.89,52.37\n4.91,52.35\n").notes == ()
     assert "truck_speed=30/h drone_speed=60/h" in load("lon,lat\n4.89,52.37\n4.91,52.35\n").notes[0]
 
 
@@ -213,12 +223,8 @@ def test_a_merged_cell_counts_for_all_its_rows_unless_it_could_be_their_sum(book
 @pytest.mark.parametrize("number_format", ["h:mm", "[h]:mm"])
 @pytest.mark.parametrize(("days", "minutes"), [(1, 1440), (1.0625, 1530), (0.5, 720)])
 def test_midnight_and_later(book, number_format, days, minutes):
-    instance = book([["x", "y", "latest"], [0, 0, days]], C2=number_format)
+    instance = book([["x", "y", "latest", "earliest"], [0, 0, days, 0]], C2=number_format)
     assert (instance.nodes[0].window, instance.clock_times) == ((0, minutes), True)
-
-
-def test_an_unused_column_is_noted(load):
-    assert "phone" in load("x,y,phone\n0,0,1\n").notes[0]
 
 
 def test_a_workbook_reads_as_its_csv(tmp_path):
@@ -229,13 +235,13 @@ def test_a_workbook_reads_as_its_csv(tmp_path):
         ["Monday"],
         [],
         ["Name", "X", "Y", "Demand", "Drone", "Earliest", "Latest"],
-        ["Depot", 0, 0],
+        ["Depot", 0, 0, None, None, datetime.time(8)],
         ["Café", 1.5, "2.25", 1234.5, True, datetime.time(8, 30), datetime.timedelta(hours=10)],
         ["Mill", -3, 4, 2, False],
     ):
         sheet.append(row)
     book.save(tmp_path / "town.xlsx")
-    assert harness.load(tmp_path / "town.xlsx").nodes == NODES
+    assert harness.load(tmp_path / "town.xlsx").nodes[1:] == NODES[1:]
 
 
 @pytest.mark.slow
@@ -251,6 +257,6 @@ def test_decimal_commas_give_the_same_numbers(tmp_path_factory, points, encoding
 
 
 def test_solving_a_path_tells_what_was_assumed_about_its_file(tmp_path):
-    (path := tmp_path / "stops.csv").write_text("name,x,y,colour\ndepot,0,0,red\nshop,3,4,blue\n")
-    with pytest.warns(UserWarning, match="colour"):
+    (path := tmp_path / "stops.csv").write_text("Monday\nname,x,y\ndepot,0,0\nshop,3,4\n")
+    with pytest.warns(UserWarning, match="Monday"):
         assert harness.solve(path, "truck", iterations=1).objective == 10

@@ -38,6 +38,8 @@ EXAMPLES = {
     "require_data": (False, ["--no-require-data"]),
     "encoding": ("gbk", ["--encoding", "gbk"]),
     "rounding": ("dimacs", ["--rounding", "dimacs"]),
+    "unit": ({"service": "s"}, ["--unit", "service=s"]),
+    "column": ({"Paid": "note"}, ["--column", "Paid=note"]),
     "out": ("there", ["--out", "there"]),
     "plots": (False, ["--no-plots"]),
 }

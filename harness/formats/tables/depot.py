@@ -16,8 +16,8 @@ Record = tuple[int, dict[str, str]]
 _DEPOT = re.compile(
     r"(start|end|source|sink|origin)?(d[eé]p[oô]t|warehouse)\d*(start|end)?|仓库|配送中心|倉庫|デポ|창고|склад|депо"
 )
-_TYPES = {"customer": "customer", "client": "customer", "客户": "customer", "site": "site", "": ""}
-_TYPES |= dict.fromkeys(("origin", "source", "start", "sink", "end", "hub", "base"), "depot")
+_TYPES = {"customer": "customer", "client": "customer", "客户": "customer", "site": "site", "c": "customer", "": ""}
+_TYPES |= dict.fromkeys(("origin", "source", "start", "sink", "end", "hub", "base", "d"), "depot")
 _SWITCHES = ("depot", "isdepot")
 
 
@@ -38,7 +38,8 @@ def types(source: Source, records: list[Record]) -> tuple[list[str], list[str]]:
         if is_called_depot(text) or switch:
             found.append("depot")
         elif column_titles.bare(text) not in _TYPES:
-            raise source.error(line, str(unknown("type", text, ("depot", "customer", "site"))))
+            fault = unknown("type", text, ("depot", "customer", "site"))
+            raise source.error(line, f"{fault}. To have the column only shown, give --column type=note")
         else:
             found.append(_TYPES[column_titles.bare(text)])
     if records and "depot" not in found and _switch(source, *records[0]) is False:
@@ -57,6 +58,11 @@ def _switch(source: Source, line: int, record: dict[str, str]) -> bool | None:
             raise source.error(line, f"{column} is {text[:40]!r}; {advice}")
         return switch
     return None
+
+
+def is_a_note(column: str) -> bool:
+    """Whether the user has said that it is only to be shown."""
+    return column.startswith(f"{column_titles.NOTE} ")
 
 
 def uses(column: str) -> bool:
@@ -90,21 +96,25 @@ def arranged(source: Source, records: list[Record], kinds: list[str], nodes: lis
                 line, "this row is marked as a depot in a column that is not read; call that column type"
             )
         if "depot" not in kinds and named:
-            notes.append(
-                f"{where} is called {record['name']}, but the depot is the first row; a column type says otherwise"
-            )
+            advice = "move the depot to the first row, or mark it in a column type"
+            raise source.error(line, f"this row is called {record['name']}, but the first row is the depot; {advice}")
         order.append(index)
     return order, notes
 
 
 def repeated_ids(source: Source, records: list[Record]) -> Iterator[str]:
-    """A customer with two opening times is often put on two rows, and would then be served twice."""
+    """Two parcels for one customer are two rows. So are two opening times, but then it is to be served only once."""
     lines: dict[tuple[str, ...], list[int]] = {}
     for line, record in records:
         place = [record.get(column, "") for column in ("name", "x", "y", "lat", "lon")]
         if ("id" in record or "name" in record) and not isinstance(record.get("id"), Unreadable):
             lines.setdefault((record["id"],) if "id" in record else tuple(place), []).append(line)
     repeated = [(key[0], own) for key, own in lines.items() if len(own) > 1]
+    windows = {line: (record.get("earliest"), record.get("latest")) for line, record in records}
+    for label, own in repeated:
+        if len({windows[line] for line in own}) > 1:
+            advice = "a customer has one window. Keep one row, or if each is to be served, give them different names"
+            raise source.error(own[1], f"{label!r} is also on line {own[0]}, with another window; {advice}")
     if repeated:
         label, (first, second, *_) = repeated[0]
         more = f", and so are {len(repeated) - 1} more" if len(repeated) > 1 else ""
@@ -113,7 +123,7 @@ def repeated_ids(source: Source, records: list[Record]) -> Iterator[str]:
 
 
 def _says_depot(record: dict[str, str], *, of_name: bool) -> bool:
-    unread = (text for column, text in record.items() if column not in column_titles.KNOWN)
+    unread = (text for column, text in record.items() if column not in column_titles.KNOWN and not is_a_note(column))
     return any(map(is_called_depot, [record.get("name", "")] if of_name else unread))
 
 

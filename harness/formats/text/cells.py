@@ -100,6 +100,7 @@ class Notation:
     def of(cls, cells: Iterable[str], *, dot_is_usual: bool) -> "Notation":
         marks = set()
         for text in map(_ungrouped, cells):
+            dot_is_usual = dot_is_usual and "," not in text
             if _NUMERIC.fullmatch(text) and not any(each.fullmatch(text) for each in _GROUPED.values()):
                 marks.update(re.findall("[.,]", text)[-1:])
         return cls(frozenset(marks or ("." if dot_is_usual else "")))
