@@ -171,7 +171,7 @@ def test_a_closing_depots_column_is_the_way_home_unless_there_are_two(load):
 
 @given(st.lists(st.floats(0, 1e6) | st.just(np.inf), min_size=9, max_size=9), st.sampled_from([(",", "."), (";", ",")]))
 def test_a_matrix_reads_to_the_last_bit(tmp_path_factory, values, marks):
-    matrix = np.array([0, 0.25, *values[2:]]).reshape(3, 3)
+    matrix = np.array([0, 0.25, values[2], 0.5, *values[4:]]).reshape(3, 3)
     text = "\n".join(marks[0].join(repr(value).replace(".", marks[1]) for value in row) for row in matrix.tolist())
     folder = write(tmp_path_factory.getbasetemp() / "bits", {"t.csv": "name\nD\nA\nB\n", "t.truck_time.csv": text})
     np.fill_diagonal(matrix, 0)
