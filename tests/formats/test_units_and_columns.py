@@ -73,7 +73,7 @@ def test_a_table_that_may_mean_another_problem_is_refused_with_the_remedy(cli, f
 def test_with_the_remedy_it_is_the_problem_that_was_meant(cli, file, flags, objective):
     status, printed, error = cli("solve", TABLES / file, *shlex.split(flags))
     assert status == 0, error
-    assert str(objective) in printed
+    assert float(re.search(r"makespan ([\d.]+)", printed)[1]) == pytest.approx(objective, abs=1e-5)
 
 
 def test_a_unit_in_a_title_is_converted():
