@@ -52,7 +52,7 @@ def references(
         output.write(csv_text.as_csv(table))
         terminal.say(f"{out} has {len(table):,} cases, and a value for {table['value'].count():,} of them")
         return
-    shown = table[["instance", "problem", "kind", "source", "value", "bound"]].replace("", NONE)
+    shown = table[["instance", "problem", "kind", "source", "customers", "value", "bound"]].replace("", NONE)
     for column in ("value", "bound"):
         shown[column] = [NONE if pd.isna(value) else f"{value:.9g}" for value in table[column]]
     titles = [column.capitalize() for column in shown.columns]

@@ -6,21 +6,21 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from harness.drawing import timetable
 from harness.drawing.panel import Panel
 from harness.model.referee.events import DELIVER
+from harness.model.words import name_of, time_text
 
 
 def as_text(panel: Panel) -> str:
     instance = panel.instance
     points = [[node.x or 0.0, node.y or 0.0] for node in instance.nodes]
-    places = [{"node": node, "name": timetable.name_of(instance, node)} for node in range(len(points))]
+    places = [{"node": node, "name": name_of(instance, node)} for node in range(len(points))]
     lines = []
     for vehicle in panel.vehicles:
         who = {"truck": vehicle.truck, "vehicle": vehicle.name()}
         for event in vehicle.events:
             if event.kind == DELIVER:
-                places[event.node] |= who | {"time": timetable.time_text(instance, event.start)}
+                places[event.node] |= who | {"time": time_text(instance, event.start)}
         lines += [_feature(_line([points[node] for node in path]), who) for path in vehicle.paths]
     features = [_feature({"type": "Point", "coordinates": points[node]}, place) for node, place in enumerate(places)]
     return json.dumps({"type": "FeatureCollection", "features": features + lines}, ensure_ascii=False) + "\n"

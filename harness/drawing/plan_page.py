@@ -18,6 +18,7 @@ from harness.markup.grid import Table
 from harness.markup.numbers import counted, figure_text
 from harness.model import Instance
 from harness.model.windows import opens
+from harness.model.words import time_text
 
 
 class _Fact(NamedTuple):
@@ -74,7 +75,7 @@ def _facts(panel: Panel, annotations: Annotations, saving: Saving | None) -> lis
     time_unit = annotations.time_unit_of(instance)
     home = ""
     if instance.clock_times:
-        home = f"All are home at {timetable.time_text(instance, opens(instance, 0) + duration)}."
+        home = f"All are home at {time_text(instance, opens(instance, 0) + duration)}."
     facts = [_Fact("Finishing time", _amount(duration, time_unit), home)]
     unit = time_unit
     if instance.rules.objective == "cost":

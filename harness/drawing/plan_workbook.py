@@ -12,6 +12,7 @@ from harness.drawing import timetable
 from harness.drawing.panel import Panel
 from harness.formats.annotations import Annotations
 from harness.markup.escaping import printable
+from harness.model.words import name_of
 
 _MINUTES_A_DAY = 24 * 60
 _WIDEST = 50  # letters, of a column
@@ -30,7 +31,7 @@ def as_bytes(panel: Panel, annotations: Annotations) -> bytes:
         times = timetable.times_of(event)
         if instance.clock_times:
             times = [time / _MINUTES_A_DAY for time in times]
-        name = timetable.name_of(instance, event.node)
+        name = name_of(instance, event.node)
         others = [column.cells[event.node] for column in details]
         rows.append([vehicle.truck, vehicle.name(), event.task, event.node, name, *times, *others])
     first_time = timetable.COLUMNS.index("ready") + 1

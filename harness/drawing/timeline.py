@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from harness.drawing import lettering, movements, style, timetable
+from harness.drawing import lettering, movements, style
 from harness.drawing.panel import Panel
 from harness.model import Instance
+from harness.model.words import time_text
 
 # They differ in lightness or in hatching, so that they are told apart in grey too.
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -72,7 +73,7 @@ def _draw_lanes(axes: Axes, panel: Panel) -> set[str]:
 def _label_times(axes: Axes, instance: Instance, width: float) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(max(int(0.9 * width), 2), steps=[1, 2, 3, 5, 6, 10]))
     if instance.clock_times:
-        axes.xaxis.set_major_formatter(lambda time, _: timetable.time_text(instance, time).removesuffix(":00"))
+        axes.xaxis.set_major_formatter(lambda time, _: time_text(instance, time).removesuffix(":00"))
     else:
         axes.xaxis.set_major_formatter("{x:.10g}")
     axes.set_xlabel("Minutes" if instance.geographic and not instance.clock_times else "Time")

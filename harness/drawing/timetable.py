@@ -11,6 +11,7 @@ from harness.markup.grid import Table, plain
 from harness.markup.numbers import figure_text
 from harness.model import Instance
 from harness.model.referee.events import TAKE_OFF, Event, Vehicle
+from harness.model.words import name_of, time_text
 
 COLUMNS = ("truck", "vehicle", "task", "node", "name", "ready", "wait", "start", "end")
 
@@ -30,25 +31,6 @@ def entries(panel: Panel) -> list[tuple[Vehicle, Event]]:
 def times_of(event: Event) -> list[float]:
     """In the order of the columns."""
     return [event.ready, event.wait, event.start, event.end]
-
-
-def name_of(instance: Instance, node: int) -> str:
-    if instance.nodes[node].name:
-        return instance.nodes[node].name
-    if node == 0:
-        return "depot"
-    if instance.nodes[node].site:
-        return f"site {node}"
-    return f"customer {node}"
-
-
-def time_text(instance: Instance, time: float) -> str:
-    if instance.clock_times:
-        minutes, seconds = divmod(round(60 * time), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    if time < 1:
-        return f"{time:.4g}"
-    return f"{time:.3f}".rstrip("0").rstrip(".")
 
 
 def for_each_truck(panel: Panel) -> list[Table]:

@@ -153,7 +153,7 @@ def _opened(path: Path, wanted: Wanted, reading: Reading) -> tuple[Iterator[Inst
     if _is_instance_folder(path.parent) and path.name in ("nodes.csv", murray_raj.LOCATIONS):
         raise NotAnInstance(f"{path}: this is one file of an instance; name the folder, {path.parent}")
     start = read_bytes(path, 4)
-    if path.suffix.lower() == ".npz" or (start == _ARCHIVE and npz.recognises(path)):
+    if path.suffix.lower() == ".npz" or (start == _ARCHIVE and npz.names_in(path)):
         return instance_arrays.read(path, wanted, reading), None, None
     if start == _ARCHIVE:
         return if_wanted(node_table.read_xlsx(path, reading)), None, node_table.read_xlsx

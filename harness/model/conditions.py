@@ -54,10 +54,12 @@ def _some_time_is_derived(instance: Any) -> bool:
 
 def _some_time_has_decimals(instance: Any) -> bool:
     rules = instance.rules
-    lengths = instance.matrices.get("truck_distance")
-    if not rules.decimals or lengths is None or not rules.truck_speed == rules.drone_speed == 1:
+    if not rules.decimals or "truck_distance" not in instance.matrices:
         return True
-    return not np.array_equal(lengths, np.round(lengths))
+    unrounded = instance.with_rules(decimals=None)
+    vehicles = ("truck", "drone") if rules.has_drones else ("truck",)
+    derived = (getattr(unrounded, f"{each}_time") for each in vehicles if f"{each}_time" not in instance.matrices)
+    return any(not np.array_equal(times, np.round(times)) for times in derived)
 
 
 DRONES = Condition(lambda instance: instance.rules.has_drones, "there are no drones")

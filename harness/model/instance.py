@@ -247,6 +247,11 @@ class Instance:
         return sorted(node.window[0] for node in self.nodes if node.window)
 
     @cached_property
+    def has_names(self) -> bool:
+        """Whether any customer has a name. This is not public."""
+        return any(node.name for node in self.nodes[1:])
+
+    @cached_property
     def has_closed_arcs(self) -> bool:
         """Whether any vehicle is barred from any arc. This is not public."""
         return any(np.asarray(matrix).max() == np.inf for matrix in self.matrices.values())

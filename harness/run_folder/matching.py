@@ -45,8 +45,9 @@ def values_for(
         if not each.key.is_drone_free:
             by_name[each.instance].append(each)
     sets = {case.set for case in cases} & catalogue.SETS.keys()
-    of_the_sets = [entry.name for name in sets for entry in catalogue.entries(name)]
-    named = _named_lines(table, Names([*by_name, *others, *of_the_sets]), warn)
+    meant = {name: [name] for name in (*by_name, *others)}
+    meant |= _names_in_the_sets(sets, taken=set(meant))
+    named = _named_lines(table, Names(meant), warn)
     values = claims.claims_in(table, [line for line, _ in named], warn)
     run_as = representatives(cases)
     found: dict[CaseKey, Match] = {}
@@ -55,7 +56,7 @@ def values_for(
         if line.number not in values:
             continue
         match = Match(values[line.number], table, line)
-        case = _case_for(match, by_name.get(name, []), run_as)
+        case = _case_for(match, [case for each in meant.get(name, ()) for case in by_name.get(each, ())], run_as)
         if case is None:
             unused += 1
             continue
@@ -65,6 +66,19 @@ def values_for(
     if found and unused:
         warn(f"{path}: {unused:,} of its values are for other instances, data or rules, and are not used")
     return found
+
+
+def _names_in_the_sets(sets: Iterable[str], taken: set[str]) -> dict[str, list[str]]:
+    """The instances that each name stands for. Their authors know them by the names of their files or folders."""
+    entries = [entry for name in sets for entry in catalogue.entries(name)]
+    own = {entry.name: [entry.name] for entry in entries}
+    spelt = Names([*own, *taken])
+    by_file = defaultdict(list)
+    for entry in entries:
+        file = Path(entry.path).name
+        if file and not spelt.like(file):
+            by_file[file].append(entry.name)
+    return by_file | own
 
 
 def _named_lines(table: ValueTable, names: Names, warn: Callable[[str], None]) -> list[tuple[Line, str]]:
@@ -132,5 +146,9 @@ def _ambiguity(first: Case, second: Case) -> str:
     elif first.problem != second.problem:
         column = "a column problem"
     else:
-        column = "a column for each varied rule"
+        rules = [case.parsed_rules() for case in (first, second)]
+        differing = [name for name in RULES if getattr(rules[0], name) != getattr(rules[1], name)]
+        column = f"a column for each varied rule: {', '.join(differing)}"
+        if not differing:
+            return f"the value may be for {first.title} or for {second.title}; name one of them"
     return f"the value may be for {first.title} or for {second.title}; add {column}"

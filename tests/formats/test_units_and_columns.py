@@ -185,3 +185,28 @@ def test_labels_confirm_the_order_of_a_matrix(tmp_path):
     matrix = folder / "t.truck_time.csv"
     matrix.write_text(",".join(f"P{n}" for n in range(8)) + "\n" + matrix.read_text())
     assert harness.load(folder / "t.csv").truck_time[0, 1] == 50.5
+
+
+@pytest.mark.slow
+def test_a_failed_pair_that_is_closed_is_driven_round(cli, tmp_path):
+    folder = shutil.copytree(TABLES / "e", tmp_path / "e")
+    matrix = folder / "t.truck_time.csv"
+    matrix.write_text(re.sub(r"(?<=,)0(\.0)?(?=,|$)", "inf", matrix.read_text(), flags=re.MULTILINE))
+    assert "makespan 94.3," in cli("solve", folder / "t.csv", *BY_TRUCK.split())[1]
+
+
+def test_minutes_and_seconds_under_a_title_that_says_so(load):
+    table = (TABLES / "d.csv").read_text().replace("service", "service (mm:ss)")
+    assert load(table).nodes == harness.load(TABLES / "d.csv", unit={"service": "mm:ss"}).nodes
+
+
+def test_a_window_that_cannot_be_met_is_named_in_clock_times(cli):
+    printed = cli("solve", TABLES / "late.csv", "--rule", "drones=0", "--solver", "truck")[1]
+    assert "customer Bakery (#1) closes at 08:10, but nothing can arrive before 08:33" in printed
+
+
+def test_decimals_have_an_effect_while_a_drones_times_have_any():
+    roads = ROOT / "tests/inputs/trust/roads.json"
+    assert harness.load(roads, rules={"decimals": 1}).notes == ()
+    with pytest.warns(UserWarning, match="decimals has no effect"):
+        harness.load(roads, rules={"decimals": 1, "drones": 0})

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.formats.native import npz
-from harness.formats.reading import Reading
+from harness.formats.reading import NotAnInstance, Reading
 from harness.model import InputError, Instance, Node, Rules, fingerprints
 
 KIND = "instances"
@@ -21,10 +21,13 @@ def write(file: BinaryIO, coordinates: NDArray[np.float64] | npz.InPieces, rules
 
 
 def read(path: Path, wanted: Callable[[str], bool], reading: Reading) -> Iterator[Instance]:
-    """They are named after the file, with numbers from 1."""
-    reading.check_the_count(path, npz.length_of(path, "coordinates"))
-    arrays = npz.read(path, KIND, ("coordinates", "rules"))
-    coordinates = arrays["coordinates"]
+    """They are named after the file, with numbers from 1. Another program's file has one array, and no rules."""
+    names = npz.names_in(path)
+    is_bare = len(names) == 1
+    key = names[0] if is_bare else "coordinates"
+    reading.check_the_count(path, npz.length_of(path, key))
+    arrays = npz.arrays(path, (key,)) if is_bare else npz.read(path, KIND, (key, "rules"))
+    coordinates = arrays[key]
     if (
         coordinates.ndim != 3
         or coordinates.shape[2] != 2
@@ -32,9 +35,10 @@ def read(path: Path, wanted: Callable[[str], bool], reading: Reading) -> Iterato
         or coordinates.dtype.kind not in "fiu"
     ):
         found = f"{coordinates.dtype} of the shape {coordinates.shape}"
-        raise InputError(f"{path}: its coordinates are {found}; they must be numbers, by instance, node and x or y")
+        kind = NotAnInstance if is_bare else InputError
+        raise kind(f"{path}: its coordinates are {found}; they must be numbers, by instance, node and x or y")
     try:
-        rules = fingerprints.rules_from_text(str(arrays["rules"]))
+        rules = fingerprints.rules_from_text(str(arrays.get("rules", "")))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     for number, points in enumerate(coordinates, 1):

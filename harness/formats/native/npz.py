@@ -23,13 +23,13 @@ Arrays = Mapping[str, NDArray[Any]]
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, TokenError, RuntimeError, MemoryError, OSError)
 
 
-def recognises(path: Path) -> bool:
-    """Whether it is an archive of NumPy's arrays."""
+def names_in(path: Path) -> list[str]:
+    """The names of its arrays. There are none if it is no archive of NumPy's."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return any(name.endswith(".npy") for name in archive.namelist())
+            return [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
     except _DAMAGE:
-        return False
+        return []
 
 
 def check_name(path: Path) -> None:
@@ -46,9 +46,9 @@ class InPieces:
     pieces: Iterable[NDArray[np.float64]]
 
 
-def write(file: BinaryIO, kind: str, arrays: Mapping[str, NDArray[Any] | InPieces]) -> None:
+def write(file: BinaryIO, kind: str, contents: Mapping[str, NDArray[Any] | InPieces]) -> None:
     """Write the arrays, with the `format` and the `kind` that tell the file from others."""
-    named = {"format": np.array(FORMAT), "kind": np.array(kind), **arrays}
+    named = {"format": np.array(FORMAT), "kind": np.array(kind), **contents}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, array in named.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -64,7 +64,7 @@ def write(file: BinaryIO, kind: str, arrays: Mapping[str, NDArray[Any] | InPiece
 def kind_of(path: Path) -> str:
     """What one of our own files holds. It is empty for any other file."""
     try:
-        return str(_arrays(path, ("kind",)).get("kind", ""))
+        return str(arrays(path, ("kind",)).get("kind", ""))
     except InputError:
         return ""
 
@@ -83,22 +83,22 @@ def length_of(path: Path, name: str) -> int:
 
 def read(path: Path, kind: str, names: tuple[str, ...]) -> Arrays:
     """Read the named arrays from one of our own files of this kind."""
-    arrays = _arrays(path, ("format", "kind", *names))
-    if not {"format", "kind"} <= arrays.keys():
-        raise NotAnInstance(
-            f"{path}: this .npz file was not written by `harness generate`; docs/learning.md has its layout"
-        )
-    if arrays["format"].shape or arrays["format"].dtype.kind not in "iu" or arrays["format"] != FORMAT:
-        raise InputError(f"{path}: its format is {str(arrays['format'])[:40]}; this release reads format {FORMAT}")
-    if str(arrays["kind"]) != kind:
-        raise NotAnInstance(f"{path}: this file holds {str(arrays['kind'])[:40]}, and not {kind}")
+    found = arrays(path, ("format", "kind", *names))
+    if not {"format", "kind"} <= found.keys():
+        held = ", ".join(names_in(path))[:80]
+        advice = "keep only that of the coordinates, or see docs/learning.md for our layout"
+        raise NotAnInstance(f"{path}: it was not written by `harness generate`, and has the arrays {held}; {advice}")
+    if found["format"].shape or found["format"].dtype.kind not in "iu" or found["format"] != FORMAT:
+        raise InputError(f"{path}: its format is {str(found['format'])[:40]}; this release reads format {FORMAT}")
+    if str(found["kind"]) != kind:
+        raise NotAnInstance(f"{path}: this file holds {str(found['kind'])[:40]}, and not {kind}")
     for name in names:
-        if name not in arrays:
+        if name not in found:
             raise InputError(f"{path}: it has no array {name}")
-    return arrays
+    return found
 
 
-def _arrays(path: Path, names: tuple[str, ...]) -> Arrays:
+def arrays(path: Path, names: tuple[str, ...]) -> Arrays:
     """Those of the named arrays that the file has."""
     found = {}
     try:

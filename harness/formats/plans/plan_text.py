@@ -2,6 +2,8 @@
 
 truck: 0 4 1 2 0
 drone: (0, 6, 1), (1, 5, 0)
+
+A route may also have its sorties after it on the same line, and then needs no word: 0 4 1 2 0 (0 6 1) (1 5 0)
 """
 
 import math
@@ -18,6 +20,7 @@ from harness.model.printed import Sharing, Span
 
 _TRUCK = re.compile(r"(?im)^[ \t]*truck[ \t]*#?\d*[ \t]*:[ \t]*[\[(]?[ \t]*\d+[ \t,\-\u2013>\u2192]+\d")
 _LINE = re.compile(r"(?i)(truck|drones?|sorties?|objective)\s*#?(\d{0,6})\s*:(.*)")
+_ROUTE_AND_SORTIES = re.compile(r"([\[(]?0[\d \t,\-\u2013>\u2192]+[\])]?)[ \t,;|]*([(\[<\u27e8].*)")
 _GROUP = re.compile(r"[(\[<\u27e8]([^()\[\]<\u27e8\u27e9]*?)(?:[)\]\u27e9]|(?<!-)>)")
 _BETWEEN = re.compile(r"(?:\s|,|->|-|\u2013|\u2192)+")
 
@@ -43,7 +46,11 @@ class _Truck:
 
 def recognises(source: Source) -> bool:
     """Whether it has a line with a truck's route."""
-    return _TRUCK.search(source.text[:5000]) is not None
+    head = source.text[:5000]
+    if _TRUCK.search(head):
+        return True
+    parts = filter(None, (_ROUTE_AND_SORTIES.match(line.strip()) for line in head.splitlines()))
+    return any(re.match(r"\W+\d+\W+\d+\W+\d", each[2]) for each in parts)
 
 
 def read(source: Source, instance: Instance | None, fits: Callable[[float], bool] | None = None) -> PrintedPlan:
@@ -53,13 +60,7 @@ def read(source: Source, instance: Instance | None, fits: Callable[[float], bool
     """
     trucks: list[_Truck] = []
     stated = ""
-    for line, text in source.lines():
-        if text.startswith("#"):
-            continue
-        match = _LINE.fullmatch(text)
-        if not match:
-            raise source.error(line, f"found {text[:40]!r}; a line must begin with truck:, drone: or objective:")
-        word, number, rest = match.groups()
+    for line, word, number, rest in _statements(source):
         if word.lower() == "objective":
             source.number(line, rest, "the objective")
             stated = rest.strip().replace(",", ".")
@@ -82,6 +83,23 @@ def read(source: Source, instance: Instance | None, fits: Callable[[float], bool
             if objective is not None and fits(objective):
                 return PrintedPlan(plan, stated, is_in_doubt=False)
     return PrintedPlan(best, stated, not all(sharing.is_the_best for sharing in sharings))
+
+
+def _statements(source: Source) -> Iterator[tuple[int, str, str, str]]:
+    """Each with its line, its word, the number after that word, and the rest."""
+    for line, text in source.lines():
+        if text.startswith("#"):
+            continue
+        match = _LINE.fullmatch(text)
+        word, number, rest = match.groups() if match else ("truck", "", text)
+        both = _ROUTE_AND_SORTIES.fullmatch(rest.strip()) if word.lower() == "truck" else None
+        if both:
+            yield line, word, number, both[1]
+            yield line, "sorties", "", both[2]
+        elif match or not _BETWEEN.sub("", text).strip("0123456789"):
+            yield line, word, number, rest
+        else:
+            raise source.error(line, f"found {text[:40]!r}; a line must begin with truck:, drone: or objective:")
 
 
 def _other_choices(best: Plan, trucks: list[_Truck], instance: Instance) -> Iterator[Plan]:

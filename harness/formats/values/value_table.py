@@ -1,10 +1,11 @@
-"""A CSV file with a row for each instance, such as a table of best-known values."""
+"""A text file with a row for each instance, such as a table of best-known values."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice
+from itertools import dropwhile, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,7 +43,7 @@ class ValueTable:
     @cached_property
     def notation(self) -> Notation:
         written = (line.cells.get(title, "") for line in self.lines for title in self.numbers)
-        return Notation.of(written, dot_is_usual=self.delimiter == ",")
+        return Notation.of(written, dot_is_usual=self.delimiter in ", ")
 
     def printed(self, line: Line, title: str) -> Printed:
         """Read a number, with a decimal point or a decimal comma."""
@@ -60,8 +61,7 @@ class ValueTable:
 def read(path: Path, required: tuple[str, ...], numbers: tuple[str, ...]) -> ValueTable:
     """Read a table that has the `required` columns. Those named in `numbers` show how it writes its decimals."""
     source = read_source(path)
-    for delimiter in ",;\t|":
-        rows = cells.csv_rows(source, delimiter)
+    for delimiter, rows in _partings(source):
         for header_line, header in islice(rows, _MOST_TITLE_LINES):
             titles = [re.sub(r"[\s\-]+", "_", title.lower()) for title in header]
             if "objective" not in titles:  # as `harness references` calls it
@@ -71,9 +71,26 @@ def read(path: Path, required: tuple[str, ...], numbers: tuple[str, ...]) -> Val
             twice = [title for title in titles if title and titles.count(title) > 1]
             if twice:
                 raise source.error(header_line, f"there are two columns {twice[0]}; remove one")
-            lines = [_line(source, number, row, titles) for number, row in rows if row != header]
+            lines = [
+                _line(source, number, row, titles) for number, row in rows if row != header and not _is_a_rule(row)
+            ]
             return ValueTable(source, [title for title in titles if title], lines, delimiter, numbers)
     raise source.error(None, f"found no header with the columns {' and '.join(required)}")
+
+
+def _partings(source: Source) -> Iterator[tuple[str, Iterator[cells.Row]]]:
+    """The rows by each delimiter. If columns are set out with several spaces, a cell may hold single ones."""
+    for delimiter in cells.DELIMITERS:
+        if delimiter == " ":
+            rows = [(line, re.split(r"\s{2,}", text)) for line, text in source.lines() if not _is_a_rule([text])]
+            if len({len(row) for _, row in dropwhile(lambda each: len(each[1]) == 1, rows)}) == 1:
+                yield delimiter, iter(rows)
+        yield delimiter, cells.csv_rows(source, delimiter)
+
+
+def _is_a_rule(row: list[str]) -> bool:
+    """A line that is drawn across the table, as under the header in Markdown."""
+    return re.fullmatch(r"[-=:+_\u2500]{3,}", "".join(row)) is not None
 
 
 def _line(source: Source, number: int, row: list[str], titles: list[str]) -> Line:

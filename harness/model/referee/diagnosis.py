@@ -6,6 +6,7 @@ from harness.model.geometry import Matrix
 from harness.model.instance import Instance
 from harness.model.tolerance import exceeds
 from harness.model.windows import is_late, opens
+from harness.model.words import called, told_apart
 
 
 def impossibility(instance: Instance) -> str | None:
@@ -19,7 +20,7 @@ def impossibility(instance: Instance) -> str | None:
         for customer in by_truck:
             if exceeds(demand := instance.nodes[customer].demand, capacity):
                 weight = f"{demand:g}, over the truck capacity of {capacity:g}"
-                return f"the parcel of {_label(instance, customer)} weighs {weight}"
+                return f"the parcel of {called(instance, customer)} weighs {weight}"
         total = sum(instance.nodes[customer].demand for customer in by_truck)
         if trucks is not None and exceeds(total, trucks * capacity):
             return f"the parcels weigh {total:g}, over the truck capacity of {trucks} × {capacity:g}"
@@ -34,13 +35,13 @@ def _out_of_reach(instance: Instance) -> str | None:
     mixed = _shortest_from_depot(np.minimum(instance.truck_time, instance.drone_time))
     for customer in instance.customers:
         window = instance.nodes[customer].window
-        who = _label(instance, customer)
+        who = called(instance, customer)
         soonest = (mixed if instance.rules.has_drones and instance.eligible(customer) else driven)[customer]
         if soonest == np.inf:
             return f"every way to {who} is closed"
         if window and is_late(instance, customer, soonest):
-            time = opens(instance, 0) + soonest
-            return f"the window of {who} closes at {window[1]:.15g}, but nothing can arrive before {time:.15g}"
+            closes, time = told_apart(instance, window[1], opens(instance, 0) + soonest)
+            return f"the window of {who} closes at {closes}, but nothing can arrive before {time}"
     return None
 
 
@@ -52,10 +53,3 @@ def _shortest_from_depot(times: Matrix) -> Matrix:
         settled[node] = True
         np.minimum(best, best[node] + times[node], out=best)
     return np.asarray(best)
-
-
-def _label(instance: Instance, customer: int) -> str:
-    name = instance.nodes[customer].name
-    if name:
-        return f"customer {customer} ({name})"
-    return f"customer {customer}"

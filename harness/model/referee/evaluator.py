@@ -21,6 +21,7 @@ from harness.model.referee.schedule import (
 from harness.model.referee.trips import TripTimes
 from harness.model.tolerance import exceeds
 from harness.model.windows import is_late, opens
+from harness.model.words import called, told_apart
 
 Finding = tuple[str, str]
 
@@ -168,9 +169,9 @@ def _check_plan(instance: Instance, plan: Plan) -> Iterator[Finding]:
     served.update(node for trip in plan.trips for node in trip.customers)
     for customer in instance.customers:
         if customer not in served:
-            yield "unserved", f"customer {customer} is not served"
+            yield "unserved", f"{called(instance, customer)} is not served"
         elif served[customer] > 1:
-            yield "served_twice", f"customer {customer} is served {served[customer]} times"
+            yield "served_twice", f"{called(instance, customer)} is served {served[customer]} times"
     trucks = instance.rules.trucks
     if trucks is not None and plan.trucks_used > trucks:
         yield "trucks", f"the plan uses {plan.trucks_used} trucks, but there are {trucks}"
@@ -197,11 +198,11 @@ def _check_stops(instance: Instance, route: Route) -> Iterator[Finding]:
     if not rules.revisits and len(set(route.stops)) < len(route.stops) - 1:
         for node, visits in Counter(route.stops[:-1]).items():
             if visits > 1:
-                yield "revisits", f"the truck comes back to node {node}"
+                yield "revisits", f"the truck comes back to {called(instance, node, 'node')}"
     anchors = {position for sortie in route.sorties for position in (sortie.launch, sortie.land)}
     for position, node in enumerate(route.stops):
         if instance.nodes[node].site and position not in anchors:
-            yield "sites", f"no drone launches or lands at site {node}, position {position}"
+            yield "sites", f"no drone launches or lands at {called(instance, node, 'site')}, position {position}"
     if rules.truck_capacity is not None:
         load = sum(instance.nodes[node].demand for node in _served(route) if node)
         if exceeds(load, rules.truck_capacity):
@@ -218,7 +219,10 @@ def _check_sorties(instance: Instance, route: Route) -> Iterator[Finding]:
             if not rules.depot_sorties:
                 yield "depot_sorties", f"sortie {index} flies from the start depot to the end depot"
         elif route.stops[sortie.launch] == route.stops[sortie.land] and not rules.loops:
-            yield "loops", f"sortie {index} lands where it left, at node {route.stops[sortie.land]}"
+            yield (
+                "loops",
+                f"sortie {index} lands where it left, at {called(instance, route.stops[sortie.land], 'node')}",
+            )
 
 
 def _check_parcels(instance: Instance, flight: str, customers: tuple[int, ...]) -> Iterator[Finding]:
@@ -230,11 +234,12 @@ def _check_parcels(instance: Instance, flight: str, customers: tuple[int, ...]) 
     for customer in customers:
         node = instance.nodes[customer]
         if customer == 0 or node.site:
-            yield "form", f"{flight} serves node {customer}, which is not a customer"
+            yield "form", f"{flight} serves {called(instance, customer, 'node')}, which is not a customer"
         elif not node.drone:
-            yield "truck_only", f"{flight} serves customer {customer}, who is truck-only"
+            yield "truck_only", f"{flight} serves {called(instance, customer)}, who is truck-only"
         elif not instance.eligible(customer):
-            yield "drone_payload", f"the parcel of customer {customer} weighs {_over(node.demand, 'payload', payload)}"
+            weight = _over(node.demand, "payload", payload)
+            yield "drone_payload", f"the parcel of {called(instance, customer)} weighs {weight}"
     load = sum(instance.nodes[customer].demand for customer in customers)
     if exceeds(load, payload) and all(map(instance.eligible, customers)):
         yield "drone_payload", f"the parcels of {flight} weigh {_over(load, 'payload', payload)}"
@@ -250,7 +255,7 @@ def _check_overlaps(route: Route) -> Iterator[Finding]:
 def _check_arcs(instance: Instance, route: Route) -> Iterator[Finding]:
     for a, b in pairwise(route.stops):
         if instance.truck_time.item(a, b) == math.inf:
-            yield "closed_arcs", f"there is no road from node {a} to node {b}"
+            yield "closed_arcs", f"there is no road from {called(instance, a, 'node')} to {called(instance, b, 'node')}"
     for index, sortie in enumerate(route.sorties):
         yield from _check_airways(instance, f"sortie {index}", route.path_of(sortie))
 
@@ -258,7 +263,10 @@ def _check_arcs(instance: Instance, route: Route) -> Iterator[Finding]:
 def _check_airways(instance: Instance, flight: str, path: tuple[int, ...]) -> Iterator[Finding]:
     for a, b in pairwise(path):
         if instance.drone_time.item(a, b) == math.inf:
-            yield "closed_arcs", f"{flight} cannot fly from node {a} to node {b}"
+            yield (
+                "closed_arcs",
+                f"{flight} cannot fly from {called(instance, a, 'node')} to {called(instance, b, 'node')}",
+            )
 
 
 def _check_times(instance: Instance, route: Route, played: Schedule) -> Iterator[Finding]:
@@ -281,8 +289,11 @@ def _check_windows(instance: Instance, reached: list[tuple[int, float]]) -> Iter
     for node, elapsed in reached:
         window = instance.nodes[node].window
         if window and is_late(instance, node, elapsed):
-            time = opens(instance, 0) + elapsed
-            yield "windows", f"node {node} is reached at {time:.15g}, after its window closes at {window[1]:.15g}"
+            time, closes = told_apart(instance, opens(instance, 0) + elapsed, window[1])
+            yield (
+                "windows",
+                f"{called(instance, node, 'node')} is reached at {time}, after its window closes at {closes}",
+            )
 
 
 def _play_trips(instance: Instance, listed: tuple[Trip, ...]) -> tuple[TripTimes, list[Finding]]:
