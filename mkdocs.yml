@@ -15,8 +15,13 @@ markdown_extensions:
   - pymdownx.superfences
   - toc: {permalink: true}
 
+extra_css: [assets/tables.css]
+extra_javascript: [assets/flags.js]
+hooks: [manual/search.py]
+
 plugins:
-  - search
+  - search:
+      separator: '[\s,:;!?=\[\]()"`/]+|\.(?!\d)|(?<![\w\\])-+|&[lg]t;'  # a dash within a name does not part it
   - mkdocstrings:
       handlers:
         python:

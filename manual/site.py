@@ -22,6 +22,7 @@ def gather(folder: Path) -> None:
     for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
         text = _LINK.sub(partial(_bring_along, page, folder), page.read_text(encoding="utf-8"))
         _place(page, folder).write_text(text, encoding="utf-8")
+    shutil.copytree(ROOT / "manual/assets", folder / "assets")
     best_known.write(folder / "docs")
     with (folder / "docs/api.md").open("a", encoding="utf-8") as reference:
         reference.write(_api_reference())

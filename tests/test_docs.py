@@ -1,12 +1,15 @@
 """The manual is whole, and what it shows is true."""
 
-import json
 import re
 import shlex
 import subprocess
 import sys
 import tomllib
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from importlib import import_module
+from threading import Thread
 
 import pytest
 
@@ -118,9 +121,9 @@ def test_the_notebook_runs_and_prints_what_it_shows(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_site_has_the_api_the_records_and_a_search_and_a_broken_link_fails_it(tmp_path):
+def test_the_site_has_the_api_the_records_and_a_search_and_a_broken_link_fails_it(browser, tmp_path):
     site.gather(tmp_path / "pages")
-    settings = f"INHERIT: {ROOT / 'mkdocs.yml'}\ndocs_dir: pages\nsite_dir: site\n"
+    settings = f"INHERIT: {ROOT / 'mkdocs.yml'}\ndocs_dir: pages\nsite_dir: site\nhooks: [{ROOT}/manual/search.py]\n"
     (tmp_path / "mkdocs.yml").write_text(settings)
     with (tmp_path / "pages/README.md").open("a") as page:
         page.write("\n[One](docs/rules.md#no-such-heading) and [two](docs/no-such-page.md)\n")
@@ -129,8 +132,26 @@ def test_the_site_has_the_api_the_records_and_a_search_and_a_broken_link_fails_i
     reference = (tmp_path / "site/docs/api.html").read_text()
     assert [name for name in ("harness.solve", "harness.Plan.from_nodes") if f'id="{name}"' not in reference] == []
     assert "gen/gen-7-1_fstsp.json" in (tmp_path / "site/docs/best-known/gen.html").read_text()
-    index = json.loads((tmp_path / "site/search/search_index.json").read_text())
-    assert any("makespan" in each["text"] for each in index["docs"])
+    with served(tmp_path / "site") as address:
+        page = browser.new_page()
+        page.goto(f"{address}/index.html")
+        for query, place, shown in (
+            ("--time-limit", "commands.html", "--time-limit"),
+            ("poi-20-1", "sets.html", "poi-20-1"),
+            ("drone_payload", "rules.html", "parcels weigh"),
+        ):
+            page.fill(".md-search__input", "")
+            page.keyboard.type(query)
+            first = page.locator(f".md-search-result__item:first-child a[href*='{place}']", has_text=shown).first
+            assert len(first.inner_text()) < 600
+
+
+@contextmanager
+def served(folder):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
 
 
 def test_the_version_is_the_same_wherever_it_is_stated():
