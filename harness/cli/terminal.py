@@ -81,19 +81,17 @@ def show(table: "Table") -> None:
 
 def summarise(report: "Report") -> None:
     """A report's tables by size or by variant, its verdicts and its warnings."""
-    from harness.report import origins, warning_texts
+    from harness.report import answers, origins, warning_texts
     from harness.report.results import references
-    from harness.report.statistics import verdicts
     from harness.report.tables import side_by_side
-    from harness.report.tables.headings import problem_name
 
     results = report.results
     for table in side_by_side.at_a_glance(results):
         show(table)
-    for ranking in report.rankings:
+    for answer in answers.of(report):
         say()
-        say(f"{problem_name(ranking.problem, results.manifest.rules, ranking.variant)}: {verdicts.headline(ranking)}")
-        for text in verdicts.details(ranking):
+        say(f"{answer.heading}: {answer.headline}")
+        for text in answer.details:
             say(f"  {text}")
     say()
     proofs = references.on_the_proofs(results.compared)

@@ -1,6 +1,7 @@
 """The part of report.html in which a reader finds a case and opens its plans."""
 
 import shlex
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from harness.report.tables import by_instance
 from harness.report.tables.headings import problem_name
 from harness.run_folder.keys import CaseKey
 from harness.run_folder.manifest import Case
+from harness.run_folder.outcome import SOLVED
 
 MOST_CASES = 2000  # that the page lists
 MOST_CUSTOMERS = 1000  # of a case whose plans it holds
@@ -69,7 +71,9 @@ class Explorer:
 def build(report: Report) -> Explorer:
     listed = report.comparison.head(MOST_CASES)
     explorer = Explorer(list(_listings(report, listed)), unlisted=len(report.comparison) - len(listed))
-    runs = best_plans.best_runs(report.results.compared.merge(listed[CASE]), report.results.manifest.solvers)
+    rows = report.results.compared.merge(listed[CASE])
+    runs = best_plans.best_runs(rows, report.results.manifest.solvers)
+    failures = _failed_seeds(rows)
     room = MOST_IN_ALL
     for case in sorted(explorer.cases, key=lambda case: case.customers):
         own = runs[case.key]
@@ -88,7 +92,7 @@ def build(report: Report) -> Explorer:
             continue
         room -= size
         panels, remarks = _panels(instance, own, report.results)
-        explorer.scenes[case.key] = scenes.scene(title, instance, panels, remarks)
+        explorer.scenes[case.key] = scenes.scene(title, instance, panels, [*remarks, *failures[case.key]])
         if case.is_drawn and case.customers and panels and len(explorer.pictured) < MOST_PICTURED:
             explorer.pictured[case.key] = panels
     return explorer
@@ -101,6 +105,18 @@ def _listings(report: Report, listed: pd.DataFrame) -> Iterable[Listing]:
         [table] = by_instance.tables(report.results, part, record.solvers, with_sizes=True)
         cases = [by_key[CaseKey(*key)] for key in part[CASE].itertuples(index=False)]
         yield Listing(table, cases)
+
+
+def _failed_seeds(rows: pd.DataFrame) -> dict[CaseKey, list[str]]:
+    """For each case, a sentence on each reason for which a solver that has a plan has none with another seed."""
+    is_solved = rows["status"].isin(SOLVED)
+    has_a_plan = is_solved.groupby([rows[name] for name in (*CASE, "solver")]).transform("any")
+    found = defaultdict(list)
+    for row in rows[has_a_plan & ~is_solved].drop_duplicates([*CASE, "solver", "message"]).to_dict("records"):
+        reason = best_plans.with_its_reason(row["status"], row["message"])
+        key = CaseKey(*(row[name] for name in CASE))
+        found[key].append(f"{row['solver']} has no plan with seed {row['seed']}: its status is {reason}.")
+    return found
 
 
 def _panels(instance: Instance, runs: list[BestRun], results: Results) -> tuple[list[Panel], list[str]]:

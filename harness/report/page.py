@@ -8,16 +8,17 @@ from typing import NamedTuple
 from harness.drawing import style
 from harness.formats.text.files import write_text
 from harness.markup import grid, templates
-from harness.report import citations, explorer, origins, warning_texts
+from harness.markup.numbers import counted
+from harness.report import answers, citations, explorer, origins, warning_texts
 from harness.report.contents import Report
 from harness.report.figures import captions
 from harness.report.figures.captions import MOST_RANKINGS, Drawn
 from harness.report.figures.figure_options import FigureOptions
 from harness.report.results import references
 from harness.report.results.loading import Results
-from harness.report.statistics import verdicts
 from harness.report.tables import by_pair, by_size, by_variant, side_by_side
 from harness.report.tables.headings import problem_name
+from harness.run_folder.keys import DRONE_FREE
 from harness.run_folder.outcome import SOLVED
 
 MOST_TROUBLES = 200
@@ -27,12 +28,6 @@ class _Picture(NamedTuple):
     name: str
     caption: str
     png: str  # in base 64
-
-
-class _Verdict(NamedTuple):
-    heading: str
-    headline: str
-    details: list[str]
 
 
 def write(folder: Path, report: Report, options: FigureOptions) -> None:
@@ -51,11 +46,8 @@ def write(folder: Path, report: Report, options: FigureOptions) -> None:
     page = templates.render(
         "report.html",
         title=f"{', '.join(record.solvers)} on {', '.join(dict.fromkeys(case.set for case in record.cases))}",
-        subtitle=f"{len(results.rows):,} runs on {len(record.cases):,} cases, {record.limits.in_words()} a run",
-        verdicts=[
-            _Verdict(heading, verdicts.headline(ranking), verdicts.details(ranking))
-            for heading, ranking in zip(headings, report.rankings, strict=True)
-        ],
+        subtitle=_subtitle(results),
+        verdicts=answers.of(report),
         proofs=references.on_the_proofs(results.compared),
         warnings=warning_texts.warnings(results),
         origins=origins.of(record.identities.values()),
@@ -76,6 +68,16 @@ def write(folder: Path, report: Report, options: FigureOptions) -> None:
         machine=_machine(results),
     )
     write_text(folder / "report.html", page)
+
+
+def _subtitle(results: Results) -> str:
+    record = results.manifest
+    cases = sum(not case.key.is_drone_free for case in record.cases)
+    grounded = int(results.rows["variant"].str.startswith(DRONE_FREE).sum())
+    text = f"{counted(len(results.rows) - grounded, 'run')} on {counted(cases, 'case')}"
+    if grounded:
+        text += f", and {grounded:,} more without drones"
+    return f"{text}, {record.limits.in_words()} a run"
 
 
 def _saved(folder: Path, drawn: Iterable[Drawn]) -> list[_Picture]:
@@ -103,11 +105,15 @@ def _troubles(results: Results) -> grid.Table | None:
     rows = results.planned
     troubled = rows[~rows["status"].isin(SOLVED) | (rows["flags"] != "")]
     worst_first = troubled.sort_values("status", key=lambda each: ~each.isin(["error", "invalid"]), kind="stable")
+    is_a_repeat = worst_first.duplicated(["solver", "status", "flags", "message"])
+    each_reason_first = worst_first.iloc[is_a_repeat.to_numpy().argsort(kind="stable")]
     names = ["instance", "problem", "variant", "solver", "seed", "status", "flags", "message"]
     if not results.manifest.varied:
         names.remove("variant")
-    shown = worst_first[names].head(MOST_TROUBLES).to_numpy().tolist()
-    title = f"{len(shown)} of {len(troubled)} runs that failed or were flagged"
+    shown = each_reason_first[names].head(MOST_TROUBLES).to_numpy().tolist()
+    title = f"{counted(len(troubled), 'run')} failed or were flagged"
+    if len(shown) < len(troubled):
+        title += f". This list is cut after {len(shown)}, and begins with one for each reason. results.csv has them all"
     if shown:
         return grid.plain(title, [name.capitalize() for name in names], shown, len(names))
     return None

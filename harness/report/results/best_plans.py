@@ -21,17 +21,22 @@ class BestRun(NamedTuple):
     status: str
     objective: float
     plan: str  # its path in results.csv
+    message: str
 
     def panel(self, instance: Instance, results: Results) -> Panel:
         """Its plan, ready to be drawn. If there is none, an `InputError` says why."""
         if self.status not in SOLVED:
-            raise InputError(f"{self.solver} has no plan: its status is {self.status}")
+            raise InputError(f"{self.solver} has no plan: its status is {with_its_reason(self.status, self.message)}")
         if self.status == CLAIMED:
             raise InputError(f"{self.solver} has no plan: its value is only claimed")
         if not self.plan:
             raise InputError(f"{self.solver} found a better plan later, and only that one was kept")
         run = results.run_of(RunKey(*self.case, self.solver, self.seed))
         return Panel(self.solver, instance, results.folder.plan(run)).checked()
+
+
+def with_its_reason(status: str, message: str) -> str:
+    return f"{status} ({message})" if message else status
 
 
 def best_runs(runs: pd.DataFrame, solvers: list[str]) -> dict[CaseKey, list[BestRun]]:

@@ -38,7 +38,8 @@ def table(results: Results) -> pd.DataFrame:
     figures = runs.drop(columns="solved").set_index([*_KEYS, "instance"])
     by_instance = figures.groupby([*_KEYS, "instance"], sort=False).mean().groupby(_KEYS, sort=False)
     means = by_instance.mean().where(by_instance.count().eq(by_instance.size(), axis=0)).round(6) + 0.0
-    found = counts.join(means.where(counts["solved"] == counts["runs"], axis=0)).reset_index()
+    of_the_solver = means.where(counts["solved"] == counts["runs"], axis=0)
+    found = counts.join(of_the_solver.assign(**means[["mean_objective_without_drones"]])).reset_index()
     place = {solver: number for number, solver in enumerate(results.manifest.solvers)}
     found = found.assign(place=found["solver"].map(place)).sort_values(["set", "problem", "place"], kind="stable")
     values = varied_columns(found["variant"], results.manifest.varied)

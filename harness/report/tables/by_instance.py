@@ -14,7 +14,7 @@ from harness.model.problems import FAMILIES, Family
 from harness.report.results import comparison, references
 from harness.report.results.columns import gap
 from harness.report.results.loading import Results
-from harness.report.tables.cells import CERTIFIED, Contender, amount, fixed, in_bold_if_best
+from harness.report.tables.cells import CERTIFIED, Contender, amount, explained, fixed, in_bold_if_best
 from harness.report.tables.headings import TABLE, on_conditions_of, problem_name
 
 
@@ -39,7 +39,7 @@ def tables(results: Results, cases: pd.DataFrame, solvers: Sequence[str], *, wit
         if (part[[f"{solver}_runs" for solver in present]].nunique(axis=1, dropna=False) > 1).any():
             title += ". The solvers have unequal numbers of runs: improvements use only the seeds that both have"
         title += on_conditions_of(runs[runs["solver"].isin(present)])
-        found.append(grid.declared(title, columns, part.to_dict("records")))
+        found.append(explained(grid.declared(title, columns, part.to_dict("records"))))
     return found
 
 
@@ -54,7 +54,10 @@ def _of_the_reference(cases: pd.DataFrame) -> Iterator[Column]:
 
 def _of_a_solver(cases: pd.DataFrame, solver: str, present: list[str], problem: Family) -> Iterator[Column]:
     def best(row: Mapping[str, Any]) -> Cell:
-        return in_bold_if_best(_contender(row, solver), [_contender(row, each) for each in present])
+        own = _contender(row, solver)
+        if own.shown != NONE and not own.has_solved_all:
+            return Cell(own.shown, is_partial=True)
+        return in_bold_if_best(own, [_contender(row, each) for each in present])
 
     column = partial(Column, group=solver, solvers=(solver,))
     yield column(_best_of(cases[f"{solver}_runs"]), best)

@@ -9,7 +9,7 @@ import pandas as pd
 from harness.markup import grid
 from harness.markup.grid import Column, Table
 from harness.report.tables.cells import amount, fixed
-from harness.report.tables.headings import problem_name
+from harness.report.tables.headings import DASH, problem_name
 
 
 def tables(sensitivity: pd.DataFrame, varied: list[str], rules: Mapping[str, str]) -> list[Table]:
@@ -21,11 +21,14 @@ def tables(sensitivity: pd.DataFrame, varied: list[str], rules: Mapping[str, str
         Column("Objective", amount("mean_objective")),
         Column("Gap %", fixed("mean_gap_pct")),
         Column("Dcus", fixed("mean_dcus", 1)),
+        Column("Without drones", amount("mean_objective_without_drones")),
         Column("Saves %", fixed("saving_over_truck_pct", 1)),
     ]
     found = []
     for (set_name, problem), part in sensitivity.groupby(["set", "problem"], sort=False):
         title = f"{set_name}, {problem_name(problem, rules)}: means over all instances, where every run is solved"
+        if (part["solved"] < part["runs"]).any():
+            title += f". {DASH}: the plan without drones holds with them too"
         found.append(grid.declared(title, columns, part.to_dict("records")))
     return found
 

@@ -1,9 +1,10 @@
 """The kinds of cell that the report's tables have, and the one rule for bold."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from harness.markup.grid import Cell
+from harness.markup.grid import PARTIAL, Cell, Table
 from harness.markup.numbers import NONE, figure_text, number
 
 CERTIFIED = "At most % above optimal"
@@ -38,3 +39,10 @@ def in_bold_if_best(own: Contender, contenders: Sequence[Contender]) -> Cell:
     is_fair = len(contenders) > 1 and len({each.runs for each in eligible}) == 1
     is_best = is_fair and own in eligible and float(own.shown) == min(float(each.shown) for each in eligible)
     return Cell(own.shown, is_best)
+
+
+def explained(table: Table) -> Table:
+    """Say in its title what the mark of a partial figure means, if it has one."""
+    if any(cell.is_partial for row in table.all_rows for cell in row):
+        return replace(table, title=f"{table.title}. {PARTIAL} leaves out runs that have no plan")
+    return table

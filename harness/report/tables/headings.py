@@ -7,6 +7,7 @@ import pandas as pd
 from harness.report.results import conditions
 
 TABLE = ["set", "problem", "variant"]  # most tables come once for each
+DASH = "A dash means that a plan was not found, and not that there is none"
 
 
 def problem_name(problem: object, rules: Mapping[str, str] | None = None, variant: object = "") -> str:

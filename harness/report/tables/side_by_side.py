@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from harness.markup import grid
-from harness.markup.grid import PARTIAL, Cell, Column, Table
-from harness.markup.numbers import number
+from harness.markup.grid import Cell, Column, Table
+from harness.markup.numbers import NONE, number
 from harness.model.errors import unknown
 from harness.report.results import references, savings
 from harness.report.results.loading import Results
 from harness.report.tables import published_means
-from harness.report.tables.cells import Contender, in_bold_if_best
-from harness.report.tables.headings import TABLE, on_conditions_of, problem_name
+from harness.report.tables.cells import Contender, explained, in_bold_if_best
+from harness.report.tables.headings import DASH, TABLE, on_conditions_of, problem_name
 from harness.run_folder.outcome import SOLVED
 
 
@@ -85,7 +85,10 @@ def _by_variant(results: Results) -> list[Table]:
         labels = labels.rename(columns=names).map(lambda word: word.partition("=")[2])
         table = _table(runs, ["mean", "dcus", "saving"], labels, has_a_closing_row=False)
         name = f"{set_name}, {problem_name(problem, results.manifest.rules)}"
-        found.append(_titled(table, f"{name}: means over all instances", runs))
+        title = f"{name}: means over all instances. Saves % is against the best plan without drones"
+        if any(cell.text == NONE for row in table.rows for cell in row):
+            title += f". {DASH}"
+        found.append(_titled(table, title, runs))
     return found
 
 
@@ -141,10 +144,7 @@ def _titled(table: Table, title: str, runs: pd.DataFrame) -> Table:
     missing = int((runs["status"] == "missing").sum())
     if missing:
         title += f". It is partial, with {missing:,} runs still to make"
-    if any(cell.is_partial for row in table.all_rows for cell in row):
-        title += f". {PARTIAL} leaves out runs that have no plan"
-    title += on_conditions_of(runs)
-    return replace(table, title=title)
+    return explained(replace(table, title=title + on_conditions_of(runs)))
 
 
 def _table(

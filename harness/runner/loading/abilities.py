@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from harness.model import FEATURES, Instance, features
+from harness.model import FEATURES, Instance, Rules, features
+from harness.model.problems import FAMILIES, problem_of
 from harness.protocol import Solver
 
 
@@ -32,13 +33,26 @@ def refusal(solver: Solver, instance: Instance) -> str | None:
 def _reason_to_refuse(solver: Solver, instance: Instance) -> str | None:
     lacking = features(instance) - supported(solver)
     if lacking:
-        return "does not support " + ", ".join(name for name in FEATURES if name in lacking)
+        return _lacks(lacking, instance.rules)
     nodes = len(instance.nodes)
     most = getattr(solver, "max_nodes", nodes)
     if nodes > most:
         return f"takes at most {most:,} nodes, not {nodes:,}"
     reason: str | None = _answer(solver, "decline", instance)
     return reason
+
+
+def _lacks(lacking: frozenset[str], rules: Rules) -> str:
+    """The feature `drones` means several, so its name alone would mislead."""
+    reasons = []
+    if "drones" in lacking:
+        problem = problem_of(rules)
+        whose = problem if FAMILIES[problem].drones == rules.drones else "each truck here"
+        reasons.append(f"knows only one drone; {whose} has {rules.drones}")
+    others = [name for name in FEATURES if name in lacking - {"drones"}]
+    if others:
+        reasons.insert(0, f"does not support {', '.join(others)}")
+    return ", and ".join(reasons)
 
 
 def _answer(solver: Solver, method: str, *arguments: object) -> Any:
