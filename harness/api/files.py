@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from harness.formats.annotations import NONE, Annotations
 from harness.formats.native import instance_json
 from harness.formats.plans import plan_files, plan_json
 from harness.formats.reading import PLAIN, Reading
@@ -66,7 +65,7 @@ def load(
     (9, 5)
     """
     reading = Reading(encoding=encoding, rounding=rounding, unit=unit or {}, column=column or {})
-    instance, _ = load_annotated(source, problem, rules or {}, Path(data) if data else None, reading)
+    instance = load_quietly(source, problem, rules or {}, Path(data) if data else None, reading)
     warn(instance.notes)
     return instance
 
@@ -77,20 +76,18 @@ def warn(texts: Iterable[str]) -> None:
         warnings.warn(text, stacklevel=3)
 
 
-def load_annotated(
+def load_quietly(
     source: str | Path,
     problem: str | None,
     rules: Mapping[str, object],
     data: Path | None,
     reading: Reading = PLAIN,
-) -> tuple[Instance, Annotations]:
-    """As `load`, and also what a table says of its nodes for people to read. This is not public."""
+) -> Instance:
+    """As `load`, without the warnings. This is not public."""
     Rules().updated(rules)
     if problem:
         problem_rules(problem)
-    told = [NONE]
-    reading = replace(reading, rules=rules, annotate=told.append)
-    return loading.under(loading.load(source, data, reading), problem, rules), told[-1]
+    return loading.under(loading.load(source, data, replace(reading, rules=rules)), problem, rules)
 
 
 def load_plan(path: str | Path, instance: Instance | None = None) -> Plan:

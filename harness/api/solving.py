@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness.api.files import load_annotated, load_plan, warn
+from harness.api.files import load_plan, load_quietly, warn
 from harness.formats.plans import plan_json
 from harness.model import InputError, Instance, Plan
 from harness.protocol import Solver
@@ -122,7 +122,7 @@ def solve(
     """
     loaded = instance
     if not isinstance(loaded, Instance):
-        loaded, _ = load_annotated(loaded, None, {}, None)
+        loaded = load_quietly(loaded, None, {}, None)
         warn(loaded.notes)
     limits = {"time_limit": time_limit, "iterations": iterations, "memory_limit": memory_limit}
     result = solve_quietly(loaded, solver, limits, seed, start=start, debug=debug)

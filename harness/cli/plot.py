@@ -42,7 +42,7 @@ def plot(
     from harness.api import files
     from harness.drawing import pictures
     from harness.drawing.panel import Panel
-    from harness.formats import annotations, outputs
+    from harness.formats import outputs
     from harness.model import InputError
     from harness.report.figures.figure_options import inches
     from harness.run_folder import manifest
@@ -56,7 +56,7 @@ def plot(
     output = outputs.Output(out, outputs.PAGE if is_a_page else outputs.PICTURE, [source, plan])
     if plan is not None:
         _refuse("a run folder", only=only, solvers=solvers, variant=variant, seed=seed is not None)
-        instance, annotated = files.load_annotated(
+        instance = files.load_quietly(
             source, problem, rules_of(rule), data, reading_of(encoding, rounding, unit, column)
         )
         title = f"{instance.name}, {plan.stem}"
@@ -85,15 +85,14 @@ def plot(
         title = only
         panels = found.panels
         remarks = found.remarks
-        annotated = annotations.NONE
         for text in remarks:
             terminal.warn(text)
     if is_a_page:
         from harness.drawing import plan_page
 
-        output.write(plan_page.as_text(title, panels, annotated, remarks=remarks))
+        output.write(plan_page.as_text(title, panels, remarks=remarks))
     else:
-        figure = pictures.figure_of(panels, size, as_a_timeline=timeline, distance_unit=annotated.distance_unit)
+        figure = pictures.figure_of(panels, size, as_a_timeline=timeline)
         output.write(pictures.picture_for(out, figure))
     terminal.say(f"Wrote {out}")
 

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from harness.api import Result
     from harness.drawing.panel import Panel
     from harness.drawing.saving import Saving
-    from harness.formats.annotations import Annotations
     from harness.formats.outputs import Output
     from harness.model import Instance
 
@@ -59,16 +58,14 @@ def solve(
     plot: Annotated[Path | None, Option(metavar="route.png", help="Draw the plan, as PNG, PDF or SVG.")] = None,
 ) -> None:
     """Solve one instance, and print the plan and its timetable."""
-    from harness.api.files import load_annotated
+    from harness.api.files import load_quietly
     from harness.api.solving import solve_quietly
     from harness.drawing import timetable
     from harness.drawing.panel import Panel
     from harness.model import InputError
     from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
 
-    loaded, annotations = load_annotated(
-        instance, problem, rules_of(rule), data, reading_of(encoding, rounding, unit, column)
-    )
+    loaded = load_quietly(instance, problem, rules_of(rule), data, reading_of(encoding, rounding, unit, column))
     if plot and _ending(plot) not in _PICTURES:
         raise InputError(f"--plot is {plot}; it must end in {', '.join(_PICTURES)}")
     outputs = _outputs(loaded, list(filter(None, [*(out or ()), plot])), [instance, start])
@@ -89,7 +86,7 @@ def solve(
             saving = _saving(loaded, result, solver, limits, seed)
             terminal.say(f"Saving over no drones: {saving.as_text()}. {saving.remark()}")
         for output in outputs:
-            _write(output, panel, annotations, saving)
+            _write(output, panel, saving)
     has_claimed_falsely = any(flag in FALSE_CLAIMS for flag in result.flags)
     raise Exit(int(result.status not in SOLVED or has_claimed_falsely))
 
@@ -145,7 +142,7 @@ def _outputs(instance: "Instance", paths: list[Path], inputs: list[str | Path | 
     return found
 
 
-def _write(output: "Output", panel: "Panel", annotations: "Annotations", saving: "Saving | None") -> None:
+def _write(output: "Output", panel: "Panel", saving: "Saving | None") -> None:
     from harness.drawing import geojson, pictures, timetable
     from harness.formats.plans import plan_json
     from harness.formats.text.files import json_line
@@ -154,16 +151,16 @@ def _write(output: "Output", panel: "Panel", annotations: "Annotations", saving:
     if ending in _PAGES:
         from harness.drawing import plan_page
 
-        output.write(plan_page.as_text(panel.title, [panel], annotations, saving))
+        output.write(plan_page.as_text(panel.title, [panel], saving))
     elif ending in _PICTURES and panel.instance.points is None and not panel.vehicles:
         terminal.warn("there is nothing to draw")
     elif ending in _PICTURES:
-        figure = pictures.figure_of([panel], distance_unit=annotations.distance_unit)
+        figure = pictures.figure_of([panel])
         output.write(pictures.picture_for(output.path, figure))
     elif ending == ".xlsx":
         from harness.drawing import plan_workbook
 
-        output.write(plan_workbook.as_bytes(panel, annotations))
+        output.write(plan_workbook.as_bytes(panel))
     elif ending == ".csv":
         output.write(timetable.as_csv(panel))
     elif ending == ".geojson":

@@ -37,7 +37,7 @@ def verify(
     as_json: Annotated[bool, Option("--json", help="Print feasible, objective and violations as JSON.")] = False,
 ) -> None:
     """Score a plan and print its timetable, or list every rule that it breaks."""
-    from harness.api.files import load_annotated
+    from harness.api.files import load_quietly
     from harness.drawing import timetable
     from harness.drawing.panel import Panel
     from harness.formats.plans import plan_files
@@ -47,7 +47,7 @@ def verify(
     rules = rules_of(rule)
 
     def load(rounding: str | None) -> Instance:
-        return load_annotated(instance, problem, rules, data, reading_of(encoding, rounding, unit, column))[0]
+        return load_quietly(instance, problem, rules, data, reading_of(encoding, rounding, unit, column))
 
     loaded = load(rounding)
     solution = plan_files.read(plan, loaded)

@@ -30,6 +30,8 @@ def is_in_the_font(text: str) -> bool:
 
 @cache
 def _ems(letter: str) -> float:
+    if unicodedata.category(letter) == "Cf":  # such as a mark of direction
+        return 0.0
     if not is_in_the_font(letter):  # a browser finds it in another font, and Matplotlib draws a box
         return 0.0 if unicodedata.combining(letter) else 1.2
     return float(_font().load_char(ord(letter)).linearHoriAdvance) / 65536 / 100
@@ -49,6 +51,14 @@ def name(text: str, room: float) -> str:
     if len(text) > _MOST_LETTERS:
         text = f"{text[: _MOST_LETTERS // 2]}…{text[-_MOST_LETTERS // 2 :]}"
     return wrapped(text, room)
+
+
+def in_its_direction(text: str) -> str:
+    """A name that is written from right to left stays so in each of its lines, and within a sentence."""
+    directions = (unicodedata.bidirectional(letter) for letter in text)
+    if next((each for each in directions if each in ("L", "R", "AL")), "L") == "L":
+        return text
+    return "\n".join(f"\N{RIGHT-TO-LEFT EMBEDDING}{line}\N{POP DIRECTIONAL FORMATTING}" for line in text.split("\n"))
 
 
 def wrapped(text: str, room: float, size: float = SIZE) -> str:

@@ -16,9 +16,7 @@ PAGES = (".html", ".htm")
 _NO_MAP = "The instance has no coordinates, so there is no map."
 
 
-def figure_of(
-    panels: Sequence[Panel], width: float | None = None, *, as_a_timeline: bool = False, distance_unit: str = ""
-) -> "Figure":
+def figure_of(panels: Sequence[Panel], width: float | None = None, *, as_a_timeline: bool = False) -> "Figure":
     """Maps side by side. Plans without coordinates get their timelines, and a sentence that says why."""
     from harness.drawing import route_map, style, timeline
 
@@ -27,7 +25,7 @@ def figure_of(
             return timeline.draw(panels, width)
         if any(panel.instance.points is None for panel in panels):
             return timeline.draw(panels, width, _NO_MAP)
-        return route_map.draw(panels, width, route_map.Lettering(distance_unit))
+        return route_map.draw(panels, width)
 
 
 def picture_for(path: Path, figure: "Figure") -> bytes:

@@ -10,7 +10,6 @@ from openpyxl.utils import get_column_letter
 
 from harness.drawing import timetable
 from harness.drawing.panel import Panel
-from harness.formats.annotations import Annotations
 from harness.markup.escaping import printable
 from harness.model.words import name_of
 
@@ -19,10 +18,10 @@ _WIDEST = 50  # letters, of a column
 _CODED_LETTER = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
 
 
-def as_bytes(panel: Panel, annotations: Annotations) -> bytes:
+def as_bytes(panel: Panel) -> bytes:
     """One sheet with the columns of the CSV timetable, and then those of the user's file. Times are numbers."""
     instance = panel.instance
-    details = timetable.details(instance, annotations)
+    details = timetable.details(instance)
     book = Workbook()
     sheet: Any = book.active
     sheet.title = "Timetable"

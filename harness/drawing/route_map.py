@@ -5,7 +5,6 @@ The maps are laid out here and not by Matplotlib, since the names can be placed 
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -19,6 +18,7 @@ from harness.drawing import lettering, map_labels, style
 from harness.drawing.panel import Panel, on_a_plane
 from harness.model import Instance
 from harness.model.geometry import Matrix
+from harness.model.words import mark_of
 
 _PER_ROW = 4
 _NARROWEST = 1.6  # in inches, of one map
@@ -30,21 +30,13 @@ _MOST_KEYS = 24  # trucks or drones that the legend lists
 _DASHES = ((0, (4, 2)), (0, (1.2, 1.4)), (0, (5, 1.5, 1, 1.5)), (0, (8, 2)), (0, (2.5, 3)))
 
 
-@dataclass(frozen=True)
-class Lettering:
-    """How the maps are lettered."""
-
-    distance_unit: str = ""  # of the coordinates, if the file says
-    is_for_a_page: bool = False  # which has its own title, and every letter. A picture has only those of our font
-
-
-def draw(panels: Sequence[Panel], width: float | None = None, words: Lettering | None = None) -> Figure:
-    words = words or Lettering()
+def draw(panels: Sequence[Panel], width: float | None = None, *, is_for_a_page: bool = False) -> Figure:
+    """A page has its own title, and every letter. A picture has only those of our font."""
     columns = _columns(len(panels), width)
     rows = math.ceil(len(panels) / columns)
     width = width or {1: 5.5, 2: 8.4}.get(columns, 3.2 * columns)
     side = width * style.POINTS_AN_INCH / columns
-    titles = ["" if words.is_for_a_page else _title(panel, side - 8) for panel in panels]
+    titles = ["" if is_for_a_page else _title(panel, side - 8) for panel in panels]
     for_title = max(map(lettering.height_of, titles)) + 8
     height = _SCALE_STRIP + side * max(_shape(panel.instance) for panel in panels)
     figure = style.figure(width, rows * (height + for_title) / style.POINTS_AN_INCH, is_laid_out_by_hand=True)
@@ -55,7 +47,7 @@ def draw(panels: Sequence[Panel], width: float | None = None, words: Lettering |
         bottom = whole[1] - (row + 1) * (height + for_title)
         axes = figure.add_axes((column * side / whole[0], bottom / whole[1], side / whole[0], height / whole[1]))
         axes.set_title(title, pad=4)
-        _Map(axes, panel, np.array([side, height])).draw(words, has_names=len(panels) == 1)
+        _Map(axes, panel, np.array([side, height])).draw(has_names=len(panels) == 1, is_for_a_page=is_for_a_page)
     return figure
 
 
@@ -125,7 +117,7 @@ class _Map:
         self._corner = middle - self._unit * (size + np.array([0, _SCALE_STRIP])) / 2  # the lower left
         self._legs: list[tuple[int, int]] = []
 
-    def draw(self, words: Lettering, *, has_names: bool) -> None:
+    def draw(self, *, has_names: bool, is_for_a_page: bool) -> None:
         """Maps that stand side by side are small, so they have numbers in place of names."""
         crowding = math.sqrt(len(self._points)) / self._size[0]
         marker = float(np.clip(0.1 / crowding, 1.2, 4.0))
@@ -137,8 +129,8 @@ class _Map:
         sites = [node.site for node in self._panel.instance.nodes]
         self._axes.plot(*self._points[sites].T, "x", color="grey", markersize=5, zorder=4)
         self._axes.plot(*self._points[0], "s", color="black", markerfacecolor="white", markersize=6, mew=1.3, zorder=4)
-        self._draw_labels(has_names, words.is_for_a_page)
-        self._draw_scale("km" if self._panel.instance.geographic else words.distance_unit)
+        self._draw_labels(has_names, is_for_a_page)
+        self._draw_scale("km" if self._panel.instance.geographic else self._panel.instance.annotations.distance_unit)
         far_corner = self._at(self._size)
         self._axes.set(xlim=(self._corner[0], far_corner[0]), ylim=(self._corner[1], far_corner[1]))
         self._axes.set_axis_off()
@@ -178,13 +170,15 @@ class _Map:
         instance = self._panel.instance
         if len(instance.nodes) > _MOST_NAMED:
             return
-        texts = {}
+        texts: dict[int, list[str]] = {}
         for number, node in enumerate(instance.nodes):
             name = lettering.wrapped(node.name, _WIDEST_NAME, lettering.SMALL)
             is_legible = name.count("\n") < 3 and (has_every_letter or lettering.is_in_the_font(node.name))
-            texts[number] = [name] if has_names and name and is_legible else []
-            if number:  # beside a file's own numbers, ours would mislead
-                texts[number].append(node.name if node.name.isdecimal() else str(number))
+            texts[number] = []
+            if has_names and name and is_legible:
+                texts[number].append(lettering.in_its_direction(name))
+            if number:
+                texts[number].append(node.name if node.name.isdecimal() else mark_of(instance, number))
         nodes = (self._points - self._corner) / self._unit
         along = [np.linspace(nodes[a], nodes[b], 2 + int(math.dist(nodes[a], nodes[b]) / 4)) for a, b in self._legs]
         frame = np.array([0, _SCALE_STRIP, *self._size])

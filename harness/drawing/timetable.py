@@ -3,19 +3,21 @@
 import csv
 import io
 import math
+from itertools import groupby
+from typing import NamedTuple
 
 from harness.drawing.panel import Panel
-from harness.formats.annotations import Annotations, Column
 from harness.markup.escaping import as_cell
 from harness.markup.grid import Table, plain
 from harness.markup.numbers import figure_text
 from harness.model import Instance
+from harness.model.annotations import Column
 from harness.model.referee.events import TAKE_OFF, Event, Vehicle
 from harness.model.words import name_of, time_text
 
 COLUMNS = ("truck", "vehicle", "task", "node", "name", "ready", "wait", "start", "end")
 
-_TIMES = ("Ready", "Waits", "Starts", "Ends")
+TIMES = ("Ready", "Waits", "Starts", "Ends")
 
 
 def entries(panel: Panel) -> list[tuple[Vehicle, Event]]:
@@ -40,30 +42,33 @@ def for_each_truck(panel: Panel) -> list[Table]:
         whose = "the depot's drones" if vehicle.truck is None else f"truck {vehicle.truck}"
         place = name_of(panel.instance, event.node)
         rows.setdefault(whose, []).append([vehicle.name(), event.task, place, *_times_to_read(panel.instance, event)])
-    return [plain(f"Timetable of {whose}", ("Who", "Does", "Where", *_TIMES), own, 3) for whose, own in rows.items()]
+    return [plain(f"Timetable of {whose}", ("Who", "Does", "Where", *TIMES), own, 3) for whose, own in rows.items()]
 
 
-def for_each_vehicle(panel: Panel, annotations: Annotations) -> list[Table]:
-    """A table for each truck and each drone, with the other columns of the user's file."""
-    instance = panel.instance
-    columns = details(instance, annotations)
-    names = (*_TIMES, "Does", "Where", *(column.title for column in columns))
-    tables = []
-    for vehicle in panel.vehicles:
-        rows = []
-        for event in vehicle.events:
-            others = [column.cells[event.node] for column in columns]
-            rows.append([*_times_to_read(instance, event), event.task, name_of(instance, event.node), *others])
-        tables.append(plain(f"Timetable of {vehicle.name(in_a_fleet=panel.is_a_fleet)}", names, rows, len(names)))
-    return tables
+class Stop(NamedTuple):
+    """What one vehicle does at a place, for its own timetable."""
+
+    place: str
+    details: list[tuple[str, str]]  # titles and cells
+    tasks: list[list[str]]  # each with its times
 
 
-def details(instance: Instance, annotations: Annotations) -> list[Column]:
+def stops_of(instance: Instance, vehicle: Vehicle) -> list[Stop]:
+    columns = details(instance)
+    stops = []
+    for node, events in groupby(vehicle.events, lambda event: event.node):
+        cells = [(title, cells[node]) for title, cells in columns if cells[node]]
+        tasks = [[event.task, *_times_to_read(instance, event)] for event in events]
+        stops.append(Stop(name_of(instance, node), cells, tasks))
+    return stops
+
+
+def details(instance: Instance) -> list[Column]:
     """What a driver may want to know of each node: the file's other columns, the demand and the window."""
     demands = [figure_text(node.demand) if node.demand else "" for node in instance.nodes]
     windows = [_window_text(instance, *node.window) if node.window else "" for node in instance.nodes]
     own = [Column("Demand", demands), Column("Window", windows)]
-    return [*annotations.columns, *(column for column in own if any(column.cells))]
+    return [*instance.annotations.columns, *(column for column in own if any(column.cells))]
 
 
 def as_csv(panel: Panel) -> str:
@@ -80,7 +85,8 @@ def _window_text(instance: Instance, opening: float, closes: float) -> str:
     start = time_text(instance, opening).removesuffix(":00")
     if closes == math.inf:
         return f"from {start}"
-    return f"{start} to {time_text(instance, closes).removesuffix(':00')}"
+    end = time_text(instance, closes).removesuffix(":00")
+    return f"{start} to {end}" if opening else f"until {end}"
 
 
 def _times_to_read(instance: Instance, event: Event) -> list[str]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from harness.formats import column_titles, units
-from harness.formats.annotations import Annotations
 from harness.model import InputError
 from harness.model.errors import unknown
 
@@ -27,7 +26,6 @@ class Reading:
     column: Mapping[str, str] = field(default_factory=dict)  # what each of these titles means
     rules: Mapping[str, object] = field(default_factory=dict)
     warn: Callable[[str], object] = lambda _: None
-    annotate: Callable[[Annotations], object] = lambda _: None  # is told what else a table says of its nodes
     of_a_set: bool = False  # whose rules the manual gives, so that no note need
     most_instances: int = MOST_INSTANCES  # it is lower where each would take several runs
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from harness.model.annotations import NONE, Annotations
 from harness.model.declarations import MAX_VALUE
 from harness.model.errors import InputError, unknown
 from harness.model.geometry import Matrix, distances, round_half_up
@@ -74,6 +75,8 @@ class Instance:
         Assumptions that a reader had to make. They reach the report.
     clock_times
         Whether times are minutes after midnight, which a timetable then shows as a clock does.
+    annotations
+        A table's other columns, such as the addresses, and its units. They are only shown with a plan.
 
     Examples
     --------
@@ -91,6 +94,7 @@ class Instance:
     geographic: bool = False
     notes: tuple[str, ...] = ()
     clock_times: bool = False
+    annotations: Annotations = field(default=NONE, repr=False)
 
     def __post_init__(self) -> None:
         check_size(len(self.nodes))
@@ -101,6 +105,8 @@ class Instance:
         needs_points |= any(node.x is not None or node.y is not None for node in self.nodes)
         for index, node in enumerate(self.nodes):
             _check_node(index, node, needs_points, self.geographic)
+        if any(len(column.cells) != len(self.nodes) for column in self.annotations.columns):
+            object.__setattr__(self, "annotations", replace(self.annotations, columns=()))  # they were for other nodes
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the derived matrices behind when an instance goes to another process."""
@@ -112,7 +118,7 @@ class Instance:
         This is not public.
         """
         twin = copy.copy(self)
-        vars(twin).update(name="", notes=())
+        vars(twin).update(name="", notes=(), annotations=NONE)
         return twin
 
     def with_rules(self, **changes: object) -> "Instance":

@@ -44,3 +44,19 @@ def told_apart(instance: Instance, first: float, second: float) -> tuple[str, st
     if instance.clock_times and round(60 * first) != round(60 * second):
         return time_text(instance, first), time_text(instance, second)
     return f"{first:.15g}", f"{second:.15g}"
+
+
+def time_unit(instance: Instance) -> str:
+    """It is empty if nothing says."""
+    if instance.geographic or instance.clock_times:
+        return "minutes"
+    return instance.annotations.time_unit
+
+
+def distance_unit(instance: Instance) -> str:
+    """It is empty if nothing says. A matrix of distances may be in another unit than the coordinates."""
+    if instance.geographic:
+        return "km"
+    if any(name.endswith("distance") for name in instance.matrices):
+        return ""
+    return instance.annotations.distance_unit

@@ -3,16 +3,17 @@
 import datetime
 import re
 import zipfile
+from dataclasses import replace
 
 import openpyxl
 import pytest
 
-from harness.api.files import load_annotated
+import harness
 from harness.drawing import plan_page, plan_workbook
 from harness.drawing.panel import Panel
 from harness.drawing.saving import Saving
-from harness.formats.annotations import NONE, Annotations, Column
-from tests.support import line, plan
+from harness.model.annotations import Annotations, Column
+from tests.support import PUPPET, ROOT, line, plan
 
 ADDRESSES = """\
 id,name,Address,Phone (home),Phone (work),type,x (km),y (km),service (min),empty
@@ -29,7 +30,7 @@ def addresses(tmp_path):
 
 
 def test_the_other_columns_follow_their_nodes_and_keep_their_titles(addresses):
-    _, told = load_annotated(addresses, None, {}, None)
+    told = harness.load(addresses).annotations
     assert {title: list(cells) for title, cells in told.columns} == {
         "id": ["8", "7", "9"],
         "Address": ["Quay 1", "<img src=x onerror=alert(1)>", "=1+1"],
@@ -46,7 +47,10 @@ def test_the_page_has_the_time_the_saving_and_the_addresses(addresses, cli, tmp_
     alone = 10 + 2 * 89**0.5 + 4  # the truck's round of both customers
     together = 89**0.5 + (89**0.5 + 10) / 2 + 2  # the drone leaves at the farm, serves the mill and is home last
     assert (status, "JSON" in errors) == (0, False)
-    assert f"<dd>{together:.6g} minutes</dd>" in page and f"<dd>{100 * (1 - together / alone):.1f}%</dd>" in page
+    assert (
+        f"<dd>{together // 1:.0f} min {together % 1 * 60:.0f} s</dd>" in page
+        and f"<dd>{100 * (1 - together / alone):.1f}%</dd>" in page
+    )
     assert re.findall("<h3>(.*?)</h3>", page) == ["Timetable of truck", "Timetable of drone 0"]
     assert "&lt;img src=x" in page and "<img src=x" not in page
     assert ">=Mill</text>" in page and " km</text>" in page
@@ -54,8 +58,8 @@ def test_the_page_has_the_time_the_saving_and_the_addresses(addresses, cli, tmp_
 
 @pytest.mark.parametrize(("other", "words"), [(None, "not known"), (19, "0%"), (25, "20.0%")])
 def test_a_saving_is_claimed_only_over_a_worse_plan(other, words):
-    panel = Panel("", line(10, objective="cost"), plan([0, 1, 0]))
-    page = plan_page.as_text("", [panel], Annotations(distance_unit="mi"), Saving(20, other, "pyvrp"))
+    panel = Panel("", replace(line(10, objective="cost"), annotations=Annotations(distance_unit="mi")), plan([0, 1, 0]))
+    page = plan_page.as_text("", [panel], Saving(20, other, "pyvrp"))
     assert f"drones</dt><dd>{words}</dd>" in page and "Cost</dt><dd>20 mi</dd>" in page
 
 
@@ -71,8 +75,42 @@ def test_the_workbook_has_times_as_numbers_and_no_formula(addresses, cli, tmp_pa
 
 def test_any_text_leaves_the_workbook_whole(tmp_path):
     texts = ["a\0b\uffff", "#N/A"]
-    panel = Panel("", line(10), plan([0, 1, 0]))
-    (tmp_path / "a.xlsx").write_bytes(plan_workbook.as_bytes(panel, Annotations([Column("=T", texts)])))
+    panel = Panel("", replace(line(10), annotations=Annotations([Column("=T", texts)])), plan([0, 1, 0]))
+    (tmp_path / "a.xlsx").write_bytes(plan_workbook.as_bytes(panel))
     cells = openpyxl.load_workbook(tmp_path / "a.xlsx").active["J"]
     assert [(cell.value, cell.data_type) for cell in cells[:3]] == [("=T", "s"), ("a b ", "s"), ("#N/A", "s")]
-    assert plan_workbook.as_bytes(panel, NONE).startswith(b"PK")
+
+
+def test_the_addresses_are_kept_by_python_and_by_a_run_folder_and_no_solver_sees_them(addresses, cli, tmp_path):
+    instance = harness.load(addresses).with_rules(drones=2)
+    harness.save(instance, tmp_path / "saved.json")
+    assert harness.load(tmp_path / "saved.json").annotations == instance.annotations
+    assert not instance.unnamed().annotations.columns
+    harness.run(str(PUPPET), instances=[instance], out=tmp_path / "run", plots=False)
+    cli("plot", tmp_path / "run", "--only", "addresses", "--out", tmp_path / "x.html")
+    assert "Quay 1" in (tmp_path / "x.html").read_text()
+
+
+@pytest.mark.filterwarnings("ignore:latitudes")
+def test_each_mark_can_be_looked_up_and_messages_use_the_same_names():
+    instance = harness.load(ROOT / "tests/inputs/pages/long.csv")
+    page = plan_page.as_text("", [Panel("", instance, plan([0, 1, 3, 4, 5, 0]))])
+    marks = set(re.findall(r">(#\d)</text>", page))
+    assert {"#1", "#2"} <= marks == set(re.findall(r"<li><b>(#\d)</b>", page))
+    assert "goederenontvangst (#2) is not served" in page and "customer 2 (#6) is not served" in page
+
+
+@pytest.mark.filterwarnings("ignore:latitudes")
+def test_the_page_states_its_rules_and_gives_hours_and_minutes():
+    instance = harness.load(ROOT / "tests/inputs/pages/rtl.csv", rules={"truck_speed": "5/h", "endurance": 25})
+    page = plan_page.as_text("", [Panel("", instance, plan([*range(7), 0]))])
+    assert re.search(r"<dd>\d+ h \d+ min</dd>", page)
+    for stated in ("truck speed <b>5 km/h", "drone payload <b>unlimited", "endurance <b>25 minutes"):
+        assert stated in page
+    name = instance.nodes[3].name
+    assert f"<bdi>{name}</bdi>" in page and f">\u202b{name}\u202c</text>" in page
+
+
+@pytest.mark.slow
+def test_a_drone_flies_in_the_example_of_the_readme(cli):
+    assert "Dcus 3" in cli("solve", "deliveries", "--iterations", 300)[1]

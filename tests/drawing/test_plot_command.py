@@ -36,7 +36,7 @@ def test_any_case_is_drawn_from_the_folder_alone_with_the_objective_of_the_table
     assert [panel.title for panel in found.panels] == ["near: town-8, fstsp", "near: town-8, tspmd"]
     assert [panel.evaluation.objective for panel in found.panels] == pytest.approx(rows["near_best"].tolist())
     assert [panel.instance.rules.drones for panel in found.panels] == [1, 5]
-    assert found.remarks[0] == "town-8, fstsp: fails has no plan: its status is error"
+    assert found.remarks[0].startswith("town-8, fstsp: fails has no plan: its status is error (ZeroDivisionError")
 
 
 @pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.html", b"<!doctype")])

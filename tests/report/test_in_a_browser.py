@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import subprocess
 from contextlib import contextmanager
 
 import numpy as np
@@ -26,17 +27,6 @@ _SET_TIME = """([time]) => {
     });
     return Object.fromEntries(places);
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not path:
-        pytest.skip("needs Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @contextmanager
@@ -202,3 +192,86 @@ def test_the_managers_page_on_a_phone_and_without_scripts(browser, cli, tmp_path
     with opened(browser, tmp_path / "plan.html", java_script_enabled=False) as page:
         assert page.locator(".drawn-map text", has_text="Pharmacy").is_visible()
         assert page.locator("img").is_visible() and "Timetable of truck" in page.inner_text("body")
+
+
+def printed(page, tmp_path):
+    """The text on each sheet of A4."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs pdftotext on the PATH")
+    page.pdf(path=tmp_path / "page.pdf", format="A4")
+    text = subprocess.run(["pdftotext", "-layout", tmp_path / "page.pdf", "-"], capture_output=True, text=True).stdout
+    return text.split("\f")[:-1]
+
+
+def test_on_paper_a_report_has_every_row_and_column(browser, tmp_path):
+    solvers = [f"{PUPPET}:label={label}" for label in ("first", "second")] + [f"{ROOT / 'examples/nearest.py'}"]
+    harness.run(solvers, set="gen", problem="fstsp", out=tmp_path / "run")
+    with opened(browser, tmp_path / "run/report.html") as page:
+        page.click(".more")
+        cells = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+        cases = page.locator(".listing tbody tr").evaluate_all(cells)
+        others = page.locator("main > .scroll tbody tr, details tbody tr").evaluate_all(cells)
+        page.reload()
+        page.get_by_role("button", name="gen-7-1", exact=True).click()
+        sheets = printed(page, tmp_path)
+        page.keyboard.press("Escape")
+        page.fill("#name", "gen-7-?")
+        assert "Filtered by name gen-7-?: 9 of 125 cases." in "".join(printed(page, tmp_path))
+        assert page.locator("table.on-paper, details[open]").count() == 0
+    lines = [line.split() for sheet in sheets for line in sheet.splitlines()]
+    assert len(cases) == 125
+    for name, *figures in cases:
+        assert [word for line in lines if line[:1] == [name] for word in line[1:]] == figures
+    for row in others:
+        assert set(" ".join(row).split()) <= {word for line in lines for word in line}
+    assert all("Instance" in sheet for sheet in sheets if re.search(r"(?m)^ *gen-\d+-\d+ ", sheet))
+    assert "Close" not in "".join(sheets)
+
+
+def test_on_paper_and_on_a_phone_a_timetable_has_every_stop_and_column(browser, cli, tmp_path):
+    titles = [f"Remark{letter}" for letter in "ABCDEFGH"]
+    rows = [[f"Place{n}", n, n * n % 17, *(f"{title}-of-{n}-{'long-' * 8}end" for title in titles)] for n in range(40)]
+    text = "\n".join(",".join(map(str, row)) for row in [["name", "x", "y", *titles], *rows])
+    (tmp_path / "round.csv").write_text(text)
+    cli("solve", tmp_path / "round.csv", "--solver", PUPPET, "--out", tmp_path / "plan.html")
+    with opened(browser, tmp_path / "plan.html", viewport={"width": 360, "height": 700}) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        assert page.locator(".timetable tbody th").first.bounding_box()["x"] < 30
+        sheets = [sheet for sheet in printed(page, tmp_path) if "Remark" in sheet]
+    assert len(sheets) > 2 and all("Timetable of truck" in sheet and "Where" in sheet for sheet in sheets)
+    assert [cell for row in rows for cell in (row[0], *row[3:]) if cell not in "".join(sheets)] == []
+
+
+@pytest.mark.parametrize(
+    ("pattern", "names"),
+    [("gen-[12]0-[2]", ["gen-20-2"]), ("gen-?0-1", ["gen-10-1", "gen-20-1"]), ("roads, gen-1*", ["gen-10-1", "roads"])],
+)
+def test_the_patterns_of_only_filter_the_cases(browser, report, pattern, names):
+    with opened(browser, report) as page:
+        page.select_option("#problem", "fstsp")
+        page.fill("#name", pattern)
+        assert sorted(names_in(page)) == names
+
+
+def test_an_arrow_moves_time_at_once_back_closes_a_case_and_its_name_stays_in_view(browser, report):
+    with opened(browser, report, viewport={"width": 360, "height": 700}) as page:
+        name = page.get_by_role("button", name="gen-10-1").first
+        name.focus()
+        page.eval_on_selector(".listing .scroll", "frame => frame.scrollLeft = frame.scrollWidth")
+        assert 0 < name.bounding_box()["x"] < 50
+        for key in ("Enter", "ArrowRight"):
+            page.keyboard.press(key)
+        assert page.eval_on_selector(".time", "slider => slider.value / slider.max") == pytest.approx(0.01)
+        assert "fails has no plan: its status is error (" in page.inner_text("#case")
+        page.go_back()
+        page.wait_for_selector("#case", state="hidden")
+        assert page.url == report.as_uri()
+
+
+@pytest.mark.parametrize("theme", [{"color_scheme": "dark"}, {"color_scheme": "dark", "forced_colors": "active"}])
+def test_in_a_dark_theme_the_player_is_light_on_dark(browser, report, theme):
+    with opened(browser, report, **theme) as page:
+        page.get_by_role("button", name="gen-10-1").first.click()
+        looks = {"#case": "backgroundColor", "#case .route": "stroke", "#case .timeline text": "fill"}
+        colours = [page.eval_on_selector(each, f"each => getComputedStyle(each).{key}") for each, key in looks.items()]
+    assert [int(re.search(r"\d+", colour)[0]) > 128 for colour in colours] == [False, True, True]

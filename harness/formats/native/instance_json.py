@@ -12,7 +12,8 @@ from harness.formats.reading import Reading
 from harness.formats.text import documents
 from harness.formats.text.documents import Document
 from harness.formats.text.source import Source
-from harness.model import Instance, Node, Rules
+from harness.model import InputError, Instance, Node, Rules
+from harness.model.annotations import NONE, Annotations, Column
 from harness.model.codec import encode_node
 from harness.model.errors import slip_for
 from harness.model.geometry import Matrix
@@ -35,6 +36,12 @@ class _Node(Document):
     site: bool = False
 
 
+class _Annotations(Document):
+    columns: list[tuple[str, list[str]]] | None = None
+    time_unit: str = ""
+    distance_unit: str = ""
+
+
 class _Instance(Document):
     format: int = FORMAT
     name: str | None = None
@@ -46,6 +53,7 @@ class _Instance(Document):
     rules: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
     clock_times: bool = False
+    annotations: _Annotations | None = None
 
 
 def read_json(source: Source, reading: Reading) -> Instance:
@@ -107,7 +115,16 @@ def from_document(value: object, name: str = "") -> Instance:
         geographic=geographic,
         notes=document.notes,
         clock_times=document.clock_times,
+        annotations=_annotations(document.annotations or _Annotations(), len(nodes)),
     )
+
+
+def _annotations(given: _Annotations, nodes: int) -> Annotations:
+    columns = [Column(*each) for each in given.columns or ()]
+    for title, cells in columns:
+        if len(cells) != nodes:
+            raise InputError(f"the column {title!r} has {len(cells)} cells, for {nodes} nodes", ("annotations",))
+    return Annotations(tuple(columns), given.time_unit, given.distance_unit)
 
 
 def to_document(instance: Instance) -> dict[str, Any]:
@@ -122,6 +139,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
         "rules": rules,
         **({"notes": list(instance.notes)} if instance.notes else {}),
         **({"clock_times": True} if instance.clock_times else {}),
+        **({"annotations": vars(instance.annotations)} if instance.annotations != NONE else {}),
     }
 
 

@@ -8,7 +8,6 @@ from itertools import islice
 from pathlib import Path
 
 from harness.formats import column_titles, instance_notes
-from harness.formats.annotations import Annotations, Column
 from harness.formats.native.instance_json import GEOGRAPHIC_RULES
 from harness.formats.reading import PLAIN, Reading
 from harness.formats.tables import depot, matrix_files, other_columns, plausibility, quantities, times
@@ -17,6 +16,7 @@ from harness.formats.text import cells, workbook
 from harness.formats.text.cells import Notation, Row
 from harness.formats.text.source import Source, is_number, node_lines
 from harness.model import InputError, Instance, Node, Rules
+from harness.model.annotations import Annotations, Column
 from harness.model.errors import unknown
 from harness.model.instance import MAX_NODES
 
@@ -115,8 +115,8 @@ def _read(source: Source, reading: Reading, header: _Header, rows: Iterator[Row]
     notes += depot.repeated_ids(source, kept)
     notes += instance_notes.far_points(instance, lambda node: f"{source.path.name}, line {lines[node]}")
     notes += measured.notes(source)
-    reading.annotate(_annotations(header.titles, found, [cells_in[line] for line in lines], measured))
-    return replace(instance, notes=(*notes, *_assumed(instance, reading)))
+    annotations = _annotations(header.titles, found, [cells_in[line] for line in lines], measured)
+    return replace(instance, notes=(*notes, *_assumed(instance, reading)), annotations=annotations)
 
 
 def _instance(
@@ -185,7 +185,7 @@ def _annotations(
             own = [row[index] if index < len(row) else "" for row in rows]
             if any(own):
                 others.append(Column(title or f"column {index + 1}", [workbook.as_shown(cell) for cell in own]))
-    return Annotations(others, "minutes" if measured.in_minutes else "", "km" if "x" in measured.units else "")
+    return Annotations(tuple(others), "minutes" if measured.in_minutes else "", "km" if "x" in measured.units else "")
 
 
 def _assumed(instance: Instance, reading: Reading) -> Iterator[str]:

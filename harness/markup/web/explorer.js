@@ -3,17 +3,41 @@
 const ROWS_AT_A_TIME = 100; // a browser takes too long to lay out thousands
 
 const filters = one(document, "#filters", HTMLFormElement);
+const nameBox = one(filters, "#name", HTMLInputElement);
 const solverBoxes = [...one(filters, "#solvers", HTMLElement).querySelectorAll("input")];
 const dialog = one(document, "#case", HTMLDialogElement);
 const casePlayer = new Player(dialog);
 
 /**
- * A test for names. It finds the text anywhere in a name; but a text with a * in it is a pattern for the whole name.
+ * A pattern of `--only` as a regular expression: * is any text, ? any letter, and [12] or [!12] one of some.
+ * @param {string} pattern
+ */
+function asExpression(pattern) {
+  const source = pattern.replace(/\[(!?)([^\]]+)\]|[^\w\s]/g, (sign, not, letters) => {
+    if (letters) return `[${not ? "^" : ""}${letters.replace(/[\\^]/g, "\\$&")}]`;
+    if (sign === "*") return ".*";
+    return sign === "?" ? "." : `\\${sign}`;
+  });
+  try {
+    return new RegExp(`^${source}$`, "i");
+  } catch {
+    return /(?!)/; // such as [9-1], which no name fits
+  }
+}
+
+/**
+ * A test for names. It finds the text anywhere in a name, or takes it as `--only` does: patterns between commas.
  * @param {string} text
+ * @returns {(name: string) => boolean}
  */
 function nameTest(text) {
-  const pieces = text.trim().split("*").map(piece => piece.replace(/[\\^$.+?()[\]{}|]/g, "\\$&"));
-  return new RegExp(pieces.length > 1 ? `^${pieces.join(".*")}$` : pieces[0], "i");
+  const patterns = text.split(",").map(each => asExpression(each.trim()));
+  return name => name.toLowerCase().includes(text.trim().toLowerCase()) || patterns.some(each => each.test(name));
+}
+
+/** @param {string} id */
+function chosen(id) {
+  return one(filters, `#${id}`, HTMLSelectElement).value;
 }
 
 /** One table of cases. The first two cells of a row are its instance and its number of customers. */
@@ -40,13 +64,13 @@ class Listing {
   }
 
   /** Show the rows and columns that the filters let through. Return the number of those rows. */
-  show() {
-    const name = nameTest(one(filters, "#name", HTMLInputElement).value);
-    const size = one(filters, "#size", HTMLSelectElement).value;
-    const problem = one(filters, "#problem", HTMLSelectElement).value;
-    const rows = problem && problem !== this.section.dataset.problem ? [] : this.rows;
-    const matches = rows.filter(row => name.test(row.cells[0].textContent ?? "") && (!size || size === row.cells[1].textContent));
-    const shown = matches.slice(0, this.room);
+  show(room = this.room) {
+    const isNamed = nameTest(nameBox.value);
+    const size = chosen("size");
+    const isChosen = ["problem", "variant"].every(key => ["", this.section.dataset[key]].includes(chosen(key)));
+    const rows = isChosen ? this.rows : [];
+    const matches = rows.filter(row => isNamed(row.cells[0].textContent ?? "") && ["", row.cells[1].textContent].includes(size));
+    const shown = matches.slice(0, room);
     this.hideColumns(shown);
     this.table.tBodies[0].replaceChildren(...shown);
     this.section.hidden = !matches.length;
@@ -93,6 +117,7 @@ function openCase(scene) {
   one(dialog, ".controls", HTMLElement).hidden = !plans.length;
   one(dialog, ".key", HTMLElement).hidden = !plans.length;
   dialog.showModal(); // first, so that each panel has its width
+  history.pushState("case", ""); // so that Back closes it
   dialog.scrollTop = 0;
   const movers = plans.flatMap((plan, index) => {
     const map = scene.points ? [drawMap(panels[index], scene, scene.points, plan)] : [];
@@ -114,10 +139,28 @@ function applyFilters() {
     matches += listing.show();
     cases += listing.rows.length;
   }
-  one(filters, "#count", HTMLOutputElement).value = `${matches} of ${cases} cases`;
+  const count = `${matches} of ${cases} cases`;
+  const filter = filterInWords();
+  one(filters, "#count", HTMLOutputElement).value = count;
+  one(document, "#filter-in-words", HTMLElement).textContent = filter && `Filtered by ${filter}: ${count}.`;
+}
+
+function filterInWords() {
+  const values = {"name": nameBox.value.trim(), "customers": chosen("size"), "problem": chosen("problem"), "variant": chosen("variant")};
+  const words = Object.entries(values).filter(([, value]) => value).map(each => each.join(" "));
+  const unticked = solverBoxes.filter(box => !box.checked).map(box => `without ${box.value}`);
+  return [...words, ...unticked].join("; ");
 }
 
 filters.addEventListener("input", applyFilters);
 filters.addEventListener("submit", event => event.preventDefault());
-dialog.addEventListener("close", () => casePlayer.pause());
+dialog.addEventListener("keydown", event => {
+  const steps = {"ArrowLeft": -1, "ArrowRight": 1}[event.key];
+  if (steps && event.target !== casePlayer.slider && !event.altKey && !event.metaKey) casePlayer.step(steps);
+});
+dialog.addEventListener("close", () => {
+  casePlayer.pause();
+  if (history.state === "case") history.back();
+});
+addEventListener("popstate", () => history.state !== "case" && dialog.close());
 applyFilters();

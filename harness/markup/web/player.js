@@ -46,6 +46,14 @@ function draw(parent, name, attributes = {}, text = "") {
   return parent.appendChild(element);
 }
 
+/**
+ * A vehicle's colour. What is black in a picture takes the colour of the reader's text.
+ * @param {Vehicle} vehicle
+ */
+function colourOf(vehicle) {
+  return ["#333333", "#000000"].includes(vehicle.colour) ? "currentColor" : vehicle.colour;
+}
+
 /** @param {Vehicle} vehicle @param {number} step */
 function activityOf(vehicle, step) {
   return ACTIVITIES[Number(vehicle.activities[step])];
@@ -90,8 +98,8 @@ function positionAt(vehicle, points, time) {
 function drawVehicles(map, plan, points) {
   const markers = plan.vehicles.map(vehicle => {
     const marker = draw(map, "g", {"class": "vehicle", "data-vehicle": vehicle.name});
-    if (vehicle.drone === null) draw(marker, "rect", {x: -8, y: -8, width: 16, height: 16, stroke: vehicle.colour});
-    else draw(marker, "circle", {r: 6.5, stroke: vehicle.colour});
+    if (vehicle.drone === null) draw(marker, "rect", {x: -8, y: -8, width: 16, height: 16, stroke: colourOf(vehicle)});
+    else draw(marker, "circle", {r: 6.5, stroke: colourOf(vehicle)});
     draw(marker, "text", {}, String(vehicle.drone ?? vehicle.truck));
     return marker;
   });
@@ -129,7 +137,7 @@ function drawMap(panel, scene, places, plan) {
       if (!servedBy.has(node)) servedBy.set(node, vehicle); // a truck comes before its drones
     });
     const dashes = vehicle.drone === null ? "none" : DASHES[vehicle.drone % DASHES.length];
-    const look = {"stroke": vehicle.colour, "stroke-dasharray": dashes, "stroke-width": 0.4 + size / 3};
+    const look = {"stroke": colourOf(vehicle), "stroke-dasharray": dashes, "stroke-width": 0.4 + size / 3};
     draw(map, "path", {"d": path, "class": "route", ...look});
   }
   points.forEach(([x, y], node) => {
@@ -147,10 +155,10 @@ function drawMap(panel, scene, places, plan) {
  */
 function nodeLook(scene, node, vehicle, size) {
   const far = 1.4 * size;
-  if (node === 0) return ["M-5,-5h10v10h-10z", "#000"];
+  if (node === 0) return ["M-5,-5h10v10h-10z", "currentColor"];
   if (!vehicle || scene.sites.includes(node)) return [`M0,${-far}L${far},0L0,${far}L${-far},0z`, "#888"];
-  if (vehicle.drone !== null) return [`M0,${-far}L${far},${size}H${-far}z`, vehicle.colour];
-  return [`M${-size},0a${size},${size} 0 1,0 ${2 * size},0a${size},${size} 0 1,0 ${-2 * size},0`, vehicle.colour];
+  if (vehicle.drone !== null) return [`M0,${-far}L${far},${size}H${-far}z`, colourOf(vehicle)];
+  return [`M${-size},0a${size},${size} 0 1,0 ${2 * size},0a${size},${size} 0 1,0 ${-2 * size},0`, colourOf(vehicle)];
 }
 
 /**
@@ -172,7 +180,7 @@ function drawTimeline(panel, scene, plan) {
   const chart = draw(panel, "svg", {viewBox, "class": "timeline", "role": "img", "aria-label": "Timeline"});
   plan.vehicles.forEach((vehicle, row) => {
     const top = 4 + lane * row;
-    draw(chart, "rect", {y: top + 2, width: 9, height: 9, rx: vehicle.drone === null ? 0 : 5, fill: vehicle.colour});
+    draw(chart, "rect", {y: top + 2, width: 9, height: 9, rx: vehicle.drone === null ? 0 : 5, fill: colourOf(vehicle)});
     draw(chart, "text", {x: 13, y: top + 6.5}, names[row]);
     for (const activity of ACTIVITIES.filter(each => each !== "aboard")) {
       let bars = "";
@@ -221,6 +229,13 @@ class Player {
 
   update() {
     for (const move of this.movers) move(this.slider.valueAsNumber);
+  }
+
+  /** @param {number} steps of a hundredth of the whole, as the slider's own keys make */
+  step(steps) {
+    this.pause();
+    this.slider.valueAsNumber += steps * Number(this.slider.max) / 100;
+    this.update();
   }
 
   play() {

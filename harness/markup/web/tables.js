@@ -1,20 +1,6 @@
 // Lets a reader sort any table by a column.
 
 /**
- * The first match of a selector, which the page is known to have.
- * @template {Element} T
- * @param {ParentNode} within
- * @param {string} selector
- * @param {new () => T} kind
- * @returns {T}
- */
-function one(within, selector, kind) {
-  const found = within.querySelector(selector);
-  if (!(found instanceof kind)) throw new Error(`the page has no ${selector}`);
-  return found;
-}
-
-/**
  * Put a cell's text into a button, so that the keyboard can reach it.
  * @param {HTMLTableCellElement} cell
  */
