@@ -210,3 +210,10 @@ def test_decimals_have_an_effect_while_a_drones_times_have_any():
     assert harness.load(roads, rules={"decimals": 1}).notes == ()
     with pytest.warns(UserWarning, match="decimals has no effect"):
         harness.load(roads, rules={"decimals": 1, "drones": 0})
+
+
+@pytest.mark.parametrize("labels", ["", "Depot,A,B\n"])
+def test_title_rows_above_a_matrix_are_passed_by(load, labels):
+    rows = "".join(",".join(map(str, row)) + "\n" for row in MINUTES)
+    text = f"Driving times; by van,,\nMade on,2031-03-04\n\n{labels}{rows}"
+    assert load(PLACES, {"town.truck_time.csv": text}).truck_time.tolist() == MINUTES

@@ -15,6 +15,7 @@ from harness.model.geometry import Matrix
 from harness.model.instance import MAX_NODES
 
 _JOINT = "\0"  # which no text file holds
+_MOST_TITLE_ROWS = 30
 _CLOSED = ("inf", "infinity", "null")
 
 
@@ -66,7 +67,9 @@ def _has_a_filler(rows: list[list[str]]) -> bool:
 def read(source: Source, labels: Sequence[Sequence[str]]) -> tuple[Matrix, bool]:
     """The matrix, and whether it has labels. `labels` lists, for each row of the table, what it may be called."""
     size = len(labels)
-    rows = [_PackedRow.of(*row) for row in islice(rows_of(source), MAX_NODES + 2)]
+    rows = [_PackedRow.of(*row) for row in islice(rows_of(source), MAX_NODES + 2 + _MOST_TITLE_ROWS)]
+    while len(rows) > size and rows[0].filled < size:  # a title, or a remark on where it is from
+        del rows[0]
     if len(rows) not in (size, size + 1):
         raise source.error(None, f"found {len(rows)} rows; the table has {size} nodes")
     if all(row.width > size and row.text.endswith(_JOINT) for row in rows):  # each line ends in a separator
@@ -122,8 +125,8 @@ def _plain_numbers(entries: list[str], notation: Notation) -> Matrix | None:
 
 
 def rows_of(source: Source) -> Iterator[Row]:
-    head = source.text[:100_000]
-    delimiter = next((each for each in ";\t|," if each in head), " ")
+    last_line = source.text[-200_000:].rstrip().rpartition("\n")[2]  # the first may be a title
+    delimiter = next((each for each in ";\t|," if each in last_line), " ")
     return ((line, values) for line, values in cells.csv_rows(source, delimiter) if not values[0].startswith("sep="))
 
 
