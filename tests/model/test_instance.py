@@ -71,7 +71,7 @@ def test_features_are_what_goes_beyond_plain_fstsp():
 
 
 def test_an_impossible_window_or_parcel_is_named():
-    assert "customer 2 (Mill) weighs 9" in impossibility(line(1, Node(2, 0, name="Mill", demand=9), truck_capacity=8))
+    assert "customer Mill (#2) weighs 9" in impossibility(line(1, Node(2, 0, name="Mill", demand=9), truck_capacity=8))
     assert "window of customer 1 closes at 4" in impossibility(line(Node(10, 0, window=(0, 4)), drone_speed=2))
     assert impossibility(line(Node(10, 0, window=(0, 5)), drone_speed=2)) is None
 
