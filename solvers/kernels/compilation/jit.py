@@ -6,7 +6,8 @@ search on every CPU.
 """
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -16,12 +17,21 @@ import numpy as np
 from numba.core.ccallback import CFunc
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.np import arrayobj
 
 from solvers.kernels.compilation import cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 IS_OFF = bool(numba.config.DISABLE_JIT)  # NUMBA_DISABLE_JIT=1: kernels run as Python, and can be stepped through
+
+# In the kernels of these packages, `row[-1]` is out of range. NUMBA_BOUNDSCHECK=1 finds such an index.
+_NO_NEGATIVE_INDEX = (
+    "solvers.anneal",
+    "solvers.kernels.routes",
+    "solvers.kernels.problem",
+    "solvers.kernels.giant_tour",
+)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
@@ -68,6 +78,20 @@ def _without_warnings(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
+@contextmanager
+def _plain_indices(function: Any) -> Iterator[None]:
+    """Numba tests each index, in case it counts from the end. Spare that where no index does."""
+    usual = arrayobj.fix_integer_index
+    if str(function.__module__).startswith(_NO_NEGATIVE_INDEX):
+        arrayobj.fix_integer_index = lambda context, builder, kind, index, _: context.cast(
+            builder, index, kind, numba.intp
+        )
+    try:
+        yield
+    finally:
+        arrayobj.fix_integer_index = usual
+
+
 class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
     """Code that is only ever linked into its callers, and so is optimised and made into machine code there.
 
@@ -90,7 +114,8 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
 class _ForLinking(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
+        with _plain_indices(function):
+            return super().compile_extra(function)
 
 
 class _SelfContained(JITCodeLibrary):  # type: ignore[misc]
@@ -112,7 +137,8 @@ class _ForRunning(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _SelfContained(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        return super().compile_extra(function)
+        with _plain_indices(function):
+            return super().compile_extra(function)
 
 
 def _dispatcher(function: Callable[..., Any], *, forceinline: bool = False, **options: object) -> Any:

@@ -7,6 +7,7 @@ from operator import attrgetter
 import numba
 import pytest
 from numba.core import caching, ccallback, codegen, compiler, dispatcher, runtime
+from numba.np import arrayobj
 
 from tests.support import ROOT
 
@@ -19,6 +20,7 @@ INSIDES = {
     "get_pointer_to_function": codegen.JITCodeLibrary,
     "enable_object_caching": codegen.JITCodeLibrary,
     "_final_module": codegen.JITCodeLibrary(DISPATCHER.targetctx.codegen(), "empty"),
+    "fix_integer_index": arrayobj,
     "compile_extra": compiler.Compiler,
     "get_call_template": dispatcher.Dispatcher,
     "_cache": DISPATCHER,
