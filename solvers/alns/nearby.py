@@ -5,7 +5,7 @@ from solvers.kernels.compilation.jit import helper, inline
 from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
 from solvers.kernels.routes.candidates import clear
 from solvers.kernels.routes.insertion import empty_route, price_all, price_route
-from solvers.kernels.routes.solution import Place
+from solvers.kernels.routes.solution import Place, is_empty
 
 REACH = 5  # stops on each side of a neighbour
 
@@ -18,11 +18,18 @@ def price_of_a_violation(problem: Problem, search: Search) -> float:
 
 @helper
 def price(problem: Problem, search: Search, customer: int) -> None:
-    """Price everywhere, if the instance is small or no place near the neighbours keeps the rules."""
+    """Price everywhere, if the instance is small or no place near the neighbours keeps the rules.
+
+    With windows, the neighbours in space may all be served at other hours. So it also looks before it opens a route.
+    """
     pricing = search.pricing
     if search.state.is_large:
         _price_round_neighbours(problem, search, customer)
-        if pricing.cheapest[0].price < price_of_a_violation(problem, search) or not pricing.settings.by_truck:
+        cheapest = pricing.cheapest[0]
+        keeps_the_rules = cheapest.price < price_of_a_violation(problem, search)
+        if not pricing.settings.by_truck:
+            return
+        if keeps_the_rules and not (problem.windows and is_empty(search.work.routes[cheapest.route])):
             return
     price_all(problem, search.work, pricing, customer)
 

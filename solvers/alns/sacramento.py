@@ -28,6 +28,7 @@ def improve_start(problem: Problem, search: Search) -> None:
         remove(problem, search.work, search.pending, customer, DROPPED)
         settle_stale(problem, search.work)
         _insert_by_truck(problem, search, take(search.pending, 0))
+        search.history[customer].last_removed = search.state.iteration + 1
     _offer_sorties(problem, search, False)
 
 
@@ -150,19 +151,27 @@ def _offer_sorties(problem: Problem, search: Search, at_random: bool) -> None:
         route = work.routes[index]
         if meets_a_drone(work, index, position) or (route.size == 3 and route.flights > 0):
             continue
-        before = _worth(problem, route)
+        before = _worth(problem, search, route)
         drop_stop(problem, work, search.pending, index, position, DROPPED)
         settle(problem, work, index)
-        saving = before - _worth(problem, route)
+        saving = before - _worth(problem, search, route)
         _allow(search, by_truck=False, by_drone=True)
         if at_random:
             settings.lottery = saving + search.state.noise * search.state.value / len(problem.customers)
         price(problem, search, customer)
         settings.lottery = math.inf
-        if candidate.route == NOWHERE or (not at_random and candidate.price >= saving):  # it goes back where it was
-            candidate.kind = NEW_STOP
-            candidate.route = index
-            candidate.position = position - 1
+        if candidate.route != NOWHERE and (at_random or candidate.price < saving):
+            taker = work.routes[candidate.route]
+            excess = taker.excess
+            insert(problem, work, candidate, customer)
+            if taker.excess <= excess:
+                continue
+            remove(problem, work, search.pending, customer, DROPPED)  # the prices miss some of what a sortie breaks
+            take(search.pending, 0)
+            settle_stale(problem, work)
+        candidate.kind = NEW_STOP  # it goes back where it was
+        candidate.route = index
+        candidate.position = position - 1
         insert(problem, work, candidate, customer)
 
 
@@ -182,5 +191,6 @@ def _queue_light_stops(problem: Problem, search: Search) -> int:
 
 
 @inline
-def _worth(problem: Problem, route: Route) -> float:
-    return route.cost if problem.by_cost else route.duration
+def _worth(problem: Problem, search: Search, route: Route) -> float:
+    """A truck that skips a stop is early, so that its later drones may have to hover too long."""
+    return (route.cost if problem.by_cost else route.duration) + search.pricing.settings.weight * route.excess

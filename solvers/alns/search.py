@@ -1,5 +1,6 @@
 """The control of `alns`: the variant's settings, its start, and the temperature over the budget."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -35,6 +36,7 @@ class _Variant:
     removers: int
     repairers: int
     removal: float  # the share of the customers to remove
+    most_removed: float = math.inf  # under that default share
     temperature: float  # the first, as a share of the start's objective
     if_small: float  # what is added to that on a small instance
     cooling: Cooling  # in shares of the first temperature
@@ -65,6 +67,8 @@ _SACRAMENTO = _Variant(
     scores=(33, 9, 13),
     large=200,
 )
+# Their problem has no windows. With them, a customer has few places to go, so large removals are seldom made good.
+_WITH_WINDOWS = replace(_SACRAMENTO, removal=0.1, most_removed=7, temperature=0.025)
 
 
 def warm_up(usual: "Alns") -> None:
@@ -88,21 +92,24 @@ def solve(instance: Instance, run: Run, options: "Alns") -> None:
     problem = flatten(instance)
     pacer = Pacer(run, instance, rescores=problem.has_big_m)
     for_fleets = options.variant == "sacramento" or (options.variant == "auto" and instance.rules.trucks != 1)
-    variant = _SACRAMENTO if for_fleets else _TU
+    variant = _TU
+    if for_fleets:
+        variant = _WITH_WINDOWS if problem.windows else _SACRAMENTO
     search = _start(problem, pacer, options, variant)
     pacer.offer(search.state.best, lambda: to_plan(search.best))
     share = _first_temperature(problem, options, variant)
     hottest = share * measure(problem, search.work).objective
     step: Callable[[int], None] = partial(adaptive.iterate, problem, search)
     steady = 10
+    at_least = 1
     if not for_fleets and problem.trucks == 1 and not problem.windows and len(problem.customers) >= LONG_ROUTE:
         step = AlnsSegments(problem, search).iterate
-        steady = AlnsSegments.iterations
+        steady = at_least = AlnsSegments.iterations
     while (progress := pacer.progress) < 1:
         if problem.has_big_m:  # the start may have used such an arc
             hottest = min(hottest, 2 * share * search.state.best)
         search.state.temperature = hottest * variant.cooling.temperature(progress)
-        pacer.slice(step, steady)
+        pacer.slice(step, steady, at_least=at_least)
         pacer.offer(search.state.best, lambda: to_plan(search.best))
     pacer.finish()
 
@@ -132,16 +139,17 @@ def _start(problem: Problem, pacer: Pacer, options: "Alns", variant: _Variant) -
         start = construction.truck_only(problem)
     search = state.create(problem, seeded(pacer.run.seed), room_of(start), variant.removers, variant.repairers)
     settings = search.state
-    settings.is_sacramento = variant is _SACRAMENTO
+    settings.is_sacramento = variant is not _TU
     settings.is_large = is_large
     settings.period = variant.period
-    settings.patience = options.patience if variant is _SACRAMENTO else NEVER
-    settings.removal = variant.removal if options.removal is None else options.removal
+    settings.patience = NEVER if variant is _TU else options.patience
+    usual = min(variant.removal, variant.most_removed / len(problem.customers))
+    settings.removal = usual if options.removal is None else options.removal
     settings.reaction = options.reaction
     settings.noise = options.noise
     settings.radius = options.radius
     settings.for_best, settings.for_better, settings.for_worse = variant.scores
-    if is_large or given is not None:
+    if given is not None or (is_large and variant is _TU):
         copy_all(start, search.work)
     elif variant is _TU:
         tu.build_start(problem, search)

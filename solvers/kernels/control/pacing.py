@@ -55,16 +55,17 @@ class Pacer:
             return 1.0
         return self.run.progress(self.done)
 
-    def slice(self, step: Callable[[int], object], steady: int, at_most: int = 2**62) -> int:
+    def slice(self, step: Callable[[int], object], steady: int, at_most: int = 2**62, at_least: int = 1) -> int:
         """Call `step` with a number of iterations, and return that number.
 
         Under an iteration budget it is `steady`, and otherwise as many as fit into a slice. Steps with the same
-        `steady` are taken to be of the same kind, and so of the same speed.
+        `steady` are taken to be of the same kind, and so of the same speed. A step with a high fixed
+        cost needs `at_least`, or it would get one iteration at a time.
         """
         if self.run.iterations is not None:
             count = min(steady, self.run.iterations - self.done, at_most)
         else:
-            count = max(1, min(int(self._per_slice.get(steady, 1)), at_most))
+            count = max(at_least, min(int(self._per_slice.get(steady, 1)), at_most))
         started = time.perf_counter()
         step(count)
         took = max(time.perf_counter() - started, 1e-9)
