@@ -49,6 +49,8 @@ def search_features(instance: Instance) -> frozenset[str]:
     if "windows" in found and not any(node.window for node in instance.nodes[1:]):
         found.remove("windows")
         found.add("route_limit")
+    if "trucks" in found and "cost" not in found:
+        found.add("makespan_of_a_fleet")
     if instance.rules.depot_drones and not instance.rules.drones:
         found.add("depot_drones_alone")
     return frozenset(found)

@@ -1,13 +1,12 @@
 """`anneal`: simulated annealing with several kinds of move. It is our own solver, and it supports every rule.
 
-A run is a series of *cycles* of growing length. A cycle is one or a few *stages*, and a stage is one cooling with one
-kind of move. The instance's rules and size decide the stages. Read the files in this order.
+A run is a series of *cycles* of growing length. A cycle is one or a few *stages*, and a stage is one cooling by one
+*engine*, which is one kind of search. The instance's rules and size decide the stages. Read the files in this order.
 
-1. `stages`: which stages an instance gets. `search`: the loop that runs them. `cooler`: one cooling.
-2. `ruin_recreate`: the one kind of move that knows every rule.
-3. `engines`: the faster searches for some rules. Those on a giant tour are in `solvers.kernels.giant_tour`.
-4. `depot_search`: the control of the two searches for drones that fly from the depot. The fast one is
-   `solvers.kernels.parallel`, and the one for every rule is in `depot_drones`.
+1. `stages`: which stages an instance gets. `search`: the loop that runs them. `stage` and `cooler`: one cooling.
+2. `drivers`: a record for each engine, with the rules that it knows, and the Python that runs it.
+3. `ruin_recreate`: the kernels of the one engine that knows every rule. `depot_drones` adds trips to it.
+4. `engines`: the kernels of the faster ones. Two more are `solvers.kernels.giant_tour` and `solvers.kernels.parallel`.
 
 `warming` compiles them. docs/development.md shows how to add a move.
 """
@@ -17,6 +16,9 @@ from typing import Literal
 
 from harness.model import Instance
 from harness.protocol import Run
+
+_OPTIONAL = ("giant_tour", "memetic", "surrogate", "sisr", "time_warp", "parallel")  # among the engines
+_OFF = {"auto": (), "rebuild": _OPTIONAL, "order": ("memetic", "surrogate", "sisr", "time_warp", "rebuild")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,8 @@ class Anneal:
     moves
         `auto` chooses the moves by the instance. `rebuild` uses ruin and recreate alone. `order` uses the moves on
         a giant tour alone, where they apply.
+    without
+        The engines to switch off, joined by `+`, as in `memetic+sisr`. Another then does their work.
     heat
         A factor on each stage's first temperature.
     chill
@@ -37,6 +41,7 @@ class Anneal:
     """
 
     moves: Literal["auto", "order", "rebuild"] = "auto"
+    without: str = ""
     heat: float = 1.0
     chill: float = 1.0
     patience: float = 1.0
@@ -50,6 +55,14 @@ class Anneal:
     def __post_init__(self) -> None:
         if not all(0 < value < 1e9 for value in (self.heat, self.chill, self.patience)):
             raise ValueError("heat, chill and patience must be above 0")
+        for name in filter(None, self.without.split("+")):
+            if name not in _OPTIONAL:
+                raise ValueError(f"without has {name!r}; it takes any of {', '.join(_OPTIONAL)}, joined by +")
+
+    @property
+    def engines_off(self) -> frozenset[str]:
+        """The engines that are not to be used, wherever another can take their place."""
+        return frozenset({*_OFF[self.moves], *self.without.split("+")})
 
     def warm_up(self) -> None:
         from solvers.anneal import search, warming  # noqa: F401
@@ -57,9 +70,9 @@ class Anneal:
         warming.warm_up()
 
     def warm_up_for(self, features: frozenset[str], customers: int) -> None:
-        from solvers.anneal import search, warming  # noqa: F401
+        from solvers.anneal import search, stages, warming  # noqa: F401
 
-        warming.warm_up(warming.needed(features, customers, self.moves))
+        warming.warm_up(warming.needed(stages.Choice(features, customers, self.engines_off)))
 
     def solve(self, instance: Instance, run: Run) -> None:
         from solvers.anneal import search

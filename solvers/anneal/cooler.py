@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from harness.model import Plan
-from solvers.anneal.stages import Kind, Stage
+from solvers.anneal.stage import Stage
 from solvers.kernels.control.cooling import Cooling
 from solvers.kernels.control.pacing import Pacer
 from solvers.kernels.problem.flat import Problem
@@ -15,18 +15,7 @@ if TYPE_CHECKING:
     from solvers.anneal import Anneal
 
 GROWTH = 1.1  # each cycle is this much longer than the last
-
-# Under an iteration budget, the moves between two changes of the temperature.
-STEADY: dict[Kind, int] = {
-    "giant_tour": 2000,
-    "time_warp": 2000,
-    "memetic": 2000,
-    "surrogate": 1000,
-    "parallel": 500,
-    "sisr": 300,
-    "rebuild": 200,
-    "with_trips": 150,
-}
+LEAST_WEIGHT = 0.6  # times what a unit of time is worth. Below that, the search strays too far from any plan
 
 # A step makes so many moves at a temperature. It returns the best objective so far, and the present excess.
 Step = Callable[[int, float], tuple[float, float]]
@@ -41,6 +30,8 @@ class Cooler:
         The penalty for a unit of excess.
     cooled
         The share of the present cooling that is over.
+    is_silent
+        Whether the stages work on a part of the instance, so that their plans must not be handed over.
     """
 
     def __init__(self, problem: Problem, pacer: Pacer, options: "Anneal", start_objective: float) -> None:
@@ -51,6 +42,12 @@ class Cooler:
         self._unit_price = unit_price(problem)
         self.weight = self._unit_price
         self.cooled = 0.0
+        self.is_silent = False
+
+    @property
+    def scale(self) -> float:
+        """The objective that the temperatures are shares of."""
+        return self.pacer.best if self.pacer.best < math.inf else self._start_objective
 
     def lengths(self) -> Iterator[float]:
         """Give a factor on the length of each cycle, for as long as there is budget and something to gain."""
@@ -60,9 +57,18 @@ class Cooler:
             length *= GROWTH
 
     def cool(
-        self, stage: Stage, step: Step, best_plan: Callable[[], Plan], is_done: Callable[[], bool] = lambda: False
+        self,
+        stage: Stage,
+        step: Step,
+        best_plan: Callable[[], Plan],
+        steady: int,
+        is_done: Callable[[], bool] = lambda: False,
+        at_least: int = 1,
     ) -> None:
-        """Take steps at a falling temperature, until the stage's moves or its share of the budget are used up."""
+        """Take steps at a falling temperature, until the stage's moves or its share of the budget are used up.
+
+        Under an iteration budget, a step has at most `steady` moves. Under a time limit it has `at_least` so many.
+        """
         pacer = self.pacer
         cooling = Cooling(stage.cooling.hot * self._options.heat, stage.cooling.cold * self._options.chill)
         began = pacer.progress
@@ -71,9 +77,9 @@ class Cooler:
         most_moves = stage.moves * self._customers**2
 
         def advance(count: int) -> None:
-            objective = pacer.best if pacer.best < math.inf else self._start_objective
-            best, excess = step(count, cooling.temperature(self.cooled) * (objective / self._customers))
-            pacer.offer(best, best_plan)
+            best, excess = step(count, cooling.temperature(self.cooled) * (self.scale / self._customers))
+            if not self.is_silent:
+                pacer.offer(best, best_plan)
             self._adapt_weight(is_feasible=excess == 0)
 
         while (progress := pacer.progress) < until and not is_done():
@@ -83,7 +89,9 @@ class Cooler:
             self.cooled = max(moves / most_moves, by_budget)
             if self.cooled >= 1:
                 break
-            moves += pacer.slice(advance, STEADY[stage.kind], at_most=math.ceil(most_moves / 50))
+            moves += pacer.slice(
+                advance, steady, at_most=math.ceil(most_moves / 50 / stage.most_members), at_least=at_least
+            )
         pacer.flush()
 
     def _adapt_weight(self, *, is_feasible: bool) -> None:
@@ -92,4 +100,4 @@ class Cooler:
         highest = 1e4 * self._unit_price
         if weight > highest and self.pacer.best == math.inf:  # it is frozen in a solution that breaks a rule
             weight = self._unit_price
-        self.weight = min(max(weight, 0.01 * self._unit_price), highest)
+        self.weight = min(max(weight, LEAST_WEIGHT * self._unit_price), highest)

@@ -50,7 +50,8 @@ def test_a_short_search_improves_a_start_that_it_could_not_reach_from_nothing(so
     instance = harness.load("gen-100-1", "fstsp")
     good = objectives("anneal", instance, 2_000_000)[-1][1]
     [route] = good.routes
-    spoilt = harness.Plan((_without_its_sortie(route, len(route.sorties) // 2),))
+    worse = (harness.Plan((_without_its_sortie(route, number),)) for number in range(len(route.sorties)))
+    spoilt = max(worse, key=lambda plan: evaluate(instance, plan).objective or 0)
     before = evaluate(instance, spoilt).objective
     assert objectives(solver, instance, iterations)[-1][0] > before
     assert objectives(solver, instance, 10 * iterations, spoilt)[-1][0] < before

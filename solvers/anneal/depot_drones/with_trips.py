@@ -103,7 +103,7 @@ def _value(problem: Problem, search: WithTrips, score: Score) -> float:
         return value + score.objective
     trucks_done = makespan(routes.work)
     share = _even_share(search)
-    value += rebuild.smoothed(problem, routes.work, trucks_done, routes.state.effort)
+    value += rebuild.smoothed(problem, routes, trucks_done)
     value += search.balance.price_below * min(share - trucks_done, 0.0)
     return value + search.balance.price_above * (score.objective - trucks_done)
 
@@ -173,7 +173,7 @@ def _move(problem: Problem, search: WithTrips, allowed: float) -> bool:
     if state.seeds > 0 and uniform(random) < ROUTES_ALONE:
         return rebuild.move(problem, routes, _left_for_the_routes(problem, search, allowed))
     if state.seeds > 0 and uniform(random) >= TRIPS_ALONE:
-        ruin(problem, routes.work, routes.pending, random, routes.seeds[: state.seeds], state.variety)
+        ruin(problem, routes.work, routes.pending, random, routes.seeds[: state.seeds], routes.habits)
     _release_from_trips(problem, search)
     _offer_trips(problem, search)
     if routes.pending.state.count == 0 and has_meetings(problem):

@@ -1,4 +1,4 @@
-"""A memetic search: a few unlike giant tours of one truck are crossed, and each child is annealed round its joints.
+"""A memetic search: a few unlike giant tours are crossed, and each child is annealed round its joints.
 
 One cooling settles into the shape of route that has the most good plans, which is often not the one with the best.
 """
@@ -19,15 +19,18 @@ from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
 
 MEMBERS = 10
 APART = 12  # two members differ in more of the truck's legs than this
+APART_AT_LEAST_COST = 17
 MOST_INHERITED = 25  # customers in the segment that a child has from one parent
 PATIENCE = 14  # the tries that a customer gets before its don't-look bit is set
-REACH = 12  # the plans that a cooling misses tend to have long sorties
+REACH = 12  # under makespan, the plans that a cooling misses tend to have long sorties
 
 
 class PopulationState(Record):
     """A population's counters."""
 
     size: int  # its members so far
+    has_begun: bool  # whether there is a child
+    nodes: int  # a token from this number up is a depot
     apart: int  # APART, or less on a small instance
 
 
@@ -37,18 +40,20 @@ class Population(NamedTuple):
     child: GiantTour
     members: Table[Slot]
     objectives: Array  # infinite for a member that is not yet there
-    scratch: Array  # an integer for each node
+    scratch: Array  # an integer for each token
     state: PopulationState
 
 
 def create(problem: Problem, child: GiantTour) -> Population:
     """Make an empty population. Its first member will come from `child`, and the others from random orders."""
     state = single(PopulationState)
-    state.apart = min(APART, len(problem.customers) // 3)
+    state.apart = min(APART_AT_LEAST_COST if problem.by_cost else APART, len(problem.customers) // 3)
     child.state.patience = PATIENCE
-    child.state.reach = REACH
+    if not problem.by_cost:
+        child.state.reach = REACH
+    state.nodes = len(problem.nodes)
     members = table(Slot, MEMBERS, len(child.slots))
-    return Population(child, members, np.full(MEMBERS, math.inf), integers(len(problem.nodes)), state)
+    return Population(child, members, np.full(MEMBERS, math.inf), integers(len(child.position_of)), state)
 
 
 def best(population: Population) -> float:
@@ -70,8 +75,9 @@ def evolve(problem: Problem, population: Population, moves: int) -> None:
     child = population.child
     while moves > 0:
         if child.state.active == 0:  # every don't-look bit is set, so the child is finished
-            is_first = child.state.best == math.inf
-            if not is_first:
+            is_first = not population.state.has_begun
+            population.state.has_begun = True
+            if child.state.best < math.inf:
                 _admit(population)
             if is_first or population.state.size < MEMBERS:
                 _start_afresh(population, not is_first)
@@ -89,11 +95,11 @@ def _start_afresh(population: Population, shuffles: bool) -> None:
     nodes = population.scratch
     count = len(child.slots) - 2
     for index in range(count):
-        nodes[index] = child.slots[index + 1].node
+        nodes[index] = child.slots[index + 1].token
     if shuffles:
         shuffle(child.random, nodes, count)
     for index in range(count):
-        _put(child, index + 1, nodes[index], True)
+        _put(population, index + 1, nodes[index], True)
 
 
 @helper
@@ -109,31 +115,32 @@ def _cross(population: Population) -> None:
     first = 1 + below(random, end - length)
     is_inherited = population.scratch
     for position in range(end):
-        is_inherited[donor[position].node] = first <= position < first + length
-    replaced = donor[first + below(random, length)].node
+        is_inherited[donor[position].token] = first <= position < first + length
+    replaced = donor[first + below(random, length)].token
     is_forwards = coin(random)
     filled = 1
     for position in range(1, end):
-        node = receiver[position].node
+        node = receiver[position].token
         if node == replaced:
             for taken in range(length):
                 from_the_end = length - 1 - taken
                 source = first + (taken if is_forwards else from_the_end)
-                _put(child, filled + taken, donor[source].node, min(taken, from_the_end) < 2)
+                _put(population, filled + taken, donor[source].token, min(taken, from_the_end) < 2)
             filled += length
         elif not is_inherited[node]:
             is_near_a_joint = False
             for near in range(max(position - 2, 0), min(position + 3, end)):
-                if is_inherited[receiver[near].node]:
+                if is_inherited[receiver[near].token]:
                     is_near_a_joint = True
-            _put(child, filled, node, is_near_a_joint)
+            _put(population, filled, node, is_near_a_joint)
             filled += 1
 
 
 @inline
-def _put(child: GiantTour, position: int, node: int, is_active: bool) -> None:
-    child.slots[position].node = node
-    child.slots[position].token = node
+def _put(population: Population, position: int, token: int, is_active: bool) -> None:
+    child = population.child
+    child.slots[position].node = token if token < population.state.nodes else DEPOT
+    child.slots[position].token = token
     if is_active:
         annealing.activate(child, position)
 
@@ -180,7 +187,7 @@ def _note_successors(tour: Rows[Slot], successors: Array) -> int:
         node = tour[position].node
         if tour[position].role == FLY:
             successors[node] = NOWHERE
-        else:
+        elif node != behind:
             successors[behind] = node
             behind = node
             legs += 1
@@ -194,7 +201,7 @@ def _distance(tour: Rows[Slot], successors: Array, legs: int) -> int:
     behind = DEPOT
     for position in range(1, len(tour)):
         node = tour[position].node
-        if tour[position].role != FLY:
+        if tour[position].role != FLY and node != behind:
             is_shared = successors[behind] == node or successors[node] == behind
             distance += -1 if is_shared else 1
             behind = node

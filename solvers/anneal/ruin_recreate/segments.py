@@ -26,6 +26,7 @@ class RebuildSegments:
         self._problem = problem
         self._whole = whole
         self._part = rebuild.create(problem, self.random, room_of(whole.work))
+        self._part.habits.least_added *= len(problem.customers) / self.size  # as it is a share of a segment's objective
         self._part.state.best = 0.0  # so a segment keeps no best of its own
         self.segment = new_segment(self._part.work)
         self._before = 0.0
@@ -52,18 +53,18 @@ def _begin(problem: Problem, whole: Rebuild, part: Rebuild) -> tuple[float, floa
     """Start the segment's search. Return the whole route's value, and the part of it that is outside the segment."""
     part.state.objective, part.state.excess = measure(problem, part.work)
     copy_all(part.work, part.kept)
-    before = smoothed(problem, whole.work, whole.state.objective, whole.state.effort)
-    return before, before - smoothed(problem, part.work, part.state.objective, part.state.effort)
+    before = smoothed(problem, whole, whole.state.objective)
+    return before, before - smoothed(problem, part, part.state.objective)
 
 
 @kernel
 def _judge(problem: Problem, whole: Rebuild, part: Rebuild, before: float, outside: float) -> None:
     """A worsening that the segment's own search has accepted is not charged a second time."""
     state = whole.state
-    expected = outside + smoothed(problem, part.work, part.state.objective, state.effort)
+    expected = outside + smoothed(problem, part, part.state.objective)
     allowed = max(before, expected) + threshold(whole.pricing.random, state.temperature)
     objective, excess = measure(problem, whole.work)
-    keep = excess <= state.excess and smoothed(problem, whole.work, objective, state.effort) <= allowed
+    keep = excess <= state.excess and smoothed(problem, whole, objective) <= allowed
     keep_or_undo(whole.work, whole.kept, keep)
     if keep:
         state.objective = objective

@@ -10,8 +10,9 @@ from solvers.kernels.giant_tour.tour import GiantTour
 from solvers.kernels.problem.flat import DEPOT, NOWHERE, Problem
 
 NEIGHBOURS = 10  # a move brings a node beside one of its nearest so many
-TWO_OPTS = 0.5  # their share of the moves
-SWAPS = 0.15  # the rest are or-opt
+NEIGHBOURS_AT_LEAST_COST = 16  # where flying is cheap, a drone's customer may be far from its stops
+TWO_OPTS = 0.45  # their share of the moves
+SWAPS = 0.12  # the rest are or-opt
 MOST_CROSSED = 6  # the customers that a cross-exchange takes from each route
 
 
@@ -54,7 +55,7 @@ def _or_opt(problem: Problem, tour: GiantTour, one: int, other: int, side: int) 
     """A segment that has `one` at an end moves beside `other`, turned so that the two are next to each other."""
     random = tour.random
     length = 1 + int(3 * uniform(random) ** 2)
-    long_segments = 0.2 if problem.trucks > 1 else 0.05
+    long_segments = 0.12 if problem.trucks > 1 else 0.05
     if uniform(random) < long_segments:
         length = 4 + below(random, 30)
     leads = coin(random)  # whether `one` is the segment's first position
@@ -80,7 +81,8 @@ def _route_end(problem: Problem, tour: GiantTour, position: int) -> int:
 @inline
 def _position_of_a_neighbour(problem: Problem, tour: GiantTour, position: int) -> int:
     """Draw a neighbour of the node at a position. For the depot, and now and then in a fleet, draw any depot."""
-    rank = below(tour.random, min(NEIGHBOURS, problem.near.shape[1]))
+    most = NEIGHBOURS_AT_LEAST_COST if problem.by_cost else NEIGHBOURS
+    rank = below(tour.random, min(most, problem.near.shape[1]))
     token = problem.near[tour.slots[position].node, rank]
     if token == DEPOT or (problem.trucks > 1 and uniform(tour.random) < 0.02):
         depot = below(tour.random, len(tour.position_of) - len(problem.nodes) + 1)

@@ -64,7 +64,7 @@ def guess_change(problem: Problem, tour: GiantTour, count: int) -> float:
                 after += 1
             longer -= problem.drive_length[slots[max(enter, leave)].node, slots[after].node]
         behind = slots[leave].node
-    return 0.5 * longer - 1.25 * tour.state.objective / len(slots)
+    return 0.5 * problem.truck_rate * longer - (1.0 if problem.by_cost else 1.25) * tour.state.objective / len(slots)
 
 
 @inline

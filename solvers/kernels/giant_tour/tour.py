@@ -78,7 +78,7 @@ def new_tour(problem: Problem, nodes: list[int], random: Random, *, is_reversibl
     state.reach = 3 if problem.by_cost else 6
     state.is_reversible = is_reversible
     state.has_limits = min(problem.capacity, problem.route_limit) < math.inf
-    state.screens = not problem.by_cost and len(problem.customers) >= SCREENED_FROM
+    state.screens = len(problem.customers) >= SCREENED_FROM
     state.best = math.inf
     return GiantTour(
         slots=slots,

@@ -40,7 +40,10 @@ class Settings(Record):
     drone_tie: float  # the same for drone time
     lottery: float  # if finite, a candidate is drawn at random from those with up to this price
     radius: float  # a new stop must be this near to the stop before or after it
+    reach: float  # a stop is passed over if a drone takes longer than this between it and the customer
     makespan: float  # of the solution being priced
+    target: float  # where a fleet's makespan is softened, the duration above which a route is a `burden`
+    steepness: float  # of that burden; 0 if the makespan is taken as it is
 
 
 class Pricing(NamedTuple):
@@ -63,6 +66,7 @@ def new_pricing(problem: Problem, random: Random) -> Pricing:
     settings.drone_tie = 0.1
     settings.lottery = math.inf
     settings.radius = math.inf
+    settings.reach = math.inf
     return Pricing(settings, rows(Candidate, MOST_KEPT), random)
 
 
@@ -89,10 +93,19 @@ def price_of_lasting(problem: Problem, settings: Settings, route: Route, duratio
     """Price a route's lasting at least until `duration`."""
     duration = max(duration, route.duration)
     price = settings.weight * max(duration - max(route.duration, problem.route_limit), 0.0)
-    if not problem.by_cost:
-        later_makespan = max(duration - settings.makespan, 0.0)
-        price += (1 - SHORTER_ROUTES) * later_makespan + SHORTER_ROUTES * (duration - route.duration)
-    return price
+    if problem.by_cost:
+        return price
+    if settings.steepness > 0:
+        return price + burden(settings, duration) - burden(settings, route.duration)
+    later_makespan = max(duration - settings.makespan, 0.0)
+    return price + (1 - SHORTER_ROUTES) * later_makespan + SHORTER_ROUTES * (duration - route.duration)
+
+
+@inline
+def burden(settings: Settings, duration: float) -> float:
+    """Weigh a route of a fleet. A makespan heeds only the longest, but this leans on all that are nearly as long."""
+    over = max(duration - settings.target, 0.0)
+    return SHORTER_ROUTES * duration + settings.steepness * over * over
 
 
 @inline

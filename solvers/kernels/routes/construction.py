@@ -16,6 +16,8 @@ from solvers.kernels.routes.insertion import insert, price_all
 from solvers.kernels.routes.plans import from_plan, to_plan
 from solvers.kernels.routes.solution import Solution, has_room
 
+FIRST_SPAN = 4  # the most legs under a sortie of `around`. Longer ones would lock each segment of a long route
+
 
 def truck_only(problem: Problem, detours: Detours = NO_DETOURS) -> Solution:
     """Make a settled solution without drones. It may break rules where windows or few trucks make a start hard.
@@ -30,10 +32,13 @@ def truck_only(problem: Problem, detours: Detours = NO_DETOURS) -> Solution:
     return solution
 
 
-def around(problem: Problem, stops: list[int]) -> Solution:
-    """Make a settled solution with this route, and insert every other customer by the cheapest means."""
+def around(problem: Problem, stops: list[int], others: Array) -> Solution:
+    """Make a settled solution with this route, and insert the other customers in order, by the cheapest means."""
     solution = from_plan(problem, Plan((Route(tuple(stops)),)))
-    return _filled(problem, solution, new_pricing(problem, seeded(0)), np.setdiff1d(problem.customers, stops))
+    pricing = new_pricing(problem, seeded(0))
+    pricing.settings.span = FIRST_SPAN
+    pricing.settings.drone_tie = pricing.settings.truck_tie = 0.5
+    return _filled(problem, solution, pricing, others)
 
 
 def short_tour(problem: Problem) -> Array:
@@ -85,6 +90,7 @@ def _by_cheapest_insertion(problem: Problem) -> Solution:
     demands = column(problem.nodes, "demand")[problem.customers]
     pricing = new_pricing(problem, seeded(0))
     pricing.settings.by_drone = False
+    pricing.settings.weight *= 1e6  # or a little lateness would be cheaper than a further truck
     return _filled(problem, from_plan(problem, Plan(())), pricing, problem.customers[np.lexsort((-demands, closes))])
 
 

@@ -34,15 +34,18 @@ def price_sorties(
     tie_rate = 0.0 if problem.by_cost else settings.drone_tie / problem.drones
     for launch in range(route.locked_head, last + 1):
         origin = stops[launch]
+        if problem.fly[customer, origin.node] > settings.reach:
+            continue
         if problem.loops:
             _price_loop(problem, solution, pricing, customer, index, launch, for_load)
-        if origin.airborne >= problem.drones:
+        if origin.airborne >= problem.drones or launch == last:
             continue
 
         # Skip this launch if no landing can make it cheap enough, or if the customer is out of reach.
         handling = flights.launch_time(problem, launch == 0)
         by_truck = origin.depart + origin.after_departure + handling + problem.recovery
-        least = for_load + price_of_lasting(problem, settings, route, by_truck)
+        for_the_launch = for_load + settings.weight * _broken_by_launching(problem, origin, stops[launch + 1], handling)
+        least = for_the_launch + price_of_lasting(problem, settings, route, by_truck)
         if problem.by_cost:
             least += problem.drone_rate * problem.fly_length[origin.node, customer]
         if is_too_dear(pricing, least + tie_rate * (handling + problem.fly[origin.node, customer])):
@@ -61,18 +64,36 @@ def price_sorties(
             if overrun <= 0 and may_fly(problem, solution, index, launch, land):
                 rest = _tail_after_landing(problem, target, journey.arrive)
                 by_drone = _duration_through_flight(origin, journey.arrive + problem.recovery + rest)
-                price = for_load + price_of_lasting(problem, settings, route, max(by_drone, by_truck))
+                price = for_the_launch + price_of_lasting(problem, settings, route, max(by_drone, by_truck))
                 if problem.by_cost:
                     price += problem.drone_rate * journey.flight.length
                 else:
                     price += settings.drone_tie * (met - origin.drone_ready) / problem.drones
-                if problem.windows:
-                    price += settings.weight * max(met + problem.recovery - target.deadline, 0.0)
+                price += settings.weight * _broken_by_recovering(problem, target, met)
                 flying = journey.arrive - journey.served + problem.fly[origin.node, customer]
                 offer_sortie(pricing, price, index, launch, land, flying + problem.recovery + rest)
             if target.airborne >= problem.drones:
                 break
             by_truck = max(by_truck, target.duration_short_of_a_drone)  # a longer sortie passes over this stop
+
+
+@inline
+def _broken_by_launching(problem: Problem, origin: Stop, following: Stop, handling: float) -> float:
+    """Say by how much the time for a launch keeps the other drones in the air too long, and misses later windows."""
+    excess = max(handling - origin.slack, 0.0)
+    if problem.windows:
+        excess += max(following.arrive + handling - following.deadline, 0.0)
+    return excess
+
+
+@inline
+def _broken_by_recovering(problem: Problem, target: Stop, met: float) -> float:
+    """Say the same of a recovery that begins at the time `met`."""
+    over = met + problem.recovery
+    excess = max(over - target.arrive - target.slack, 0.0)
+    if problem.windows:
+        excess += max(over - target.deadline, 0.0)
+    return excess
 
 
 @inline
@@ -161,7 +182,8 @@ def price_joining(
     route = solution.routes[index]
     for number in range(route.flights):
         sortie = solution.sorties[index, number]
-        if not _has_room(problem, solution, sortie, problem.nodes[customer].demand):
+        is_near = problem.fly[customer, sortie.customer] <= settings.reach
+        if not (is_near and _has_room(problem, solution, sortie, problem.nodes[customer].demand)):
             continue
         after = NOWHERE
         here = solution.stops[index, sortie.launch].node

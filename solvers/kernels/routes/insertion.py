@@ -109,6 +109,8 @@ def _price_stops(
     for position in range(route.locked_head, route.size - 1 - route.locked_foot):
         here = solution.stops[index, position]
         there = solution.stops[index, position + 1]
+        if min(problem.fly[customer, here.node], problem.fly[customer, there.node]) > settings.reach and route.size > 2:
+            continue
         out = problem.drive_length[here.node, customer]
         back = problem.drive_length[customer, there.node]
         if min(out, back) > settings.radius and route.size > 2:

@@ -3,26 +3,47 @@
 import os
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import harness
+from harness.model import FEATURES
 from harness.runner.isolation.job import needs_of
-from solvers.anneal import Anneal, search, warming
+from solvers.anneal import Anneal, warming
+from solvers.anneal.stages import ENGINES, SMALL, Choice, Findings
 from solvers.kernels.compilation import cache, jit
-from solvers.kernels.problem.flat import flatten
 from tests.strategies import hostile_instances, instances, sortie_rule_instances
 
 
 def test_a_small_instance_with_windows_needs_few_of_the_parts():
-    assert warming.needed(*needs_of(harness.load("deliveries")), "auto") == {"start", "rebuild", "time_warp"}
+    assert warming.needed(Choice(*needs_of(harness.load("deliveries")))) == {"start", "rebuild", "time_warp"}
 
 
 @settings(max_examples=100)
-@given(instances(40) | sortie_rule_instances(40) | hostile_instances(40), st.booleans())
-def test_every_stage_of_a_search_has_been_compiled(instance, has_no_start):
-    cycle = search.cycle_for(instance, flatten(instance), Anneal(), has_no_start=has_no_start)
-    assert {stage.kind for stage in cycle} <= warming.needed(*needs_of(instance), "auto")
+@given(instances(40) | sortie_rule_instances(40) | hostile_instances(40), st.builds(Findings))
+def test_every_stage_has_been_compiled_and_its_engine_knows_the_rules(instance, findings):
+    choice = Choice(*needs_of(instance))
+    assume(not (instance.rules.depot_drones and (choice.customers <= SMALL or choice.in_parallel())))
+    engines = {stage.engine for stage in choice.cycle(findings)}
+    assert engines <= warming.needed(choice)
+    assert all(ENGINES[name].takes(choice.features) for name in engines)
+
+
+@given(st.sets(st.sampled_from(FEATURES)), st.integers(1, 3000), st.builds(Findings))
+def test_a_new_rule_reaches_no_fast_engine(features, customers, findings):
+    choice = Choice(features | {"curfew", "depot_drones_alone"}, customers)
+    assert {stage.engine for stage in choice.cycle(findings)} == {"rebuild"} and not choice.in_parallel()
+
+
+def test_ruin_and_recreate_knows_all_that_the_solver_says_it_supports():
+    assert set(Anneal.supports) <= ENGINES["with_trips"].knows <= ENGINES["rebuild"].knows | ENGINES["rebuild"].forgoes
+
+
+@pytest.mark.parametrize("name", sorted(ENGINES.keys() - {"rebuild", "with_trips"}))
+@given(features=st.sets(st.sampled_from(FEATURES), max_size=3), findings=st.builds(Findings))
+def test_an_engine_that_is_switched_off_is_not_used(name, features, findings):
+    choice = Choice(features, 40, Anneal(without=name).engines_off)
+    assert name not in {stage.engine for stage in choice.cycle(findings)} | warming.needed(choice)
 
 
 def test_cold_tasks_are_shared_with_a_child_once_and_all_are_then_done_here(tmp_path, monkeypatch):
