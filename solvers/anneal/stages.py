@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solvers.anneal.drivers import depot, rebuilding, tours, trucks_alone
 from solvers.anneal.drivers.engine import Engine
-from solvers.anneal.ruin_recreate.rebuild import TINY
+from solvers.anneal.ruin_recreate.habits import TINY
 from solvers.anneal.stage import Stage, polish, reheating
 from solvers.kernels.control.cooling import Cooling
 
@@ -90,7 +90,7 @@ class Choice:
         if features & {"drones", "drone_stops", "driver"} and not findings.is_grounded:
             shaping = replace(GIANT_TOUR, moves=30, share=0.25)
             if self.customers <= SMALL:
-                return [shaping, REBUILD, REBUILD]
+                return [REBUILD] if "drones" in features else [shaping, REBUILD, REBUILD]
             if findings.is_rushed:
                 return [shaping, RUSHED]
             return [shaping, REBUILD if features & {"drones", "drone_stops"} else AFTER_GIANT_TOUR]

@@ -12,6 +12,7 @@ from solvers.anneal.depot_drones import trips, with_trips
 from solvers.anneal.drivers import rebuilding
 from solvers.anneal.drivers.engine import AT_THE_DEPOT, OF_A_FLIGHT, OF_A_TRUCK, Engine
 from solvers.anneal.ruin_recreate import rebuild
+from solvers.anneal.ruin_recreate.habits import TINY
 from solvers.anneal.stage import Stage, polish, reheating
 from solvers.kernels.compilation.random import Random, seeded
 from solvers.kernels.compilation.records import column, single
@@ -58,7 +59,7 @@ def search_with_trips(
     """Search until the budget is spent, and return the last plan, which may break a rule."""
     routes = search.routes
     price = DronePrice(None)
-    is_tiny = len(problem.customers) <= rebuild.TINY
+    is_tiny = len(problem.customers) <= TINY
 
     def step(moves: int, temperature: float) -> tuple[float, float]:
         routes.state.temperature = temperature

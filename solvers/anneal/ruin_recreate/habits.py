@@ -3,7 +3,36 @@
 from solvers.kernels.compilation.records import Record, single
 from solvers.kernels.problem.flat import Problem
 
+TINY = 8  # customers. Up to here some insertions are blind; with 10 or 12, those cost more optima than they find
 FULL_VARIETY = 25  # customers; a larger plan has fewer moves to spare for unlikely ones
+
+_USUAL = {
+    "spares_stops": 0.6,
+    "by_truck": 0.35,
+    "farthest_first": 0.28,
+    "noise": 0.23,
+    "truck_tie": 0.35,
+    "drone_tie": 0.24,
+}
+# The optimum of a tiny instance is often a plan that only an unlikely order of insertions leads to.
+_VARIED = {
+    "spares_stops": 0.6,
+    "by_truck": 0.4,
+    "farthest_first": 0.0,
+    "noise": 0.3,
+    "truck_tie": 0.3,
+    "drone_tie": 0.3,
+}
+# In the best plans with several drones, every drone is nearly always in the air. As in bin packing, the sorties then
+# only fit if the longest go in first and at nearly their true prices.
+_PACKING = {
+    "spares_stops": 0.8,
+    "by_truck": 0.15,
+    "farthest_first": 0.6,
+    "noise": 0.18,
+    "truck_tie": 0.25,
+    "drone_tie": 0.3,
+}
 
 
 class Habits(Record):
@@ -21,22 +50,18 @@ class Habits(Record):
 
 
 def habits_for(problem: Problem) -> Habits:
-    """Choose them by the rules.
-
-    In the best plans of one truck with several drones, every drone is nearly always in the air. As in bin packing,
-    the sorties then only fit if the longest go in first and at nearly their true prices. So those get other habits.
-    """
+    """Choose them by the instance."""
+    customers = len(problem.customers)
+    is_one_truck_at_least_makespan = problem.trucks == 1 and not (problem.by_cost or problem.windows)
+    chosen = _USUAL
+    if customers <= TINY:
+        chosen = _VARIED
+    elif is_one_truck_at_least_makespan and problem.drones > 1 and problem.drone_stops == 1:
+        chosen = _PACKING
     habits = single(Habits)
-    packs = (
-        problem.drones > 1 and problem.trucks == problem.drone_stops == 1 and not (problem.by_cost or problem.windows)
-    )
-    habits.spares_stops = 0.8 if packs else 0.6
-    habits.by_truck = 0.15 if packs else 0.35
-    habits.farthest_first = 0.6 if packs else 0.28
-    habits.noise = 0.18 if packs else 0.23
-    habits.truck_tie = 0.25 if packs else 0.35
-    habits.drone_tie = 0.3 if packs else 0.24
-    habits.shifts = 0.3 if problem.free_driver else 0.12
-    habits.variety = min(FULL_VARIETY / len(problem.customers), 1.0)
+    for name, value in chosen.items():
+        setattr(habits, name, value)
+    habits.shifts = 0.3 if problem.free_driver or customers <= TINY else 0.12
+    habits.variety = min(FULL_VARIETY / customers, 1.0)
     habits.least_added = (0.15 if problem.by_cost or problem.trucks > 1 else 0.03) * (1 - habits.variety)
     return habits

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from solvers.anneal.ruin_recreate.blind import insert_blindly
-from solvers.anneal.ruin_recreate.habits import Habits, habits_for
+from solvers.anneal.ruin_recreate.habits import TINY, Habits, habits_for
 from solvers.anneal.ruin_recreate.meetings import drop_idle_meetings, has_meetings
 from solvers.anneal.ruin_recreate.ruin import ruin
 from solvers.anneal.ruin_recreate.shifts import draw_biases, has_shifts, shift
@@ -30,7 +30,6 @@ from solvers.kernels.routes.solution import (
 )
 
 BLIND = 0.3  # the share of the moves that may insert blindly, on a tiny instance
-TINY = 8  # customers. With 10 or 12, blind insertions cost more optima than they find
 DETOURS = 0.9  # the chance that a move then takes the shortest way between its stops, where revisits allow one
 EFFORT = 0.036  # the weight of travel beside the makespan, which the drones share
 LONGEST_SPAN = 12  # legs under a new sortie
