@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 # With drones at the depot, these shares of the budget go to the routes first.
 FOR_ALL_BY_TRUCK = 0.3
 FOR_A_FIRST_MAKESPAN = 0.04
-FOR_THE_REST = 0.25
+FOR_THE_REST = 0.38
 
 
 def solve(instance: Instance, run: Run, options: "Anneal") -> None:

@@ -46,6 +46,7 @@ POLISH = polish(REBUILD)
 PARALLEL = Stage("parallel", Cooling(3.0, 0.03), moves=1.5)
 PARALLEL_FLEET = Stage("parallel", Cooling(2.0, 0.04), moves=15)
 WITH_TRIPS = replace(REBUILD, engine="with_trips")
+WITH_TRIPS_COLDER_FROM = 100  # customers, from which there are too few moves to build melted routes up again
 FEWEST_PARALLEL_MOVES = 4000
 PARALLEL_LONGER_FROM = 180  # customers, from which a cooling's moves grow faster than their square
 PARALLEL_COLD_FROM = 1000  # customers, from which there are too few moves to build a melted tour up again
@@ -111,7 +112,8 @@ class Choice:
         """Give the last stage of any other instance with drones at the depot. Above SMALL, a cycle comes before it."""
         if self.customers <= SMALL:
             return WITH_TRIPS
-        return replace(WITH_TRIPS, cooling=AFTER_SURROGATE.cooling)
+        hot = 0.4 * min(WITH_TRIPS_COLDER_FROM / self.customers, 1.0)
+        return replace(WITH_TRIPS, cooling=Cooling(hot, min(hot, 0.03)))
 
     @property
     def _rebuilding(self) -> Stage:

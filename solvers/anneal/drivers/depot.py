@@ -26,7 +26,7 @@ from solvers.kernels.routes.detours import NO_DETOURS, Detours
 from solvers.kernels.routes.plans import from_plan, to_plan
 from solvers.kernels.routes.solution import room_of
 
-ALSO_SAVED = 1.5  # in legs: what any customer less saves, as the route can then take another shape
+ALSO_SAVED = 2.5  # in legs: what any customer less saves, as the route can then take another shape
 FALL = 0.85  # the trucks' makespan grows about as their customers do, to this power
 
 _AS_THEY_ARE = Prices(0.05, 1.0)  # nearly the true makespan. A tiny instance has moves enough for that

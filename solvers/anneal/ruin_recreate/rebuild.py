@@ -29,7 +29,7 @@ from solvers.kernels.routes.solution import (
     objective_of,
 )
 
-BLIND = 0.3  # the share of the moves that may insert blindly, on a tiny instance
+BLIND = 0.45  # the share of the moves that may insert blindly, on a tiny instance
 DETOURS = 0.9  # the chance that a move then takes the shortest way between its stops, where revisits allow one
 EFFORT = 0.036  # the weight of travel beside the makespan, which the drones share
 LONGEST_SPAN = 12  # legs under a new sortie

@@ -23,8 +23,8 @@ def exchange_tails(problem: Problem, solution: Solution, pending: Pending, rando
         place = solution.places[neighbour]
         if neighbour == DEPOT or place.route == index or place.route == NOWHERE:
             continue
-        here = max(solution.places[seed].position - below(random, 2), 0)
-        there = max(place.position - below(random, 2), 0)
+        here = _cut_beside(solution, random, seed)
+        there = _cut_beside(solution, random, neighbour)
         price = _price_of_joining(problem, solution, index, here, place.route, there)
         price += _price_of_joining(problem, solution, place.route, there, index, here)
         if price < least:
@@ -39,6 +39,13 @@ def exchange_tails(problem: Problem, solution: Solution, pending: Pending, rando
         _swap_stops(solution, index, cut, other, other_cut)
         _hand_over_sorties(solution, index, solution.routes[index].flights, cut, other, other_cut)
         _hand_over_sorties(solution, other, flights, other_cut, index, cut)
+
+
+@inline
+def _cut_beside(solution: Solution, random: Random, customer: int) -> int:
+    """Draw the position after which to cut. A sortie may leave from the end depot, but that stays in the tail."""
+    place = solution.places[customer]
+    return min(max(place.position - below(random, 2), 0), solution.routes[place.route].size - 2)
 
 
 @inline
