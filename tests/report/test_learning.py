@@ -78,7 +78,7 @@ def _with(**changes):
     [
         (lambda path: path.write_bytes(path.read_bytes()[:300]), "not a whole .npz file"),
         (lambda path: path.write_text("1 2 3"), "not a whole .npz file"),
-        (lambda path: np.savez(path, locs=np.zeros((3, 5, 2))), "not written by `harness generate`"),
+        (lambda path: np.savez(path, locs=np.zeros((3, 5, 2)), loads=np.ones(3)), "not written by `harness generate`"),
         (lambda path: zipfile.ZipFile(path, "w").close(), "not written by `harness generate`"),
         (_with(rules=np.array([_Explosive()], object)), "pickled objects, which are never read"),
         (_with(format=np.array(2)), "its format is 2"),

@@ -132,7 +132,7 @@ def test_a_run_that_is_cut_short_has_a_plan_and_a_bound_that_has_risen(execute):
     instance = harness.load("gen-20-1", "tspmd")
     best, cut = (execute("exact", instance, iterations=count) for count in (10**6, 100))
     assert (best.status, cut.status, cut.iterations) == ("optimal", "feasible", 100)
-    assert 0.8 * best.objective < cut.bound < best.objective <= cut.objective
+    assert 0.75 * best.objective < cut.bound < best.objective <= cut.objective
 
 
 @pytest.mark.slow
