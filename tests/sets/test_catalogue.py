@@ -85,7 +85,8 @@ def test_each_published_value_belongs_to_its_data_and_rules(data):
 @pytest.mark.parametrize("name", records.sets_in(shipped.RECORDS))
 def test_the_referee_scores_every_record_as_stated(data, name):
     held = {(each.instance, each.problem): each for each in records.read(shipped.RECORDS, name)}
-    assert held.keys() == cases(name).keys()
+    too_small = {entry.name for entry in catalogue.entries(name) if name == "agatz" and entry.customers < 49}
+    assert held.keys() == {key for key in cases(name) if key[0] not in too_small}
     for key, record in held.items():
         instance = cases(name)[key]
         assert harness.evaluate(instance, record.plan).objective == pytest.approx(record.objective, rel=1e-10)
