@@ -130,9 +130,9 @@ def test_more_drones_than_customers_change_nothing():
 
 def test_a_run_that_is_cut_short_has_a_plan_and_a_bound_that_has_risen(execute):
     instance = harness.load("gen-20-1", "tspmd")
-    best, cut = (execute("exact", instance, iterations=count) for count in (10**6, 100))
-    assert (best.status, cut.status, cut.iterations) == ("optimal", "feasible", 100)
-    assert 0.75 * best.objective < cut.bound < best.objective <= cut.objective
+    best, cut = (execute("exact", instance, iterations=count) for count in (10**6, 150))
+    assert (best.status, cut.status, cut.iterations) == ("optimal", "feasible", 150)
+    assert 0.8 * best.objective < cut.bound < best.objective <= cut.objective
 
 
 @pytest.mark.slow
