@@ -230,7 +230,8 @@ class Solver(Protocol):
     The harness also uses these members if they exist:
 
     - `max_nodes: int`, the largest instance it takes;
-    - `is_a_prover: bool`, to decline `docking=any` unless it supports that. Any other solver then gets `docking=own`;
+    - `is_a_prover: bool`, to decline a rule that only allows more plans, such as `loops`, unless it supports that. Any
+      other solver gets the instance without that rule, and its bounds and proofs are then dropped;
     - `decline(instance) -> str | None`, a reason beyond `supports` not to take an instance;
     - `unavailable() -> str | None`, why it cannot run on this machine;
     - `warm_up() -> None`, imports and compilation, off the clock and before any instance is known;

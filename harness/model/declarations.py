@@ -48,6 +48,9 @@ class Declaration:
         does not know it. False is for a rule that every solver knows, or that is a part of another feature.
     is_a_limit
         Whether a plan that breaks it still has times and an objective.
+    only_allows
+        Whether every plan that is feasible under its default stays so, with the same objective. A solver that does
+        not know such a rule is given the default. The numbers of vehicles make the problem, and so are not among these.
     sets_travel_times
         Whether it does nothing but make the matrices of times.
     may_be_per_hour
@@ -63,6 +66,7 @@ class Declaration:
     needs: Sequence[Condition] = ()
     feature: Feature | bool = True
     is_a_limit: bool = False
+    only_allows: bool = False
     sets_travel_times: bool = False
     may_be_per_hour: bool = False
     none_means: str = "unlimited"

@@ -71,9 +71,9 @@ class Rules:
     drone_payload: float | None = rule(None, needs=[conditions.DRONES, conditions.DEMAND], is_a_limit=True)
     truck_capacity: float | None = rule(None, needs=[conditions.DEMAND], is_a_limit=True)
     route_limit: float | None = rule(None, is_a_limit=True)
-    loops: bool = rule(False, needs=[conditions.DRONES, conditions.SORTIES])
-    revisits: bool = rule(False)
-    depot_sorties: bool = rule(False, needs=[conditions.DRONES, conditions.SORTIES])
+    loops: bool = rule(False, needs=[conditions.DRONES, conditions.SORTIES], only_allows=True)
+    revisits: bool = rule(False, only_allows=True)
+    depot_sorties: bool = rule(False, needs=[conditions.DRONES, conditions.SORTIES], only_allows=True)
     battery: float | None = rule(None, needs=[conditions.DRONES], is_a_limit=True)
     energy_model: Literal["linear", "murray-raj"] = rule("linear", needs=[conditions.ENERGY], feature=False)
     power: float = rule(1.0, least=ABOVE_0, needs=[conditions.ENERGY, conditions.LINEAR_MODEL], feature=False)
@@ -83,8 +83,8 @@ class Rules:
     altitude: float = rule(50.0, needs=[conditions.ENERGY, conditions.MURRAY_RAJ], feature=False)
     climb_speed: float = rule(15.6464, least=ABOVE_0, needs=[conditions.ENERGY, conditions.MURRAY_RAJ], feature=False)
     descent_speed: float = rule(7.8232, least=ABOVE_0, needs=[conditions.ENERGY, conditions.MURRAY_RAJ], feature=False)
-    driver: Literal["fixed", "free"] = rule("fixed", needs=[conditions.DRONES, conditions.SORTIES])
-    drone_stops: int | None = rule(1, least=1, most=10**6, needs=[conditions.DRONES])
+    driver: Literal["fixed", "free"] = rule("fixed", needs=[conditions.DRONES, conditions.SORTIES], only_allows=True)
+    drone_stops: int | None = rule(1, least=1, most=10**6, needs=[conditions.DRONES], only_allows=True)
     drone_time_factor: float = rule(1.0, least=ABOVE_0, needs=[conditions.DRONES], **_OF_TRAVEL)
     depot_drones: int = rule(0, most=MAX_DRONES)
     depot_drone_limit: float | None = rule(None, needs=[conditions.TRIPS], is_a_limit=True, feature=False)
@@ -93,7 +93,9 @@ class Rules:
     soft_windows: bool = rule(False, needs=[conditions.WINDOWS])
     traffic: str | None = rule(None, needs=[conditions.TRAFFIC], none_means="none", reads=spelt)
     margin: float = rule(0.0, needs=[conditions.TIMED_LIMITS], is_a_limit=True, reads=_margin)
-    docking: Literal["own", "any"] = rule("own", needs=[conditions.SORTIES, conditions.FLEET], feature=_DOCKING)
+    docking: Literal["own", "any"] = rule(
+        "own", needs=[conditions.SORTIES, conditions.FLEET], feature=_DOCKING, only_allows=True
+    )
     _on_measures: tuple[tuple[str, Any], ...] = field(default=())  # those that are set, in order
 
     def __post_init__(self) -> None:
@@ -215,6 +217,7 @@ RULES = {
     for each in fields(Rules)
     if each.metadata
 }
+ALLOWANCES = tuple(name for name, each in RULES.items() if each.declared.only_allows)
 
 
 def rule_named(name: str) -> Rule:

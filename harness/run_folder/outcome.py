@@ -69,6 +69,7 @@ class Outcome:
     plan: dict[str, Any] | None = None
     metrics: dict[str, Number] = field(default_factory=dict)
     from_start: StrictBool = False  # whether the solver began from a plan that it was given
+    forgone: list[Text] = field(default_factory=list)  # the rules that allow more plans, and that it does not know
     measures: dict[str, Number] = field(default_factory=dict)  # of the plan, but for the three counts above
     batch_size: Count = 1  # the runs that were made together with this one. Its times are an equal share of theirs
     claim: Claim | None = None  # it is kept apart, so that none is taken for a plan

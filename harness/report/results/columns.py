@@ -184,6 +184,7 @@ DECLARED = (
     Column("amortised", bool, lambda row: row.outcome.batch_size > 1, if_missing=False),
     Column("primal_integral", float, _primal_integral),
     _of_the_outcome("from_start", bool, if_missing=False),
+    Column("forgone", object, lambda row: " ".join(row.outcome.forgone), if_missing=""),
     Column("flags", str, lambda row: " ".join(row.outcome.flags), if_missing=""),
     _of_the_outcome("message", if_missing=""),
     Column("earlier_errors", "Int64", lambda row: sum(each.outcome.status == "error" for each in row.run.earlier)),

@@ -88,6 +88,7 @@ class Conditions:
     disproved: int  # the cases on which its value is below a proven bound
     is_batched: bool
     warm_starts: int  # the runs that began from a plan that they were given
+    forgone: tuple[str, ...]  # the rules that allow more plans, and that it does not know
     cpus: frozenset[str]
     hosts: frozenset[str]
     other_versions: frozenset[str]  # of libraries, than the manifest has
@@ -108,6 +109,7 @@ class Conditions:
             disproved=rows.loc[is_disproved(rows), "instance"].nunique(),
             is_batched=bool(batched(rows)),
             warm_starts=int(rows["from_start"].sum()),
+            forgone=tuple(dict.fromkeys(" ".join(rows["forgone"].unique()).split())),
             cpus=frozenset(rows["cpu"].dropna()) - {""},
             hosts=frozenset(map(hashed_host, set(rows["host"].dropna()))) - {""},
             other_versions=frozenset(rows["other_versions"].dropna()) - {""},
@@ -158,6 +160,8 @@ def unequal_footing(solvers: list[Conditions]) -> list[str]:
             found.append(f"the tests leave out {count} for being below a proven bound")
         if solver.declined:
             found.append(_on_declining(solver))
+        if solver.forgone:
+            found.append(f"{solver.label} makes no use of what these rules allow: {', '.join(solver.forgone)}")
         if solver.over_budget:
             found.append(f"{solver.label} went on past its budget of iterations in {solver.over_budget:,} of its runs")
         if solver.other_versions:

@@ -23,7 +23,19 @@ from harness.runner.loading.user_modules import is_a_library
 Variable = tuple[str, str]  # a module's name, and a name within it such as SHIFT or Config.shift
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range)
-_MEMBERS = ("solve", "solve_batch", "warm_up", "decline", "unavailable", "supports", "max_nodes", "batch_size")
+_MEMBERS = (
+    "solve",
+    "solve_batch",
+    "warm_up",
+    "warm_up_measures",
+    "decline",
+    "unavailable",
+    "supports",
+    "max_nodes",
+    "batch_size",
+    "is_a_prover",
+    "forks",
+)
 
 
 class Survey(NamedTuple):

@@ -17,7 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, cast
 
-from harness.model import Instance, Plan, features
+from harness.model import Instance, Plan, evaluate
 from harness.model.codec import encode
 from harness.model.own_measure import MeasureError
 from harness.model.referee.drones import are_numbered_through
@@ -37,7 +37,7 @@ class Task(NamedTuple):
     instance: Instance
     parameters: RunParameters
     tag: bytes = b""  # what its messages begin with, to tell them from those about the batch's other instances
-    is_narrowed: bool = False  # whether the true instance allows plans that this one does not
+    forgone: Sequence[str] = ()  # the rules by which the true instance allows plans that this one does not
 
     @classmethod
     def of(cls, solver: Solver, instance: Instance, parameters: RunParameters, tag: bytes = b"") -> "Task":
@@ -45,9 +45,10 @@ class Task(NamedTuple):
         given = abilities.narrowed(solver, instance)
         if given is instance:
             return cls(instance, parameters, tag)
-        if parameters.start and are_numbered_through(instance, parameters.start):
+        start = parameters.start
+        if start and (are_numbered_through(instance, start) or not evaluate(given, start).feasible):
             parameters = replace(parameters, start=None)
-        return cls(given, parameters, tag, is_narrowed="docking" in features(instance))
+        return cls(given, parameters, tag, abilities.forgone(instance, given))
 
 
 @dataclass(frozen=True)

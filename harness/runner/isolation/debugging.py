@@ -45,7 +45,7 @@ def _run(solver: Solver, instance: Instance, parameters: RunParameters) -> Outco
     if reason:
         return Outcome("infeasible", reason)
     task = child.Task.of(solver, instance, parameters)
-    seen = Observations(had_a_start=parameters.start is not None, is_narrowed=task.is_narrowed)
+    seen = Observations(had_a_start=parameters.start is not None, forgone=task.forgone)
     with tempfile.TemporaryFile("a+b", buffering=0) as record:
         try:
             getattr(solver, "warm_up", lambda: None)()

@@ -133,8 +133,9 @@ class _Scorer:
         outcome = self.outcome
         if seen.failure:
             self.fail(seen.failure)
-        if seen.is_narrowed:
+        if seen.forgone:
             self._forget_claims()
+        outcome.forgone = list(seen.forgone)
         self._check_claims()
         if self._best:
             outcome.take_plan(self._instance, self._best)
@@ -157,8 +158,8 @@ class _Scorer:
         parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped]
         if seen.had_a_start and not outcome.from_start:
             parts.append("it does not begin from the start that was given")
-        if seen.is_narrowed:
-            parts.append("it lands each drone on its own truck")
+        if seen.forgone:
+            parts.append(f"it makes no use of {', '.join(seen.forgone)}")
         if outcome.status == "error" and (last_words := _last_words(seen.output)):
             parts.append(f"its last output: {last_words}")
         if outcome.status in FAILED:
@@ -168,6 +169,8 @@ class _Scorer:
 
     def _forget_claims(self) -> None:
         """What a solver proves of a narrower problem does not hold for the true one."""
+        if self.outcome.bound is not None or self._is_called_optimal or self._is_called_infeasible:
+            self._dropped = "its bound or proof is left out, as it does not know every rule that allows more plans"
         self.outcome.bound = None
         self._floor = 0.0
         self._is_called_optimal = self._is_called_infeasible = False

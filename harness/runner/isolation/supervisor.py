@@ -95,7 +95,7 @@ def _run_all(loaded: Loaded, jobs: list[tuple[bytes, RunParameters]], own: _Own)
     ]
     together = replace(_run(loaded, tasks, own), batch_size=len(tasks))
     for index, task in taken.items():
-        seen[index] = replace(together, had_a_start=jobs[index][1].start is not None, is_narrowed=task.is_narrowed)
+        seen[index] = replace(together, had_a_start=jobs[index][1].start is not None, forgone=task.forgone)
     return [seen[index] for index in range(len(jobs))]
 
 

@@ -1,7 +1,7 @@
 """What a solver said and what was seen of it, on the way from its supervisor to the referee."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
@@ -20,7 +20,7 @@ class Observations:
     disk_error: int = 0  # the error number, if the temporary folder took no more. That is no fault of the solver's
     flags: dict[str, str] = field(default_factory=dict)
     had_a_start: bool = False
-    is_narrowed: bool = False  # whether the solver was given `docking=own` in place of `any`
+    forgone: Sequence[str] = ()  # the rules that only allow more plans, and that the solver was not given
     output: str = ""  # what it printed
     runtime_s: float = 0.0
     cpu_s: float = 0.0

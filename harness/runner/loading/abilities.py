@@ -3,7 +3,9 @@
 from typing import Any
 
 from harness.model import FEATURES, Instance, Rules, features
+from harness.model.features import why_idle
 from harness.model.problems import FAMILIES, problem_of
+from harness.model.rules import ALLOWANCES, RULES
 from harness.protocol import Solver
 
 
@@ -31,15 +33,24 @@ def refusal(solver: Solver, instance: Instance) -> str | None:
 
 
 def narrowed(solver: Solver, instance: Instance) -> Instance:
-    """The instance that a solver is given. That is the same, unless the solver cannot land drones on other trucks.
+    """The instance that a solver is given: without the rules that only allow more plans, and that it does not know.
 
-    Its plans for `docking=own` keep `any` too. But its bounds would not hold, so a prover is left to decline.
+    Its plans keep the true rules too. But its bounds would not hold, so a prover is left to decline.
     """
-    if instance.rules.docking == "own" or "docking" in supported(solver):
+    unknown = {name for name in ALLOWANCES if getattr(instance.rules, name) != RULES[name].default} - supported(solver)
+    if unknown and getattr(solver, "is_a_prover", False):
+        unknown -= features(instance)
+    if not unknown:
         return instance
-    if getattr(solver, "is_a_prover", False) and "docking" in features(instance):
-        return instance
-    return instance.with_rules(docking="own")
+    return instance.with_rules(**{name: RULES[name].default for name in unknown})
+
+
+def forgone(instance: Instance, given: Instance) -> list[str]:
+    """The rules that allow more plans on an instance than on what a solver was `given` of it."""
+    if given is instance:
+        return []
+    lost = features(instance) - features(given)
+    return [name for name in ALLOWANCES if name in lost and not why_idle(instance, name)]
 
 
 def _reason_to_refuse(solver: Solver, instance: Instance) -> str | None:

@@ -67,7 +67,7 @@ def test_a_program_has_the_same_clock_and_referee(execute, tmp_path, body, statu
 
 def test_a_rule_that_a_solver_lacks_is_named(execute):
     outcome = execute(ROOT / "examples/nearest.py", TOWN.with_rules(endurance=5, loops=True), time_limit=1)
-    assert (outcome.status, outcome.message) == ("unsupported", "does not support endurance, loops")
+    assert (outcome.status, outcome.message) == ("unsupported", "does not support endurance")
 
 
 def test_a_solver_installed_by_entry_point_is_found(tmp_path, monkeypatch):

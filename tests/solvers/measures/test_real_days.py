@@ -149,4 +149,4 @@ def test_any_other_solver_runs_without_its_claims_and_without_a_start_that_it_co
     boaster.supports = ["trucks", "truck_only", "drone_range", "route_limit", "measures", "prizes"]
     start = Plan((Route((0, 1, 0), (Sortie(0, 1, (3,), 1, 1),)), Route((0, 2, 0), (Sortie(1, 1, (4,), 2),))))
     result = harness.solve(RELAY, boaster, iterations=1, start=start, debug=debug)
-    assert (result.status, result.bound) == ("feasible", None) and "its own truck" in result.message
+    assert (result.status, result.bound) == ("feasible", None) and "no use of docking" in result.message
