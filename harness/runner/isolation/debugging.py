@@ -23,8 +23,8 @@ from harness.runner.isolation.job import RunParameters
 from harness.runner.isolation.scorer import Entry
 from harness.runner.isolation.transcript import Observations
 from harness.runner.loading import abilities, user_modules
-from harness.runner.loading.executable import Executable
 from harness.runner.loading.registry import SolverSpec
+from harness.runner.programs.program import Executable
 
 
 def run_here(spec: SolverSpec, instance: Instance, parameters: RunParameters) -> Outcome:

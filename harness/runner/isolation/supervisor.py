@@ -25,7 +25,7 @@ from harness.runner.isolation.job import RunParameters
 from harness.runner.isolation.target import Target
 from harness.runner.isolation.transcript import CappedOutput, Observations
 from harness.runner.loading import abilities
-from harness.runner.loading.executable import Executable
+from harness.runner.programs.program import Executable
 from harness.runner.system import processes
 from harness.runner.system.cores import Lease
 from harness.runner.system.memory import PeakMemory

@@ -17,9 +17,9 @@ from harness.model.errors import unknown
 from harness.protocol import Solver
 from harness.runner.loading import name_clash, user_modules
 from harness.runner.loading.abilities import supported
-from harness.runner.loading.executable import Executable
 from harness.runner.loading.factories import batch_size, from_object, from_source
 from harness.runner.loading.options import typed_options
+from harness.runner.programs.program import Executable
 
 GROUP = "harness.solvers"
 DISTRIBUTION = "truck-drone-harness"
