@@ -1,13 +1,15 @@
 """Recognises a file that holds a plan, and reads the tours and routes that other programs write."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
 from harness.formats.plans import plan_json, plan_text, point_tour
+from harness.formats.plans.plan_text import Fits
 from harness.formats.published import agatz
+from harness.formats.text import documents
 from harness.formats.text.keywords import Keywords
 from harness.formats.text.source import Source, is_number, read_source
 from harness.model import Instance, Plan, Route
@@ -34,11 +36,22 @@ def recognises(source: Source) -> bool:
     return bool(_ROUTE.search(head) or _TOUR.search(head)) or plan_text.recognises(source) or agatz.is_solution(source)
 
 
-def read(path: Path, instance: Instance | None = None, fits: Callable[[float], bool] | None = None) -> Solution:
+def read(path: Path, instance: Instance | None = None, fits: Fits | None = None) -> Solution:
     """Where the file does not say which drone flies, a choice whose objective `fits` is preferred to the best."""
-    source = read_source(path)
-    if source.text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
-        return Solution(plan_json.read(source))
+    return from_source(read_source(path), instance, fits)
+
+
+def from_document(value: object, instance: Instance | None, fits: Fits | None = None) -> Solution:
+    """A plan as JSON, with positions or with node numbers."""
+    if isinstance(value, dict) and "truck" in value:
+        return Solution(*plan_text.from_document(value, instance, fits))
+    return Solution(plan_json.from_document(value))
+
+
+def from_source(source: Source, instance: Instance | None, fits: Fits | None = None) -> Solution:
+    if source.text.lstrip().startswith(("{", "[")) or source.path.suffix.lower() == ".json":
+        with source.locating(partial(documents.json_line, source.text)):
+            return from_document(documents.parse_json(source), instance, fits)
     if plan_text.recognises(source):
         return Solution(*plan_text.read(source, instance, fits))
     if _TOUR.search(source.text):

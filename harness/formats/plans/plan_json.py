@@ -1,12 +1,10 @@
 """Our own plan format."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from harness.formats.text import documents
 from harness.formats.text.documents import Document
-from harness.formats.text.source import Source
 from harness.model import InputError, Plan
 from harness.model.codec import decode, encode
 
@@ -37,11 +35,6 @@ class _Plan(Document):
     routes: tuple[_Route, ...]
     trips: tuple[_Trip, ...] = ()
     objective: float | None = None  # an outside solver's own figure; the evaluator has no use for it
-
-
-def read(source: Source) -> Plan:
-    with source.locating(partial(documents.json_line, source.text)):
-        return from_document(documents.parse_json(source))
 
 
 def from_document(value: object) -> Plan:

@@ -4,6 +4,8 @@ truck: 0 4 1 2 0
 drone: (0, 6, 1), (1, 5, 0)
 
 A route may also have its sorties after it on the same line, and then needs no word: 0 4 1 2 0 (0 6 1) (1 5 0)
+
+As JSON it is {"truck": [0, 4, 1, 2, 0], "drone": [[0, 6, 1], [1, 5, 0]]}, or for a fleet a list of each.
 """
 
 import math
@@ -12,8 +14,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from harness.formats.text import documents
+from harness.formats.text.documents import Document
 from harness.formats.text.source import Source
 from harness.model import InputError, Instance, Plan, Route, Sortie, evaluate, printed
 from harness.model.printed import Sharing, Span
@@ -23,6 +27,20 @@ _LINE = re.compile(r"(?i)(truck|drones?|sorties?|objective)\s*#?(\d{0,6})\s*:(.*
 _ROUTE_AND_SORTIES = re.compile(r"([\[(]?0[\d \t,\-\u2013>\u2192]+[\])]?)[ \t,;|]*([(\[<\u27e8].*)")
 _GROUP = re.compile(r"[(\[<\u27e8]([^()\[\]<\u27e8\u27e9]*?)(?:[)\]\u27e9]|(?<!-)>)")
 _BETWEEN = re.compile(r"(?:\s|,|->|-|\u2013|\u2192)+")
+
+Fits = Callable[[float], bool]  # whether an objective is the one that a plan's author has stated
+
+
+class _OneTruck(Document):
+    truck: list[int]
+    drone: list[list[int]] = []  # noqa: RUF012 (pydantic copies defaults)
+    objective: float | None = None
+
+
+class _Fleet(Document):
+    truck: list[list[int]]
+    drone: list[list[list[int]]] = []  # noqa: RUF012
+    objective: float | None = None
 
 
 class PrintedPlan(NamedTuple):
@@ -53,7 +71,7 @@ def recognises(source: Source) -> bool:
     return any(re.match(r"\W+\d+\W+\d+\W+\d", each[2]) for each in parts)
 
 
-def read(source: Source, instance: Instance | None, fits: Callable[[float], bool] | None = None) -> PrintedPlan:
+def read(source: Source, instance: Instance | None, fits: Fits | None = None) -> PrintedPlan:
     """With the instance, the end depot may be numbered after the last node, and the drones are chosen for the best.
 
     But a choice whose objective `fits` comes first, as the plan's authors need not have made the best.
@@ -67,14 +85,46 @@ def read(source: Source, instance: Instance | None, fits: Callable[[float], bool
             continue
         try:
             if word.lower() == "truck":
-                end_depot = len(instance.nodes) if instance else 0
-                trucks.append(_Truck(printed.with_depots(_nodes(rest.strip().strip("()[]")), end_depot)))
+                trucks.append(_new_truck(_nodes(rest.strip().strip("()[]")), instance))
             elif trucks:
                 _add_sorties(trucks[-1], rest, number if word.lower().startswith("drone") else "")
             else:
                 raise InputError("these sorties come before any truck's route; put them under it")
         except InputError as error:
             raise source.error(line, str(error)) from None
+    return _with_drones(trucks, stated, instance, fits)
+
+
+def from_document(value: dict[str, Any], instance: Instance | None, fits: Fits | None = None) -> PrintedPlan:
+    """The same from JSON."""
+    is_a_fleet = isinstance(value["truck"], list) and any(isinstance(each, list) for each in value["truck"])
+    if is_a_fleet:
+        fleet = documents.validate(_Fleet, value)
+        routes = fleet.truck
+        sorties = fleet.drone or [[] for _ in routes]
+    else:
+        one = documents.validate(_OneTruck, value)
+        routes = [one.truck]
+        sorties = [one.drone]
+    if len(sorties) != len(routes):
+        raise InputError(
+            f"drone has {len(sorties)} lists of sorties for {len(routes)} trucks; give each one", ("drone",)
+        )
+    try:
+        trucks = [_new_truck(stops, instance) for stops in routes]
+        for truck, own in zip(trucks, sorties, strict=True):
+            truck.spans = [printed.span_of(truck.positions, nodes) for nodes in own]
+    except InputError as error:
+        raise InputError(str(error), ("truck",)) from None
+    return _with_drones(trucks, "", instance, fits)
+
+
+def _new_truck(stops: list[int], instance: Instance | None) -> _Truck:
+    end_depot = len(instance.nodes) if instance else 0
+    return _Truck(printed.with_depots(stops, end_depot))
+
+
+def _with_drones(trucks: list[_Truck], stated: str, instance: Instance | None, fits: Fits | None) -> PrintedPlan:
     sharings = [_sharing(truck, instance) for truck in trucks]
     best = Plan(tuple(_route(truck, sharing.drones) for truck, sharing in zip(trucks, sharings, strict=True)))
     if instance and fits:
