@@ -235,6 +235,7 @@ class Solver(Protocol):
     - `decline(instance) -> str | None`, a reason beyond `supports` not to take an instance;
     - `unavailable() -> str | None`, why it cannot run on this machine;
     - `warm_up() -> None`, imports and compilation, off the clock and before any instance is known;
+    - `forks: bool`. With False its runs are made in one process, one after another, as a model on a GPU needs;
     - `warm_up_measures(blank) -> None`, the same for the user's own measures. It gets an instance with the run's rules
       and measures, and none of its data;
     - `solve_batch(instances, run: BatchRun)` with `batch_size: int`, to solve so many instances at once. It is then

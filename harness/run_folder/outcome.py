@@ -72,6 +72,8 @@ class Outcome:
     forgone: list[Text] = field(default_factory=list)  # the rules that allow more plans, and that it does not know
     measures: dict[str, Number] = field(default_factory=dict)  # of the plan, but for the three counts above
     batch_size: Count = 1  # the runs that were made together with this one. Its times are an equal share of theirs
+    shared_process: StrictBool = False  # whether the solver's runs were made in one process, one after another
+    accelerator: Text = ""  # that it has used, such as a GPU
     claim: Claim | None = None  # it is kept apart, so that none is taken for a plan
     versions: dict[str, Text] = field(default_factory=dict)  # of the libraries, where they are not the manifest's
     log: Log = Log()

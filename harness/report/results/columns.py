@@ -182,6 +182,7 @@ DECLARED = (
     _measured_here("cpu_s"),
     _measured_here("peak_mb"),
     Column("amortised", bool, lambda row: row.outcome.batch_size > 1, if_missing=False),
+    _of_the_outcome("shared_process", bool, if_missing=False),
     Column("primal_integral", float, _primal_integral),
     _of_the_outcome("from_start", bool, if_missing=False),
     Column("forgone", object, lambda row: " ".join(row.outcome.forgone), if_missing=""),
@@ -195,6 +196,7 @@ DECLARED = (
     _of_the_outcome("solver_hash"),
     _of_the_outcome("host"),
     _of_the_outcome("cpu"),
+    _of_the_outcome("accelerator", if_missing=""),
     Column("other_versions", object, _other_versions, if_missing=""),
 )
 COLUMNS = [column.name for column in DECLARED]

@@ -87,6 +87,8 @@ class Conditions:
     is_claimed: bool  # whether it is a table of values
     disproved: int  # the cases on which its value is below a proven bound
     is_batched: bool
+    shares_a_process: bool  # among its runs
+    accelerators: frozenset[str]
     warm_starts: int  # the runs that began from a plan that they were given
     forgone: tuple[str, ...]  # the rules that allow more plans, and that it does not know
     cpus: frozenset[str]
@@ -108,6 +110,8 @@ class Conditions:
             is_claimed=bool(claimants(rows)),
             disproved=rows.loc[is_disproved(rows), "instance"].nunique(),
             is_batched=bool(batched(rows)),
+            shares_a_process=bool(rows["shared_process"].any()),
+            accelerators=frozenset(rows["accelerator"]) - {""},
             warm_starts=int(rows["from_start"].sum()),
             forgone=tuple(dict.fromkeys(" ".join(rows["forgone"].unique()).split())),
             cpus=frozenset(rows["cpu"].dropna()) - {""},
@@ -160,6 +164,10 @@ def unequal_footing(solvers: list[Conditions]) -> list[str]:
             found.append(f"the tests leave out {count} for being below a proven bound")
         if solver.declined:
             found.append(_on_declining(solver))
+        if solver.shares_a_process:
+            found.append(f"the runs of {solver.label} share a process, which can keep things from one for the next")
+        if solver.accelerators:
+            found.append(f"{solver.label} had an accelerator ({' and '.join(sorted(solver.accelerators))})")
         if solver.forgone:
             found.append(f"{solver.label} makes no use of what these rules allow: {', '.join(solver.forgone)}")
         if solver.over_budget:

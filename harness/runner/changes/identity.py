@@ -7,6 +7,7 @@ import ast
 import hashlib
 import os
 import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -22,6 +23,7 @@ from harness.runner.changes import file_hashes, reads
 from harness.runner.loading import name_clash, registry
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.loading.user_modules import is_in_a_library
+from harness.runner.programs.command import Command
 
 _SUFFIXES = (".py", *EXTENSION_SUFFIXES)
 _IDLE_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_CUDA", "NUMBA_THREADING_LAYER")
@@ -83,6 +85,8 @@ def named_paths(spec: SolverSpec) -> dict[str, Path]:
         path = file_hashes.path_of(text, None)
         if path != beside:
             found.setdefault(file_hashes.name_of(path, spec.folder, Path.cwd()), path)
+    if spec.command and spec.command.folder:  # Java names no file for the classes in the folder that it runs in
+        found[f"{file_hashes.BESIDE}*.class"] = spec.command.folder / "*.class"
     places_to_work = [Path.cwd(), Path(tempfile.gettempdir()), Path(spec.program or spec.name).absolute()]
     return {
         name: path
@@ -95,8 +99,8 @@ def named_paths(spec: SolverSpec) -> dict[str, Path]:
 def _texts_of(spec: SolverSpec) -> set[str]:
     if spec.in_memory is not None:
         texts = set(spec.in_memory.texts)
-    elif spec.program is not None:
-        texts = _words_of_scripts(Path(spec.program))
+    elif spec.command is not None:
+        texts = _words_of_a_command(spec.command)
     elif spec.source is not None:
         trees = (_parsed(file) for file in _closure([Path(spec.name)], Path(spec.name).parent, ""))
         constants = (node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
@@ -106,21 +110,36 @@ def _texts_of(spec: SolverSpec) -> set[str]:
     return {text for text in texts if 0 < len(text) < 256 and text.isprintable() and "*" not in text}
 
 
-def _words_of_scripts(program: Path) -> set[str]:
-    """The words of a script, and of the scripts that it names. A compiled program has none."""
+def _words_of_a_command(command: Command) -> set[str]:
+    """A word may hold several paths, as a class path does."""
+    if command.folder is None:
+        return _words_of_scripts([Path(command.program)])
+    words = {command.program, *command.arguments, shutil.which(command.program) or ""}
+    words |= {part for word in words for part in (*re.split("[=:,;]", word), *word.split())}
+    words |= {word.rpartition("/")[0] for word in words if word.endswith("/*")}
+    files = _readable(command.folder / word for word in words)
+    return words | _words_of_scripts(sorted(files))
+
+
+def _readable(paths: Iterable[Path]) -> set[Path]:
+    """Those that are files of the user's."""
+    files = {Path(os.path.normpath(each)) for each in paths if os.path.isfile(each) and os.access(each, os.R_OK)}  # noqa: PTH113
+    return {each for each in files if not str(each).startswith(reads.SYSTEM)}
+
+
+def _words_of_scripts(scripts: list[Path]) -> set[str]:
+    """The words of these scripts, and of the scripts that they name. A compiled program has none."""
     words: set[str] = set()
-    scripts = [program]
     for script in scripts:  # it grows on the way
         with script.open("rb") as file:
             text = file.read(_LONGEST_SCRIPT)
-        if not (text.startswith(b"#!") or script.suffix in (".sh", ".py")):
+        if not (text.startswith(b"#!") or script.suffix in (".sh", ".py", ".jl")):
             continue
         own = set(re.findall(r"[\w.~/+-]+", os.fsdecode(text)))
         own |= {str(each.relative_to(script.parent)) for each in _closure([script], script.parent, "")}
         words |= own
         named = {place for word in own for place in (script.parent / word.lstrip("/"), Path(word).absolute())}
-        files = {Path(os.path.normpath(each)) for each in named if os.path.isfile(each) and os.access(each, os.R_OK)}  # noqa: PTH113
-        scripts += sorted(each for each in files - set(scripts) if not str(each).startswith(reads.SYSTEM))
+        scripts += sorted(_readable(named) - set(scripts))
     return words
 
 

@@ -10,7 +10,7 @@ from typing import Any, Self
 from distributed import get_worker
 
 from harness.runner.changes import file_hashes, identity
-from harness.runner.isolation.job import Job
+from harness.runner.isolation.job import Job, Policy
 from harness.runner.isolation.pool import Pool
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.system import cores
@@ -77,7 +77,7 @@ class _Session:
     """A campaign's warm processes on this worker."""
 
     def __init__(self) -> None:
-        self.pool = Pool(waits=True)
+        self.pool = Pool(Policy(waits=True))
         self.warming = threading.Lock()
         self.last_used = time.monotonic()
 

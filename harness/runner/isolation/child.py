@@ -1,12 +1,12 @@
 """The solver's own process: it waits for the clock to start, solves, and talks in lines of JSON."""
 
 import contextlib
-import faulthandler
+import errno
 import fcntl
 import inspect
-import io
 import json
 import os
+import pickle
 import sys
 import tempfile
 import threading
@@ -15,20 +15,26 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn, cast
+from typing import Any, NamedTuple, cast
 
 from harness.model import Instance, Plan, evaluate
 from harness.model.codec import encode
 from harness.model.own_measure import MeasureError
+from harness.model.referee.diagnosis import impossibility
 from harness.model.referee.drones import are_numbered_through
 from harness.protocol import BatchRun, Run, Solver
+from harness.runner import programs
 from harness.runner.changes import reads
 from harness.runner.isolation import generators
-from harness.runner.isolation.job import RunParameters
-from harness.runner.isolation.transcript import LAST_OUTPUT_BYTES
+from harness.runner.isolation.job import Jobs, RunParameters
+from harness.runner.isolation.transcript import LAST_OUTPUT_BYTES, Observations
 from harness.runner.loading import abilities
 from harness.runner.loading.factories import takes_batches
 from harness.runner.system import processes
+
+END = b'{"end": true}'
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Task(NamedTuple):
@@ -55,48 +61,74 @@ class Task(NamedTuple):
 class Loaded:
     """A solver as its warm process holds it."""
 
-    solver: Solver
+    solver: Any
     generators: list[Any]  # of random numbers
     watch: reads.Watch | None  # of the files that it uses, unless it is ours or a program
 
 
-def run_solver(loaded: Loaded, tasks: Sequence[Task], clock: int, messenger: "Messenger") -> NoReturn:
-    """`clock` is a pipe that brings the clock's zero."""
-    try:
-        os.setpgid(0, 0)
-        processes.die_with_parent()
-        leader = os.getpid()
-        send = messenger.send
-        _keep_last_words()
-        generators.seed(loaded.generators, tasks[0].parameters.seed)
-        if loaded.watch:
-            loaded.watch.start(lambda use: send({"file": use}), tempfile.gettempdir())
-        zero = float(os.read(clock, 64))
-        runs = [new_run(task.parameters, partial(send, tag=task.tag), zero=zero) for task in tasks]
-        failure = None
-        try:
-            solve(loaded.solver, [task.instance for task in tasks], runs)
-        except BaseException as error:
-            if not (isinstance(error, SystemExit) and not error.code):
-                failure = error
-        with contextlib.suppress(OSError):
-            sys.stdout.flush()
-        if os.getpid() != leader:  # a helper that the solver forked has come back here, and the run goes on
-            os._exit(_exit_status(failure))
-        if isinstance(failure, MeasureError) and failure.plan is not None:
-            send({"measure_fails_on": encode(failure.plan)})
-        if failure is not None:
-            send({"error": describe(failure), "traceback": whole_traceback(failure)})
-        send({"end": True})
-    finally:
-        os._exit(0)
+def admit(solver: Solver, jobs: Sequence[tuple[Instance, RunParameters]]) -> tuple[list[Observations], list[Task]]:
+    """Say of each job whether the solver takes it. Those of a batch that it takes get the sum of their limits."""
+    seen = []
+    tasks = []
+    for index, (named, parameters) in enumerate(jobs):
+        instance = named.unnamed()
+        reason = abilities.refusal(solver, instance)
+        if reason or impossibility(instance):
+            seen.append(Observations(refusal=reason or "", impossible=not reason))
+            continue
+        tasks.append(Task.of(solver, instance, parameters, b"%d " % index if len(jobs) > 1 else b""))
+        seen.append(Observations(had_a_start=parameters.start is not None, forgone=tasks[-1].forgone))
+    limits = jobs[0][1].limits.for_batch(len(tasks))
+    return seen, [task._replace(parameters=replace(task.parameters, limits=limits)) for task in tasks]
 
 
-def prepare(solver: Any, instance: Instance) -> None:
+def prepare(solver: Any, task: Task, scratch: Path) -> None:
     """Do what is off the clock: build the matrices, and let the solver compile the user's measures, on no real data."""
+    instance = task.instance
     instance.build_matrices()
     if instance.own_measures and hasattr(solver, "warm_up_measures"):
         solver.warm_up_measures(instance.blank())
+    if is_a_program(solver):
+        solver.prepare(instance, task.parameters.start, scratch)
+
+
+def made_ready(solver: Solver, jobs: Jobs, scratch: Path) -> tuple[list[Observations], list[Task]]:
+    """Admit the jobs, and prepare those that the solver takes."""
+    seen, tasks = admit(solver, [(pickle.loads(pickled), parameters) for pickled, parameters in jobs])
+    for task in tasks:
+        prepare(solver, task, scratch)
+    return seen, tasks
+
+
+def is_a_program(solver: object) -> bool:
+    return type(solver).__module__.startswith(programs.__name__)
+
+
+def run_solver(loaded: Loaded, tasks: Sequence[Task], clock: int, messenger: "Messenger") -> bool:
+    """Make one run, or one batch, and say whether that has gone well. `clock` is a pipe that brings its zero."""
+    leader = os.getpid()
+    send = messenger.send
+    generators.seed(loaded.generators, tasks[0].parameters.seed)
+    if loaded.watch:
+        loaded.watch.start(lambda use: send({"file": use}), tempfile.gettempdir())
+    zero = float(os.read(clock, 64))
+    runs = [new_run(task.parameters, partial(send, tag=task.tag), zero=zero) for task in tasks]
+    failure = None
+    try:
+        solve(loaded.solver, [task.instance for task in tasks], runs)
+    except BaseException as error:
+        if not (isinstance(error, SystemExit) and not error.code):
+            failure = error
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+    if os.getpid() != leader:  # a helper that the solver forked has come back here, and the run goes on
+        os._exit(_exit_status(failure))
+    if isinstance(failure, MeasureError) and failure.plan is not None:
+        send({"measure_fails_on": encode(failure.plan)})
+    if failure is not None:
+        send({"error": describe(failure), "traceback": whole_traceback(failure)})
+    messenger.end()
+    return failure is None
 
 
 def solve(solver: Any, instances: list[Instance], runs: list[Run]) -> None:
@@ -134,26 +166,30 @@ def new_run(parameters: RunParameters, send: Callable[[dict[str, object]], None]
     )
 
 
-def _keep_last_words() -> None:
-    """So that a solver that crashes has printed its last line, and the place of the crash."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(line_buffering=True)
-    faulthandler.enable(2, all_threads=False)
-
-
 class Messenger:
-    """Sends whole lines down one pipe, from any thread of any process that the solver starts."""
+    """Sends one run's lines down a pipe, each whole, from any thread of any process that the solver starts."""
+
+    _threads = threading.Lock()
 
     def __init__(self, pipe: int, lock_file: int) -> None:
         self._pipe = pipe
         self._lock_file = lock_file
-        self._threads = threading.Lock()
-        os.register_at_fork(after_in_child=self._forget_other_threads)
+        self._has_ended = False
 
     def send(self, message: dict[str, object], tag: bytes = b"") -> None:
+        self._write(tag + encoded(message), is_the_last=False)
+
+    def end(self) -> None:
+        """Whatever a thread sends after this is dropped, so that it cannot reach a later run."""
+        self._write(END, is_the_last=True)
+
+    def _write(self, line: bytes, *, is_the_last: bool) -> None:
         """A pipe takes a long line in pieces, so the others must wait for its end."""
-        left = memoryview(tag + encoded(message) + b"\n")
+        left = memoryview(line + b"\n")
         with self._threads:
+            if self._has_ended:
+                return
+            self._has_ended = is_the_last
             self._lock(fcntl.LOCK_EX)
             try:
                 while left:
@@ -165,8 +201,12 @@ class Messenger:
         with contextlib.suppress(OSError):  # some network file systems have no locks
             fcntl.lockf(self._lock_file, command)
 
-    def _forget_other_threads(self) -> None:
-        self._threads = threading.Lock()
+    @classmethod
+    def forget_other_threads(cls) -> None:
+        cls._threads = threading.Lock()
+
+
+os.register_at_fork(after_in_child=Messenger.forget_other_threads)
 
 
 def _exit_status(failure: BaseException | None) -> int:
@@ -179,8 +219,17 @@ def _exit_status(failure: BaseException | None) -> int:
     return 1
 
 
+def failed(error: BaseException) -> Observations:
+    """A job that has failed before its clock started. A full disk counts against no solver."""
+    if isinstance(error, OSError) and error.errno in _NO_ROOM:
+        return Observations(disk_error=error.errno)
+    return Observations(failure=describe(error), traceback=whole_traceback(error))
+
+
 def describe(error: BaseException) -> str:
     """An exception on one line, with the place that raised it."""
+    if isinstance(error, processes.ProgramError):
+        return str(error)
     frames = traceback.extract_tb(error.__traceback__)
     place = f" ({frames[-1].filename.rpartition('/')[2]}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {' '.join(str(error).split())[:400]}{place}"
@@ -188,6 +237,8 @@ def describe(error: BaseException) -> str:
 
 def whole_traceback(error: BaseException) -> str:
     """As Python would print it, but without the frames in which the harness called the solver."""
+    if isinstance(error, processes.ProgramError):
+        return ""
     frames = error.__traceback__
     while frames and Path(frames.tb_frame.f_code.co_filename).parent == Path(__file__).parent:
         frames = frames.tb_next

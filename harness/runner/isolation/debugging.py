@@ -4,7 +4,6 @@ import bdb
 import contextlib
 import io
 import os
-import shlex
 import sys
 import tempfile
 import time
@@ -14,7 +13,6 @@ from typing import BinaryIO
 
 from harness.model import InputError, Instance
 from harness.model.own_measure import MeasureError
-from harness.model.referee.diagnosis import impossibility
 from harness.protocol import Solver
 from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import Log, Outcome
@@ -24,7 +22,8 @@ from harness.runner.isolation.scorer import Entry
 from harness.runner.isolation.transcript import Observations
 from harness.runner.loading import abilities, user_modules
 from harness.runner.loading.registry import SolverSpec
-from harness.runner.programs.program import Executable
+from harness.runner.programs.program import Program
+from harness.runner.programs.server import Server
 
 
 def run_here(spec: SolverSpec, instance: Instance, parameters: RunParameters) -> Outcome:
@@ -37,19 +36,12 @@ def run_here(spec: SolverSpec, instance: Instance, parameters: RunParameters) ->
 
 
 def _run(solver: Solver, instance: Instance, parameters: RunParameters) -> Outcome:
-    instance = instance.unnamed()
-    reason = abilities.refusal(solver, instance)
-    if reason:
-        return Outcome("unsupported", reason)
-    reason = impossibility(instance)
-    if reason:
-        return Outcome("infeasible", reason)
-    task = child.Task.of(solver, instance, parameters)
-    seen = Observations(had_a_start=parameters.start is not None, forgone=task.forgone)
+    [seen], tasks = child.admit(solver, [(instance, parameters)])
     with tempfile.TemporaryFile("a+b", buffering=0) as record:
         try:
-            getattr(solver, "warm_up", lambda: None)()
-            _solve(solver, task.instance, task.parameters, record, seen)
+            if tasks:
+                getattr(solver, "warm_up", lambda: None)()
+                _solve(solver, tasks[0], record, seen)
         except bdb.BdbQuit:
             raise KeyboardInterrupt from None
         except MeasureError:
@@ -61,6 +53,9 @@ def _run(solver: Solver, instance: Instance, parameters: RunParameters) -> Outco
             if not (isinstance(error, SystemExit) and not error.code):
                 _show(error)
                 seen.fail(child.describe(error))
+        finally:
+            if isinstance(solver, Server):
+                solver.close()
         [outcome] = scorer.judge([Entry(instance, Limits(time_limit=None), seen)], transcript.read(record))
         return replace(outcome, log=Log())
 
@@ -81,23 +76,22 @@ def _built(spec: SolverSpec) -> Solver:
     return solver
 
 
-def _solve(solver: Solver, instance: Instance, parameters: RunParameters, record: BinaryIO, seen: Observations) -> None:
+def _solve(solver: Solver, task: child.Task, record: BinaryIO, seen: Observations) -> None:
     def send(message: dict[str, object]) -> None:
         """Write it in one piece, as the solver may have forked."""
         entry = io.BytesIO()
         transcript.write(entry, time.monotonic() - zero, child.encoded(message))
         os.write(record.fileno(), entry.getvalue())
 
-    if isinstance(solver, Executable):
-        solver.prepare(instance, parameters.start, Path(tempfile.mkdtemp(prefix="harness-debug-")))
-    child.prepare(solver, instance)
+    instance, parameters = task.instance, task.parameters
+    child.prepare(solver, task, Path(tempfile.mkdtemp(prefix="harness-debug-") if isinstance(solver, Program) else ""))
     own_generators = generators.find(solver)
     zero = time.monotonic()
     run = child.new_run(parameters, send, zero=zero)
-    if isinstance(solver, Executable):
-        variables = [f"{name}={shlex.quote(value)}" for name, value in solver.variables(run).items()]
-        command = " ".join([*variables, shlex.join(solver.command(run))])
-        print(f"The input is kept. This command repeats the run:\n{command}", file=sys.stderr, flush=True)
+    if isinstance(solver, Program):
+        print(
+            f"The input is kept. This command repeats the run:\n{solver.for_a_shell(run)}", file=sys.stderr, flush=True
+        )
     try:
         with generators.restored(own_generators):
             generators.seed(own_generators, parameters.seed)

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.runner.changes import file_hashes, identity
+from harness.runner.isolation.job import Policy
 from harness.runner.isolation.pool import Pool
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.loading.validation import validated
@@ -32,8 +34,8 @@ _lock = threading.Lock()
 @contextlib.contextmanager
 def borrowed(asked: SolverSpec) -> Iterator[Kept]:
     """Lend a pool that no other thread has. If the block is interrupted, the pool ends."""
-    made_from = asked, dict(os.environ), Path.cwd(), list(sys.path)
-    kept = _take(made_from) or Kept(validated([asked])[0], Pool(is_kept=True), made_from)
+    made_from = asked, _files_of_a_program(asked), dict(os.environ), Path.cwd(), list(sys.path)
+    kept = _take(made_from) or Kept(validated([asked])[0], Pool(Policy(is_kept=True)), made_from)
     try:
         yield kept
     except BaseException:
@@ -45,6 +47,13 @@ def borrowed(asked: SolverSpec) -> Iterator[Kept]:
         del _idle[:-MOST_KEPT]
     for each in surplus:
         each.pool.close()
+
+
+def _files_of_a_program(spec: SolverSpec) -> list[str]:
+    """Their sizes and times. One that serves has read them once, and nobody has seen it do so."""
+    if spec.command is None:
+        return []
+    return [file_hashes.stamp(path) for path in (*identity.own_files(spec), *identity.named_paths(spec).values())]
 
 
 def _take(made_from: object) -> Kept | None:

@@ -13,9 +13,9 @@ from typing import Any, BinaryIO, Self
 from harness.formats.text.files import no_temporary_room
 from harness.formats.text.private import with_relative_paths
 from harness.run_folder.outcome import Outcome
-from harness.runner.isolation.job import ANY_INSTANCE, REFEREE, Job, Needs, RunParameters
+from harness.runner.isolation.job import ANY_INSTANCE, REFEREE, Groundwork, Job, Needs, Policy, RunParameters
 from harness.runner.isolation.transcript import Observations
-from harness.runner.isolation.warm_process import WarmProcess
+from harness.runner.isolation.warm_process import NotWarm, WarmProcess
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.system import machine
 
@@ -24,16 +24,11 @@ _SHUTDOWN_S = 0.3  # a batch system signals every process in turn; ours must com
 
 
 class Pool:
-    """Runs jobs on this machine. `execute` may be called from many threads.
+    """Runs jobs on this machine. `execute` may be called from many threads."""
 
-    With `waits`, a run does not start until a core is free of every other run on the machine. A pool that
-    `is_kept` for later can tell whether a solver has changed in the meantime.
-    """
-
-    def __init__(self, *, waits: bool = False, is_kept: bool = False) -> None:
-        self._waits = waits
-        self._is_kept = is_kept
-        self._warm: dict[SolverSpec, WarmProcess] = {}
+    def __init__(self, policy: Policy | None = None) -> None:
+        self._policy = policy or Policy()
+        self._warm: dict[SolverSpec | Groundwork, WarmProcess] = {}
         self._lock = threading.Lock()
         self._closed = False
 
@@ -86,6 +81,8 @@ class Pool:
                 except _Killed:
                     time.sleep(_SHUTDOWN_S)
                     continue
+                except NotWarm as failed:
+                    return [replace(failed.outcome) for _ in jobs]
             if any(each.status == "error" and re.search("SIG(TERM|KILL)", each.message) for each in outcomes):
                 time.sleep(_SHUTDOWN_S)
             return outcomes
@@ -95,20 +92,22 @@ class Pool:
         self, jobs: Sequence[Job], warm: WarmProcess, referee: WarmProcess, record: BinaryIO
     ) -> list[Outcome]:
         """Have a supervisor make the runs, and the referee score them. A full disk is an error, and no outcome."""
-        started = time.monotonic()
         target = jobs[0].target if len(jobs) == 1 else None
         for_the_supervisor = [(job.instance, RunParameters(job.seed, job.limits, job.start)) for job in jobs]
-        supervisor, seen = _ask(warm, record, (for_the_supervisor, self._waits), target)
-        is_quick = time.monotonic() - started < QUICK_S
         # The next solver would inherit this supervisor's memory, so it must have held nothing that could help.
         has_held_a_hint = target is not None or any(job.start for job in jobs)
-        warm.release(supervisor, may_stay=is_quick and not (has_held_a_hint or _has_failed(seen)))
+        with warm.turn():
+            started = time.monotonic()
+            supervisor, (seen, has_a_warm_solver) = _ask(warm, record, for_the_supervisor, target)
+            is_quick = time.monotonic() - started < QUICK_S
+            is_fit = warm.forks and is_quick and not (has_held_a_hint or _has_failed(seen))
+            warm.release(supervisor, may_stay=is_fit or has_a_warm_solver)
         if seen[0].disk_error:
             raise no_temporary_room(seen[0].disk_error)
         if all(each.refusal for each in seen):
             return [Outcome("unsupported", each.refusal) for each in seen]
         for_the_referee = [(job.instance, job.limits, each) for job, each in zip(jobs, seen, strict=True)]
-        line, outcomes = _ask(referee, record, (for_the_referee, self._waits))
+        line, outcomes = _ask(referee, record, for_the_referee)
         referee.release(line, may_stay=is_quick)
         for outcome in outcomes:
             warm.complete(outcome.files)
@@ -121,12 +120,14 @@ class Pool:
                 warm.close()
             self._warm.clear()
 
-    def _get(self, spec: SolverSpec, needs: Needs = ANY_INSTANCE) -> WarmProcess:
+    def _get(self, spec: SolverSpec | Groundwork, needs: Needs = ANY_INSTANCE) -> WarmProcess:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the pool is closed")
-            if spec not in self._warm or self._warm[spec].is_lost:
-                self._warm[spec] = WarmProcess(spec, needs, self._is_kept)
+            if spec in self._warm and self._warm[spec].is_lost:
+                self._warm.pop(spec).close()
+            if spec not in self._warm:
+                self._warm[spec] = WarmProcess(spec, needs, self._policy)
             return self._warm[spec]
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from harness.formats.plans import plan_json
 from harness.formats.text.files import well_formed
-from harness.model import InputError, Instance, Plan, evaluate
+from harness.model import Instance, evaluate
 from harness.model.bounds import Bound, Bounds
 from harness.model.own_measure import MeasureError
 from harness.model.referee.diagnosis import impossibility
@@ -21,12 +21,13 @@ from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import FAILED, MOST_ITERATIONS, Log, Outcome
 from harness.run_folder.proofs import outsiders_bound
 from harness.runner.changes import reads
-from harness.runner.isolation import closest, transcript
+from harness.runner.isolation import closest, submissions, transcript
+from harness.runner.isolation.job import Policy
+from harness.runner.isolation.submissions import Submissions
 from harness.runner.isolation.transcript import Observations
 from harness.runner.system import processes
 from harness.runner.system.cores import Lease
 
-CLAIM_TOLERANCE = 1e-6
 MOST_METRICS = 100
 
 _TAG = re.compile(rb"(\d{1,9}) ")
@@ -40,14 +41,14 @@ class Entry(NamedTuple):
     seen: Observations
 
 
-def referee(harness: Connection) -> None:
+def referee(policy: Policy, harness: Connection) -> None:
     """Take transcripts from the harness until it hangs up, and answer each with the outcomes of its jobs."""
     processes.die_with_parent()
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             with os.fdopen(recv_handle(harness), "rb") as file:
-                jobs, waits = harness.recv()
-                with Lease(waits=waits):  # the core that the run has left, so that no other run loses time
+                jobs = harness.recv()
+                with Lease(waits=policy.waits):  # the core that the run has left, so that no other run loses time
                     entries = [Entry(pickle.loads(pickled), limits, seen) for pickled, limits, seen in jobs]
                     outcomes = judge(entries, transcript.read(file))
             harness.send(outcomes)
@@ -85,11 +86,6 @@ def _without_a_run(entry: Entry) -> Outcome:
     return Outcome("error", "it has altered the harness's checks")
 
 
-def _last_words(output: str) -> str:
-    """The end of what a solver printed itself, on one line. Python's report of a crash comes after that."""
-    return " ".join(output.partition("Fatal Python error")[0][-300:].split())
-
-
 class _Scorer:
     def __init__(self, instance: Instance, time_limit: float | None, iterations: int | None) -> None:
         self.outcome = Outcome("no_solution")
@@ -97,12 +93,12 @@ class _Scorer:
         self._time_limit = time_limit or math.inf
         self._most_iterations = iterations or math.inf
         self._has_counted_past = False  # the budget of iterations. A lower count later does not take that back
-        self._best: Plan | None = None
+        self._plans = Submissions(instance)
+        self._first_late_plan: float | None = None
         self._returned = ""  # the type of what `solve` returned, if that was no plan
         self._said = ""  # the solver's own remark
         self._dropped = ""
         self._traceback = ""
-        self._refused_plan = ""
         self._is_called_optimal = False
         self._is_called_infeasible = False
         self._floor = 0.0  # the most that it has claimed no plan to be below, by a bound or by calling a plan optimal
@@ -133,12 +129,13 @@ class _Scorer:
         outcome = self.outcome
         if seen.failure:
             self.fail(seen.failure)
+        self._take_the_plans()
         if seen.forgone:
             self._forget_claims()
         outcome.forgone = list(seen.forgone)
         self._check_claims()
-        if self._best:
-            outcome.take_plan(self._instance, self._best)
+        outcome.shared_process = seen.is_resident
+        outcome.accelerator = seen.accelerator
         outcome.batch_size = seen.batch_size
         outcome.runtime_s = round(seen.runtime_s / seen.batch_size, 6)
         outcome.cpu_s = round(seen.cpu_s / seen.batch_size, 6)
@@ -152,20 +149,34 @@ class _Scorer:
         elif self._returned:
             self._said = f"it returned a {self._returned}, and no Plan; solvers.toolkit.split makes one from an order"
         elif not self._said and "late" not in self._remarks:
-            self._said = closest.explanation(self._instance)
+            self._said = self._plans.why_none or closest.explanation(self._instance)
         remarks = seen.flags | self._remarks
         outcome.flags = sorted(remarks)
-        parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped]
+        parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped, seen.remark]
         if seen.had_a_start and not outcome.from_start:
             parts.append("it does not begin from the start that was given")
         if seen.forgone:
             parts.append(f"it makes no use of {', '.join(seen.forgone)}")
-        if outcome.status == "error" and (last_words := _last_words(seen.output)):
+        if outcome.status == "error" and (last_words := transcript.last_words(seen.output)):
             parts.append(f"its last output: {last_words}")
         if outcome.status in FAILED:
-            outcome.log = Log(seen.output, well_formed(self._traceback), self._refused_plan)
+            outcome.log = Log(seen.output, well_formed(self._traceback or seen.traceback), self._plans.refused)
         outcome.message = well_formed("; ".join(filter(None, parts)))
         return outcome
+
+    def _take_the_plans(self) -> None:
+        plans = self._plans
+        plans.finish()
+        if plans.fault:
+            self._faults["invalid"] = plans.fault
+        if plans.false_claim:
+            self.flag("misreported", plans.false_claim)
+        if plans.best:
+            self.outcome.trace = plans.trace
+            self.outcome.time_to_best_s, self.outcome.objective = plans.trace[-1]
+            self.outcome.take_plan(self._instance, plans.best)
+        elif self._first_late_plan is not None:
+            self.flag("late", f"its first plan came at {self._first_late_plan:.3f} s, after the limit")
 
     def _forget_claims(self) -> None:
         """What a solver proves of a narrower problem does not hold for the true one."""
@@ -206,8 +217,8 @@ class _Scorer:
         if remark:
             self._said = str(remark)[:400]
         if stamp > self._time_limit:
-            if "routes" in message and self._best is None:
-                self.flag("late", f"its first plan came at {stamp:.3f} s, after the limit")
+            if submissions.has_a_plan(message):
+                self._first_late_plan = self._first_late_plan or stamp
             return
         if self._has_counted_past:
             count = f"it made {self.outcome.iterations:,} iterations of {self._most_iterations:,}"
@@ -217,13 +228,12 @@ class _Scorer:
         if bound is not None:
             self._raise_bound(bound)
         status = message.pop("status", None)
-        if "routes" in message or "trips" in message:
-            self._score_plan(stamp, message)
+        self._plans.take(stamp, message)
         if status == "infeasible":
             self._is_called_infeasible = True
         elif status == "optimal":
             self._is_called_optimal = True
-            self._floor = max(self._floor, self.outcome.objective or 0.0)
+            self._floor = max(self._floor, self._plans.objective or 0.0)
 
     def _count(self, iterations: float) -> None:
         if 0 <= float(iterations) < MOST_ITERATIONS:
@@ -251,30 +261,3 @@ class _Scorer:
             self.outcome.bound = float(bound)
         if bound > self._floor:
             self._floor = float(bound)
-
-    def _refuse(self, plan: dict[str, Any], fault: str) -> None:
-        if "invalid" not in self._faults:
-            self._faults["invalid"] = fault
-            self._refused_plan = json.dumps(plan) + "\n"
-
-    def _score_plan(self, stamp: float, message: dict[str, Any]) -> None:
-        try:
-            plan = plan_json.from_document(message)
-        except InputError as error:
-            self._refuse(message, f"a plan is malformed: {error}")
-            return
-        evaluation = evaluate(self._instance, plan)
-        objective = evaluation.objective
-        if objective is None:
-            self._refuse(plan_json.to_document(plan), f"a plan breaks {evaluation.faults_in_short()}")
-            return
-        claim = message.get("objective")
-        if claim is not None and not math.isclose(claim, objective, rel_tol=CLAIM_TOLERANCE, abs_tol=1e-12):
-            self.flag("misreported", f"it claimed {claim:.9g} for a plan that scores {objective:.9g}")
-        outcome = self.outcome
-        objective = float(f"{objective:.12g}")  # so that the order of a sum cannot tell equal plans apart
-        if outcome.objective is None or objective < outcome.objective:
-            outcome.objective = objective
-            self._best = plan
-            outcome.time_to_best_s = round(stamp, 6)
-            outcome.trace.append((outcome.time_to_best_s, objective))

@@ -17,8 +17,12 @@ class Observations:
     refusal: str = ""
     impossible: bool = False
     failure: str = ""
+    traceback: str = ""  # of a failure that came before its clock had started
     disk_error: int = 0  # the error number, if the temporary folder took no more. That is no fault of the solver's
     flags: dict[str, str] = field(default_factory=dict)
+    remark: str = ""
+    is_resident: bool = False  # whether its process makes one run after another
+    accelerator: str = ""  # that it has used, such as a GPU
     had_a_start: bool = False
     forgone: Sequence[str] = ()  # the rules that only allow more plans, and that the solver was not given
     output: str = ""  # what it printed
@@ -26,6 +30,11 @@ class Observations:
     cpu_s: float = 0.0
     peak_mb: float = 0.0
     batch_size: int = 1  # the instances that the solver had at once. The times are those of them all
+
+    @property
+    def is_taken(self) -> bool:
+        """Whether the solver is to be started on it."""
+        return not (self.refusal or self.impossible or self.failure or self.disk_error)
 
     def fail(self, message: str) -> None:
         self.failure = self.failure or message
@@ -49,6 +58,11 @@ class CappedOutput:
         left_out = self._size - len(self._first) - len(self._last)
         middle = f"\n[{left_out:,} bytes are left out here]\n" if left_out else ""
         return (self._first + middle.encode() + self._last).decode(errors="replace")
+
+
+def last_words(output: str) -> str:
+    """The end of what a solver printed itself, on one line. Python's report of a crash comes after that."""
+    return " ".join(output.partition("Fatal Python error")[0][-300:].split())
 
 
 def write(file: BinaryIO, stamp: float, message: bytes) -> None:

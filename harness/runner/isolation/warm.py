@@ -1,11 +1,10 @@
 """The warm process of one solver: it pays for imports and compilation once, then forks for each run.
 
 Each solver has its own, so libraries that cannot share a process (OR-Tools and HiGHS) never meet.
-The referee has one too, which loads no solver.
+The referee has one too, which loads no solver. Nor does that of a solver that cannot be forked.
 """
 
 import contextlib
-import gc
 import os
 import select
 import signal
@@ -15,16 +14,16 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import psutil
 
-from harness.run_folder.files_used import FilesUsed
-from harness.runner.changes import reads
-from harness.runner.isolation import child, generators, supervisor
-from harness.runner.isolation.job import ANY_INSTANCE, FORK, REFEREE, Needs, WarmUp
-from harness.runner.loading.registry import SolverSpec
+from harness.runner.isolation import supervisor, warming
+from harness.runner.isolation.forked import Forked
+from harness.runner.isolation.job import FORK, REFEREE, Groundwork, Needs, Order, WarmUp
 from harness.runner.system import processes
+
+Work = Callable[[Connection], None]
 
 
 class _Helpers:
@@ -49,23 +48,24 @@ class _Helpers:
             os._exit(0)
 
 
-def serve(harness: Connection, helpers: _Helpers) -> None:
-    """Warm up. Then fork for each line that the harness sends, or warm up for a further kind of instance."""
-    signal.signal(signal.SIGTERM, helpers.kill_and_leave)
-    spec, needs, search_path, is_kept = harness.recv()
-    sys.path += [entry for entry in search_path if entry not in sys.path]
-    done = WarmUp()
+def serve(harness: Connection) -> NoReturn:
+    """Be a warm process, until the harness hangs up."""
+    helpers = _Helpers()
     try:
-        with _warming(harness, helpers):
-            loaded = None if spec == REFEREE else _loaded(spec, needs, done.files)
-            work = partial(supervisor.supervise, loaded) if loaded else _referee()
-    except BaseException as error:
-        done.fault = child.describe(error)
-        done.traceback = child.whole_traceback(error)
-    if is_kept:
-        done.modules = reads.stamps_of_modules()
+        signal.signal(signal.SIGTERM, helpers.kill_and_leave)
+        _serve(harness.recv(), harness, helpers)
+    finally:
+        helpers.kill_and_leave()
+
+
+def _serve(order: Order, harness: Connection, helpers: _Helpers) -> None:
+    """Warm up. Then fork for each line that the harness sends, or warm up for a further kind of instance."""
+    sys.path += [entry for entry in order.search_path if entry not in sys.path]
+    done = WarmUp()
+    with _unless_abandoned(harness, helpers), warming.noted_in(done, order.policy):
+        work, warm_up_for = _warmed_up(order, done)
     harness.send(done)
-    if done.fault:
+    if done.fault or not done.forks:
         return
     helpers.note()
     while True:
@@ -74,31 +74,41 @@ def serve(harness: Connection, helpers: _Helpers) -> None:
         if request == FORK:
             _fork(harness, work)
             continue
-        if loaded and _is_warmed_in_parts(spec, loaded.solver):
-            signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # it may compile in a child, and wait for that
-            with _warming(harness, helpers):
-                _warm_up(spec, loaded.solver, request)
-        harness.send(WarmUp(files=done.files))
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # it may compile in a child, and wait for that
+        if warm_up_for:
+            with _unless_abandoned(harness, helpers), warming.noted_in(done, order.policy):
+                warm_up_for(request)
+        harness.send(done)
 
 
-def _loaded(spec: SolverSpec, needs: Needs, files: FilesUsed) -> child.Loaded:
-    """Build a solver and warm it up. What it reads and writes meanwhile is added to `files`."""
-    if not spec.is_outside_python:
-        solver = spec.build()
-        _warm_up(spec, solver, needs)
-        return child.Loaded(solver, [], None)
-    generators.seed([], 0)  # so that what it draws now is the same each time
-    watch = reads.Watch(spec)
-    watch.start(lambda use: use.add_to(files))
-    try:
-        solver = spec.build()
-        _warm_up(spec, solver, needs)
-    finally:
-        watch.stop()
-    return child.Loaded(solver, generators.find(solver), watch)
+def _warmed_up(order: Order, done: WarmUp) -> tuple[Work, Callable[[Needs], None] | None]:
+    """Give what each fork of this process does; and how to warm up for a further kind of instance, if that helps."""
+    subject = order.subject
+    if isinstance(subject, Groundwork):
+        warming.lay(subject)
+        return _serve_apart, None
+    if subject == REFEREE:
+        from harness.runner.isolation import scorer  # here, as the readers of plans would slow every solver's start
+
+        return partial(scorer.referee, order.policy), None
+    if not order.forks:
+        if subject.command:
+            subject.build()  # so that each resident has the imports
+        return partial(supervisor.with_a_resident, subject, order.needs, order.policy), None
+    loaded = warming.load(subject, order.needs, done)
+    work = partial(supervisor.supervise, Forked(loaded, order.policy), order.policy)
+    if warming.is_warmed_in_parts(subject, loaded.solver):
+        return work, partial(warming.warm_up, subject, loaded.solver)
+    return work, None
 
 
-def _fork(harness: Connection, work: Callable[[Connection], None]) -> None:
+def _serve_apart(harness: Connection) -> None:
+    os.setsid()
+    harness.send(os.getpid())
+    serve(harness)
+
+
+def _fork(harness: Connection, work: Work) -> None:
     line = Connection(recv_handle(harness))
     if os.fork() == 0:
         try:
@@ -111,21 +121,9 @@ def _fork(harness: Connection, work: Callable[[Connection], None]) -> None:
     line.close()
 
 
-def _is_warmed_in_parts(spec: SolverSpec, solver: object) -> bool:
-    """Some of our solvers can compile just what one kind of instance needs."""
-    return spec.is_built_in and hasattr(solver, "warm_up_for")
-
-
-def _warm_up(spec: SolverSpec, solver: Any, needs: Needs) -> None:
-    if needs != ANY_INSTANCE and _is_warmed_in_parts(spec, solver):
-        solver.warm_up_for(*needs)
-    elif hasattr(solver, "warm_up"):
-        solver.warm_up()
-
-
 @contextlib.contextmanager
-def _warming(harness: Connection, helpers: _Helpers) -> Iterator[None]:
-    """Meanwhile, leave at once if the harness does, and spare the garbage collector."""
+def _unless_abandoned(harness: Connection, helpers: _Helpers) -> Iterator[None]:
+    """Meanwhile, leave at once if the harness does."""
     done, finish = os.pipe()
 
     def leave_if_abandoned() -> None:
@@ -134,8 +132,6 @@ def _warming(harness: Connection, helpers: _Helpers) -> Iterator[None]:
 
     watchdog = threading.Thread(target=leave_if_abandoned)
     watchdog.start()
-    thresholds = gc.get_threshold()
-    gc.set_threshold(200_000)  # imports and compilers make millions of objects, and keep most
     try:
         yield
     finally:
@@ -143,20 +139,7 @@ def _warming(harness: Connection, helpers: _Helpers) -> Iterator[None]:
         watchdog.join()
         os.close(done)
         os.close(finish)
-        gc.set_threshold(*thresholds)
-        gc.freeze()  # or the collector would touch, and so copy, every page in every run
-
-
-def _referee() -> Callable[[Connection], None]:
-    """Imported late, as the readers of plans would slow the start of every solver's process."""
-    from harness.runner.isolation import scorer
-
-    return scorer.referee
 
 
 if __name__ == "__main__":
-    started = _Helpers()
-    try:
-        serve(Connection(int(sys.argv[1])), started)
-    finally:
-        started.kill_and_leave()
+    serve(Connection(int(sys.argv[1])))

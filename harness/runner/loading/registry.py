@@ -19,7 +19,7 @@ from harness.runner.loading import name_clash, user_modules
 from harness.runner.loading.abilities import supported
 from harness.runner.loading.factories import batch_size, from_object, from_source
 from harness.runner.loading.options import typed_options
-from harness.runner.programs.program import Executable
+from harness.runner.programs.command import OWN_OPTIONS, Command
 
 GROUP = "harness.solvers"
 DISTRIBUTION = "truck-drone-harness"
@@ -55,10 +55,12 @@ class SolverSpec:
     name: str
     options: tuple[tuple[str, str], ...] = ()
     source: str | None = None
-    program: str | None = None
+    program: str | None = None  # the file, which is executable or a .toml
+    command: Command | None = None  # that starts it
     name_in_tables: str | None = None
     in_memory: InMemory | None = None
     experiment_folder: Path | None = None  # where the file is that names it, to which its paths are relative
+    typed_in: Path | None = None  # the folder in which it was named, if it runs in another
     batch_size: int = field(default=1, compare=False)  # known once it has been loaded
 
     @property
@@ -80,8 +82,9 @@ class SolverSpec:
 
     @property
     def located_options(self) -> list[tuple[str, str]]:
-        """Its options, with the whole path of each that names a file beside its experiment file."""
-        return [(key, _beside(self.experiment_folder, value)) for key, value in self.options]
+        """Its options, with the whole path of each that names a file which it would not find otherwise."""
+        folder = self.experiment_folder or self.typed_in
+        return [(key, _beside(folder, value)) for key, value in self.options]
 
     @property
     def is_outside_python(self) -> bool:
@@ -97,7 +100,9 @@ class SolverSpec:
 
     def build(self) -> Solver:
         factory = self._factory()
-        own = [(key, value) for key, value in self.located_options if self.program is None or key == "supports"]
+        own = self.located_options
+        if self.command:
+            own = [*self.command.options, *((key, value) for key, value in own if key in OWN_OPTIONS)]
         try:
             solver: Solver = factory(**typed_options(factory, own))
             batch_size(solver)
@@ -109,10 +114,11 @@ class SolverSpec:
         return solver
 
     def _factory(self) -> Any:
-        if self.program is not None:
-            program = self.program
-            arguments = [f"--{key}={value}" for key, value in self.located_options if key != "supports"]
-            return lambda supports="usual": Executable(program, supports, arguments)
+        if self.command:
+            from harness.runner.programs import factory  # here, as its readers would slow every solver's start
+
+            passed_on = [f"--{key}={value}" for key, value in self.located_options if key not in OWN_OPTIONS]
+            return factory.of(self.command, passed_on)
         if self.source is None and self.in_memory is None and self.name not in installed():
             raise unknown("solver", self.name, installed())
         if self.is_built_in:

@@ -14,6 +14,8 @@ from harness.formats.text.source import read_bytes
 from harness.model import InputError
 from harness.run_folder.solver_records import name_and_options
 from harness.runner.loading.registry import SolverSpec, installed
+from harness.runner.programs import command_file
+from harness.runner.programs.command import Command
 
 LABEL = "label"
 
@@ -59,7 +61,7 @@ def _spec(typed: str, experiment_folder: Path | None) -> SolverSpec:
     path = Path(name).expanduser()
     if experiment_folder and (experiment_folder / path).is_file():
         path = experiment_folder / path
-    names_a_file = "/" in name or name.endswith(".py") or path.is_file()
+    names_a_file = "/" in name or name.endswith((".py", ".toml")) or path.is_file()
     if names_a_file and name not in installed():
         return _from_a_file(spec, path)
     return spec
@@ -69,16 +71,21 @@ def _from_a_file(spec: SolverSpec, path: Path) -> SolverSpec:
     name = spec.name
     if not path.is_file():
         raise InputError(f"solver {name}: no such file")
+    if name.endswith(".toml"):
+        command, label = command_file.read(path)
+        if label is not None and spec.name_in_tables is None:
+            spec = labelled(spec, label)
+        return replace(spec, program=str(path.resolve()), command=command, typed_in=Path.cwd())
     if name.endswith(".py") and not _is_script(path):
         try:
             return replace(spec, name=str(path.resolve()), source=decode_source(read_bytes(path)))
         except (SyntaxError, UnicodeDecodeError) as error:
             raise InputError(f"solver {name} cannot be read: {error}") from None
     if not shutil.which(path.resolve()):
-        raise InputError(f"solver {name} is neither a .py file nor executable; try chmod +x")
+        raise InputError(f"solver {name} is neither a .py file, a .toml file nor executable; try chmod +x")
     if re.match(rb"#![^\n]*\r", read_bytes(path, 200)):
         raise InputError(f"solver {name}: its #! line ends in a carriage return; save it with Unix line endings")
-    return replace(spec, program=str(path.resolve()))
+    return replace(spec, program=str(path.resolve()), command=Command(str(path.resolve())))
 
 
 def _is_script(path: Path) -> bool:

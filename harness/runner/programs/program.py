@@ -1,21 +1,23 @@
-"""A solver in any language: `PROGRAM INSTANCE.json LIMIT SEED --OPTION=VALUE…`, printing each better plan as a line."""
+"""A program that is started for each run, so that its start-up is on the clock."""
 
-import json
 import math
 import os
-import select
+import shlex
+import shutil
 import subprocess
-import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
+from harness.formats.plans import plan_json
 from harness.formats.text.files import json_line
 from harness.model import FEATURES, Instance, Plan
-from harness.model.rules import RULES
+from harness.model.rules import ALLOWANCES
 from harness.protocol import Run
-from harness.runner.system.processes import die_with_parent, how_it_ended
-
-_PIPE_BYTES = 1 << 20  # the most that a pipe holds
+from harness.runner.programs.answer import Answer
+from harness.runner.programs.command import Command
+from harness.runner.programs.inputs import INPUTS
+from harness.runner.programs.output import Output
+from harness.runner.system.processes import ProgramError, die_with_parent, how_it_ended
 
 # What a program gets unless it says otherwise. This never grows: a program cannot know a rule that came after it.
 USUAL_SUPPORT = (
@@ -39,105 +41,113 @@ USUAL_SUPPORT = (
 )
 
 
-class Executable:
-    def __init__(self, program: str, supports: str, options: Sequence[str] = ()) -> None:
-        self._program = program
-        self._options = options
-        self._file = Path()
-        groups = {"all": FEATURES, "usual": USUAL_SUPPORT, "none": ()}
-        self.supports = [name for word in supports.split("+") for name in groups.get(word, (word,))]
+class Program:
+    """`options` are further arguments, and `input` names one of `INPUTS`."""
 
-    def warm_up(self) -> None:
-        """Here, and not above, since every solver's process imports this module."""
-        from harness.formats.native import instance_json  # noqa: F401
-        from harness.formats.plans import plan_json  # noqa: F401
+    def __init__(self, command: Command, options: Sequence[str], supports: str, input: str) -> None:
+        self._command = command
+        self._options = options
+        self._input_name = input
+        self._input = INPUTS[input]
+        self._folder = Path()  # of the present run's files
+        groups = {"all": FEATURES, "usual": USUAL_SUPPORT, "none": ()}
+        declared = [name for word in supports.split("+") for name in groups.get(word, (word,))]
+        self.supports = [name for name in declared if name in self._input.features or name not in ALLOWANCES]
+
+    def unavailable(self) -> str | None:
+        name = self._command.program
+        if "/" not in name:
+            return None if shutil.which(name) else f"there is no program {name} on the PATH"
+        if not self._path.is_file():
+            return f"there is no file {self._path} on this machine"
+        return None if shutil.which(self._path) else f"{name} is not executable; try chmod +x"
+
+    def decline(self, instance: Instance) -> str | None:
+        lack = self._input.lack(instance, self.supports)
+        return f"input={self._input_name} cannot state {lack}" if lack else None
 
     def prepare(self, instance: Instance, start: Plan | None, folder: Path) -> None:
-        """Write the instance off the clock, with its travel times and every rule spelt out; and the start, if any."""
-        from harness.formats.native import instance_json
-        from harness.formats.plans import plan_json
-
-        document = instance_json.to_document(instance)
-        document |= {name: instance_json.matrix_rows(getattr(instance, name)) for name in instance.matrices_in_use}
-        self._file = folder / "instance.json"
-        on_measures = [name for name in instance.rules.changes() if name not in RULES]
-        rules = {name: getattr(instance.rules, name) for name in (*RULES, *on_measures)}
-        del rules["drone_time_factor"], rules["truck_time_factor"]  # the matrices have them in already
-        self._file.write_text(json_line(document | {"rules": rules}))
+        """Write the instance and any start, off the clock."""
+        self._folder = folder
+        self._instance_file.write_text(self._input.text(instance))
         if start is not None:
-            self._file.with_name("start.json").write_text(json_line(plan_json.to_document(start)))
+            self._start_file.write_text(json_line(plan_json.to_document(start)))
 
-    def command(self, run: Run) -> list[str]:
-        """The program and its arguments."""
-        return [self._program, str(self._file), f"{run.time_limit or math.inf:g}", str(run.seed), *self._options]
+    def solve(self, instance: Instance, run: Run) -> None:
+        with self._started(self._words(run), self._variables(run)) as process:
+            answer = Answer(Output(process), run, self._plan_file)
+            try:
+                answer.pass_on(until_done=False)
+            except BaseException:
+                process.kill()
+                raise
+        if process.returncode:
+            raise ProgramError(how_it_ended(process.returncode))
+        answer.finish()
 
-    def variables(self, run: Run) -> dict[str, str]:
+    def for_a_shell(self, run: Run) -> str:
+        """The line that repeats a run."""
+        variables = [f"{name}={shlex.quote(value)}" for name, value in self._variables(run).items()]
+        return self._in_its_folder(" ".join([*variables, shlex.join(self._words(run))]))
+
+    def _in_its_folder(self, line: str) -> str:
+        folder = self._command.folder
+        return f"cd {shlex.quote(str(folder))} && {line}" if folder else line
+
+    def _words(self, run: Run) -> list[str]:
+        values = {
+            "instance": str(self._instance_file),
+            "limit": f"{run.time_limit or math.inf:.12g}",
+            "seed": str(run.seed),
+            "plan": str(self._plan_file),
+        }
+        return [*self._command.for_a_run(values), *self._options]
+
+    def _variables(self, run: Run) -> dict[str, str]:
         """What the program is told through its environment."""
         found = {}
         if run.iterations:
             found["HARNESS_ITERATIONS"] = str(run.iterations)
         if run.start is not None:
-            found["HARNESS_START"] = str(self._file.with_name("start.json"))
+            found["HARNESS_START"] = str(self._start_file)
         return found
 
-    def solve(self, instance: Instance, run: Run) -> None:
-        environment = os.environ | self.variables(run)
+    def _started(
+        self, words: list[str], variables: dict[str, str], stdin: int | None = None
+    ) -> "subprocess.Popen[bytes]":
         try:
-            process = subprocess.Popen(
-                self.command(run), stdout=subprocess.PIPE, env=environment, preexec_fn=die_with_parent
+            return subprocess.Popen(
+                words,
+                stdin=stdin,
+                stdout=subprocess.PIPE,
+                cwd=self._command.folder,
+                env=os.environ | variables,
+                preexec_fn=die_with_parent,
             )
         except FileNotFoundError:
-            raise RuntimeError(self._what_is_missing()) from None
-        has_logged = has_answered = False
-        with process:
-            for line in _lines_until_it_ends(process):
-                if not line.lstrip().startswith(b"{"):  # the program's own log
-                    has_logged = True
-                    print(line.decode(errors="replace"))
-                    continue
-                try:
-                    run.send(json.loads(line))
-                except ValueError as error:
-                    process.kill()
-                    raise RuntimeError(f"it printed a line that is not JSON ({error}): {line[:60]!r}") from None
-                has_answered = True
-        if process.returncode:
-            raise RuntimeError(how_it_ended(process.returncode))
-        if has_logged and not has_answered:
-            run.report(remark="no line of its output was a plan, which is a line of JSON that starts with {")
+            raise ProgramError(self.unavailable() or self._what_is_missing()) from None
 
     def _what_is_missing(self) -> str:
         """The system gives the same error for a program that is not there, and for its interpreter."""
-        path = Path(self._program)
-        if not path.is_file():
-            return f"there is no file {path} on this machine"
+        path = Path(shutil.which(self._path) or shutil.which(self._command.program) or self._path)
         with path.open("rb") as file:
             first_line = file.readline(200).decode(errors="replace").strip()
         if first_line.startswith("#!"):
             return f"the interpreter in its first line, {first_line!r}, is not on this machine"
         return f"{path.name} was built for another system, and cannot be started here"
 
+    @property
+    def _path(self) -> Path:
+        return (self._command.folder or Path.cwd()) / self._command.program
 
-def _lines_until_it_ends(process: "subprocess.Popen[bytes]") -> Iterator[bytes]:
-    """A program's lines, which may end in a carriage return. A helper that it leaves behind is not waited for."""
-    assert process.stdout is not None
-    output = process.stdout.fileno()
-    ended, announce = os.pipe()
+    @property
+    def _instance_file(self) -> Path:
+        return self._folder / self._input.file_name
 
-    def wait() -> None:
-        process.wait()
-        os.close(announce)
+    @property
+    def _start_file(self) -> Path:
+        return self._folder / "start.json"
 
-    threading.Thread(target=wait, daemon=True).start()
-    unfinished = bytearray()
-    is_last = False
-    while not is_last:
-        has_ended = ended in select.select([output, ended], [], [])[0]
-        data = os.read(output, _PIPE_BYTES) if select.select([output], [], [], 0)[0] else b""
-        is_last = has_ended or not data  # one read takes all that the program left in the pipe
-        unfinished += data
-        if b"\n" in data or b"\r" in data:
-            *lines, unfinished = unfinished.replace(b"\r", b"\n").split(b"\n")
-            yield from (bytes(line) for line in lines if line.strip())
-    if unfinished.strip():
-        yield bytes(unfinished)
+    @property
+    def _plan_file(self) -> Path | None:
+        return self._folder / "plan.txt" if self._command.has("plan") else None

@@ -100,13 +100,18 @@ class Lease:
         while self._holds:
             self._holds.popitem()[1].close()
 
+    def take_in(self, pids: list[int]) -> None:
+        """Pin processes to its core that were started before it."""
+        if self._core is not None:
+            self._pin(pids, self._core)
+
     def avoid_crowding(self, pids: list[int]) -> None:
         """Call now and then with the run's processes."""
         now = time.monotonic()
         if self._core is None or (self._last_look and now - self._last_look.time < _LOOK_EVERY_S):
             return
         before = self._last_look
-        self._last_look = look = _Look(now, _cpu_time(pids), _idle_times())
+        self._last_look = look = _Look(now, processes.cpu_time(pids), _idle_times())
         if before is None:
             return
         elapsed = now - before.time
@@ -124,12 +129,15 @@ class Lease:
         if not self._hold("core", core):
             return False
         self._core = core
+        self._pin(pids, core)
+        return True
+
+    def _pin(self, pids: list[int], core: int) -> None:
         for pid in pids:
             with contextlib.suppress(OSError, psutil.Error):
                 for thread in [each.id for each in psutil.Process(pid).threads()] if pid else [0]:
                     if sys.platform == "linux":
                         os.sched_setaffinity(thread, {self._cores[core][0]})
-        return True
 
     def _hold(self, kind: str, number: int) -> bool:
         hold = socket.socket(socket.AF_UNIX)
@@ -168,11 +176,3 @@ def _idle_times() -> dict[int, float]:
     except OSError:
         return {}
     return {int(row[0][3:]): (int(row[4]) + int(row[5])) / os.sysconf("SC_CLK_TCK") for row in rows}
-
-
-def _cpu_time(pids: list[int]) -> float:
-    total = 0.0
-    for pid in pids:
-        with contextlib.suppress(psutil.Error):
-            total += sum(psutil.Process(pid).cpu_times()[:4])
-    return total

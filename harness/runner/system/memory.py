@@ -5,6 +5,8 @@ import time
 
 import psutil
 
+from harness.runner.system import processes
+
 _SHARE = 0.02  # of the time, that reading the processes' page tables may take
 
 
@@ -23,6 +25,13 @@ class PeakMemory:
             started = time.process_time()
             self.bytes = max(self.bytes, sum(_proportional(pid) for pid in pids))
             self._next_close_look = time.monotonic() + (time.process_time() - started) / _SHARE
+
+
+def in_use(pid: int) -> int:
+    """The bytes that a process and its descendants have now."""
+    peak = PeakMemory()
+    peak.look([pid, *processes.descendants(pid)])
+    return peak.bytes
 
 
 def _resident(pid: int) -> int:

@@ -19,6 +19,10 @@ ONE_THREAD = dict.fromkeys(
 ) | {"VECLIB_MAXIMUM_THREADS": "1"}
 
 
+class ProgramError(Exception):
+    """A program has failed. Its own output says where, so this is shown without a traceback of ours."""
+
+
 def solver_environment() -> dict[str, str]:
     """The same on every machine. Dask's nanny, for one, tunes malloc in a way that slows NumPy severalfold."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}
@@ -51,14 +55,26 @@ def descendants(pid: int) -> list[int]:
     return children + [each for child in children for each in descendants(child)]
 
 
-def runnable_threads(pids: list[int]) -> int:
-    """How many threads want a core right now. On one pinned core, CPU time cannot show a second thread."""
-    count = 0
+def threads(pids: list[int]) -> dict[int, bool]:
+    """Their threads that have not ended, each with whether it wants a core right now. Only Linux can say."""
+    found = {}
     for pid in pids:
         with contextlib.suppress(OSError):
             for task in Path(f"/proc/{pid}/task").iterdir():
-                count += (task / "stat").read_bytes().rpartition(b") ")[2].startswith(b"R")
-    return count
+                with contextlib.suppress(OSError):
+                    state = (task / "stat").read_bytes().rpartition(b") ")[2][:1]
+                    if state not in b"ZX":
+                        found[int(task.name)] = state == b"R"
+    return found
+
+
+def cpu_time(pids: list[int]) -> float:
+    """The seconds that they have worked, with those of their children that have ended."""
+    total = 0.0
+    for pid in pids:
+        with contextlib.suppress(psutil.Error):
+            total += sum(psutil.Process(pid).cpu_times()[:4])
+    return total
 
 
 def has_ended(child: int) -> bool:
@@ -79,11 +95,15 @@ def how_it_ended(code: int) -> str:
         return f"it died of signal {-code}"
 
 
+def send_to_each(pids: list[int], number: signal.Signals) -> None:
+    for pid in pids:
+        with contextlib.suppress(OSError):
+            os.kill(pid, number)
+
+
 def kill_with_descendants(pid: int) -> None:
     """Kill a process and all that it has started."""
-    for each in [pid, *descendants(pid)]:
-        with contextlib.suppress(OSError):
-            os.kill(each, signal.SIGKILL)
+    send_to_each([pid, *descendants(pid)], signal.SIGKILL)
 
 
 class Ending(NamedTuple):
@@ -102,9 +122,7 @@ def kill_all(leader: int) -> Ending:
     _, status, usage = os.wait4(leader, 0)
     peak = usage.ru_maxrss
     while _has_children() and (left := descendants(os.getpid())):
-        for pid in left:
-            with contextlib.suppress(OSError):
-                os.kill(pid, signal.SIGKILL)
+        send_to_each(left, signal.SIGKILL)
         with contextlib.suppress(ChildProcessError):
             peak = max(peak, os.wait4(-1, 0)[2].ru_maxrss)
     return Ending(status, peak if sys.platform == "darwin" else 1024 * peak)

@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 import harness
+from harness.runner.isolation import supervisor
 from tests.support import PUPPET, line, said
 
 TOWN = line(1, 2, 3)
@@ -45,9 +46,14 @@ def test_setting_up_slowly_is_on_the_clock_and_warming_up_is_not(execute):
     assert execute(f"{PUPPET}:does=warm-slowly", TOWN, time_limit=1.5).status == "feasible"
 
 
-def test_a_second_thread_is_flagged(execute):
-    assert "multicore" in execute(f"{PUPPET}:does=thread", TOWN, time_limit=0.8).flags
-    assert "multicore" not in execute(f"{PUPPET}:does=hang", TOWN, time_limit=0.4).flags
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux pins a run")
+def test_a_second_thread_on_the_same_core_is_not_flagged(execute):
+    assert "multicore" not in execute(f"{PUPPET}:does=thread", TOWN, time_limit=0.5).flags
+
+
+@pytest.mark.parametrize(("cpu_s", "flags"), [(1.9, {"multicore"}), (1.0, set()), (0.5, {"starved"})])
+def test_the_flags_go_by_the_cpu_time_that_a_run_has_had(cpu_s, flags):
+    assert supervisor.flags_of(cpu_s, runtime_s=1.0).keys() == flags
 
 
 def test_a_run_without_cpu_is_flagged(execute):

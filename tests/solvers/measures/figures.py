@@ -17,7 +17,7 @@ from statistics import mean, median
 import harness
 from harness.model.fingerprints import fingerprint
 from harness.run_folder.limits import Limits
-from harness.runner.isolation.job import Job
+from harness.runner.isolation.job import Job, Policy
 from harness.runner.isolation.pool import Pool
 from harness.runner.loading import spellings
 from harness.sets import references
@@ -85,7 +85,7 @@ def main():
     parser.add_argument("--kind", choices=OF_REAL_DAYS)
     given = parser.parse_args()
     solvers = spellings.parse(given.solvers)
-    with Pool(waits=True) as pool:
+    with Pool(Policy(waits=True)) as pool:
         pool.warm_up(solvers)
         for solver in solvers:
             compare(pool, solver, of_the_kind(given.kind), 2.0, given.seeds)
