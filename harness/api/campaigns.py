@@ -87,6 +87,7 @@ def run(
         The plans that solvers begin from: a folder with a file for each instance, or an earlier run folder.
     time_limit
         The seconds for each run, or `0.05n` for so many a customer. The default is 1, unless `iterations` is given.
+        With `like:LABEL` that solver runs to its own end, and the others get the time that it took.
     time_factor
         How much slower this machine is than the one that the limits are meant for. Limits are multiplied by it, and
         reported times are divided by it.

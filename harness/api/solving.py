@@ -45,6 +45,8 @@ class Result:
         How many the solver made, if it said.
     time_to_best_s
         When the best plan came, in seconds.
+    trace
+        The time and the objective of each better plan, in their order.
     runtime_s
         How long the run took, in seconds.
     flags
@@ -68,6 +70,7 @@ class Result:
     message: str
     measures: Mapping[str, float] = field(default_factory=dict, hash=False, repr=False)
     metrics: Mapping[str, float] = field(default_factory=dict, hash=False)
+    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     log: str = field(default="", repr=False)
 
 
@@ -150,6 +153,8 @@ def solve_quietly(
 ) -> Result:
     """As `solve`, but without Python's warnings. This is not public."""
     limits = check(asked_limits).limits
+    if limits.like:
+        raise InputError("a time limit like another solver's is for a campaign; give seconds here")
     spec = in_memory.spec_of(solver)
     if not 0 <= seed <= LAST_SEED:
         raise InputError(f"the seed is {seed}; it must be from 0 to {LAST_SEED}")
@@ -174,6 +179,7 @@ def solve_quietly(
         message=outcome.message,
         measures=outcome.every_measure,
         metrics=outcome.metrics,
+        trace=tuple(outcome.trace),
         log=outcome.log.as_text(),
     )
 

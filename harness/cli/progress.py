@@ -52,6 +52,8 @@ class Bar(Observer):
         terminal.say(
             f"{to_do:,} runs to do{f' ({done:,} done already)' if done else ''}, {slots} at a time: {expected}."
         )
+        if limits.like:
+            terminal.say(f"{limits.like} runs first. It has no time limit, so it must stop by itself.")
         if slots > cores.count() and not self._settings.scheduler:
             terminal.warn(f"--jobs {slots} is more than the {cores.count()} cores here, so runs will starve each other")
         terminal.say("Warming up the solvers, off the clock. The first time, compiling takes a minute or so.")

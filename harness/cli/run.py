@@ -23,7 +23,6 @@ from harness.cli.options import (
     Rounding,
     Rule,
     Sets,
-    TimeLimit,
     Unit,
     Values,
     pairs_of,
@@ -62,7 +61,13 @@ def run(
     start: Annotated[
         Path | None, Option(metavar="DIR", help="Begin from these plans: a file an instance, or a run folder's best.")
     ] = None,
-    time_limit: TimeLimit = None,
+    time_limit: Annotated[
+        str | None,
+        Option(
+            metavar="SECONDS",
+            help="For each run; 0.05n is for each customer, and like:LABEL is what that solver takes. [default: 1]",
+        ),
+    ] = None,
     time_factor: Annotated[
         float | None, Option(metavar="F", help="Multiply limits and divide reported times, for a slower or faster CPU.")
     ] = None,

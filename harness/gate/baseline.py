@@ -28,11 +28,12 @@ COLUMNS = [
     "at_reference",
     "reference_kind",
     "time_limit_s",
+    "time_like",
     "iteration_limit",
     "data_hash",
     "rules",
 ]
-_OPTIONAL = ("bound", "variant")  # a stored baseline may lack these
+_OPTIONAL = ("bound", "variant", "time_like")  # a stored baseline may lack these
 
 
 def read(path: Path) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from harness.report.results.columns import log_ratio
 from harness.report.results.conditions import has_no_budget
 from harness.report.results.loading import CASE, RUN
 from harness.run_folder.keys import DRONE_FREE
+from harness.run_folder.limits import LIKE
 from harness.run_folder.outcome import SOLVED
 from harness.run_folder.resuming import rule_difference
 
@@ -78,8 +79,8 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
     for row in shared.to_dict("records"):
         name = row["instance"]
         for column, flag in _LIMITS.items():
-            was = _limit_text(row[f"{column}_before"])
-            found = _limit_text(row[column])
+            was = row[f"{column}_before"]
+            found = row[column]
             if was != found and row["has_limits_before"] and row["has_limits"]:
                 difference = f"the baseline has {flag} {was}, the run {found}"
                 raise InputError(f"cannot compare different limits: for {name} {difference}")
@@ -93,7 +94,13 @@ def _refuse_unlike(now: pd.DataFrame, before: pd.DataFrame) -> None:
 def _one_run_a_case(rows: pd.DataFrame) -> pd.DataFrame:
     """Or one for each of its limits. The runs without drones have counts in units of their own, and are left out."""
     compared = rows[~rows["variant"].str.startswith(DRONE_FREE)]
-    return compared.assign(has_limits=~has_no_budget(compared)).drop_duplicates([*CASE, *_LIMITS])
+    is_paced = (
+        compared["time_like"] != ""
+    )  # such a run's seconds are never the same twice, and any count is the pacer's
+    seconds = compared["time_limit_s"].map(_limit_text).mask(is_paced, LIKE + compared["time_like"])
+    iterations = compared["iteration_limit"].mask(is_paced, compared["iteration_limit"].max()).map(_limit_text)
+    typed = compared.assign(has_limits=~has_no_budget(compared), time_limit_s=seconds, iteration_limit=iterations)
+    return typed.drop_duplicates([*CASE, *_LIMITS])
 
 
 def _kinds_of_case(rows: pd.DataFrame) -> str:

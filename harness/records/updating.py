@@ -95,7 +95,7 @@ def _record_of(folder: Folder, run: Run) -> BestPlan:
     key = run.key
     case = folder.cases[key.case]
     solver = folder.manifest.identities[key.solver]
-    limits = folder.manifest.budget(case, key.solver)
+    limits = folder.manifest.budget(case, key.solver).at_the_pace(run.outcome.paced_s)
     finder = f"the plans of {key.solver}" if solver.is_outside else solver.unlabelled
     if run.outcome.from_start:
         finder += " from a given start"

@@ -63,6 +63,10 @@ def _on_the_runs_that_count(results: Results) -> Iterator[str]:
         whose = ", ".join(f"{solver} {count:,}" for solver, count in missing.items())
         yield f"This report is partial: {missing.total():,} of {len(planned):,} runs are still to make ({whose})"
     yield from _by_solver(results.folder.outdated_by_solver(), "by other code than its latest left out")
+    unpaced = Counter(key.solver for key in sorted(results.folder.unpaced))
+    yield from _by_solver(
+        unpaced, f"left out, for having had the time of another run of {results.manifest.limits.like}"
+    )
     yield from _by_solver(Counter(rows.loc[rows["earlier_errors"] > 0, "solver"]), "made again after an error")
     yield from _by_solver(results.retried, "made again after being starved; the last try counts")
 

@@ -86,7 +86,7 @@ def _remove_the_page(folder: Path) -> None:
 def _write_plans(folder: Folder) -> None:
     """There may be a million, so each is written in place. One that a crash has cut short is mended next time."""
     without_a_plan = [key for key, run in folder.runs.items() if not run.has_a_plan]
-    for key in (*folder.outdated, *without_a_plan):
+    for key in (*folder.outdated, *folder.unpaced, *without_a_plan):
         without_links(folder.path, loading.plan_path(key)).unlink(missing_ok=True)
     for key, run in folder.runs.items():
         if not run.has_a_plan:

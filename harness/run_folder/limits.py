@@ -9,6 +9,7 @@ LONGEST_S = 1e8  # that a run may be given
 
 
 PER_CUSTOMER = re.compile(r"\s*(.*[\d.]) ?\*? ?n\s*")  # a time limit such as 0.05n
+LIKE = "like:"  # begins a time limit that is whatever a solver takes
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,9 @@ class Limits:
     """The budget of a campaign, of one of its cases, or of a job.
 
     Only a campaign's may be `per_customer`. A job's seconds are this machine's own, so its `time_factor` is 1.
+
+    With `like`, the solver of that label is the *pacer*. It runs to its own end, and each other solver gets the time
+    that it has taken on that case with that seed. Any `iterations` are then the pacer's alone.
     """
 
     time_limit: float | None
@@ -24,6 +28,13 @@ class Limits:
     memory_limit: int | None = None
     per_customer: bool = False  # whether `time_limit` is for each customer
     time_factor: float = 1.0  # the seconds that this machine needs for one second of the tables
+    like: str = ""
+
+    def at_the_pace(self, seconds: float | None) -> "Limits":
+        """The limits of a run that has the time which the pacer took, if there is one."""
+        if seconds is None:
+            return self
+        return replace(self, time_limit=min(seconds, self.time_limit or seconds))
 
     def for_case(self, customers: int) -> "Limits":
         """The limits of a case of this size. One without customers gets as long as one with a single customer."""
@@ -50,6 +61,8 @@ class Limits:
         parts = []
         if self.iterations:
             parts.append(f"{self.iterations:,} iterations")
+        if self.like:
+            parts = [" for ".join([f"the time of {self.like}", *parts])]
         if self.time_limit:
             parts.append(f"{self.time_limit:g} {'s a customer' if self.per_customer else 's'}")
         return " within ".join(parts)
@@ -64,8 +77,9 @@ class Limits:
 
     def _as_flags(self) -> dict[str, str]:
         """Each limit as it is typed."""
+        seconds = f"{self.time_limit}n" if self.per_customer else str(self.time_limit)
         return {
-            "--time-limit": f"{self.time_limit}n" if self.per_customer else str(self.time_limit),
+            "--time-limit": LIKE + self.like if self.like else seconds,
             "--iterations": str(self.iterations),
             "--stop-at-optimum": str(self.stop_at_optimum),
             "--memory-limit": str(self.memory_limit),

@@ -7,6 +7,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -154,9 +155,17 @@ class Manifest(BaseModel):
         identity = self.identities[solver]
         if identity.is_outside:
             return Limits(time_limit=None)
-        if case.key.is_drone_free and self.limits.iterations:
-            return drone_free_limits(self.limits, identity, is_compared=solver in self.solvers).for_case(case.customers)
-        return self.limits.for_case(case.customers)
+        limits = self.limits
+        if limits.like and solver != limits.like:
+            limits = replace(limits, iterations=None)
+        if case.key.is_drone_free and solver != limits.like and (limits.iterations or limits.like):
+            limits = drone_free_limits(limits, identity, is_compared=solver in self.solvers)
+        return limits.for_case(case.customers)
+
+    def pacer_of(self, case: Case, run: RunKey) -> RunKey | None:
+        """The run whose time this one has, under `--time-limit like:LABEL`. For a run of that solver, it is itself."""
+        like = self.limits.like and self.budget(case, run.solver).like
+        return run._replace(solver=like) if like else None
 
     def size(self) -> int:
         """How many different runs were asked for."""

@@ -22,6 +22,7 @@ ALARMS = ("below_optimum", "bound_above_plan", "false_infeasible")
 FALSE_CLAIMS = ("misreported", *ALARMS)
 BOUND_TOLERANCE = 1e-5  # the share by which a bound may pass a plan, as MIP solvers' do
 LONG_ENOUGH = 0.5  # of its time limit: a run that has ended sooner would have ended so with more CPU too
+MOST_TRIES = 3  # of a run that is starved every time. The last try counts, whether it is better or worse
 MOST_ITERATIONS = 2**63 - 1  # that a table can hold
 COUNTS = ("dcus", "drones_used", "trucks_used")  # the measures that a run has fields for
 
@@ -72,6 +73,7 @@ class Outcome:
     forgone: list[Text] = field(default_factory=list)  # the rules that allow more plans, and that it does not know
     measures: dict[str, Number] = field(default_factory=dict)  # of the plan, but for the three counts above
     batch_size: Count = 1  # the runs that were made together with this one. Its times are an equal share of theirs
+    paced_s: Number | None = None  # under `--time-limit like:LABEL`, the time that solver took. It may have none
     shared_process: StrictBool = False  # whether the solver's runs were made in one process, one after another
     accelerator: Text = ""  # that it has used, such as a GPU
     claim: Claim | None = None  # it is kept apart, so that none is taken for a plan
@@ -115,6 +117,11 @@ class Outcome:
         own = {**made_with, **self.versions}
         self.versions = {name: version for name, version in own.items() if usual.get(name, version) != version}
 
+    def is_worth_another_try(self, limits: Limits, *, is_a_pacer: bool = False) -> bool:
+        """Whether it has lost time that mattered. One with a fault is not tried again, as that would hide the fault."""
+        is_faultless = self.status in (*SOLVED, "no_solution") and not self.has_claimed_falsely
+        return is_faultless and (is_a_pacer or self.status != "optimal") and self.lost_time(limits)
+
     def divide_times(self, factor: float) -> None:
         """Turn this machine's seconds into those of the tables."""
         if factor == 1:
@@ -125,7 +132,13 @@ class Outcome:
         if self.time_to_best_s is not None:
             self.time_to_best_s = round(self.time_to_best_s / factor, 6)
 
+    @property
+    def pace(self) -> float | None:
+        """The time that others get if this is a pacer's run. One that has crashed or never started gives none."""
+        return self.runtime_s if self.runtime_s and self.status != "error" else None
+
     def lost_time(self, limits: Limits) -> bool:
         """Whether it was starved, and ran long enough for that to have cost it something."""
-        is_long = limits.time_limit is not None and self.runtime_s >= LONG_ENOUGH * limits.time_limit
+        seconds = limits.at_the_pace(self.paced_s).time_limit
+        is_long = seconds is not None and self.runtime_s >= LONG_ENOUGH * seconds
         return is_long and "starved" in self.flags

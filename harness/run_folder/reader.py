@@ -84,6 +84,8 @@ class Folder:
         Those that count, in the order in which they were first made.
     outdated
         The runs that only other code has made.
+    unpaced
+        The runs that had the time of a pacer's run which no longer counts.
     refuted
         The runs whose figures are not those of their plans.
     end
@@ -96,12 +98,14 @@ class Folder:
         self.cases = {case.key: case for case in self.manifest.cases}
         self.runs: dict[RunKey, Run] = {}
         self.outdated: set[RunKey] = set()
+        self.unpaced: set[RunKey] = set()
         self.refuted: set[RunKey] = set()
         self.end = 0
         self._data = data
         self._is_being_mended = resumed_as is not None
         self._read_the_journal(resumed_as or self.manifest)
         self._referee()
+        self._drop_the_unpaced()
 
     @cached_property
     def run_as(self) -> dict[CaseKey, CaseKey]:
@@ -186,6 +190,14 @@ class Folder:
                 run.earlier = self.runs[key].tries
             self.runs[key] = run
         self.outdated -= self.runs.keys()
+
+    def _drop_the_unpaced(self) -> None:
+        for key, run in self.runs.items():
+            pacer = self.manifest.pacer_of(self.cases[key.case], key)
+            if pacer and (pacer not in self.runs or self.runs[pacer].outcome.paced_s != run.outcome.paced_s):
+                self.unpaced.add(key)
+        for key in self.unpaced:
+            del self.runs[key]
 
     def _known_key(self, line: journal.Line) -> RunKey:
         key = line.key

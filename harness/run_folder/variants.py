@@ -83,11 +83,11 @@ def drone_free_solver(instance: Instance) -> str:
 
 
 def drone_free_limits(limits: Limits, solver: Identity, *, is_compared: bool) -> Limits:
-    """The limits of a run without drones. A solver that is only there for it has a count in its own unit."""
+    """The limits of a run without drones, in place of another solver's count or time. Ours for it have counts."""
     name = solver.built_in or ""
-    if not limits.iterations or name not in DRONE_FREE_ITERATIONS or (is_compared and name == "anneal"):
+    if name not in DRONE_FREE_ITERATIONS or (is_compared and name == "anneal" and limits.iterations):
         return limits
-    return replace(limits, iterations=DRONE_FREE_ITERATIONS[name])
+    return replace(limits, iterations=DRONE_FREE_ITERATIONS[name], like="")
 
 
 def _without_idle_rules(instance: Instance) -> Instance:

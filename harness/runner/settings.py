@@ -19,7 +19,7 @@ from harness.model import InputError, Instance, Rules
 from harness.model.own_measure import OwnMeasure
 from harness.model.problems import problem_rules
 from harness.run_folder import variants
-from harness.run_folder.limits import LONGEST_S, PER_CUSTOMER, Limits
+from harness.run_folder.limits import LIKE, LONGEST_S, PER_CUSTOMER, Limits
 from harness.runner import measures
 from harness.runner.loading import spellings
 from harness.runner.loading.registry import SolverSpec
@@ -126,6 +126,14 @@ class PerCustomer(float):
     """A time limit in seconds for each customer, which is typed as `0.05n`."""
 
 
+class Like(str):
+    """A time limit that is whatever a solver takes. It is typed as `like:LABEL`."""
+
+    @property
+    def label(self) -> str:
+        return without_home(self.removeprefix(LIKE).strip())
+
+
 class Settings(Document):
     """Named as the flags of `harness run` are."""
 
@@ -163,6 +171,10 @@ class Settings(Document):
     @field_validator("time_limit", mode="wrap")
     @classmethod
     def _seconds(cls, value: Any, as_number: Callable[[Any], Any]) -> Any:
+        if isinstance(value, str) and value.startswith(LIKE):
+            if not Like(value).label:
+                raise ValueError("it needs a solver's label, as in like:theirs")
+            return Like(value)
         if isinstance(value, str) and (match := PER_CUSTOMER.fullmatch(value)):
             return PerCustomer(as_number(match[1]))
         return as_number(value)
@@ -204,8 +216,11 @@ class Settings(Document):
     @property
     def limits(self) -> Limits:
         time_limit = self.time_limit or (None if self.iterations else DEFAULT_TIME_LIMIT)
+        typed: object = time_limit
+        like = typed.label if isinstance(typed, Like) else ""
         return Limits(
-            time_limit=float(time_limit) if time_limit else None,
+            time_limit=float(time_limit) if time_limit and not like else None,
+            like=like,
             iterations=self.iterations,
             stop_at_optimum=self.stop_at_optimum,
             memory_limit=self.memory_limit,

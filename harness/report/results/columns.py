@@ -175,6 +175,7 @@ DECLARED = (
     _of_the_outcome("routes", "Int64", has_a_mean=True),
     *(_of_the_plan(name) for name in (*MEASURES, COLLECTED) if name not in COUNTS),
     Column("time_limit_s", float, attrgetter("limits.time_limit")),
+    Column("time_like", object, attrgetter("limits.like"), if_missing=""),
     Column("iteration_limit", "Int64", attrgetter("limits.iterations")),
     _of_the_outcome("iterations", "Int64"),
     _of_the_outcome("time_to_best_s", float, has_a_mean=True),

@@ -20,7 +20,14 @@ def lost_time(rows: pd.DataFrame) -> pd.Series:
 
 def has_no_budget(rows: pd.DataFrame) -> pd.Series:
     """Which rows are plans that were made elsewhere. Every run of ours has a limit."""
-    return (rows["status"] != "missing") & rows["time_limit_s"].isna() & rows["iteration_limit"].isna()
+    has_no_limit = rows["time_limit_s"].isna() & rows["iteration_limit"].isna() & (rows["time_like"] == "")
+    return (rows["status"] != "missing") & has_no_limit
+
+
+def whose_time(rows: pd.DataFrame) -> str:
+    """What is said of runs under `--time-limit like:LABEL`. It is empty for any others."""
+    labels = " and ".join(label for label in rows["time_like"].unique() if label)
+    return f"the time limit is what {labels} took on each case" if labels else ""
 
 
 def without_budget(rows: pd.DataFrame) -> list[str]:
@@ -96,11 +103,14 @@ class Conditions:
     other_versions: frozenset[str]  # of libraries, than the manifest has
     cases: frozenset[_Case]  # that it has taken on
     declined: frozenset[_Case]
+    untimed: frozenset[_Case]  # for which a pacer has given it no time
+    whose_time: str
     over_budget: int  # the runs that made more iterations than they were allowed
 
     @classmethod
     def of(cls, label: str, rows: pd.DataFrame, settings: Mapping[str, str]) -> Self:
         """`rows` are its own. `settings` has the compiler's settings of each solver that had any."""
+        is_untimed = ~rows["time_like"].isin(["", label]) & rows["time_limit_s"].isna()
         return cls(
             label=label,
             runs=int((rows["status"] != "missing").sum()),
@@ -118,7 +128,9 @@ class Conditions:
             hosts=frozenset(map(hashed_host, set(rows["host"].dropna()))) - {""},
             other_versions=frozenset(rows["other_versions"].dropna()) - {""},
             cases=_cases_of(rows[~rows["status"].isin(["unsupported", "missing"])]),
-            declined=_cases_of(rows[rows["status"] == "unsupported"]),
+            declined=_cases_of(rows[(rows["status"] == "unsupported") & ~is_untimed]),
+            untimed=_cases_of(rows[is_untimed]),
+            whose_time=whose_time(rows),
             over_budget=int(
                 (rows["flags"].str.contains("late") & (rows["iterations"] > rows["iteration_limit"])).sum()
             ),
@@ -140,7 +152,7 @@ class Conditions:
 
 def caveats(solvers: list[Conditions]) -> list[str]:
     """All that a ranking of these solvers must be read with."""
-    found = []
+    found = list(dict.fromkeys(solver.whose_time for solver in solvers if solver.whose_time))
     for solver in solvers:
         if solver.starved:
             found.append(f"{solver.label} was starved of CPU in {solver.starved:,} of its {solver.runs:,} runs")
@@ -174,6 +186,9 @@ def unequal_footing(solvers: list[Conditions]) -> list[str]:
             found.append(f"{solver.label} went on past its budget of iterations in {solver.over_budget:,} of its runs")
         if solver.other_versions:
             found.append(f"some runs of {solver.label} were made with {'; '.join(sorted(solver.other_versions))}")
+    untimed = {case for solver in solvers for case in solver.untimed}
+    if untimed:
+        found.append(f"{len(untimed):,} of the cases had no time limit to take over, and are left out")
     batches = amortised(solver.label for solver in solvers if solver.is_batched)
     if batches:
         found.append(batches)

@@ -243,7 +243,7 @@ def _reference(case: Case, own: Reference | None, runs: list[Run], known: Bounds
 def _row(folder: Folder, shown: Manifest, run: Run, reference: Reference | None, view: View) -> Row:
     key = run.key
     case = folder.cases[key.case]
-    limits = shown.budget(case, key.solver)
+    limits = shown.budget(case, key.solver).at_the_pace(run.outcome.paced_s)
     way_up = "../" if view.subfolder else ""
     log = folder.log(run)
     if view.at and not key.case.is_drone_free:  # that is a reference, and is not compared

@@ -28,7 +28,7 @@ class Paired:
     p-value of that mean. Failures: the cases on which each was more often without a plan than the other.
     `starved` counts the runs of either that lost time, and `level` is the one at which the interval was taken.
     `unbudgeted` has those of the two whose plans were made elsewhere, and `claimed` those that are only tables of
-    values. `caveats` says what else was unequal.
+    values. `whose_time` says if the limit was a solver's own time, and `caveats` says what else was unequal.
     """
 
     first: str
@@ -47,6 +47,7 @@ class Paired:
     level: float = ALPHA
     unbudgeted: tuple[str, ...] = ()
     claimed: tuple[str, ...] = ()
+    whose_time: str = ""
     caveats: tuple[str, ...] = ()
     differences: tuple[float, ...] = field(default=(), repr=False, compare=False)
 
@@ -92,9 +93,9 @@ def paired(first: str, second: str, runs: pd.DataFrame) -> Paired:
     return Paired(first, second, *figures, starved=starved, differences=tuple(values.tolist()))
 
 
-def finished_pairs(first: pd.DataFrame, second: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def finished_pairs(first: pd.DataFrame, second: pd.DataFrame, keys: list[str], *more: str) -> pd.DataFrame:
     """Two solvers' runs side by side, where both are finished. The second's columns end in `_second`."""
-    columns = [*keys, "status", "objective", "gap_pct", "printed_tolerance", "starved"]
+    columns = [*keys, "status", "objective", "gap_pct", "printed_tolerance", "starved", *more]
     own, other = (rows.assign(starved=lost_time(rows)).loc[_has_taken_part(rows), columns] for rows in (first, second))
     runs = own.merge(other, on=keys, suffixes=("", "_second"))
     return runs.assign(
@@ -187,7 +188,8 @@ def _ranking(rows: pd.DataFrame, settings: Mapping[str, str]) -> Ranking:
         claimed = tuple(solver for solver in (first, second) if made[solver].is_claimed)
         unbudgeted = tuple(solver for solver in (first, second) if made[solver].is_outside)
         unequal = tuple(conditions.unequal_footing([made[first], made[second]]))
-        pairs.append(replace(pair, unbudgeted=unbudgeted, claimed=claimed, caveats=unequal))
+        whose_time = made[first].whose_time or made[second].whose_time
+        pairs.append(replace(pair, unbudgeted=unbudgeted, claimed=claimed, whose_time=whose_time, caveats=unequal))
     pairs = corrected(pairs)
     order = sorted(runs, key=lambda solver: _standing(solver, pairs))
     facing = [pair if order.index(pair.first) < order.index(pair.second) else _turned(pair) for pair in pairs]

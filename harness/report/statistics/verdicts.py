@@ -31,8 +31,8 @@ _COLUMNS: Mapping[str, Callable[[Ranking, Paired], object]] = {  # of statistics
 
 
 def verdict(pair: Paired) -> str:
-    """What the tests have found. If it is about plans or values that were made elsewhere, it always says so."""
-    remarks = "; ".join(filter(None, [unknown_budget(pair.unbudgeted), not_refereed(pair.claimed)]))
+    """What the tests have found. It always names what was made elsewhere, and a solver whose time was the limit."""
+    remarks = "; ".join(filter(None, [unknown_budget(pair.unbudgeted), not_refereed(pair.claimed), pair.whose_time]))
     if remarks:
         return f"{_finding(pair)} ({remarks})"
     return _finding(pair)

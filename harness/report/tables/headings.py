@@ -19,6 +19,7 @@ def problem_name(problem: object, rules: Mapping[str, str] | None = None, varian
 def on_conditions_of(runs: pd.DataFrame) -> str:
     """Further sentences for a title, if some of these are not ordinary runs."""
     sentences = [conditions.not_refereed(conditions.claimants(runs)), conditions.amortised(conditions.batched(runs))]
+    sentences.append(conditions.whose_time(runs))
     budget = conditions.unknown_budget(conditions.without_budget(runs))
     if budget:
         sentences.insert(0, f"Some plans were made elsewhere: {budget}")

@@ -225,20 +225,38 @@ class _Filling:
         try:
             executor.warm_up(specs)
             self._observer.started()
-            while to_do:
-                with closing(executor.run(self._jobs(to_do))) as finished:
-                    for keys, outcomes in finished:
-                        self._record_a_batch(list(zip(keys, outcomes, strict=True)), trackers[keys[0].solver])
-                to_do = self._backlog.starved(to_do, self._observer.warn)
-                self._observer.added(len(to_do))
+            self._make_all([key for key in to_do if not self._backlog.pacer_of(key)], executor, trackers)
+            paced = [key for key in to_do if self._backlog.pacer_of(key)]
+            self._pass_over([key for key in paced if self._backlog.pace_for(key) is None])
+            self._make_all([key for key in paced if self._backlog.pace_for(key) is not None], executor, trackers)
         finally:
             for tracker in trackers.values():
                 tracker.look()
+
+    def _make_all(self, to_do: list[RunKey], executor: Executor, trackers: dict[str, Tracker]) -> None:
+        """Make these runs, and then again those that were starved."""
+        while to_do:
+            with closing(executor.run(self._jobs(to_do))) as finished:
+                for keys, outcomes in finished:
+                    self._record_a_batch(list(zip(keys, outcomes, strict=True)), trackers[keys[0].solver])
+            to_do = self._backlog.starved(to_do, self._observer.warn)
+            self._observer.added(len(to_do))
+
+    def _pass_over(self, keys: list[RunKey]) -> None:
+        """Record the runs for which the pacer has given no time. They count against no solver."""
+        cause = f"it has no time limit, as {self._record.limits.like} has crashed on this case or has not run on it"
+        runs = [(key, Outcome("unsupported", cause)) for key in keys]
+        for key, outcome in runs:
+            self._keep(key, outcome)
+        self._log.append_all(runs)
+        self._observer.finished_runs(len(runs))
 
     def _record_a_batch(self, runs: list[tuple[RunKey, Outcome]], tracker: Tracker) -> None:
         for key, outcome in runs:
             tracker.take(outcome.checked().files)
             outcome.divide_times(self._record.limits.time_factor)
+            is_a_pacer = key.solver == self._record.limits.like
+            outcome.paced_s = outcome.pace if is_a_pacer else self._backlog.pace_for(key)
             outcome.rebase_versions({}, self._record.versions)
             self._keep(key, outcome)
         self._log.append_all(runs)
@@ -246,17 +264,18 @@ class _Filling:
 
     def _limits_of(self, key: RunKey) -> Limits:
         case = self._cases[key.case]
-        return self._record.budget(case, key.solver).for_job(case.customers)
+        return self._record.budget(case, key.solver).at_the_pace(self._backlog.pace_for(key)).for_job(case.customers)
 
     def _jobs(self, keys: list[RunKey]) -> Iterator[tuple[tuple[RunKey, ...], list[Job]]]:
         sizes = {label: spec.batch_size for label, spec in self._request.specs.items()}
-        for batch in batches(keys, self._record, sizes):
+        for batch in batches(keys, self._cases, sizes, self._limits_of):
             yield batch, [self._job_for(key) for key in batch]
 
     def _job_for(self, key: RunKey) -> Job:
         request = self._request
         case = self._own_key[key.case]
-        target = _target(self._cases[key.case]) if request.settings.stop_at_optimum else None
+        may_stop = request.settings.stop_at_optimum and key.solver != self._record.limits.like
+        target = _target(self._cases[key.case]) if may_stop else None
         instance = request.cases.instances[case].pickled()
         return Job(
             request.specs[key.solver], instance, key.seed, self._limits_of(key), target, request.starts.plans.get(case)

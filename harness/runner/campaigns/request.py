@@ -11,6 +11,7 @@ from pathlib import Path
 from harness.formats.text.files import well_formed
 from harness.formats.text.private import without_home
 from harness.model import InputError, evaluate
+from harness.model.errors import unknown
 from harness.run_folder import claimed_values, manifest, own_references, variants
 from harness.run_folder.imported_runs import ImportedRuns
 from harness.run_folder.keys import RunKey
@@ -24,6 +25,7 @@ from harness.runner.loading.registry import SolverSpec
 from harness.runner.loading.validation import refuse_equal_labels, validated
 from harness.runner.outside import earlier_runs, outside_plans, starts
 from harness.runner.settings import Settings
+from harness.sets.records import PROVERS
 
 
 class Request:
@@ -55,6 +57,7 @@ class Request:
         self._add_solvers(compared)
         self._refuse_too_many()
         self._import_runs()
+        self._check_the_pacer()
         if self._held is None:  # so that a bad file leaves no empty folder behind
             self.attach_references(self.manifest, [], lambda _: None)
 
@@ -124,6 +127,21 @@ class Request:
     def _other_manifests(self) -> list[Manifest]:
         found = [folder.manifest for folder in self._earlier_folders]
         return [*found, self._held] if self._held else found
+
+    def _check_the_pacer(self) -> None:
+        limits = self.manifest.limits
+        if not limits.like:
+            return
+        known = (self._held.identities if self._held else {}) | self.manifest.identities
+        labels = [label for label, each in known.items() if not each.is_outside]
+        if limits.like not in labels:
+            raise unknown("solver for --time-limit like:LABEL", limits.like, labels)
+        name = known[limits.like].built_in
+        if name and name not in PROVERS and not limits.iterations:
+            advice = "add --iterations, which is then its budget alone"
+            raise InputError(
+                f"--time-limit like:{limits.like} would never end, as {name} has no end of its own; {advice}"
+            )
 
     def _refuse_too_many(self) -> None:
         settings = self.settings
