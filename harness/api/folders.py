@@ -86,7 +86,6 @@ def load_run(
     from harness.report import answers, warning_texts
     from harness.report.contents import Report
     from harness.report.results import loading
-    from harness.report.statistics import verdicts
     from harness.runner.settings import check
 
     own = Path(references) if references else None
@@ -101,7 +100,7 @@ def load_run(
         results=loaded.rows,
         comparison=report.comparison,
         summary=report.summary,
-        statistics=verdicts.as_table(report.rankings),
+        statistics=report.statistics,
         sensitivity=report.sensitivity,
         traces=loaded.traces,
         plans=_Plans({row: loaded.folder.plan_document(loaded.runs[row]) for row in with_plans}),

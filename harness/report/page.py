@@ -58,6 +58,11 @@ def write(folder: Path, report: Report, options: FigureOptions, front: Front | N
         solvers=record.solvers,
         explorer=cases,
         pairs=[by_pair.table(ranking, record.rules) for ranking in report.rankings if ranking.pairs],
+        matches=[
+            table
+            for each in zip(report.rankings, report.matches, strict=True)
+            for table in by_pair.time_to_match(*each, record.rules)
+        ],
         by_size=by_size.tables(report.summary, results.compared, record.rules),
         sensitivity=by_variant.tables(report.sensitivity, record.varied, record.rules),
         trends=trends,

@@ -13,7 +13,6 @@ from harness.report.figures.figure_options import FigureOptions
 from harness.report.results import front as fronts
 from harness.report.results import loading
 from harness.report.results.loading import View
-from harness.report.statistics import verdicts
 from harness.run_folder import journal
 from harness.run_folder.reader import Folder
 
@@ -43,7 +42,7 @@ def write_report(
         "results.csv": report.rows,
         "comparison.csv": report.comparison,
         "summary.csv": report.summary,
-        "statistics.csv": verdicts.as_table(report.rankings),
+        "statistics.csv": report.statistics,
     }
     if report.results.manifest.varied:
         files["sensitivity.csv"] = report.sensitivity

@@ -1,11 +1,13 @@
 """statistics.csv for a reader: every pair of solvers, with its interval and tests."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 
 from harness.markup import grid
 from harness.markup.grid import Column, Table
-from harness.markup.numbers import number
+from harness.markup.numbers import NONE, number
 from harness.report.statistics import verdicts
+from harness.report.statistics.matching import Match
 from harness.report.statistics.rankings import Ranking
 from harness.report.tables.headings import problem_name
 
@@ -23,8 +25,33 @@ _COLUMNS = (
     Column("Failed more", lambda pair: f"{pair.first_failed}/{pair.second_failed}"),
     Column("p (Holm)", lambda pair: f"{pair.p_failed:.2g}"),
 )
+_MATCHING = (
+    Column("Solver", lambda match: match.solver, is_text=True),
+    Column("Other", lambda match: match.other, is_text=True),
+    Column("Matched", lambda match: f"{match.matched}/{match.runs}"),
+    Column("After s", lambda match: _figure(match.seconds)),
+    Column("Other after s", lambda match: _figure(match.others_seconds)),
+    Column("Times sooner", lambda match: _figure(match.times_sooner)),
+)
 
 
 def table(ranking: Ranking, rules: Mapping[str, str] | None = None) -> Table:
     title = f"{problem_name(ranking.problem, rules, ranking.variant)}: each pair, on the runs that both finished"
     return grid.declared(f"{title}, in points of gap against {ranking.against}", _COLUMNS, ranking.pairs)
+
+
+def time_to_match(ranking: Ranking, matches: Sequence[Match], rules: Mapping[str, str] | None = None) -> list[Table]:
+    """One table, or none if no two solvers have runs with times."""
+    timed = [match for match in matches if match.runs]
+    title = (
+        f"{problem_name(ranking.problem, rules, ranking.variant)}: how soon each solver reaches the other's final "
+        "value, in medians over the runs. A dash means that half of them or more never do"
+    )
+    return [grid.declared(title, _MATCHING, timed)] if timed else []
+
+
+def _figure(value: float) -> str:
+    """With two digits that count, as these differ by many powers of ten."""
+    if not math.isfinite(value):
+        return NONE
+    return number(value, max(1 - math.floor(math.log10(value)), 0))
