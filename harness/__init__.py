@@ -8,10 +8,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from harness.api import Replay, Result, RunFolder, load, load_plan, load_run, merge, plot, replay, run, save, solve
+    from harness.api import (
+        Assessment,
+        Evaluator,
+        Replay,
+        Result,
+        RunFolder,
+        load,
+        load_plan,
+        load_run,
+        merge,
+        plot,
+        replay,
+        run,
+        save,
+        solve,
+    )
     from harness.model import InputError, Instance, Node, Plan, Route, Rules, Sortie, Trip, evaluate
 
 __all__ = [
+    "Assessment",
+    "Evaluator",
     "InputError",
     "Instance",
     "Node",

@@ -3,12 +3,15 @@
 from harness.api.campaigns import run
 from harness.api.delays import replay
 from harness.api.drawing import plot
+from harness.api.evaluating import Assessment, Evaluator
 from harness.api.files import load, load_plan, save
 from harness.api.folders import RunFolder, load_run, merge
 from harness.api.solving import Result, solve
 from harness.delays.replaying import Replay
 
 __all__ = [
+    "Assessment",
+    "Evaluator",
     "Replay",
     "Result",
     "RunFolder",

@@ -40,7 +40,9 @@ def spec_of(solver: object) -> SolverSpec:
         cause = f"it, or something that it refers to, cannot be sent to another process ({error})"
         raise InputError(f"the {kind} {name} cannot be a solver: {cause}") from None
     digest = mixed(survey.hash, source_hash.of_a_value(variables) if variables else "")
-    packed = InMemory(pickled, digest, tuple(survey.files.items()), frozenset(survey.texts))
+    packed = InMemory(
+        pickled, digest, tuple(survey.files.items()), frozenset(survey.texts), frozenset(survey.libraries)
+    )
     return SolverSpec(f"{kind} {name}", f"{kind} {name}", name_in_tables=name, in_memory=packed)
 
 

@@ -28,7 +28,7 @@ GAP_CAP = 10.0  # of the primal integral
 class Row:
     """A run, with all that its columns are worked out from."""
 
-    folder: Folder
+    folder: Folder | None  # unless the run is kept in none
     run: Run
     case: Case
     limits: Limits
@@ -40,11 +40,11 @@ class Row:
     @cached_property
     def plan(self) -> Plan | None:
         """It is read only if a column asks for it."""
-        return self.folder.plan(self.run) if self.plan_file else None
+        return self.folder.plan(self.run) if self.folder and self.plan_file else None
 
     @cached_property
     def instance(self) -> Instance | None:
-        return self.folder.instance(self.case)
+        return self.folder.instance(self.case) if self.folder else None
 
     @property
     def outcome(self) -> Outcome:

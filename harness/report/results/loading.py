@@ -20,8 +20,9 @@ from harness.report.results.columns import COLUMNS, Row
 from harness.run_folder import claimed_values, own_references, proofs
 from harness.run_folder.keys import DRONE_FREE, CaseKey, RunKey
 from harness.run_folder.manifest import Case, Manifest, representatives
-from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
+from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED, Outcome
 from harness.run_folder.reader import Folder, Run, Trace
+from harness.run_folder.solver_records import Identity
 from harness.run_folder.variants import values_in
 from harness.sets.catalogue import family_of
 from harness.sets.references import Reference
@@ -175,13 +176,29 @@ def load(path: Path, view: View | None = None, data: Path | None = None) -> Resu
     rows = []
     for key in sorted(folder.runs, key=lambda key: (place[key.case], key.solver, key.seed)):
         rows.append(_row(folder, shown, folder.runs[key], references[key.case], view))
+    return Results(folder, shown, _table(rows, shown), [row.run for row in rows])
+
+
+def without_a_folder(record: Manifest, solver: Identity, outcomes: Mapping[RunKey, Outcome]) -> pd.DataFrame:
+    """The rows of results.csv for one solver's runs, on cases that all have a reference."""
+    cases = {case.key: case for case in record.cases}
+    rows = []
+    for key, outcome in outcomes.items():
+        case = cases[key.case]
+        reference = case.own_reference or case.reference
+        alarms.add_to(outcome, solver, case, case.reference.bounds if case.reference else Bounds())
+        run = Run(key, outcome, np.reshape(outcome.trace, (-1, 2)))
+        rows.append(Row(None, run, case, record.limits.for_case(case.customers), reference, False, "", ""))
+    return _table(rows, record)
+
+
+def _table(rows: list[Row], record: Manifest) -> pd.DataFrame:
     table = columns.table_of(rows)
     metrics = pd.DataFrame([row.outcome.metrics for row in rows], dtype=float).sort_index(axis=1)
-    for name, column in columns.of_the_measures(shown.own_measures).items():
+    for name, column in columns.of_the_measures(record.own_measures).items():
         if column not in COLUMNS:
             table[column] = pd.Series([row.outcome.measures.get(name) for row in rows], dtype=float)
-    table = table.join(varied_columns(table["variant"], shown.varied)).join(metrics.add_prefix(METRIC))
-    return Results(folder, shown, table, [row.run for row in rows])
+    return table.join(varied_columns(table["variant"], record.varied)).join(metrics.add_prefix(METRIC))
 
 
 def solved(rows: pd.DataFrame) -> pd.DataFrame:

@@ -194,6 +194,31 @@ def own_files(spec: SolverSpec) -> list[Path]:
     return []
 
 
+def libraries(spec: SolverSpec) -> set[str]:
+    """The modules from elsewhere that loading a solver's file imports. A function's own imports come later."""
+    root = Path(spec.name).parent
+    names = {name for file in own_files(spec) for name in _imports(file, root, but_in_functions=True)}
+    found = set()
+    for name in names:
+        top = name.partition(".")[0]
+        if top not in sys.stdlib_module_names and not (any(_files_of(root, top)) or (root / top).is_dir()):
+            depth = len(_loaded_by(name))  # its last part may be no module
+            found.add(".".join(name.split(".")[:depth]))
+    return found - {""}
+
+
+def _loaded_by(module: str) -> list[Path]:
+    """The files that importing an installed module loads."""
+    return [file for root in _roots_of(module.partition(".")[0])[:1] for file in _files_of(root, module)]
+
+
+def _roots_of(package: str) -> list[Path]:
+    """The folders in which an installed package or module lies."""
+    found = find_spec(package) if package not in sys.modules else sys.modules[package].__spec__
+    places = [*(found.submodule_search_locations or [found.origin or ""])] if found else []
+    return [Path(place).parent for place in places]
+
+
 def _hash_of(files: list[Path]) -> str:
     digests = sorted(file_hashes.content_hash(file) for file in files)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
@@ -201,10 +226,7 @@ def _hash_of(files: list[Path]) -> str:
 
 def _installed_files(module: str) -> list[Path]:
     top = module.partition(".")[0]
-    found = find_spec(top) if top not in sys.modules else sys.modules[top].__spec__
-    places = [*(found.submodule_search_locations or [found.origin or ""])] if found else []
-    roots = [Path(place).parent for place in places]
-    return [file for root in roots for file in _closure(list(_files_of(root, module)), root, top)]
+    return [file for root in _roots_of(top) for file in _closure(list(_files_of(root, module)), root, top)]
 
 
 def _closure(files: list[Path], root: Path, within: str) -> list[Path]:
@@ -227,13 +249,16 @@ def _files_of(root: Path, module: str) -> Iterator[Path]:
 def _parsed(file: Path) -> ast.Module:
     try:
         return ast.parse(file.read_bytes() if file.suffix == ".py" else "")
-    except (SyntaxError, ValueError):
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
         return ast.parse("")
 
 
-def _imports(file: Path, root: Path) -> Iterator[str]:
+def _imports(file: Path, root: Path, *, but_in_functions: bool = False) -> Iterator[str]:
     package = file.relative_to(root).parts[:-1]
-    for node in ast.walk(_parsed(file)):
+    nodes: list[ast.AST] = [_parsed(file)]
+    for node in nodes:  # it grows on the way
+        if not (but_in_functions and isinstance(node, ast.FunctionDef)):
+            nodes += (each for each in ast.iter_child_nodes(node) if not isinstance(each, ast.expr))
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

@@ -45,6 +45,7 @@ class Survey(NamedTuple):
     files: dict[str, str]  # of the user's modules, with their hashes
     variables: dict[Variable, object]  # those of the user's modules that it uses, which `hash` leaves out
     texts: set[str]
+    libraries: set[str]  # the modules of those that it refers to
 
 
 def survey(solver: object) -> Survey:
@@ -58,7 +59,8 @@ def survey(solver: object) -> Survey:
     description = walk.describe(solver)
     if isinstance(solver, ModuleType):
         walk.use(solver, set(_MEMBERS))
-    return Survey(_digest(description + repr(sorted(walk.files.items()))), walk.files, walk.variables, walk.texts)
+    digest = _digest(description + repr(sorted(walk.files.items())))
+    return Survey(digest, walk.files, walk.variables, walk.texts, walk.libraries)
 
 
 def of_a_value(value: object) -> str:
@@ -87,6 +89,7 @@ class _Walk:
         self.files: dict[str, str] = {}
         self.variables: dict[Variable, object] = {}
         self.texts: set[str] = set()
+        self.libraries: set[str] = set()
         self._looks_into_modules = looks_into_modules
         self._modules: set[str] = set()
         self._known: dict[int, tuple[object, str]] = {}  # by `id`. Keeping the value keeps that from being reused
@@ -144,7 +147,9 @@ class _Walk:
             yield from self._of_data(value)
 
     def _name_of(self, module: ModuleType, name: str) -> str:
-        if not is_a_library(module):
+        if is_a_library(module):
+            self.libraries.add(module.__name__)
+        else:
             self.read(module)
         return f"{module.__name__}:{name}"
 

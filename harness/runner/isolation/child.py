@@ -240,7 +240,7 @@ def whole_traceback(error: BaseException) -> str:
     if isinstance(error, processes.ProgramError):
         return ""
     frames = error.__traceback__
-    while frames and Path(frames.tb_frame.f_code.co_filename).parent == Path(__file__).parent:
+    while frames and Path(frames.tb_frame.f_code.co_filename).is_relative_to(Path(__file__).parents[1]):
         frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames))[-LAST_OUTPUT_BYTES:]
 

@@ -5,7 +5,7 @@ import re
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any, BinaryIO, Self
@@ -46,6 +46,29 @@ class Pool:
         for warm in [self._get(REFEREE), *(self._get(spec, needs) for spec in specs)]:
             warm.cover(needs)
             warm.failure()
+
+    @contextlib.contextmanager
+    def for_a_while(self, spec: SolverSpec, groundwork: Groundwork, policy: Policy) -> Iterator["Pool"]:
+        """Lend a pool for one solver. It has this one's referee, and a copy of its process with the groundwork."""
+        referee = self._get(REFEREE)
+        brief = Pool(policy)
+        brief._warm = {REFEREE: referee, spec: WarmProcess(spec, ANY_INSTANCE, policy, self._get(groundwork))}
+        try:
+            yield brief
+        finally:
+            brief.close(but_for=referee)
+
+    def how_warm(self, spec: SolverSpec) -> tuple[Outcome | None, int]:
+        """Wait for a solver's warm-up. Give the outcome of its runs if that has failed, and its size of batch."""
+        warm = self._get(spec)
+        return warm.failure(), warm.batch_size
+
+    def dismiss(self, groundwork: Groundwork) -> None:
+        """End the process that holds this."""
+        with self._lock:
+            warm = self._warm.pop(groundwork, None)
+        if warm:
+            warm.close()
 
     def is_current(self) -> bool:
         """Whether every warm process works, and is what a new one would be."""
@@ -113,11 +136,12 @@ class Pool:
             warm.complete(outcome.files)
         return list(outcomes)
 
-    def close(self) -> None:
+    def close(self, but_for: WarmProcess | None = None) -> None:
         with self._lock:
             self._closed = True
             for warm in self._warm.values():
-                warm.close()
+                if warm is not but_for:
+                    warm.close()
             self._warm.clear()
 
     def _get(self, spec: SolverSpec | Groundwork, needs: Needs = ANY_INSTANCE) -> WarmProcess:

@@ -12,7 +12,7 @@ from harness.runner.changes import reads
 from harness.runner.isolation import child, generators
 from harness.runner.isolation.child import Loaded
 from harness.runner.isolation.job import ANY_INSTANCE, Groundwork, Needs, Policy, WarmUp
-from harness.runner.loading import abilities, factories
+from harness.runner.loading import abilities, factories, registry
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.loading.user_modules import is_in_a_library
 from harness.runner.system import accelerator
@@ -75,6 +75,7 @@ def warm_up(spec: SolverSpec, solver: Any, needs: Needs) -> None:
 
 def lay(groundwork: Groundwork) -> None:
     """Whatever fails here will fail again for the solver that needs it, and be named then."""
+    registry.installed()
     for name in groundwork.libraries:
         with contextlib.suppress(Exception):
             found = find_spec(name.partition(".")[0])

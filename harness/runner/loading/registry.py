@@ -33,6 +33,7 @@ class InMemory:
     hash: str  # of its source and of all that it refers to
     modules: tuple[tuple[str, str], ...]  # the user's own files that it imports, by path, with their hashes
     texts: frozenset[str] = field(repr=False)  # in its code and its values. Some may name files
+    libraries: frozenset[str] = field(repr=False)  # the modules of those that it refers to
 
     def unpickled(self) -> object:
         solver, variables = pickle.loads(self.pickled)

@@ -39,7 +39,7 @@ def run(tmp_path):
         (tmp_path / "pacer.py").write_text(PACER.replace("SECONDS", str(seconds)))
         solvers = {label: tmp_path / "pacer.py" if label == "theirs" else follower for label in labels}
         usual = {"instances": TOWNS, "time_limit": "like:theirs", "plots": False, "out": tmp_path / "run"}
-        return harness.run(solvers, **usual | settings).set_index(["solver", "instance", "seed"])
+        return harness.run(solvers, **usual | settings).set_index(["solver", "instance", "seed"]).sort_index()
 
     return call
 
