@@ -19,6 +19,8 @@ from harness.runner.loading import spellings
 from harness.runner.system import cores
 from tests.runner.campaigns import test_whole_study
 from tests.runner.campaigns.test_interruptions import alive, lines, wait_for
+from tests.runner.isolation.test_residents import UNFORKABLE
+from tests.runner.programs.test_serving import starts, waiter
 from tests.support import HARNESS, PUPPET, ROOT, line
 
 pytestmark = pytest.mark.slow
@@ -204,3 +206,14 @@ def test_a_secured_cluster_and_its_client_are_taken_and_left_open(tmp_path):
             rows = harness.run(PUPPET, instances=line(1, 2), scheduler=scheduler, plots=False, out=tmp_path / name)
             assert rows["objective"].tolist() == [4]
         assert client.status == "running"
+
+
+def test_solvers_that_stay_warm_run_on_a_cluster_survive_an_overrun_and_then_leave(cluster, tmp_path):
+    address, worker = cluster
+    worker("--nthreads", "2", "--no-nanny")
+    solvers = {"served": waiter(tmp_path, does="overrun"), "unforked": f"{UNFORKABLE}:does=hang"}
+    settings = {"instances": [line(1, 2, 3)], "seeds": 4, "time_limit": 0.6, "plots": False}
+    rows = harness.run(solvers, **settings, scheduler=address, out=tmp_path / "run")
+    assert rows["objective"].tolist() == [8] * 8 and rows["shared_process"].all()
+    assert rows["flags"].str.contains("killed").tolist() == [True, False, False, False] * 2
+    wait_for(lambda: not any(map(psutil.pid_exists, starts(tmp_path))))
