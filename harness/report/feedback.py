@@ -30,6 +30,8 @@ def on(rows: pd.DataFrame, outcomes: Mapping[RunKey, Outcome], instance_of: Call
     lines = [f"The mean gap is {score(rows):.2f}% over {counted(len(rows), 'run')}."]
     if failed:
         lines[0] += f" {len(failed):,} of them failed, and each of those counts as {FAILED_GAP:g}."
+    if (rows["gap_pct"] > FAILED_GAP).any():
+        lines[0] += f" A gap above {FAILED_GAP:g}% counts as {FAILED_GAP:g}."
     lines += _on_failures(failed)
     keys = list(outcomes)
     worst = rows["gap_pct"].dropna().nlargest(_MOST_NAMED)

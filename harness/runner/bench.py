@@ -138,7 +138,7 @@ class Bench:
 def _groundwork_of(spec: SolverSpec) -> Groundwork:
     """It has no library that the solver would not load itself. So no candidate depends on those before it."""
     if spec.is_built_in:
-        return Groundwork(("pydantic.type_adapter",), SolverSpec(spec.name, spec.name))
+        return Groundwork(solver=SolverSpec(spec.name, spec.name), reads_options=True)
     if spec.command:
         libraries = {"harness.runner.programs.factory"}
     elif spec.in_memory:
@@ -147,6 +147,4 @@ def _groundwork_of(spec: SolverSpec) -> Groundwork:
         libraries = identity.libraries(spec)
     else:
         libraries = {registry.installed()[spec.name].module}
-    if spec.options:
-        libraries.add("pydantic.type_adapter")
-    return Groundwork(tuple(sorted(libraries - _ALWAYS_THERE)))
+    return Groundwork(tuple(sorted(libraries - _ALWAYS_THERE)), reads_options=bool(spec.options or spec.command))

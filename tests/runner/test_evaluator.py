@@ -66,7 +66,7 @@ def test_a_changed_module_beside_it_is_read_anew(evaluate, tmp_path):
 
 def test_a_feasible_plan_is_never_worse_than_a_crash(evaluate):
     outcome = evaluate(in_order("(3, 1, *instance.customers[3:], 2)"))
-    assert outcome.cases["gap_pct"].max() > 100 == outcome.score
+    assert outcome.cases["gap_pct"].max() > 100 == outcome.score and "above 100% counts as 100" in outcome.feedback
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,7 @@ class Groundwork(NamedTuple):
 
     libraries: tuple[str, ...] = ()  # to import
     solver: SolverSpec | None = None  # one of ours, to warm up
+    reads_options: bool = False
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from harness.runner.changes import reads
 from harness.runner.isolation import child, generators
 from harness.runner.isolation.child import Loaded
 from harness.runner.isolation.job import ANY_INSTANCE, Groundwork, Needs, Policy, WarmUp
-from harness.runner.loading import abilities, factories, registry
+from harness.runner.loading import abilities, factories, options, registry
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.loading.user_modules import is_in_a_library
 from harness.runner.system import accelerator
@@ -27,7 +27,8 @@ def noted_in(done: WarmUp, policy: Policy) -> Iterator[None]:
         yield
     except InputError as error:
         done.fault = str(error)
-        done.traceback = child.whole_traceback(error.__context__ or error)
+        if error.__context__ and not isinstance(error.__context__, InputError):  # so it is from the solver's code
+            done.traceback = child.whole_traceback(error.__context__)
     except BaseException as error:
         done.fault = child.describe(error)
         done.traceback = child.whole_traceback(error)
@@ -76,6 +77,8 @@ def warm_up(spec: SolverSpec, solver: Any, needs: Needs) -> None:
 def lay(groundwork: Groundwork) -> None:
     """Whatever fails here will fail again for the solver that needs it, and be named then."""
     registry.installed()
+    if groundwork.reads_options:
+        options.typed_options(lambda number=0.0: None, [("number", "1")])  # the first takes long
     for name in groundwork.libraries:
         with contextlib.suppress(Exception):
             found = find_spec(name.partition(".")[0])
