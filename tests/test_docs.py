@@ -13,7 +13,7 @@ from threading import Thread
 
 import pytest
 
-from harness.audit import words
+from harness.audits import words
 from harness.model.rules import RULES
 from harness.report import origins
 from harness.report.results.columns import COLUMNS

@@ -25,7 +25,7 @@ from harness.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from harness.audit.auditing import Audit
+    from harness.audits.auditing import Audit
 
 
 def audit(
@@ -56,9 +56,9 @@ def audit(
     out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the verdict on every value.")] = None,
 ) -> None:
     """Check a paper's table against proofs and against its own plans, and find the rules that it has used."""
-    from harness.audit import auditing, words
-    from harness.audit.conventions import to_try
-    from harness.audit.proving import Prover
+    from harness.audits import auditing, words
+    from harness.audits.conventions import to_try
+    from harness.audits.proving import Prover
     from harness.formats import outputs
     from harness.markup import csv_text
     from harness.runner.settings import settle
@@ -87,7 +87,7 @@ def audit(
 
 
 def _show(found: "Audit") -> None:
-    from harness.audit import words
+    from harness.audits import words
 
     rules = words.stated_rules(found.items)
     table = words.listed(found.items, found.as_stated, f"The values that are not simply optimal under {rules}")

@@ -5,10 +5,10 @@ from collections import Counter
 
 import pandas as pd
 
-from harness.audit.auditing import Audit
-from harness.audit.conventions import Fit, Ranking
-from harness.audit.item import Item
-from harness.audit.judging import VERDICTS, Finding
+from harness.audits.auditing import Audit
+from harness.audits.conventions import Fit, Ranking
+from harness.audits.item import Item
+from harness.audits.judging import VERDICTS, Finding
 from harness.markup import grid
 from harness.report.results.columns import gap
 from harness.report.tables.headings import problem_name

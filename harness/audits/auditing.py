@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 
-from harness.audit import conventions, judging
-from harness.audit.conventions import Fit, Ranking
-from harness.audit.item import Changes, Item
-from harness.audit.judging import Finding
-from harness.audit.proving import Prover
+from harness.audits import conventions, judging
+from harness.audits.conventions import Fit, Ranking
+from harness.audits.item import Changes, Item
+from harness.audits.judging import Finding
+from harness.audits.proving import Prover
 from harness.model import InputError, Instance
 from harness.run_folder import claimed_values
 from harness.run_folder.keys import CaseKey

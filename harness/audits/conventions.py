@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from harness.audit.item import Changes, Item
-from harness.audit.proving import Prover
+from harness.audits.item import Changes, Item
+from harness.audits.proving import Prover
 from harness.model import Instance
 from harness.model.features import idle_rules
 from harness.run_folder import variants

@@ -1,6 +1,6 @@
 """Made-up papers: optima under a random convention, with one value planted below its optimum.
 
-python -m tests.audit.made_up 50 prints how often an audit finds the convention, and the planted value.
+python -m tests.audits.made_up 50 prints how often an audit finds the convention, and the planted value.
 """
 
 import random
@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import harness
-from harness.audit import auditing, conventions
-from harness.audit.proving import Prover
+from harness.audits import auditing, conventions
+from harness.audits.proving import Prover
 from harness.run_folder import variants
 from harness.runner.settings import settle
 

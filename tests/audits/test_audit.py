@@ -8,14 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness.audit import judging
-from harness.audit.item import Scored
+from harness.audits import judging
+from harness.audits.item import Scored
 from harness.formats.values import claims
 from harness.formats.values.claims import Claim
 from harness.model.bounds import Bound, Bounds
 from harness.model.fingerprints import fingerprint
 from harness.sets import references, shipped
-from tests.audit import made_up
+from tests.audits import made_up
 from tests.support import line, plan
 
 

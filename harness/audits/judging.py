@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from harness.audit.item import Scored
+from harness.audits.item import Scored
 from harness.formats.values.claims import Claim
 from harness.model.bounds import Bound, Bounds
 
