@@ -24,6 +24,8 @@ def report(
     ] = None,
     by: Annotated[str | None, Option(metavar="ROWS", help="Print a row for each size, or for each instance.")] = None,
     solvers: Annotated[list[str] | None, Option(metavar="A,B", help="Print only these, in this order.")] = None,
+    caption: Annotated[str | None, Option(metavar="TEXT", help="Of the table that --columns prints.")] = None,
+    label: Annotated[str | None, Option(metavar="NAME", help="Of that table in LaTeX, such as tab:results.")] = None,
     plots: Annotated[bool, Option("--plots/--no-plots", help="Write report.html and plots.")] = True,
     width: Width = None,
     target: Annotated[
@@ -44,8 +46,9 @@ def report(
 
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
-    if format == "html" and (columns or by or solvers):
-        raise InputError("--columns, --by and --solvers are for printed tables; give --format latex or markdown")
+    if format == "html" and (columns or by or solvers or caption or label):
+        flags = "--columns, --by, --solvers, --caption and --label"
+        raise InputError(f"{flags} are for printed tables; give --format latex or markdown")
     if (width or target is not None) and (format != "html" or not plots):
         raise InputError("--width and --target are for the figures; leave out --format and --no-plots")
     if front is not None and format != "html":
@@ -67,9 +70,10 @@ def report(
         advice = f"; open {folder / view.subfolder / 'report.html'}" if plots else ""
         terminal.say(f"Rebuilt the files in {folder / view.subfolder}{advice}")
         return
+    chosen = list(dict.fromkeys(one_for_each_solver(solvers or [])))
+    wishes = for_print.Wishes(format, _names(columns or ""), by, chosen, caption, label)
     built = Report.of(loading.load(folder, view))
-    chosen = dict.fromkeys(one_for_each_solver(solvers or []))
-    print(for_print.as_text(built, format, _names(columns or ""), by, list(chosen)))
+    print(for_print.as_text(built, wishes))
     for text in warning_texts.warnings(built.results):
         terminal.warn(text)
 

@@ -31,6 +31,9 @@ class Table:
     text_columns: int = 1
     closing: list[Cell] | None = None  # a last row, such as one of means
     solvers: Sequence[tuple[str, ...]] = ()  # for each column, those that it is about, if a reader may hide it
+    name: str = ""  # which tells it from the others that are printed with it, if its title does not begin with that
+    note: str = ""  # stands under it in print
+    label: str = ""  # by which LaTeX refers to it
 
     @property
     def all_rows(self) -> list[list[Cell]]:

@@ -22,7 +22,8 @@ def markdown(table: Table) -> str:
     names = [for_markdown(f"{group} {name}".strip()) for group, name in table.columns]
     rule = ["---" if index < table.text_columns else "---:" for index in range(len(names))]
     rows = [[_markdown_cell(cell) for cell in row] for row in table.all_rows]
-    return "\n".join([f"### {for_markdown(table.title)}", "", *map(line, [names, rule, *rows]), ""])
+    note = [for_markdown(table.note), ""] if table.note else []
+    return "\n".join([f"### {for_markdown(table.title)}", "", *map(line, [names, rule, *rows]), "", *note])
 
 
 def _markdown_cell(cell: Cell) -> str:
@@ -34,7 +35,8 @@ def _markdown_cell(cell: Cell) -> str:
 def latex(table: Table) -> str:
     """As floats that fit the page. A table that is too wide or too long for one comes in parts."""
     first, *rest = (part for narrow in _narrow_parts(table) for part in _short_parts(narrow))
-    continued = [replace(part, title=f"{table.title.partition(':')[0]}: continued") for part in rest]
+    name = table.name or table.title.partition(":")[0]
+    continued = [replace(part, title=f"{name}: continued", label="", note="") for part in rest]
     between = "\\clearpage\n" if len(table.rows) > MOST_ROWS else "\n"  # or LaTeX runs out of room for waiting floats
     return between.join(map(_float, [first, *continued]))
 
@@ -43,7 +45,7 @@ def _float(table: Table) -> str:
     kind = "table" if _width(table) <= _A_COLUMN else "table*"
     lines = [
         rf"\begin{{{kind}}}",
-        rf"\centering\caption{{{_caption(table)}}}",
+        rf"\centering\caption{{{_words(table.title)}}}" + (rf"\label{{{table.label}}}" if table.label else ""),
         r"\small\setlength{\tabcolsep}{3pt}",
         r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.8\textheight}",
         rf"\begin{{tabular}}{{{_alignment(table)}}}",
@@ -51,9 +53,10 @@ def _float(table: Table) -> str:
         *_body(table),
         r"\end{tabular}",
         r"\end{adjustbox}",
-        rf"\end{{{kind}}}",
     ]
-    return "\n".join(lines) + "\n"
+    if table.note:
+        lines.append(rf"\par\smallskip\footnotesize\raggedright {_words(table.note)}\par")
+    return "\n".join([*lines, rf"\end{{{kind}}}", ""])
 
 
 def _narrow_parts(table: Table) -> list[Table]:
@@ -97,8 +100,8 @@ def _alignment(table: Table) -> str:
     return "l" * table.text_columns + "r" * (len(table.columns) - table.text_columns)
 
 
-def _caption(table: Table) -> str:
-    return for_latex(table.title).replace(PARTIAL, r"\dag{}")
+def _words(text: str) -> str:
+    return for_latex(text).replace(PARTIAL, r"\dag{}")
 
 
 def _line(cells: list[str]) -> str:

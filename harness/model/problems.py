@@ -9,8 +9,9 @@ from harness.model.rules import Rules
 
 @dataclass(frozen=True)
 class Family:
-    """One problem. Its fields are the rules that its name sets, but for the last."""
+    """One problem. Its fields are the rules that its name sets, but for the first and the last."""
 
+    title: str  # as papers print it
     trucks: int | None = 1
     drones: int = 1
     depot_drones: int = 0
@@ -20,12 +21,14 @@ class Family:
 
 
 FAMILIES: Mapping[str, Family] = {
-    "fstsp": Family(),
-    "tspmd": Family(drones=5, counts=(("#D", "drones"),)),
-    "tspd": Family(may_return=True),
-    "vrpd": Family(trucks=None, objective="cost", counts=(("V", "routes"),)),
-    "pdstsp": Family(drones=0, depot_drones=1),
-    "pdsvrp": Family(trucks=None, drones=0, depot_drones=1, objective="cost", counts=(("V", "routes"),)),
+    "fstsp": Family(
+        "FSTSP",
+    ),
+    "tspmd": Family("TSP-mD", drones=5, counts=(("#D", "drones"),)),
+    "tspd": Family("TSP-D", may_return=True),
+    "vrpd": Family("VRP-D", trucks=None, objective="cost", counts=(("V", "routes"),)),
+    "pdstsp": Family("PDSTSP", drones=0, depot_drones=1),
+    "pdsvrp": Family("PDSVRP", trucks=None, drones=0, depot_drones=1, objective="cost", counts=(("V", "routes"),)),
 }
 
 

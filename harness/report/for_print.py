@@ -1,39 +1,79 @@
 """The tables that `harness report --format latex` and `--format markdown` print."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from harness.markup import typeset
 from harness.markup.escaping import for_latex, for_markdown, is_beyond_pdflatex
 from harness.markup.grid import Table
-from harness.model.errors import unknown
+from harness.model.errors import InputError, unknown
 from harness.report import origins
 from harness.report.contents import Report
 from harness.report.results import references
 from harness.report.tables import by_instance, by_pair, by_size, by_variant, published_means, side_by_side
 
+FORMATS = ("latex", "markdown")
 
-def as_text(report: Report, format: str, columns: Sequence[str], by: str | None, solvers: Sequence[str]) -> str:
-    """With `columns`, the solvers side by side. Without, every table. No `solvers` means all."""
+
+@dataclass(frozen=True)
+class Wishes:
+    """Which tables to print. With `columns`, the solvers side by side, and else every table. No `solvers` means all."""
+
+    format: str
+    columns: Sequence[str] = ()
+    by: str | None = None
+    solvers: Sequence[str] = ()
+    caption: str | None = None
+    label: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.format not in FORMATS:
+            raise unknown("format", self.format, FORMATS)
+        if self.by not in (None, *side_by_side.BY):
+            raise unknown("value of --by", str(self.by), side_by_side.BY)
+        if not self.columns and (self.caption is not None or self.label is not None):
+            raise InputError("--caption and --label are for a table of your own choice; give --columns too")
+        if self.caption is not None and not self.caption.strip():
+            raise InputError("the caption is empty; leave it out to get the usual one")
+        if self.label is not None and self.format != "latex":
+            raise InputError("--label is for LaTeX; give --format latex, or leave it out")
+        if self.label is not None and not re.fullmatch(r"[\w:./-]+", self.label, re.ASCII):
+            raise InputError(f"the label is {self.label!r}; it may have only letters, digits and : . / - _")
+
+
+def as_text(report: Report, wishes: Wishes) -> str:
+    columns = wishes.columns
     record = report.results.manifest
-    if by not in (None, *side_by_side.BY):
-        raise unknown("value of --by", str(by), side_by_side.BY)
-    for solver in solvers:
+    for solver in wishes.solvers:
         if solver not in record.solvers:
             raise unknown("solver", solver, record.solvers)
-    solvers = solvers or record.solvers
+    solvers = wishes.solvers or record.solvers
     if columns:
-        tables = side_by_side.for_a_paper(report.results, columns, by or "size", solvers)
+        tables = _with_captions(side_by_side.for_a_paper(report.results, columns, wishes.by or "size", solvers), wishes)
     else:
-        tables = _every_table(report, by, solvers)
+        tables = _every_table(report, wishes.by, solvers)
     remarks = [references.on_the_proofs(report.results.compared)]
     remarks += [origin.in_words() for origin in origins.of(record.identities[solver] for solver in solvers)]
     remarks = [text for text in remarks if text]
-    if format == "markdown":
+    if wishes.format == "markdown":
         return "\n".join([*map(typeset.markdown, tables), *(f"{for_markdown(text)}\n" for text in remarks)])
     if columns:  # its remarks belong in the paper's own words
         return _with_its_needs([*map(typeset.latex, tables), *(f"% {for_latex(text)}" for text in remarks)])
     return _with_its_needs([*map(typeset.latex, tables), *(f"{for_latex(text)}\n" for text in remarks)])
+
+
+def _with_captions(tables: list[Table], wishes: Wishes) -> list[Table]:
+    """Several tables are told apart: by their names in the caption, and by their numbers in the label."""
+    found = []
+    for number, table in enumerate(tables, 1):
+        caption = " ".join((wishes.caption or "").split())
+        label = wishes.label or ""
+        if len(tables) > 1:
+            caption = caption and f"{caption} ({table.name})"
+            label = label and f"{label}-{number}"
+        found.append(replace(table, title=caption or table.title, label=label))
+    return found
 
 
 def _with_its_needs(parts: list[str]) -> str:

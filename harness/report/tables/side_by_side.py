@@ -17,12 +17,14 @@ from harness.markup import grid
 from harness.markup.grid import Cell, Column, Table
 from harness.markup.numbers import NONE, number
 from harness.model.errors import unknown
+from harness.model.problems import FAMILIES
 from harness.report.results import references, savings
 from harness.report.results.loading import Results
 from harness.report.tables import published_means
 from harness.report.tables.cells import Contender, explained, in_bold_if_best
 from harness.report.tables.headings import DASH, TABLE, on_conditions_of, problem_name
 from harness.run_folder.outcome import SOLVED
+from harness.sets.catalogue import FILES
 
 
 class Figure(NamedTuple):
@@ -54,22 +56,31 @@ def _figure(name: str) -> Figure:
 
 
 def for_a_paper(results: Results, shown: Sequence[str], by: str, solvers: Sequence[str]) -> list[Table]:
-    """A table for each set, problem and variant. Its title explains its columns."""
+    """A table for each set, problem and variant. Its title is one sentence, and its note says all else."""
     for name in shown:
         if name not in (*FIGURES, *results.measures):
             raise unknown("column", name, dict.fromkeys([*FIGURES, *results.measures]))
     found = []
-    for name, runs in _parts(results, solvers):
+    for _, runs in _parts(results, solvers):
         measures = {_MEASURE + each: results.measure(runs, each) for each in shown if each not in FIGURES}
         runs = runs.assign(**{column: values.where(runs["is_solved"]) for column, values in measures.items()})
         table = _table(runs, shown, _labels(runs, by))
-        what = "results by instance" if by == "instance" else "means over the instances of each size"
-        meanings = "; ".join(f"{_figure(each).title} is {_figure(each).meaning}" for each in shown)
-        sentences = [f"{name}: {what}, {_budget_and_seeds(runs)}", meanings]
+        sentences = ["; ".join(f"{_figure(each).title} is {_figure(each).meaning}" for each in shown)]
         if "gap" in shown:
             sentences.append(f"Gaps are against {references.in_words(runs)}")
-        found.append(_titled(table, ". ".join(sentences), runs))
+        note = _titled(table, ". ".join(sentences), runs).title
+        name = _name_in_print(runs, results.manifest.rules)
+        means = "" if by == "instance" else "as means over the instances of each size, "
+        title = f"Results for {name}, {means}{_budget_and_seeds(runs)}."
+        found.append(replace(table, title=title, name=name, note=f"{note}."))
     return found
+
+
+def _name_in_print(runs: pd.DataFrame, rules: Mapping[str, str]) -> str:
+    """Such as `TSP-mD with drones=3 on the set poi`."""
+    set_name, problem, variant = runs[TABLE].iloc[0]
+    name = problem_name(FAMILIES[problem].title if problem in FAMILIES else problem, rules, variant)
+    return name if set_name == FILES else f"{name} on the set {set_name}"
 
 
 def at_a_glance(results: Results) -> list[Table]:
@@ -140,12 +151,13 @@ def _labels(runs: pd.DataFrame, by: str) -> pd.DataFrame:
 def _budget_and_seeds(runs: pd.DataFrame) -> str:
     seeds = runs.groupby(["solver", "instance"]).size()
     count = f"{seeds.min()}" if seeds.nunique() == 1 else f"{seeds.min()} to {seeds.max()}"
-    words = "from 1 run each" if count == "1" else f"from {count} runs each"
+    words = "from 1 run" if count == "1" else f"from {count} runs"
     for column, unit in (("iteration_limit", "iterations"), ("time_limit_s", "s")):
-        if len(limits := runs[column].dropna()):
+        limits = runs[column].dropna()
+        if len(limits) and not (column == "iteration_limit" and runs["time_like"].any()):  # that is the pacer's alone
             span = f"{limits.min():g}" if limits.nunique() == 1 else f"{limits.min():g} to {limits.max():g}"
-            return f"{words} of {span} {unit}"
-    return words
+            return f"{words} of {span} {unit} on each instance"
+    return f"{words} on each instance"
 
 
 def _titled(table: Table, title: str, runs: pd.DataFrame) -> Table:

@@ -36,14 +36,14 @@ def test_by_instance_with_even_decimals_and_a_closing_row(tmp_path):
         ["case-1", "*200.00", "*200.00", "0.00", "*200.00", "205.00", "7.07"],
         ["Mean", "*150.00", "*151.00", "1.41", "150.50", "153.00", "3.54"],
     ]
-    assert "from 2 runs each of 1 s" in table.title
+    assert table.title == "Results for FSTSP on the set s, from 2 runs of 1 s on each instance."
 
 
 def test_a_mean_over_other_instances_is_left_out_and_one_over_fewer_seeds_is_marked(tmp_path):
     runs = {"a": [(100, "error"), (100, 100)], "b": [("error", "error"), (90, 90)], "c": [(110, 110)] * 2}
     table = table_of(make(tmp_path, runs, reference=100, kind="best_known"), "gap", "size")
     assert shown(table) == [["1", "0.00†", "–", "*10.00"]]
-    assert "† leaves out runs that have no plan" in table.title
+    assert "† leaves out runs that have no plan" in table.note
 
 
 def test_a_best_of_more_seeds_is_never_bold(tmp_path):
@@ -79,6 +79,10 @@ def test_the_flags(tmp_path, cli):
         (["--format", "latex", "--by", "seed"], "size, instance"),
         (["--format", "latex", "--solvers", "d"], "unknown solver"),
         (["--columns", "best"], "give --format latex"),
+        (["--format", "latex", "--caption", "Ours"], "give --columns too"),
+        (["--format", "latex", "--columns", "gap", "--caption", " "], "is empty"),
+        (["--format", "latex", "--columns", "gap", "--label", r"a}\input{b"], "only letters"),
+        (["--format", "markdown", "--columns", "gap", "--label", "a"], "is for LaTeX"),
     ):
         status, _, errors = cli("report", folder, *flags)
         assert (status, words in errors) == (2, True)
@@ -138,3 +142,15 @@ def test_every_table_compiles_with_hostile_names(tmp_path, cli):
 
 def test_it_says_when_pdflatex_cannot_set_a_name(tmp_path, cli):
     assert "XeLaTeX" in cli("report", make(tmp_path, {"a": [1]}, names=["北京"]), "--format", "latex")[1]
+
+
+@pytest.mark.slow
+def test_a_caption_stays_text_loses_no_warning_and_each_table_has_its_own_label(tmp_path, cli):
+    details = [{}] * 45 + [{"problem": "tspmd"}]
+    folder = make(tmp_path / "run", {"a": [(1, "error")] * 46, "b": [(2, 3)] * 46}, reference=1, details=details)
+    flags = ["--columns", "gap", "--by", "instance", "--caption", f"Gaps: {HOSTILE}", "--label", "tab:my_gaps"]
+    text = cli("report", folder, "--format", "latex", *flags)[1]
+    assert re.findall(r"\\label\{(.*)\}", text) == ["tab:my_gaps-1", "tab:my_gaps-2"]
+    log, words = compiled(text, tmp_path, "onecolumn")
+    assert "Overfull" not in log and r"\input{x}" in words and "(TSP-mD on the set s)" in words
+    assert words.count("leaves out runs") == 2
