@@ -31,7 +31,7 @@ def tables(results: Results, cases: pd.DataFrame, solvers: Sequence[str], *, wit
             columns.append(Column("Customers", itemgetter("customers")))
         columns += _of_the_reference(part)
         for solver in present:
-            columns += _of_a_solver(part, solver, present, FAMILIES.get(str(problem), Family()))
+            columns += _of_a_solver(part, solver, present, FAMILIES.get(str(problem), Family(str(problem))))
         columns += _of_the_improvements(present)
         columns += _of_the_papers([str(name) for name in part if name in published and part[name].notna().any()])
         title = f"{set_name}, {problem_name(problem, record.rules, variant)}: best of each solver by instance"
