@@ -10,10 +10,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from harness.api import (
         Assessment,
+        Audit,
+        Check,
+        Comparison,
         Evaluator,
         Replay,
         Result,
         RunFolder,
+        audit,
+        check,
+        compare,
+        export,
+        generate,
         load,
         load_plan,
         load_run,
@@ -23,11 +31,15 @@ if TYPE_CHECKING:
         run,
         save,
         solve,
+        table,
     )
     from harness.model import InputError, Instance, Node, Plan, Route, Rules, Sortie, Trip, evaluate
 
 __all__ = [
     "Assessment",
+    "Audit",
+    "Check",
+    "Comparison",
     "Evaluator",
     "InputError",
     "Instance",
@@ -40,7 +52,12 @@ __all__ = [
     "RunFolder",
     "Sortie",
     "Trip",
+    "audit",
+    "check",
+    "compare",
     "evaluate",
+    "export",
+    "generate",
     "load",
     "load_plan",
     "load_run",
@@ -50,6 +67,7 @@ __all__ = [
     "run",
     "save",
     "solve",
+    "table",
 ]
 
 

@@ -7,7 +7,6 @@ To let a language model write the candidates, put it in the place of `mutated`, 
 
 import random
 import re
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -45,8 +44,7 @@ with tempfile.TemporaryDirectory() as scratch:
 
     # The best score flatters its candidate, which was chosen for it. These instances did not exist until now.
     unseen = folder / "unseen.npz"
-    generate = ["generate", "--nodes", "20", "--count", "20", "--rule", "drone_speed=1.43", "--out", unseen]
-    subprocess.run([sys.executable, "-m", "harness", *generate], check=True)
+    harness.generate(unseen, nodes=20, count=20, rules={"drone_speed": 1 / 0.7})
     with harness.Evaluator(instances=unseen, **TERMS) as evaluate:
         before, after = (assessed(evaluate, source, folder).score for source in (FIRST, best))
     print(f"On instances that it never saw, the mean gap went from {before:.2f}% to {after:.2f}%.")

@@ -1,4 +1,4 @@
-"""Run folders: reading one, and joining several."""
+"""Run folders: reading one, printing its tables, and joining several."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +11,8 @@ from harness.model import Plan
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from harness.report.results.loading import Results
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -85,12 +87,8 @@ def load_run(
     """
     from harness.report import answers, warning_texts
     from harness.report.contents import Report
-    from harness.report.results import loading
-    from harness.runner.settings import check
 
-    own = Path(references) if references else None
-    view = loading.View(own, check({"values": values or []}).values, None if at is None else str(at))
-    loaded = loading.load(Path(folder), view)
+    loaded = _loaded(folder, references, at, values)
     report = Report.of(loaded)
     with_plans = [row for row, path in enumerate(loaded.rows["plan"]) if path]
     said = warning_texts.warnings(loaded)
@@ -107,6 +105,82 @@ def load_run(
         verdicts=tuple(" ".join([f"{each.heading}: {each.headline}", *each.details]) for each in answers.of(report)),
         warnings=tuple(said),
     )
+
+
+def table(
+    folder: str | Path,
+    columns: str | Sequence[str] = "mean,gap",
+    *,
+    by: str = "size",
+    solvers: str | Sequence[str] = (),
+    format: str = "latex",
+    caption: str | None = None,
+    label: str | None = None,
+    references: str | Path | None = None,
+    at: float | str | None = None,
+    values: Mapping[str, str | Path] | str | None = None,
+) -> str:
+    """Give a table for a paper, as `harness report --columns` prints it. docs/results.md explains it.
+
+    Parameters
+    ----------
+    folder
+        A run folder.
+    columns
+        Those of each solver: any of `best`, `mean`, `sd`, `gap`, `time`, `saving` and the measures.
+    by
+        `size` or `instance`, which each row then stands for.
+    solvers
+        The labels of those to show, in their order. By default all.
+    format
+        `latex` or `markdown`.
+    caption
+        Plain text, in place of the usual sentence.
+    label
+        By which LaTeX refers to it, such as `tab:results`.
+    references
+        Your own best-known values, to measure the gaps against: a CSV file, or a folder of records.
+    at
+        Give the runs as they stood after so many seconds.
+    values
+        The values that papers claim, as in `{"Theirs": "table.csv"}`, to show beside the folder's solvers.
+
+    Returns
+    -------
+    str
+        A table for each set, problem and variant.
+
+    Raises
+    ------
+    InputError
+        If it is no run folder, or has no such column or solver.
+
+    Examples
+    --------
+    >>> import harness
+    >>> _ = harness.run("truck", "gen", only="gen-7-1", problem="fstsp", iterations=10, plots=False, out="first")
+    >>> print(harness.table("first", "dcus", format="markdown", caption="Without drones").splitlines()[0])
+    ### Without drones
+    """
+    from harness.report import for_print, warning_texts
+    from harness.report.contents import Report
+    from harness.runner.loading.spellings import one_for_each_solver
+
+    shown = for_print.names_in(columns if isinstance(columns, str) else ",".join(columns))
+    chosen = one_for_each_solver([solvers]) if isinstance(solvers, str) else solvers
+    wishes = for_print.Wishes(format, shown, by, list(dict.fromkeys(chosen)), caption, label)
+    loaded = _loaded(folder, references, at, values)
+    warn(warning_texts.warnings(loaded))
+    return for_print.as_text(Report.of(loaded), wishes)
+
+
+def _loaded(folder: str | Path, references: str | Path | None, at: float | str | None, values: object) -> "Results":
+    from harness.report.results import loading
+    from harness.runner.settings import check
+
+    own = Path(references) if references else None
+    view = loading.View(own, check({"values": values or []}).values, None if at is None else str(at))
+    return loading.load(Path(folder), view)
 
 
 def merge(folders: Sequence[str | Path], out: str | Path, *, plots: bool = True) -> "pd.DataFrame":

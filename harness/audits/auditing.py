@@ -1,6 +1,7 @@
 """A whole audit: the cases, their claims and plans, the verdicts, and the conventions that fit."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from harness.audits.proving import Prover
 from harness.model import InputError, Instance
 from harness.run_folder import claimed_values
 from harness.run_folder.keys import CaseKey
+from harness.run_folder.limits import LONGEST_S
 from harness.runner import cases
 from harness.runner.cases import Cases
 from harness.runner.outside.plan_sources import plans_for
@@ -38,6 +40,27 @@ class Audit:
     def has_flags(self) -> bool:
         """Whether some claim cannot be right, under the stated rules or under every convention that fits best."""
         return any(finding.is_flagged for finding in (*self.as_stated, *self.under_best_fit))
+
+
+def of(
+    table: Path,
+    settings: Settings,
+    plans: Path | None,
+    *,
+    tries_the_usual: bool,
+    seconds: float,
+    warn: Callable[[str], None],
+    tell: Callable[[str], None] = lambda _: None,
+) -> Audit:
+    """Audit a table. Beside any varied rules, it `tries_the_usual` suspects. `seconds` are for all the solving."""
+    if not 0 <= seconds <= LONGEST_S:
+        raise InputError(f"the time limit is {seconds}; it must be seconds, from 0 to {LONGEST_S:g}")
+    items = items_of(table, settings, plans, warn)
+    fits = []
+    if tries_the_usual or settings.vary:
+        fits = conventions.to_try(items, settings.varied_rules, usual=tries_the_usual, fixed={*settings.rules})
+    with closing(Prover(seconds)) as prover:
+        return audit(items, fits, prover, tell)
 
 
 def items_of(table: Path, settings: Settings, plans: Path | None, warn: Callable[[str], None]) -> list[Item]:

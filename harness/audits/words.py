@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -20,6 +21,21 @@ COLUMNS = _OF_THE_CLAIM + _OF_THE_EVIDENCE
 BEST_FIT_COLUMNS = ("best_fit", "best_fit_verdict", "best_fit_plan", "best_fit_remark")
 MOST_LISTED = 40  # claims in the terminal
 MOST_CONVENTIONS = 12
+
+
+def in_full(audit: Audit) -> Iterator[grid.Table | str]:
+    """The tables and the sentences, in the order in which they are read."""
+    rules = stated_rules(audit.items)
+    yield from listed(audit.items, audit.as_stated, f"The values that are not simply optimal under {rules}")
+    yield f"Under {rules}. {counted(audit.as_stated)}"
+    if audit.ranking is None:
+        return
+    yield conventions(audit.ranking)
+    yield on_the_fit(audit.ranking)
+    if audit.under_best_fit:
+        title = f"The values that are not simply optimal with {audit.ranking.best[0].name}"
+        yield from listed(audit.items, audit.under_best_fit, title)
+        yield f"Under the best fit. {counted(audit.under_best_fit)}"
 
 
 def as_table(audit: Audit) -> pd.DataFrame:
@@ -55,8 +71,8 @@ def _row(item: Item, finding: Finding) -> tuple[object, ...]:
     )
 
 
-def listed(items: list[Item], findings: list[Finding], title: str) -> grid.Table | None:
-    """The claims that are not simply optimal, with the flagged ones first."""
+def listed(items: list[Item], findings: list[Finding], title: str) -> Iterator[grid.Table]:
+    """A table of the claims that are not simply optimal, if there are any. The flagged ones come first."""
     pairs = [(item, finding) for item, finding in zip(items, findings, strict=True) if finding.remark]
     pairs.sort(key=lambda pair: (not pair[1].is_flagged, not pair[1].is_disputed))
     if len(pairs) > MOST_LISTED:
@@ -66,8 +82,7 @@ def listed(items: list[Item], findings: list[Finding], title: str) -> grid.Table
         for item, finding in pairs[:MOST_LISTED]
     ]
     if rows:
-        return grid.plain(title, ("Instance", "Problem", "Claim", "Verdict", "Remark"), rows, 5)
-    return None
+        yield grid.plain(title, ("Instance", "Problem", "Claim", "Verdict", "Remark"), rows, 5)
 
 
 def counted(findings: list[Finding]) -> str:

@@ -1,8 +1,7 @@
 """`harness audit`."""
 
-from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
@@ -23,9 +22,6 @@ from harness.cli.options import (
     rules_of,
     varied,
 )
-
-if TYPE_CHECKING:
-    from harness.audits.auditing import Audit
 
 
 def audit(
@@ -57,8 +53,6 @@ def audit(
 ) -> None:
     """Check a paper's table against proofs and against its own plans, and find the rules that it has used."""
     from harness.audits import auditing, words
-    from harness.audits.conventions import to_try
-    from harness.audits.proving import Prover
     from harness.formats import outputs
     from harness.markup import csv_text
     from harness.runner.settings import settle
@@ -73,37 +67,17 @@ def audit(
         "column": pairs_of("column", column),
     }
     settings = settle(chosen | reading | {"rules": rules_of(rule), "vary": varied(vary)})
-    items = auditing.items_of(table, settings, plans, terminal.warn)
-    fits = []
-    if conventions or settings.vary:
-        fits = to_try(items, settings.varied_rules, usual=conventions, fixed={*settings.rules})
-    with closing(Prover(time_limit)) as prover:
-        found = auditing.audit(items, fits, prover, terminal.progress())
-    _show(found)
+    tell = terminal.progress()
+    found = auditing.of(
+        table, settings, plans, tries_the_usual=conventions, seconds=time_limit, warn=terminal.warn, tell=tell
+    )
+    for part in words.in_full(found):
+        if isinstance(part, str):
+            terminal.say()
+            terminal.say(part)
+        else:
+            terminal.show(part)
     if output:
         output.write(csv_text.as_csv(words.as_table(found)))
         terminal.say(f"The verdicts are in {out}")
     raise Exit(int(found.has_flags))
-
-
-def _show(found: "Audit") -> None:
-    from harness.audits import words
-
-    rules = words.stated_rules(found.items)
-    table = words.listed(found.items, found.as_stated, f"The values that are not simply optimal under {rules}")
-    if table:
-        terminal.show(table)
-    terminal.say()
-    terminal.say(f"Under {rules}. {words.counted(found.as_stated)}")
-    if found.ranking is None:
-        return
-    terminal.show(words.conventions(found.ranking))
-    terminal.say()
-    terminal.say(words.on_the_fit(found.ranking))
-    if found.under_best_fit:
-        name = found.ranking.best[0].name
-        table = words.listed(found.items, found.under_best_fit, f"The values that are not simply optimal with {name}")
-        if table:
-            terminal.show(table)
-        terminal.say()
-        terminal.say(f"Under the best fit. {words.counted(found.under_best_fit)}")

@@ -1,6 +1,5 @@
 """`harness generate`."""
 
-import secrets
 from pathlib import Path
 from typing import Annotated
 
@@ -24,21 +23,12 @@ def generate(
     rule: Rule = None,
 ) -> None:
     """Draw random instances, to train or test a learned solver."""
-    from harness.formats import outputs
-    from harness.formats.native import instance_arrays, npz
-    from harness.model import Instance, Node, fingerprints
-    from harness.sets import distributions, loading
+    from harness.model import fingerprints
+    from harness.sets import generating
 
-    npz.check_name(out)
-    output = outputs.Output(out, outputs.arrays_of(instance_arrays.KIND))
-    if seed is None:  # or a test set would be the beginning of a training set
-        seed = secrets.randbelow(10**15)
-    sample = loading.under(Instance([Node(0, 0), Node(1, 1)], distributions.RULES), problem, rules_of(rule))
+    seed, sample = generating.write(out, distribution, nodes, count, seed, problem, rules_of(rule))
     for note in sample.notes:
         terminal.warn(note)
-    coordinates = distributions.coordinates(distribution, nodes, count, seed)
-    with output.opened() as file:
-        instance_arrays.write(file, coordinates, sample.rules, f"{distribution}, seed {seed}")
     rules = fingerprints.rules_text(sample.rules)
     terminal.say(f"{out} has {count:,} instances of {nodes:,} nodes, under plain FSTSP{rules and ' with '}{rules}")
     terminal.say(f"They were drawn with --seed {seed}")

@@ -64,19 +64,20 @@ def report(
     if format == "html":
         terminal.summarise(
             write_report(
-                folder, view, plots=plots, width=width, target=target, front=None if front is None else _names(front)
+                folder,
+                view,
+                plots=plots,
+                width=width,
+                target=target,
+                front=None if front is None else for_print.names_in(front),
             )
         )
         advice = f"; open {folder / view.subfolder / 'report.html'}" if plots else ""
         terminal.say(f"Rebuilt the files in {folder / view.subfolder}{advice}")
         return
     chosen = list(dict.fromkeys(one_for_each_solver(solvers or [])))
-    wishes = for_print.Wishes(format, _names(columns or ""), by, chosen, caption, label)
+    wishes = for_print.Wishes(format, for_print.names_in(columns or ""), by, chosen, caption, label)
     built = Report.of(loading.load(folder, view))
     print(for_print.as_text(built, wishes))
     for text in warning_texts.warnings(built.results):
         terminal.warn(text)
-
-
-def _names(typed: str) -> list[str]:
-    return list(dict.fromkeys(name.strip().lower() for name in typed.split(",") if name.strip()))

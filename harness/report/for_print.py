@@ -42,6 +42,11 @@ class Wishes:
             raise InputError(f"the label is {self.label!r}; it may have only letters, digits and : . / - _")
 
 
+def names_in(typed: str) -> list[str]:
+    """The columns or measures in a text with commas, each once."""
+    return list(dict.fromkeys(name.strip().lower() for name in typed.split(",") if name.strip()))
+
+
 def as_text(report: Report, wishes: Wishes) -> str:
     columns = wishes.columns
     record = report.results.manifest

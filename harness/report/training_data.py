@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.formats import outputs
 from harness.formats.native import npz
-from harness.formats.outputs import Output
 from harness.formats.text.names import natural
 from harness.model import InputError, Instance, Node, Plan, Route
 from harness.model.plan import VERBS, Task
@@ -35,8 +36,11 @@ class Label(NamedTuple):
     measures: Mapping[str, float]
 
 
-def export(folder: Folder, out: Output, warn: Callable[[str], None]) -> tuple[int, int]:
+def export(run_folder: Path, path: Path, warn: Callable[[str], None]) -> tuple[int, int]:
     """Write the file. Return how many labels it has, and how many of those are proved optimal."""
+    npz.check_name(path)
+    out = outputs.Output(path, outputs.arrays_of(KIND))
+    folder = Folder(run_folder)
     cases = [case for case in folder.manifest.cases if not case.key.is_drone_free]
     labels = list(_labels(folder, sorted(cases, key=lambda case: (case.set, natural(case.instance)))))
     if not labels:
