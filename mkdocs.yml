@@ -58,7 +58,7 @@ nav:
       - docs/own-solver.md
       - docs/measures.md
       - docs/real-days.md
-      - docs/studies.md
+      - docs/experiments.md
       - docs/results.md
       - docs/audit.md
       - docs/learning.md
@@ -73,12 +73,12 @@ nav:
       - docs/sets.md
       - docs/solvers.md
       - docs/lkh.md
-      - docs/proofs.md
-      - docs/fleet-proofs.md
+      - solvers/exact/several_drones/README.md
+      - solvers/exact/least_cost/README.md
   - Results:
       - docs/best-known.md
       - docs/measurements.md
-      - docs/study.md
+      - docs/xu-carlsson.md
   - The project:
       - docs/citing.md
       - CONTRIBUTING.md

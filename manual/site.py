@@ -13,13 +13,14 @@ from pathlib import Path
 from manual import best_known, public_names
 
 ROOT = Path(__file__).parents[1]
+PAGES = [page for pattern in ("*.md", "docs/*.md", "solvers/**/README.md") for page in sorted(ROOT.glob(pattern))]
 
 _LINK = re.compile(r"(?<=\]\()(?!https:|#)[^)#]+")
 
 
 def gather(folder: Path) -> None:
     """Fill a new folder with the pages and with the files that they link to."""
-    for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
+    for page in PAGES:
         text = _LINK.sub(partial(_bring_along, page, folder), page.read_text(encoding="utf-8"))
         _place(page, folder).write_text(text, encoding="utf-8")
     shutil.copytree(ROOT / "manual/assets", folder / "assets")

@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 from tests.support import ROOT
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
-
 _BLOCK = re.compile(r'(?ms)^(?:<!-- ([^\n]*) -->\n)?```(\w*)(?: title="([^"]+)")?\n(.*?)^```$')
 
 

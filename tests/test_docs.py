@@ -20,11 +20,16 @@ from harness.report.results.columns import COLUMNS
 from harness.runner.changes.identity import record_of
 from harness.runner.loading import spellings
 from manual import commands, site
+from manual.site import PAGES
 from tests import manual_pages, public_api
-from tests.manual_pages import PAGES
 from tests.support import ROOT
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+def name_of(page):
+    return str(page.relative_to(ROOT)).removeprefix("docs/")
+
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
 
 def missing_from(page, names):
@@ -90,7 +95,7 @@ def test_each_block_says_what_it_is_and_each_command_has_such_flags(page):
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if any(each.is_run for each in manual_pages.blocks(page))],
-    ids=lambda page: page.name,
+    ids=name_of,
 )
 def test_a_page_runs_as_typed_and_prints_what_it_shows(page, tmp_path):
     for block, printed in manual_pages.follow(page, tmp_path):
@@ -171,7 +176,7 @@ def test_each_experiment_file_is_named_in_the_manual():
     [
         ("own-solver.md", "nearest.py"),
         ("own-solver.md", "study/heuristic.py"),
-        ("studies.md", "study/study.toml"),
+        ("experiments.md", "study/study.toml"),
         ("measures.md", "variant/zone.py"),
         ("measures.md", "variant/variant.toml"),
     ],

@@ -1,7 +1,7 @@
 """Proven optima at least cost, for any number of trucks with one drone each. The method is our own.
 
 It is branch-cut-and-price. A column is one *operation*: a path of the truck, with one customer flown between its ends,
-or else one plain arc. docs/fleet-proofs.md explains why each step is valid.
+or else one plain arc. README.md in this folder explains why each step is valid.
 
 Read the files in this order.
 

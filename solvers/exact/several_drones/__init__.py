@@ -1,7 +1,7 @@
 """Proven optima for one truck with several drones, at least makespan. The method is our own.
 
 The more drones there are, the fewer stops the truck makes. So the search lists every route that could end within a
-*limit*, and refutes each. If it refutes them all, the optimum is above the limit. docs/proofs.md explains why each
+*limit*, and refutes each. If it refutes them all, the optimum is above the limit. README.md explains why each
 step is valid.
 
 Read the files in this order.
