@@ -22,7 +22,7 @@ from harness.runner.settings import LAST_SEED, check
 AnySolver = str | Path | Solver | type[Solver] | Callable[..., object]
 
 _SLOW_WARM_UP_S = 3.0
-_STILL_WARMING = "Warming up %s, off the clock. The first time, compiling can take half a minute."
+_STILL_WARMING = "Warming up %s, off the clock. The first time, our own solvers are compiled too."
 
 
 @dataclass(frozen=True, kw_only=True)

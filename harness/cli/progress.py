@@ -56,7 +56,7 @@ class Bar(Observer):
             terminal.say(f"{limits.like} runs first. It has no time limit, so it must stop by itself.")
         if slots > cores.count() and not self._settings.scheduler:
             terminal.warn(f"--jobs {slots} is more than the {cores.count()} cores here, so runs will starve each other")
-        terminal.say("Warming up the solvers, off the clock. The first time, compiling takes a minute or so.")
+        terminal.say("Warming up the solvers, off the clock. The first time, they are compiled too.")
 
     def started(self) -> None:
         self._started = self._logged = time.monotonic()

@@ -1,7 +1,43 @@
 """`anneal`: simulated annealing with several kinds of move. It is our own solver, and it supports every rule.
 
 A run is a series of *cycles* of growing length. A cycle is one or a few *stages*, and a stage is one cooling by one
-*engine*, which is one kind of search. The instance's rules and size decide the stages. Read the files in this order.
+*engine*, which is one kind of search. The instance's rules and size decide the stages. An engine gets no instance with
+a rule that it does not know.
+
+- `rebuild` is ruin and recreate, for every rule but docking and every measure, wherever no faster engine fits. A few
+  related customers go out, perhaps after the routes are changed, and back in greedily. Above 30 customers several
+  plans cool together, and the worst die out. With measures, delay and distance pick a few places for a customer, and
+  each is priced by the true objective. From 300 customers, or from 20 if the objective is `cost`, such a run begins
+  with a plan for the makespan or the cost alone.
+- `giant_tour` is for one drone on each truck, without windows or a fleet's makespan, and up to ten routes. It reorders
+  all customers, and a *split* picks the best sorties for each order. It can miss a plan in which a drone flies far
+  from both its stops.
+- `memetic` is for the same, from 15 to 200 customers. It crosses ten giant tours whose trucks drive unlike routes.
+- `surrogate` is for one truck with several drones at least makespan, from 9 customers. It shapes the truck's route
+  alone, with every other customer priced as a round trip. `rebuild` starts from those routes.
+- `sisr` is the string removals of Christiaens and Vanden Berghe 2020. It is for a fleet or windows at least cost,
+  where no drone can serve anyone, above 30 customers.
+- `time_warp` seeks a first plan for the trucks alone, if the start misses a window.
+- `parallel` is for drones at the depot alone, from 9 customers, without windows, revisits, several customers a trip or
+  a fleet's makespan. It follows the idea of Nguyen, Dang, Hà and Pham 2022. We add a Lagrangian price on the drones'
+  time, a packing of the trips, and 3-opt moves.
+- `with_trips` takes any other instance with drones at the depot. It is `rebuild` in which each customer that is out is
+  first offered a trip.
+- `docking` runs after the others have had a part of the budget under `docking=own`. It moves one customer or one
+  meeting at a time, and leaves the depot's drones as they are.
+
+A move of `rebuild` takes time in proportion to the routes that it touches. From 150 customers, one truck's route is
+mostly searched in segments, and that time stops growing; not so in a fleet, or with windows, traffic, revisits, sites
+or measures. Under a fixed driver, `alns` and `lkh` always launch the sortie with the longest way ahead first, and
+under a free one they take the task that can start first. `anneal` also searches for exceptions to those habits.
+
+With revisits, a truck takes *detours* through its own stops: out of a dead end, round a closed road, or wherever that
+is shorter than the direct way.
+
+A large fleet's solution reserves memory for half as many routes again as its plan has, each twice as long as the
+longest. A stage cannot grow beyond that. It matters only above about 500 nodes.
+
+Read the files in this order.
 
 1. `stages`: which stages an instance gets. `search`: the loop that runs them. `stage` and `cooler`: one cooling.
 2. `drivers`: a record for each engine, with the rules that it knows, and the Python that runs it.

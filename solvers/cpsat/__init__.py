@@ -2,7 +2,13 @@
 
 The model for one truck is that of Montemanni and Dell'Amico 2023: a circuit whose self-loops are the drones'
 customers, a Boolean for each drone and customer, and one sum for each vehicle. We know it from a description, and not
-from their text. The first plan, the reduction and the care over rounding are our own.
+from their text. These parts are our own.
+
+- `anneal`'s fast search finds a first plan, in at most a quarter of the time. The model then holds only better plans.
+- For one truck at least makespan, a linear programme with subtour cuts gives a lower bound, and its reduced costs
+  discard most arcs. We work the bound out from the duals ourselves, so an error of the LP solver can only weaken it.
+- CP-SAT counts in whole numbers. Every time is rounded *down*, so the model holds every true plan.
+- A fleet has a multiple circuit, with times and loads added up along each route.
 
 Read the files in this order.
 

@@ -8,6 +8,14 @@ customer is served once is relaxed to *ng-routes*, and moved into the objective 
 *labelling pass* finds the ng-route of least reduced cost, which gives a lower bound. Column generation improves the
 duals, bounds from both directions eliminate moves, and the ng-sets grow until the bound meets the best plan.
 
+A plan is a path of truck legs and operations. Each node has an *ng-set* of near customers, and a route may serve a
+customer again once it has passed a node whose set lacks it. Annealing on a giant tour finds a first plan, and later
+turns ng-routes into plans. HiGHS is the master, with the duals held in a box. Passes go forward and backward in turn,
+each with completion bounds from the last. If the gap is wide, up to four remote customers join every ng-set, and a
+drone's time in the air is rounded down to coarse steps, so that more labels look alike. Rounding down cannot raise the
+bound, and the steps are made finer whenever they keep it from meeting the plan. Where all times are multiples of a
+power of ten, the proof uses that.
+
 Read the files in this order.
 
 1. `search`: the loop. `incumbent`: the best plan and the best bound, which `makespan` begins. `coolings`: the plans.

@@ -1,7 +1,14 @@
 """`mip`: mixed-integer programming with Pyomo and HiGHS. The two models are our own.
 
-The referee confirms each plan that a model gives, so a proof holds whatever the model relaxes. Read the files in this
-order.
+The referee confirms each plan that a model gives, so a proof holds whatever the model relaxes. The first plan is a
+nearest-neighbour tour, if that is feasible.
+
+A MIP solver's tolerances are absolute, so one huge travel time could make all the others look like 0. So the model
+holds only plans below a *ceiling*, which is within a fixed factor of a proven bound. It leaves out longer arcs, and
+takes its unit from the ceiling. If it has no plan, the ceiling is raised. With measures there is no ceiling. HiGHS runs
+without its presolve, which can cut off the optimum of `arcs` and so give a false proof.
+
+Read the files in this order.
 
 1. `search`: the loop over rising ceilings, and the no-good cuts. `magnitude`: how large an objective can be.
 2. `formulation`: what a model is, and the numbers that it is built from.
