@@ -50,15 +50,18 @@ nav:
   - Start here:
       - What this is: README.md
       - docs/tutorial.md
+      - docs/variant.md
       - docs/addresses.md
       - docs/problems.md
       - docs/glossary.md
   - Guides:
       - docs/running.md
       - docs/own-solver.md
+      - docs/programs.md
       - docs/measures.md
       - docs/real-days.md
       - docs/experiments.md
+      - docs/tuning.md
       - docs/results.md
       - docs/audit.md
       - docs/learning.md

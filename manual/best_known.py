@@ -1,8 +1,10 @@
 """Writes the pages of best-known values from the records: a page for each set, and a file for each plan."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import harness
+from harness.model.bounds import Bound, Bounds
 from harness.sets import records, references, shipped
 from harness.sets.records import BestPlan
 
@@ -28,6 +30,14 @@ def _write_a_set(folder: Path, name: str, plans: list[BestPlan]) -> None:
         file = f"{name}/{record.instance}_{record.problem}.json"
         harness.save(record.plan, folder / file)
         lines.append(_row(record, file))
+    beaten = [row for record in plans for row in _beaten_by(record)]
+    if beaten:
+        lines += ["", "## Published values that our plans beat", ""]
+        lines += [
+            "| Instance | Problem | Our plan | The lowest published | Source |",
+            "|---|---|---:|---:|---|",
+            *beaten,
+        ]
     (folder / f"{name}.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
@@ -36,6 +46,13 @@ def _row(record: BestPlan, file: str) -> str:
     bound = "optimal" if known.kind == "optimum" else "–" if known.bound is None else f"{known.bound:.9g}"
     plan = f"[{record.objective:.9g}]({file}), by {record.solver}"
     return f"| {record.instance} | {record.problem} | {known.value:.9g} | {bound} | {known.source} | {plan} |"
+
+
+def _beaten_by(record: BestPlan) -> Iterator[str]:
+    """A row, if the plan is below every published value by more than its printed digits allow."""
+    lowest = min(references.published(record.fingerprint), key=lambda each: each.value, default=None)
+    if lowest and Bounds(Bound(lowest.value, lowest.tolerance)).is_beaten_by(record.objective):
+        yield f"| {record.instance} | {record.problem} | {record.objective:.9g} | {lowest.value:.9g} | {lowest.source} |"
 
 
 def _reference(record: BestPlan) -> references.Reference:

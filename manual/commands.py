@@ -1,5 +1,6 @@
 """Writes the reference of all commands from their own help: python -m manual.commands > docs/commands.md"""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,8 +16,12 @@ This page lists every command with all its flags. `harness COMMAND --help` print
 
 
 def page() -> str:
-    """The whole page."""
-    return "\n".join([OPENING, *(_section(name, command) for name, command in each_command())])
+    """The whole page. A flag that means the same to several commands is explained once."""
+    commands = dict(each_command())
+    flags = (each for command in commands.values() for each in command.params if each.param_type_name == "option")
+    shared = [row for row, count in Counter(map(_row, flags)).items() if count > 1]
+    first = "\n".join(["## Flags that commands share", "", "| Flag | Meaning |", "|---|---|", *shared, ""])
+    return "\n".join([OPENING, first, *(_section(name, command, shared) for name, command in commands.items())])
 
 
 def each_command(group: Any = None, path: str = "harness") -> Iterator[tuple[str, Any]]:
@@ -29,10 +34,17 @@ def each_command(group: Any = None, path: str = "harness") -> Iterator[tuple[str
             yield f"{path} {name}", command
 
 
-def _section(name: str, command: Any) -> str:
-    lines = [f"## {name}", "", command.help, "", "| Argument or flag | Meaning |", "|---|---|"]
-    lines += [f"| {_spelling(each)} | {_meaning(each)} |".replace("\n", " ") for each in command.params]
+def _section(name: str, command: Any, shared: list[str]) -> str:
+    own = [_row(each) for each in command.params if _row(each) not in shared]
+    others = [flag for each in command.params if _row(each) in shared for flag in (*each.opts, *each.secondary_opts)]
+    lines = [f"## {name}", "", command.help, "", "| Argument or flag | Meaning |", "|---|---|", *own]
+    if others:
+        lines += ["", f"Shared flags: {', '.join(f'`{flag}`' for flag in others)}."]
     return "\n".join(lines) + "\n"
+
+
+def _row(parameter: Any) -> str:
+    return f"| {_spelling(parameter)} | {_meaning(parameter)} |".replace("\n", " ")
 
 
 def _spelling(parameter: Any) -> str:

@@ -1,6 +1,6 @@
 """Describes all that the manual offers a user's program: names, signatures, flags, options and columns.
 
-At a release, its snapshot takes the place of the last one: python -m tests.public_api > tests/frozen/api/COMMIT.json
+At a release, add its snapshot: python -m tests.public_api > tests/frozen/api/VERSION.json
 """
 
 import contextlib

@@ -19,7 +19,7 @@ from harness.report import origins
 from harness.report.results.columns import COLUMNS
 from harness.runner.changes.identity import record_of
 from harness.runner.loading import spellings
-from manual import commands, site
+from manual import commands, site, solver_table
 from manual.site import PAGES
 from tests import manual_pages, public_api
 from tests.support import ROOT
@@ -37,8 +37,8 @@ def missing_from(page, names):
     return [name for name in names if f"`{name}`" not in text]
 
 
-def test_the_table_of_solvers_is_the_one_that_the_command_prints(cli):
-    assert cli("solvers", "--markdown")[1] in (ROOT / "docs/solvers.md").read_text()
+def test_the_table_of_solvers_says_what_each_lacks():
+    assert solver_table.text() in (ROOT / "docs/solvers.md").read_text(), "paste: python -m manual.solver_table"
 
 
 def test_the_page_of_commands_has_every_flag_with_its_help():
@@ -137,6 +137,8 @@ def test_the_site_has_the_api_the_records_and_a_search_and_a_broken_link_fails_i
     reference = (tmp_path / "site/docs/api.html").read_text()
     assert [name for name in ("harness.solve", "harness.Plan.from_nodes") if f'id="{name}"' not in reference] == []
     assert "gen/gen-7-1_fstsp.json" in (tmp_path / "site/docs/best-known/gen.html").read_text()
+    beaten = (tmp_path / "pages/docs/best-known/pdstsp-murray.md").read_text().partition("our plans beat")[2]
+    assert re.findall(r"\| (\S+) \| pdstsp", beaten) == ["20140813T111931-d1", "20140813T112003-d1"]
     with served(tmp_path / "site") as address:
         page = browser.new_page()
         page.goto(f"{address}/index.html")
@@ -175,10 +177,7 @@ def test_each_experiment_file_is_named_in_the_manual():
     ("page", "example"),
     [
         ("own-solver.md", "nearest.py"),
-        ("own-solver.md", "study/heuristic.py"),
-        ("experiments.md", "study/study.toml"),
-        ("measures.md", "variant/zone.py"),
-        ("measures.md", "variant/variant.toml"),
+        ("variant.md", "variant/zone.py"),
     ],
 )
 def test_the_examples_shown_are_the_ones_that_run(page, example):

@@ -50,7 +50,7 @@ class Result:
     runtime_s
         How long the run took, in seconds.
     flags
-        Warnings about the run, such as `starved`. docs/reports.md lists them.
+        Warnings about the run, such as `starved`. docs/running.md lists them.
     message
         Why the run has its status, and anything else that is worth knowing.
     metrics

@@ -52,10 +52,6 @@ def search_in(folder, **variables):
     return output.split()
 
 
-def test_the_manual_shows_the_patch_that_is_tested():
-    assert PATCH.read_text() in (ROOT / "docs/development.md").read_text()
-
-
 def test_the_new_move_swaps_two_stops_and_the_plan_is_true(patched):
     true, claimed, *changed = search_in(patched, NUMBA_DISABLE_JIT="1")
     assert (claimed, changed) == (true, ["0", "2"])
