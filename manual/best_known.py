@@ -52,7 +52,8 @@ def _beaten_by(record: BestPlan) -> Iterator[str]:
     """A row, if the plan is below every published value by more than its printed digits allow."""
     lowest = min(references.published(record.fingerprint), key=lambda each: each.value, default=None)
     if lowest and Bounds(Bound(lowest.value, lowest.tolerance)).is_beaten_by(record.objective):
-        yield f"| {record.instance} | {record.problem} | {record.objective:.9g} | {lowest.value:.9g} | {lowest.source} |"
+        values = f"{record.objective:.9g} | {lowest.value:.9g}"
+        yield f"| {record.instance} | {record.problem} | {values} | {lowest.source} |"
 
 
 def _reference(record: BestPlan) -> references.Reference:

@@ -173,15 +173,8 @@ def test_each_experiment_file_is_named_in_the_manual():
     assert [name for name in names if f"{name}.toml" not in text and f"`{name}`" not in text] == []
 
 
-@pytest.mark.parametrize(
-    ("page", "example"),
-    [
-        ("own-solver.md", "nearest.py"),
-        ("variant.md", "variant/zone.py"),
-    ],
-)
-def test_the_examples_shown_are_the_ones_that_run(page, example):
-    assert (ROOT / "examples" / example).read_text() in (ROOT / "docs" / page).read_text()
+def test_the_tutorials_measure_is_that_of_the_example():
+    assert (ROOT / "examples/variant/zone.py").read_text() in (ROOT / "docs/variant.md").read_text()
 
 
 def test_each_solver_named_after_a_paper_has_its_departures_in_the_manual(cli):

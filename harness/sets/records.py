@@ -1,4 +1,12 @@
-"""The files of best-known plans: one for each set, one line of JSON for each case."""
+"""The files of best-known plans: one for each set, one line of JSON for each case.
+
+- `instance`, `problem`, `fingerprint` and `objective` are the case, and the plan's score.
+- `solver`, `time_limit_s`, `iteration_limit` and `seed` are the run that found the plan. A `murray-raj` plan may have
+  been found for the same case with fewer drones.
+- `routes` has for each route its stops, then its sorties as `[drone, launch, customers…, land]`, and then any tasks, as
+  `l0,s r0,`. A landing on another truck is `[to, land]`. Any trips follow the routes, each as `[drone, customers…]`.
+- `bound` and `bound_by` are the best lower bound, if there is one, and the solver that proved it, with its options.
+"""
 
 import json
 import math

@@ -2,7 +2,15 @@
 
 LKH searches over tours of points, and a penalty function says what each tour is worth as a plan. `lkh-paper` is the
 method of Xu and Carlsson 2026, `lkh` is their framework with our own search on top, and `lkh-split` is ours.
-docs/lkh.md explains all three. Read the files in this order.
+docs/lkh.md explains the first two.
+
+For `lkh-split`, the tour is a giant tour of the customers and of copies of the depot, and the penalty is its best
+split. With `drone_stops`, a sortie serves any segment of the tour. That split is slow, so from 30 customers a move that
+lengthens the order by more than a mean leg is refused without one. At least cost, if every truck is in the tour and the
+cheapest split breaks the route limit, it splits again with labels for both cost and time. That second split makes no
+loops, and serves one customer a sortie.
+
+Read the files in this order.
 
 1. For all three: `encoding` makes the points. `binding` and `bridge` connect LKH to our code, and `driver` runs it.
 2. `reading` and `scoring` turn a tour of points into a solution and its penalty. `phases` and `files` are the paper's

@@ -1,6 +1,10 @@
 """`truck`: guided local search in the routing library of Google's OR-Tools.
 
-It uses no drones, and so shows what they save. Its one file, `routing`, builds the model and runs the search.
+It uses no drones, and so shows what they save. At least cost it starts from savings, or from Christofides' tour where
+routes are long and have no windows. Otherwise, or if that fails, it starts from cheapest insertion, and at last from a
+search that backtracks.
+
+Its one file, `routing`, builds the model and runs the search.
 """
 
 from dataclasses import dataclass
