@@ -17,6 +17,7 @@ def solvers(
     """List the solvers, the rules that each supports, and their options."""
     from harness.markup import typeset
     from harness.model import InputError
+    from harness.model.rules import ALLOWANCES
     from harness.report import origins
     from harness.runner.changes.identity import record_of
     from harness.runner.loading import abilities, registry
@@ -46,6 +47,7 @@ def solvers(
         print(typeset.markdown(_table(built)), end="")
         return
     terminal.show(_table(built))
+    terminal.say(f"A search that lacks one of {', '.join(ALLOWANCES)} runs without it. A prover declines.")
     terminal.say()
     for line in lines:
         terminal.say(line)

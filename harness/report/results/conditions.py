@@ -181,7 +181,7 @@ def unequal_footing(solvers: list[Conditions]) -> list[str]:
         if solver.accelerators:
             found.append(f"{solver.label} had an accelerator ({' and '.join(sorted(solver.accelerators))})")
         if solver.forgone:
-            found.append(f"{solver.label} makes no use of what these rules allow: {', '.join(solver.forgone)}")
+            found.append(_on_forgoing(solver))
         if solver.over_budget:
             found.append(f"{solver.label} went on past its budget of iterations in {solver.over_budget:,} of its runs")
         if solver.other_versions:
@@ -203,6 +203,12 @@ def unequal_footing(solvers: list[Conditions]) -> list[str]:
         places = "; ".join(f"{', '.join(labels)} on {machine}" for machine, labels in labels_on.items())
         found.append(f"they ran on different machines: {places}")
     return found
+
+
+def _on_forgoing(solver: Conditions) -> str:
+    *others, last = solver.forgone
+    rules = f"rules {', '.join(others)} and {last} allow" if others else f"rule {last} allows"
+    return f"{solver.label} makes no use of what the {rules}"
 
 
 def _on_declining(solver: Conditions) -> str:

@@ -42,7 +42,7 @@ def test_a_solver_that_makes_no_loops_runs_and_the_verdict_says_so(tmp_path):
     run = harness.load_run(tmp_path)
     assert run.results["status"].tolist() == ["feasible", "feasible"]
     assert set(run.results["forgone"]) == {"loops revisits depot_sorties", ""}
-    assert "makes no use of what these rules allow: loops, revisits, depot_sorties" in run.verdicts[0]
+    assert "makes no use of what the rules loops, revisits and depot_sorties allow" in run.verdicts[0]
 
 
 def claims_a_proof(instance, run):
