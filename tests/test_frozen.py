@@ -9,6 +9,7 @@ import pytest
 
 import harness
 from harness.model.fingerprints import fingerprint
+from harness.sets import records
 from tests.support import ROOT
 
 FROZEN = ROOT / "tests/frozen"
@@ -119,3 +120,34 @@ def test_format_4_with_what_a_solver_reads_and_its_runs_without_drones(cli, tmp_
     assert "reader.py:" not in cli(*again, "--no-plots", "--out", "run")[2]
     Path("order.txt").write_text("1 3 2\n")
     assert "order.txt has changed" in cli(*again, "--no-plots", "--out", "run")[2]
+
+
+def test_format_4_with_a_measure_of_ones_own_and_a_change_of_trucks(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FROZEN / "format-4-variants", tmp_path / "sample"))
+    expected = pd.read_csv("results.csv")
+    pd.testing.assert_frame_equal(reported_again(cli)[expected.columns], expected)
+    assert harness.check("run", "baseline.csv")
+    instance = harness.load("fleet.json", rules={"max_zone_flights": 2}, measures="zone.py")
+    plan = harness.load_plan("plan.json")
+    assert plan.transfers and harness.evaluate(instance, plan).objective == pytest.approx(45.424843423)
+    [record] = records.read(Path("records"), "files")
+    assert (record.plan, record.fingerprint) == (plan, fingerprint(instance))
+    harness.export("run", "again.npz")
+    again = np.load("again.npz")
+    for name, array in np.load("labels.npz").items():
+        np.testing.assert_array_equal(again[name], array)
+
+
+def test_format_4_with_a_program_that_serves_and_sets_the_time(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FROZEN / "format-4-paced", tmp_path / "sample"))
+    expected = pd.read_csv("results.csv")
+    assert set(expected["time_like"]) == {"theirs"} and expected["shared_process"].any() and expected["forgone"].all()
+    pd.testing.assert_frame_equal(reported_again(cli)[expected.columns], expected)
+    assert harness.check("run", "baseline.csv")
+    again = ["--instances", "gen-5-1", "--problem", "tspd", "--seeds", 2, "--time-limit", "like:theirs", "--no-plots"]
+    assert "done already" in cli("run", "--solvers", "theirs.toml", *again, "--out", "run")[1]
+
+
+def reported_again(cli):
+    assert cli("report", "run", "--no-plots")[0] == 0
+    return pd.read_csv("run/results.csv")
