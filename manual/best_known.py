@@ -50,9 +50,9 @@ def _row(record: BestPlan, file: str) -> str:
 
 def _beaten_by(record: BestPlan) -> Iterator[str]:
     """A row, if the plan is below every published value by more than its printed digits allow."""
-    lowest = min(references.published(record.fingerprint), key=lambda each: each.value, default=None)
-    if lowest and Bounds(Bound(lowest.value, lowest.tolerance)).is_beaten_by(record.objective):
-        values = f"{record.objective:.9g} | {lowest.value:.9g}"
+    lowest = min(references.published(record.fingerprint), key=lambda each: each.objective, default=None)
+    if lowest and Bounds(Bound(lowest.objective, lowest.tolerance)).is_beaten_by(record.objective):
+        values = f"{record.objective:.9g} | {lowest.objective:.9g}"
         yield f"| {record.instance} | {record.problem} | {values} | {lowest.source} |"
 
 
