@@ -33,6 +33,11 @@ ITERATIONS = {
 }
 
 
+def staying(solver):
+    """How to spell one of our solvers so that its runs share a process."""
+    return f"{ROOT / 'tests/staying.py'}:solver={solver.replace(':', '/')}"
+
+
 def line(*nodes, **rules):
     """The depot at 0, and each further node at a position on a line, or given whole."""
     made = [each if isinstance(each, Node) else Node(each, 0) for each in nodes]

@@ -9,16 +9,17 @@ from hypothesis import strategies as st
 from harness.model import Instance, Node, Rules
 from tests.brute_force import optimum
 from tests.strategies import on_the_edge
+from tests.support import staying
 
 TRIANGLE = [Node(0, 0), Node(10, 0, drone=False), Node(5, 5)]
 JUST_ENOUGH = 14.14213562  # the sortie takes 14.142135624
 
 
-def assert_that_the_provers_equal_the_brute_force(execute, seed):
+def assert_that_the_provers_equal_the_brute_force(execute, seed, spelt=str):
     instance = on_the_edge(seed)
     best = optimum(instance)
     for name in ("exact", "mip"):
-        outcome = execute(name, instance, iterations=10**4)
+        outcome = execute(spelt(name), instance, iterations=10**4)
         if name == "exact" and outcome.status == "unsupported":
             continue
         expected = ("infeasible", None) if best is None else ("optimal", pytest.approx(best, rel=1e-6))
@@ -36,7 +37,7 @@ def test_limits_on_just_under_and_just_over_what_a_plan_needs(execute, seed):
 @pytest.mark.parametrize("first", range(0, 2000, 250))
 def test_the_same_on_two_thousand_instances(execute, first):
     for seed in range(first, first + 250):
-        assert_that_the_provers_equal_the_brute_force(execute, seed)
+        assert_that_the_provers_equal_the_brute_force(execute, seed, staying)
 
 
 @pytest.mark.parametrize("solver", ["exact", "mip", "anneal"])

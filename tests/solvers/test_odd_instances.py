@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 from itertools import pairwise
 
@@ -76,18 +75,19 @@ def test_an_instance_that_is_too_large_is_declined(execute, solver):
     assert (outcome.status, "takes at most" in outcome.message) == ("unsupported", True)
 
 
-@pytest.mark.parametrize("filler", [999999999, 2**31 - 1, 1e12, math.inf])
 @pytest.mark.parametrize(
     "solver", [pytest.param(each, marks=pytest.mark.slow) if each == "lkh-paper" else each for each in SOLVERS]
 )
-def test_closing_roads_that_the_optimum_does_not_use_changes_nothing(execute, solver, filler):
+def test_closing_roads_that_the_optimum_does_not_use_changes_nothing(execute, solver):
     instance = harness.load("gen-6-3", rules={"drones": 2 if solver == "mip" else int(solver not in DRONE_FREE)})
     instance = for_(solver, instance)
     iterations = 3000 if solver == "lkh-paper" else 5 * ITERATIONS[solver]  # enough for the optimum
     plain = execute(solver, instance, iterations=iterations)
     [route], roads = plain.plan["routes"], instance.truck_time.copy()
-    for arc in [(0, 1), (0, 2), (1, 3), (2, 4), (2, 5), (4, 5)]:
-        if not {arc, arc[::-1]} & set(pairwise(route["stops"])):
-            roads[arc] = roads[arc[::-1]] = filler
-    closed = execute(solver, replace(instance, matrices={"truck_time": roads}), iterations=iterations)
-    assert (closed.status, closed.objective, closed.flags.count("misreported")) == (plain.status, plain.objective, 0)
+    for filler in (999999999, 2**31 - 1, 1e12, math.inf):
+        for arc in [(0, 1), (0, 2), (1, 3), (2, 4), (2, 5), (4, 5)]:
+            if not {arc, arc[::-1]} & set(pairwise(route["stops"])):
+                roads[arc] = roads[arc[::-1]] = filler
+        closed = execute(solver, replace(instance, matrices={"truck_time": roads.copy()}), iterations=iterations)
+        assert (closed.status, closed.objective) == (plain.status, plain.objective), filler
+        assert "misreported" not in closed.flags, filler

@@ -14,7 +14,7 @@ from harness.formats.plans import plan_json
 from harness.run_folder.outcome import SOLVED
 from tests.brute_force import optimum, optimum_by_subsets
 from tests.strategies import depot_instance, limited_depot_instance
-from tests.support import SOLVERS, TRUST, line, said
+from tests.support import SOLVERS, TRUST, line, said, staying
 
 PROVERS = ("cpsat", "cpsat:annealing=0")
 
@@ -29,9 +29,9 @@ def check_the_proof(execute, solver, instance, best):
     assert best is None or (outcome.objective, outcome.bound) == pytest.approx((best, best), rel=2e-9)
 
 
-def check_both_provers(execute, instance):
+def check_both_provers(execute, instance, provers=PROVERS):
     best = optimum(instance)
-    for solver in PROVERS:
+    for solver in provers:
         check_the_proof(execute, solver, instance, best)
 
 
@@ -57,14 +57,14 @@ def test_a_few_tiny_instances(execute, seed):
 @pytest.mark.slow
 def test_cpsat_equals_the_brute_force_on_500(execute):
     for seed in range(500):
-        check_both_provers(execute, depot_instance(seed))
+        check_both_provers(execute, depot_instance(seed), map(staying, PROVERS))
 
 
 @pytest.mark.slow
 def test_cpsat_without_its_first_plan_equals_the_brute_force_on_2000_with_limits(execute):
     for seed in range(2000):
         instance = limited_depot_instance(seed)
-        check_the_proof(execute, "cpsat:annealing=0", instance, optimum_by_subsets(instance))
+        check_the_proof(execute, staying("cpsat:annealing=0"), instance, optimum_by_subsets(instance))
 
 
 def test_the_two_brute_forces_agree():
