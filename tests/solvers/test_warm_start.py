@@ -35,7 +35,9 @@ def objectives(solver, instance, iterations, start=None, seed=1):
     st.sampled_from([5, 3000]),
 )
 def test_the_start_comes_first_and_every_later_plan_is_feasible_and_better(solver, instance, effort):
-    assume(not abilities.refusal(spellings.parse([solver])[0].build(), instance))
+    built = spellings.parse([solver])[0].build()
+    assume(not abilities.refusal(built, instance))
+    instance = abilities.narrowed(built, instance)
     found = objectives("anneal", instance, effort, seed=7)
     assume(found)
     objective, start = found[-1]

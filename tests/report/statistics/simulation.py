@@ -24,7 +24,8 @@ def campaign(draw, solver, seeds, cases, *, ties, spread, failures):
     same |= {"time_limit_s": 1.0, "iteration_limit": np.nan, "data_hash": "d", "rules": "", "bound": np.nan}
     same |= {"reference_source": "a test", "runtime_s": 1.0, "variant": "", "cpu": "one", "host": "here"}
     same |= {"from_start": False, "reference_file": "", "amortised": False, "printed_tolerance": np.nan}
-    same |= {"other_versions": "", "iterations": np.nan}
+    same |= {"other_versions": "", "iterations": np.nan, "time_like": "", "forgone": ""}
+    same |= {"shared_process": False, "accelerator": ""}
     own = {
         "instance": np.repeat([f"case-{index}" for index in range(cases)], seeds),
         "customers": customers,

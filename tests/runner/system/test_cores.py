@@ -61,7 +61,7 @@ def test_on_a_worker_a_run_waits_for_a_core(machine, monkeypatch):
 def test_a_run_that_shares_its_core_with_an_unseen_one_moves_to_an_idle_core(machine, monkeypatch, share, idle, core):
     now = 0.0
     monkeypatch.setattr(cores.time, "monotonic", lambda: now)
-    monkeypatch.setattr(cores, "_cpu_time", lambda _: share * now)
+    monkeypatch.setattr(cores.processes, "cpu_time", lambda _: share * now)
     monkeypatch.setattr(cores, "_idle_times", lambda: {cpu: part * now for cpu, part in enumerate(idle)})
     with cores.Lease() as lease:
         for _ in range(50):

@@ -68,7 +68,7 @@ cases = [
 if sys.argv[1] == "lkh-paper":  # it has the same kernels at any size, and one trial at those takes half a minute
     cases = cases[:-2]
 instances = [harness.load(*case) for case in cases]
-taken = [instance for instance in instances if not abilities.refusal(solver, instance)]
+taken = [abilities.narrowed(solver, instance) for instance in instances if not abilities.refusal(solver, instance)]
 with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
     print(len(pool.map(run, taken, chunksize=1)))
 """
