@@ -15,6 +15,7 @@ from harness.report.results.conditions import (
     lost_time,
     not_refereed,
     unknown_budget,
+    whose_time,
     without_budget,
 )
 from harness.run_folder.outcome import FALSE_CLAIMS, SOLVED
@@ -65,6 +66,7 @@ def _remarks(runs: pd.DataFrame, now: pd.DataFrame) -> Iterator[str]:
         yield f"{solver}: {count} of its runs were starved of CPU, and may be worse for that alone"
     yield unknown_budget(without_budget(now))
     yield not_refereed(claimants(now))
+    yield whose_time(now)
 
 
 def _failures(runs: pd.DataFrame, is_timed: bool) -> Iterator[Regression]:

@@ -88,6 +88,7 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame, sides: dict[str, pd.DataFr
 
     outside = {side: conditions.without_budget(rows) for side, rows in sides.items()}
     claimants = {side: conditions.claimants(rows) for side, rows in sides.items()}
+    whose_time = conditions.whose_time(pd.concat([rows[["time_like"]] for rows in sides.values()]))
     answers = []
     for key, usual, even in zip(groups, tested("improvement_pct"), tested("log_ratio"), strict=True):
         problem, variant, solver = map(str, key)
@@ -96,6 +97,7 @@ def _answers(runs: pd.DataFrame, cases: pd.DataFrame, sides: dict[str, pd.DataFr
         pair = replace(usual, low=low, high=high, p=max(usual.p, even.p), level=min(usual.level, even.level))
         pair = replace(pair, unbudgeted=tuple(side for side, labels in outside.items() if solver in labels))
         pair = replace(pair, claimed=tuple(side for side, labels in claimants.items() if solver in labels))
+        pair = replace(pair, whose_time=whose_time)
         answers.append(
             f"{problem_name(problem, None, variant)}, {solver}: {verdicts.qualified(pair)}; "
             f"B improves on A by {number(pair.mean)}% ({verdicts.evidence(pair)})"

@@ -55,7 +55,8 @@ def test_each_run_gets_the_time_of_its_case_and_seed_and_every_verdict_says_whos
     assert rows.loc["mine", "time_limit_s"].tolist() == rows.loc["theirs", "runtime_s"].tolist()
     assert rows.groupby("solver")["metric_iterations"].max().to_dict() == {"mine": 0, "theirs": 7}
     folder = harness.load_run(tmp_path / "run")
-    for verdict in (*folder.verdicts, *folder.statistics["verdict"]):
+    others = [*harness.compare(folder.path, folder.path).verdicts, harness.check(folder.path, folder.path).remarks[-1]]
+    for verdict in (*folder.verdicts, *folder.statistics["verdict"], *others):
         assert "the time limit is what theirs took on each case" in verdict and "unknown" not in verdict
     assert harness.load_run(tmp_path / "run", at=0.03).results["time_limit_s"].max() == 0.03
 
