@@ -61,7 +61,7 @@ def _spec(typed: str, experiment_folder: Path | None) -> SolverSpec:
     path = Path(name).expanduser()
     if experiment_folder and (experiment_folder / path).is_file():
         path = experiment_folder / path
-    names_a_file = "/" in name or name.endswith((".py", ".toml")) or path.is_file()
+    names_a_file = "/" in name or name.lower().endswith((".py", ".toml")) or path.is_file()
     if names_a_file and name not in installed():
         return _from_a_file(spec, path)
     return spec
@@ -71,7 +71,7 @@ def _from_a_file(spec: SolverSpec, path: Path) -> SolverSpec:
     name = spec.name
     if not path.is_file():
         raise InputError(f"solver {name}: no such file")
-    if name.endswith(".toml"):
+    if name.lower().endswith(".toml"):
         command, label = command_file.read(path)
         if label is not None and spec.name_in_tables is None:
             spec = labelled(spec, label)
