@@ -11,7 +11,7 @@ import harness
 HEURISTIC = Path(__file__).with_name("heuristic.py")
 TRAINING = [f"gen-20-{number}" for number in range(1, 11)]
 TESTING = [f"gen-20-{number}" for number in range(11, 26)]
-TERMS = {"set": "gen", "problem": "fstsp", "iterations": 3000, "plots": False}
+TERMS = {"set": "gen", "problem": "fstsp", "iterations": 3000, "time_limit": 30}
 
 
 def spelt(options):
@@ -23,16 +23,16 @@ def mean_gap(trial):
         "heat": trial.suggest_float("heat", 0.001, 0.3, log=True),
         "reverse": trial.suggest_categorical("reverse", [True, False]),
     }
-    with tempfile.TemporaryDirectory() as folder:
-        rows = harness.run(spelt(options), only=TRAINING, out=folder, **TERMS)
-    return rows["gap_pct"].mean(skipna=False)  # so that a trial with a failed run fails
+    return evaluate(spelt(options)).score
 
 
 study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=1))
-study.optimize(mean_gap, n_trials=int(sys.argv[1]) if sys.argv[1:] else 20)
+with harness.Evaluator(only=TRAINING, **TERMS) as evaluate:
+    study.optimize(mean_gap, n_trials=int(sys.argv[1]) if sys.argv[1:] else 20)
 print(f"Best on the training instances: {study.best_params}, with a mean gap of {study.best_value:.2f}%")
 
 # That gap flatters the options, as they were chosen for it. Only instances that they have not seen can test them.
 with tempfile.TemporaryDirectory() as folder:
-    harness.run({"Tuned": spelt(study.best_params), "Default": HEURISTIC}, only=TESTING, seeds=3, out=folder, **TERMS)
+    solvers = {"Tuned": spelt(study.best_params), "Default": HEURISTIC}
+    harness.run(solvers, only=TESTING, seeds=3, plots=False, out=folder, **TERMS)
     print(*harness.load_run(folder).verdicts)

@@ -56,6 +56,8 @@ class Evaluator:
         The sets of instances to run on.
     time_limit
         The seconds for each run, or `0.05n` for so many a customer. A candidate could ignore a count of iterations.
+    iterations
+        A count that paces each run. The time limit then only cuts it short.
     instances
         Files, folders or instances' names to run on; or `Instance` objects.
     problem
@@ -111,6 +113,7 @@ class Evaluator:
         set: str | Sequence[str] | None = None,
         *,
         time_limit: float | str | None = None,
+        iterations: int | None = None,
         instances: Instance | str | Path | Sequence[Instance | str | Path] | None = None,
         problem: str | Sequence[str] | None = None,
         only: str | Sequence[str] | None = None,
@@ -132,7 +135,9 @@ class Evaluator:
         given = {name: value for name, value in locals().items() if name not in ("self", "warm_up_limit")}
         settings = check({name: value for name, value in given.items() if value is not None})
         if time_limit is None or settings.limits.like:
-            raise InputError("an evaluator needs a time_limit in seconds, as a candidate may never stop by itself")
+            raise InputError(
+                "an evaluator needs a time_limit in seconds, as a candidate can ignore a count of iterations"
+            )
         if not 0 < warm_up_limit < math.inf:
             raise InputError(f"warm_up_limit is {warm_up_limit!r}; it must be seconds above 0")
         self._bench = Bench(settings, warm_up_limit)

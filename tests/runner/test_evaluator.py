@@ -132,7 +132,7 @@ def test_only_the_libraries_that_a_candidate_loads_itself_are_kept_for_it(tmp_pa
 @pytest.mark.parametrize("limit", [None, 0, "like:anneal"])
 def test_it_needs_a_time_limit(limit):
     with pytest.raises(InputError, match="time_limit"):
-        harness.Evaluator(instances=TOWNS, time_limit=limit)
+        harness.Evaluator(instances=TOWNS, time_limit=limit, iterations=5)
 
 
 @pytest.mark.slow
