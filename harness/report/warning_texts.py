@@ -20,6 +20,7 @@ _FLAGS = {
     "multicore": "used more than one core",
     "misreported": "claimed a wrong objective",
     "late": "went on past the budget",
+    "restarted": "left something behind, so that it had to warm up again; the column message says what",
 }
 
 

@@ -115,12 +115,14 @@ class Resident:
             usage.failure = self._answer(Policy(warm_up_s=SETTLE_S))
         except _Lost:
             if self.has_a_warm_solver:
-                usage.remark = f"it was not back at its reading {SETTLE_S:g} s after this run, so it was started again"
+                usage.flags["restarted"] = f"it was not back at its reading {SETTLE_S:g} s after this run"
             return False
         deadline = time.monotonic() + STRAY_S
         while not usage.failure and self._has_strays():
             if time.monotonic() > deadline:
-                usage.remark = "it left a thread or a process of this run behind, so it was started again"
+                usage.flags["restarted"] = (
+                    "it left a thread or a process of this run behind; start those in its warm-up"
+                )
                 return False
             time.sleep(0.001)
         return not usage.failure

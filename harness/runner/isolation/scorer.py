@@ -152,7 +152,7 @@ class _Scorer:
             self._said = self._plans.why_none or closest.explanation(self._instance)
         remarks = seen.flags | self._remarks
         outcome.flags = sorted(remarks)
-        parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped, seen.remark]
+        parts = [*self._faults.values(), *remarks.values(), self._said, self._dropped]
         if seen.had_a_start and not outcome.from_start:
             parts.append("it does not begin from the start that was given")
         if seen.forgone:

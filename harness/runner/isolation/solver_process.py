@@ -8,7 +8,7 @@ import signal
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -97,7 +97,7 @@ class Usage:
     peak_bytes: int
     status: int = 0  # the wait status, if the process is gone
     failure: str = ""
-    remark: str = ""
+    flags: dict[str, str] = field(default_factory=dict)
 
 
 class Host(Protocol):

@@ -182,9 +182,8 @@ class _Watch:
         if not (self._ended or self._stopped):
             seen.fail(processes.how_it_ended(os.waitstatus_to_exitcode(usage.status)))
         seen.fail(usage.failure)
-        seen.flags |= flags_of(cpu, runtime)
+        seen.flags |= usage.flags | flags_of(cpu, runtime)
         seen.output = self._process.take_the_output()
-        seen.remark = usage.remark
         return replace(seen, runtime_s=round(runtime, 6), cpu_s=round(cpu, 6), peak_mb=round(peak / 2**20, 1))
 
     def sample(self) -> None:

@@ -20,7 +20,6 @@ class Observations:
     traceback: str = ""  # of a failure that came before its clock had started
     disk_error: int = 0  # the error number, if the temporary folder took no more. That is no fault of the solver's
     flags: dict[str, str] = field(default_factory=dict)
-    remark: str = ""
     is_resident: bool = False  # whether its process makes one run after another
     accelerator: str = ""  # that it has used, such as a GPU
     had_a_start: bool = False
