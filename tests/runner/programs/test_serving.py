@@ -93,7 +93,7 @@ def test_no_trouble_and_no_answer_reaches_a_later_run(execute, tmp_path, does, s
 def test_the_terminal_says_why_a_program_does_not_stay_warm(cli, tmp_path):
     solver = waiter(tmp_path, does="thread", takes=0.4)
     flags = ["--instances", "gen-6-1", "--time-limit", "30", "--no-plots", "--out", tmp_path / "run"]
-    assert "1 run left something behind" in cli("run", "--solvers", solver, *flags)[1]
+    assert "2 runs left something behind" in cli("run", "--solvers", solver, *flags)[1]
 
 
 def test_one_that_is_killed_between_runs_is_started_again(execute, tmp_path):
