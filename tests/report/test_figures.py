@@ -15,7 +15,7 @@ from harness import Instance, Node, Plan, Route, Sortie
 from harness.drawing import pictures, style
 from harness.drawing.panel import Panel
 from harness.report.contents import Report
-from harness.report.figures import captions, charts, gap_boxes, ranks, time_to_target
+from harness.report.figures import captions, charts, gap_boxes, gap_over_time, ranks, time_to_target
 from harness.report.figures.figure_options import FigureOptions, inches
 from harness.report.results import loading
 from harness.report.statistics import rankings
@@ -177,3 +177,11 @@ def test_two_solvers_share_a_bar_just_if_the_report_names_no_winner(tmp_path_fac
     groups = ranks.level_groups(ranking)
     for pair in ranking.pairs:
         assert any({pair.first, pair.second} <= set(group) for group in groups) == (rankings.winner(pair) is None)
+
+
+def test_a_solver_whose_only_plan_comes_at_its_end_is_a_dot_in_the_gap_over_time(tmp_path):
+    rows = loading.load(make(tmp_path, {"early": [110], "last": [105]}, reference=100)).rows
+    rows = rows.assign(time_limit_s=1.0, time_to_best_s=rows["solver"].map({"early": 0.01, "last": 0.999}))
+    traces = {index: np.array([[row.time_to_best_s, row.objective]]) for index, row in rows.iterrows()}
+    lines = gap_over_time.draw(rows, traces, charts.solver_styles(["early", "last"])).axes[0].lines
+    assert [line.get_marker() for line in lines] == ["None", "o"]

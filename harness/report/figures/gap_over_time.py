@@ -26,7 +26,10 @@ def draw(rows: pd.DataFrame, traces: Mapping[int, Trace], styles: charts.Styles,
         for index, reference in zip(own.index, own["reference"], strict=True):
             gaps = np.array([np.nan, *(gap(objective, reference) for objective in traces[index][:, 1].tolist())])
             total += gaps[np.searchsorted(traces[index][:, 0], times, side="right")]
-        [curves[solver]] = axes.plot(times, total / len(own), **styles[solver])
+        means = total / len(own)
+        [curves[solver]] = axes.plot(times, means, **styles[solver])
+        if np.isfinite(means).sum() == 1:  # a line of one point would not show: its plans came only at its end
+            curves[solver].set_marker("o")
     low = min(1.2 * axes.dataLim.y0, 0)
     high = max(1.1 * axes.dataLim.y1, 0.1)
     scale = charts.scale_in_per_cent(axes, "y", low - 0.02 * min(high, 5), high)
