@@ -86,7 +86,7 @@ def _subtitle(results: Results) -> str:
     text = f"{counted(len(results.rows) - grounded, 'run')} on {counted(cases, 'case')}"
     if grounded:
         text += f", and {grounded:,} more without drones"
-    return f"{text}, {record.limits.in_words()} a run"
+    return f"{text}. Each run has {record.limits.in_words()}"
 
 
 def _saved(folder: Path, drawn: Iterable[Drawn]) -> list[_Picture]:
