@@ -106,7 +106,7 @@ def _every_table(report: Report, by: str | None, solvers: Sequence[str]) -> list
         for ranking, matches in zip(report.rankings, report.matches, strict=True):
             pairs = [pair for pair in ranking.pairs if pair.first in solvers and pair.second in solvers]
             if pairs:
-                tables.append(by_pair.table(replace(ranking, pairs=pairs), record.rules))
+                tables.append(by_pair.for_print(replace(ranking, pairs=pairs), record.rules))
             chosen = [match for match in matches if match.solver in solvers and match.other in solvers]
             tables += by_pair.time_to_match(ranking, chosen, record.rules)
     return tables

@@ -32,13 +32,30 @@ _COLUMNS: Mapping[str, Callable[[Ranking, Paired], object]] = {  # of statistics
 
 def verdict(pair: Paired) -> str:
     """What the tests have found. It always names what was made elsewhere, and a solver whose time was the limit."""
-    remarks = "; ".join(filter(None, [unknown_budget(pair.unbudgeted), not_refereed(pair.claimed), pair.whose_time]))
-    if remarks:
-        return f"{_finding(pair)} ({remarks})"
-    return _finding(pair)
+    return _with_remarks(finding(pair), _on_the_budget(pair))
 
 
-def _finding(pair: Paired) -> str:
+def qualified(pair: Paired) -> str:
+    """The verdict, with a word on starved runs and whatever else was unequal."""
+    return _with_remarks(finding(pair), remarks_on(pair))
+
+
+def remarks_on(pair: Paired) -> list[str]:
+    """All that a reader of the finding must know."""
+    starved = [f"starved runs: {pair.starved:,}"] if pair.starved else []
+    return [*_on_the_budget(pair), *starved, *pair.caveats]
+
+
+def _on_the_budget(pair: Paired) -> list[str]:
+    return list(filter(None, [unknown_budget(pair.unbudgeted), not_refereed(pair.claimed), pair.whose_time]))
+
+
+def _with_remarks(text: str, remarks: Sequence[str]) -> str:
+    return f"{text} ({'; '.join(remarks)})" if remarks else text
+
+
+def finding(pair: Paired) -> str:
+    """What the tests have found, and no more."""
     best = winner(pair)
     if best:
         if better_plans(pair):
@@ -48,15 +65,6 @@ def _finding(pair: Paired) -> str:
     if best:
         return f"{best} has better plans, but fails more"
     return "no clear difference"
-
-
-def qualified(pair: Paired) -> str:
-    """The verdict, with a word on starved runs and whatever else was unequal."""
-    remarks = [f"starved runs: {pair.starved:,}"] if pair.starved else []
-    remarks += pair.caveats
-    if remarks:
-        return f"{verdict(pair)} ({'; '.join(remarks)})"
-    return verdict(pair)
 
 
 def evidence(pair: Paired) -> str:

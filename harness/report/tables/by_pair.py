@@ -1,20 +1,22 @@
 """statistics.csv for a reader: every pair of solvers, with its interval and tests."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from harness.markup import grid
 from harness.markup.grid import Column, Table
 from harness.markup.numbers import NONE, number
 from harness.report.statistics import verdicts
 from harness.report.statistics.matching import Match
-from harness.report.statistics.rankings import Ranking
+from harness.report.statistics.rankings import Paired, Ranking
 from harness.report.tables.headings import problem_name
 
-_COLUMNS = (
+_NAMES = (
     Column("Solver", lambda pair: pair.first, is_text=True),
     Column("Other", lambda pair: pair.second, is_text=True),
-    Column("Verdict", verdicts.qualified, is_text=True),
+)
+_FIGURES = (
     Column("Ahead by", lambda pair: number(pair.mean)),
     Column("95% from", lambda pair: number(pair.low)),
     Column("to", lambda pair: number(pair.high)),
@@ -36,8 +38,26 @@ _MATCHING = (
 
 
 def table(ranking: Ranking, rules: Mapping[str, str] | None = None) -> Table:
+    """For a page, on which a long cell is wrapped."""
+    return _with_verdicts(verdicts.qualified, ranking, rules)
+
+
+def for_print(ranking: Ranking, rules: Mapping[str, str]) -> Table:
+    """The remarks on the verdicts are numbered, and stand under it. In its cells they would make its type tiny."""
+    remarks = dict.fromkeys(remark for pair in ranking.pairs for remark in verdicts.remarks_on(pair))
+    marks = {remark: f"({count})" for count, remark in enumerate(remarks, 1)}
+
+    def marked(pair: Paired) -> str:
+        return " ".join([verdicts.finding(pair), *(marks[remark] for remark in verdicts.remarks_on(pair))])
+
+    note = " ".join(f"{mark} {remark}." for remark, mark in marks.items())
+    return replace(_with_verdicts(marked, ranking, rules), note=note)
+
+
+def _with_verdicts(verdict: Callable[[Paired], str], ranking: Ranking, rules: Mapping[str, str] | None) -> Table:
     title = f"{problem_name(ranking.problem, rules, ranking.variant)}: each pair, on the runs that both finished"
-    return grid.declared(f"{title}, in points of gap against {ranking.against}", _COLUMNS, ranking.pairs)
+    columns = [*_NAMES, Column("Verdict", verdict, is_text=True), *_FIGURES]
+    return grid.declared(f"{title}, in points of gap against {ranking.against}", columns, ranking.pairs)
 
 
 def time_to_match(ranking: Ranking, matches: Sequence[Match], rules: Mapping[str, str] | None = None) -> list[Table]:

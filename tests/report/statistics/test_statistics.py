@@ -188,6 +188,8 @@ def test_a_starved_run_is_named_in_the_verdict_if_it_can_have_lost_anything(rank
     caveats = "But a was starved of CPU in 1 of its 8 runs, and b was starved of CPU in 2 of its 7 runs."
     assert verdicts.headline(found).endswith(caveats)
     assert by_pair.table(found).rows[0][2].text == "a is better (starved runs: 3)"
+    printed = by_pair.for_print(found, {})
+    assert (printed.rows[0][2].text, printed.note) == ("a is better (1)", "(1) starved runs: 3.")
     assert verdicts.as_table([found])["starved_runs"].tolist() == [3]
     assert rank({"a": starved}, iterations=5).caveats == []
 
