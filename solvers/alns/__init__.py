@@ -15,6 +15,7 @@ from typing import Literal
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,10 +49,16 @@ class Alns:
     patience: int = 1000
 
     supports = (
-        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "loops", "battery", "driver", "drone_range", "soft_windows", "prizes", "measures"),
-        *("traffic", "pickup", "margin"),
+        *BASIC,
+        *FLEET,
+        *MEASURES,
+        *REAL_DAYS,
+        "drones",
+        "windows",
+        "loops",
+        "battery",
+        "driver",
+        "drone_range",
     )
     max_nodes = 2001
 

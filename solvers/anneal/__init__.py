@@ -55,6 +55,7 @@ from typing import Literal
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS
 
 _OPTIONAL = ("giant_tour", "memetic", "surrogate", "sisr", "time_warp", "parallel", "docking")  # among the engines
 _OFF = {"auto": (), "rebuild": _OPTIONAL, "order": ("memetic", "surrogate", "sisr", "time_warp", "rebuild")}
@@ -86,10 +87,21 @@ class Anneal:
     patience: float = 1.0
 
     supports = (
-        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "loops", "revisits", "sites", "battery", "driver", "drone_stops", "depot_drones"),
-        *("drone_range", "soft_windows", "prizes", "measures", "traffic", "pickup", "margin", "docking"),
+        *BASIC,
+        *FLEET,
+        *MEASURES,
+        *REAL_DAYS,
+        "drones",
+        "windows",
+        "loops",
+        "revisits",
+        "sites",
+        "battery",
+        "driver",
+        "drone_stops",
+        "depot_drones",
+        "drone_range",
+        "docking",
     )
 
     def __post_init__(self) -> None:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,10 +20,21 @@ class BruteForce:
     """Exact under any rules and measures, up to about seven customers: it asks only the referee."""
 
     supports = (  # by name, as a new rule may allow plans that it does not try
-        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs", "windows"),
-        *("loops", "revisits", "sites", "battery", "driver", "drone_stops", "depot_drones", "drone_range"),
-        *("soft_windows", "prizes", "measures", "traffic", "margin", "pickup", "docking"),
+        *BASIC,
+        *FLEET,
+        *MEASURES,
+        *REAL_DAYS,
+        "drones",
+        "windows",
+        "loops",
+        "revisits",
+        "sites",
+        "battery",
+        "driver",
+        "drone_stops",
+        "depot_drones",
+        "drone_range",
+        "docking",
     )
     max_nodes = 10
 

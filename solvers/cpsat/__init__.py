@@ -21,6 +21,7 @@ from dataclasses import dataclass
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.kernels.rule_groups import BASIC, FLEET
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,9 +38,13 @@ class CpSat:
 
     # `loops`, `depot_sorties`, `sites` and `driver` are about the trucks' drones, and so change nothing here.
     supports = (
-        *("cost", "trucks", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "closed_arcs", "battery", "depot_drones"),
-        *("loops", "depot_sorties", "sites", "driver"),
+        *BASIC,
+        *FLEET,
+        "battery",
+        "depot_drones",
+        "loops",
+        "sites",
+        "driver",
     )
     max_nodes = 501
     is_a_prover = True

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.kernels.rule_groups import BASIC
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,10 +43,7 @@ class Hga:
     diversify: int = 750
     restart: int = 2500
 
-    supports = (
-        *("cost", "launch_time", "recovery_time", "truck_service", "drone_service"),
-        *("endurance", "truck_only", "drone_payload", "depot_sorties", "closed_arcs"),
-    )
+    supports = (*BASIC,)
     max_nodes = 1001
 
     def __post_init__(self) -> None:

@@ -9,4 +9,6 @@ There are seven packages. Each uses only those above it in this list, so read th
 5. `giant_tour`: a solution as one order of all customers, with the split that turns it into routes.
 6. `control`: what steers a search from Python: the clock, the cooling schedule and the segment driver.
 7. `parallel`: a search of its own, with lighter routes, for trucks whose drones all fly from the depot.
+
+`rule_groups` has no kernel. It names the rules that several solvers support.
 """

@@ -28,6 +28,7 @@ from pathlib import Path
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS
 from solvers.lkh import departures
 
 __all__ = ["Lkh", "LkhPaper", "LkhSplit"]
@@ -38,10 +39,18 @@ _NO_LIBRARY = (
     "or leave lkh out, as in --solvers anneal,alns"
 )
 _FEATURES = (
-    *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-    *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-    *("windows", "loops", "revisits", "sites", "battery", "driver", "drone_range"),
-    *("soft_windows", "prizes", "measures", "traffic", "pickup", "margin"),
+    *BASIC,
+    *FLEET,
+    *MEASURES,
+    *REAL_DAYS,
+    "drones",
+    "windows",
+    "loops",
+    "revisits",
+    "sites",
+    "battery",
+    "driver",
+    "drone_range",
 )
 _PAPERS_MAX_POINTS = 5_000  # LKH weighs every pair of points before it first looks at the clock
 _STOCK_FEATURES = ("drones", "truck_only", "drone_payload", "endurance", "launch_time", "recovery_time")
@@ -134,9 +143,15 @@ class LkhPaper:
     keep: str = ""
 
     supports = (
-        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "loops", "revisits", "sites", "drone_range", "soft_windows", "prizes", "measures"),
+        *BASIC,
+        *FLEET,
+        *MEASURES,
+        "drones",
+        "windows",
+        "loops",
+        "revisits",
+        "sites",
+        "drone_range",
     )
     max_nodes = 1001
 
@@ -191,9 +206,13 @@ class LkhSplit:
     restart: int = 30
 
     supports = (
-        *("cost", "trucks", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("loops", "revisits", "battery", "drone_stops", "drone_range"),
+        *BASIC,
+        *FLEET,
+        "loops",
+        "revisits",
+        "battery",
+        "drone_stops",
+        "drone_range",
     )
     max_nodes = 2001
 

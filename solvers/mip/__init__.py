@@ -21,6 +21,7 @@ from typing import Literal
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES
 
 MOST_ARCS = 60_000
 MOST_FOR_OPERATIONS = 10
@@ -45,9 +46,13 @@ class Mip:
     write: str = ""
 
     supports = (
-        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "battery", "drone_range", "soft_windows", "prizes", "measures"),
+        *BASIC,
+        *FLEET,
+        *MEASURES,
+        "drones",
+        "windows",
+        "battery",
+        "drone_range",
     )
     max_nodes = 101
     is_a_prover = True

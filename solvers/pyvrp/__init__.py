@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from harness.model import Instance
 from harness.protocol import Run
+from solvers.kernels.rule_groups import BASIC, FLEET
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,9 +17,18 @@ class PyVrp:
 
     # It keeps every limit, and uses none of the freedoms that are there for drones.
     supports = (
-        *("cost", "trucks", "drones", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance"),
-        *("truck_only", "drone_payload", "truck_capacity", "route_limit", "depot_sorties", "closed_arcs"),
-        *("windows", "loops", "revisits", "sites", "battery", "driver", "drone_stops", "depot_drones", "drone_range"),
+        *BASIC,
+        *FLEET,
+        "drones",
+        "windows",
+        "loops",
+        "revisits",
+        "sites",
+        "battery",
+        "driver",
+        "drone_stops",
+        "depot_drones",
+        "drone_range",
     )
     max_nodes = 2001
 

@@ -18,10 +18,12 @@ from solvers.kernels.giant_tour import split as kernels
 from solvers.kernels.giant_tour.split import Cell
 from solvers.kernels.giant_tour.tour import plan_in
 from solvers.kernels.problem.flat import Problem, flatten, warm_up_instance
+from solvers.kernels.rule_groups import BASIC
 
 SUPPORTS = (
-    *("cost", "launch_time", "recovery_time", "truck_service", "drone_service", "endurance", "truck_only"),
-    *("drone_payload", "depot_sorties", "closed_arcs", "battery", "drone_range"),
+    *BASIC,
+    "battery",
+    "drone_range",
 )
 """The rules that the split knows beyond plain FSTSP. A solver that is built on it can take these as its `supports`."""
 
