@@ -10,8 +10,8 @@ from hypothesis import HealthCheck, settings
 from harness.cli.main import invoke
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading import spellings
+from harness.runner.pools.pool import Pool
 from harness.sets import instance_set, store
 from tests.support import SOLVERS
 

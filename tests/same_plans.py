@@ -17,8 +17,8 @@ from pathlib import Path
 import harness
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading import spellings
+from harness.runner.pools.pool import Pool
 from tests.strategies import hostile_instance, random_instance, with_sortie_rules
 
 # For each solver: its iterations, and the most customers that it is given.

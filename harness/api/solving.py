@@ -12,11 +12,11 @@ from harness.formats.plans import plan_json
 from harness.model import InputError, Instance, Plan, measure_checks
 from harness.protocol import Solver
 from harness.run_folder.outcome import FALSE_CLAIMS, Outcome
-from harness.runner import in_memory
-from harness.runner.isolation import debugging, kept_pools
+from harness.runner import debugging, in_memory
 from harness.runner.isolation.job import Job, RunParameters, needs_of
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.outside import starts
+from harness.runner.pools import kept_pools
 from harness.runner.settings import LAST_SEED, check
 
 AnySolver = str | Path | Solver | type[Solver] | Callable[..., object]

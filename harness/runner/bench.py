@@ -19,9 +19,9 @@ from harness.runner.campaigns import manifests
 from harness.runner.campaigns.batches import batches
 from harness.runner.changes import identity
 from harness.runner.isolation.job import Groundwork, Job, Policy
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading import registry
 from harness.runner.loading.registry import SolverSpec
+from harness.runner.pools.pool import Pool
 from harness.runner.settings import Settings
 from harness.runner.system import cores
 from harness.sets.references import Reference

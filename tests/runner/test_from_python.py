@@ -14,7 +14,7 @@ import pytest
 
 import harness
 from harness.runner import in_memory
-from harness.runner.isolation import kept_pools
+from harness.runner.pools import kept_pools
 from tests.support import PUPPET, line, plan
 
 pytestmark = pytest.mark.slow

@@ -14,8 +14,8 @@ from itertools import count
 
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading import spellings
+from harness.runner.pools.pool import Pool
 from tests.strategies import provable_instance
 
 FOR_A_PROOF = Limits(5.0)

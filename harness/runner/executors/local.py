@@ -7,8 +7,8 @@ from itertools import islice
 from harness.run_folder.outcome import Outcome
 from harness.runner.executors.executor import K
 from harness.runner.isolation.job import Job
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading.registry import SolverSpec
+from harness.runner.pools.pool import Pool
 
 
 class Local:

@@ -11,8 +11,8 @@ from distributed import get_worker
 
 from harness.runner.changes import file_hashes, identity
 from harness.runner.isolation.job import Job, Policy
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading.registry import SolverSpec
+from harness.runner.pools.pool import Pool
 from harness.runner.system import cores
 
 _LOOK_EVERY_S = 0.5

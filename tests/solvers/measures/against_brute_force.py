@@ -17,8 +17,8 @@ from itertools import count
 
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading import abilities, spellings
+from harness.runner.pools.pool import Pool
 from tests.strategies import docking_instance, measured_instance, real_day_instance
 
 FOR_A_PROOF = Limits(1.0)

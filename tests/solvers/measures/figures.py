@@ -18,8 +18,8 @@ import harness
 from harness.model.fingerprints import fingerprint
 from harness.run_folder.limits import Limits
 from harness.runner.isolation.job import Job, Policy
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading import spellings
+from harness.runner.pools.pool import Pool
 from harness.sets import references
 from tests.support import ROOT
 

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from harness.runner.changes import file_hashes, identity
 from harness.runner.isolation.job import Policy
-from harness.runner.isolation.pool import Pool
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.loading.validation import validated
+from harness.runner.pools.pool import Pool
 
 MOST_KEPT = 4
 

@@ -21,10 +21,11 @@ from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import FAILED, MOST_ITERATIONS, Log, Outcome
 from harness.run_folder.proofs import outsiders_bound
 from harness.runner.changes import reads
-from harness.runner.isolation import closest, submissions, transcript
+from harness.runner.isolation import transcript
 from harness.runner.isolation.job import Policy
-from harness.runner.isolation.submissions import Submissions
 from harness.runner.isolation.transcript import Observations
+from harness.runner.scoring import closest, submissions
+from harness.runner.scoring.submissions import Submissions
 from harness.runner.system import processes
 from harness.runner.system.cores import Lease
 

@@ -88,7 +88,7 @@ def _warmed_up(order: Order, done: WarmUp) -> tuple[Work, Callable[[Needs], None
         warming.lay(subject)
         return _serve_apart, None
     if subject == REFEREE:
-        from harness.runner.isolation import scorer  # here, as the readers of plans would slow every solver's start
+        from harness.runner.scoring import scorer  # here, as the readers of plans would slow every solver's start
 
         return partial(scorer.referee, order.policy), None
     if not order.forks:

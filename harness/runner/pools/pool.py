@@ -15,8 +15,8 @@ from harness.formats.text.private import with_relative_paths
 from harness.run_folder.outcome import Outcome
 from harness.runner.isolation.job import ANY_INSTANCE, REFEREE, Groundwork, Job, Needs, Policy, RunParameters
 from harness.runner.isolation.transcript import Observations
-from harness.runner.isolation.warm_process import NotWarm, WarmProcess
 from harness.runner.loading.registry import SolverSpec
+from harness.runner.pools.warm_process import NotWarm, WarmProcess
 from harness.runner.system import machine
 
 QUICK_S = 0.5  # after a run that is over within this, its supervisor and its referee stay, which saves 20 ms

@@ -16,14 +16,15 @@ from harness.model.own_measure import MeasureError
 from harness.protocol import Solver
 from harness.run_folder.limits import Limits
 from harness.run_folder.outcome import Log, Outcome
-from harness.runner.isolation import child, generators, scorer, transcript
+from harness.runner.isolation import child, generators, transcript
 from harness.runner.isolation.job import RunParameters
-from harness.runner.isolation.scorer import Entry
 from harness.runner.isolation.transcript import Observations
 from harness.runner.loading import abilities, user_modules
 from harness.runner.loading.registry import SolverSpec
 from harness.runner.programs.program import Program
 from harness.runner.programs.server import Server
+from harness.runner.scoring import scorer
+from harness.runner.scoring.scorer import Entry
 
 
 def run_here(spec: SolverSpec, instance: Instance, parameters: RunParameters) -> Outcome:

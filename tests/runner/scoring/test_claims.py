@@ -7,8 +7,8 @@ import pytest
 import harness
 from harness.model import Node
 from harness.run_folder.limits import Limits
-from harness.runner.isolation.scorer import Entry, judge
 from harness.runner.isolation.transcript import Observations
+from harness.runner.scoring.scorer import Entry, judge
 from tests.support import line
 
 TOWN = line(1, 2, 3)

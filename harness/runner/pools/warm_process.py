@@ -230,7 +230,7 @@ def _started() -> tuple[Connection, psutil.Process]:
     ours, theirs = Pipe()
     with theirs:
         process = psutil.Popen(
-            [sys.executable, "-P", "-m", "harness.runner.isolation.warm", str(theirs.fileno())],
+            [sys.executable, "-P", "-m", "harness.runner.pools.warm", str(theirs.fileno())],
             pass_fds=[theirs.fileno()],
             env=processes.solver_environment(),
             stdin=subprocess.DEVNULL,
