@@ -85,7 +85,9 @@ def _solve(solver: Solver, task: child.Task, record: BinaryIO, seen: Observation
         os.write(record.fileno(), entry.getvalue())
 
     instance, parameters = task.instance, task.parameters
-    child.prepare(solver, task, Path(tempfile.mkdtemp(prefix="harness-debug-") if isinstance(solver, Program) else ""))
+    child.prepare(solver, task)
+    if isinstance(solver, Program):
+        solver.prepare(instance, parameters.start, Path(tempfile.mkdtemp(prefix="harness-debug-")))
     own_generators = generators.find(solver)
     zero = time.monotonic()
     run = child.new_run(parameters, send, zero=zero)

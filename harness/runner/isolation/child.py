@@ -23,7 +23,6 @@ from harness.model.own_measure import MeasureError
 from harness.model.referee.diagnosis import impossibility
 from harness.model.referee.drones import are_numbered_through
 from harness.protocol import BatchRun, Run, Solver
-from harness.runner import programs
 from harness.runner.changes import reads
 from harness.runner.isolation import generators
 from harness.runner.isolation.job import Jobs, RunParameters
@@ -64,6 +63,7 @@ class Loaded:
     solver: Any
     generators: list[Any]  # of random numbers
     watch: reads.Watch | None  # of the files that it uses, unless it is ours or a program
+    is_a_program: bool
 
 
 def admit(solver: Solver, jobs: Sequence[tuple[Instance, RunParameters]]) -> tuple[list[Observations], list[Task]]:
@@ -82,26 +82,22 @@ def admit(solver: Solver, jobs: Sequence[tuple[Instance, RunParameters]]) -> tup
     return seen, [task._replace(parameters=replace(task.parameters, limits=limits)) for task in tasks]
 
 
-def prepare(solver: Any, task: Task, scratch: Path) -> None:
+def prepare(solver: Any, task: Task) -> None:
     """Do what is off the clock: build the matrices, and let the solver compile the user's measures, on no real data."""
     instance = task.instance
     instance.build_matrices()
     if instance.own_measures and hasattr(solver, "warm_up_measures"):
         solver.warm_up_measures(instance.blank())
-    if is_a_program(solver):
-        solver.prepare(instance, task.parameters.start, scratch)
 
 
-def made_ready(solver: Solver, jobs: Jobs, scratch: Path) -> tuple[list[Observations], list[Task]]:
-    """Admit the jobs, and prepare those that the solver takes."""
-    seen, tasks = admit(solver, [(pickle.loads(pickled), parameters) for pickled, parameters in jobs])
+def made_ready(loaded: Loaded, jobs: Jobs, scratch: Path) -> tuple[list[Observations], list[Task]]:
+    """Admit the jobs, and prepare those that the solver takes. A program gets its files in `scratch`."""
+    seen, tasks = admit(loaded.solver, [(pickle.loads(pickled), parameters) for pickled, parameters in jobs])
     for task in tasks:
-        prepare(solver, task, scratch)
+        prepare(loaded.solver, task)
+        if loaded.is_a_program:
+            loaded.solver.prepare(task.instance, task.parameters.start, scratch)
     return seen, tasks
-
-
-def is_a_program(solver: object) -> bool:
-    return type(solver).__module__.startswith(programs.__name__)
 
 
 def run_solver(loaded: Loaded, tasks: Sequence[Task], clock: int, messenger: "Messenger") -> bool:

@@ -29,7 +29,7 @@ class Forked:
 
     def prepare(self, jobs: Jobs, scratch: Path, lease: Lease, let_go: Callable[[], None]) -> list[Observations]:
         with _at_most(self._policy.warm_up_s):
-            seen, tasks = child.made_ready(self._loaded.solver, jobs, scratch)
+            seen, tasks = child.made_ready(self._loaded, jobs, scratch)
 
         def work(ends: Ends) -> None:
             child.run_solver(self._loaded, tasks, ends.clock, Messenger(ends.messages, ends.lock_file))

@@ -180,7 +180,7 @@ def _has_made_a_run(loaded: Loaded, supervisor: Connection, ends: Ends) -> bool:
     """Take the next job or batch, and say whether the solver is fit for another."""
     jobs, scratch = supervisor.recv()
     try:
-        seen, tasks = child.made_ready(loaded.solver, jobs, scratch)
+        seen, tasks = child.made_ready(loaded, jobs, scratch)
     except Exception as error:
         supervisor.send([child.failed(error)] * len(jobs))
         return False
@@ -190,7 +190,7 @@ def _has_made_a_run(loaded: Loaded, supervisor: Connection, ends: Ends) -> bool:
     if not child.run_solver(loaded, tasks, ends.clock, Messenger(ends.messages, ends.lock_file)):
         return False
     try:
-        if child.is_a_program(loaded.solver):
+        if loaded.is_a_program:
             loaded.solver.settle()
     except processes.ProgramError as error:
         supervisor.send(str(error))

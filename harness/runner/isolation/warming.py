@@ -59,7 +59,7 @@ def load(spec: SolverSpec, needs: Needs, done: WarmUp, *, is_a_resident: bool = 
             watch.stop()
     done.accelerator = accelerator.started_here()
     done.forks &= not done.accelerator
-    return Loaded(solver, generators.find(solver) if watch else [], watch)
+    return Loaded(solver, generators.find(solver) if watch else [], watch, is_a_program=spec.command is not None)
 
 
 def is_warmed_in_parts(spec: SolverSpec, solver: object) -> bool:
