@@ -11,6 +11,8 @@ import harness
 from harness import InputError, Instance, Node
 from harness.gate import checking
 from harness.run_folder import variants
+from harness.runner.loading import abilities
+from solvers.pyvrp import PyVrp
 from tests import brute_force, strategies
 from tests.report.statistics import simulation
 from tests.support import PUPPET, ROOT, journal_of
@@ -187,3 +189,12 @@ def test_the_saving_of_depot_drones_is_over_a_plan_without_any(tmp_path):
     assert (
         table["saving_over_truck_pct"][0] == 0 < table["saving_over_truck_pct"][1] < table["saving_over_truck_pct"][2]
     )
+
+
+@given(
+    st.sampled_from([strategies.random_instance, strategies.measured_instance, strategies.real_day_instance]),
+    st.integers(0, 10**6),
+)
+def test_pyvrp_makes_the_run_without_drones_exactly_when_it_takes_the_instance(make, seed):
+    _, grounded = variants.drone_free(make(seed), variants.Variant("", {}))
+    assert (variants.drone_free_solver(grounded) == "pyvrp") == (abilities.refusal(PyVrp(), grounded) is None)
