@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.support import ROOT
+from tests.support import ON_A_BUSY_MACHINE, ROOT
 
 _BLOCK = re.compile(r'(?ms)^(?:<!-- ([^\n]*) -->\n)?```(\w*)(?: title="([^"]+)")?\n(.*?)^```$')
 
@@ -48,7 +48,8 @@ def follow(page, folder):
 
 
 def shows(block, printed):
-    """Whether a block of output is what was printed."""
+    """Whether a block of output is what was printed, on an idle machine or a busy one."""
+    printed = re.sub(rf" \({ON_A_BUSY_MACHINE}\)", "", printed)
     is_timed = block.mark.endswith("timed")
     parts = [_plain(part, is_timed) for part in block.text.split("…\n")]
     return re.fullmatch(".*".join(map(re.escape, parts)), _plain(printed, is_timed)) is not None

@@ -57,10 +57,13 @@ def journal_of(folder):
     return [json.loads(text) for text in (folder / "journal.jsonl").read_text().splitlines()]
 
 
+ON_A_BUSY_MACHINE = r"it had [\d.]+ s of CPU in [\d.]+ s"  # the remark on a starved run
+
+
 def said(outcome):
     """A run's message, without the remark that a busy machine adds to it."""
     parts = outcome.message.split("; ")
-    return "; ".join(part for part in parts if not re.fullmatch(r"it had [\d.]+ s of CPU in [\d.]+ s", part))
+    return "; ".join(part for part in parts if not re.fullmatch(ON_A_BUSY_MACHINE, part))
 
 
 class _OnCpuTime(Run):

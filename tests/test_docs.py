@@ -105,6 +105,7 @@ def test_a_page_runs_as_typed_and_prints_what_it_shows(page, tmp_path):
 def test_output_that_differs_is_noticed():
     exact = manual_pages.Block("output", "text", "", "makespan 12.5\n…\nDone\n")
     assert manual_pages.shows(exact, "makespan  12.5\nmore\nDone\n")
+    assert manual_pages.shows(exact, "makespan 12.5 (it had 0.60 s of CPU in 1.00 s)\nDone\n")
     assert not manual_pages.shows(exact, "makespan 12.6\nDone\n")
     assert manual_pages.shows(exact._replace(mark="output, timed"), "makespan 12.6\nDone\n")
     assert not manual_pages.shows(exact._replace(mark="output, timed"), "cost 12.5\nDone\n")
