@@ -55,7 +55,7 @@ from typing import Literal
 
 from harness.model import Instance
 from harness.protocol import Run
-from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS
+from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS, SORTIES
 
 _OPTIONAL = ("giant_tour", "memetic", "surrogate", "sisr", "time_warp", "parallel", "docking")  # among the engines
 _OFF = {"auto": (), "rebuild": _OPTIONAL, "order": ("memetic", "surrogate", "sisr", "time_warp", "rebuild")}
@@ -86,23 +86,7 @@ class Anneal:
     chill: float = 1.0
     patience: float = 1.0
 
-    supports = (
-        *BASIC,
-        *FLEET,
-        *MEASURES,
-        *REAL_DAYS,
-        "drones",
-        "windows",
-        "loops",
-        "revisits",
-        "sites",
-        "battery",
-        "driver",
-        "drone_stops",
-        "depot_drones",
-        "drone_range",
-        "docking",
-    )
+    supports = (*BASIC, *FLEET, *MEASURES, *REAL_DAYS, *SORTIES, "windows", "drone_stops", "depot_drones", "docking")
 
     def __post_init__(self) -> None:
         if not all(0 < value < 1e9 for value in (self.heat, self.chill, self.patience)):

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from harness.model import Instance
 from harness.protocol import Run
-from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS
+from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS, SORTIES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,16 +24,10 @@ class BruteForce:
         *FLEET,
         *MEASURES,
         *REAL_DAYS,
-        "drones",
+        *SORTIES,
         "windows",
-        "loops",
-        "revisits",
-        "sites",
-        "battery",
-        "driver",
         "drone_stops",
         "depot_drones",
-        "drone_range",
         "docking",
     )
     max_nodes = 10

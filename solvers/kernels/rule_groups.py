@@ -18,3 +18,12 @@ BASIC = (  # those of the papers on one truck with one drone
 FLEET = ("trucks", "truck_capacity", "route_limit")
 MEASURES = ("soft_windows", "prizes", "measures")
 REAL_DAYS = ("traffic", "margin", "pickup")
+SORTIES = (  # that give the trucks' drones more freedom, or other limits
+    "drones",
+    "loops",
+    "revisits",
+    "sites",
+    "battery",
+    "driver",
+    "drone_range",
+)

@@ -28,7 +28,7 @@ from pathlib import Path
 
 from harness.model import Instance
 from harness.protocol import Run
-from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS
+from solvers.kernels.rule_groups import BASIC, FLEET, MEASURES, REAL_DAYS, SORTIES
 from solvers.lkh import departures
 
 __all__ = ["Lkh", "LkhPaper", "LkhSplit"]
@@ -43,14 +43,8 @@ _FEATURES = (
     *FLEET,
     *MEASURES,
     *REAL_DAYS,
-    "drones",
+    *SORTIES,
     "windows",
-    "loops",
-    "revisits",
-    "sites",
-    "battery",
-    "driver",
-    "drone_range",
 )
 _PAPERS_MAX_POINTS = 5_000  # LKH weighs every pair of points before it first looks at the clock
 _STOCK_FEATURES = ("drones", "truck_only", "drone_payload", "endurance", "launch_time", "recovery_time")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from harness.model import Instance
 from harness.protocol import Run
-from solvers.kernels.rule_groups import BASIC, FLEET
+from solvers.kernels.rule_groups import BASIC, FLEET, SORTIES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,20 +19,7 @@ class Truck:
     """Trucks alone: OR-Tools routing with guided local search."""
 
     # It keeps every limit, and uses none of the freedoms that are there for drones.
-    supports = (
-        *BASIC,
-        *FLEET,
-        "drones",
-        "windows",
-        "loops",
-        "revisits",
-        "sites",
-        "battery",
-        "driver",
-        "drone_stops",
-        "depot_drones",
-        "drone_range",
-    )
+    supports = (*BASIC, *FLEET, *SORTIES, "windows", "drone_stops", "depot_drones")
     max_nodes = 2001
 
     def warm_up(self) -> None:
