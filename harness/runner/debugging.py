@@ -71,9 +71,7 @@ def _built(spec: SolverSpec) -> Solver:
     except Exception as error:
         _show(error)
         raise InputError(f"solver {spec.label} cannot be loaded: {child.describe(error)}") from None
-    reason = abilities.unavailable(solver)
-    if reason:
-        raise InputError(f"solver {spec.label} is not available: {reason}")
+    abilities.check_available(solver, spec.label)
     return solver
 
 

@@ -47,9 +47,7 @@ def load(spec: SolverSpec, needs: Needs, done: WarmUp, *, is_a_resident: bool = 
         watch.start(lambda use: use.add_to(done.files))
     try:
         solver = spec.build()
-        reason = abilities.unavailable(solver)
-        if reason:
-            raise InputError(f"solver {spec.label} is not available: {reason}")
+        abilities.check_available(solver, spec.label)
         done.batch_size = factories.batch_size(solver)
         done.forks = bool(getattr(solver, "forks", True))
         if done.forks or is_a_resident:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from harness.model import FEATURES, Instance, Rules, features
+from harness.model import FEATURES, InputError, Instance, Rules, features
 from harness.model.features import why_idle
 from harness.model.problems import FAMILIES, problem_of
 from harness.model.rules import ALLOWANCES, RULES
@@ -18,6 +18,12 @@ def unavailable(solver: Solver) -> str | None:
     """Why a solver cannot run on this machine."""
     reason: str | None = _answer(solver, "unavailable")
     return reason
+
+
+def check_available(solver: Solver, label: str) -> None:
+    reason = unavailable(solver)
+    if reason:
+        raise InputError(f"solver {label} is not available: {reason}")
 
 
 def refusal(solver: Solver, instance: Instance) -> str | None:

@@ -8,7 +8,7 @@ import sys
 from typing import NamedTuple
 
 from harness.model import InputError
-from harness.runner.loading.abilities import unavailable
+from harness.runner.loading.abilities import check_available
 from harness.runner.loading.factories import batch_size
 from harness.runner.loading.registry import SolverSpec
 
@@ -23,9 +23,7 @@ class Trial(NamedTuple):
 def here(spec: SolverSpec) -> Trial:
     try:
         solver = spec.build()
-        reason = unavailable(solver)
-        if reason:
-            return Trial(f"solver {spec.label} is not available: {reason}")
+        check_available(solver, spec.label)
         return Trial(batch_size=batch_size(solver))
     except InputError as error:
         return Trial(str(error))
