@@ -26,10 +26,10 @@ from harness.runner.loading.registry import SolverSpec
 from harness.runner.system import accelerator, processes
 from harness.runner.system.cores import Lease
 from harness.runner.system.memory import PeakMemory
+from harness.runner.system.processes import MAX_LINE_BYTES
 
 GRACE_S = 0.1
 SAMPLE_S = 0.05
-MAX_LINE_BYTES = 50_000_000
 MAX_TRANSCRIPT_BYTES = 2_000_000_000
 
 

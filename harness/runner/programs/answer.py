@@ -7,8 +7,8 @@ from pathlib import Path
 
 from harness.formats.plans import in_output
 from harness.protocol import Run
-from harness.runner.programs.output import MAX_LINE_BYTES, Output
-from harness.runner.system.processes import ProgramError
+from harness.runner.programs.output import Output
+from harness.runner.system.processes import MAX_LINE_BYTES, ProgramError
 
 _LOOK_EVERY_S = 0.005  # at the file for its plan
 

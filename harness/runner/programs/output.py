@@ -6,9 +6,7 @@ import subprocess
 import threading
 from collections import deque
 
-from harness.runner.system.processes import ProgramError
-
-MAX_LINE_BYTES = 50_000_000
+from harness.runner.system.processes import MAX_LINE_BYTES, ProgramError
 
 _PIPE_BYTES = 1 << 20  # the most that a pipe holds
 

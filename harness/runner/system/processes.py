@@ -14,6 +14,7 @@ import psutil
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36
 
+MAX_LINE_BYTES = 50_000_000  # that a solver may send down a pipe
 ONE_THREAD = dict.fromkeys(
     (f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")), "1"
 ) | {"VECLIB_MAXIMUM_THREADS": "1"}
